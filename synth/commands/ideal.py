@@ -1,0 +1,16 @@
+from typing import Any
+
+import click
+
+from synth.commands import options
+from synth.commands.streams import run_stage
+
+
+@click.command("ideal", epilog=options.examples("synth ideal flume.json --set actuator.delay=0.03"))
+@options.stage
+def command(**arguments: Any) -> int:
+    """Compute the response that absorbs perfectly.
+
+    Also gives what remains of it after the filter's fixed factors.
+    """
+    return run_stage("ideal", **arguments)

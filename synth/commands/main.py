@@ -1,0 +1,92 @@
+"""The `synth` command: finds subcommands, and turns every failure into one message and an exit status."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+
+import click
+
+from synth import __version__
+from synth.errors import InputError, suggestion
+
+SECTIONS = {
+    "Make a filter": ["new"],
+    "Milgram's four stages": ["ideal", "optimize", "stability", "reflection"],
+}
+ALIASES = {"bhn": "ideal", "imerg": "optimize", "stabi": "stability", "tot": "reflection"}
+BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for names in SECTIONS.values() for name in names]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name, known = ALIASES.get(cmd_name, cmd_name), self.list_commands(ctx)
+        if name in known:
+            command: click.Command = import_module(f"synth.commands.{name}").command
+            return command
+        if ctx.resilient_parsing or cmd_name.startswith("-"):
+            return None
+        raise InputError(f'there is no command "{cmd_name}"; {suggestion(cmd_name, known)}')
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        labels = {name: f"{name} ({alias})" for alias, name in ALIASES.items()}
+        for title, names in SECTIONS.items():
+            commands = [(name, self.get_command(ctx, name)) for name in names]
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(f"{labels.get(name, name):17}", each.get_short_help_str(70)) for name, each in commands if each]
+                )
+
+
+@click.group(
+    cls=Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="""\b
+Examples:
+  synth new --example piston | synth design -o absorber.json
+  synth new --example milgram | synth ideal | synth optimize | synth stability | synth reflection
+
+Exit status: 0 done; 1 the design fails a check (the output is still written); 2 bad input.""",
+)
+@click.version_option(__version__, message="synth %(version)s")
+def cli() -> None:
+    """Design the feedback filter of an active water-wave absorber.
+
+    Stages read a JSON design file and write it back with their result added, so they chain in a pipe.
+    """
+
+
+def _fail(message: str, status: int = 2) -> int:
+    named = [word for word in sys.argv[1:2] if word in ALIASES or any(word in names for names in SECTIONS.values())]
+    click.echo(f"{' '.join(['synth', *named])}: {message}", err=True)
+    return status
+
+
+def _run() -> int:
+    try:
+        status = cli.main(prog_name="synth", standalone_mode=False)
+        return status if isinstance(status, int) else 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.ClickException as error:
+        return _fail(f"{error.format_message()} (see --help)")
+    except InputError as error:
+        return _fail(str(error))
+    except (KeyboardInterrupt, click.Abort):
+        return _fail("interrupted", 130)
+    except Exception as error:
+        if os.environ.get("SYNTH_DEBUG"):
+            raise
+        return _fail(f"internal error ({type(error).__name__}: {error}); set SYNTH_DEBUG=1 and report what it prints")
+
+
+def main() -> None:
+    # The matrices here are small: threads only slow the start, and make the last digits vary.
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+    if not os.environ.get("SYNTH_DEBUG"):
+        warnings.simplefilter("ignore")
+    sys.exit(_run())

@@ -1,0 +1,106 @@
+from typing import Any
+
+import click
+
+import synth
+from synth.commands import options
+from synth.commands.options import NUMBER
+from synth.commands.streams import announce, check_output, emit, emit_design, given
+from synth.errors import InputError
+from synth.files.overrides import parse_assignment
+
+_KEYS = {
+    "name": "name",
+    "units": "units",
+    "depth": "tank.depth",
+    "length": "tank.length",
+    "width": "tank.width",
+    "hinge_depth": "paddle.hinge_depth",
+    "hinge_height": "paddle.hinge_height",
+    "draft": "paddle.draft",
+    "distance": "sensor.distance",
+    "tap_depth": "sensor.depth",
+    "band_unit": "band.unit",
+    "delay": "actuator.delay",
+    "rate": "actuator.rate",
+}
+
+
+def _choice(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
+
+
+def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]]:
+    """The options as overrides. Those that choose a kind of paddle or sensor come first, and replace it whole."""
+    changes: list[tuple[str, Any]] = [("units", "m"), ("band.unit", "Hz")] if from_nothing else []
+    hinged = [key for key in ("hinge_depth", "hinge_height") if key in stated]
+    if len(hinged) > 1:
+        raise InputError("give only one of --hinge-depth and --hinge-height")
+    if paddle := stated.get("paddle", "flap" if hinged else "piston" if from_nothing else None):
+        changes.append(("paddle", {"type": paddle, "hinge_height": 0} if paddle == "flap" else {"type": paddle}))
+    if sensor := stated.get("sensor", "pressure" if "tap_depth" in stated else "gauge" if from_nothing else None):
+        changes.append(("sensor", {"type": sensor} if sensor == "load" else {"type": sensor, "distance": 0}))
+    if "band" in stated:
+        changes += [*zip(("band.from", "band.to"), stated["band"]), ("band.step", None)]
+    if len(stated.get("distance", ())) == 1:
+        stated = stated | {"distance": stated["distance"][0]}
+    return changes + [(key, stated[name]) for name, key in _KEYS.items() if name in stated]
+
+
+@click.command(
+    "new",
+    epilog=options.examples(
+        "synth new --depth 0.6 --paddle piston --band 0.25:1.25 --delay 20ms -o flume.json",
+        "synth new --example milgram",
+    ),
+)
+@click.option("--example", metavar="NAME", help="Start from a packaged example.")
+@click.option("--list", "list_examples", is_flag=True, help="List the examples.")
+@click.option("--schema", is_flag=True, help="Print the design file's JSON Schema.")
+@click.option("--name", help="A title for tables and plots.")
+@click.option("--units", type=_choice("m", "ft"), help="Of every length.  [default: m]")
+@click.option("--depth", type=NUMBER, help="Water depth.")
+@click.option("--length", type=NUMBER, help="Tank length, for the closed-tank verdict.")
+@click.option("--width", type=NUMBER, help="Tank width, for side-wall friction.")
+@click.option("--paddle", type=_choice("piston", "flap"), help="A flap hinges at the floor.  [default: piston]")
+@click.option("--hinge-depth", type=NUMBER, help="A flap's hinge, below the surface.")
+@click.option("--hinge-height", type=NUMBER, help="A flap's hinge, above the floor.")
+@click.option("--draft", type=NUMBER, help="How deep a piston reaches.  [default: the floor]")
+@click.option("--sensor", type=_choice("gauge", "pressure", "load"), help="[default: gauge]")
+@click.option("--distance", type=options.LIST, metavar="D[,D...]", help="From paddle to sensor.  [default: 0]")
+@click.option("--tap-depth", type=NUMBER, help="A pressure tap's depth below the surface.")
+@click.option("--band", type=options.SPAN, metavar="LOW:HIGH", help="The waves to absorb.")
+@click.option("--band-unit", type=_choice("Hz", "rad/s", "s"), help="s means periods.  [default: Hz]")
+@click.option("--delay", type=options.SECONDS, help="From sensor to paddle, as 0.02 or 20ms.")
+@click.option("--rate", type=NUMBER, help="The controller's sample rate in Hz.")
+@options.output()
+@options.overrides
+@options.quiet
+def command(
+    example: str | None,
+    list_examples: bool,
+    schema: bool,
+    output: str | None,
+    assignments: tuple[str, ...],
+    quiet: bool,
+    **rig: Any,
+) -> None:
+    """Write a design file, from options or an example."""
+    from synth.files.design_file import examples, json_bytes, json_schema
+    from synth.stages.advice import rig_warnings
+
+    check_output(output)
+    if schema:
+        return emit(json_bytes(json_schema()), output)
+    if list_examples:
+        return emit("".join(f"{name:20}{synth.example(name).name}\n" for name in examples()).encode(), output)
+    if not example and not assignments and (rig["depth"] is None or rig["band"] is None):
+        raise InputError("give --depth and --band (as in --depth 0.6 --band 0.25:1.25), or --example NAME (see --list)")
+    changes = _changes(given(rig), not example) + [parse_assignment(text) for text in assignments]
+    design = synth.example(example, changes) if example else synth.load({}, changes)
+    announce("new", rig_warnings(design) if design.tank else [])
+    if not quiet:
+        from synth.views.new import show
+
+        show(design)
+    emit_design(design, output, quiet)

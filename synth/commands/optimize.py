@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from synth.commands import options
+from synth.commands.options import NUMBER
+from synth.commands.streams import run_stage
+
+
+@click.command("optimize", epilog=options.examples("synth new --example complex-start | synth optimize --polish"))
+@options.stage
+@click.option("--sweeps", type=int, help="Passes over the roots.  [default: 44]")
+@click.option("--first-step", type=NUMBER, help="In rad/s.  [default: a quarter of the band's centre]")
+@click.option("--shrink", type=NUMBER, help="Factor on the step at each sweep.  [default: 0.9]")
+@click.option("--pole-limit", type=NUMBER, help="Keep poles this far left, in rad/s.  [default: band's low end / 30]")
+@click.option("--polish", is_flag=True, help="Finish with least squares on the same error.")
+def command(**arguments: Any) -> int:
+    """Move poles and zeros by coordinate relaxation.
+
+    Fits the ideal response, or the design's target, inside the band only: check the result with
+    synth stability. With no starting filter it makes one.
+    """
+    return run_stage("optimize", **arguments)

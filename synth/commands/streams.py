@@ -1,0 +1,84 @@
+"""Where a command's input comes from and where its output goes."""
+
+import os
+import sys
+from collections.abc import Iterable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import synth
+from synth.errors import InputError
+from synth.files.overrides import parse_assignment
+from synth.files.text import check_writable, printable, write_atomically
+
+if TYPE_CHECKING:
+    from synth.files.schema import Design
+
+CLOSED_PIPE = 141
+
+
+def read_design(file: str, assignments: Iterable[str]) -> "Design":
+    return synth.load(file, [parse_assignment(text) for text in assignments])
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Options that the user left out take their defaults from the stage's function."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def check_output(output: str | None, *others: object) -> None:
+    if output is not None and output != "-":
+        check_writable(output, *others)
+
+
+def emit(data: bytes, output: str | None) -> None:
+    if output is not None and output != "-":
+        write_atomically(output, data)
+        return
+    try:
+        rest = memoryview(data)
+        while rest:  # a pipe may take only part
+            rest = rest[sys.stdout.buffer.write(rest) :]
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
+        if isinstance(error, BrokenPipeError):
+            raise click.exceptions.Exit(CLOSED_PIPE) from None
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def emit_design(design: "Design", output: str | None, quiet: bool) -> None:
+    from synth.files.design_file import encode
+
+    if output is not None or not sys.stdout.isatty():
+        emit(encode(design), output)
+    elif not quiet:
+        click.secho("Not saved: add -o FILE, or pipe the design into another stage.", err=True, dim=True)
+
+
+def announce(command: str, warnings: Iterable[str], problems: Iterable[str] = ()) -> None:
+    for label, colour, messages in (("warning", "yellow", warnings), ("failed", "red", problems)):
+        for message in messages:
+            click.echo(f"synth {command}: {click.style(label, fg=colour)}: {printable(message)}", err=True)
+
+
+def finish(stage: str, design: "Design", output: str | None, quiet: bool) -> int:
+    """Show a stage's result, write the design, and return the exit status."""
+    result = design.results[stage]
+    saved = output is not None and output != "-"
+    if saved:  # first, in case nobody reads standard error; a pipe comes last, so that tables keep their order
+        emit_design(design, output, quiet)
+    if not quiet:
+        import_module(f"synth.views.{stage}").show(design, result)
+    announce(stage, result["warnings"], result["problems"])
+    if not saved:
+        emit_design(design, output, quiet)
+    return 1 if result["problems"] else 0
+
+
+def run_stage(stage: str, file: str, output: str | None, assignments: Iterable[str], quiet: bool, **options: Any) -> int:
+    check_output(output, *options.values())
+    design = getattr(synth, stage)(read_design(file, assignments), **given(options))
+    return finish(stage, design, output, quiet)

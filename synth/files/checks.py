@@ -1,0 +1,133 @@
+"""Checks across the keys of a design: rigs and bands that cannot exist."""
+
+import math
+
+from synth.errors import InputError
+from synth.files import model
+from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Pressure, Profile, Target
+
+
+def check(design: Design) -> None:
+    if design.band:
+        check_band(design.band)
+    if design.target:
+        if design.tank:
+            raise InputError("the design has both a tank and a target; remove one (--set target=null)")
+        _check_target(design.target)
+        return
+    if design.tank is None:
+        raise InputError('tank is missing; add "tank": {"depth": ...}, or a "target" response, or start with synth new')
+    for key, example in (
+        ("paddle", '{"type": "piston"}'),
+        ("sensor", '{"type": "gauge", "distance": 0}'),
+        ("band", '{"unit": "Hz", "from": 0.25, "to": 1.25}'),
+    ):
+        if getattr(design, key) is None:
+            raise InputError(f'{key} is missing; add one, such as "{key}": {example}')
+    _check_paddle(design, design.tank.depth)
+    _check_sensor(design, design.tank.depth, design.tank.length)
+    _check_scales(design)
+
+
+def check_band(band: Band, name: str = "band") -> None:
+    if band.start == band.end:
+        raise InputError(f"{name} is empty: from and to are both {band.start:g}; make to larger than from")
+    if band.start > band.end:
+        raise InputError(
+            f"{name} is reversed: from is {band.start:g} and to is {band.end:g} {band.unit}; put the smaller first"
+        )
+    if band.step and band.points:
+        raise InputError(f"{name} has both step and points; keep one")
+    if band.step and (band.end - band.start) / band.step >= MOST_POINTS:
+        raise InputError(
+            f"{name}.step is {band.step:g}, which makes {(band.end - band.start) / band.step:.3g} points; "
+            f"the limit is {MOST_POINTS}, so take a larger step"
+        )
+    if band.step and band.step > (band.end - band.start) * (1 + 1e-9):
+        raise InputError(f"{name}.step is {band.step:g}, wider than the band; give at most {band.end - band.start:g}")
+
+
+def _check_target(target: Target) -> None:
+    counts = [len(target.omega), len(target.magnitude), len(target.phase)]
+    if len(set(counts)) > 1:
+        raise InputError("target.omega, magnitude and phase have {}, {} and {} values; make them equal".format(*counts))
+    for key in ("omega", "magnitude"):
+        values = getattr(target, key)
+        if min(values) < 0:
+            raise InputError(f"target.{key} holds {min(values):g}; give values of 0 or more")
+        if max(values) == 0:
+            raise InputError(f"target.{key} is 0 throughout; give at least one positive value")
+
+
+def _check_paddle(design: Design, depth: float) -> None:
+    paddle = design.paddle
+    if isinstance(paddle, Flap):
+        if (paddle.hinge_depth is None) == (paddle.hinge_height is None):
+            raise InputError(
+                "a flap needs exactly one of paddle.hinge_depth (below the surface) "
+                "and paddle.hinge_height (above the floor)"
+            )
+        if paddle.hinge_height is not None and paddle.hinge_height >= depth:
+            raise InputError(
+                f"paddle.hinge_height is {paddle.hinge_height:g}, which puts the hinge at or above the water "
+                f"(tank.depth is {depth:g}); lower the hinge"
+            )
+    elif isinstance(paddle, Piston) and paddle.draft and paddle.draft > depth:
+        raise InputError(
+            f"paddle.draft is {paddle.draft:g}, deeper than the water (tank.depth is {depth:g}); "
+            "shorten it, or leave it out for a piston that reaches the floor"
+        )
+    elif isinstance(paddle, Profile):
+        depths = [point[0] for point in paddle.points]
+        if depths != sorted(depths):
+            raise InputError(f"paddle.points has depths {depths}, out of order; list them from the surface down")
+        if depths[-1] > depth:
+            raise InputError(
+                f"paddle.points reaches depth {depths[-1]:g}, below the floor (tank.depth is {depth:g}); end it there"
+            )
+        if depths[0] == depths[-1] or not model.flume_of(design).paddle.reach:
+            raise InputError("paddle.points describes a paddle that moves no water; give it height and displacement")
+
+
+def _check_sensor(design: Design, depth: float, length: float | None) -> None:
+    if isinstance(design.sensor, Pressure) and design.sensor.depth > depth:
+        raise InputError(
+            f"sensor.depth is {design.sensor.depth:g}, below the floor (tank.depth is {depth:g}); raise the tap"
+        )
+    farthest = max(model.flume_of(design).sensor.distances)
+    if length and farthest >= length:
+        raise InputError(
+            f"sensor.distance is {farthest:g}, at or past the far wall (tank.length is {length:g}); move it closer"
+        )
+    if length and length < 2 * depth:
+        raise InputError(
+            f"tank.length is {length:g}, under twice tank.depth ({depth:g}), so the paddle's local waves would "
+            "reach the far wall, which the model leaves out; check both values"
+        )
+
+
+def _check_scales(design: Design) -> None:
+    water = model.flume_of(design).water
+    if water.modes_with_tension < 1:
+        raise InputError(
+            f"water.surface_tension is {water.tension * water.density:g}, so high that tension and not gravity "
+            f"rules a tank {water.depth:g} deep; check its units (clean water has 0.073 N/m or 0.005 lbf/ft)"
+        )
+    check_frequencies(design, *model.band_edges(design))
+    rate, high = model.actuator_of(design).rate, model.band_edges(design)[1]
+    if rate and high >= math.pi * rate:
+        raise InputError(
+            f"actuator.rate is {rate:g} Hz, too slow to sample a band that reaches {high / 2 / math.pi:.4g} Hz; "
+            "give the controller's rate in Hz, at least 20 times that"
+        )
+    if design.actuator and design.actuator.response and design.actuator.response.gain == 0:
+        raise InputError("actuator.response.gain is 0, so the paddle could never move; give the servo's gain")
+
+
+def check_frequencies(design: Design, low: float, high: float, name: str = "band") -> None:
+    natural = model.flume_of(design).water.natural_frequency
+    if low < 1e-6 * natural or high > 1e3 * natural:
+        raise InputError(
+            f"{name} spans {low:.4g} to {high:.4g} rad/s, outside the {1e-6 * natural:.3g} to {1e3 * natural:.3g} "
+            "rad/s (kh from 1e-6 to 1e6) that can be computed at this depth; check its unit"
+        )

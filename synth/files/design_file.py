@@ -1,0 +1,151 @@
+"""Read, change and write design files."""
+
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from synth.errors import InputError, suggestion
+from synth.files.checks import check
+from synth.files.explain import explain, shown
+from synth.files.overrides import overridden
+from synth.files.results import plain, without_stale
+from synth.files.schema import FORMAT, Design
+from synth.files.text import Readable, Source, read, write_atomically
+
+Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
+
+_MOST_NESTING = 40
+_WORDS = {word.lower(): word for word in "m ft clean film flap piston profile gauge pressure load rad/s Hz s".split(" ")}
+_WORD_KEYS = [("units",), ("water", "surface"), ("paddle", "type"), ("sensor", "type"), ("band", "unit")]
+
+
+def parse(source: Source) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        merged: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in merged:
+                raise InputError(f"{source.name} has the key {shown(key)} twice in one object; keep one")
+            merged[key] = value
+        return merged
+
+    text = source.text()
+    if not text.strip():
+        raise InputError(f"{source.name} is empty: no design to read")
+    try:
+        raw = json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        if error.pos >= len(text.rstrip()) or (error.msg.startswith("Unterminated") and "\n" not in text[error.pos :].strip()):
+            remedy = "the JSON ends too early, so the file is truncated; restore its end"
+        else:
+            remedy = f"{error.msg.lower()} near {shown(text[error.pos :].partition(chr(10))[0][:30])}; "
+            remedy += "JSON takes double quotes and decimal points, and no comments or trailing commas"
+        raise InputError(f"{source.name} is not valid JSON at line {error.lineno}, column {error.colno}: {remedy}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{source.name} has JSON nested too deeply, or a number too long, to be a design") from None
+    if not isinstance(raw, dict):
+        raise InputError(f"{source.name} holds {shown(raw)}, not a design; a design is a JSON object (see synth new)")
+    return raw
+
+
+def _check_values(value: Any, path: str, depth: int = 0) -> None:
+    if depth > _MOST_NESTING:
+        raise InputError(f"{path[:40]} is nested more than {_MOST_NESTING} deep; flatten it")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{path} is {json.dumps(value)}; give a finite number")
+    if isinstance(value, str) and any("\ud800" <= character <= "\udfff" for character in value):
+        raise InputError(f"{path} holds a broken character; retype it")
+    if isinstance(value, dict):
+        for key, each in value.items():
+            _check_values(each, f"{path}.{key}" if path else key, depth + 1)
+    elif isinstance(value, list | tuple):
+        for index, each in enumerate(value):
+            if not (type(each) is float and math.isfinite(each)):
+                _check_values(each, f"{path}[{index}]", depth + 1)
+
+
+def _with_standard_case(raw: dict[str, Any]) -> dict[str, Any]:
+    for keys in _WORD_KEYS:
+        word: Any = raw
+        for key in keys:
+            word = word.get(key) if isinstance(word, dict) else None
+        if isinstance(word, str) and _WORDS.get(word.strip().lower(), word) != word:
+            raw = overridden(raw, ".".join(keys), _WORDS[word.strip().lower()])
+    return raw
+
+
+def from_dict(raw: Mapping[str, Any], overrides: Overrides = ()) -> Design:
+    """Check a design given as it would be in a file, and drop its outdated results."""
+    data = {"format": FORMAT, **raw}
+    for path, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
+        data = overridden(data, path, plain(value) if hasattr(value, "tolist") else value)
+    if isinstance(data.get("format"), int) and data["format"] > FORMAT:
+        raise InputError(f"the design has format {data['format']}, newer than this synth reads ({FORMAT}); upgrade synth")
+    _check_values(data, "")
+    data = _with_standard_case(data)
+    try:
+        design = msgspec.convert(data, Design)
+    except msgspec.ValidationError as error:
+        raise explain(error, data) from None
+    check(design)
+    return without_stale(design)
+
+
+def load(source: Readable | Mapping[str, Any], overrides: Overrides = ()) -> Design:
+    """Read a design from a file or a mapping. `overrides` maps dotted keys to values, as --set does."""
+    return from_dict(source if isinstance(source, Mapping) else parse(read(source)), overrides)
+
+
+def change(design: Design, overrides: Overrides) -> Design:
+    """A checked copy with dotted keys changed, less the results that depended on them."""
+    return from_dict(msgspec.to_builtins(design), overrides)
+
+
+def json_bytes(value: Any) -> bytes:
+    """JSON for people: one line for each column and each short section."""
+
+    def lay_out(item: Any, indent: bytes) -> bytes:
+        line = msgspec.json.format(msgspec.json.encode(item), indent=0) if indent else b""
+        if not isinstance(item, dict) or 0 < len(line) <= 100:
+            return line
+        inner = indent + b"  "
+        rows = [inner + msgspec.json.encode(key) + b": " + lay_out(each, inner) for key, each in item.items()]
+        return b"{\n" + b",\n".join(rows) + b"\n" + indent + b"}"
+
+    return lay_out(value, b"") + b"\n"
+
+
+def encode(design: Design) -> bytes:
+    return json_bytes(msgspec.to_builtins(without_stale(design)) | ({} if design.results else {"results": {}}))
+
+
+def save(design: Design, path: str | os.PathLike[str]) -> None:
+    """Write a design file, atomically."""
+    write_atomically(path, encode(design))
+
+
+def json_schema() -> dict[str, Any]:
+    schema = msgspec.json.schema(Design)
+    top = schema["$defs"].pop("Design")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": schema["$defs"]}
+
+
+def examples() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # The wheel carries the checkout's designs/ folder as synth/examples/.
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "designs"
+    return {path.stem: path for path in sorted(folder.glob("*.json"), key=lambda path: path.stem)}
+
+
+def example(name: str, overrides: Overrides = ()) -> Design:
+    """A packaged example design."""
+    known = examples()
+    if (path := known.get(name.lower().removesuffix(".json"))) is None:
+        raise InputError(f'there is no example "{name}"; {suggestion(name, known)}')
+    return load(path, overrides)

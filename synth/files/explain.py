@@ -1,0 +1,91 @@
+"""Turn msgspec's validation errors into messages that name the key, the value and the remedy."""
+
+import json
+import re
+from typing import Any
+
+import msgspec
+from msgspec import inspect
+
+from synth.errors import InputError, suggestion
+from synth.files.schema import Design
+
+
+def shown(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _alternatives(kind: inspect.Type) -> list[inspect.Type]:
+    if isinstance(kind, inspect.UnionType):
+        return [each for member in kind.types for each in _alternatives(member)]
+    return [kind, *_alternatives(kind.type)] if isinstance(kind, inspect.Metadata) else [kind]
+
+
+def _structs(kind: inspect.Type, value: Any = None) -> list[inspect.StructType]:
+    """The sections that a key may hold; just the one that its `type` names, if it names one."""
+    structs = [each for each in _alternatives(kind) if isinstance(each, inspect.StructType)]
+    tag = value.get("type") if isinstance(value, dict) else None
+    return [each for each in structs if each.tag == tag] or structs
+
+
+def _keys(structs: list[inspect.StructType]) -> dict[str, inspect.Type]:
+    keys: dict[str, inspect.Type] = {}
+    if structs and structs[0].tag:
+        keys["type"] = inspect.LiteralType(tuple(str(each.tag) for each in structs))
+    return keys | {field.encode_name: field.type for each in structs for field in each.fields}
+
+
+def _wanted(kind: inspect.Type) -> str:
+    for each in _alternatives(kind):
+        if isinstance(each, inspect.Metadata) and "description" in (each.extra_json_schema or {}):
+            return str((each.extra_json_schema or {})["description"])
+        if isinstance(each, inspect.LiteralType):
+            return " or ".join(map(shown, each.values))
+    keys = _keys(_structs(kind))
+    return f"an object with the keys {', '.join(keys)}" if keys else "an object"
+
+
+def _all_keys(kind: inspect.Type, prefix: str = "") -> list[str]:
+    return [
+        path
+        for key, inner in _keys(_structs(kind)).items()
+        for path in (prefix + key, *_all_keys(inner, f"{prefix}{key}."))
+    ]
+
+
+def check_key(path: str) -> None:
+    """Refuse a dotted key that no design has."""
+    known = _all_keys(inspect.type_info(Design))
+    key = re.sub(r"(\.-?\d+|\[-?\d+\])+$", "", path)
+    if key not in known and not key.startswith("notes."):
+        raise InputError(f'unknown key "{path}"; {suggestion(key, known)}')
+
+
+def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:
+    complaint, _, location = str(error).rpartition(" - at `$") if " - at `$" in str(error) else (str(error), "", "")
+    names = re.findall(r"\.(\w+)", location)
+    kind: inspect.Type = inspect.type_info(Design)
+    value: Any = raw
+    for name in names:
+        kind, value = _keys(_structs(kind, value))[name], value[name]
+    path, prefix = ".".join(names), "".join(name + "." for name in names)
+    keys = _keys(_structs(kind, value))
+    if found := re.match(r"Object contains unknown field `(.*)`", complaint, re.DOTALL):
+        key = found[1]
+        if key in _keys(_structs(kind)):
+            return InputError(
+                f'{prefix}{key} does not go with {prefix}type "{value["type"]}"; remove it (--set {prefix}{key}=null)'
+            )
+        elsewhere = [each for each in _all_keys(inspect.type_info(Design)) if each.endswith("." + key)]
+        hint = suggestion(key, keys)
+        if elsewhere and not hint.startswith("did"):
+            hint = f'did you mean "{elsewhere[0]}"?'
+        return InputError(f"unknown key {shown(prefix + key)}; {hint}")
+    if found := re.match(r"Object missing required field `(.*)`", complaint):
+        return InputError(f"{prefix}{found[1]} is missing; give {_wanted(keys[found[1]])}")
+    for index in re.findall(r"\[(\d+)\]", location)[:1]:
+        path, value = f"{path}[{index}]", value[int(index)]
+    number_as_text = isinstance(value, str) and re.fullmatch(r"[-+\d.,eE ]+", value) and "`str`" in complaint
+    hint = " (write a number without quotes, as in 0.5)" if number_as_text else ""
+    return InputError(f"{path} is {shown(value)}; give {_wanted(kind)}{hint}")

@@ -1,0 +1,55 @@
+"""Change one key of a design by its dotted path."""
+
+import json
+import re
+from typing import Any
+
+from synth.errors import InputError
+
+_EXCLUSIVE = [("band.step", "band.points"), ("paddle.hinge_depth", "paddle.hinge_height")]
+_RIVAL = {key: rival.split(".")[1] for pair in _EXCLUSIVE for key, rival in (pair, pair[::-1])}
+
+
+def parse_value(text: str) -> Any:
+    """JSON, or else a string."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip()):
+        raise InputError(f'--set got "{text}"; write KEY=VALUE, as in --set tank.depth=0.5')
+    return key.strip(), parse_value(value)
+
+
+def overridden(raw: dict[str, Any], path: str, value: Any) -> dict[str, Any]:
+    """A copy with the key set, or removed for None. Of two keys that exclude each other, the one set stays."""
+
+    def put(container: Any, keys: list[str]) -> Any:
+        key, rest = keys[0], keys[1:]
+        copy: Any
+        slot: Any
+        if isinstance(container, list | tuple):
+            if not (re.fullmatch(r"-?\d{1,9}", key) and -len(container) <= int(key) < len(container)):
+                raise InputError(f'cannot set {path}: "{key}" is no place in a list of {len(container)}; count from 0')
+            copy, slot, old = list(container), int(key), container[int(key)]
+        elif isinstance(container, dict):
+            copy, slot, old = dict(container), key, container.get(key)
+        else:
+            raise InputError(f'cannot set {path}: {json.dumps(container)} has no part "{key}"; set it as a whole')
+        if value is None and old is None:
+            return copy
+        if rest:
+            copy[slot] = put({} if old is None else old, rest)
+        elif value is None:
+            del copy[slot]
+        else:
+            copy[slot] = value
+            if path in _RIVAL:
+                copy.pop(_RIVAL[path], None)
+        return copy
+
+    return dict(put(raw, re.sub(r"\[(-?\d+)\]", r".\1", path).split(".")))

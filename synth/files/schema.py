@@ -1,0 +1,173 @@
+"""The design file, format 1. Each description is also the remedy in that key's error message."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, field
+
+FORMAT = 1
+MOST_POINTS = 1_000_000
+MOST_ROOTS = 100
+MOST_MODES = 10_000
+
+Length = Annotated[float, Meta(ge=1e-4, le=1e5, description="a length from 0.0001 to 100000, in the file's units")]
+Distance = Annotated[float, Meta(ge=0, le=1e4)]
+Bounded = Annotated[float, Meta(ge=-1e15, le=1e15)]
+# Not tuple[float, float]: msgspec 0.23 crashes on a union of that with a constrained float.
+Root = Bounded | Annotated[tuple[Bounded, ...], Meta(min_length=2, max_length=2)]
+Roots = Annotated[
+    tuple[Root, ...],
+    Meta(
+        max_length=MOST_ROOTS,
+        description=f"a list of up to {MOST_ROOTS} roots in rad/s, each a number or a pair [re, im], within ±1e15",
+    ),
+]
+Gain = Annotated[float, Meta(ge=-1e250, le=1e250, description="a number within ±1e250")]
+Edge = Annotated[float, Meta(ge=1e-9, le=1e9, description="a positive number in the band's unit, 1e-9 to 1e9")]
+Column = Annotated[
+    tuple[float, ...], Meta(min_length=1, max_length=MOST_POINTS, description=f"a list of 1 to {MOST_POINTS} numbers")
+]
+BandUnit = Literal["rad/s", "Hz", "s"]
+
+
+class Section(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    pass
+
+
+class Tank(Section, frozen=True):
+    """The flume. With a length it is also judged as a closed tank."""
+
+    depth: Length
+    length: Length | None = None
+    width: Length | None = None
+
+
+class Water(Section, frozen=True):
+    """Fresh water at 20 °C without surface tension, unless stated."""
+
+    gravity: Annotated[float, Meta(ge=0.01, le=1e5, description="an acceleration from 0.01 to 100000")] | None = None
+    density: Annotated[float, Meta(ge=1e-6, le=1e6, description="a density from 1e-6 to 1e6")] | None = None
+    surface_tension: Annotated[float, Meta(ge=0, le=1e3, description="a force per length, 0 to 1000")] | None = None
+    viscosity: Annotated[float, Meta(ge=0, le=1, description="a kinematic viscosity from 0 to 1")] | None = None
+    surface: Literal["clean", "film"] | None = None
+
+
+class Flap(Section, frozen=True, tag="flap"):
+    """A hinged paddle. θ is its angle in radians."""
+
+    hinge_depth: (
+        Annotated[
+            float, Meta(ge=1e-6, le=1e6, description="a positive depth: the hinge must lie below the water's surface")
+        ]
+        | None
+    ) = None
+    hinge_height: (
+        Annotated[float, Meta(ge=-1e6, description="a height above the floor (negative for a virtual hinge)")] | None
+    ) = None
+
+
+class Piston(Section, frozen=True, tag="piston"):
+    """A paddle that translates. θ is its displacement."""
+
+    draft: Length | None = None
+
+
+class Profile(Section, frozen=True, tag="profile"):
+    """Any shape, linear between its points, with wall elsewhere."""
+
+    points: Annotated[
+        tuple[tuple[Distance, Bounded], ...],
+        Meta(min_length=2, max_length=200, description="a list of 2 to 200 pairs [depth, displacement], depths from 0"),
+    ]
+
+
+class Gauge(Section, frozen=True, tag="gauge"):
+    """One wave gauge, or the average of several."""
+
+    distance: Annotated[
+        Distance | Annotated[tuple[Distance, ...], Meta(min_length=1, max_length=32)],
+        Meta(description="a distance from the paddle, 0 to 10000, or a list of 1 to 32 of them"),
+    ]
+
+
+class Pressure(Section, frozen=True, tag="pressure"):
+    """A pressure tap below the surface."""
+
+    depth: Length
+    distance: Annotated[Distance, Meta(description="a distance from the paddle, 0 to 10000")] | None = None
+
+
+class Load(Section, frozen=True, tag="load"):
+    """The load on the paddle's drive, per unit width."""
+
+    inertia: Annotated[float, Meta(ge=0, le=1e15, description="a load per unit of θ'', 0 or more")] | None = None
+    stiffness: Annotated[Bounded, Meta(description="a restoring load per unit θ")] | None = None
+    back_length: Length | None = None
+
+
+class Factors(Section, frozen=True):
+    """Roots that belong to the filter but are never moved."""
+
+    zeros: Roots | None = None
+    poles: Roots | None = None
+
+
+class Response(Section, frozen=True):
+    """gain·Π(s - zero)/Π(s - pole)."""
+
+    gain: Gain | None = None
+    zeros: Roots | None = None
+    poles: Roots | None = None
+
+
+class Filter(Response, frozen=True):
+    """gain·Π(s - zero)/Π(s - pole), times the fixed factors."""
+
+    fixed: Factors | None = None
+
+
+class Actuator(Section, frozen=True):
+    """What lies between the filter's output and the paddle's motion."""
+
+    delay: Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")] | None = None
+    rate: Annotated[float, Meta(ge=0.01, le=1e9, description="a sample rate in Hz, 0.01 to 1e9")] | None = None
+    response: Response | None = None
+
+
+class Band(Section, frozen=True):
+    """The waves to absorb."""
+
+    unit: BandUnit
+    start: Edge = field(name="from")
+    end: Edge = field(name="to")
+    step: Annotated[float, Meta(gt=0, description="a positive step in the band's unit")] | None = None
+    points: (
+        Annotated[int, Meta(ge=2, le=MOST_POINTS, description=f"a whole number from 2 to the limit of {MOST_POINTS}")]
+        | None
+    ) = None
+
+
+class Target(Section, frozen=True):
+    """A prescribed response: rad/s, linear magnitude, and radians with lead positive."""
+
+    omega: Column
+    magnitude: Column
+    phase: Column
+
+
+class Design(Section, frozen=True, kw_only=True):
+    """A wave absorber: the rig, its filter, and the results of the stages run so far."""
+
+    format: Literal[1]
+    name: Annotated[str, Meta(max_length=1000, description="text of up to 1000 characters")] | None = None
+    notes: Any = None
+    units: Literal["m", "ft"] | None = None
+    tank: Tank | None = None
+    water: Water | None = None
+    paddle: Flap | Piston | Profile | None = None
+    sensor: Gauge | Pressure | Load | None = None
+    actuator: Actuator | None = None
+    band: Band | None = None
+    modes: Annotated[int, Meta(ge=0, le=MOST_MODES, description=f"a whole number from 0 to {MOST_MODES}")] | None = None
+    target: Target | None = None
+    filter: Filter | None = None
+    results: dict[str, dict[str, Any]] = {}

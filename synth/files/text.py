@@ -1,0 +1,118 @@
+"""The one place where users' files become text, and where ours are written."""
+
+import codecs
+import os
+import stat
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from synth.errors import InputError
+
+MOST_BYTES = 1 << 30
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's bytes under the name by which messages call it. It can travel to another machine."""
+
+    name: str
+    data: bytes
+
+    def utf8(self) -> bytes:
+        """The same text in UTF-8 with plain line ends; uncopied if it already is."""
+        data = self.data
+        encoding = _wide_encoding(data)
+        try:
+            if encoding:
+                data = data.decode(encoding).encode()
+            elif not data.isascii():
+                data.decode()
+        except UnicodeError:
+            if encoding:
+                raise InputError(f"{self.name} is cut off or damaged {encoding.upper()}; save it again") from None
+            # Only names and unit signs can be affected; keys and numbers are the same in every code page.
+            data = data.decode("cp1252", errors="replace").encode()
+        if b"\0" in data[:4096]:
+            raise InputError(f"{self.name} is not a text file; save or export it as text")
+        data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
+        return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+    def text(self) -> str:
+        return self.utf8().decode()
+
+
+Readable = str | os.PathLike[str] | Source
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    head = data[:200]
+    for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if high.count(0) > len(high) / 2 and 0 not in low:
+            return encoding
+    return None
+
+
+def read(path: Readable) -> Source:
+    """Read a file, or standard input for "-"."""
+    if isinstance(path, Source):
+        return path
+    name = "standard input" if path == "-" else os.fspath(path)
+    if path == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("no input: name a FILE or pipe one in (synth new --example piston makes a design)")
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(MOST_BYTES + 1)
+        elif os.path.getsize(path) > MOST_BYTES:
+            data = None
+        else:
+            with open(path, "rb") as file:
+                data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    if data is None or len(data) > MOST_BYTES:
+        raise InputError(f"{name} is larger than the limit of {MOST_BYTES >> 20} MB; split it")
+    return Source(name, data)
+
+
+def check_writable(path: str | os.PathLike[str], *others: object) -> None:
+    """Fail before the work rather than after it. `others` are files that this output must not replace."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder; name a file")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {target.parent}; create it first")
+    for other in others:
+        if isinstance(other, str | Path) and other != "-" and os.path.realpath(other) == os.path.realpath(path):
+            raise InputError(f"writing {path} would replace a file that this command also uses; choose another name")
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+    """Whoever looks at the path sees the old file or the whole new one."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or a named pipe
+            Path(path).write_bytes(data)
+            return
+        target = Path(os.path.realpath(path))
+        scratch = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+        try:
+            with open(scratch, "xb") as file:
+                file.write(data)
+            if target.exists():
+                scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+            os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def printable(text: str) -> str:
+    """Users' text on one line, with nothing in it that a terminal or a file format would act on."""
+    return "".join(character if character.isprintable() else " " for character in text)

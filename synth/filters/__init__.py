@@ -1,0 +1,1 @@
+"""Rational functions: relaxing, fitting and realising them. Knows nothing of water."""

@@ -1,0 +1,1 @@
+"""The loop that joins water and filter: reflection, stability, design and simulation."""

@@ -1,0 +1,92 @@
+"""The feedback loop: sensor, filter, actuator, paddle, water."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.filters.rational import Rational
+from synth.numerics import Array, log_grid, subdivide
+from synth.water.flume import Flume, Hydrodynamics
+
+
+@dataclass(frozen=True)
+class Actuator:
+    delay: float = 0.0
+    rate: float | None = None
+    response: Rational = Rational()
+
+    @property
+    def total_delay(self) -> float:
+        """With the half sample that the controller's hold adds."""
+        return self.delay + (0.5 / self.rate if self.rate else 0.0)
+
+    def __call__(self, s: Array) -> Array:
+        return self.response(s) * np.exp(-s * self.total_delay)
+
+    def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
+        delay = self.delay + max(extra_delay, -self.total_delay)
+        return Actuator(delay, self.rate, Rational(gain_factor) * self.response)
+
+
+def reflection_from(at: Hydrodynamics, drive: Array) -> Array:
+    """R, given H·A at the same frequencies."""
+    return 1 + at.coupling * drive / (1 - drive * at.radiation)
+
+
+def around_resonances(poles: tuple[complex, ...]) -> Array:
+    """Frequencies that resolve each lightly damped pole, however narrow its peak."""
+    clusters = [np.zeros(0)]
+    for pole in poles:
+        width = max(abs(pole.real), 1e-12 * abs(pole))
+        if width < 0.3 * abs(pole.imag):
+            reach = np.arcsinh(0.4 * abs(pole.imag) / width)
+            clusters.append(abs(pole.imag) + width * np.sinh(np.linspace(-reach, reach, 2 * int(4 * reach) + 3)))
+    return np.concatenate(clusters)
+
+
+@dataclass(frozen=True)
+class Loop:
+    flume: Flume
+    actuator: Actuator
+    filter: Rational
+
+    @property
+    def rational(self) -> Rational:
+        """H·A without the delay."""
+        return self.filter * self.actuator.response
+
+    @property
+    def rolls_off(self) -> bool:
+        return not self.rational.gain or self.rational.relative_degree > self.flume.growth
+
+    def converged(self) -> "Loop":
+        return replace(self, flume=replace(self.flume, modes=None))
+
+    def drive(self, s: Array) -> Array:
+        """H·A: paddle motion per unit of sensor reading."""
+        return self.filter(s) * self.actuator(s)
+
+    def gain(self, s: Array, closed: bool = False) -> Array:
+        """H·A·G at complex frequencies."""
+        return self.drive(s) * self.flume.radiation(s, closed)
+
+    def reflection(self, omega: Array) -> Array:
+        return reflection_from(self.flume.at(omega), self.drive(1j * omega))
+
+    def travel(self, omega: Array) -> Array:
+        """Q = HA/(1 - HAG)."""
+        drive = self.drive(1j * omega)
+        return drive / (1 - drive * self.flume.at(omega).radiation)
+
+    def round_trip(self, omega: Array) -> Array:
+        at = self.flume.at(omega)
+        return np.abs(reflection_from(at, self.drive(1j * omega))) * self.flume.survival(at.k)
+
+    def band_grid(self, low: float, high: float) -> Array:
+        """Frequencies close enough that no peak of |R| in a band hides between them."""
+        narrow = around_resonances(self.rational.poles)
+        grid = np.union1d(log_grid(low, high, min(0.02, np.log(high / low) / 40)), narrow[(narrow > low) & (narrow < high)])
+        sensor = self.flume.sensor
+        span = max(sensor.distances) + 20 * (sensor.back_length or 0)
+        turn = np.diff(self.flume.water.wavenumber(grid) * span + grid * self.actuator.total_delay)
+        return subdivide(grid, np.minimum(turn / 0.1, 200))

@@ -1,0 +1,86 @@
+"""How much error in gain and delay a stable loop survives, and how it settles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.loop.loop import Loop
+from synth.loop.nyquist import NEGLIGIBLE_GAIN, Curve, Survey
+from synth.loop.roots import slow_roots
+from synth.numerics import Array, Function, bisect
+
+_REFINED = 24
+
+
+@dataclass(frozen=True)
+class Margins:
+    """The changes at which the loop turns unstable, one at a time. None: there is no such change."""
+
+    gain_up: float | None
+    gain_down: float | None
+    delay_more: float | None
+    delay_less: float | None
+
+
+def _crossings(survey: Survey, curve: Curve, level: Function, rank: Function) -> tuple[Array, Array]:
+    """Frequencies and gains where level(HAG) changes sign: those that rank(ω, HAG) puts lowest."""
+    values = level(curve.gain)
+    index = np.flatnonzero(curve.followed & ((values[:-1] < 0) != (values[1:] < 0)))
+    share = values[index] / (values[index] - values[index + 1])
+    chord = curve.gain[index] + share * (curve.gain[index + 1] - curve.gain[index])
+    best = np.argsort(rank(np.stack([curve.omega[index], chord])), axis=-1, kind="stable")[..., :_REFINED]
+    index = index[np.unique(best)]
+    omega = bisect(lambda w: level(survey.gain(w)), curve.omega[index], curve.omega[index + 1], steps=14)
+    return omega, survey.gain(omega)
+
+
+def _real_axis_crossings(survey: Survey, curve: Curve) -> Array:
+    def nearest_to_one(points: Array) -> Array:
+        x = points[1].real
+        return np.stack([np.where(x < 1, -x, np.inf), np.where(x > 1, x, np.inf)])
+
+    found = _crossings(survey, curve, np.imag, nearest_to_one)[1].real
+    return np.append(found, curve.gain[0].real) if survey.power_at_origin == 0 else found
+
+
+def _delays(points: Array) -> Array:
+    """The added and the removed delay that turn each point of the unit circle on to 1."""
+    phase = np.angle(points[1])
+    return np.stack([phase % (2 * np.pi), -phase % (2 * np.pi)]) / points[0].real
+
+
+def margins(survey: Survey, curve: Curve) -> Margins:
+    crossings = _real_axis_crossings(survey, curve)
+    for floor in (0.2, 0.05, NEGLIGIBLE_GAIN):
+        below = crossings[crossings < 1].max(initial=0)
+        if curve.bound_elsewhere <= below:
+            break
+        curve = survey.follow(max(floor, below))
+        crossings = _real_axis_crossings(survey, curve)
+    below = max(crossings[crossings < 1].max(initial=0), curve.bound_elsewhere)
+    above = crossings[crossings > 1].min(initial=np.inf)
+    unit = np.stack(_crossings(survey, curve, lambda gain: np.abs(gain) - 1, _delays))
+    more, less = _delays(unit).min(axis=1, initial=np.inf)
+    return Margins(
+        gain_up=float(1 / below) if below > NEGLIGIBLE_GAIN else None,
+        gain_down=float(1 / above) if np.isfinite(above) else None,
+        delay_more=float(more) if np.isfinite(more) else None,
+        delay_less=float(less) if less <= survey.loop.actuator.total_delay else None,
+    )
+
+
+def static_offset(loop: Loop) -> float:
+    """The steady θ that a unit offset of the sensor causes; infinite if the loop integrates."""
+    drive = loop.rational.static_gain
+    if drive in (0, np.inf):
+        return drive
+    flume = loop.converged().flume
+    slow = 1e-9j * flume.water.sloshing_frequency(flume.round_trip_length)
+    return drive / (1 - drive * float(flume.radiation(np.array([slow]), bool(flume.length))[0].real))
+
+
+def settling_time(loop: Loop) -> float:
+    """Four time constants (to 2%) of the slowest among the filter's poles and the loop's long-wave roots."""
+    rates = -np.concatenate([loop.rational.all_poles, slow_roots(loop.converged())]).real
+    slowest = rates.min(initial=np.inf)
+    return float(4 / slowest) if slowest > 0 else np.inf

@@ -1,0 +1,150 @@
+"""The verdict over the whole right half-plane. Whatever cannot be shown stable is not called stable."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from synth.loop import roots
+from synth.loop.loop import Loop
+from synth.loop.margins import Margins, margins
+from synth.loop.nyquist import NEGLIGIBLE_GAIN, Curve, Survey, Undecided
+from synth.numerics import Array, highest
+
+Outcome = Literal["stable", "unstable", "marginal", "undecided"]
+
+
+@dataclass
+class Verdict:
+    """The outcome at once; the figures that describe it when they are asked for."""
+
+    loop: Loop
+    closed: bool
+    outcome: Outcome = "stable"
+    reasons: list[str] = field(default_factory=list)
+    count: int | None = None  # of right-half-plane roots, conjugates included
+    survey: Survey | None = None
+    curve: Curve | None = None
+
+    @property
+    def stable(self) -> bool:
+        return self.outcome == "stable"
+
+    def against(self, outcome: Outcome, reason: str) -> None:
+        severity = ("stable", "marginal", "undecided", "unstable")
+        self.outcome = max(self.outcome, outcome, key=severity.index)
+        self.reasons.append(reason)
+
+    @cached_property
+    def axis(self) -> tuple[Array, Array]:
+        """Frequencies and HAG there: the whole curve, or the low end of one that has no end."""
+        if self.curve:
+            return self.curve.omega, self.curve.gain
+        if not self.survey:
+            return np.zeros(0), np.zeros(0, complex)
+        omega = self.survey.lowest_part()
+        return omega, self.survey.gain(omega)
+
+    @cached_property
+    def roots(self) -> Array:
+        """Those unstable roots that could be located, one of each pair."""
+        if self.count == 0 or not self.survey:
+            return np.zeros(0, complex)
+        return (roots.growing_modes if self.closed else roots.unstable_roots)(self.survey.loop, *self.axis)
+
+    @cached_property
+    def margin(self) -> tuple[float, float]:
+        """The frequency and size of the least |1 - HAG|."""
+        if not (survey := self.survey):
+            return 0.0, 0.0
+        curve, (omega, gain) = self.curve, self.axis
+        if curve and curve.bound_elsewhere > (reach := 1 - np.abs(1 - gain).min()):
+            curve = survey.follow(max(reach, NEGLIGIBLE_GAIN / 10))
+            omega, gain = curve.omega, curve.gain
+        where, height = highest(lambda w: -np.abs(1 - survey.gain(w)), omega, -np.abs(1 - gain))
+        return where, min(-height, 1 - curve.bound_elsewhere if curve else 1.0)
+
+    @cached_property
+    def margins(self) -> Margins | None:
+        return margins(self.survey, self.curve) if self.stable and self.survey and self.curve else None
+
+    @cached_property
+    def fine_grid(self) -> Array:
+        """Frequencies that resolve R and Q wherever the round-trip gain could be at its worst."""
+        if not (self.survey and self.curve):
+            return self.axis[0]
+        survey, samples = self.survey, self.survey.samples
+        most = 1 + samples.wave_bound / np.maximum(1 - samples.bound, 0.05)
+        lively = survey.over_intervals(most * survey.loop.flume.survival(samples.k)) > 0.5
+        return survey.follow(0.3, also=lively).omega
+
+    @cached_property
+    def round_trip(self) -> tuple[float, float]:
+        """The frequency and size of the worst |R·T|, from the lowest frequency at which the tank can ring."""
+        if not self.survey:
+            return 0.0, np.inf
+        low = round_trip_start(self.loop) or self.fine_grid[0]
+        return highest(self.survey.loop.round_trip, np.append(low, self.fine_grid[self.fine_grid > low]))
+
+
+def round_trip_start(loop: Loop) -> float:
+    """Half the first sloshing frequency of a tank of known length; below it R·T only creeps up to 1."""
+    return loop.flume.water.sloshing_frequency(loop.flume.length) / 2 if loop.flume.length else 0.0
+
+
+def _judge_poles(verdict: Verdict) -> None:
+    for name, part in (("filter", verdict.loop.filter), ("servo response", verdict.loop.actuator.response)):
+        for pole in dict.fromkeys(part.poles):
+            place = f"{pole.real:.4g}" + (f" ± {abs(pole.imag):.4g}i" if pole.imag else "")
+            if pole == 0:
+                verdict.against("marginal", f"the {name} integrates (it has a pole at s = 0), so it never settles")
+            elif abs(pole.real) < 1e-10 * abs(pole):
+                verdict.against("marginal", f"the {name} has an undamped pole on the axis, at s = {place}")
+            elif pole.real > 0:
+                verdict.against("unstable", f"the {name} is itself unstable: it has a pole at s = {place}")
+
+
+def _judge_endless(verdict: Verdict, survey: Survey) -> None:
+    loop = verdict.loop
+    lacking = loop.flume.growth + 1 - loop.rational.relative_degree
+    remedy = f"give the filter {lacking} more pole{'s' * (lacking > 1)}"
+    grows = lacking > 1 or (0 in loop.flume.sensor.distances and not loop.flume.growth and loop.flume.paddle.at_waterline)
+    level = survey.samples.bound[-1]
+    if grows or level >= 1:
+        outcome: Outcome = "unstable"
+        consequence = "its gain stays above 1 at high frequency, so any delay makes it unstable"
+    else:
+        outcome = "undecided"
+        consequence = f"its gain levels off at up to {level:.3g}, so no finite check can show it stable"
+    verdict.against(outcome, f"it does not roll off: {consequence}; {remedy}")
+
+
+def judge(loop: Loop, closed: bool = False) -> Verdict:
+    """The verdict for a semi-infinite flume, or for the closed tank. It always keeps every local mode."""
+    verdict = Verdict(loop, closed)
+    _judge_poles(verdict)
+    try:
+        verdict.survey = survey = Survey(loop, closed)
+        if not loop.rolls_off:
+            _judge_endless(verdict, survey)
+            return verdict
+        curve = survey.follow(0.5)
+        verdict.count, verdict.curve = survey.count_roots(curve), curve
+    except Undecided as cause:
+        if any(verdict.roots.real > 1e-7 * np.abs(verdict.roots)):
+            verdict.against("unstable", f"it has roots that grow, too many to count: {cause}")
+        else:
+            verdict.against("undecided", f"cannot decide: {cause}")
+    if verdict.count:
+        plural = "s" if verdict.count > 1 else ""
+        verdict.against("unstable", f"it has {verdict.count} root{plural} in the right half-plane")
+    return verdict
+
+
+def first_fault(loop: Loop) -> Verdict | None:
+    """The verdict that fails, in the open flume or else in the closed tank; None if the loop is safe."""
+    for closed in (False, True) if loop.flume.length else (False,):
+        if not (verdict := judge(loop, closed)).stable:
+            return verdict
+    return None

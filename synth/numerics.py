@@ -1,0 +1,80 @@
+"""Array types, and searches along one axis that every layer uses."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = Callable[[Array], Array]
+
+
+def in_chunks(function: Function, values: Array, size: int) -> Array:
+    """Apply a function a slice at a time, so that its work arrays stay small."""
+    if len(values) <= size:
+        return function(values)
+    return np.concatenate([function(values[i : i + size]) for i in range(0, len(values), size)])
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+
+
+def log_grid(low: float, high: float, step: float) -> Array:
+    """Points from low to high, evenly spaced in ln, at most `step` apart."""
+    count = max(2, int(np.ceil(np.log(high / low) / step)) + 1)
+    grid = np.exp(np.linspace(np.log(low), np.log(high), count))
+    grid[[0, -1]] = low, high
+    return grid
+
+
+def subdivide(grid: Array, pieces: Array) -> Array:
+    """Cut each interval of a grid into its own number of equal pieces."""
+    pieces = np.maximum(np.ceil(pieces), 1).astype(int)
+    within = np.arange(pieces.sum()) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    inner = np.repeat(grid[:-1], pieces) + within * np.repeat(np.diff(grid) / pieces, pieces)
+    return np.append(inner, grid[-1])
+
+
+def local_maxima(values: Array) -> Array:
+    """Indices of the local maxima, ends included, highest first."""
+    padded = np.concatenate([[-np.inf], values, [-np.inf]])
+    index = np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))
+    return index[np.argsort(-values[index], kind="stable")]
+
+
+def peaks(function: Function, grid: Array, values: Array, most: int = 16) -> tuple[Array, Array]:
+    """Positions and heights of the highest peaks, found between the grid's points too."""
+    index = local_maxima(values)[:most]
+    low, high = grid[np.maximum(index - 1, 0)], grid[np.minimum(index + 1, len(grid) - 1)]
+    where, height = grid[index], values[index]
+    rows = np.arange(len(index))
+    for _ in range(3):
+        trial = np.linspace(low, high, 13, axis=1)
+        found = function(trial.ravel()).reshape(trial.shape)
+        best = found.argmax(axis=1)
+        better = found[rows, best] > height
+        where = np.where(better, trial[rows, best], where)
+        height = np.where(better, found[rows, best], height)
+        low, high = trial[rows, np.maximum(best - 1, 0)], trial[rows, np.minimum(best + 1, 12)]
+    order = np.argsort(-height, kind="stable")
+    return where[order], height[order]
+
+
+def highest(function: Function, grid: Array, values: Array | None = None) -> tuple[float, float]:
+    """Position and height of a function's maximum over the grid's whole span."""
+    where, height = peaks(function, grid, function(grid) if values is None else values)
+    return float(where[0]), float(height[0])
+
+
+def bisect(function: Function, low: Array, high: Array, steps: int = 40) -> Array:
+    """A sign change of the function in each bracket."""
+    if not len(low):
+        return low
+    negative_at_low = function(low) < 0
+    for _ in range(steps):
+        middle = (low + high) / 2
+        move_low = (function(middle) < 0) == negative_at_low
+        low, high = np.where(move_low, middle, low), np.where(move_low, high, middle)
+    return (low + high) / 2

@@ -1,0 +1,17 @@
+import msgspec
+
+from synth.files import model
+from synth.files.schema import Design
+from synth.views.tables import facts, filter_facts, heading
+
+
+def show(design: Design) -> None:
+    heading(f"Design in {model.units_of(design).length}" if design.tank else "Design", design)
+    rows = []
+    for key in ("tank", "paddle", "sensor", "actuator"):
+        section = msgspec.to_builtins(getattr(design, key)) or {}
+        parts = [value if name == "type" else f"{name} {msgspec.json.encode(value).decode()}" for name, value in section.items()]
+        rows += [(key, ", ".join(parts))] if parts else []
+    if design.band:
+        rows.append(("band", f"{design.band.start:g} to {design.band.end:g} {design.band.unit}"))
+    facts(rows + filter_facts(design))

@@ -1,0 +1,86 @@
+"""The console on standard error, and the two shapes of table that every view uses."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from synth.files import model
+from synth.files.schema import Design
+from synth.files.text import printable
+
+MOST_ROWS = 21
+
+
+@cache
+def console() -> Console:
+    # Markup stays off, so that users' text is only ever text.
+    made = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    if not made.is_terminal:
+        made.width = max(made.width, 120)
+    return made
+
+
+def heading(title: str, design: Design | None = None) -> None:
+    name = f": {printable(design.name)}" if design and design.name else ""
+    console().print(f"\n{title}{name}", style="bold")
+
+
+def number(value: Any, digits: int = 4) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.{digits}g}" if isinstance(value, float) else printable(str(value))
+
+
+def columns(data: Mapping[str, Sequence[Any]], most: int = MOST_ROWS, text: Iterable[str] = ()) -> None:
+    """A table by columns. Of a long one, evenly spaced rows. Columns named in `text` are left-aligned."""
+    count = len(next(iter(data.values())))
+    rows = range(count) if count <= most else [round(i * (count - 1) / (most - 1)) for i in range(most)]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in data:
+        table.add_column(title, justify="left" if title in text else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(_cell(values[row]) for values in data.values()))
+    console().print(table)
+    if count > most:
+        console().print(f"{most} of {count} rows; the design file has them all", style="dim")
+
+
+def _cell(value: Any) -> str:
+    """Trailing zeros stay, so that a column's digits line up."""
+    return f"{value:#.4g}".rstrip(".") if isinstance(value, float) else number(value)
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column(overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    console().print(table)
+
+
+def frequency_columns(design: Design, omega: Sequence[float]) -> dict[str, Sequence[Any]]:
+    unit = model.band_unit(design)
+    own = {} if unit == "rad/s" else {"period\ns" if unit == "s" else "f\nHz": model.from_omega(omega, unit).tolist()}
+    return {**own, "ω\nrad/s": omega}
+
+
+def roots_text(roots: Iterable[Any] | None) -> str:
+    """Roots as a design file lists them."""
+    texts = [f"{r[0]:.5g} ± {r[1]:.5g}i" if isinstance(r, list | tuple) else f"{r:.5g}" for r in roots or ()]
+    return ", ".join(texts) or "none"
+
+
+def filter_facts(design: Design) -> list[tuple[str, str]]:
+    if not (section := design.filter):
+        return []
+    rows = [("gain", number(section.gain, 7)), ("zeros", roots_text(section.zeros)), ("poles", roots_text(section.poles))]
+    if section.fixed:
+        rows.append(("fixed", f"zeros {roots_text(section.fixed.zeros)}; poles {roots_text(section.fixed.poles)}"))
+    return rows

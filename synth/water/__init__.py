@@ -1,0 +1,1 @@
+"""Linear water waves, paddles and sensors. Knows nothing of filters."""

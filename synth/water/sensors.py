@@ -1,0 +1,59 @@
+"""Sensors. Each is a linear reading of a mode of unit elevation; a new one is one small class."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.numerics import Array
+from synth.water.paddle import Paddle
+from synth.water.waves import Modes, Water
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensor(ABC):
+    distances: tuple[float, ...] = (0.0,)  # from the paddle; the readings there are averaged
+    inertia: float = 0.0
+    stiffness: float = 0.0
+    back_length: float | None = None  # of a water-filled space behind the paddle that it also feels
+
+    feels_pressure = True  # and with it the paddle's acceleration, so that |G| grows like ω²
+
+    @abstractmethod
+    def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
+        """The reading of each mode, were the sensor at the paddle."""
+
+    def horizontal(self, k: Array) -> Array:
+        """What distance does to the reading of exp(ikx)."""
+        return sum((np.exp(-1j * k * distance) for distance in self.distances), 0 * k) / len(self.distances)
+
+    def with_level(self, rise: float) -> "Sensor":
+        return self
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gauge(Sensor):
+    feels_pressure = False
+
+    def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
+        return np.ones_like(modes.k)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PressureTap(Sensor):
+    depth: float
+
+    def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
+        shape = np.exp(-modes.k * self.depth) + np.exp(-modes.k * (2 * water.depth - self.depth))
+        return water.density * water.gravity * shape * (1 + modes.tanh) / 2
+
+    def with_level(self, rise: float) -> "PressureTap":
+        return replace(self, depth=self.depth + rise)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load(Sensor):
+    """What the paddle presses on its drive, per unit width, positive away from the water."""
+
+    def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
+        return water.density * water.gravity * paddle.projection(modes, water.depth)
