@@ -28,7 +28,9 @@ def radiation_integral(flume, s):
     def integral(part):
         split = 4 * abs(s) ** 2 / g + 10 / h
         options = {"args": (part,), "weight": "cos", "wvar": distance, "epsabs": 1e-11, "limit": 500}
-        return integrate.quad(integrand, 0, split, **options)[0] + integrate.quad(integrand, split, np.inf, **options)[0]
+        return (
+            integrate.quad(integrand, 0, split, **options)[0] + integrate.quad(integrand, split, np.inf, **options)[0]
+        )
 
     return -2 / np.pi * (integral(np.real) + 1j * integral(np.imag))
 
@@ -43,7 +45,11 @@ def _bank(flume, k, dk):
         reading = np.mean([np.cos(k * distance) for distance in sensor.distances], axis=0)
     else:
         shape = sum(
-            sign * (f * np.sin(alpha * (h - z)) / alpha + (upper - lower) / (bottom - top) * np.cos(alpha * (h - z)) / alpha**2)
+            sign
+            * (
+                f * np.sin(alpha * (h - z)) / alpha
+                + (upper - lower) / (bottom - top) * np.cos(alpha * (h - z)) / alpha**2
+            )
             for top, upper, bottom, lower in flume.paddle.segments
             for z, f, sign in ((top, upper, 1), (bottom, lower, -1))
         )
@@ -78,8 +84,8 @@ def tank_eigenvalues(loop, modes=130):
     drive = loop.rational
     a, b, c, _ = signal.zpk2ss(np.append(drive.all_zeros, -pade), np.append(drive.all_poles, pade), 1.0)
     c = c * drive.gain
-    a, transform = linalg.matrix_balance(a)
-    b, c = linalg.solve(transform, b)[:, 0], (c @ transform)[0]
+    a, (scale, _) = linalg.matrix_balance(a, permute=False, separate=True)
+    b, c = b[:, 0] / scale, c[0] * scale
     acceleration = c @ a @ a  # the relative degree is at least 3, so θ'' is a function of the state
     count, order = len(frequency), len(a)
     system = np.zeros((order + 2 * count, order + 2 * count))
@@ -98,7 +104,9 @@ def count_by_rectangle(loop, left, size):
     edges = np.concatenate([np.arange(0, 60, 0.01), np.geomspace(60, 4e4, 3000)]) / h
     omega, weight, mass = _bank(loop.flume, (edges[:-1] + edges[1:]) / 2, np.diff(edges))
     rise = np.concatenate([np.geomspace(left / 10, size / 20, 200), np.linspace(size / 20, size, 700)])
-    s = np.concatenate([[left], left + 1j * rise, np.linspace(left, size, 50) + 1j * size, size + 1j * np.linspace(size, 0, 50)])
+    s = np.concatenate(
+        [[left], left + 1j * rise, np.linspace(left, size, 50) + 1j * size, size + 1j * np.linspace(size, 0, 50)]
+    )
     radiation = -(s**2) * (np.array([np.sum(weight / (each**2 + omega**2)) for each in s]) + mass)
     value = 1 - loop.drive(s) * radiation
     return -round(np.sum(np.angle(value[1:] / value[:-1])) / np.pi)

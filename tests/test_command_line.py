@@ -21,7 +21,12 @@ def test_the_pipeline_and_its_old_names_give_the_same_bytes(tmp_path):
     )
     assert done.returncode == 0 and done.stdout == "" and "STABLE" in done.stderr
     assert (tmp_path / "a.json").read_bytes() == (tmp_path / "b.json").read_bytes()
-    assert list(json.loads((tmp_path / "a.json").read_text())["results"]) == ["ideal", "optimize", "stability", "reflection"]
+    assert list(json.loads((tmp_path / "a.json").read_text())["results"]) == [
+        "ideal",
+        "optimize",
+        "stability",
+        "reflection",
+    ]
 
 
 def test_a_failure_in_a_pipe_stays_in_sight(tmp_path):

@@ -68,4 +68,4 @@ def test_table_13_1_pressure_over_elevation():
     table, flume = MILGRAM["table 13-1"], model.flume_of(synth.example("milgram"))
     modes = flume.water.modes(flume.water.wavenumber(np.array(table["omega"], float)))
     pressure = [PressureTap(depth=depth).vertical(modes, flume.water, flume.paddle) for depth in table["tap_depth"]]
-    assert (np.array(pressure) / np.cos(modes.k * 0.0833)).T == pytest.approx(np.array(table["rows"]), rel=0.002)
+    assert pytest.approx(np.array(table["rows"]), rel=0.002) == (np.array(pressure) / np.cos(modes.k * 0.0833)).T

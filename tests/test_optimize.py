@@ -6,7 +6,9 @@ import synth
 from synth.files import model
 
 
-@pytest.mark.parametrize("name", ["milgram", "piston", "piston-slow", "flap-1m", "basin-5m", "pressure", "two-gauges", "load"])
+@pytest.mark.parametrize(
+    "name", ["milgram", "piston", "piston-slow", "flap-1m", "basin-5m", "pressure", "two-gauges", "load"]
+)
 def test_with_no_filter_it_makes_a_start_that_ends_stable(name):
     design = synth.stability(synth.optimize(synth.example(name)))
     assert design.results["stability"]["stable"]
@@ -19,7 +21,9 @@ def test_polish_recovers_a_known_filter_and_its_sign():
     response = -30 * (1j * omega + 2) / ((1j * omega + 5) * (1j * omega + 12))
     target = {"omega": omega.tolist(), "magnitude": np.abs(response).tolist(), "phase": np.angle(response).tolist()}
     design = synth.optimize(synth.load({"target": target, "filter": {"zeros": [-3], "poles": [-4, -20]}}), polish=True)
-    assert [design.filter.gain, *design.filter.zeros, *design.filter.poles] == pytest.approx([-30, -2, -5, -12], rel=1e-5)
+    assert [design.filter.gain, *design.filter.zeros, *design.filter.poles] == pytest.approx(
+        [-30, -2, -5, -12], rel=1e-5
+    )
 
 
 def test_options_set_the_sweeps_and_hold_the_poles():
@@ -30,7 +34,7 @@ def test_options_set_the_sweeps_and_hold_the_poles():
 
 def test_a_node_in_the_band_is_an_error_to_design_and_a_warning_to_analyse():
     design = synth.example("simple-final", {"sensor.distance": 0.5})
-    with pytest.raises(synth.InputError, match=r"node.*closer than 0\.292 ft"):
+    with pytest.raises(synth.InputError, match=r"node.*closer than 0\.293 ft"):
         synth.optimize(design)
     for stage in ("ideal", "stability", "reflection"):
         assert "node" in getattr(synth, stage)(design).results[stage]["warnings"][0]

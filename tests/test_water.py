@@ -23,7 +23,7 @@ def test_ideal_response_against_a_separate_program(case):
 
 
 def test_radiation_off_the_axis_against_a_separate_program():
-    reference, flume = COMPUTED["radiation off the axis"], loop_of("simple-final", {"water.surface_tension": 0}).flume
+    reference, flume = (COMPUTED["radiation off the axis"], loop_of("simple-final", {"water.surface_tension": 0}).flume)
     s = np.array([complex(*each) for each in reference["s"]])
     assert 1 / flume.radiation(s) == pytest.approx([complex(*each) for each in reference["value"]], rel=1e-6)
 
@@ -88,7 +88,9 @@ def test_feet_and_metres_give_the_same_reflection():
     assert first["stroke"] == pytest.approx(second["stroke"], rel=1e-10)
 
 
-@pytest.mark.parametrize("paddle", [Paddle.piston(0.5), Paddle.flap(1.4, 1), Paddle(((0.1, 1), (0.3, 0.2), (0.8, 0.6)))])
+@pytest.mark.parametrize(
+    "paddle", [Paddle.piston(0.5), Paddle.flap(1.4, 1), Paddle(((0.1, 1), (0.3, 0.2), (0.8, 0.6)))]
+)
 def test_the_damping_of_the_load_is_the_power_of_the_radiated_wave(paddle):
     water, omega = Water(1.0), np.linspace(0.5, 9, 9)
     at = Flume(water, paddle, Load(inertia=5, stiffness=300)).at(omega)

@@ -11,8 +11,11 @@ from synth import __version__
 from synth.errors import InputError, suggestion
 
 SECTIONS = {
-    "Make a filter": ["new"],
+    "Make a filter": ["new", "design"],
     "Milgram's four stages": ["ideal", "optimize", "stability", "reflection"],
+    "Explore": ["sweep", "plot", "wavemaker"],
+    "Go to hardware": ["simulate", "export"],
+    "Bring lab data in": ["fit", "measure"],
 }
 ALIASES = {"bhn": "ideal", "imerg": "optimize", "stabi": "stability", "tot": "reflection"}
 BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")

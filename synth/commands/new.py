@@ -4,7 +4,7 @@ import click
 
 import synth
 from synth.commands import options
-from synth.commands.options import NUMBER
+from synth.commands.options import NUMBER, choice
 from synth.commands.streams import announce, check_output, emit, emit_design, given
 from synth.errors import InputError
 from synth.files.overrides import parse_assignment
@@ -24,10 +24,6 @@ _KEYS = {
     "delay": "actuator.delay",
     "rate": "actuator.rate",
 }
-
-
-def _choice(*words: str) -> click.Choice[str]:
-    return click.Choice(words, case_sensitive=False)
 
 
 def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]]:
@@ -58,19 +54,19 @@ def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]
 @click.option("--list", "list_examples", is_flag=True, help="List the examples.")
 @click.option("--schema", is_flag=True, help="Print the design file's JSON Schema.")
 @click.option("--name", help="A title for tables and plots.")
-@click.option("--units", type=_choice("m", "ft"), help="Of every length.  [default: m]")
+@click.option("--units", type=choice("m", "ft"), help="Of every length.  [default: m]")
 @click.option("--depth", type=NUMBER, help="Water depth.")
 @click.option("--length", type=NUMBER, help="Tank length, for the closed-tank verdict.")
 @click.option("--width", type=NUMBER, help="Tank width, for side-wall friction.")
-@click.option("--paddle", type=_choice("piston", "flap"), help="A flap hinges at the floor.  [default: piston]")
+@click.option("--paddle", type=choice("piston", "flap"), help="A flap hinges at the floor.  [default: piston]")
 @click.option("--hinge-depth", type=NUMBER, help="A flap's hinge, below the surface.")
 @click.option("--hinge-height", type=NUMBER, help="A flap's hinge, above the floor.")
 @click.option("--draft", type=NUMBER, help="How deep a piston reaches.  [default: the floor]")
-@click.option("--sensor", type=_choice("gauge", "pressure", "load"), help="[default: gauge]")
+@click.option("--sensor", type=choice("gauge", "pressure", "load"), help="[default: gauge]")
 @click.option("--distance", type=options.LIST, metavar="D[,D...]", help="From paddle to sensor.  [default: 0]")
 @click.option("--tap-depth", type=NUMBER, help="A pressure tap's depth below the surface.")
 @click.option("--band", type=options.SPAN, metavar="LOW:HIGH", help="The waves to absorb.")
-@click.option("--band-unit", type=_choice("Hz", "rad/s", "s"), help="s means periods.  [default: Hz]")
+@click.option("--band-unit", type=choice("Hz", "rad/s", "s"), help="s means periods.  [default: Hz]")
 @click.option("--delay", type=options.SECONDS, help="From sensor to paddle, as 0.02 or 20ms.")
 @click.option("--rate", type=NUMBER, help="The controller's sample rate in Hz.")
 @options.output()

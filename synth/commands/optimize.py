@@ -12,7 +12,7 @@ from synth.commands.streams import run_stage
 @click.option("--sweeps", type=int, help="Passes over the roots.  [default: 44]")
 @click.option("--first-step", type=NUMBER, help="In rad/s.  [default: a quarter of the band's centre]")
 @click.option("--shrink", type=NUMBER, help="Factor on the step at each sweep.  [default: 0.9]")
-@click.option("--pole-limit", type=NUMBER, help="Keep poles this far left, in rad/s.  [default: band's low end / 30]")
+@options.pole_limit
 @click.option("--polish", is_flag=True, help="Finish with least squares on the same error.")
 def command(**arguments: Any) -> int:
     """Move poles and zeros by coordinate relaxation.

@@ -49,6 +49,11 @@ class Numbers(click.ParamType):
 
 SPAN = Numbers(":", 2)
 LIST = Numbers(",")
+TABLE = click.Path(dir_okay=False, allow_dash=True)
+
+
+def choice(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
 
 
 def combined(*decorators: Decorator) -> Decorator:
@@ -82,4 +87,16 @@ frequencies = combined(
 errors = combined(
     click.option("--gain-error", type=FRACTION, help="± error in the loop's gain, as 0.2 or 20%."),
     click.option("--delay-error", type=SECONDS, help="± error in the delay, as 0.005 or 5ms."),
+)
+pole_limit = click.option(
+    "--pole-limit", type=NUMBER, help="Keep poles this far left, in rad/s.  [default: band's low end / 30]"
+)
+gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: 3.3]")
+plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
+decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
+response_table = combined(
+    click.option("--columns", metavar="A,B,...", help="Name the table's columns, as in hz,db,deg or hz,real,imag."),
+    click.option("--channel", metavar="N", help="Which of the table's responses, by number or name."),
+    click.option("--lag", is_flag=True, help="The table counts phase lag as positive, as Milgram does."),
+    decimal,
 )

@@ -6,14 +6,20 @@ from synth.commands import options
 from synth.commands.streams import run_stage
 
 
-@click.command("reflection", epilog=options.examples("synth reflection absorber.json --gain-error 20% --delay-error 5ms"))
+@click.command(
+    "reflection", epilog=options.examples("synth reflection absorber.json --gain-error 20% --delay-error 5ms")
+)
 @options.stage
 @options.frequencies
 @options.errors
 @click.option("--depth-error", type=options.NUMBER, help="± error in the water level, in the design's units.")
+@click.option("--amplitude", type=options.NUMBER, help="Of the waves: warns where linear theory fails for them.")
+@click.option("--measured", type=options.TABLE, help="Use this measured response, from sensor to paddle, as H·A.")
+@options.response_table
 def command(**arguments: Any) -> int:
     """Compute reflection coefficients and paddle stroke.
 
-    Stated errors add the worst case among the rigs that they allow.
+    Stated errors add the worst case among the rigs that they allow. --measured takes the response of a filter
+    and servo as built, in place of the design's.
     """
     return run_stage("reflection", **arguments)

@@ -7,8 +7,7 @@ from synth.commands.streams import run_stage
 
 
 @click.command(
-    "stability",
-    epilog=options.examples("synth stability absorber.json --set tank.length=30 --set tank.width=0.6"),
+    "stability", epilog=options.examples("synth stability absorber.json --set tank.length=30 --set tank.width=0.6")
 )
 @options.stage
 @click.option("--scan", is_flag=True, help="Add a table of 1/G - HA over complex frequencies.")

@@ -78,7 +78,9 @@ def finish(stage: str, design: "Design", output: str | None, quiet: bool) -> int
     return 1 if result["problems"] else 0
 
 
-def run_stage(stage: str, file: str, output: str | None, assignments: Iterable[str], quiet: bool, **options: Any) -> int:
+def run_stage(
+    stage: str, file: str, output: str | None, assignments: Iterable[str], quiet: bool, **options: Any
+) -> int:
     check_output(output, *options.values())
     design = getattr(synth, stage)(read_design(file, assignments), **given(options))
     return finish(stage, design, output, quiet)

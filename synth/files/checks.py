@@ -7,7 +7,7 @@ from synth.files import model
 from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Pressure, Profile, Target
 
 
-def check(design: Design) -> None:
+def check(design: Design, rig_optional: bool = False) -> None:
     if design.band:
         check_band(design.band)
     if design.target:
@@ -15,6 +15,8 @@ def check(design: Design) -> None:
             raise InputError("the design has both a tank and a target; remove one (--set target=null)")
         _check_target(design.target)
         return
+    if not (design.paddle or design.sensor or design.band) and (rig_optional or "measure" in design.results):
+        return  # a measurement needs only the water
     if design.tank is None:
         raise InputError('tank is missing; add "tank": {"depth": ...}, or a "target" response, or start with synth new')
     for key, example in (

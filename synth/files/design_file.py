@@ -20,7 +20,24 @@ from synth.files.text import Readable, Source, read, write_atomically
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 _MOST_NESTING = 40
-_WORDS = {word.lower(): word for word in "m ft clean film flap piston profile gauge pressure load rad/s Hz s".split(" ")}
+_WORDS = {
+    word.lower(): word
+    for word in [
+        "m",
+        "ft",
+        "clean",
+        "film",
+        "flap",
+        "piston",
+        "profile",
+        "gauge",
+        "pressure",
+        "load",
+        "rad/s",
+        "Hz",
+        "s",
+    ]
+}
 _WORD_KEYS = [("units",), ("water", "surface"), ("paddle", "type"), ("sensor", "type"), ("band", "unit")]
 
 
@@ -39,12 +56,16 @@ def parse(source: Source) -> dict[str, Any]:
     try:
         raw = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        if error.pos >= len(text.rstrip()) or (error.msg.startswith("Unterminated") and "\n" not in text[error.pos :].strip()):
+        if error.pos >= len(text.rstrip()) or (
+            error.msg.startswith("Unterminated") and "\n" not in text[error.pos :].strip()
+        ):
             remedy = "the JSON ends too early, so the file is truncated; restore its end"
         else:
             remedy = f"{error.msg.lower()} near {shown(text[error.pos :].partition(chr(10))[0][:30])}; "
             remedy += "JSON takes double quotes and decimal points, and no comments or trailing commas"
-        raise InputError(f"{source.name} is not valid JSON at line {error.lineno}, column {error.colno}: {remedy}") from None
+        raise InputError(
+            f"{source.name} is not valid JSON at line {error.lineno}, column {error.colno}: {remedy}"
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
@@ -80,20 +101,22 @@ def _with_standard_case(raw: dict[str, Any]) -> dict[str, Any]:
     return raw
 
 
-def from_dict(raw: Mapping[str, Any], overrides: Overrides = ()) -> Design:
+def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: bool = False) -> Design:
     """Check a design given as it would be in a file, and drop its outdated results."""
     data = {"format": FORMAT, **raw}
     for path, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
         data = overridden(data, path, plain(value) if hasattr(value, "tolist") else value)
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
-        raise InputError(f"the design has format {data['format']}, newer than this synth reads ({FORMAT}); upgrade synth")
+        raise InputError(
+            f"the design has format {data['format']}, newer than this synth reads ({FORMAT}); upgrade synth"
+        )
     _check_values(data, "")
     data = _with_standard_case(data)
     try:
         design = msgspec.convert(data, Design)
     except msgspec.ValidationError as error:
         raise explain(error, data) from None
-    check(design)
+    check(design, rig_optional)
     return without_stale(design)
 
 
@@ -104,7 +127,7 @@ def load(source: Readable | Mapping[str, Any], overrides: Overrides = ()) -> Des
 
 def change(design: Design, overrides: Overrides) -> Design:
     """A checked copy with dotted keys changed, less the results that depended on them."""
-    return from_dict(msgspec.to_builtins(design), overrides)
+    return from_dict(msgspec.to_builtins(design), overrides, rig_optional=design.paddle is None)
 
 
 def json_bytes(value: Any) -> bytes:

@@ -17,6 +17,7 @@ from synth.water.waves import Water
 
 DEFAULT_POINTS = 41
 METRES = {"m": 1.0, "ft": 0.3048}
+_NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design lacks; make one with synth new"
 _FRESH_WATER = {"m": (9.80665, 998.2, 1.004e-6), "ft": (32.174, 1.937, 1.081e-5)}
 
 
@@ -51,7 +52,7 @@ def _sensor(sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
 
 def flume_of(design: Design) -> Flume:
     if not (design.tank and design.paddle and design.sensor):
-        raise InputError("this needs a tank, a paddle and a sensor, and the design has a target response instead")
+        raise InputError(_NO_RIG)
     water = water_of(design.units, design.tank, design.water)
     return Flume(water, _paddle(design.paddle, water.depth), _sensor(design.sensor), design.tank.length, design.modes)
 
@@ -59,7 +60,10 @@ def flume_of(design: Design) -> Flume:
 def _rational(section: schema.Response | schema.Factors | None) -> Rational:
     def roots(listed: tuple[Any, ...] | None) -> tuple[complex, ...]:
         # A pair always counts twice, also when its imaginary part is 0.
-        pairs = [[complex(r[0], abs(r[1]))] * (1 if r[1] else 2) if isinstance(r, tuple) else [complex(r)] for r in listed or ()]
+        pairs = [
+            [complex(r[0], abs(r[1]))] * (1 if r[1] else 2) if isinstance(r, tuple) else [complex(r)]
+            for r in listed or ()
+        ]
         return tuple(root for pair in pairs for root in pair)
 
     if section is None:
@@ -113,7 +117,7 @@ def from_omega(omega: Any, unit: str) -> Array:
 
 def band_of(design: Design) -> Band:
     if design.band is None:
-        raise InputError("this needs a tank and a band, and the design has a target response instead")
+        raise InputError(_NO_RIG)
     return design.band
 
 
@@ -143,6 +147,16 @@ def target_of(target: schema.Target) -> tuple[Array, Array]:
     return np.array(target.omega), np.array(target.magnitude) * np.exp(1j * np.array(target.phase))
 
 
+def wanted_response(design: Design, omega: Array | None = None) -> tuple[Array, Array]:
+    """Frequencies, and the filter that would be perfect there: the rig's ideal, or the prescribed target."""
+    if design.target:
+        omega, drive = target_of(design.target)
+    else:
+        omega = band_points(band_of(design)) if omega is None else omega
+        drive = flume_of(design).at(omega).ideal
+    return omega, drive / actuator_of(design)(1j * omega)
+
+
 def frequency_text(design: Design, omega: float) -> str:
     """A frequency in the band's own unit, with rad/s beside it."""
     unit = band_unit(design)
@@ -167,5 +181,6 @@ def units_of(design: Design) -> Units:
     length, force, pressure = ("ft", "lbf", "lbf/ft²") if design.units == "ft" else ("m", "N", "Pa")
     flap = isinstance(design.paddle, schema.Flap)
     load = f"{force}·{length}/{length}" if flap else f"{force}/{length}"
-    sensor = {schema.Pressure: pressure, schema.Load: load}.get(type(design.sensor), length)
+    sensor = load if isinstance(design.sensor, schema.Load) else length
+    sensor = pressure if isinstance(design.sensor, schema.Pressure) else sensor
     return Units(length, force, "rad" if flap else length, load, sensor)

@@ -4,6 +4,7 @@ import codecs
 import os
 import stat
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -91,17 +92,19 @@ def check_writable(path: str | os.PathLike[str], *others: object) -> None:
             raise InputError(f"writing {path} would replace a file that this command also uses; choose another name")
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+def write_atomically(path: str | os.PathLike[str], data: bytes | Iterable[bytes]) -> None:
     """Whoever looks at the path sees the old file or the whole new one."""
+    pieces = [data] if isinstance(data, bytes) else data
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or a named pipe
-            Path(path).write_bytes(data)
+            with open(path, "wb") as file:
+                file.writelines(pieces)
             return
         target = Path(os.path.realpath(path))
         scratch = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
         try:
             with open(scratch, "xb") as file:
-                file.write(data)
+                file.writelines(pieces)
             if target.exists():
                 scratch.chmod(stat.S_IMODE(target.stat().st_mode))
             os.replace(scratch, target)

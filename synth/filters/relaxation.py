@@ -25,7 +25,9 @@ class _Problem:
         roots = [(root, False) for root in start.zeros] + [(root, True) for root in start.poles]
         roots.sort(key=lambda item: bool(item[0].imag))
         self.kinds = [(bool(root.imag), is_pole) for root, is_pole in roots]
-        self.start = np.array([x for root, _ in roots for x in ((root.imag, root.real) if root.imag else (root.real,))], float)
+        self.start = np.array(
+            [x for root, _ in roots for x in ((root.imag, root.real) if root.imag else (root.real,))], float
+        )
         self.held = np.array([x for pair, pole in self.kinds for x in ((False, pole) if pair else (pole,))], bool)
         self.sign = 1.0
         self.sign = min((1.0, -1.0), key=lambda sign: self.error(self.start, sign))

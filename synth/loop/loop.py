@@ -18,7 +18,7 @@ class Actuator:
     @property
     def total_delay(self) -> float:
         """With the half sample that the controller's hold adds."""
-        return self.delay + (0.5 / self.rate if self.rate else 0.0)
+        return max(0.0, self.delay + (0.5 / self.rate if self.rate else 0.0))
 
     def __call__(self, s: Array) -> Array:
         return self.response(s) * np.exp(-s * self.total_delay)
@@ -85,7 +85,9 @@ class Loop:
     def band_grid(self, low: float, high: float) -> Array:
         """Frequencies close enough that no peak of |R| in a band hides between them."""
         narrow = around_resonances(self.rational.poles)
-        grid = np.union1d(log_grid(low, high, min(0.02, np.log(high / low) / 40)), narrow[(narrow > low) & (narrow < high)])
+        grid = np.union1d(
+            log_grid(low, high, min(0.02, np.log(high / low) / 40)), narrow[(narrow > low) & (narrow < high)]
+        )
         sensor = self.flume.sensor
         span = max(sensor.distances) + 20 * (sensor.back_length or 0)
         turn = np.diff(self.flume.water.wavenumber(grid) * span + grid * self.actuator.total_delay)

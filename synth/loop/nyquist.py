@@ -96,7 +96,13 @@ class Survey:
                 return low, 1
             slope = np.log2(abs(second / first))
             power = round(slope)
-            clear = abs(first) < 0.1 if power > 0 else abs(first) > 10 if power < 0 else abs(first.imag) < 0.1 * abs(1 - first)
+            clear = (
+                abs(first) < 0.1
+                if power > 0
+                else abs(first) > 10
+                if power < 0
+                else abs(first.imag) < 0.1 * abs(1 - first)
+            )
             if clear and abs(slope - power) < 0.05:
                 return low, power
         raise Undecided("a root lies at zero frequency, or too near it to tell on which side")

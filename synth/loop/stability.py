@@ -109,7 +109,9 @@ def _judge_endless(verdict: Verdict, survey: Survey) -> None:
     loop = verdict.loop
     lacking = loop.flume.growth + 1 - loop.rational.relative_degree
     remedy = f"give the filter {lacking} more pole{'s' * (lacking > 1)}"
-    grows = lacking > 1 or (0 in loop.flume.sensor.distances and not loop.flume.growth and loop.flume.paddle.at_waterline)
+    grows = lacking > 1 or (
+        0 in loop.flume.sensor.distances and not loop.flume.growth and loop.flume.paddle.at_waterline
+    )
     level = survey.samples.bound[-1]
     if grows or level >= 1:
         outcome: Outcome = "unstable"

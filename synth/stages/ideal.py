@@ -4,18 +4,7 @@ from synth.errors import InputError
 from synth.files import model
 from synth.files.results import with_result
 from synth.files.schema import Design
-from synth.numerics import Array
 from synth.stages.advice import rig_warnings
-
-
-def wanted_response(design: Design, omega: Array | None = None) -> tuple[Array, Array]:
-    """Frequencies, and the filter that would be perfect there: the rig's ideal, or the prescribed target."""
-    if design.target:
-        omega, drive = model.target_of(design.target)
-    else:
-        omega = model.band_points(model.band_of(design)) if omega is None else omega
-        drive = model.flume_of(design).at(omega).ideal
-    return omega, drive / model.actuator_of(design)(1j * omega)
 
 
 def ideal(design: Design) -> Design:
@@ -23,7 +12,7 @@ def ideal(design: Design) -> Design:
     if design.target:
         raise InputError("the design has a target response and no tank, so it has no ideal; run synth optimize on it")
     with np.errstate(divide="ignore", invalid="ignore"):  # a fixed zero or pole may lie on a band point
-        omega, response = wanted_response(design)
+        omega, response = model.wanted_response(design)
         remainder = response / model.fixed_factors(design)(1j * omega)
     result = {
         "omega": omega,

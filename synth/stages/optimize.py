@@ -11,7 +11,7 @@ from synth.filters.relaxation import Schedule, relax
 from synth.loop.loop import Loop
 from synth.loop.stability import Verdict, first_fault
 from synth.stages.advice import fault_text, require_absorbable, rig_warnings
-from synth.stages.ideal import ideal, wanted_response
+from synth.stages.ideal import ideal
 
 MOST_SWEEPS = 100_000
 _MOST_EVALUATIONS = 2e9  # of one root at one frequency: about a minute
@@ -28,7 +28,9 @@ def _starts(design: Design) -> list[Rational]:
     starts = []
     for zeros, poles in _START_SHAPES:
         extra = [-10 - 2 * n for n in range(needed - len(poles) + len(zeros))]
-        starts.append(Rational(1, tuple(complex(high * z) for z in zeros), tuple(complex(high * p) for p in (*poles, *extra))))
+        starts.append(
+            Rational(1, tuple(complex(high * z) for z in zeros), tuple(complex(high * p) for p in (*poles, *extra)))
+        )
     return starts
 
 
@@ -69,12 +71,17 @@ def optimize(
     given = model.free_factors(design)
     starts = [given] if given.zeros or given.poles else _starts(design)
     with np.errstate(divide="ignore", invalid="ignore"):
-        omega, target = wanted_response(design)
+        omega, target = model.wanted_response(design)
         target = target / model.fixed_factors(design)(1j * omega)
         unusable = ~np.isfinite(target * starts[0](1j * omega))
     if unusable.any():
-        raise InputError(f"the filter has a root exactly at {omega[unusable][0]:g} rad/s, a point of the fit; move either")
-    if sweeps * len(omega) * sum(len(each.all_zeros) + each.order for each in starts) ** 2 / len(starts) > _MOST_EVALUATIONS:
+        raise InputError(
+            f"the filter has a root exactly at {omega[unusable][0]:g} rad/s, a point of the fit; move either"
+        )
+    if (
+        sweeps * len(omega) * sum(len(each.all_zeros) + each.order for each in starts) ** 2 / len(starts)
+        > _MOST_EVALUATIONS
+    ):
         raise InputError(f"{sweeps} sweeps over {len(omega)} points is too much work; use fewer of either")
 
     runs = sorted(((*relax(start, omega, target, schedule), start) for start in starts), key=lambda run: run[1][-1])
@@ -93,4 +100,6 @@ def optimize(
         "start": {"zeros": model.listed(start.zeros), "poles": model.listed(start.poles)},
         "warnings": warnings,
     }
-    return with_result(design, "optimize", result, filter=model.filter_section(free, design.filter.fixed if design.filter else None))
+    return with_result(
+        design, "optimize", result, filter=model.filter_section(free, design.filter.fixed if design.filter else None)
+    )

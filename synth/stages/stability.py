@@ -47,7 +47,9 @@ def _scan(design: Design, loop: Loop, omega: Array, growth_rates: Sequence[float
     for rate in rates:
         require_range("--growth-rates", rate, 0, 1e3 * high)
     if len(rates) * len(omega) > _MOST_SCANNED:
-        raise InputError(f"the scan has {len(rates) * len(omega)} points; the limit is {_MOST_SCANNED}, so lower --points")
+        raise InputError(
+            f"the scan has {len(rates) * len(omega)} points; the limit is {_MOST_SCANNED}, so lower --points"
+        )
     s = (rates + 1j * omega[:, None]).ravel()
     with np.errstate(divide="ignore", invalid="ignore"):
         value = 1 / loop.flume.radiation(s) - loop.drive(s)
@@ -93,7 +95,8 @@ def stability(
         )
     if verdict.stable and not closed and verdict.round_trip[1] > 1.1:
         warnings.append(
-            f"the round-trip gain is {verdict.round_trip[1]:.3g} at {model.frequency_text(design, verdict.round_trip[0])}; "
+            f"the round-trip gain is {verdict.round_trip[1]:.3g} at "
+            f"{model.frequency_text(design, verdict.round_trip[0])}; "
             "above 1, waves can grow in a closed tank. Set tank.length and tank.width for the exact verdict"
         )
     if closed:

@@ -10,7 +10,10 @@ def show(design: Design) -> None:
     rows = []
     for key in ("tank", "paddle", "sensor", "actuator"):
         section = msgspec.to_builtins(getattr(design, key)) or {}
-        parts = [value if name == "type" else f"{name} {msgspec.json.encode(value).decode()}" for name, value in section.items()]
+        parts = [
+            value if name == "type" else f"{name} {msgspec.json.encode(value).decode()}"
+            for name, value in section.items()
+        ]
         rows += [(key, ", ".join(parts))] if parts else []
     if design.band:
         rows.append(("band", f"{design.band.start:g} to {design.band.end:g} {design.band.unit}"))

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from synth.files import model
-from synth.files.schema import Design
+from synth.files.schema import Design, Response
 from synth.files.text import printable
 
 MOST_ROWS = 21
@@ -37,7 +37,9 @@ def number(value: Any, digits: int = 4) -> str:
     return f"{value:.{digits}g}" if isinstance(value, float) else printable(str(value))
 
 
-def columns(data: Mapping[str, Sequence[Any]], most: int = MOST_ROWS, text: Iterable[str] = ()) -> None:
+def columns(
+    data: Mapping[str, Sequence[Any]], most: int = MOST_ROWS, text: Iterable[str] = (), say_if_cut: bool = True
+) -> None:
     """A table by columns. Of a long one, evenly spaced rows. Columns named in `text` are left-aligned."""
     count = len(next(iter(data.values())))
     rows = range(count) if count <= most else [round(i * (count - 1) / (most - 1)) for i in range(most)]
@@ -47,7 +49,7 @@ def columns(data: Mapping[str, Sequence[Any]], most: int = MOST_ROWS, text: Iter
     for row in rows:
         table.add_row(*(_cell(values[row]) for values in data.values()))
     console().print(table)
-    if count > most:
+    if count > most and say_if_cut:
         console().print(f"{most} of {count} rows; the design file has them all", style="dim")
 
 
@@ -77,10 +79,18 @@ def roots_text(roots: Iterable[Any] | None) -> str:
     return ", ".join(texts) or "none"
 
 
+def response_facts(section: Response) -> list[tuple[str, str]]:
+    return [
+        ("gain", number(section.gain, 7)),
+        ("zeros", roots_text(section.zeros)),
+        ("poles", roots_text(section.poles)),
+    ]
+
+
 def filter_facts(design: Design) -> list[tuple[str, str]]:
     if not (section := design.filter):
         return []
-    rows = [("gain", number(section.gain, 7)), ("zeros", roots_text(section.zeros)), ("poles", roots_text(section.poles))]
+    rows = response_facts(section)
     if section.fixed:
         rows.append(("fixed", f"zeros {roots_text(section.fixed.zeros)}; poles {roots_text(section.fixed.poles)}"))
     return rows

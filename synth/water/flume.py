@@ -136,7 +136,7 @@ class Flume:
 
     def first_node(self, low: float, high: float) -> float | None:
         """The lowest frequency in a band at which the sensor sees nothing of a standing wave."""
-        if not max(self.sensor.distances):
+        if self.water.wavenumber(np.array([high]))[0] * max(self.sensor.distances) < 0.99 * np.pi / 2:
             return None
 
         def blindness(k: Array) -> Array:
@@ -150,11 +150,13 @@ class Flume:
 
     def first_waveless(self, low: float, high: float) -> float | None:
         """The lowest frequency in a band at which the paddle's parts cancel, and it makes no wave."""
+        if not min(f for _, f in self.paddle.points) < 0 < max(f for _, f in self.paddle.points):
+            return None
 
         def projection(k: Array) -> Array:
             return self.paddle.projection(self.water.modes(k), self.water.depth)
 
-        grid = np.geomspace(*self.water.wavenumber(np.array([low, high])), 100)
+        grid = self.water.wavenumber(np.geomspace(low, high, 100))
         sign = np.sign(projection(grid))
         index = np.flatnonzero((sign[:-1] != sign[1:]) | (sign[:-1] == 0))[:1]
         found = bisect(projection, grid[index], grid[index + 1])

@@ -51,6 +51,12 @@ class Paddle:
         """Largest displacement per unit θ: it turns θ into travel."""
         return max(max(abs(upper), abs(lower)) for _, upper, _, lower in self.segments)
 
+    def has_jump(self, depth: float) -> bool:
+        """Whether the displacement steps anywhere between surface and floor, as at the foot of a short piston."""
+        above: dict[float, float] = {bottom: lower for _, _, bottom, lower in self.segments}
+        below = {top: upper for top, upper, _, _ in self.segments}
+        return any(abs(above.get(z, 0) - below.get(z, 0)) > 1e-9 * self.reach for z in above | below if 0 < z < depth)
+
     def projection(self, modes: Modes, depth: float) -> Array:
         """∫f·cosh k(y+h) dy / cosh kh, as a sum of decaying exponentials that neither overflow nor cancel."""
         k, total = modes.k, 0 * modes.k

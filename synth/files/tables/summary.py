@@ -1,0 +1,78 @@
+"""Read a sweep's summary back, also after a spreadsheet has saved it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files import model
+from synth.files.design_file import load
+from synth.files.schema import Design
+from synth.files.tables.dialect import Dialect
+from synth.files.text import printable, read
+from synth.numerics import Array
+
+SUMMARY = "summary.csv"
+_LENGTHS = ("depth", "length", "width", "hinge_depth", "hinge_height", "draft", "distance", "back_length")
+
+
+@dataclass
+class Summary:
+    folder: Path
+    header: list[str]
+    rows: list[list[str]]
+
+    @property
+    def keys(self) -> list[str]:
+        return self.header[: self.header.index("worst_in_band")]
+
+    def column(self, name: str) -> list[str]:
+        index = self.header.index(name) if name in self.header else len(self.header)
+        return [row[index].lower() if name == "status" else row[index] for row in self.rows]
+
+    def numbers(self, name: str) -> Array:
+        return np.array([Dialect(",").number(cell) for cell in self.column(name)])
+
+    @cached_property
+    def _design(self) -> Design | None:
+        """One of the cases, for its name and units."""
+        try:
+            return load(self.folder / Path(next(filter(None, self.column("file")), SUMMARY)).name)
+        except InputError:
+            return None
+
+    @property
+    def name(self) -> str:
+        return (self._design.name if self._design else None) or "Sweep"
+
+    def axis_label(self, key: str) -> str:
+        units = {"delay": "s", "rate": "Hz"}
+        if self._design:
+            length, force = model.units_of(self._design)[:2]
+            units |= dict.fromkeys(_LENGTHS, length) | dict.fromkeys(
+                ("from", "to", "step"), model.band_unit(self._design)
+            )
+            units |= {"gravity": f"{length}/s²", "viscosity": f"{length}²/s", "surface_tension": f"{force}/{length}"}
+            units["density"] = "kg/m³" if length == "m" else "slug/ft³"
+        unit = units.get(key.rpartition(".")[2])
+        return printable(key) + (f" ({unit})" if unit else "")
+
+
+def read_summary(path: str) -> Summary:
+    file = Path(path) / SUMMARY if Path(path).is_dir() else Path(path)
+    lines = [line for line in read(file).text().split("\n") if line.strip(" \t,;")]
+    first = next((index for index, line in enumerate(lines) if "worst_in_band" in line.lower()), None)
+    if first is None or first == len(lines) - 1:
+        raise InputError(f"{file} is not a sweep's summary: it has no rows under a column worst_in_band")
+    dialect = Dialect(next((each for each in "\t;|" if each in lines[first]), ","), ",")
+    header = [cell.lower() for cell in dialect.cells(lines[first])]
+    if "worst_in_band" not in header[1:] or "status" not in header:
+        raise InputError(f"{file} is not a whole summary: it needs the varied keys, then worst_in_band and status")
+
+    def with_point(cell: str) -> str:
+        return cell.replace(",", ".") if "." not in cell and not np.isnan(dialect.number(cell)) else cell
+
+    rows = [([*map(with_point, dialect.cells(line))] + [""] * (len(header) + 1)) for line in lines[first + 1 :]]
+    return Summary(file.parent, header, rows)

@@ -1,0 +1,1 @@
+"""Find the filter of least reflection that keeps to the safety limits."""

@@ -1,0 +1,69 @@
+"""What the designer is asked for: a rig, a band, the limits, and what to minimise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from synth.filters.rational import Rational
+from synth.loop.loop import Actuator, Loop
+from synth.loop.stability import round_trip_start
+from synth.loop.uncertainty import Errors
+from synth.numerics import Array, Function
+from synth.water.flume import Flume
+
+
+@dataclass(frozen=True)
+class Limits:
+    margin: float  # least |1 - HAG|
+    round_trip: float
+    slowest_pole: float  # least -Re p
+    fastest_pole: float  # most |p|
+    travel: float  # most |Q|, over |ideal·A| at the band's low end
+
+
+@dataclass(frozen=True)
+class Brief:
+    flume: Flume
+    actuator: Actuator
+    low: float
+    high: float
+    limits: Limits
+    fixed: Rational  # with the zero at the origin
+    errors: Errors = Errors()
+    spectrum: Function | None = None  # of ω; with one, reflected energy is minimised in place of the worst |R|
+
+    def loops(self, whole_filter: Rational) -> list[Loop]:
+        """The nominal loop, then one for each corner of the stated errors."""
+        nominal = Loop(self.flume, self.actuator, whole_filter)
+        corners = [each.applied(nominal) for each in self.errors.deviations((-1, 1))] if self.errors else []
+        return [nominal, *corners]
+
+    @property
+    def relative_degree(self) -> int:
+        """The least that makes the filter buildable and the loop roll off."""
+        return max(0, self.flume.growth + 1 - self.actuator.response.relative_degree)
+
+    @property
+    def least_order(self) -> int:
+        return max(len(self.fixed.all_zeros) + self.relative_degree, self.fixed.order)
+
+    @cached_property
+    def most_travel(self) -> float:
+        return self.limits.travel * float(np.abs(self.flume.at(np.array([self.low])).ideal[0]))
+
+    @cached_property
+    def ringing_from(self) -> float:
+        """Above this frequency the round-trip gain must stay below 1."""
+        return round_trip_start(self.loops(Rational())[0]) or np.inf
+
+    def most_round_trip(self, omega: Array) -> Array:
+        return np.where(omega >= self.ringing_from, min(1.0, self.limits.round_trip), self.limits.round_trip)
+
+    def energy_weights(self, omega: Array) -> Array:
+        """Each frequency's share of the sea's energy between the first and the last."""
+        assert self.spectrum
+        edges = np.concatenate([omega[:1], (omega[:-1] + omega[1:]) / 2, omega[-1:]])
+        cells = np.linspace(edges[:-1], edges[1:], 9)
+        weights = np.trapezoid(self.spectrum(cells), cells, axis=0)
+        return weights / weights.sum()

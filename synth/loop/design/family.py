@@ -1,0 +1,80 @@
+"""The filters among which the search moves: fixed factors times N/D.
+
+D is stable by construction. N is a plain polynomial, in which h is linear: its zeros can cross the axis or
+leave through infinity. Frequency is scaled by the band's centre.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.filters.rational import Rational, one_of_each_pair
+from synth.filters.stable import factors_of, poles_of
+from synth.loop.design.brief import Brief
+from synth.numerics import Array
+
+LEAST_DAMPING = 0.03  # a sharper resonance would hang on the last digit of the rig's dimensions
+
+
+@dataclass(frozen=True)
+class Candidate:
+    numerator: Array  # ascending powers of z = s/centre
+    factors: Array  # of D, as filters.stable writes them
+
+    @classmethod
+    def with_poles(cls, numerator: Array, poles: Array) -> "Candidate":
+        return cls(numerator, factors_of(poles))
+
+    @property
+    def poles(self) -> Array:
+        return poles_of(self.factors)
+
+    def paired_anew(self) -> "Candidate":
+        return Candidate.with_poles(self.numerator, self.poles)
+
+    def with_cancelling(self, pole: complex) -> "Candidate":
+        """The same response at a higher order: a zero on top of the new pole, or pair of poles."""
+        added = np.array([pole, pole.conjugate()] if pole.imag else [pole], complex)
+        return Candidate.with_poles(
+            np.convolve(self.numerator, np.poly(added).real[::-1]), np.append(self.poles, added)
+        )
+
+    def rational(self, centre: float) -> Rational:
+        numerator = np.trim_zeros(self.numerator, "b") if self.numerator.any() else self.numerator[:1]
+        zeros = np.roots(numerator[::-1]) + 0j
+        gain = numerator[-1] * centre ** (len(self.factors) - len(zeros))
+        return Rational(float(gain), one_of_each_pair(centre * zeros), one_of_each_pair(centre * self.poles))
+
+
+def centre_of(brief: Brief) -> float:
+    return float(np.sqrt(brief.low * brief.high))
+
+
+class Family:
+    """The basis of N on a grid, and the limits on D. The first axis of every array runs over candidates."""
+
+    def __init__(self, brief: Brief, omega: Array, terms: int) -> None:
+        centre = centre_of(brief)
+        self.z = 1j * omega / centre
+        self.powers = brief.fixed(1j * omega) * self.z ** np.arange(terms)[:, None]
+        self.slowest, self.fastest = brief.limits.slowest_pole / centre, brief.limits.fastest_pole / centre
+
+    def excess(self, factors: Array) -> Array:
+        """By how much, in logarithms, the poles pass their limits; `pole_limit_names` says which is which."""
+        slowest, fastest = self.slowest, self.fastest
+        log_b, log_c = factors[:, :-1:2], factors[:, 1::2]
+        c, single = np.exp(log_c), factors[:, 2 * log_c.shape[1] :]
+        slow = [np.log(2 * slowest) - log_b, log_b - np.log(c / slowest + slowest), np.log(slowest) - single]
+        fast = [log_c / 2 - np.log(fastest), log_b - np.log(c / fastest + fastest), single - np.log(fastest)]
+        return np.concatenate([*slow, *fast, np.log(2 * LEAST_DAMPING) + log_c / 2 - log_b], axis=1)
+
+    def excess_gradients(self, factors: Array) -> Array:
+        unit, c = np.eye(factors.shape[1]) * np.ones((len(factors), 1, 1)), np.exp(factors[:, 1::2, None])
+        by_b, by_c, single = unit[:, :-1:2], unit[:, 1::2], unit[:, 2 * c.shape[1] :]
+        slow = [-by_b, by_b - by_c * c / (c + self.slowest**2), -single]
+        fast = [by_c / 2, by_b - by_c * c / (c + self.fastest**2), single]
+        return np.concatenate([*slow, *fast, by_c / 2 - by_b], axis=1)
+
+
+def pole_limit_names(order: int) -> list[str]:
+    return ["slowest_pole"] * order + ["fastest_pole"] * order + ["damping"] * (order // 2)

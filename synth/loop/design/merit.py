@@ -1,0 +1,178 @@
+"""The design problem as one smooth function, with its exact derivatives, for many candidates at once.
+
+The worst goal row becomes a log-sum-exp and each limit a softplus penalty, both of one width. As the width
+shrinks, the minimum tends to the true optimum from the safe side.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.filters.stable import factor_inverses, factor_shares
+from synth.loop.design.family import Family
+from synth.loop.design.rows import Rows
+from synth.numerics import Array
+
+_PENALTY = 8.0  # more than the reflection gains, in logarithms, from any limit given up
+_NEAR_ACTIVE = 12.0  # widths; a row further inside its limit has no pull
+
+
+class State(NamedTuple):
+    """Candidates of one order, and the rows at each."""
+
+    numerator: Array
+    factors: Array
+    inverses: Array
+    h: Array
+    values: Array
+    excess: Array  # of the poles
+    groups: Array  # ln of each goal group's RMS
+    merit: Array
+
+    def take(self, index: Array) -> "State":
+        return State(*(each[index] for each in self))
+
+
+class Derivatives(NamedTuple):
+    gradient: Array
+    hessian: Array
+    metric: Array  # measures a step by what it does to the response
+    weights: Array  # the metric's, at each point
+    jacobian: Array
+
+
+def inner(left: Array, right: Array) -> Array:
+    """Re Σ left·conj(right) over the grid, for every pair of rows, as one real matrix product."""
+    return np.ascontiguousarray(left).view(float) @ np.ascontiguousarray(right).view(float).swapaxes(1, 2)
+
+
+def solve(matrix: Array, right: Array) -> Array:
+    norms = np.sqrt(np.diagonal(matrix, axis1=1, axis2=2))[:, :, None]
+    return (
+        np.linalg.solve(matrix / norms / norms.swapaxes(1, 2) + 1e-13 * np.eye(norms.shape[1]), right / norms) / norms
+    )
+
+
+@dataclass(frozen=True)
+class Merit:
+    rows: Rows
+    family: Family
+    width: float
+    strictness: float = 1.0  # a factor on the penalty, for limits that prove dearer than it
+
+    @property
+    def _penalty(self) -> float:
+        return _PENALTY * self.strictness
+
+    def pull(self, excess: Array) -> Array:
+        """The penalty's slope: at the minimum, the limit's Lagrange multiplier."""
+        return self._penalty / 2 * (1 + np.tanh(excess / (2 * self.width)))
+
+    def _stiffness(self, pull: Array) -> Array:
+        return pull * (1 - pull / self._penalty) / self.width
+
+    def state(self, numerator: Array, factors: Array, inverses: Array | None = None) -> State:
+        rows, width = self.rows, self.width
+        inverses = factor_inverses(self.family.z, factors) if inverses is None else inverses
+        response = numerator @ self.family.powers[: numerator.shape[1]] * inverses.prod(axis=1)
+        h = response[:, rows.point]
+        ratio = np.abs(rows.a + rows.b * h) * (1 + rows.c * np.abs(response)[:, rows.point]) / np.abs(1 + rows.d * h)
+        values = (np.log(ratio + 1e-100) - rows.bound) / rows.scale
+        count = rows.log_weights.size
+        energy = np.exp(2 * values[:, :count].reshape(-1, *rows.log_weights.shape) + rows.log_weights)
+        groups = np.log(energy.sum(axis=2)) / 2
+        worst = groups.max(axis=1)
+        excess = self.family.excess(factors)
+        over = np.concatenate([values[:, count:], excess], axis=1) / width
+        who, which = np.nonzero(over > -_NEAR_ACTIVE)
+        penalty = self._penalty * np.bincount(who, np.logaddexp(0, over[who, which]), len(h))
+        merit = worst + width * (np.log(np.exp((groups - worst[:, None]) / width).sum(axis=1)) + penalty)
+        return State(numerator, factors, inverses, response, values, excess, groups, np.nan_to_num(merit, nan=np.inf))
+
+    def is_stable(self, state: State) -> Array:
+        """On the grid. A long step could jump over the margin, to a loop that keeps it but is unstable."""
+        rows, size = self.rows, len(self.rows.omega)
+        d = rows.d[rows.log_weights.size :][: rows.loops * size].reshape(rows.loops, size)
+        path = 1 + d * state.h[:, None]
+        crossings = np.diff((path.imag > 0).astype(np.int8)) * (path.real[..., 1:] + path.real[..., :-1] < 0)
+        return ~crossings.sum(axis=2).any(axis=1)
+
+    def derivatives(self, state: State) -> Derivatives:
+        rows, width, (batch, size) = self.rows, self.width, state.h.shape
+        count, terms = rows.log_weights.size, state.numerator.shape[1]
+        group_share = np.exp((state.groups - state.groups.max(axis=1, keepdims=True)) / width)
+        group_share /= group_share.sum(axis=1, keepdims=True)
+        goal_values = state.values[:, :count].reshape(-1, *rows.log_weights.shape)
+        member_share = np.exp(2 * (goal_values - state.groups[:, :, None]) + rows.log_weights)
+        goal_pull = (group_share[:, :, None] * member_share).ravel()
+        alone = rows.log_weights.shape[1] == 1
+
+        # The goal's rows, then the limits that are near active.
+        who, row = np.nonzero(state.values[:, count:] > -_NEAR_ACTIVE * width)
+        limit_pull = self.pull(state.values[who, row + count])
+        who, row = (
+            np.append(np.repeat(np.arange(batch), count), who),
+            np.append(np.tile(np.arange(count), batch), row + count),
+        )
+        pull = np.append(goal_pull, limit_pull)
+        stiffness = np.append(goal_pull * (1 / width if alone else 2), self._stiffness(limit_pull))
+        goal, place = slice(batch * count), who * size + rows.point[row]
+        h, b, d, scale = state.h.ravel()[place], rows.b[row], rows.d[row], rows.scale[row]
+        bottom = 1 / (1 + d * h)
+        up, down = b / (rows.a[row] + b * h), d * bottom
+        reach = rows.c[row] * (magnitude := np.abs(h) + 1e-150)
+        share, inverse = reach / (1 + reach), h.conj() / magnitude / magnitude
+        first = (up - down + share * inverse) / scale
+        spread = pull * share * (1 - share) / 2 / magnitude / magnitude
+
+        def gather(values: Array, where: slice = slice(None)) -> Array:
+            total = np.bincount(place[where], values.real, batch * size)
+            if np.iscomplexobj(values):
+                total = total + 1j * np.bincount(place[where], values.imag, batch * size)
+            return total.reshape(batch, 1, size)
+
+        # At each point the merit changes by Re(slope·δh) + (even·|δh|² + Re(odd·δh²))/2.
+        squared = first.real**2 + first.imag**2
+        slope = gather(pull * first)
+        even = gather(stiffness / 2 * squared + spread)
+        odd = gather(
+            stiffness / 2 * first**2 + pull * ((down**2 - up**2) / scale - share * (1 + share) / 2 * inverse**2)
+        )
+
+        shares = factor_shares(self.family.z, state.factors, state.inverses)
+        basis = self.family.powers[:terms] * state.inverses.prod(axis=1, keepdims=True)
+        jacobian = np.concatenate([basis, -state.h[:, None] * shares], axis=1)
+        slopes = inner(jacobian, np.concatenate([slope, gather(goal_pull * first[goal], goal)], axis=1).conj())
+        gradient, of_goal = slopes[:, :, :1], slopes[:, :, 1:]
+        hessian = inner(jacobian, even * jacobian + (odd * jacobian).conj()) - of_goal * of_goal.swapaxes(1, 2) / width
+        if not alone:
+            by_member = (member_share * first[goal].reshape(member_share.shape)).conj()
+            by_group = inner(jacobian[:, :, rows.point[: member_share.shape[2]]], by_member)
+            hessian += (1 / width - 2) * (by_group * group_share[:, None]) @ by_group.swapaxes(1, 2)
+
+        # A step counts relative to |R| in the band, to each limit that pulls, and weakly to h itself.
+        to_reflection = np.abs((b - d)[goal] * bottom[goal] ** 2) * np.repeat(np.exp(-state.groups.max(axis=1)), count)
+        weights = gather(np.append(to_reflection**2 / count, (pull * squared)[batch * count :]))
+        weights += 0.01 / size / (np.abs(state.h[:, None]) ** 2 + rows.floor**2)
+        metric = inner(jacobian, weights * jacobian)
+        if state.factors.size:
+            # Each step refits N to the response predicted, which takes N's own share out of the curvature.
+            refit = solve(metric[:, :terms, :terms], gradient[:, :terms]).swapaxes(1, 2) @ basis
+            hessian += _curvature(jacobian, shares, slope - weights * refit.conj())
+            pole_pull, normals = (self.pull(state.excess)[:, :, None], self.family.excess_gradients(state.factors))
+            gradient[:, terms:] += normals.swapaxes(1, 2) @ pole_pull
+            hessian[:, terms:, terms:] += normals.swapaxes(1, 2) @ (self._stiffness(pole_pull) * normals)
+        return Derivatives(gradient[:, :, 0], hessian, metric, weights, jacobian)
+
+
+def _curvature(jacobian: Array, shares: Array, slope: Array) -> Array:
+    """Re Σ slope·∂²h over the grid, from ∂h/∂factor = -h·share."""
+    order = shares.shape[1]
+    terms, factor = jacobian.shape[1] - order, np.arange(order) // 2
+    total = np.zeros((len(jacobian), terms + order, terms + order))
+    total[:, :, terms:] = -inner(jacobian, (slope * shares).conj())
+    total[:, terms:, :terms] = total[:, :terms, terms:].swapaxes(1, 2)
+    total[:, terms:, terms:] *= 1 + (factor[:, None] == factor)
+    total[:, terms:, terms:] += inner(jacobian[:, terms:], slope.conj()) * np.eye(order)
+    return total

@@ -1,0 +1,118 @@
+"""The design problem on a grid of frequencies.
+
+|R|, 1/|1 - HAG| and |Q| are each |a + b·h| / |1 + d·h| in the filter's response h at one frequency. So the goal
+and every limit are rows of one form, and the water is computed once. Where a phase turns too fast to follow, a
+factor 1 + c·|h| stands for its worst value.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from synth.filters.rational import Rational
+from synth.loop.design.brief import Brief
+from synth.loop.loop import Loop, around_resonances
+from synth.numerics import Array, log_grid, subdivide
+
+KINDS = ("goal", "margin", "round_trip", "travel")
+_FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
+_TURN = 0.45
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A row's value is (ln(|a + b·h|·(1 + c·|h|) / |1 + d·h|) - bound) / scale. Limits need it at most 0."""
+
+    omega: Array
+    point: Array  # each row's index into omega
+    a: Array
+    b: Array
+    c: Array
+    d: Array
+    bound: Array
+    scale: Array
+    kind: Array  # index into KINDS. The goal's rows come first, then one margin row for each loop and point
+    log_weights: Array  # of the goal's rows, as (groups, members): the goal is the worst group's weighted RMS
+    loops: int
+    floor: Array  # an |h| too small to matter, at each point
+
+
+def _phases(loop: Loop, omega: Array) -> Array:
+    """Of the wave at the sensor, and of the delay."""
+    sensor = loop.flume.sensor
+    span = max(sensor.distances) + 2 * (sensor.back_length or 0)
+    return np.stack([loop.flume.water.wavenumber(omega) * span, omega * loop.actuator.total_delay])
+
+
+def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
+    loop, limits, step = brief.loops(brief.fixed)[-1], brief.limits, 0.1 / fineness
+    fastest = max([limits.fastest_pole, brief.high, *map(abs, loop.rational.poles + loop.rational.zeros)])
+    # Ripples crowd toward the edges of the band, as a Chebyshev polynomial's do.
+    count = round(40 * fineness * max(1, np.log(brief.high / brief.low) / 2))
+    band = brief.low * (brief.high / brief.low) ** np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+    band[-1] = brief.high
+    parts = [
+        log_grid(min(limits.slowest_pole, brief.low / 30) / 4, brief.low / 3, 1.5 * step),
+        log_grid(brief.low / 3, brief.low, step / 2),
+        band,
+        log_grid(brief.high, 2.5 * brief.high, step / 3),
+        log_grid(2.5 * brief.high, 3 * fastest, step),
+        log_grid(3 * fastest, 20 * fastest, 2 * step),
+        np.array([brief.ringing_from] if np.isfinite(brief.ringing_from) else []),
+    ]
+    poles = loop.rational.poles
+    if length := brief.flume.sensor.back_length:
+        water, k = brief.flume.water, np.arange(1, 5) * np.pi / length
+        poles += tuple(-water.decay_rate(k) * water.group_speed(k) + 1j * water.frequency(k))
+    grid = np.unique(np.concatenate([*parts, around_resonances(poles)]))
+    phases = _phases(loop, grid)
+    turns = np.diff(np.minimum(phases, 2 * _FOLLOWED_PHASE)) * (phases[:, :-1] < _FOLLOWED_PHASE)
+    return subdivide(grid, turns.sum(axis=0) * fineness / _TURN)
+
+
+def rows_for(brief: Brief, omega: Array) -> Rows:
+    loops = brief.loops(Rational())
+    limits, at = brief.limits, brief.flume.at(omega)
+    in_band, everywhere = (omega >= brief.low) & (omega <= brief.high), omega > 0
+    slow_wave, slow_delay = (_phases(loops[-1], omega) <= _FOLLOWED_PHASE) | (omega <= brief.high)
+    followed = slow_wave & slow_delay
+    bound = brief.flume.radiation_bound(at)
+    known = np.where(followed, at.radiation, np.where(slow_delay, at.local, 0))
+    unknown = np.where(followed, 0, bound - np.abs(known))
+    slack = np.log(brief.most_round_trip(omega) / np.maximum(brief.flume.survival(at.k), 1e-9)) + 1e-12
+    blocks = []
+
+    def add(
+        kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
+    ) -> None:
+        columns = (a, b, c, d, np.log(most), scale, KINDS.index(kind))
+        blocks.append([np.flatnonzero(where), *(np.broadcast_to(each, omega.shape)[where] for each in columns)])
+
+    for loop in loops:
+        actuator = loop.actuator(1j * omega)
+        d = -actuator * known
+        reflected = d + actuator * at.coupling
+        add("goal", in_band, 1, b=reflected, d=d)
+        c = np.abs(actuator) * unknown / limits.margin
+        add("margin", everywhere, 1 / limits.margin, c=c, d=d)
+        add("round_trip", followed & (slack < 4), np.exp(slack), b=reflected, d=d, scale=np.clip(2 * slack, 0.004, 1))
+        add("travel", followed, brief.most_travel, a=0, b=actuator, d=d)
+    # Where the phase is not followed, |Q| ≤ |HA|/margin bounds the other two limits.
+    most_travel = np.minimum(brief.most_travel, np.expm1(slack) / (2 * np.abs(at.wave * at.vertical) + 1e-300))
+    add(
+        "round_trip",
+        ~followed & (most_travel * bound < 1e3),
+        most_travel * limits.margin,
+        a=0,
+        b=loops[-1].actuator(1j * omega),
+    )
+
+    point, a, b, c, d, log_bound, scale, kind = (np.concatenate(column) for column in zip(*blocks))
+    order = np.argsort(kind, kind="stable")
+    log_weights = np.zeros((len(loops) * in_band.sum(), 1))
+    if brief.spectrum:
+        log_weights = np.tile(np.log(brief.energy_weights(omega[in_band]) + 1e-12), (len(loops), 1))
+    floor = 0.1 * np.minimum(1 / bound, brief.most_travel) / (np.abs(brief.actuator(1j * omega)) + 1e-100)
+    point, a, b, c, d, log_bound, scale, kind = (each[order] for each in (point, a, b, c, d, log_bound, scale, kind))
+    return Rows(omega, point, a, b, c, d, log_bound, scale, kind, log_weights, len(loops), floor)

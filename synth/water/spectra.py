@@ -1,0 +1,16 @@
+"""Sea spectra."""
+
+import numpy as np
+
+from synth.numerics import Array
+
+
+def jonswap(omega: Array, peak_period: float, gamma: float) -> Array:
+    """The spectrum's shape, to any scale. γ = 1 is the Pierson-Moskowitz sea."""
+    ratio = np.maximum(omega * peak_period / (2 * np.pi), 1e-3)
+    width = np.where(ratio <= 1, 0.07, 0.09)
+    return ratio**-5 * np.exp(-1.25 * ratio**-4) * gamma ** np.exp(-((ratio - 1) ** 2) / (2 * width**2))
+
+
+def tabulated(omega: Array, known: Array, density: Array) -> Array:
+    return np.interp(omega, known, density, left=0, right=0)
