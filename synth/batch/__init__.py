@@ -1,0 +1,1 @@
+"""Sweeps: many cases of one design, run in parallel and resumable."""

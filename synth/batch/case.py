@@ -1,0 +1,68 @@
+"""Run one case. This is all that a worker does: it touches no file, so it can be on any machine."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import synth
+from synth.batch.grid import Values
+from synth.errors import InputError
+from synth.files import model
+from synth.files.design_file import encode, from_dict
+from synth.files.schema import Design
+from synth.loop.stability import first_fault
+
+Step = tuple[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all the cases share."""
+
+    base: dict[str, Any]
+    chain: list[Step]
+    version: str = synth.__version__
+
+
+@dataclass(frozen=True)
+class Row:
+    worst_in_band: float | None = None
+    stable: bool | None = None
+    margin: float | None = None
+    status: str = "ok"  # or unstable, failed (a limit or target missed), error (bad input), pending
+    message: str = ""
+
+
+def _row(design: Design, stages: list[str]) -> Row:
+    results = design.results
+    stable = None
+    if "stability" in results and {"stability", "design"} & set(stages):
+        stable = not results["stability"]["problems"]
+    elif "reflection" in results and "reflection" in stages:
+        stable = results["reflection"]["stable"]
+    elif design.filter and design.tank:
+        stable = first_fault(model.loop_of(design)) is None
+    problems, cautions = (
+        [text for stage in stages for text in results.get(stage, {}).get(key, [])] for key in ("problems", "warnings")
+    )
+    return Row(
+        worst_in_band=results.get("reflection", results.get("design", {})).get("worst_in_band"),
+        stable=stable,
+        margin=results.get("stability", {}).get("margin"),
+        status="unstable" if stable is False else "failed" if problems else "ok",
+        message="; ".join(dict.fromkeys(problems or cautions)),
+    )
+
+
+def run_case(job: Job, values: Values) -> tuple[Row, bytes | None]:
+    """The case's row of the summary, and its design file unless its input was bad."""
+    if job.version != synth.__version__:
+        raise RuntimeError(f"a worker has synth {synth.__version__}, not {job.version}; install the same on all")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            design = from_dict(job.base, values)
+            for stage, options in job.chain:
+                design = getattr(synth, stage)(design, **options)
+            return _row(design, [stage for stage, _ in job.chain]), encode(design)
+    except InputError as error:
+        return Row(status="error", message=str(error)), None

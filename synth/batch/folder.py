@@ -1,0 +1,99 @@
+"""A sweep's folder: a design file for each case, a receipt that shows it up to date, and the summary."""
+
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+
+import msgspec
+
+from synth.batch.case import Job, Row
+from synth.batch.grid import Grid, Values, as_text
+from synth.errors import InputError
+from synth.files.results import digest
+from synth.files.tables.summary import SUMMARY
+from synth.files.text import printable, write_atomically
+
+
+@dataclass(frozen=True)
+class _Receipt:
+    inputs: str
+    content: str | None  # the digest of the case's file, if it has one
+    row: Row
+
+
+def _content(data: bytes | None) -> str | None:
+    return None if data is None else hashlib.sha256(data).hexdigest()
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    text = printable(text)
+    is_number = re.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d+)?", text)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) and not is_number else text
+
+
+class Folder:
+    def __init__(self, path: str, job: Job, grid: Grid) -> None:
+        self.path, self.grid = Path(path), grid
+        self._receipts, self._job = self.path / ".receipts", digest(job)
+        try:
+            self._receipts.mkdir(parents=True, exist_ok=True)
+            for folder in (self.path, self._receipts):
+                for left_by_a_kill in folder.glob(".*.????????.part"):
+                    left_by_a_kill.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot use {path} as a folder: {error.strerror}") from None
+
+    @staticmethod
+    def name(values: Values) -> str:
+        """From the values and not the case's place, so that a grid can grow without its cases being redone."""
+        slug = "_".join(f"{key.rpartition('.')[2]}-{as_text(value)}" for key, value in values.items())
+        return f"{re.sub(r'[^A-Za-z0-9.+_-]+', '', slug)[:80] or 'case'}_{digest(repr(values))[:8]}"
+
+    def _file(self, name: str) -> Path:
+        return self.path / f"{name}.json"
+
+    def _receipt(self, name: str) -> tuple[_Receipt | None, str | None]:
+        """The receipt, and the digest of the file as it is now."""
+        try:
+            receipt = msgspec.json.decode((self._receipts / name).read_bytes(), type=_Receipt)
+            return receipt, _content(self._file(name).read_bytes() if self._file(name).exists() else None)
+        except (OSError, msgspec.DecodeError):
+            return None, None
+
+    def finished(self, values: Values) -> Row | None:
+        receipt, content = self._receipt(self.name(values))
+        return receipt.row if receipt and (receipt.inputs, receipt.content) == (self._job, content) else None
+
+    def store(self, values: Values, row: Row, data: bytes | None) -> None:
+        name = self.name(values)
+        if data is not None:
+            write_atomically(self._file(name), data)
+        elif (old := self._receipt(name))[0] and old[0].content == old[1]:
+            self._file(name).unlink(missing_ok=True)  # our own, unedited, and now out of date
+        # The receipt comes last: without it the case is simply run again.
+        write_atomically(self._receipts / name, msgspec.json.encode(_Receipt(self._job, _content(data), row)))
+
+    def rows(self, crashed: dict[str, Row]) -> Iterator[tuple[Values, Row]]:
+        for values in self.grid:
+            yield values, crashed.get(self.name(values)) or self.finished(values) or Row(status="pending")
+
+    def write_summary(self, crashed: dict[str, Row]) -> None:
+        def lines() -> Iterator[bytes]:
+            yield _line([*self.grid.keys, *(field.name for field in fields(Row)), "file"])
+            for values, row in self.rows(crashed):
+                file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"
+                cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
+                yield _line([*cells, *("" if cell is None else as_text(cell) for cell in astuple(row)), file])
+
+        write_atomically(self.path / SUMMARY, lines())
+
+
+def _line(cells: list[str]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(map(_inert, cells))
+    return text.getvalue().encode()

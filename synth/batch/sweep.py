@@ -1,0 +1,77 @@
+"""Run what a sweep's folder lacks."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from synth.batch import workers
+from synth.batch.case import Job, Row
+from synth.batch.folder import Folder
+from synth.batch.grid import Grid, Values
+from synth.errors import InputError
+from synth.files import model
+from synth.files.design_file import from_dict
+from synth.files.schema import Design
+
+
+def check_job(job: Job, grid: Grid) -> None:
+    """Refuse at once what no case could get past: a fault in the design itself, or a filter that never comes."""
+
+    def loaded(values: Values) -> Design | str:
+        try:
+            return from_dict(job.base, values)
+        except InputError as error:
+            return str(error)
+
+    base = loaded({})
+    if isinstance(base, str) and all(loaded(values) == base for values in islice(grid, 1000)):
+        raise InputError(base)
+    stages = [stage for stage, _ in job.chain if stage not in ("ideal", "wavemaker")]
+    needs_filter = (
+        stages and stages[0] not in ("design", "optimize") and not any(key.startswith("filter") for key in grid.keys)
+    )
+    if needs_filter and isinstance(base, Design) and not any("measured" in options for _, options in job.chain):
+        model.filter_of(base)
+
+
+class Sweep:
+    def __init__(self, job: Job, grid: Grid, output: str, jobs: int | None, scheduler: str | None) -> None:
+        self.job, self.jobs = job, min(jobs or workers.cores(), grid.count)
+        self.client = workers.connect(scheduler) if scheduler else None
+        self.folder = Folder(output, job, grid)
+        self.reused = 0
+        self._crashed: dict[str, Row] = {}  # these get no receipt, so that the next run tries them again
+
+    def __enter__(self) -> "Sweep":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.client:
+            self.client.close()
+
+    def run(self, advance: Callable[[], None]) -> None:
+        def missing() -> Iterator[Values]:
+            for values in self.folder.grid:
+                if self.folder.finished(values):
+                    self.reused += 1
+                    advance()
+                else:
+                    yield values
+
+        if self.client:
+            done = workers.run_on_cluster(self.job, missing(), self.client)
+        else:
+            done = workers.run_locally(self.job, missing(), self.jobs)
+        try:
+            for values, outcome in done:
+                if isinstance(outcome, BaseException):
+                    message = f"the case could not be run ({type(outcome).__name__}: {outcome})"
+                    self._crashed[self.folder.name(values)] = Row(status="error", message=message)
+                else:
+                    self.folder.store(values, *outcome)
+                advance()
+        finally:
+            done.close()
+            self.folder.write_summary(self._crashed)
+
+    def rows(self) -> Iterator[tuple[Values, Row]]:
+        return self.folder.rows(self._crashed)

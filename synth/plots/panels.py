@@ -1,0 +1,186 @@
+"""The panels of a design's sheet. Each draws one or several designs on one pair of axes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from synth.files import model
+from synth.files.schema import Design
+from synth.loop.loop import around_resonances
+from synth.loop.reflection import worst_reflection
+from synth.loop.stability import Verdict, judge
+from synth.numerics import Array, subdivide
+from synth.plots.style import COLOURS, GUIDE, frequency_axis, line_style, plain_log_ticks
+
+
+@dataclass
+class Subject:
+    design: Design
+    name: str
+    index: int
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        loop = model.loop_of(self.design)
+        return [judge(loop, closed) for closed in ((False, True) if loop.flume.length else (False,))]
+
+    @property
+    def verdict_text(self) -> str:
+        flume, *tank = self.verdicts
+        text = f"stable, margin {flume.margin[1]:.2f}" if flume.stable else flume.outcome.upper()
+        return text + "".join(f"; closed tank {each.outcome if each.stable else each.outcome.upper()}" for each in tank)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The band and the range around it, out to wherever a closed tank would ring most."""
+        low, high = model.band_edges(self.design)
+        if self.design.target:
+            return (low, high) if low < high else (low / 2, 2 * high)
+        ringing = self.verdicts[0].round_trip[0] if self.design.filter else 0
+        return low / 8, min(max(5 * high, 1.5 * ringing), 100 * high)
+
+    @cached_property
+    def omega(self) -> Array:
+        narrow = around_resonances(model.filter_of(self.design).poles if self.design.filter else ())
+        return np.union1d(np.geomspace(*self.span, 1500), narrow[(narrow > self.span[0]) & (narrow < self.span[1])])
+
+
+def _frequencies(axes: Axes, subjects: Sequence[Subject]) -> str:
+    first, spans = subjects[0].design, np.array([each.span for each in subjects])
+    frequency_axis(
+        axes, model.band_unit(first), (spans.min(), spans.max()), model.band_edges(first) if first.tank else None
+    )
+    return model.band_unit(first)
+
+
+def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
+    unit, worst, highest = _frequencies(axes, subjects), [], 1.0
+    for each in subjects:
+        loop = model.loop_of(each.design)
+        size = np.abs(loop.reflection(each.omega))
+        axes.plot(model.from_omega(each.omega, unit), size, label=each.name, **line_style(each.index))
+        worst.append(worst_reflection(loop, *model.band_edges(each.design))[1])
+        highest = max(highest, min(np.nanmax(size), 100))
+    axes.axhline(1, **GUIDE)
+    axes.set(
+        yscale="log",
+        ylim=(np.clip(np.nanmin(worst) / 10, 1e-5, 0.01), 1.6 * highest),
+        ylabel="|R| (reflected / incident)",
+    )
+    plain_log_ticks(axes.yaxis)
+    axes.set_title("Reflection: worst in band " + ", ".join(f"{value:.3g}" for value in worst))
+
+
+def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, int], Array]) -> Array:
+    """Draw each filter over what it should be. Returns the drawn values that the axes should hold."""
+    unit, held = _frequencies(axes, subjects), []
+    for each in subjects:
+        design = each.design
+        omega, wanted = model.wanted_response(design, each.omega)
+        order = np.argsort(omega)[np.sort(omega) > 0]
+        omega, wanted, (low, high) = omega[order], wanted[order], model.band_edges(design)
+        anchor = np.sqrt(low * high) if design.tank else low
+        values = part(wanted, int(np.searchsorted(omega, anchor)))
+        style = {"linewidth": 3.5} if design.tank else {"linestyle": "", "marker": "o", "markersize": 3.5}
+        axes.plot(
+            model.from_omega(omega, unit),
+            values,
+            color="0.68",
+            label="ideal" if design.tank else "target",
+            zorder=1.8,
+            **style,
+        )
+        held.append(values[(omega >= low / 2) & (omega <= 1.3 * high)])
+        if design.filter:
+            held.append(part(model.filter_of(design)(1j * each.omega), int(np.searchsorted(each.omega, anchor))))
+            axes.plot(model.from_omega(each.omega, unit), held[-1], label=each.name, **line_style(each.index))
+    values = np.concatenate(held)
+    return values[np.isfinite(values)]
+
+
+def magnitude(axes: Axes, subjects: Sequence[Subject]) -> None:
+    held = _response(axes, subjects, lambda values, _: np.abs(values))
+    units = {model.units_of(each.design).filter if each.design.tank else "the target's units" for each in subjects}
+    limits = max(held.min(), 1e-9 * held.max()) / 1.5, 1.5 * held.max()
+    axes.set(yscale="log", ylim=limits, ylabel=f"|H| ({' or '.join(sorted(units))})", title="Filter: magnitude")
+    plain_log_ticks(axes.yaxis)
+
+
+def phase(axes: Axes, subjects: Sequence[Subject]) -> None:
+    def degrees(values: Array, anchor: int) -> Array:
+        angle = np.unwrap(np.angle(np.nan_to_num(values)))
+        return np.degrees(angle - 2 * np.pi * np.round(angle[min(anchor, len(angle) - 1)] / (2 * np.pi)))
+
+    held = _response(axes, subjects, degrees)
+    axes.set(ylim=(held.min() - 15, held.max() + 15), ylabel="phase lead (degrees)", title="Filter: phase")
+    axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 3, 4.5, 9, 10]))
+
+
+def roots(axes: Axes, subjects: Sequence[Subject]) -> None:
+    sizes = []
+    for each in subjects:
+        whole = model.filter_of(each.design)
+        for values, marker in ((whole.all_poles, "x"), (whole.all_zeros, "o")):
+            size = 6 + 2 * each.index
+            axes.plot(values.real, values.imag, marker, color=COLOURS[each.index], markersize=size, fillstyle="none")
+            sizes += np.abs(values[values != 0]).tolist()
+    linear, reach = (
+        10 ** np.floor(np.log10(max(min(sizes, default=1), 1e-7 * max(sizes, default=1)))),
+        3 * max(sizes, default=1),
+    )
+    decades = linear * 10.0 ** np.arange(np.log10(reach / linear))
+    ticks = decades[::-1][:: max(1, -(-len(decades) // 3))]
+    ticks = ticks[ticks > linear] if len(decades) > 3 else ticks
+    for axis, scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
+        scale("symlog", linthresh=linear)
+        axis.set_ticks([*-ticks, 0, *ticks])
+        axis.set_ticks([], minor=True)
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    right = max(
+        [
+            3 * linear,
+            *(
+                3 * root.real
+                for each in subjects
+                for root in (*model.filter_of(each.design).zeros, *model.filter_of(each.design).poles)
+            ),
+        ]
+    )
+    axes.axvline(0, color="0.35", linewidth=0.8)
+    axes.set(xlim=(-reach, right), ylim=(-reach, reach), xlabel="Re s (1/s)", ylabel="Im s (rad/s)")
+    axes.set_title("Poles (×) and zeros (○), on log scales")
+
+
+def nyquist(axes: Axes, subjects: Sequence[Subject]) -> None:
+    curves = [np.array([-0.5, 1.6, 0.6j, -0.6j])]
+    for each in subjects:
+        verdict = each.verdicts[0]
+        if verdict.survey:
+            omega = verdict.fine_grid[:30_000]
+            curves.append(
+                verdict.survey.gain(subdivide(omega, np.full(len(omega) - 1, 3 if len(omega) < 10_000 else 1)))
+            )
+            axes.plot(curves[-1].real, curves[-1].imag, label=each.name, **line_style(each.index, linewidth=1.1))
+            axes.add_patch(Circle((1, 0), verdict.margin[1], fill=False, edgecolor=COLOURS[each.index], linestyle=":"))
+            curves.append(1 + verdict.margin[1] * np.array([1, 1j, -1j]))
+    axes.plot(1, 0, "k+", markersize=9, label="critical point, in its margin")
+    points = np.concatenate(curves)
+    x, y = np.clip(points.real, -4, 4), np.clip(points.imag, -4, 4)
+    axes.ignore_existing_data_limits = True
+    axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
+    axes.set_aspect("equal", adjustable="datalim")
+    verdict_text = f": {subjects[0].verdict_text}".replace("; ", ";\n") if len(subjects) == 1 else ""
+    axes.set(xlabel="Re HAG (dimensionless)", ylabel="Im HAG (dimensionless)", title=f"Nyquist curve{verdict_text}")
+
+
+def history(axes: Axes, subjects: Sequence[Subject]) -> None:
+    for each in subjects:
+        axes.plot(each.design.results["optimize"]["history"], label=each.name, **line_style(each.index))
+    axes.set(xlabel="sweep", ylabel="error (normalised mean square)", title="Relaxation")
+    axes.set_ylim(bottom=0, top=1.08 * axes.get_ylim()[1])
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,0 +1,21 @@
+import os
+from collections.abc import Sequence
+
+from synth.files.schema import Design
+from synth.plots.sheet import draw_sheet
+
+
+def plot(
+    designs: Design | Sequence[Design],
+    path: str | os.PathLike[str],
+    *,
+    panels: Sequence[str] = (),
+    title: str | None = None,
+    names: Sequence[str] | None = None,
+) -> None:
+    """Draw a design's sheet, or several designs overlaid, to a .png, .svg or .pdf file.
+
+    `panels` picks from reflection, magnitude, phase, roots, nyquist and history.
+    """
+    listed = [designs] if isinstance(designs, Design) else list(designs)
+    draw_sheet(listed, names or [design.name or "design" for design in listed], path, panels, title)

@@ -1,0 +1,115 @@
+"""A simulation's records, and a measurement beside its prediction."""
+
+import os
+
+import numpy as np
+
+from synth.files import model
+from synth.files.schema import Design
+from synth.loop.simulation import Run
+from synth.numerics import Array
+from synth.plots.style import (
+    BAND,
+    COLOURS,
+    GUIDE,
+    figure_for,
+    frequency_label,
+    label,
+    legend_below,
+    line_style,
+    plain_log_ticks,
+)
+
+
+def _thinned(time: Array, values: Array, columns: int = 4000) -> tuple[Array, Array]:
+    """No more points than the page can show, with the extremes kept."""
+    size = len(values) // columns
+    if size < 3:
+        return time[: len(values)], values
+    groups = values[: size * (len(values) // size)].reshape(-1, size)
+    return np.repeat(time[: groups.size : size], 2), np.column_stack([groups.min(axis=1), groups.max(axis=1)]).ravel()
+
+
+def draw_simulation(
+    design: Design, time: Array, run: Run, wall: Run, paddle: Array, path: str | os.PathLike[str]
+) -> None:
+    """After Milgram's figures 11-1 and 11-3: mid-tank waves with the absorber, its motion, and a solid wall."""
+    result, length = design.results["simulate"], model.units_of(design).length
+    with figure_for(path, 8.27, 8.6) as figure:
+        waves, motion, walled, heights = figure.subplots(4, sharex=True)
+        if not result["ran_away"]:
+            walled.sharey(waves)
+        for axes, values, colour, title, quantity in (
+            (waves, run.readings[2], COLOURS[0], "Surface at mid-tank, with the absorber", "elevation"),
+            (motion, paddle, COLOURS[0], "Absorbing paddle, positive away from the water", "travel"),
+            (walled, wall.readings[2], COLOURS[1], "Surface at mid-tank, with a solid wall", "elevation"),
+        ):
+            axes.plot(*_thinned(time, values), color=colour, linewidth=0.7)
+            axes.set(title=title, ylabel=f"{quantity} ({length})")
+        tallest = wall.energy.max() or run.energy.max() or 1
+        for index, (each, name) in enumerate(((run, "absorber"), (wall, "solid wall"))):
+            ends = each.block * np.arange(1, len(each.energy) + 1) / result["rate"]
+            heights.plot(ends, np.sqrt(each.energy / tallest) + 1e-12, label=name, **line_style(index))
+        heights.axvline(result["wavemaker_stops"], label="wavemaker stops", **GUIDE)
+        top = 2 * max(1, np.sqrt(run.energy.max() / tallest))
+        heights.set(yscale="log", ylim=(1e-3, top), xlim=(0, result["duration"]), xlabel="time (s)")
+        heights.set(title="Wave height over the whole tank", ylabel="RMS, over the wall's greatest")
+        plain_log_ticks(heights.yaxis)
+        figure.suptitle(label(design.name or "Simulation"), fontweight="bold")
+        legend_below(figure)
+
+
+def draw_measurement(design: Design, path: str | os.PathLike[str]) -> None:
+    result, unit = design.results["measure"], design.band.unit if design.band else "Hz"
+    omega, measured = np.array(result["omega"]), np.array(result["magnitude"], float)
+    x, is_array = model.from_omega(omega, unit), result["method"] == "array"
+    with figure_for(path, 6.8, 6.4 if is_array else 4.2) as figure:
+        panels = figure.subplots(1 + is_array, sharex=True, squeeze=False)[:, 0]
+        axes, shown = panels[-1], measured[np.isfinite(measured)]
+        strong = np.ones(len(x), bool)
+        if is_array:
+            incident = np.array(result["incident"], float)
+            strong = incident > 0.1 * np.nanmax(incident, initial=0)
+            for index, key in enumerate(("incident", "reflected")):
+                panels[0].plot(
+                    x, np.array(result[key], float), marker=".", markersize=3, label=key, **line_style(index)
+                )
+            panels[0].set(
+                ylabel=f"amplitude ({model.units_of(design).length})", title="Waves in each frequency interval"
+            )
+            panels[0].set_ylim(bottom=0)
+            axes.plot(
+                x[~strong],
+                measured[~strong],
+                "o",
+                color="0.55",
+                fillstyle="none",
+                markersize=3.5,
+                label="measured, weak waves",
+            )
+            for span in result["masked"]:
+                for panel in panels:
+                    edges = model.from_omega(2 * np.pi * np.array(span), unit)
+                    panel.axvspan(
+                        *edges, facecolor="none", edgecolor="0.7", hatch="///", linewidth=0, label="singular spacing"
+                    )
+            shown = measured[strong & np.isfinite(measured)]
+        axes.plot(x[strong], measured[strong], "o", color="black", markersize=4, label="measured")
+        if design.filter and design.paddle:
+            low, high = model.band_edges(design)
+            fine = np.geomspace(max(min(low, omega.min()), low / 3) / 1.05, max(high, omega.max()) * 1.05, 600)
+            axes.plot(
+                model.from_omega(fine, unit),
+                np.abs(model.loop_of(design).reflection(fine)),
+                label="predicted",
+                **line_style(2),
+            )
+            axes.axvspan(*model.from_omega([low, high], unit), color=BAND, zorder=0, label="band")
+        axes.set(
+            ylim=(0, max(0.1, 1.5 * shown.max(initial=0))),
+            xlabel=frequency_label(unit),
+            ylabel="|R| (reflected / incident)",
+        )
+        axes.set_title(f"Reflection: {result['reflection']:.3g} overall")
+        figure.suptitle(label(design.name or "Measured reflection"), fontweight="bold")
+        legend_below(figure, 4)

@@ -1,0 +1,100 @@
+"""What all figures share: colours that survive colour blindness and greyscale, axes, and saving."""
+
+import io
+import os
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from synth.errors import InputError
+from synth.files import model
+from synth.files.text import check_writable, printable, write_atomically
+
+# Okabe and Ito's palette, each colour with a dash pattern of its own.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+DASHES: tuple[Any, ...] = ("-", "--", "-.", (0, (1, 1)), (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
+GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "linestyle": ":"}
+BAND = "0.92"
+_UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_SETTINGS: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.86",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "text.parse_math": False,  # users' text stays text
+    "text.usetex": False,
+    "svg.hashsalt": "synth",
+    "svg.fonttype": "none",
+    "agg.path.chunksize": 10_000,
+}
+
+
+def line_style(index: int, **changes: Any) -> dict[str, Any]:
+    return {"color": COLOURS[index], "linestyle": DASHES[index], "linewidth": 1.5} | changes
+
+
+def label(text: str, width: int = 70) -> str:
+    return textwrap.shorten(printable(text), width, placeholder="...") if " " in text else printable(text)[:width]
+
+
+def format_of(path: str | os.PathLike[str]) -> str:
+    if (suffix := Path(path).suffix.lower().lstrip(".")) not in _UNDATED:
+        raise InputError(f"cannot tell a plot's format from {path}; end the name in .png, .svg or .pdf")
+    check_writable(path)
+    return suffix
+
+
+@contextmanager
+def figure_for(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Figure]:
+    """A figure to draw on, then saved: the same bytes for the same input."""
+    suffix = format_of(path)
+    with matplotlib.rc_context(_SETTINGS):
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        data = io.BytesIO()
+        figure.savefig(data, format=suffix, dpi=130, metadata=_UNDATED[suffix])
+    write_atomically(path, data.getvalue())
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    low, high = sorted(axis.get_view_interval())
+    decades = np.log10(high / low)
+    subs = (1, 1.5, 2, 3, 5, 7) if decades < 1 else (1, 2, 5) if decades < 2.8 else (1,)
+    axis.set_major_locator(LogLocator(subs=subs, numticks=8))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def frequency_label(unit: str) -> str:
+    return {"s": "wave period (s)", "Hz": "frequency (Hz)"}.get(unit, "frequency (rad/s)")
+
+
+def frequency_axis(axes: Axes, unit: str, span: Sequence[float], band: Sequence[float] | None) -> None:
+    axes.set(xscale="log", xlim=sorted(model.from_omega(span, unit)), xlabel=frequency_label(unit))
+    plain_log_ticks(axes.xaxis)
+    if band:
+        axes.axvspan(*model.from_omega(band, unit), color=BAND, zorder=0, label="band")
+
+
+def legend_below(figure: Figure, columns: int = 3) -> None:
+    """One legend for the whole figure, outside the axes, where it can hide nothing."""
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update({text: handle for text, handle in zip(labels, handles) if text not in entries})
+    if entries:
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, handlelength=3)

@@ -1,0 +1,76 @@
+from itertools import combinations
+from xml.etree import ElementTree
+
+import pytest
+from helpers import BUILT, PISTON, designed, refused, run
+from matplotlib.figure import Figure
+
+import synth
+
+
+def texts(path):
+    return " | ".join(ElementTree.parse(path).getroot().itertext())
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_each_format_gives_the_same_bytes_twice(tmp_path, suffix, start):
+    for name in "ab":
+        synth.plot(synth.example("simple-final"), tmp_path / f"{name}.{suffix}", panels=["nyquist"])
+    first, second = ((tmp_path / f"{name}.{suffix}").read_bytes() for name in "ab")
+    assert first.startswith(start) and first == second
+
+
+def test_the_sheet_has_its_panels_units_and_verdict(tmp_path):
+    name = r"Cost $5 & $\frac <b>"
+    synth.plot(synth.optimize(synth.example("simple-start", {"name": name, "tank.length": 10})), tmp_path / "a.svg")
+    wanted = [
+        name,
+        "Reflection",
+        "|H| (rad/ft)",
+        "degrees",
+        "Poles",
+        "margin 0.23",
+        "closed tank UNSTABLE",
+        "Relaxation",
+    ]
+    assert [each for each in wanted if each not in texts(tmp_path / "a.svg")] == []
+    synth.plot(synth.example("flap-1m"), tmp_path / "b.svg")
+    assert "wave period (s)" in texts(tmp_path / "b.svg") and "Nyquist" not in texts(tmp_path / "b.svg")
+
+
+@pytest.mark.parametrize("names", [["piston"], ["basin-5m", "pressure", "load"]])
+def test_nothing_overlaps_or_leaves_the_page(tmp_path, monkeypatch, names):
+    boxes, save = [], Figure.savefig
+
+    def measure_too(figure, *arguments, **options):
+        save(figure, *arguments, **options)
+        figure.draw_without_rendering()
+        boxes.extend(each.get_tightbbox() for each in (*figure.axes, *figure.legends, *figure.texts))
+        assert all(figure.bbox.padded(1).contains(*corner) for box in boxes for corner in box.corners())
+
+    monkeypatch.setattr(Figure, "savefig", measure_too)
+    synth.plot([designed(name) for name in names], tmp_path / "a.png")
+    assert len(boxes) > 5 and not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize(
+    "changes", [{"filter.gain": 0}, {"filter.zeros": [-1, -2, -3, -4]}, {"filter.fixed": {"poles": [0]}}]
+)
+def test_odd_filters_can_be_drawn(tmp_path, changes):
+    synth.plot(synth.example("simple-final", changes), tmp_path / "a.svg")
+    assert "Nyquist" in texts(tmp_path / "a.svg")
+
+
+@pytest.mark.parametrize("more", [[], ["--vary", "tank.depth=0.4,0.5"]])
+def test_a_sweep_as_a_line_and_as_a_heat_map(tmp_path, more):
+    run("sweep", BUILT, "--vary", "filter.gain=700:1500:3", *more, "-o", tmp_path)
+    assert run("plot", tmp_path, "-o", tmp_path / "a.svg").returncode == 0
+    assert all(word in texts(tmp_path / "a.svg") for word in ("filter.gain", "unstable", "best: 0."))
+    assert ("tank.depth (ft)" in texts(tmp_path / "a.svg")) == bool(more)
+
+
+def test_bad_usage(tmp_path):
+    refused(run("plot", BUILT, "-o", tmp_path / "a.gif"), ".png")
+    refused(run("plot", BUILT, "--panel", "nyqist", "-o", tmp_path / "a.png"), '"nyquist"')
+    refused(run("plot", PISTON, "--panel", "reflection", "-o", tmp_path / "a.png"), "a filter")
+    assert not list(tmp_path.iterdir())
