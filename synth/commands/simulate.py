@@ -1,0 +1,41 @@
+from typing import Any
+
+import click
+
+from synth.commands import options
+from synth.commands.options import NUMBER, SECONDS
+from synth.commands.streams import check_output, run_stage
+
+
+@click.command(
+    "simulate",
+    epilog=options.examples(
+        "synth simulate absorber.json --regular 1.5 --amplitude 0.02 --csv records.csv -o simulated.json",
+        "synth simulate absorber.json --pulse --plot pulse.png",
+    ),
+)
+@options.stage
+@click.option("--regular", type=SECONDS, metavar="PERIOD", help="Regular waves.")
+@click.option("--pulse", is_flag=True, help="One pulse that spans the band.  [the default input]")
+@click.option("--jonswap", type=SECONDS, metavar="PERIOD", help="A sea with this peak period.")
+@click.option("--recorded", type=options.TABLE, help="A table of time and the wavemaker's travel.")
+@click.option("--amplitude", type=NUMBER, help="Of the waves; for a sea, half its significant height.")
+@options.gamma
+@click.option("--seed", type=int, help="Of the sea and the noise.  [default: 0]")
+@click.option("--duration", type=SECONDS, help="Of the whole run.  [default: long enough to measure]")
+@click.option("--rate", type=NUMBER, help="The controller's rate in Hz; sets actuator.rate.")
+@click.option("--stroke-limit", type=NUMBER, help="The paddle's travel, either way from rest.")
+@click.option("--speed-limit", type=NUMBER, help="The paddle's speed.")
+@click.option("--sensor-offset", type=NUMBER, help="In the sensor's unit.")
+@click.option("--sensor-noise", type=NUMBER, help="RMS at each sample, in the sensor's unit.")
+@click.option("--csv", metavar="FILE", help="Write gauges and paddle motion here.")
+@options.plot
+def command(**arguments: Any) -> int:
+    """Switch the absorber on in a simulated closed tank.
+
+    The tank is a bank of oscillators with a wavemaker at its far end, and the controller runs sampled. It is an
+    independent check of synth reflection.
+    """
+    for path in (arguments["csv"], arguments["plot"]):
+        check_output(path, arguments["file"])
+    return run_stage("simulate", **arguments)

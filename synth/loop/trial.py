@@ -1,0 +1,124 @@
+"""Lay out a simulated trial in a closed tank, and read the figures off its records."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.loop.loop import Loop
+from synth.loop.simulation import Run
+from synth.numerics import Array, bisect, log_grid
+from synth.water.bank import Bank, oscillator_bank, viscous_wavenumber
+from synth.water.separation import Spectra, separate, tone
+
+CALM = 0.01  # of the energy: a tenth of the height
+_RINGING_MODES = 2000  # kept for the short waves that the loop can excite, beyond those of the input
+_GAUGE_SPACING = np.array([0, 0.1, 0.23, 0.41])  # in wavelengths: no harmonic up to the fourth is singular
+
+
+def lively_up_to(loop: Loop, gain: float) -> float:
+    """The highest frequency at which the loop gain can reach `gain`."""
+    natural = loop.flume.water.natural_frequency
+    omega = log_grid(0.01 * natural, 300 * natural, 0.05)
+    bound = np.abs(loop.drive(1j * omega)) * loop.flume.radiation_bound(loop.flume.at(omega))
+    return float(omega[bound > gain].max(initial=0))
+
+
+def continuous_rate(loop: Loop, top: float) -> float:
+    """A round rate at which sampling does not show, for a design that names none."""
+    needed = max(25 * top, 4 * min(lively_up_to(loop, 0.3), 100 * top))
+    return float(next(size for size in np.outer(10.0 ** np.arange(-3, 9), [1, 2, 5]).ravel() if size >= needed))
+
+
+@dataclass(frozen=True)
+class Layout:
+    loop: Loop
+    length: float
+    omega: float  # of the main wave
+    k: float
+
+    @classmethod
+    def around(cls, loop: Loop, omega: float) -> "Layout":
+        """Without a stated length, the tank leaves room for the gauges clear of both paddles' local waves."""
+        flume = loop.flume
+        k = float(flume.water.wavenumber(np.array([omega]))[0])
+        needed = max(12 * flume.water.depth, 6 * np.pi / k, 4 * max(flume.sensor.distances))
+        length = flume.length or float(f"{1.05 * needed:.2g}")
+        return cls(replace(loop, flume=replace(flume, length=length, modes=None)), length, omega, k)
+
+    @property
+    def gauges(self) -> Array:
+        """Distances from the absorber, in the order in which the incident wave meets them."""
+        offsets = _GAUGE_SPACING * min(2 * np.pi / self.k, self.length)
+        places = self.length / 2 + offsets - offsets[-1] / 2
+        return self.length - np.round(places, 3 - int(np.floor(np.log10(offsets[-1]))))
+
+    @property
+    def transit(self) -> float:
+        return self.length / float(self.loop.flume.water.group_speed(np.array(self.k)))
+
+    def bank(self, top: float, rate: float) -> Bank:
+        water = self.loop.flume.water
+        waves, nyquist, lively = water.wavenumber(
+            np.array([3 * top, np.pi * rate, max(1.5 * lively_up_to(self.loop, 0.8), top)])
+        )
+        ringing = min(max(viscous_wavenumber(water, self.length), lively), _RINGING_MODES * np.pi / self.length)
+        return oscillator_bank(self.loop.flume, self.length, max(waves, min(ringing, nyquist)), self.gauges)
+
+    def regular_reflection(self, time: Array, gauges: Array, steady_from: float, steady_to: float) -> float | None:
+        """At the absorber's face. The two waves are read at the times when the same crests pass the gauges."""
+        start, end = (steady_from + self.transit, min(steady_to + 0.8 * self.transit, time[-1] - self.transit / 2))
+        if (end - start) * self.omega < 6 * np.pi:
+            return None
+        width = 0.7 * (end - start)
+        starts = np.linspace(start, end - width, 9)
+        k = np.full(len(starts), self.k - 1j * self.loop.flume.water.decay_rate(np.array(self.k)))
+
+        def waves(shift: float) -> tuple[Array, Array]:
+            tones = [tone(gauges, time, self.omega, each + shift, each + shift + width) for each in starts]
+            return separate(np.stack(tones, axis=1), k, -self.gauges)
+
+        # A tank that reflects much never settles, and the absorber remembers: what leaves also depends on how
+        # the incident amplitude is changing. Its first two differences are fitted along with it.
+        before, incident, after = (waves(shift - self.transit / 2)[0] for shift in 0.1 * width * np.array([-1, 0, 1]))
+        terms = np.stack([incident, after - before, after - 2 * incident + before], axis=1)
+        restraint = 1e-3 * np.linalg.norm(incident) * np.eye(3)[1:]
+        fitted = np.linalg.lstsq(
+            np.vstack([terms, restraint]), np.append(waves(self.transit / 2)[1], [0, 0]), rcond=None
+        )[0]
+        return float(abs(fitted[0]))
+
+    def band_reflection(self, time: Array, gauges: Array, low: float, high: float) -> float | None:
+        """The root of reflected over incident energy in the band. The record starts from rest, so it is padded."""
+        padded = np.pad(gauges, [(0, 0), (gauges.shape[1] // 5, 0)])
+        waves = Spectra.of(padded, time[1], 1.1 * high).waves(
+            self.loop.flume.water, -self.gauges, low, high, viscous=True
+        )
+        return waves.reflection() if waves.incident[~waves.masked].sum() > 0 else None
+
+
+def calming_time(run: Run, bank: Bank, step: float, stopped: float, solid_wall: bool) -> float | None:
+    """From when the wavemaker stops until the waves have a tenth of their greatest height; None if they never do."""
+    time, calm = step * run.block * np.arange(1, len(run.energy) + 1), CALM * run.energy.max()
+    if not calm or time[-1] < stopped:
+        return None
+    if run.energy[-1] <= calm:
+        return max(0.0, float(time[np.flatnonzero(run.energy > calm)[-1] + 1] - stopped))
+    if not solid_wall:
+        return None
+    # Against a wall each mode simply decays, so the end is known without running to it.
+    energies = bank.energies * np.abs(run.states) ** 2
+
+    def excess(log_wait: Array) -> Array:
+        return np.exp(2 * np.outer(np.exp(log_wait), bank.rates.real)) @ energies - calm
+
+    if excess(np.array([20.0]))[0] > 0:
+        return None
+    return float(time[-1] - stopped + np.exp(bisect(excess, np.array([-10.0]), np.array([20.0]), 20)[0]))
+
+
+def growth_rate(run: Run, step: float) -> float | None:
+    """Of the waves' height over the last quarter of the run, in 1/s."""
+    energy = run.energy[-max(3, len(run.energy) // 4) :]
+    if len(energy) < 3 or energy.min() <= 0:
+        return None
+    return float(np.polyfit(step * run.block * np.arange(len(energy)), np.log(energy) / 2, 1)[0])

@@ -1,0 +1,233 @@
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from synth.errors import InputError, require_range
+from synth.files import model
+from synth.files.checks import check_frequencies
+from synth.files.design_file import change
+from synth.files.results import Result, with_result
+from synth.files.schema import Design
+from synth.files.tables.record import read_signal, write_record
+from synth.files.text import Readable, check_writable
+from synth.filters.rational import Rational
+from synth.loop import simulation, trial
+from synth.loop.simulation import Run, Stops
+from synth.loop.stability import first_fault
+from synth.loop.trial import Layout
+from synth.numerics import Array
+from synth.stages.advice import fault_text, rig_warnings
+from synth.water import signals
+
+MOST_TICKS = 20_000_000
+_DRIVEN_SHARE = 0.75
+
+
+@dataclass(frozen=True)
+class _Input:
+    """What the wavemaker is asked for."""
+
+    kind: str
+    omega: float
+    top: float  # the highest frequency in it
+    amplitude: float
+    gamma: float
+    seed: int
+    record: tuple[Array, Array] | None
+
+    def timing(self, layout: Layout, low: float, duration: float | None) -> tuple[float, float]:
+        """When the wavemaker stops, and when the run ends."""
+        period, transit = 2 * np.pi / self.omega, layout.transit
+        if self.kind in ("pulse", "recorded"):
+            stop = self.record[0][-1] if self.record else 12 * np.pi / low
+            return stop, duration or stop + 8 * transit + 10 * period
+        usual = 8 * transit + (70 if self.kind == "regular" else 250) * period
+        return _DRIVEN_SHARE * (duration or usual), duration or usual
+
+    def motion(self, layout: Layout, time: Array, stop: float, band: tuple[float, float]) -> tuple[Array, float]:
+        """The wavemaker's θ, and how long it takes to start and to stop."""
+        flume, ramp = layout.loop.flume, min(16 * np.pi / self.omega, stop / 4)
+        if self.record:
+            return np.interp(time, self.record[0], self.record[1] - self.record[1][0]) / flume.paddle.reach, 0.0
+        if self.kind == "regular":
+            motion = signals.regular(flume, time, self.omega, self.amplitude)
+        elif self.kind == "pulse":
+            motion = signals.pulse(flume, time, *band, self.amplitude, stop / 2)
+        else:
+            motion = signals.sea(flume, time, 2 * np.pi / self.omega, self.gamma, self.amplitude, self.seed)
+        return motion * signals.faded(time, stop, ramp), ramp
+
+
+def _input(
+    design: Design, asked: dict[str, Any], amplitude: float | None, gamma: float, seed: int
+) -> tuple[_Input, list[str]]:
+    chosen = [kind for kind, value in asked.items() if value is not None and value is not False]
+    if len(chosen) > 1:
+        raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
+    kind, (low, high), water = ((chosen or ["pulse"])[0], model.band_edges(design), model.flume_of(design).water)
+    omega, top, record, notes = float(np.sqrt(low * high)), 1.3 * high, None, list[str]()
+    if kind in ("regular", "jonswap"):
+        require_range(f"--{kind}", asked[kind], 1e-6, 1e6)
+        omega = 2 * np.pi / asked[kind]
+        top = max(high, omega * (1 if kind == "regular" else 3))
+        check_frequencies(design, omega, omega, f"--{kind}")
+    elif kind == "recorded":
+        *record_columns, notes = read_signal(asked[kind], design.units or "m")
+        record = record_columns[0], record_columns[1]
+    require_range("--gamma", gamma, 1, 20)
+    require_range("--seed", seed, 0, 2**63)
+    if amplitude is None:
+        amplitude = float(f"{0.02 * min(water.depth, 1 / water.wavenumber(np.array([omega]))[0]):.1g}")
+    require_range("--amplitude", amplitude, 0, water.depth)
+    return _Input(kind, omega, top, amplitude, gamma, seed, record), notes
+
+
+def _figures(
+    design: Design, layout: Layout, waves: _Input, run: Run, time: Array, steady: tuple[float, float]
+) -> float | None:
+    if len(time) < 16 or not waves.amplitude:
+        return None
+    if waves.kind == "regular":
+        return layout.regular_reflection(time, run.readings[1:], *steady)
+    return layout.band_reflection(time, run.readings[1:], *model.band_edges(design))
+
+
+def _notices(design: Design, layout: Layout, result: Result) -> tuple[list[str], list[str]]:
+    warnings, problems = rig_warnings(design), list[str]()
+    if fault := first_fault(layout.loop):
+        picked = fault.closed and not model.flume_of(design).length
+        text = fault_text(fault)
+        if len(fault.roots):
+            text += f", and the fastest doubles in {np.log(2) / fault.roots.real.max():.3g} s"
+        if picked:
+            text += ". That is at the length picked here; set tank.length and tank.width, and design for them"
+        (warnings if picked else problems).append(text)
+    if result["ran_away"]:
+        problems.append(f"the paddle ran away, so the run was ended at {result['duration']:.3g} s")
+    elif result["reflection"] is None and result["amplitude"]:
+        warnings.append(
+            "the run is too short to measure reflection; "
+            f"give a --duration over {4 * layout.transit + 100 / layout.omega:.0f}"
+        )
+    elif result["input"] == "regular" and result["wavemaker_stops"] < 35 * result["period"]:
+        warnings.append(
+            "with under 35 waves the start-up still shows, so the reflection may be off by 0.01; lengthen --duration"
+        )
+    if result["limited"]:
+        warnings.append(f"the paddle was against its stroke or speed limit for {result['limited']:.1%} of the run")
+    if layout.length < 8 * layout.loop.flume.water.depth:
+        warnings.append("the tank is under 8 depths long, so local waves reach the gauges and blur the reflection")
+    return warnings, problems
+
+
+def simulate(
+    design: Design,
+    *,
+    regular: float | None = None,
+    pulse: bool = False,
+    jonswap: float | None = None,
+    recorded: Readable | None = None,
+    amplitude: float | None = None,
+    gamma: float = 3.3,
+    seed: int = 0,
+    duration: float | None = None,
+    rate: float | None = None,
+    stroke_limit: float | None = None,
+    speed_limit: float | None = None,
+    sensor_offset: float = 0.0,
+    sensor_noise: float = 0.0,
+    csv: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
+) -> Design:
+    """Switch the absorber on in a closed tank with a wavemaker at its far end, and add what happens.
+
+    The waves are `regular` or `jonswap` (each a period), `recorded` (a table of the wavemaker's travel) or a
+    pulse. `rate` sets actuator.rate. Limits are on the paddle's travel, either way from rest, and on its speed.
+    `csv` and `plot` name files for the records.
+    """
+    if plot is not None:
+        from synth.plots.style import format_of
+
+        format_of(plot)
+    for path, other in ((csv, plot), (plot, csv)):
+        if path is not None:
+            check_writable(path, other, recorded)
+    design = design if rate is None else change(design, {"actuator.rate": rate})
+    loop, band = model.loop_of(design), model.band_edges(design)
+    if loop.rational.relative_degree < 0:
+        raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
+    for option, value in (("--duration", duration), ("--stroke-limit", stroke_limit), ("--speed-limit", speed_limit)):
+        require_range(option, 1 if value is None else value, 1e-9, 1e9)
+    require_range("--sensor-offset", sensor_offset, -1e9, 1e9)
+    require_range("--sensor-noise", sensor_noise, 0, 1e9)
+    waves, notes = _input(
+        design, {"regular": regular, "pulse": pulse, "jonswap": jonswap, "recorded": recorded}, amplitude, gamma, seed
+    )
+
+    layout = Layout.around(loop, waves.omega)
+    rate = loop.actuator.rate or trial.continuous_rate(layout.loop, waves.top)
+    if waves.omega > rate:
+        raise InputError(f"actuator.rate is {rate:g} Hz, under 7 samples a wave; give a longer period or a higher rate")
+    stop, duration = waves.timing(layout, band[0], duration)
+    if duration * rate > MOST_TICKS:
+        raise InputError(f"{duration:.4g} s at {rate:g} Hz is over the limit of {MOST_TICKS} ticks; shorten --duration")
+    stride = int(np.clip(rate * 2 * np.pi / (30 * waves.top), 1, 128))
+    block = simulation.block_length(stride)
+    time = np.arange(block * -(-int(duration * rate + 1) // block)) / rate
+    maker, ramp = waves.motion(layout, time, stop, band)
+    error = sensor_offset + sensor_noise * np.random.default_rng([seed, 1]).standard_normal(len(time))
+    reach, bank = loop.flume.paddle.reach, layout.bank(waves.top, rate)
+    stops, runaway = (
+        Stops((stroke_limit or np.inf) / reach, (speed_limit or np.inf) / reach),
+        1e4 * loop.flume.water.depth / reach,
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        run = simulation.simulate(layout.loop, bank, rate, maker, error, stops, stride, runaway)
+    wall = simulation.simulate(
+        replace(layout.loop, filter=Rational(0.0)), bank, rate, maker, error, stops, stride, runaway
+    )
+    if not len(run.energy):
+        raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
+
+    ran_away, sampled = len(run.paddle) < len(time), time[: len(run.paddle) : stride]
+    result = {
+        "input": waves.kind,
+        "period": 2 * np.pi / waves.omega if waves.kind in ("regular", "jonswap") else None,
+        "amplitude": None if waves.record else waves.amplitude,
+        "length": layout.length,
+        "length_picked": not loop.flume.length,
+        "rate": rate,
+        "duration": len(run.paddle) / rate,
+        "wavemaker_stops": stop,
+        "positions": np.round(layout.length - layout.gauges, 9),
+        "reflection": None if ran_away else _figures(design, layout, waves, run, sampled, (ramp, stop - ramp)),
+        "paddle_peak": np.abs(run.paddle).max() * reach,
+        "paddle_peak_speed": np.abs(np.diff(run.paddle)).max() * reach * rate,
+        "limited": run.limited / len(run.paddle),
+        "calming_time": trial.calming_time(run, bank, 1 / rate, stop, solid_wall=False),
+        "wall_calming_time": trial.calming_time(wall, bank, 1 / rate, stop, solid_wall=True),
+        "height_left": np.sqrt(run.energy[-1] / (run.energy.max() or 1)),
+        "wall_height_left": np.sqrt(wall.energy[-1] / (wall.energy.max() or 1)),
+        "growth_rate": trial.growth_rate(run, 1 / rate),
+        "ran_away": ran_away,
+    }
+    warnings, problems = _notices(design, layout, result)
+    design = with_result(design, "simulate", result | {"warnings": notes + warnings, "problems": problems})
+    units, paddles = (model.units_of(design), (run.paddle[::stride] * reach, maker[: len(run.paddle) : stride] * reach))
+    if csv is not None:
+        names = [f"gauge {number} x={place:g} ({units.length})" for number, place in enumerate(result["positions"], 1)]
+        names = [
+            "time (s)",
+            *names,
+            f"paddle ({units.length})",
+            f"wavemaker ({units.length})",
+            f"sensor ({units.sensor})",
+        ]
+        write_record(csv, names, [sampled, *run.readings[1:], *paddles, run.readings[0]])
+    if plot is not None:
+        from synth.plots.records import draw_simulation
+
+        draw_simulation(design, time[::stride], run, wall, paddles[0], plot)
+    return design

@@ -1,0 +1,52 @@
+"""Motions of the wavemaker at the far end: θ at each time, for a paddle like the absorber's."""
+
+import numpy as np
+
+from synth.numerics import Array, Function
+from synth.water.flume import Flume
+from synth.water.spectra import jonswap
+
+
+def _wave_per_motion(flume: Flume, omega: Array) -> Array:
+    return np.abs(flume.paddle.elevation(flume.water.modes(flume.water.wavenumber(omega)), flume.water))
+
+
+def faded(time: Array, end: float, ramp: float) -> Array:
+    """1 from `ramp` to `end - ramp`. Its slope and curvature are continuous, so it sheds little off its frequency."""
+    share = np.clip(np.minimum(time, end - time) / ramp, 0, 1)
+    return share - np.sin(2 * np.pi * share) / (2 * np.pi)
+
+
+def regular(flume: Flume, time: Array, omega: float, amplitude: float) -> Array:
+    return amplitude / _wave_per_motion(flume, np.array([omega]))[0] * np.sin(omega * time)
+
+
+def _from_spectrum(flume: Flume, time: Array, waves: Function) -> Array:
+    """The motion that makes waves of these complex amplitudes at the record's own frequencies."""
+    omega = 2 * np.pi * np.fft.rfftfreq(len(time), time[1])[1:]
+    amplitudes = waves(omega)
+    used = amplitudes != 0
+    amplitudes[used] /= 1j * _wave_per_motion(flume, omega[used])
+    return np.fft.irfft(np.append(0, amplitudes), len(time)) * len(time) / 2
+
+
+def pulse(flume: Flume, time: Array, low: float, high: float, amplitude: float, centre: float) -> Array:
+    """One crest, as it leaves the wavemaker, of waves from a little below the band to a little above."""
+
+    def waves(omega: Array) -> Array:
+        place = np.log(omega / (low / 1.3)) / np.log(1.69 * high / low)
+        shape = np.where((place > 0) & (place < 1), np.sin(np.pi * place) ** 2 / omega, 0)
+        return amplitude * shape / (shape.sum() or 1) * np.exp(-1j * omega * centre)
+
+    return _from_spectrum(flume, time, waves)
+
+
+def sea(flume: Flume, time: Array, period: float, gamma: float, amplitude: float, seed: int) -> Array:
+    """A JONSWAP sea of significant height 2·amplitude, out to three times its peak frequency."""
+
+    def waves(omega: Array) -> Array:
+        density = np.where(omega * period < 6 * np.pi, jonswap(omega, period, gamma), 0)
+        phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(omega))
+        return amplitude * np.sqrt(density / (2 * density.sum() or 1)) * np.exp(1j * phases)
+
+    return _from_spectrum(flume, time, waves)
