@@ -1,0 +1,55 @@
+from typing import Any
+
+import click
+
+import synth
+from synth.commands import options
+from synth.commands.options import NUMBER, SPAN
+from synth.commands.streams import check_output, finish, given, read_design
+from synth.files.overrides import parse_assignment
+
+
+@click.command(
+    "measure",
+    epilog=options.examples(
+        "synth measure gauges.csv --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
+        "synth measure gauges.csv --design absorber.json --positions 0,0.3,0.75 --plot compared.png",
+    ),
+)
+@click.argument("record", default="-", required=False)
+@options.output("Write the result here, not to standard output.")
+@click.option("--depth", type=NUMBER, help="Water depth, in metres or the design's units.")
+@click.option(
+    "--positions",
+    type=options.LIST,
+    metavar="X1,X2,...",
+    help="Of the gauges, growing the way the incident wave travels.",
+)
+@click.option("--traverse", is_flag=True, help="The record is of one probe drawn slowly along the tank.")
+@click.option("--rate", type=NUMBER, help="Sample rate in Hz, if there is no column of time.")
+@click.option("--band", type=SPAN, metavar="LOW:HIGH", help="In Hz.  [default: where the record has waves]")
+@click.option("--window", type=SPAN, metavar="START:END", help="In seconds.  [default: all]")
+@click.option("--columns", metavar="A,B,...", help="The gauges, by header or by number from 1.")
+@click.option(
+    "--unit", type=options.choice("m", "cm", "mm", "ft", "in"), help="Of the elevations, if the header has none."
+)
+@options.decimal
+@click.option("--design", metavar="FILE", help="Add the result to this design, and compare it with the prediction.")
+@options.plot
+@options.overrides
+@options.quiet
+def command(
+    record: str, output: str | None, design: str | None, assignments: tuple[str, ...], quiet: bool, **choices: Any
+) -> int:
+    """Measure reflection from gauge records.
+
+    Separates incident from reflected waves by least squares, for regular and irregular waves.
+    """
+    check_output(output, record, choices["plot"])
+    check_output(choices["plot"], design)
+    if design:
+        rig = read_design(design, assignments)
+    else:
+        depth = [("tank.depth", choices["depth"])] * bool(assignments)
+        rig = synth.change(synth.Design(format=1, units="m"), depth + [parse_assignment(text) for text in assignments])
+    return finish("measure", synth.measure(record, design=rig, **given(choices)), output, quiet)

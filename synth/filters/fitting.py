@@ -1,0 +1,197 @@
+"""Fit a stable rational function, and perhaps a delay, to samples of a frequency response.
+
+Vector fitting, from several spreads of poles, gets near. Its fixed point is not the least-squares optimum, so
+Levenberg-Marquardt then moves the poles, with the numerator solved exactly at each step.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.filters.rational import Rational, one_of_each_pair
+from synth.filters.stable import factor_inverses, factor_shares, factors_of, orthonormal, orthonormal_system, poles_of
+from synth.numerics import Array
+
+_SEARCH_POINTS = 1500
+_REACH = 1e4  # how far beyond the data a pole may lie
+_EXACT = 1e-13
+
+
+class Fit(NamedTuple):
+    rational: Rational
+    delay: float
+
+    def __call__(self, omega: Array) -> Array:
+        return self.rational(1j * omega) * np.exp(-1j * omega * self.delay)
+
+
+class _Trial(NamedTuple):
+    error: float
+    poles: tuple[complex, ...]
+    delay: float
+
+
+def _real(values: Array) -> Array:
+    """Rows of complex samples as columns of real ones."""
+    return np.ascontiguousarray(values).view(float).T
+
+
+def _least_squares(matrix: Array, right: Array) -> Array:
+    norms = np.linalg.norm(matrix, axis=0) + 1e-300
+    return np.linalg.lstsq(matrix / norms, right, rcond=1e-14)[0] / norms
+
+
+@dataclass(frozen=True)
+class _Problem:
+    s: Array  # scaled, like the data, to be near 1
+    data: Array
+    weight: Array
+    zeros: int
+    fits_delay: bool
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.s.imag[self.s.imag > 0].min(), self.s.imag.max()
+
+    def held(self, poles: Array) -> tuple[complex, ...]:
+        """Mirrored into the left half-plane, and kept within reach of the data."""
+        size = np.abs(poles) + 1e-300
+        poles = poles / size * (size := np.clip(size, self.span[0] / _REACH, self.span[1] * _REACH))
+        return one_of_each_pair(-np.maximum(np.abs(poles.real), 1e-8 * size) + 1j * poles.imag)
+
+    def _numerator_poles(self, poles: tuple[complex, ...]) -> tuple[tuple[complex, ...], Rational]:
+        """As many poles as there are zeros, over which the numerator is expanded, and what makes up the difference."""
+        chosen: list[complex] = []
+        left: list[complex] = []
+        count = 0
+        for pole in poles:
+            fits = count + (2 if pole.imag else 1) <= self.zeros
+            (chosen if fits else left).append(pole)
+            count += fits * (2 if pole.imag else 1)
+        added = (complex(-self.span[1]),) * (self.zeros - count)
+        unit = Rational(1.0, added, tuple(left))
+        return (*chosen, *added), replace(unit, gain=1 / unit.static_gain)
+
+    def basis(self, poles: tuple[complex, ...], delay: float) -> Array:
+        expanded, rest = self._numerator_poles(poles)
+        return np.vstack([np.ones_like(self.s), orthonormal(self.s, expanded)]) * (
+            rest(self.s) * np.exp(-self.s * delay) * self.weight
+        )
+
+    def project(self, poles: tuple[complex, ...], delay: float) -> tuple[_Trial, Array, Array]:
+        """The best numerator for these poles: the trial, an orthonormal basis of the fits, and the misfit."""
+        space, wanted = np.linalg.qr(_real(self.basis(poles, delay)))[0], _real(self.data * self.weight)
+        misfit = wanted - space @ (wanted @ space)
+        return _Trial(float(np.nan_to_num(np.linalg.norm(misfit), nan=np.inf)), poles, delay), space, misfit
+
+    def relocate(self, poles: tuple[complex, ...], delay: float, rounds: int) -> _Trial:
+        """Relaxed vector fitting: the zeros of σ, where σ·data is rational over the present poles, are the next."""
+        best, space, _ = self.project(poles, delay)
+        for _ in range(rounds):
+            functions = np.vstack([np.ones_like(self.s), orthonormal(self.s, poles)])
+            columns = _real(functions * (self.data * self.weight))
+            mean = functions.real.mean(axis=1)
+            sigma = _least_squares(
+                np.vstack([columns - space @ (space.T @ columns), mean]), np.eye(1, len(columns) + 1, len(columns))[0]
+            )
+            a, b = orthonormal_system(poles)
+            poles = self.held(
+                np.linalg.eigvals(a - np.outer(b, sigma[1:]) / np.copysign(max(abs(sigma[0]), 1e-10), sigma[0])) + 0j
+            )
+            trial, space, _ = self.project(poles, delay)
+            settled = abs(trial.error - best.error) < 1e-3 * best.error
+            best = min(best, trial, key=lambda each: each.error)
+            if settled or best.error < _EXACT:
+                break
+        return best
+
+    def polish(self, start: _Trial, steps: int) -> _Trial:
+        best, space, misfit = self.project(start.poles, start.delay)
+        damping, turn = 1e-4, 1 / self.span[1]
+        for _ in range(steps):
+            if best.error < _EXACT:
+                break
+            factors = factors_of(best.poles)[None]
+            fitted = self.data * self.weight - misfit.view(complex)
+            shares = factor_shares(self.s, factors, factor_inverses(self.s, factors))[0]
+            slopes = _real(-fitted * np.vstack([shares, self.s * turn * self.fits_delay]))
+            left, sizes, right = np.linalg.svd(slopes - space @ (space.T @ slopes), full_matrices=False)
+            for _ in range(12):
+                step = right.T @ (sizes * (misfit @ left) / (sizes**2 + damping * best.error**2))
+                step /= max(1, np.abs(step).max() / 2)
+                delay = max(0.0, best.delay + step[-1] * turn * self.fits_delay)
+                trial = self.project(self.held(poles_of(factors[0] + step[:-1])), delay)
+                if trial[0].error < best.error:
+                    break
+                damping *= 8
+            else:
+                break
+            gained = 1 - trial[0].error / best.error
+            (best, space, misfit), damping = trial, damping / 5
+            if gained < 1e-6:
+                break
+        return best
+
+    def spreads(self, order: int) -> list[tuple[complex, ...]]:
+        """Starting poles: resonances spread evenly, resonances spread in logarithm, and real poles."""
+        low, high = self.span
+        places = (np.arange(order // 2) + 0.5) / max(order // 2, 1)
+        odd = [complex(-np.sqrt(low * high))] * (order % 2)
+        resonant = [
+            (*odd, *(sizes * (-0.01 + 1j))) for sizes in (low + (high - low) * places, low * (high / low) ** places)
+        ]
+        return [*resonant, tuple(-low * (high / low) ** ((np.arange(order) + 0.5) / order) + 0j)]
+
+    def delays(self, order: int) -> Array:
+        """From none up to the most that the data's lag allows."""
+        if not self.fits_delay:
+            return np.zeros(1)
+        phase = np.unwrap(np.angle(self.data))
+        most = max(phase[0] - phase[-1] + self.zeros * np.pi / 2, 0.5)
+        least = max(0.0, most - (order + 2 * self.zeros + 1) * np.pi / 2)
+        return np.linspace(least, most, min(30, int(4 + 3 * (most - least)))) / self.span[1]
+
+    def zeros_of(self, trial: _Trial) -> tuple[complex, ...]:
+        from scipy.linalg import eigvals
+
+        expanded = self._numerator_poles(trial.poles)[0]
+        weights = _least_squares(_real(self.basis(trial.poles, trial.delay)), _real(self.data * self.weight))
+        a, b = orthonormal_system(expanded)
+        pencil = np.block([[a, b[:, None]], [np.roll(weights, -1)[None] / np.abs(weights).max()]])
+        zeros = eigvals(pencil, np.diag(np.arange(len(pencil)) < len(a)).astype(float))
+        # A zero this far out is only the rounding of a term that the data do not have.
+        return one_of_each_pair(zeros[np.abs(zeros) < _REACH**2 * self.span[1]])
+
+
+def fit_rational(
+    omega: Array, data: Array, weight: Array, poles: int, zeros: int, fits_delay: bool, below: Fit | None = None
+) -> Fit:
+    """The least weighted misfit found. ω ascends. `below`, a fit with one pole fewer, gives further starts."""
+    used = weight > 0
+    omega, data, weight = omega[used], data[used], weight[used]
+    scale = float(np.sqrt(omega[omega > 0].min() * omega.max()))
+    whole = _Problem(1j * omega / scale, data, weight / np.linalg.norm(weight * data), zeros, fits_delay)
+    some = np.unique(np.linspace(0, len(omega) - 1, _SEARCH_POINTS).round().astype(int))
+    problem = replace(whole, s=whole.s[some], data=data[some], weight=whole.weight[some])
+
+    delays = problem.delays(poles)
+    rounds = 5 if fits_delay else 20
+    trials = [
+        problem.relocate(start, delay, rounds) for delay in delays for start in problem.spreads(poles)[fits_delay:]
+    ]
+    trials.sort(key=lambda trial: trial.error)
+    if below:
+        grown = [
+            (*(pole / scale for pole in below.rational.poles), complex(-size)) for size in (1.0, 10 * problem.span[1])
+        ]
+        trials = [problem.project(each, below.delay * scale)[0] for each in grown] + trials
+    polished = [problem.polish(trial, 25) for trial in trials[: 8 if fits_delay else 5]]
+    best = whole.polish(min(polished, key=lambda trial: trial.error), 200 if len(omega) <= 10 * _SEARCH_POINTS else 10)
+
+    found_zeros = tuple(zero * scale for zero in whole.zeros_of(best) if abs(zero * scale) < 1e15)
+    unit = Fit(Rational(1.0, found_zeros, tuple(pole * scale for pole in best.poles)), best.delay / scale)
+    shape = unit(omega) * weight
+    size = np.abs(shape).max()
+    gain = np.vdot(shape / size, data * weight).real / np.vdot(shape / size, shape / size).real / size
+    return Fit(Rational(float(gain)) * unit.rational, unit.delay)

@@ -1,0 +1,127 @@
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from synth.errors import InputError, require_range
+from synth.files import model, schema
+from synth.files.design_file import change, from_dict
+from synth.files.results import with_result
+from synth.files.schema import Design
+from synth.files.tables.response import Response, read_response
+from synth.files.text import Readable
+from synth.filters.fitting import Fit, fit_rational
+from synth.numerics import Array, rms
+
+MOST_POLES = 50
+MOST_POLES_FOR_TOLERANCE = 24
+MOST_ROWS = 100_000
+
+
+def _weights(response: Response, weight: str) -> Array:
+    if weight not in ("uniform", "relative"):
+        raise InputError(f'--weight is "{weight}"; give uniform or relative')
+    size = np.abs(response.value)
+    weights = np.ones(len(size)) if response.weight is None else response.weight
+    if not (weights * size)[response.omega > 0].any():
+        raise InputError("the response, or its weight, is 0 at every frequency above 0; there is nothing to fit")
+    return weights / np.maximum(size, size[size > 0].min()) if weight == "relative" else weights
+
+
+def _orders(
+    response: Response, weights: Array, poles: int | None, zeros: int | None, tolerance: float | None, delay: bool
+) -> list[tuple[int, int]]:
+    """The counts of poles and zeros to try."""
+    if poles is None and tolerance is None:
+        raise InputError("give the order with --poles N, or a --tolerance that picks it")
+    most = MOST_POLES_FOR_TOLERANCE if poles is None else poles
+    require_range("--poles", most, 1, MOST_POLES)
+    require_range("--zeros", zeros or 0, 0, most + 2)
+    require_range("--tolerance", 1 if tolerance is None else tolerance, 1e-14, 1)
+    orders = [
+        (count, count if zeros is None else min(zeros, count + 2))
+        for count in range(1 if tolerance else most, most + 1)
+    ]
+    frequencies = np.unique(response.omega[weights > 0])
+    known = 2 * len(frequencies) - (frequencies[0] == 0)  # at DC the phase tells nothing
+    if not (possible := [order for order in orders if sum(order) + 1 + delay <= known]):
+        raise InputError(
+            f"too few points: {len(frequencies)} frequencies give {known} numbers, "
+            f"and {orders[0][0]} poles with {orders[0][1]} zeros "
+            f"need {sum(orders[0]) + 1 + delay}; lower --poles or --zeros, or measure more frequencies"
+        )
+    return possible
+
+
+def fit(
+    table: Readable,
+    *,
+    poles: int | None = None,
+    zeros: int | None = None,
+    tolerance: float | None = None,
+    weight: str = "uniform",
+    delay: bool = False,
+    actuator: Design | None = None,
+    columns: str | Sequence[str] | None = None,
+    channel: str | int | None = None,
+    lag: bool = False,
+    decimal: str | None = None,
+) -> Design:
+    """Fit a stable rational filter to a table of a frequency response, and return a design with both.
+
+    `zeros` defaults to `poles`. A `tolerance` on the error picks the lowest order, up to `poles`. Given a design
+    as `actuator`, it returns that design with the fit, and a fitted delay, as its servo; `zeros` is then 0 unless
+    stated, so that noise cannot undo the servo's roll-off.
+    """
+    if actuator:
+        model.flume_of(actuator)
+        delay, zeros = True, zeros or 0
+    response = read_response(table, columns, channel, lag, decimal)
+    omega, data = response.omega, response.value
+    if len(omega) > MOST_ROWS:
+        raise InputError(f"the table has {len(omega)} rows; the limit for a fit is {MOST_ROWS}, so thin it")
+    weights = _weights(response, weight)
+
+    def error(found: Fit, scale: Any = 1) -> float:
+        return rms((found(omega) - data) * scale) / rms(data * scale)
+
+    fits: list[Fit] = []
+    with np.errstate(all="ignore"):  # trial poles may overflow; they are then refused
+        for order in _orders(response, weights, poles, zeros, tolerance, delay):
+            fits.append(fit_rational(omega, data, weights, *order, delay, fits[-1] if fits else None))
+            if tolerance and error(fits[-1], weights) <= tolerance:
+                break
+        best = min(fits, key=lambda each: error(each, weights))
+    if not 1e-250 < abs(best.rational.gain) < 1e250:
+        raise InputError("the fit's gain is beyond what a number can hold; give --zeros nearer to --poles")
+
+    section, reached = msgspec.to_builtins(model.filter_section(best.rational)), error(best, weights)
+    if actuator:
+        design = change(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
+    else:
+        target = schema.Target(*(tuple(each.tolist()) for each in (omega, np.abs(data), np.unwrap(np.angle(data)))))
+        design = from_dict(
+            {"target": msgspec.to_builtins(target), "filter": section},
+            {"actuator.delay": float(best.delay) if delay else None},
+        )
+    warnings = list(response.warnings)
+    if reached > 0.2 and not tolerance:
+        warnings.append(
+            f"the misfit is {reached:.0%}; try more --poles, --delay, or --lag if the table counts lag as positive"
+        )
+    missed = (
+        f"the best fit, with {best.rational.order} poles, has an error of {reached:.3g}, over the tolerance; "
+        "the data may be noisier than that"
+    )
+    result = {
+        "error": error(best),
+        "weighted_error": reached,
+        "poles": best.rational.order,
+        "zeros": len(best.rational.all_zeros),
+        "delay": best.delay,
+        "understood": response.understood,
+        "warnings": warnings,
+        "problems": [missed] if tolerance and reached > tolerance else [],
+    }
+    return with_result(design, "fit", result)

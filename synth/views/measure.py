@@ -1,0 +1,35 @@
+import numpy as np
+
+from synth.files import model
+from synth.files.results import Result
+from synth.files.schema import Design
+from synth.views.tables import MOST_ROWS, columns, facts, heading, number
+
+
+def show(design: Design, result: Result) -> None:
+    heading("Measured reflection", design)
+    facts([("read", result["understood"])])
+    length = model.units_of(design).length
+    rows = [("reflection", number(result["reflection"], 3))]
+    if result["method"] == "array":
+        rows[0] = ("reflection", f"{rows[0][1]} from {result['band'][0]:.3g} to {result['band'][1]:.3g} Hz")
+        rows.append(("main wave", f"{number(result['main_reflection'], 3)} at {result['main_frequency']:.4g} Hz"))
+        masked = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in result["masked"][:6])
+        rows += [("masked", f"{masked} Hz, where the spacing is singular")] if masked else []
+        sizes = np.array(result["incident"], float)
+        strong = np.flatnonzero(sizes > 0.03 * np.nanmax(sizes, initial=0))
+        titles = {
+            "frequency": "f\nHz",
+            "incident": f"incident\n{length}",
+            "reflected": f"reflected\n{length}",
+            "magnitude": "|R|",
+        }
+        data = {title: [result[key][index] for index in strong] for key, title in titles.items()}
+        if design.filter and design.paddle:
+            data["|R|\npredicted"] = np.abs(
+                model.loop_of(design).reflection(np.array(result["omega"])[strong])
+            ).tolist()
+        columns(data, most=MOST_ROWS)
+    else:
+        rows.append(("main wave", f"{result['main_frequency']:.4g} Hz"))
+    facts([*rows, ("incident amplitude", f"{number(result['incident_amplitude'])} {length}")])
