@@ -1,0 +1,46 @@
+"""A paddle as a wavemaker, to first order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synth.numerics import Array, log_grid
+from synth.water.flume import Flume
+from synth.water.sensors import Gauge, Load
+from synth.water.waves import Water
+
+CLEAR = 0.01  # local waves over the travelling one, where a measuring gauge may go
+
+
+def load_per_motion(flume: Flume, omega: Array) -> Array:
+    """The water's load on the front face per unit θ and width: ω²·added mass - iω·damping."""
+    return replace(flume, sensor=Load()).at(omega).radiation
+
+
+def surface(flume: Flume, omega: Array, distances: Array) -> tuple[Array, Array]:
+    """The whole elevation and its local part, over the travelling wave's amplitude; a row a distance."""
+    readings = [replace(flume, sensor=Gauge(distances=(float(distance),))).at(omega) for distance in distances]
+    size = np.abs(readings[0].wave)
+    return np.array([at.radiation for at in readings]) / size, np.array([at.local.real for at in readings]) / size
+
+
+def clear_distance(flume: Flume, omega: Array) -> Array:
+    """Past this, the local waves stay under 1% of the travelling one."""
+    depth = flume.water.depth
+    nearest = 1e-3 * min(depth, 1 / flume.water.wavenumber(omega).max())
+    distances = np.concatenate([[0], log_grid(nearest, depth, 0.15), depth * np.arange(1.2, 12, 0.2)])
+    excess = np.log(np.abs(surface(flume, omega, distances)[1]) / CLEAR + 1e-300)
+    last, columns = len(distances) - 1 - (excess > 0)[::-1].argmax(axis=0), np.arange(len(omega))
+    before = np.minimum(last, len(distances) - 2)
+    share = excess[before, columns] / (excess[before, columns] - excess[before + 1, columns] + 1e-300)
+    crossing = distances[before] + share * np.diff(distances)[before]
+    return np.where((excess > 0).any(axis=0), np.where(last > before, np.nan, crossing), 0.0)
+
+
+def breaking_height(water: Water, k: Array) -> Array:
+    """The lower of the usual limits on steepness, H/λ = 0.142·tanh kh, and on depth, H = 0.78h."""
+    return np.minimum(0.142 * 2 * np.pi / k * water.modes(k).tanh, 0.78 * water.depth)
+
+
+def ursell_number(water: Water, k: Array, height: float) -> Array:
+    return height * (2 * np.pi / k) ** 2 / water.depth**3
