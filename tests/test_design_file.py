@@ -70,6 +70,7 @@ def test_bad_input_names_its_cause(changes, message):
         (b'{"tank": {"depth": 1, "depth": 2}}', "twice"),
         (b"[" * 100_000, "nested"),
         (b"\x89PNG\0\0\0", "not a text file"),
+        (TEXT.replace("Größer", "Фильтр").encode("cp1251"), "line 3.*UTF-8"),
     ],
 )
 def test_broken_files(data, message):

@@ -91,6 +91,7 @@ def test_nothing_is_dropped_in_silence():
         (CLEAN.replace("\n1.5,", "\nNaN,"), 'line 4.*"NaN"'),
         (CLEAN.replace("\n1.5,", "\n#N/A,"), 'line 4.*"#N/A"'),
         (CLEAN.replace("\n0.25,", "\n,"), "line 2"),
+        (CLEAN.replace("\n0.25,", "\nabout a quarter,"), "line 2"),
         (CLEAN.replace(f",{DB[0]:.9g},", ",oops,"), 'line 2.*"oops"'),
         (CLEAN.replace("\n1.5,", "\nsecond run\n1.5,"), "line 4.*among the rows"),
         (CLEAN.replace("\n1.5,", "\n1,5,"), "line 4: 4 cells"),

@@ -38,7 +38,16 @@ _WORDS = {
         "s",
     ]
 }
-_WORD_KEYS = [("units",), ("water", "surface"), ("paddle", "type"), ("sensor", "type"), ("band", "unit")]
+_LOOSELY_SPELLED = (
+    "format",
+    "units",
+    "water.surface",
+    "paddle.type",
+    "sensor.type",
+    "band.unit",
+    "band.points",
+    "modes",
+)
 
 
 def parse(source: Source) -> dict[str, Any]:
@@ -91,13 +100,16 @@ def _check_values(value: Any, path: str, depth: int = 0) -> None:
                 _check_values(each, f"{path}[{index}]", depth + 1)
 
 
-def _with_standard_case(raw: dict[str, Any]) -> dict[str, Any]:
-    for keys in _WORD_KEYS:
-        word: Any = raw
-        for key in keys:
-            word = word.get(key) if isinstance(word, dict) else None
-        if isinstance(word, str) and _WORDS.get(word.strip().lower(), word) != word:
-            raw = overridden(raw, ".".join(keys), _WORDS[word.strip().lower()])
+def _in_standard_spelling(raw: dict[str, Any]) -> dict[str, Any]:
+    """Words in any letter case, and whole numbers written with a point."""
+    for path in _LOOSELY_SPELLED:
+        value: Any = raw
+        for key in path.split("."):
+            value = value.get(key) if isinstance(value, dict) else None
+        if isinstance(value, str) and value.strip().lower() in _WORDS:
+            raw = overridden(raw, path, _WORDS[value.strip().lower()])
+        elif isinstance(value, float) and value.is_integer():
+            raw = overridden(raw, path, int(value))
     return raw
 
 
@@ -106,12 +118,12 @@ def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: b
     data = {"format": FORMAT, **raw}
     for path, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
         data = overridden(data, path, plain(value) if hasattr(value, "tolist") else value)
+    data = _in_standard_spelling(data)
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise InputError(
             f"the design has format {data['format']}, newer than this synth reads ({FORMAT}); upgrade synth"
         )
     _check_values(data, "")
-    data = _with_standard_case(data)
     try:
         design = msgspec.convert(data, Design)
     except msgspec.ValidationError as error:

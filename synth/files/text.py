@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable
@@ -40,7 +41,18 @@ class Source:
         return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
     def text(self) -> str:
-        return self.utf8().decode()
+        """For a file whose words are kept. Only accents of Western Europe pass without an encoding being marked."""
+        converted = self.utf8()
+        foreign = re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", self.data)
+        if foreign and not _wide_encoding(self.data):
+            try:
+                self.data.decode()
+            except UnicodeDecodeError as error:
+                line = self.data.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{self.name}, line {line}: the text is in an unknown code page; save it as UTF-8"
+                ) from None
+        return converted.decode()
 
 
 Readable = str | os.PathLike[str] | Source

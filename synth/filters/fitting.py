@@ -9,13 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.filters.rational import Rational, one_of_each_pair
-from synth.filters.stable import factor_inverses, factor_shares, factors_of, orthonormal, orthonormal_system, poles_of
+from synth.filters.rational import Rational, one_of_each_pair, with_conjugates
+from synth.filters.stable import (
+    factor_inverses,
+    factor_shares,
+    factors_of,
+    orthonormal,
+    orthonormal_system,
+    paired,
+    poles_of,
+)
 from synth.numerics import Array
 
 _SEARCH_POINTS = 1500
-_REACH = 1e4  # how far beyond the data a pole may lie
+_REACH = 1e3  # how far beyond the data a pole may lie
 _EXACT = 1e-13
+_EXCHANGES = 6
 
 
 class Fit(NamedTuple):
@@ -56,22 +65,28 @@ class _Problem:
 
     def held(self, poles: Array) -> tuple[complex, ...]:
         """Mirrored into the left half-plane, and kept within reach of the data."""
-        size = np.abs(poles) + 1e-300
-        poles = poles / size * (size := np.clip(size, self.span[0] / _REACH, self.span[1] * _REACH))
-        return one_of_each_pair(-np.maximum(np.abs(poles.real), 1e-8 * size) + 1j * poles.imag)
+        (low, high), size = self.span, np.abs(poles) + 1e-300
+        poles = poles / size * (size := np.clip(size, low / _REACH, high * _REACH))
+        # Where there are no data, nothing speaks for a resonance sharp enough to ring for ever.
+        least_damping = np.where((size > 2 * high) | (size < low / 2), 1e-3, 1e-8)
+        return one_of_each_pair(-np.maximum(np.abs(poles.real), least_damping * size) + 1j * poles.imag)
 
     def _numerator_poles(self, poles: tuple[complex, ...]) -> tuple[tuple[complex, ...], Rational]:
-        """As many poles as there are zeros, over which the numerator is expanded, and what makes up the difference."""
+        """As many poles as there are zeros, over which the numerator is expanded, and what makes up the difference.
+
+        A pole far outside the data would give a function that looks like a constant, so a near one stands in for it.
+        """
+        (low, high), count = self.span, 0
         chosen: list[complex] = []
         left: list[complex] = []
-        count = 0
         for pole in poles:
-            fits = count + (2 if pole.imag else 1) <= self.zeros
+            fits = count + (2 if pole.imag else 1) <= self.zeros and low / 2 <= abs(pole) <= 2 * high
             (chosen if fits else left).append(pole)
             count += fits * (2 if pole.imag else 1)
-        added = (complex(-self.span[1]),) * (self.zeros - count)
-        unit = Rational(1.0, added, tuple(left))
-        return (*chosen, *added), replace(unit, gain=1 / unit.static_gain)
+        places = [*np.abs(with_conjugates(left)).clip(low, high), *[high] * self.zeros]
+        added = tuple(complex(-place) for place in places[: self.zeros - count])
+        rest = Rational(1.0, added, tuple(left))
+        return (*chosen, *added), replace(rest, gain=1 / abs(complex(rest(1.0))))
 
     def basis(self, poles: tuple[complex, ...], delay: float) -> Array:
         expanded, rest = self._numerator_poles(poles)
@@ -133,15 +148,35 @@ class _Problem:
                 break
         return best
 
+    def exchanged(self, best: _Trial) -> _Trial:
+        """Try each pair of poles at the frequency that is fitted worst: a resonance may have been passed over."""
+        for _ in range(_EXCHANGES if best.error > 1e3 * _EXACT else 0):
+            misfit = np.abs(self.project(best.poles, best.delay)[2].view(complex)) ** 2
+            place = max(self.s.imag[np.convolve(misfit, [1, 2, 1])[1:-1].argmax()], self.span[0]) * (-0.03 + 1j)
+            groups = paired(best.poles)
+            others = [
+                sum(groups[:index] + groups[index + 1 :], ()) for index, group in enumerate(groups) if len(group) == 2
+            ]
+            starts = [self.project(self.held(np.array([*rest, place])), best.delay)[0] for rest in others]
+            starts.sort(key=lambda trial: trial.error)
+            trials = [self.polish(self.relocate(start.poles, start.delay, 3), 15) for start in starts[:3]]
+            found = min([best, *trials], key=lambda trial: trial.error)
+            if found.error > 0.99 * best.error:
+                return found
+            best = found
+        return best
+
     def spreads(self, order: int) -> list[tuple[complex, ...]]:
-        """Starting poles: resonances spread evenly, resonances spread in logarithm, and real poles."""
+        """Starting poles: all resonant, spread in logarithm or evenly; all real; and half of each."""
         low, high = self.span
-        places = (np.arange(order // 2) + 0.5) / max(order // 2, 1)
-        odd = [complex(-np.sqrt(low * high))] * (order % 2)
-        resonant = [
-            (*odd, *(sizes * (-0.01 + 1j))) for sizes in (low + (high - low) * places, low * (high / low) ** places)
-        ]
-        return [*resonant, tuple(-low * (high / low) ** ((np.arange(order) + 0.5) / order) + 0j)]
+
+        def spread(pairs: int, evenly: bool) -> tuple[complex, ...]:
+            resonant, real = ((np.arange(count) + 0.5) / max(count, 1) for count in (pairs, order - 2 * pairs))
+            sizes = low + (high - low) * resonant if evenly else low * (high / low) ** resonant
+            return (*(sizes * (-0.01 + 1j)), *(-low * (high / low) ** real + 0j))
+
+        kinds = [(order // 2, False), (0, False), (order // 2, True), (order // 4, True), (order // 4, False)]
+        return list(dict.fromkeys(spread(*kind) for kind in kinds[: 2 if self.fits_delay else None]))
 
     def delays(self, order: int) -> Array:
         """From none up to the most that the data's lag allows."""
@@ -161,7 +196,7 @@ class _Problem:
         pencil = np.block([[a, b[:, None]], [np.roll(weights, -1)[None] / np.abs(weights).max()]])
         zeros = eigvals(pencil, np.diag(np.arange(len(pencil)) < len(a)).astype(float))
         # A zero this far out is only the rounding of a term that the data do not have.
-        return one_of_each_pair(zeros[np.abs(zeros) < _REACH**2 * self.span[1]])
+        return one_of_each_pair(zeros[np.abs(zeros) < 1e8 * self.span[1]])
 
 
 def fit_rational(
@@ -177,17 +212,16 @@ def fit_rational(
 
     delays = problem.delays(poles)
     rounds = 5 if fits_delay else 20
-    trials = [
-        problem.relocate(start, delay, rounds) for delay in delays for start in problem.spreads(poles)[fits_delay:]
-    ]
+    trials = [problem.relocate(start, delay, rounds) for delay in delays for start in problem.spreads(poles)]
     trials.sort(key=lambda trial: trial.error)
     if below:
         grown = [
             (*(pole / scale for pole in below.rational.poles), complex(-size)) for size in (1.0, 10 * problem.span[1])
         ]
         trials = [problem.project(each, below.delay * scale)[0] for each in grown] + trials
-    polished = [problem.polish(trial, 25) for trial in trials[: 8 if fits_delay else 5]]
-    best = whole.polish(min(polished, key=lambda trial: trial.error), 200 if len(omega) <= 10 * _SEARCH_POINTS else 10)
+    polished = [problem.polish(trial, 25) for trial in trials[:8]]
+    best = problem.exchanged(min(polished, key=lambda trial: trial.error))
+    best = whole.polish(best, 200 if len(omega) <= 10 * _SEARCH_POINTS else 10)
 
     found_zeros = tuple(zero * scale for zero in whole.zeros_of(best) if abs(zero * scale) < 1e15)
     unit = Fit(Rational(1.0, found_zeros, tuple(pole * scale for pole in best.poles)), best.delay / scale)

@@ -81,6 +81,8 @@ class Layout:
         # the incident amplitude is changing. Its first two differences are fitted along with it.
         before, incident, after = (waves(shift - self.transit / 2)[0] for shift in 0.1 * width * np.array([-1, 0, 1]))
         terms = np.stack([incident, after - before, after - 2 * incident + before], axis=1)
+        if not np.isfinite(terms).all():  # the wave dies out before it gets there
+            return None
         restraint = 1e-3 * np.linalg.norm(incident) * np.eye(3)[1:]
         fitted = np.linalg.lstsq(
             np.vstack([terms, restraint]), np.append(waves(self.transit / 2)[1], [0, 0]), rcond=None

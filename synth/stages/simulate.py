@@ -20,6 +20,7 @@ from synth.loop.trial import Layout
 from synth.numerics import Array
 from synth.stages.advice import fault_text, rig_warnings
 from synth.water import signals
+from synth.water.bank import MOST_MODES
 
 MOST_TICKS = 20_000_000
 _DRIVEN_SHARE = 0.75
@@ -173,6 +174,12 @@ def simulate(
     stop, duration = waves.timing(layout, band[0], duration)
     if duration * rate > MOST_TICKS:
         raise InputError(f"{duration:.4g} s at {rate:g} Hz is over the limit of {MOST_TICKS} ticks; shorten --duration")
+    modes = layout.length / np.pi * loop.flume.water.wavenumber(np.array([waves.top]))[0]
+    if modes > MOST_MODES / 2:
+        raise InputError(
+            f"a tank {layout.length:g} long holds {modes:.0f} modes up to these waves; "
+            f"the limit is {MOST_MODES // 2}, so give a shorter tank.length"
+        )
     stride = int(np.clip(rate * 2 * np.pi / (30 * waves.top), 1, 128))
     block = simulation.block_length(stride)
     time = np.arange(block * -(-int(duration * rate + 1) // block)) / rate

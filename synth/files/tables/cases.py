@@ -7,6 +7,7 @@ from synth.errors import InputError
 from synth.files.explain import check_key
 from synth.files.overrides import parse_value
 from synth.files.tables.dialect import COMMENT, Dialect
+from synth.files.tables.table import UNIT
 from synth.files.text import Readable, read
 
 
@@ -46,7 +47,8 @@ def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]]]:
         margin = next((index for index, cell in enumerate(cells) if cell), 0)  # empty columns on the left
         keys = _keys(cells[margin:])
         if isinstance(keys, InputError):
-            nearest_miss = nearest_miss or (keys if "did you mean" in str(keys) else None)
+            looks_like_header = "did you mean" in str(keys) or any(isinstance(_keys([cell]), list) for cell in cells)
+            nearest_miss = nearest_miss or (keys if looks_like_header else None)
         elif keys:
             rows = lines[place + 1 :]
             break
@@ -56,6 +58,10 @@ def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]]]:
     cases = []
     for number, line in rows:
         cells, where = dialect.cells(line)[margin:], f"{source.name}, line {number}"
+        if line.count('"') % 2:
+            raise InputError(f"{where}: a quote is not closed; keep each case on one line")
+        if all(UNIT.fullmatch(cell) for cell in cells) and not {"units", "band.unit"} & set(keys) and "1" not in cells:
+            raise InputError(f"{where} looks like a row of units; remove it, and give values in the design's own units")
         if len(cells) > len(keys):
             raise InputError(f"{where}: {len(cells)} cells under {len(keys)} keys; quote a value that holds a comma")
         cases.append({key: _value(cell, dialect.separator, where) for key, cell in zip(keys, cells) if cell})

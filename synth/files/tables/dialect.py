@@ -10,6 +10,7 @@ from synth.errors import InputError
 
 COMMENT = re.compile(r'\s*"?(?:[#%!*]+|//)')
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_TYPESET = {0x2212: ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # the minus sign; full-width forms
 _GROUPING = {".": r",'’ \u00a0\u202f", ",": r".'’ \u00a0\u202f"}
 _PLAIN = {mark: re.compile(rf"[-+]?(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eEdD][-+]?\d+)?") for mark in ".,"}
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{_GROUPING[mark]}]\d{{3}})+(?:[{mark}]\d+)?") for mark in ".,"}
@@ -25,6 +26,7 @@ class Dialect:
 
     def cells(self, line: str) -> list[str]:
         """Trimmed, and without the empty ones that pad a spreadsheet's rows."""
+        line = line if line.isascii() else line.translate(_TYPESET)
         if '"' in line and len(line) < 100_000:
             parts = next(csv.reader([line.strip(" ")], delimiter=self.separator, skipinitialspace=True))
         else:
@@ -36,7 +38,6 @@ class Dialect:
 
     def number(self, cell: str) -> float:
         """NaN for anything that is not a number in this dialect."""
-        cell = cell.replace("\u2212", "-")
         if not _PLAIN[self.decimal].fullmatch(cell):
             if self.separator != " " and _GROUPED[self.decimal].fullmatch(cell):
                 cell = re.sub(f"[{_GROUPING[self.decimal]}]", "", cell)

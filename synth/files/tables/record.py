@@ -193,13 +193,12 @@ def read_record(
 def read_signal(path: Readable, units: str) -> tuple[Array, Array, list[str]]:
     """Time from 0, and a wavemaker's travel: the table's only other column, or the one headed "wavemaker"."""
     table = read_table(path)
-    others = [index for index in table.numeric[1:] if "wavemaker" in words(table.headers[index])] or table.numeric[1:]
+    clock, *others = sorted(table.numeric, key=lambda index: not _is_time(table.headers[index]))
+    others = [index for index in others if "wavemaker" in words(table.headers[index])] or others
     if len(others) != 1 or len(table.values) < 4:
-        raise InputError(
-            f"{table.name} must have two columns of several rows: time in seconds, and the wavemaker's travel"
-        )
-    table.headers[table.numeric[0]] = f"time {table.headers[table.numeric[0]]}"
-    time, (scales, unit_text) = _times(table, table.numeric[0], None), _scales(table, others, None, units)
+        raise InputError(f"{table.name} must have two columns of numbers: time in seconds, and the wavemaker's travel")
+    table.headers[clock] = table.headers[clock] or "time"
+    time, (scales, unit_text) = _times(table, clock, None), _scales(table, others, None, units)
     order = np.argsort(time)
     warnings = table.warnings + [f"{table.name} gives no unit for its travel, so it is taken as {units}"] * (
         not unit_text

@@ -66,8 +66,8 @@ def _kinds_from_headers(table: Table) -> list[str | None]:
         raise InputError(
             f"{table.name} has no header, so its {len(table.headers)} columns are ambiguous; name them, {_EXAMPLE}"
         )
-    kinds = [_kind(header) if index in table.numeric else None for index, header in enumerate(table.headers)]
-    untold = [table.label(index) for index, kind in enumerate(kinds) if kind == ""]
+    kinds = [_kind(header) for header in table.headers]
+    untold = [table.label(index) for index in table.numeric if kinds[index] == ""]
     if untold:
         raise InputError(f"{table.name} gives no unit for {' and '.join(untold)}; name the columns, {_EXAMPLE}")
     return kinds
@@ -124,7 +124,7 @@ def read_response(
     first, second = _channel(table, kinds, channel)
     size, other = table.column(first), table.column(second)
     if not columns:
-        lag = lag or "lag" in words(table.headers[second]) or table.headers[second].startswith(("-", "\u2212"))
+        lag = lag or "lag" in words(table.headers[second]) or table.headers[second].startswith("-")
     value: Array
     if kinds[first] == "real":
         value = size + 1j * other

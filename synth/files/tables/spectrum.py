@@ -16,7 +16,7 @@ def read_spectrum(path: Readable) -> tuple[Array, Array]:
         raise InputError(
             f"{table.name} has {len(table.numeric)} columns of numbers; give two, frequency and spectral density"
         )
-    first, second = table.numeric
+    first, second = sorted(table.numeric, key=lambda index: frequency_kind(table.headers[index]) is None)
     if not (kind := frequency_kind(table.headers[first])):
         raise InputError(
             f'{table.name} gives no unit for {table.label(first)}; head it "f (Hz)", "omega (rad/s)" or "period (s)"'

@@ -15,6 +15,7 @@ from synth.files.text import printable, read
 from synth.numerics import Array
 
 SUMMARY = "summary.csv"
+STATUSES = ("ok", "unstable", "failed", "error", "pending")
 _LENGTHS = ("depth", "length", "width", "hinge_depth", "hinge_height", "draft", "distance", "back_length")
 
 
@@ -26,7 +27,7 @@ class Summary:
 
     @property
     def keys(self) -> list[str]:
-        return self.header[: self.header.index("worst_in_band")]
+        return [name for name in self.header if "." in name or name in Design.__struct_fields__]
 
     def column(self, name: str) -> list[str]:
         index = self.header.index(name) if name in self.header else len(self.header)
@@ -68,11 +69,17 @@ def read_summary(path: str) -> Summary:
         raise InputError(f"{file} is not a sweep's summary: it has no rows under a column worst_in_band")
     dialect = Dialect(next((each for each in "\t;|" if each in lines[first]), ","), ",")
     header = [cell.lower() for cell in dialect.cells(lines[first])]
-    if "worst_in_band" not in header[1:] or "status" not in header:
-        raise InputError(f"{file} is not a whole summary: it needs the varied keys, then worst_in_band and status")
 
     def with_point(cell: str) -> str:
         return cell.replace(",", ".") if "." not in cell and not np.isnan(dialect.number(cell)) else cell
 
     rows = [([*map(with_point, dialect.cells(line))] + [""] * (len(header) + 1)) for line in lines[first + 1 :]]
-    return Summary(file.parent, header, rows)
+    summary = Summary(file.parent, header, rows)
+    if not summary.keys:
+        raise InputError(f"{file} has no column of a varied key; run the sweep again to restore it")
+    for number, status in enumerate(summary.column("status"), 1):
+        if status not in STATUSES:
+            raise InputError(
+                f'{file}: row {number} has the status "{printable(status)}"; run the sweep again to restore it'
+            )
+    return summary

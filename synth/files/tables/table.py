@@ -17,7 +17,7 @@ from synth.numerics import Array
 
 MOST_COLUMNS = 256
 _MOST_PREAMBLE = 2000
-_UNIT = re.compile(
+UNIT = re.compile(
     r"[\[(].*[\])]|[kmM]?hz|rad/s(ec)?|m?s(ec)?|db|deg(rees?)?|°|rad(ians?)?|[mc]?m|ft|in|v|-|1|ohms?|", re.I
 )
 _PROSE = re.compile(r":|\s(=|the|of|in|by|is|at|and|for|from|with)\s", re.I)
@@ -118,7 +118,7 @@ def _headers(above: list[str], dialect: Dialect, count: int) -> list[str]:
         )
         cells = None if is_remark else _header_cells(line, dialect, count)
         padded = ((cells or dialect.cells(COMMENT.sub("", line, count=1))) + [""] * count)[:count]
-        if not any(units) and all(_UNIT.fullmatch(cell) for cell in padded):
+        if not any(units) and all(UNIT.fullmatch(cell) for cell in padded):
             units = [cell.strip("[]()") for cell in padded]
         elif cells:
             return [f"{name} ({unit})" if unit else name for name, unit in zip(cells, units)]
@@ -130,23 +130,21 @@ def _headers(above: list[str], dialect: Dialect, count: int) -> list[str]:
 
 
 def _first_row(lines: list[str], dialect: Dialect, usual: tuple[bool, ...]) -> int:
-    def is_data(line: str) -> bool:
+    def is_data(line: str, above: str) -> bool:
         """Also a row with a bad or missing cell, so that it is reported and not taken for a header."""
         cells, pattern = dialect.cells(line), dialect.pattern(line)
-        leads = len(pattern) > usual.index(True) and pattern[usual.index(True)]
-        numbers_and_gaps = any(pattern) and all(number or _GAP.fullmatch(cell) for cell, number in zip(cells, pattern))
-        return (
-            (leads and (len(cells) == len(usual) or all(pattern) and len(cells) > 1))
-            or numbers_and_gaps
-            and len(cells) == len(usual)
-        )
+        if len(cells) != len(usual) or not any(pattern):
+            return len(cells) > 1 and all(pattern)
+        has_header = len(dialect.cells(above)) == len(usual) and not any(dialect.pattern(above))
+        damaged = all(number or _GAP.fullmatch(cell) or re.search(r"\d", cell) for cell, number in zip(cells, pattern))
+        return pattern[usual.index(True)] or has_header or damaged
 
     rows = [index for index, line in enumerate(lines) if dialect.cells(line) and not _is_comment(line)]
     exact = [place for place, index in enumerate(rows) if dialect.pattern(lines[index]) == usual]
     if not exact:
         raise InputError(f"no rows of numbers in the first {_MOST_PREAMBLE} lines; shorten the preamble")
     place = exact[0]
-    while place and is_data(lines[rows[place - 1]]):
+    while place and is_data(lines[rows[place - 1]], lines[rows[place - 2]] if place > 1 else ""):
         place -= 1
     return rows[place]
 

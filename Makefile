@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo install test lint bench clean
+
+demo: install
+	mkdir -p build
+	$(BIN)/synth new --example closed-tank | $(BIN)/synth design -o build/absorber.json
+	$(BIN)/synth plot build/absorber.json -o build/absorber.png
+
+install: .venv/.core
+
+test: .venv/.test
+	$(BIN)/pytest -q -n auto --maxprocesses 8
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.bench
+	set -e; for name in stages design sweep simulate fit measure; do $(BIN)/python benchmarks/$$name.py; done
+
+clean:
+	rm -rf .venv build designs/build
+
+.venv/.core: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.%: .venv/.core
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
