@@ -50,6 +50,6 @@ def command(
     if design:
         rig = read_design(design, assignments)
     else:
-        depth = [("tank.depth", choices["depth"])] * bool(assignments)
+        depth = [("tank.depth", choices["depth"])] if assignments else []
         rig = synth.change(synth.Design(format=1, units="m"), depth + [parse_assignment(text) for text in assignments])
     return finish("measure", synth.measure(record, design=rig, **given(choices)), output, quiet)

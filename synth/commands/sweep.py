@@ -78,9 +78,8 @@ def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, *
     if not quiet:
         view.show(grid.keys, sweep.rows(), statuses, sweep.reused, summary)
     bad = grid.count - statuses["ok"]
-    announce(
-        "sweep",
-        [],
-        [f"{bad} of {grid.count} cases are unstable, miss a limit or have bad input; see {summary}"] * bool(bad),
-    )
+    if bad:
+        announce(
+            "sweep", [], [f"{bad} of {grid.count} cases are unstable, miss a limit or have bad input; see {summary}"]
+        )
     return 1 if bad else 0

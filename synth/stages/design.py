@@ -72,9 +72,8 @@ def _spectrum(
     if inside < 0.01 * whole:
         raise InputError("under 1% of the sea's energy lies in the band; check the spectrum's period or unit")
     outside = 1 - inside / whole
-    return spectrum, [
-        f"{outside:.0%} of the sea's energy lies outside the band and is not counted; widen the band"
-    ] * int(outside > 0.1)
+    warning = f"{outside:.0%} of the sea's energy lies outside the band and is not counted; widen the band"
+    return spectrum, [warning] if outside > 0.1 else []
 
 
 def _require_designable(design: Design, brief: Brief, order: int) -> None:
@@ -99,13 +98,15 @@ def _require_designable(design: Design, brief: Brief, order: int) -> None:
 
 
 def _remedies(brief: Brief, outcome: Outcome, limit: float, wanted: float, order: int) -> str:
-    helps = ["a narrower band"]
-    helps += ["a closer sensor"] * (max(brief.flume.sensor.distances) > 0)
-    helps += ["draining the space behind the paddle"] * bool(brief.flume.sensor.back_length)
-    helps += ["less delay"] * (brief.actuator.total_delay > 0)
-    helps += ["smaller stated errors"] * bool(brief.errors)
-    if limit < wanted and order < MOST_ORDER:
-        helps.insert(0, "more poles (--order)")
+    applies = {
+        "more poles (--order)": limit < wanted and order < MOST_ORDER,
+        "a narrower band": True,
+        "a closer sensor": max(brief.flume.sensor.distances) > 0,
+        "draining the space behind the paddle": brief.flume.sensor.back_length,
+        "less delay": brief.actuator.total_delay > 0,
+        "smaller stated errors": brief.errors,
+    }
+    helps = [remedy for remedy, applied in applies.items() if applied]
     binds = " and ".join(LIMIT_NAMES[name] for name in list(outcome.binding)[:2]) or "only the order"
     return (
         f"No filter does much better than {max(limit, 1e-4):.2g} on this rig. What binds is {binds}. "

@@ -1,6 +1,8 @@
 import re
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,15 +10,12 @@ import synth
 from synth.errors import InputError, require_range, suggestion
 from synth.files import model
 from synth.files.design_file import json_bytes
-from synth.files.results import plain
+from synth.files.results import Result, plain
 from synth.files.schema import Design
 from synth.filters import sampled, writers
 from synth.filters.circuit import SERIES, build_circuit
 from synth.filters.rational import Rational
-from synth.loop.loop import Loop
-from synth.loop.reflection import worst_reflection
-from synth.loop.stability import first_fault, judge
-from synth.stages.advice import fault_text, rig_warnings
+from synth.stages.as_run import check_alone, check_in_loop
 
 FORMATS = ("sos", "csv", "zpk", "c", "spice")
 _SAMPLED = ("sos", "csv", "c")
@@ -33,59 +32,6 @@ class Export:
 def _one_of(option: str, word: str, known: Any) -> None:
     if word not in known:
         raise InputError(f'{option} is "{word}"; {suggestion(word, known)}')
-
-
-def _check_in_loop(design: Design, running: Rational, rate: float | None) -> dict[str, Any]:
-    """Reflection and stability with the filter as it will run. The hold's delay is the actuator's, and only its."""
-    designed, (low, high) = model.loop_of(design).converged(), model.band_edges(design)
-    continuous = Loop(designed.flume, replace(designed.actuator, rate=rate), running)
-    loop = replace(continuous, filter=sampled.Sampled.of(running, rate)) if rate else continuous
-    # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
-    fault = first_fault(continuous) or (first_fault(loop) if rate else None)
-    worst, as_designed = (worst_reflection(each, low, high)[1] for each in (loop, designed))
-    warnings = rig_warnings(design)
-    if worst > 1.2 * as_designed + 0.002:
-        remedy = (
-            "design it with actuator.rate set to this rate, raise the rate or the precision"
-            if rate
-            else "design it without actuator.rate, or take a finer --series"
-        )
-        warnings.append(f"as it will run it reflects {worst:.3g}, against {as_designed:.3g} as designed; {remedy}")
-    if rate and (folded := np.abs(loop.gain(1j * np.pi * rate * np.linspace(0.5, 1, 200))).max()) > 0.3:
-        warnings.append(
-            f"the loop gain is still {folded:.2g} near half the rate, where aliasing is not modelled; raise the rate"
-        )
-    return {
-        "stable": fault is None,
-        "margin": judge(loop).margin[1],
-        "worst_in_band": worst,
-        "worst_as_designed": as_designed,
-        "warnings": warnings,
-        "problems": [f"as it will run, {fault_text(fault)}"] if fault else [],
-    }
-
-
-def _check_alone(design: Design, running: Rational, rate: float | None) -> dict[str, Any]:
-    """With no tank there is no loop to judge: only the filter's own poles, and how well it keeps its response."""
-    s = 1j * np.geomspace(*model.band_edges(design), 400)
-    wanted = model.filter_of(design)(s)
-    deviation = (
-        np.abs((sampled.Sampled.of(running, rate) if rate else running)(s) - wanted).max() / np.abs(wanted).max()
-    )
-    stable = all(pole.real < 0 for pole in running.poles)
-    warnings = ["the design has no tank, so only the filter itself was checked, and no loop"]
-    if deviation > 0.02:
-        warnings.append(
-            f"as it will run, its response is off by up to {deviation:.0%} of its peak; raise the rate or precision"
-        )
-    if delay := model.actuator_of(design).delay:
-        warnings.append(f"the design's delay of {delay:.4g} s is not part of the exported filter")
-    return {
-        "stable": stable,
-        "deviation": deviation,
-        "warnings": warnings,
-        "problems": [] if stable else ["as it will run, the filter has a pole that does not decay"],
-    }
 
 
 def _conventions(design: Design, invert: bool, sensor_scale: float | None, drive_scale: float | None) -> dict[str, str]:
@@ -125,9 +71,68 @@ def _notes(design: Design, report: dict[str, Any]) -> list[str]:
     if design.tank:
         notes.append(
             f"Assumed delay from sensor to paddle: {report['delay']:g} s"
-            + " (plus the hold's half sample)" * bool(report["rate"])
+            + (" (plus the hold's half sample)" if report["rate"] else "")
         )
     return [*notes, f"As it will run: {checked}"]
+
+
+class _Built(NamedTuple):
+    running: Rational  # the continuous filter that the rounded coefficients or parts amount to
+    write: Callable[[Result], str]  # given the report
+    warnings: Sequence[str] = ()
+    parts: Sequence[tuple[int, str, str]] = ()
+
+
+def _finite(coefficients: Any, precision: str) -> Any:
+    if not np.isfinite(coefficients).all():
+        raise InputError(
+            f"the filter's coefficients do not fit the type {precision} at this rate; rescale it, or use double"
+        )
+    return coefficients
+
+
+def _json(design: Design, body: Result, report: Result) -> str:
+    keys = ("rate", "delay", "sign", "stable", "margin", "worst_in_band")
+    stated = {key: report[key] for key in keys if key in report}
+    units = {key: report[key] for key in ("input", "output")}
+    return json_bytes({"name": design.name, **body, "units": units, **stated}).decode()
+
+
+def _as_roots(design: Design, whole: Rational) -> _Built:
+    zeros, poles = ([[root.real, root.imag] for root in each.tolist()] for each in (whole.all_zeros, whole.all_poles))
+    layout = "[real, imaginary] in rad/s, every conjugate listed"
+    return _Built(whole, partial(_json, design, {"gain": whole.gain, "zeros": zeros, "poles": poles, "roots": layout}))
+
+
+def _as_sections(design: Design, whole: Rational, rate: float, precision: str, as_csv: bool) -> _Built:
+    rows = _finite(sampled.second_order_sections(whole, rate, precision), precision)
+
+    def write(report: Result) -> str:
+        return (
+            writers.sos_csv(rows, _notes(design, report)) if as_csv else _json(design, {"sos": rows.tolist()}, report)
+        )
+
+    caution = "sections in direct form move slow poles in single precision; --format c keeps them in place"
+    return _Built(sampled.realised_by_sos(rows, rate), write, [caution] if precision == "float" else [])
+
+
+def _as_c(design: Design, whole: Rational, rate: float, precision: str, name: str) -> _Built:
+    sections = _finite(sampled.state_variable_sections(whole, rate, precision), precision)
+    running = sampled.realised_by_sections(sections, rate)
+    return _Built(running, lambda report: writers.c_header(sections, name, precision, rate, _notes(design, report)))
+
+
+def _as_circuit(design: Design, whole: Rational, series: str) -> _Built:
+    circuit = build_circuit(whole, series)
+    low, high = np.array(model.band_edges(design)) / (2 * np.pi)
+    largest = max(part.value or 0 for part in circuit.parts if part.name[0] == "R")
+    caution = f"the circuit needs a resistor of {writers.engineering(largest)} ohm; guard it against leakage"
+    return _Built(
+        circuit.realised,
+        lambda report: writers.netlist(circuit, low / 10, high * 10, _notes(design, report)),
+        [caution] if largest > 2e7 else [],
+        writers.parts_list(circuit),
+    )
 
 
 def export(
@@ -168,57 +173,17 @@ def export(
     if format in _SAMPLED and not rate:
         raise InputError(f"--format {format} needs the controller's rate in Hz; give --rate, or set actuator.rate")
 
-    running = whole
-    with np.errstate(all="ignore"):  # coefficients that overflow their type are refused just below
+    with np.errstate(all="ignore"):  # coefficients that overflow their type are refused by name
         if format == "spice":
-            circuit = build_circuit(whole, series)
-            running = circuit.realised
-        elif format == "c" and rate:
-            sections = sampled.state_variable_sections(whole, rate, precision)
-            running = sampled.realised_by_sections(_finite(sections, precision), rate)
-        elif format in _SAMPLED and rate:
-            rows = sampled.second_order_sections(whole, rate, precision)
-            running = sampled.realised_by_sos(_finite(rows, precision), rate)
-        check = (_check_in_loop if design.tank else _check_alone)(design, Rational(1 / factor) * running, rate)
-    report = {"format": format, "rate": rate, "delay": model.actuator_of(design).delay}
+            built = _as_circuit(design, whole, series)
+        elif format == "zpk":
+            built = _as_roots(design, whole)
+        elif format == "c":
+            built = _as_c(design, whole, rate or 0, precision, name)
+        else:
+            built = _as_sections(design, whole, rate or 0, precision, as_csv=format == "csv")
+        check = (check_in_loop if design.tank else check_alone)(design, Rational(1 / factor) * built.running, rate)
+    report = {"format": format, "rate": rate, "delay": model.actuator_of(design).delay, "parts": built.parts}
     report = plain(report | _conventions(design, invert, sensor_scale, drive_scale) | check)
-    if precision == "float" and format in ("sos", "csv") and (report["problems"] or report["warnings"]):
-        report["warnings"].append("sections in direct form lose slow poles in single precision; --format c keeps them")
-    if format == "spice":
-        values = [part.value or 0 for part in circuit.parts if part.name[0] == "R"]
-        report["parts"] = writers.parts_list(circuit)
-        report["warnings"] += [
-            f"the circuit needs a resistor of {writers.engineering(max(values))} ohm; guard it against leakage"
-        ] * (max(values) > 2e7)
-    if report["problems"] and not force:
-        return Export(None, report)
-
-    notes = _notes(design, report)
-    if format == "spice":
-        low, high = np.array(model.band_edges(design)) / (2 * np.pi)
-        return Export(writers.netlist(circuit, low / 10, high * 10, notes), report)
-    if format == "c":
-        return Export(writers.c_header(sections, name, precision, rate or 0, notes), report)
-    if format == "csv":
-        return Export(writers.sos_csv(rows, notes), report)
-    if format == "sos":
-        body: dict[str, Any] = {"sos": rows.tolist()}
-    else:
-        roots = {
-            key: [[root.real, root.imag] for root in each.tolist()]
-            for key, each in (("zeros", whole.all_zeros), ("poles", whole.all_poles))
-        }
-        body = {"gain": whole.gain, **roots, "roots": "[real, imaginary] in rad/s, every conjugate listed"}
-    stated = {
-        key: report[key] for key in ("rate", "delay", "sign", "stable", "margin", "worst_in_band") if key in report
-    }
-    units = {key: report[key] for key in ("input", "output")}
-    return Export(json_bytes({"name": design.name, **body, "units": units, **stated}).decode(), report)
-
-
-def _finite(coefficients: Any, precision: str) -> Any:
-    if not np.isfinite(coefficients).all():
-        raise InputError(
-            f"the filter's coefficients do not fit the type {precision} at this rate; rescale it, or use double"
-        )
-    return coefficients
+    report["warnings"] += built.warnings
+    return Export(None if report["problems"] and not force else built.write(report), report)

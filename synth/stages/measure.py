@@ -123,7 +123,7 @@ def _from_traverse(record: Record, band: tuple[float, float] | None) -> Result:
         "omega": [found.omega],
         "frequency": [found.omega / (2 * np.pi)],
         "magnitude": [reflection],
-        "warnings": [few] * (found.turns < 2),
+        "warnings": [few] if found.turns < 2 else [],
     }
 
 

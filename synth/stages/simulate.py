@@ -1,5 +1,5 @@
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,56 +14,20 @@ from synth.files.tables.record import read_signal, write_record
 from synth.files.text import Readable, check_writable
 from synth.filters.rational import Rational
 from synth.loop import simulation, trial
+from synth.loop.excitation import Excitation
 from synth.loop.simulation import Run, Stops
 from synth.loop.stability import first_fault
 from synth.loop.trial import Layout
 from synth.numerics import Array
 from synth.stages.advice import fault_text, rig_warnings
-from synth.water import signals
 from synth.water.bank import MOST_MODES
 
 MOST_TICKS = 20_000_000
-_DRIVEN_SHARE = 0.75
-
-
-@dataclass(frozen=True)
-class _Input:
-    """What the wavemaker is asked for."""
-
-    kind: str
-    omega: float
-    top: float  # the highest frequency in it
-    amplitude: float
-    gamma: float
-    seed: int
-    record: tuple[Array, Array] | None
-
-    def timing(self, layout: Layout, low: float, duration: float | None) -> tuple[float, float]:
-        """When the wavemaker stops, and when the run ends."""
-        period, transit = 2 * np.pi / self.omega, layout.transit
-        if self.kind in ("pulse", "recorded"):
-            stop = self.record[0][-1] if self.record else 12 * np.pi / low
-            return stop, duration or stop + 8 * transit + 10 * period
-        usual = 8 * transit + (70 if self.kind == "regular" else 250) * period
-        return _DRIVEN_SHARE * (duration or usual), duration or usual
-
-    def motion(self, layout: Layout, time: Array, stop: float, band: tuple[float, float]) -> tuple[Array, float]:
-        """The wavemaker's θ, and how long it takes to start and to stop."""
-        flume, ramp = layout.loop.flume, min(16 * np.pi / self.omega, stop / 4)
-        if self.record:
-            return np.interp(time, self.record[0], self.record[1] - self.record[1][0]) / flume.paddle.reach, 0.0
-        if self.kind == "regular":
-            motion = signals.regular(flume, time, self.omega, self.amplitude)
-        elif self.kind == "pulse":
-            motion = signals.pulse(flume, time, *band, self.amplitude, stop / 2)
-        else:
-            motion = signals.sea(flume, time, 2 * np.pi / self.omega, self.gamma, self.amplitude, self.seed)
-        return motion * signals.faded(time, stop, ramp), ramp
 
 
 def _input(
     design: Design, asked: dict[str, Any], amplitude: float | None, gamma: float, seed: int
-) -> tuple[_Input, list[str]]:
+) -> tuple[Excitation, list[str]]:
     chosen = [kind for kind, value in asked.items() if value is not None and value is not False]
     if len(chosen) > 1:
         raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
@@ -82,11 +46,11 @@ def _input(
     if amplitude is None:
         amplitude = float(f"{0.02 * min(water.depth, 1 / water.wavenumber(np.array([omega]))[0]):.1g}")
     require_range("--amplitude", amplitude, 0, water.depth)
-    return _Input(kind, omega, top, amplitude, gamma, seed, record), notes
+    return Excitation(kind, omega, top, amplitude, gamma, seed, record), notes
 
 
-def _figures(
-    design: Design, layout: Layout, waves: _Input, run: Run, time: Array, steady: tuple[float, float]
+def _reflection(
+    design: Design, layout: Layout, waves: Excitation, run: Run, time: Array, steady: tuple[float, float]
 ) -> float | None:
     if len(time) < 16 or not waves.amplitude:
         return None
@@ -199,6 +163,8 @@ def simulate(
         raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
 
     ran_away, sampled = len(run.paddle) < len(time), time[: len(run.paddle) : stride]
+    moving = np.flatnonzero(np.abs(maker - maker[-1]) > 0.02 * np.ptp(maker))
+    stopped = float(time[moving[-1]]) if len(moving) else 0.0
     result = {
         "input": waves.kind,
         "period": 2 * np.pi / waves.omega if waves.kind in ("regular", "jonswap") else None,
@@ -207,14 +173,14 @@ def simulate(
         "length_picked": not loop.flume.length,
         "rate": rate,
         "duration": len(run.paddle) / rate,
-        "wavemaker_stops": stop,
+        "wavemaker_stops": stopped,
         "positions": np.round(layout.length - layout.gauges, 9),
-        "reflection": None if ran_away else _figures(design, layout, waves, run, sampled, (ramp, stop - ramp)),
+        "reflection": None if ran_away else _reflection(design, layout, waves, run, sampled, (ramp, stop - ramp)),
         "paddle_peak": np.abs(run.paddle).max() * reach,
         "paddle_peak_speed": np.abs(np.diff(run.paddle)).max() * reach * rate,
         "limited": run.limited / len(run.paddle),
-        "calming_time": trial.calming_time(run, bank, 1 / rate, stop, solid_wall=False),
-        "wall_calming_time": trial.calming_time(wall, bank, 1 / rate, stop, solid_wall=True),
+        "calming_time": trial.calming_time(run, bank, 1 / rate, stopped, solid_wall=False),
+        "wall_calming_time": trial.calming_time(wall, bank, 1 / rate, stopped, solid_wall=True),
         "height_left": np.sqrt(run.energy[-1] / (run.energy.max() or 1)),
         "wall_height_left": np.sqrt(wall.energy[-1] / (wall.energy.max() or 1)),
         "growth_rate": trial.growth_rate(run, 1 / rate),

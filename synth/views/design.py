@@ -21,13 +21,13 @@ def show(design: Design, result: Result) -> None:
     rows = [("worst |R| in band", number(result["worst_in_band"], 3))]
     if with_errors or by_energy:
         label = "RMS |R| of the sea" if by_energy else "with the errors"
-        rows.append((label, number(result["reached"], 3) + ", with the errors" * (with_errors and by_energy)))
+        rows.append((label, number(result["reached"], 3) + (", with the errors" if with_errors and by_energy else "")))
     limit = result["limit"]
     possible = (
         f"about {limit:.2g}; this is {result['reached'] / limit:.1f} times that" if limit > 1e-4 else "under 0.0001"
     )
     rows += [
-        ("limit for any filter", possible + " (errors aside)" * with_errors),
+        ("limit for any filter", f"{possible} (errors aside)" if with_errors else possible),
         ("margin |1 - HAG|", f"{number(result['margin'], 3)} (at least {limits['margin']:g})"),
         ("round-trip gain", f"{number(result['round_trip'])} (at most {1 if closed else limits['round_trip']:g})"),
         ("travel", f"{number(result['travel'], 3)} times the ideal's (at most {limits['travel']:g})"),

@@ -30,7 +30,7 @@ def show(design: Design, result: Result) -> None:
         (
             "tank",
             f"{result['length']:g} {length} long"
-            + " (picked, since the design has no tank.length)" * result["length_picked"],
+            + (" (picked, since the design has no tank.length)" if result["length_picked"] else ""),
         ),
         (
             "run",

@@ -1,5 +1,6 @@
 """Tell incident from reflected waves in gauge records."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -42,6 +43,34 @@ class Waves(NamedTuple):
         return float(np.sqrt(self.reflected[kept].sum() / (self.incident[kept].sum() or np.nan)))
 
 
+class _Window:
+    """A taper that is flat over most of the record, so that waves count alike whenever they pass."""
+
+    def __init__(self, count: int, step: float) -> None:
+        self.step, self.time = step, step * (np.arange(count) - (count - 1) / 2)
+        from_end = 1 - np.abs(self.time) / self.time[-1]
+        self.taper = np.sin(np.pi / 2 * np.minimum(from_end / (2 * _TAPERED), 1)) ** 2
+        self.slope = np.gradient(self.taper, step)
+
+    def levelled(self, record: Array) -> Array:
+        tilt = self.taper * self.time
+        return record - record @ self.taper / self.taper.sum() - self.time * (record @ tilt / (self.time @ tilt))
+
+    def fit_tone(self, records: Array, omega: float) -> tuple[float, Array]:
+        """The frequency near `omega`, and each record's complex amplitude, by Gauss-Newton steps."""
+        place, most = self.time / self.time[-1], 0.1 * min(omega, np.pi / self.time[-1])
+        for _ in range(3):
+            turning = np.exp(1j * omega * self.time)
+            terms = np.stack([turning.real, -turning.imag, np.ones(len(place)), place])
+            terms = np.vstack([terms, place * terms[:2]])
+            weighted = terms * self.taper
+            fitted = np.linalg.lstsq(weighted @ terms.T, weighted @ records.T, rcond=None)[0]
+            amplitudes, drift = fitted[0] + 1j * fitted[1], fitted[4] + 1j * fitted[5]
+            turn = (amplitudes.conj() @ drift).imag / (np.vdot(amplitudes, amplitudes).real + 1e-300)
+            omega += float(np.clip(turn / self.time[-1], -most, most))
+        return omega, amplitudes
+
+
 @dataclass(frozen=True)
 class Spectra:
     """The tapered transform of each gauge."""
@@ -52,28 +81,41 @@ class Spectra:
 
     @classmethod
     def of(cls, records: Array, step: float, top: float = np.inf) -> "Spectra":
-        """A row a gauge. Offsets and drift are removed; frequencies past `top` are not kept."""
+        """A row a gauge. Offsets and drift are removed; frequencies past `top` are not kept.
+
+        A regular wave is fitted at its exact frequency and given a bin of its own, so that none of it leaks.
+        """
+        window = _Window(records.shape[1], step)
+        whole = cls._transformed(map(window.levelled, records), window, top)
+        power = whole.power
+        peak = int(power.argmax())
+        if not power[max(peak - 2, 0) : peak + 3].sum() > power.sum() / 2:
+            return whole
+        omega, amplitudes = window.fit_tone(records, float(whole.true_omega[peak]))
+        turning = np.exp(1j * omega * window.time)
+        without = (window.levelled(record - (each * turning).real) for record, each in zip(records, amplitudes))
+        rest = cls._transformed(without, window, top)
+        index = np.searchsorted(rest.omega, omega)
+        values = np.insert(rest.values, index, amplitudes, axis=1)
+        return cls(np.insert(rest.omega, index, omega), values, np.insert(rest.true_omega, index, omega))
+
+    @classmethod
+    def _transformed(cls, records: Iterable[Array], window: _Window, top: float) -> "Spectra":
         from scipy import fft
 
-        count = records.shape[1]
-        size, place = fft.next_fast_len(count, real=True), np.linspace(-1, 1, count)
-        taper = np.sin(np.pi / 2 * np.minimum((1 - np.abs(place)) / (2 * _TAPERED), 1)) ** 2
-        slope = np.gradient(taper, step)
-        omega = 2 * np.pi * np.fft.rfftfreq(size, step)
+        size = fft.next_fast_len(len(window.time), real=True)
+        omega = 2 * np.pi * np.fft.rfftfreq(size, window.step)
         kept = slice(1, max(2, int(np.searchsorted(omega, top))))
-        values, pull = np.empty((len(records), len(omega[kept])), complex), np.zeros(len(omega[kept]))
-        for row, record in zip(values, records):
-            level = record - record @ taper / taper.sum() - place * (record @ (taper * place)) / (place**2 @ taper)
-            row[:] = fft.rfft(level * taper, size)[kept]
-            pull += (fft.rfft(level * slope, size)[kept] * row.conj()).imag
+        rows, pull, power = [], np.zeros(len(omega[kept])), np.full(len(omega[kept]), 1e-300)
+        for record in records:
+            row = fft.rfft(record * window.taper, size)[kept]
+            pull += (fft.rfft(record * window.slope, size)[kept] * row.conj()).imag
+            power += np.abs(row) ** 2
+            rows.append(row * (2 / np.sqrt(size * (window.taper @ window.taper))))
         # A wave leaks into neighbouring bins, where their wavenumbers would turn some of it into reflection.
         # The transform under the taper's slope tells where the leak came from.
-        shift = pull / (
-            np.einsum("ij,ij->j", values.real, values.real) + np.einsum("ij,ij->j", values.imag, values.imag) + 1e-300
-        )
-        reach = np.minimum(20 * np.pi / (count * step), omega[kept] / 2)
-        values *= 2 / np.sqrt(size * (taper @ taper))
-        return cls(omega[kept], values, omega[kept] - np.clip(shift, -reach, reach))
+        reach = np.minimum(10 * omega[1], omega[kept] / 2)
+        return cls(omega[kept], np.array(rows), omega[kept] - np.clip(pull / power, -reach, reach))
 
     @property
     def power(self) -> Array:
@@ -89,11 +131,11 @@ class Spectra:
         return (total[high] - total[low]) / (high - low)
 
     def lively_band(self) -> tuple[float, float]:
-        """Where the record stands clear of its noise, and holds a thousandth of its peak's energy."""
+        """Where the record stands clear of its noise, and holds half a per cent of its peak's energy."""
         smooth = self.smoothed_power()
         density = smooth * self.omega
         lively = self.omega[
-            (density >= 1e-3 * density[smooth.argmax()]) & (smooth >= min(10 * np.median(smooth), smooth.max()))
+            (density >= 5e-3 * density[smooth.argmax()]) & (smooth >= min(10 * np.median(smooth), smooth.max()))
         ]
         margin = 3 * self.omega[0]
         return max(lively[0] - margin, self.omega[0]), min(lively[-1] + margin, self.omega[-1])

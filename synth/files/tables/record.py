@@ -140,6 +140,11 @@ def _scales(table: Table, gauges: list[int], unit: str | None, units: str) -> tu
     return np.array([LENGTHS[each or units] / LENGTHS[units] for each in stated]), text
 
 
+def _warnings(table: Table, unit_text: str, units: str) -> list[str]:
+    assumed = f"{table.name} names no unit of length, so its values are taken as {units}; a header can say otherwise"
+    return table.warnings if unit_text else [*table.warnings, assumed]
+
+
 def read_record(
     path: Readable,
     units: str,
@@ -177,15 +182,12 @@ def read_record(
         for row in values:
             row[:] = CubicSpline(time, row)(even)
     marks = [re.search(r"\bx\s*=\s*(-?\d+(?:\.\d+)?)", table.headers[index]) for index in gauges]
-    clock = f"time from {'--rate' if time_index is None else table.label(time_index)}" + ", resampled evenly" * bool(
-        uneven
-    )
+    clock = "--rate" if time_index is None else table.label(time_index)
     understood = (
-        f"{table.summary}: {clock}; waves from {', '.join(map(table.label, gauges))} {unit_text or f'taken as {units}'}"
+        f"{table.summary}: time from {clock}{', resampled evenly' if uneven else ''}; "
+        f"waves from {', '.join(map(table.label, gauges))} {unit_text or f'taken as {units}'}"
     )
-    warnings = table.warnings + [
-        f"{table.name} gives no unit for its values, so they are taken as {units}; a header or --unit says otherwise"
-    ] * (not unit_text)
+    warnings = _warnings(table, unit_text, units)
     positions = [float(mark[1]) for mark in marks if mark] if all(marks) else None
     return Record(float(time[0]), float(even[1] - even[0]), values, positions, gap, understood, warnings)
 
@@ -200,10 +202,7 @@ def read_signal(path: Readable, units: str) -> tuple[Array, Array, list[str]]:
     table.headers[clock] = table.headers[clock] or "time"
     time, (scales, unit_text) = _times(table, clock, None), _scales(table, others, None, units)
     order = np.argsort(time)
-    warnings = table.warnings + [f"{table.name} gives no unit for its travel, so it is taken as {units}"] * (
-        not unit_text
-    )
-    return time[order] - time.min(), table.column(others[0])[order] * scales[0], warnings
+    return time[order] - time.min(), table.column(others[0])[order] * scales[0], _warnings(table, unit_text, units)
 
 
 def write_record(path: str | os.PathLike[str], names: Sequence[str], columns: Sequence[Array]) -> None:

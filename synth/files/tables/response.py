@@ -144,9 +144,8 @@ def read_response(
     order = np.argsort(omega, kind="stable")
     meaning = ", ".join(f"{table.label(index)} as {kinds[index]}" for index in used)
     repeats = len(omega) - len(np.unique(omega))
-    understood = (
-        f"{table.summary}: {meaning}; {'lag' if lag else 'lead'} positive"
-        + f"; {repeats} repeated frequencies kept" * bool(repeats)
+    understood = f"{table.summary}: {meaning}; {'lag' if lag else 'lead'} positive" + (
+        f"; {repeats} repeated frequencies kept" if repeats else ""
     )
     return Response(
         omega[order],

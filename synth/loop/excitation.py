@@ -1,0 +1,44 @@
+"""What the wavemaker does in a simulated trial, and for how long."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.loop.trial import Layout
+from synth.numerics import Array
+from synth.water import signals
+
+_DRIVEN_SHARE = 0.75
+
+
+@dataclass(frozen=True)
+class Excitation:
+    kind: str  # regular, pulse, jonswap or recorded
+    omega: float
+    top: float  # the highest frequency in it
+    amplitude: float
+    gamma: float
+    seed: int
+    record: tuple[Array, Array] | None
+
+    def timing(self, layout: Layout, low: float, duration: float | None) -> tuple[float, float]:
+        """When the wavemaker stops, and when the run ends."""
+        period, transit = 2 * np.pi / self.omega, layout.transit
+        if self.kind in ("pulse", "recorded"):
+            stop = self.record[0][-1] if self.record else 12 * np.pi / low
+            return stop, duration or stop + 8 * transit + 10 * period
+        usual = 8 * transit + (70 if self.kind == "regular" else 250) * period
+        return _DRIVEN_SHARE * (duration or usual), duration or usual
+
+    def motion(self, layout: Layout, time: Array, stop: float, band: tuple[float, float]) -> tuple[Array, float]:
+        """The wavemaker's θ, and how long it takes to start and to stop."""
+        flume, ramp = layout.loop.flume, min(16 * np.pi / self.omega, stop / 4)
+        if self.record:
+            return np.interp(time, self.record[0], self.record[1] - self.record[1][0]) / flume.paddle.reach, 0.0
+        if self.kind == "regular":
+            motion = signals.regular(flume, time, self.omega, self.amplitude)
+        elif self.kind == "pulse":
+            motion = signals.pulse(flume, time, *band, self.amplitude, stop / 2)
+        else:
+            motion = signals.sea(flume, time, 2 * np.pi / self.omega, self.gamma, self.amplitude, self.seed)
+        return motion * signals.faded(time, stop, ramp), ramp

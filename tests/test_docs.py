@@ -1,0 +1,63 @@
+"""Run the manual's examples as they are printed."""
+
+import re
+import runpy
+import shutil
+
+import pytest
+from helpers import ROOT, shell
+
+import synth
+from synth.files.text import Source
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.stem)
+def test_shell_examples(page, tmp_path):
+    script = "".join(blocks(page, "sh"))
+    done = shell(f"set -e -o pipefail\n{script}", tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert all((tmp_path / name).exists() for name in re.findall(r"(?:-o|--plot|--csv) (\S+)", script))
+
+
+def test_the_makefile_recipe_in_parallel(tmp_path):
+    (tmp_path / "Makefile").write_text(blocks(ROOT / "docs/sweeps.md", "make")[0])
+    (tmp_path / "rigs").mkdir()
+    for name in ("piston", "flap-1m"):
+        shutil.copy(ROOT / f"designs/{name}.json", tmp_path / "rigs")
+    assert shell("make -j && make -q", tmp_path).returncode == 0
+    assert len(list((tmp_path / "built").iterdir())) == 6
+    planned = shell("make -n -W rigs/piston.json", tmp_path).stdout
+    assert planned.count("synth") == 3 and "flap" not in planned
+
+
+def test_the_examples_makefile_rebuilds_only_what_changed(tmp_path):
+    for name in ("Makefile", "complex-final.json", "simple-start.json", "sample-one-pole.json", "piston.json"):
+        shutil.copy(ROOT / "designs" / name, tmp_path)
+    assert shell("make -j2 && make -q", tmp_path).returncode == 0
+    assert not synth.load(tmp_path / "build/complex-final.done.json").results["stability"]["stable"]
+    assert synth.load(tmp_path / "build/piston.done.json").results["reflection"]["worst_in_band"] < 0.03
+    planned = shell("make -n -W simple-start.json", tmp_path).stdout.splitlines()
+    assert len(planned) == 3 and all("simple-start" in line for line in planned)
+
+
+def test_the_python_and_json_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "example.py").write_text(blocks(ROOT / "docs/python.md", "python")[0])
+    assert len(runpy.run_path("example.py")["response"]) == 2
+    assert synth.load(Source("page", blocks(ROOT / "docs/design-file.md", "json")[0].encode())).units == "ft"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
