@@ -29,6 +29,19 @@ def log_grid(low: float, high: float, step: float) -> Array:
     return grid
 
 
+def smoothly(function: Function, values: Array, step: float = 0.004) -> Array:
+    """A function that varies slowly with ln x, by cubic interpolation: good to about 1e-9."""
+    place = np.log(values) / step
+    cell = np.floor(place)
+    if np.ptp(cell) > len(values) / 2:
+        return function(values)
+    known = function(np.exp(step * np.arange(cell.min() - 1, cell.max() + 3)))
+    t, first = place - cell, (cell - cell.min()).astype(int)
+    outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
+    weights = (outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1))
+    return sum((weight * known[first + offset] for offset, weight in enumerate(weights)), 0 * t)
+
+
 def subdivide(grid: Array, pieces: Array) -> Array:
     """Cut each interval of a grid into its own number of equal pieces."""
     pieces = np.maximum(np.ceil(pieces), 1).astype(int)

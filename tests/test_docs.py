@@ -22,7 +22,7 @@ def test_shell_examples(page, tmp_path):
     script = "".join(blocks(page, "sh"))
     done = shell(f"set -e -o pipefail\n{script}", tmp_path)
     assert done.returncode == 0, done.stderr
-    assert all((tmp_path / name).exists() for name in re.findall(r"(?:-o|--plot|--csv) (\S+)", script))
+    assert all((tmp_path / name).exists() for name in re.findall(r"(?<!set )(?:-o|--plot|--csv) (\S+)", script))
 
 
 def test_the_makefile_recipe_in_parallel(tmp_path):

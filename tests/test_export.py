@@ -183,7 +183,7 @@ def test_a_rate_whose_hold_upsets_the_loop_is_refused():
     [
         (["--format", "c"], ["--rate"]),
         (["--format", "c", "--rate", "2"], ["--rate is 2"]),
-        (["--format", "c", "--rate", "500", "--name", "x;y"], ["identifier"]),
+        (["--format", "c", "--rate", "500", "--prefix", "x;y"], ["identifier"]),
         (["--format", "zpk", "-o", BUILT], ["would replace"]),
         (["--format", "spice", "--set", "filter.zeros=[-1,-2,-3,-4,-5]"], ["more zeros than poles"]),
     ],

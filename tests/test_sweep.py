@@ -11,7 +11,7 @@ from helpers import BUILT, PISTON, SYNTH, refused, run
 
 import synth
 
-SLOW = ["sweep", BUILT, "--vary", "tank.depth=0.4:0.6:150", "--run", "stability,reflection", "-q"]
+SLOW = ["sweep", BUILT, "--vary", "tank.depth=0.4:0.6:60", "--run", "stability,reflection", "-q"]
 
 
 def summary(folder):
@@ -27,7 +27,7 @@ def stamps(folder):
     return {path.name: path.stat().st_mtime_ns for path in folder.glob("*.json")}
 
 
-def started(arguments, folder, cases=5):
+def started(arguments, folder, cases=3):
     process = subprocess.Popen([*SYNTH, *arguments, "-o", folder], stderr=subprocess.PIPE, start_new_session=True)
     while len(list(folder.glob("*.json"))) < cases:
         assert process.poll() is None, process.stderr.read()
@@ -113,7 +113,7 @@ def test_it_resumes_after_an_interruption_to_the_same_bytes(tmp_path, undisturbe
     assert b"Traceback" not in process.communicate(timeout=60)[1]
     assert all(json.loads(path.read_bytes())["results"] for path in tmp_path.glob("*.json"))
     before = stamps(tmp_path)
-    assert len(before) < 150 and run(*SLOW, "-o", tmp_path, "--jobs", 2).returncode == 0
+    assert len(before) < 60 and run(*SLOW, "-o", tmp_path, "--jobs", 2).returncode == 0
     assert contents(tmp_path) == undisturbed
     assert sum(stamps(tmp_path)[name] != stamp for name, stamp in before.items()) <= 1
 

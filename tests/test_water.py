@@ -43,6 +43,12 @@ def test_closed_form_tail_against_a_long_series_and_the_integral(seed):
     assert flume.radiation(s) == pytest.approx(flume.field.integral(s) - flume.sensor.inertia * s**2, rel=1e-6)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_many_frequencies_at_once_lose_no_accuracy(seed):
+    flume, omega = random_flume(np.random.default_rng(seed)), np.geomspace(0.01, 500, 20_000)
+    assert flume.at(omega).radiation[::97] == pytest.approx(flume.at(omega[::97]).radiation, rel=1e-8)
+
+
 @pytest.mark.parametrize("kh", 10.0 ** np.arange(-4, 5))
 def test_no_digits_lost_from_shallow_to_deep_water(kh):
     with mpmath.workdps(60):

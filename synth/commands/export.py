@@ -27,7 +27,7 @@ from synth.commands.streams import announce, check_output, emit, given, read_des
 @click.option("--rate", type=NUMBER, help="The controller's rate in Hz.  [default: actuator.rate]")
 @click.option("--precision", type=choice("double", "float"), help="The coefficients' type.  [default: double]")
 @click.option("--series", type=choice("E12", "E24", "E48", "E96"), help="Of the circuit's resistors.  [default: E96]")
-@click.option("--name", help="Prefix of the names in C.  [default: absorber]")
+@click.option("--prefix", help="Of the names in C.  [default: absorber]")
 @click.option("--invert", is_flag=True, help="Make the output positive toward the water.")
 @click.option("--sensor-scale", type=NUMBER, help="Volts per unit of the sensor's reading.")
 @click.option("--drive-scale", type=NUMBER, help="Volts per unit of paddle motion.")

@@ -25,7 +25,7 @@ from synth.files.overrides import parse_assignment
     type=options.choice("uniform", "relative"),
     help="relative divides by the magnitude.  [default: uniform]",
 )
-@click.option("--delay", is_flag=True, help="Fit a pure delay too.")
+@click.option("--fit-delay", is_flag=True, help="Fit a pure delay too.")
 @click.option("--actuator", metavar="DESIGN", help="Put the fit, with a delay, into this design as its servo.")
 @options.response_table
 @options.overrides

@@ -24,7 +24,7 @@ from synth.commands.streams import check_output, run_stage
 @click.option("--seed", type=int, help="Of the sea and the noise.  [default: 0]")
 @click.option("--duration", type=SECONDS, help="Of the whole run.  [default: long enough to measure]")
 @click.option("--rate", type=NUMBER, help="The controller's rate in Hz; sets actuator.rate.")
-@click.option("--stroke-limit", type=NUMBER, help="The paddle's travel, either way from rest.")
+@click.option("--stroke-limit", type=NUMBER, help="End to end at the waterline; rest is in the middle.")
 @click.option("--speed-limit", type=NUMBER, help="The paddle's speed.")
 @click.option("--sensor-offset", type=NUMBER, help="In the sensor's unit.")
 @click.option("--sensor-noise", type=NUMBER, help="RMS at each sample, in the sensor's unit.")

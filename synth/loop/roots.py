@@ -1,4 +1,4 @@
-"""Locate roots of the loop in the plane of s. The verdict rests on their count, never on this search."""
+"""Locate roots of the loop in the plane of s. A stable verdict rests on their count, never on this search."""
 
 import numpy as np
 

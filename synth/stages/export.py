@@ -116,10 +116,10 @@ def _as_sections(design: Design, whole: Rational, rate: float, precision: str, a
     return _Built(sampled.realised_by_sos(rows, rate), write, [caution] if precision == "float" else [])
 
 
-def _as_c(design: Design, whole: Rational, rate: float, precision: str, name: str) -> _Built:
+def _as_c(design: Design, whole: Rational, rate: float, precision: str, prefix: str) -> _Built:
     sections = _finite(sampled.state_variable_sections(whole, rate, precision), precision)
     running = sampled.realised_by_sections(sections, rate)
-    return _Built(running, lambda report: writers.c_header(sections, name, precision, rate, _notes(design, report)))
+    return _Built(running, lambda report: writers.c_header(sections, prefix, precision, rate, _notes(design, report)))
 
 
 def _as_circuit(design: Design, whole: Rational, series: str) -> _Built:
@@ -142,7 +142,7 @@ def export(
     rate: float | None = None,
     precision: str = "double",
     series: str = "E96",
-    name: str = "absorber",
+    prefix: str = "absorber",
     invert: bool = False,
     sensor_scale: float | None = None,
     drive_scale: float | None = None,
@@ -150,13 +150,13 @@ def export(
 ) -> Export:
     """Write the filter as "sos" (JSON), "csv", "zpk", "c" or "spice", and check it as it will run.
 
-    The scales are volts per unit of the sensor's reading and of the paddle's motion. `name` prefixes the C names.
+    The scales are volts per unit of the sensor's reading and of the paddle's motion. `prefix` starts the C names.
     """
     _one_of("--format", format, FORMATS)
     _one_of("--precision", precision, sampled.PRECISIONS)
     _one_of("--series", series, SERIES)
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
-        raise InputError(f'--name is "{name}"; give a C identifier: a letter, then up to 39 letters, digits or _')
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
+        raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
     for option, scale in (("--sensor-scale", sensor_scale), ("--drive-scale", drive_scale)):
         require_range(option, 1 if scale is None else scale, 1e-12, 1e12)
     factor = (-1 if invert else 1) * (drive_scale or 1) / (sensor_scale or 1)
@@ -179,7 +179,7 @@ def export(
         elif format == "zpk":
             built = _as_roots(design, whole)
         elif format == "c":
-            built = _as_c(design, whole, rate or 0, precision, name)
+            built = _as_c(design, whole, rate or 0, precision, prefix)
         else:
             built = _as_sections(design, whole, rate or 0, precision, as_csv=format == "csv")
         check = (check_in_loop if design.tank else check_alone)(design, Rational(1 / factor) * built.running, rate)

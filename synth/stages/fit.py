@@ -61,7 +61,7 @@ def fit(
     zeros: int | None = None,
     tolerance: float | None = None,
     weight: str = "uniform",
-    delay: bool = False,
+    fit_delay: bool = False,
     actuator: Design | None = None,
     columns: str | Sequence[str] | None = None,
     channel: str | int | None = None,
@@ -74,9 +74,10 @@ def fit(
     as `actuator`, it returns that design with the fit, and a fitted delay, as its servo; `zeros` is then 0 unless
     stated, so that noise cannot undo the servo's roll-off.
     """
+    delay = fit_delay or actuator is not None
     if actuator:
         model.flume_of(actuator)
-        delay, zeros = True, zeros or 0
+        zeros = zeros or 0
     response = read_response(table, columns, channel, lag, decimal)
     omega, data = response.omega, response.value
     if len(omega) > MOST_ROWS:
@@ -108,7 +109,7 @@ def fit(
     warnings = list(response.warnings)
     if reached > 0.2 and not tolerance:
         warnings.append(
-            f"the misfit is {reached:.0%}; try more --poles, --delay, or --lag if the table counts lag as positive"
+            f"the misfit is {reached:.0%}; try more --poles, --fit-delay, or --lag if the table counts lag as positive"
         )
     missed = (
         f"the best fit, with {best.rational.order} poles, has an error of {reached:.3g}, over the tolerance; "

@@ -109,7 +109,7 @@ def simulate(
     """Switch the absorber on in a closed tank with a wavemaker at its far end, and add what happens.
 
     The waves are `regular` or `jonswap` (each a period), `recorded` (a table of the wavemaker's travel) or a
-    pulse. `rate` sets actuator.rate. Limits are on the paddle's travel, either way from rest, and on its speed.
+    pulse. `rate` sets actuator.rate. `stroke_limit` is end to end, with the paddle at rest in the middle.
     `csv` and `plot` name files for the records.
     """
     if plot is not None:
@@ -151,7 +151,7 @@ def simulate(
     error = sensor_offset + sensor_noise * np.random.default_rng([seed, 1]).standard_normal(len(time))
     reach, bank = loop.flume.paddle.reach, layout.bank(waves.top, rate)
     stops, runaway = (
-        Stops((stroke_limit or np.inf) / reach, (speed_limit or np.inf) / reach),
+        Stops((stroke_limit or np.inf) / 2 / reach, (speed_limit or np.inf) / reach),
         1e4 * loop.flume.water.depth / reach,
     )
     with np.errstate(over="ignore", invalid="ignore"):

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.numerics import Array, in_chunks
+from synth.numerics import Array, in_chunks, smoothly
 from synth.water.paddle import Paddle
 from synth.water.sensors import Sensor
 from synth.water.waves import Modes, Water
@@ -47,6 +47,12 @@ class LocalField:
         return in_chunks(total, omega, max(1, 20_000 // max(count, 1)))
 
     def converged(self, omega: Array) -> Array:
+        """All the modes. A long tank asks for very many frequencies, between which this sum is smooth."""
+        if len(omega) > 5000 and not np.iscomplexobj(omega):
+            return smoothly(self._summed, omega)
+        return self._summed(omega)
+
+    def _summed(self, omega: Array) -> Array:
         tail = in_chunks(self._tail, omega**2 / self.water.gravity, 200)
         return self.series(omega, self._head) + tail + omega**2 * self._mass_terms[self._head :].sum()
 
