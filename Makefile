@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: install
 	mkdir -p build
-	$(BIN)/synth new --example closed-tank | $(BIN)/synth design -o build/absorber.json
+	$(BIN)/synth new --example closed-tank | $(BIN)/synth design --gain-error 5% --delay-error 2ms -o build/absorber.json
 	$(BIN)/synth plot build/absorber.json -o build/absorber.png
 
 install: .venv/.core

@@ -122,9 +122,11 @@ def test_a_sea_spectrum_lowers_the_reflected_energy(tmp_path):
 
 
 def test_stated_errors_are_designed_for():
-    errors = {"gain_error": 0.2, "delay_error": 0.015}
+    errors = {"gain_error": 0.2, "delay_error": 0.015, "depth_error": 0.03}
     robust, nominal = synth.design(synth.example("piston"), order=5, **errors), designed("piston", 5)
-    corner = synth.change(robust, {"filter.gain": 1.2 * robust.filter.gain, "actuator.delay": 0.035})
+    corner = synth.change(
+        robust, {"filter.gain": 1.2 * robust.filter.gain, "actuator.delay": 0.035, "tank.depth": 0.63}
+    )
     verdict = synth.stability(corner).results["stability"]
     assert verdict["margin"] >= 0.5 and verdict["round_trip"] <= 1.05
     ours, plain = (synth.reflection(each, **errors).results["reflection"]["worst_case"] for each in (robust, nominal))

@@ -59,15 +59,20 @@ def test_root_count_against_a_rectangle_in_the_plane(seed):
     assert oracles.count_by_rectangle(loop, left, 30 * natural) == count(verdict.roots[verdict.roots.real > left])
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
-def test_closed_tank_against_the_eigenvalues_of_an_oscillator_bank(seed):
-    loop = random_loop(np.random.default_rng(seed), length=5, viscosity=1e-4)
-    verdict, eigenvalues = judge(loop, closed=True), oracles.tank_eigenvalues(loop)
-    fastest = eigenvalues[eigenvalues.real.argmax()]
-    assert verdict.stable == (fastest.real < 0)
-    if not verdict.stable:
-        assert verdict.roots[0].real == pytest.approx(fastest.real, rel=0.05, abs=1e-3)
-        assert verdict.roots[0].imag == pytest.approx(abs(fastest.imag), rel=0.01)
+def test_closed_tank_against_the_eigenvalues_of_an_oscillator_bank():
+    outcomes = []
+    for seed in range(100, 140):
+        # With this much friction, and less gain, about half of the tanks are stable.
+        loop = random_loop(np.random.default_rng(seed), length=5, viscosity=1e-3)
+        loop = replace(loop, filter=Rational(0.08) * loop.filter)
+        verdict, eigenvalues = judge(loop, closed=True), oracles.tank_eigenvalues(loop)
+        fastest = eigenvalues[eigenvalues.real.argmax()]
+        assert verdict.stable == (fastest.real < 0), seed
+        if not verdict.stable:
+            assert verdict.roots[0].real == pytest.approx(fastest.real, rel=0.05, abs=1e-3), seed
+            assert verdict.roots[0].imag == pytest.approx(abs(fastest.imag), rel=0.01), seed
+        outcomes.append(verdict.stable)
+    assert 10 <= sum(outcomes) <= 30
 
 
 @pytest.mark.parametrize("seed", range(40, 60))

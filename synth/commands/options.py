@@ -87,6 +87,7 @@ frequencies = combined(
 errors = combined(
     click.option("--gain-error", type=FRACTION, help="± error in the loop's gain, as 0.2 or 20%."),
     click.option("--delay-error", type=SECONDS, help="± error in the delay, as 0.005 or 5ms."),
+    click.option("--depth-error", type=NUMBER, help="± error in the water level, in the design's units."),
 )
 pole_limit = click.option(
     "--pole-limit", type=NUMBER, help="Keep poles this far left, in rad/s.  [default: band's low end / 30]"

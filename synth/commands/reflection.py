@@ -12,7 +12,6 @@ from synth.commands.streams import run_stage
 @options.stage
 @options.frequencies
 @options.errors
-@click.option("--depth-error", type=options.NUMBER, help="± error in the water level, in the design's units.")
 @click.option("--amplitude", type=options.NUMBER, help="Of the waves: warns where linear theory fails for them.")
 @click.option("--measured", type=options.TABLE, help="Use this measured response, from sensor to paddle, as H·A.")
 @options.response_table

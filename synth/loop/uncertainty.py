@@ -5,6 +5,7 @@ from itertools import product
 
 from synth.errors import InputError, require_range
 from synth.loop.loop import Loop
+from synth.water.flume import Flume
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,10 @@ class Errors:
     def __bool__(self) -> bool:
         return bool(self.gain or self.delay or self.depth)
 
-    def check(self, loop: Loop) -> None:
+    def check(self, flume: Flume) -> None:
         if not 0 <= self.gain < 1:
             raise InputError(f"--gain-error is {self.gain:g}; give a fraction under 1, such as 0.2 or 20%")
         require_range("--delay-error", self.delay, 0, 10)
-        flume = loop.flume
         room = min(flume.paddle.points[-1][0], getattr(flume.sensor, "depth", flume.water.depth), flume.water.depth / 2)
         if not 0 <= self.depth < room:
             raise InputError(

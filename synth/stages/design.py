@@ -129,6 +129,7 @@ def design(
     spectrum: Readable | None = None,
     gain_error: float = 0.0,
     delay_error: float = 0.0,
+    depth_error: float = 0.0,
     progress: Progress | None = None,
 ) -> Design:
     """Replace the filter by the one of least reflection that keeps to the safety limits.
@@ -145,10 +146,9 @@ def design(
     no_drift = Rational(zeros=() if 0 in stated.zeros else (0j,))
     limits = _limits(design, margin, round_trip, travel, pole_limit, fastest_pole)
     sea, warnings = _spectrum(design, jonswap, gamma, spectrum)
-    brief = Brief(
-        flume, model.actuator_of(design), low, high, limits, stated * no_drift, Errors(gain_error, delay_error), sea
-    )
-    brief.errors.check(brief.loops(stated)[0])
+    actuator, errors = model.actuator_of(design), Errors(gain_error, delay_error, depth_error)
+    errors.check(flume)
+    brief = Brief(flume, actuator, low, high, limits, stated * no_drift, errors, sea)
     _require_designable(design, brief, order)
 
     with np.errstate(all="ignore"):  # trial steps may overflow; they are then refused
@@ -167,6 +167,12 @@ def design(
         f"a pole of filter.fixed breaks the limit on {LIMIT_NAMES[name]}; move it, or widen that limit"
         for name in sorted(poles_outside(brief, stated.poles))
     ]
+    closed = checked.results["stability"].get("closed_tank", {}).get("margins") or {}
+    if not errors and (closed.get("gain_up") or np.inf) < 1.1:
+        warnings.append(
+            f"the closed tank turns unstable at {closed['gain_up']:.3g} times the gain; "
+            "design with --gain-error, --delay-error and --depth-error to leave room for a real rig"
+        )
     reached = outcome.audit.goal
     if target is not None and reached > target:
         remedies = _remedies(brief, outcome, limit, target, order)
@@ -192,7 +198,7 @@ def design(
         "travel": outcome.audit.travel,
         "binding": list(outcome.binding),
         "limits": asdict(limits),
-        "errors": {"gain": gain_error, "delay": delay_error},
+        "errors": asdict(errors),
         "warnings": warnings + rig_warnings(design) + modes_warning(design, "the design"),
         "problems": problems,
     }

@@ -80,7 +80,7 @@ def _from_measured(design: Design, response: Response, omega: Array) -> Result:
 
 def _from_filter(design: Design, omega: Array, errors: Errors) -> Result:
     loop, (low, high) = model.loop_of(design), model.band_edges(design)
-    errors.check(loop)
+    errors.check(loop.flume)
     fault = first_fault(loop)
     where, worst = worst_reflection(loop, low, high)
     result: Result = _columns(design, omega, loop.drive(1j * omega)) | {

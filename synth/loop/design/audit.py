@@ -52,7 +52,7 @@ def _audit_loop(brief: Brief, loop: Loop) -> Audit:
     worst("margin", lambda w: limits.margin / np.abs(1 - loop.gain(1j * w)), omega)
     if verdict.margin[1] < limits.margin:
         broken.add("margin")
-    ringing = np.union1d(omega, [brief.ringing_from] if np.isfinite(brief.ringing_from) else [])
+    ringing = np.union1d(omega, [brief.ringing_from] if brief.flume.length else [])
     worst("round_trip", lambda w: loop.round_trip(w) / brief.most_round_trip(w), ringing)
     travel = worst("travel", lambda w: np.abs(loop.travel(w)) / brief.most_travel, omega) * limits.travel
     if not broken and brief.flume.length and not judge(loop, closed=True).stable:

@@ -55,7 +55,10 @@ class Brief:
     @cached_property
     def ringing_from(self) -> float:
         """Above this frequency the round-trip gain must stay below 1."""
-        return round_trip_start(self.loops(Rational())[0]) or np.inf
+        return min(map(round_trip_start, self.loops(Rational()))) or np.inf
+
+    def in_band(self, omega: Array) -> Array:
+        return (omega >= self.low) & (omega <= self.high)
 
     def most_round_trip(self, omega: Array) -> Array:
         return np.where(omega >= self.ringing_from, min(1.0, self.limits.round_trip), self.limits.round_trip)

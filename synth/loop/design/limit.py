@@ -75,7 +75,7 @@ def _least_in_discs(offset: Array, matrix: Array, count: int, weights: Array | N
 def least_possible(brief: Brief, found: Rational) -> float:
     """For the nominal rig."""
     omega = design_grid(brief, fineness=1.5)
-    at, in_band = brief.flume.at(omega), (omega >= brief.low) & (omega <= brief.high)
+    at, in_band = brief.flume.at(omega), brief.in_band(omega)
     returned, margin = (brief.flume.survival(at.k) / brief.most_round_trip(omega) * (1 - 1e-12), brief.limits.margin)
     # |R|, then round trip, 1/|1 - HAG| and |Q| over their limits: each is |offset + factor·Q| at a point.
     ones = np.ones(len(omega))

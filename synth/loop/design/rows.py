@@ -6,6 +6,7 @@ factor 1 + c·|h| stands for its worst value.
 """
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief
 from synth.loop.loop import Loop, around_resonances
 from synth.numerics import Array, log_grid, subdivide
+from synth.water.flume import Hydrodynamics
 
 KINDS = ("goal", "margin", "round_trip", "travel")
 _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
@@ -71,48 +73,44 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
     return subdivide(grid, turns.sum(axis=0) * fineness / _TURN)
 
 
-def rows_for(brief: Brief, omega: Array) -> Rows:
-    loops = brief.loops(Rational())
-    limits, at = brief.limits, brief.flume.at(omega)
-    in_band, everywhere = (omega >= brief.low) & (omega <= brief.high), omega > 0
-    slow_wave, slow_delay = (_phases(loops[-1], omega) <= _FOLLOWED_PHASE) | (omega <= brief.high)
+def _blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> list[list[Array]]:
+    """One loop's rows, by kind: point, a, b, c, d, bound, scale, kind."""
+    margin, actuator, bound = brief.limits.margin, loop.actuator(1j * omega), loop.flume.radiation_bound(at)
+    slow_wave, slow_delay = (_phases(loop, omega) <= _FOLLOWED_PHASE) | (omega <= brief.high)
     followed = slow_wave & slow_delay
-    bound = brief.flume.radiation_bound(at)
     known = np.where(followed, at.radiation, np.where(slow_delay, at.local, 0))
     unknown = np.where(followed, 0, bound - np.abs(known))
-    slack = np.log(brief.most_round_trip(omega) / np.maximum(brief.flume.survival(at.k), 1e-9)) + 1e-12
-    blocks = []
-
-    def add(
-        kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
-    ) -> None:
-        columns = (a, b, c, d, np.log(most), scale, KINDS.index(kind))
-        blocks.append([np.flatnonzero(where), *(np.broadcast_to(each, omega.shape)[where] for each in columns)])
-
-    for loop in loops:
-        actuator = loop.actuator(1j * omega)
-        d = -actuator * known
-        reflected = d + actuator * at.coupling
-        add("goal", in_band, 1, b=reflected, d=d)
-        c = np.abs(actuator) * unknown / limits.margin
-        add("margin", everywhere, 1 / limits.margin, c=c, d=d)
-        add("round_trip", followed & (slack < 4), np.exp(slack), b=reflected, d=d, scale=np.clip(2 * slack, 0.004, 1))
-        add("travel", followed, brief.most_travel, a=0, b=actuator, d=d)
-    # Where the phase is not followed, |Q| ≤ |HA|/margin bounds the other two limits.
+    slack = np.log(brief.most_round_trip(omega) / np.maximum(loop.flume.survival(at.k), 1e-9)) + 1e-12
+    # Where the phase is not followed, |Q| ≤ |HA|/margin bounds both the travel and the round trip.
     most_travel = np.minimum(brief.most_travel, np.expm1(slack) / (2 * np.abs(at.wave * at.vertical) + 1e-300))
-    add(
-        "round_trip",
-        ~followed & (most_travel * bound < 1e3),
-        most_travel * limits.margin,
-        a=0,
-        b=loops[-1].actuator(1j * omega),
-    )
 
-    point, a, b, c, d, log_bound, scale, kind = (np.concatenate(column) for column in zip(*blocks))
-    order = np.argsort(kind, kind="stable")
+    def block(
+        kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
+    ) -> list[Array]:
+        columns = (a, b, c, d, np.log(most), scale, KINDS.index(kind))
+        return [np.flatnonzero(where), *(np.broadcast_to(each, omega.shape)[where] for each in columns)]
+
+    d = -actuator * known
+    reflected = d + actuator * at.coupling
+    return [
+        block("goal", brief.in_band(omega), 1, b=reflected, d=d),
+        block("margin", omega > 0, 1 / margin, c=np.abs(actuator) * unknown / margin, d=d),
+        block(
+            "round_trip", followed & (slack < 4), np.exp(slack), b=reflected, d=d, scale=np.clip(2 * slack, 0.004, 1)
+        ),
+        block("round_trip", ~followed & (most_travel * bound < 1e3), most_travel * margin, a=0, b=actuator),
+        block("travel", followed, brief.most_travel, a=0, b=actuator, d=d),
+    ]
+
+
+def rows_for(brief: Brief, omega: Array) -> Rows:
+    loops, in_band = brief.loops(Rational()), brief.in_band(omega)
+    water = {flume: flume.at(omega) for flume in {loop.flume for loop in loops}}
+    by_kind = zip(*(_blocks(brief, loop, omega, water[loop.flume]) for loop in loops))
+    point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*chain(*by_kind)))
     log_weights = np.zeros((len(loops) * in_band.sum(), 1))
     if brief.spectrum:
         log_weights = np.tile(np.log(brief.energy_weights(omega[in_band]) + 1e-12), (len(loops), 1))
-    floor = 0.1 * np.minimum(1 / bound, brief.most_travel) / (np.abs(brief.actuator(1j * omega)) + 1e-100)
-    point, a, b, c, d, log_bound, scale, kind = (each[order] for each in (point, a, b, c, d, log_bound, scale, kind))
-    return Rows(omega, point, a, b, c, d, log_bound, scale, kind, log_weights, len(loops), floor)
+    largest = np.minimum(1 / brief.flume.radiation_bound(water[brief.flume]), brief.most_travel)
+    floor = 0.1 * largest / (np.abs(brief.actuator(1j * omega)) + 1e-100)
+    return Rows(omega, point, a, b, c, d, bound, scale, kind, log_weights, len(loops), floor)
