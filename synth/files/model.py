@@ -16,7 +16,6 @@ from synth.water.sensors import Gauge, Load, PressureTap, Sensor
 from synth.water.waves import Water
 
 DEFAULT_POINTS = 41
-METRES = {"m": 1.0, "ft": 0.3048}
 _NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design lacks; make one with synth new"
 _FRESH_WATER = {"m": (9.80665, 998.2, 1.004e-6), "ft": (32.174, 1.937, 1.081e-5)}
 
