@@ -1,6 +1,6 @@
 """The one exception that users are meant to see."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
@@ -18,6 +18,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"use one of: {', '.join(by_lower.values())}"
 
 
-def require_range(name: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:
+def require_range(name: str, value: float | None, low: float, high: float) -> None:
+    """An option that was left out passes."""
+    if value is not None and not low <= value <= high:
         raise InputError(f"{name} is {value:g}; give a value from {low:g} to {high:g}")
+
+
+def require_one_of(name: str, word: str | None, known: Collection[str]) -> None:
+    if word is not None and word not in known:
+        raise InputError(f'{name} is "{word}"; {suggestion(word, known)}')

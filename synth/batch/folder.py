@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
@@ -82,15 +83,20 @@ class Folder:
         for values in self.grid:
             yield values, crashed.get(self.name(values)) or self.finished(values) or Row(status="pending")
 
-    def write_summary(self, crashed: dict[str, Row]) -> None:
+    def write_summary(self, crashed: dict[str, Row]) -> Counter[str]:
+        """Returns how many cases have each status."""
+        statuses: Counter[str] = Counter()
+
         def lines() -> Iterator[bytes]:
             yield _line([*self.grid.keys, *(field.name for field in fields(Row)), "file"])
             for values, row in self.rows(crashed):
+                statuses[row.status] += 1
                 file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"
                 cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
                 yield _line([*cells, *("" if cell is None else as_text(cell) for cell in astuple(row)), file])
 
         write_atomically(self.path / SUMMARY, lines())
+        return statuses
 
 
 def _line(cells: list[str]) -> bytes:

@@ -1,5 +1,6 @@
 """Run what a sweep's folder lacks."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -48,7 +49,9 @@ class Sweep:
         if self.client:
             self.client.close()
 
-    def run(self, advance: Callable[[], None]) -> None:
+    def run(self, advance: Callable[[], None]) -> Counter[str]:
+        """Returns how many cases have each status. The summary is written also if the run is cut short."""
+
         def missing() -> Iterator[Values]:
             for values in self.folder.grid:
                 if self.folder.finished(values):
@@ -71,7 +74,8 @@ class Sweep:
                 advance()
         finally:
             done.close()
-            self.folder.write_summary(self._crashed)
+            statuses = self.folder.write_summary(self._crashed)
+        return statuses
 
     def rows(self) -> Iterator[tuple[Values, Row]]:
         return self.folder.rows(self._crashed)

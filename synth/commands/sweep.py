@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from synth.commands import options
-from synth.commands.streams import announce
+from synth.commands.streams import announce, check_output
 from synth.errors import InputError
 from synth.files.overrides import overridden, parse_assignment
 from synth.files.text import read
@@ -57,11 +57,9 @@ def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, *
     A bad or unstable case is a row of the summary, and makes the exit status 1. The same command resumes,
     redoing only what is missing or out of date.
     """
-    from collections import Counter
     from contextlib import nullcontext
 
     from synth.batch.sweep import Sweep
-    from synth.commands.streams import check_output
     from synth.files.tables.summary import SUMMARY
 
     if jobs and scheduler:
@@ -73,8 +71,7 @@ def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, *
         if not quiet:
             from synth.views import sweep as view
         with nullcontext(lambda: None) if quiet else view.progress_bar(grid.count) as advance:
-            sweep.run(advance)
-    statuses = Counter(row.status for _, row in sweep.rows())
+            statuses = sweep.run(advance)
     if not quiet:
         view.show(grid.keys, sweep.rows(), statuses, sweep.reused, summary)
     bad = grid.count - statuses["ok"]

@@ -44,6 +44,12 @@ def around_resonances(poles: tuple[complex, ...]) -> Array:
     return np.concatenate(clusters)
 
 
+def with_resonances(grid: Array, poles: tuple[complex, ...]) -> Array:
+    """The grid, with the points that resolve those poles that lie within its span."""
+    narrow = around_resonances(poles)
+    return np.union1d(grid, narrow[(narrow > grid[0]) & (narrow < grid[-1])])
+
+
 @dataclass(frozen=True)
 class Loop:
     flume: Flume
@@ -84,10 +90,7 @@ class Loop:
 
     def band_grid(self, low: float, high: float) -> Array:
         """Frequencies close enough that no peak of |R| in a band hides between them."""
-        narrow = around_resonances(self.rational.poles)
-        grid = np.union1d(
-            log_grid(low, high, min(0.02, np.log(high / low) / 40)), narrow[(narrow > low) & (narrow < high)]
-        )
+        grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.rational.poles)
         sensor = self.flume.sensor
         span = max(sensor.distances) + 20 * (sensor.back_length or 0)
         turn = np.diff(self.flume.water.wavenumber(grid) * span + grid * self.actuator.total_delay)

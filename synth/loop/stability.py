@@ -1,5 +1,6 @@
 """The verdict over the whole right half-plane. Whatever cannot be shown stable is not called stable."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -144,9 +145,13 @@ def judge(loop: Loop, closed: bool = False) -> Verdict:
     return verdict
 
 
+def judge_all(loop: Loop) -> Iterator[Verdict]:
+    """The open flume, then the closed tank if its length is known."""
+    yield judge(loop)
+    if loop.flume.length:
+        yield judge(loop, closed=True)
+
+
 def first_fault(loop: Loop) -> Verdict | None:
-    """The verdict that fails, in the open flume or else in the closed tank; None if the loop is safe."""
-    for closed in (False, True) if loop.flume.length else (False,):
-        if not (verdict := judge(loop, closed)).stable:
-            return verdict
-    return None
+    """The first verdict that fails; None if the loop is safe."""
+    return next((verdict for verdict in judge_all(loop) if not verdict.stable), None)

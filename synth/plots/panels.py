@@ -11,9 +11,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from synth.files import model
 from synth.files.schema import Design
-from synth.loop.loop import around_resonances
+from synth.loop.loop import with_resonances
 from synth.loop.reflection import worst_reflection
-from synth.loop.stability import Verdict, judge
+from synth.loop.stability import Verdict, judge_all
 from synth.numerics import Array, subdivide
 from synth.plots.style import COLOURS, GUIDE, frequency_axis, line_style, plain_log_ticks
 
@@ -26,8 +26,7 @@ class Subject:
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
-        loop = model.loop_of(self.design)
-        return [judge(loop, closed) for closed in ((False, True) if loop.flume.length else (False,))]
+        return list(judge_all(model.loop_of(self.design)))
 
     @property
     def verdict_text(self) -> str:
@@ -46,8 +45,8 @@ class Subject:
 
     @cached_property
     def omega(self) -> Array:
-        narrow = around_resonances(model.filter_of(self.design).poles if self.design.filter else ())
-        return np.union1d(np.geomspace(*self.span, 1500), narrow[(narrow > self.span[0]) & (narrow < self.span[1])])
+        poles = model.filter_of(self.design).poles if self.design.filter else ()
+        return with_resonances(np.geomspace(*self.span, 1500), poles)
 
 
 def _frequencies(axes: Axes, subjects: Sequence[Subject]) -> str:

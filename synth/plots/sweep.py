@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from synth.errors import InputError, suggestion
+from synth.errors import InputError, require_one_of
 from synth.files.tables.summary import Summary
 from synth.plots.style import COLOURS, figure_for, label, legend_below, line_style
 
@@ -91,8 +91,7 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
             f"the sweep varies {len(keys)} keys ({', '.join(keys)}); a plot shows one or two, so hold the others"
         )
     quantity = quantity or next((name for name in _QUANTITIES if any(summary.column(name))), "worst_in_band")
-    if quantity not in _QUANTITIES:
-        raise InputError(f'--value is "{quantity}"; {suggestion(quantity, _QUANTITIES)}')
+    require_one_of("--value", quantity, _QUANTITIES)
     values, statuses = summary.numbers(quantity), summary.column("status")
     if np.isnan(values).all():
         raise InputError(f"the sweep has no {quantity} to plot; run it with --run stability,reflection")

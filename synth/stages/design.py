@@ -140,8 +140,7 @@ def design(
     """
     flume, (low, high) = replace(model.flume_of(design), modes=None), model.band_edges(design)
     order = order if order is not None else DEFAULT_ORDER if target is None else MOST_ORDER_FOR_TARGET
-    if target is not None:
-        require_range("--target", target, 1e-9, 1)
+    require_range("--target", target, 1e-9, 1)
     stated = model.fixed_factors(design)
     no_drift = Rational(zeros=() if 0 in stated.zeros else (0j,))
     limits = _limits(design, margin, round_trip, travel, pole_limit, fastest_pole)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import synth
-from synth.errors import InputError, require_range, suggestion
+from synth.errors import InputError, require_one_of, require_range
 from synth.files import model
 from synth.files.design_file import json_bytes
 from synth.files.results import Result, plain
@@ -27,11 +27,6 @@ class Export:
 
     text: str | None
     report: dict[str, Any]
-
-
-def _one_of(option: str, word: str, known: Any) -> None:
-    if word not in known:
-        raise InputError(f'{option} is "{word}"; {suggestion(word, known)}')
 
 
 def _conventions(design: Design, invert: bool, sensor_scale: float | None, drive_scale: float | None) -> dict[str, str]:
@@ -152,13 +147,13 @@ def export(
 
     The scales are volts per unit of the sensor's reading and of the paddle's motion. `prefix` starts the C names.
     """
-    _one_of("--format", format, FORMATS)
-    _one_of("--precision", precision, sampled.PRECISIONS)
-    _one_of("--series", series, SERIES)
+    require_one_of("--format", format, FORMATS)
+    require_one_of("--precision", precision, sampled.PRECISIONS)
+    require_one_of("--series", series, SERIES)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
-    for option, scale in (("--sensor-scale", sensor_scale), ("--drive-scale", drive_scale)):
-        require_range(option, 1 if scale is None else scale, 1e-12, 1e12)
+    require_range("--sensor-scale", sensor_scale, 1e-12, 1e12)
+    require_range("--drive-scale", drive_scale, 1e-12, 1e12)
     factor = (-1 if invert else 1) * (drive_scale or 1) / (sensor_scale or 1)
     whole = Rational(factor) * model.filter_of(design)
     if format != "zpk" and (whole.relative_degree < 0 or not whole.gain):
@@ -167,8 +162,7 @@ def export(
         )
     if format == "spice" and rate:
         raise InputError("--rate does not go with --format spice: a circuit is not sampled")
-    if rate is not None:
-        require_range("--rate", rate, model.band_edges(design)[1] / np.pi * 1.001 if design.tank else 0.01, 1e9)
+    require_range("--rate", rate, model.band_edges(design)[1] / np.pi * 1.001 if design.tank else 0.01, 1e9)
     rate = None if format == "spice" else rate or model.actuator_of(design).rate
     if format in _SAMPLED and not rate:
         raise InputError(f"--format {format} needs the controller's rate in Hz; give --rate, or set actuator.rate")

@@ -37,8 +37,8 @@ def _orders(
         raise InputError("give the order with --poles N, or a --tolerance that picks it")
     most = MOST_POLES_FOR_TOLERANCE if poles is None else poles
     require_range("--poles", most, 1, MOST_POLES)
-    require_range("--zeros", zeros or 0, 0, most + 2)
-    require_range("--tolerance", 1 if tolerance is None else tolerance, 1e-14, 1)
+    require_range("--zeros", zeros, 0, most + 2)
+    require_range("--tolerance", tolerance, 1e-14, 1)
     orders = [
         (count, count if zeros is None else min(zeros, count + 2))
         for count in range(1 if tolerance else most, most + 1)

@@ -15,8 +15,7 @@ def chosen_points(design: Design, span: tuple[float, float] | None, points: int 
     start, end = span or (band.start, band.end)
     for edge in (start, end):
         require_range("--range", edge, 1e-9, 1e9)
-    if points is not None:
-        require_range("--points", points, 2, MOST_POINTS)
+    require_range("--points", points, 2, MOST_POINTS)
     step = band.step if band.step and not points and 1 <= (end - start) / band.step < 10_000 else None
     band = Band(unit=band.unit, start=start, end=end, step=step, points=points)
     check_band(band, "--range")

@@ -165,8 +165,7 @@ def measure(
     for option, span in (("--band", band), ("--window", window)):
         if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):
             raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")
-    if depth is not None:
-        require_range("--depth", depth, 1e-4, 1e5)
+    require_range("--depth", depth, 1e-4, 1e5)
     overrides = {} if depth is None else {"tank.depth": depth}
     design = change(design or Design(format=1, units="m"), overrides)
     if not (traverse or design.tank):

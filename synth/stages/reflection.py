@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -7,7 +8,6 @@ from synth.errors import InputError, require_range
 from synth.files import model
 from synth.files.results import Result, with_result
 from synth.files.schema import Design
-from synth.files.tables.response import Response, read_response
 from synth.files.text import Readable
 from synth.loop.loop import Loop, reflection_from
 from synth.loop.reflection import rms_reflection, worst_reflection
@@ -17,6 +17,9 @@ from synth.numerics import Array
 from synth.stages.advice import fault_text, rig_warnings
 from synth.stages.frequencies import chosen_points
 from synth.stages.nonlinear import harmonic_warnings, nonlinear_warnings
+
+if TYPE_CHECKING:
+    from synth.files.tables.response import Response
 
 
 def _columns(design: Design, omega: Array, drive: Array) -> Result:
@@ -47,7 +50,7 @@ def _worst_case(design: Design, loop: Loop, omega: Array, errors: Errors) -> Res
     }
 
 
-def _from_measured(design: Design, response: Response, omega: Array) -> Result:
+def _from_measured(design: Design, response: "Response", omega: Array) -> Result:
     """Milgram's TOTEX. Nothing is extrapolated: the figures cover what the table covers."""
     first, last = response.omega[0] * (1 - 1e-9), response.omega[-1] * (1 + 1e-9)
     band = model.band_edges(design)
@@ -102,7 +105,7 @@ def _from_filter(design: Design, omega: Array, errors: Errors) -> Result:
     return result | {"warnings": warnings}
 
 
-def _at_harmonic(design: Design, response: Response | None, omega: Array) -> Array:
+def _at_harmonic(design: Design, response: "Response | None", omega: Array) -> Array:
     """|R| at twice each frequency; 0 where a measured table does not reach."""
     if response is None:
         return np.abs(model.loop_of(design).reflection(2 * omega))
@@ -137,8 +140,12 @@ def reflection(
         raise InputError("--measured does not go with stated errors; fit the table with synth fit to explore those")
     if measured is None and (columns or channel or lag or decimal):
         raise InputError("--columns, --channel, --lag and --decimal describe a table; name it with --measured")
+    response = None
+    if measured is not None:
+        from synth.files.tables.response import read_response  # kept out of every other run's start-up
+
+        response = read_response(measured, columns, channel, lag, decimal)
     with np.errstate(divide="ignore", invalid="ignore"):  # an undamped pole may lie on a band point
-        response = None if measured is None else read_response(measured, columns, channel, lag, decimal)
         result = _from_measured(design, response, omega) if response else _from_filter(design, omega, errors)
         if amplitude is not None:
             require_range("--amplitude", amplitude, 0, 1e5)

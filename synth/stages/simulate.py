@@ -124,7 +124,7 @@ def simulate(
     if loop.rational.relative_degree < 0:
         raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
     for option, value in (("--duration", duration), ("--stroke-limit", stroke_limit), ("--speed-limit", speed_limit)):
-        require_range(option, 1 if value is None else value, 1e-9, 1e9)
+        require_range(option, value, 1e-9, 1e9)
     require_range("--sensor-offset", sensor_offset, -1e9, 1e9)
     require_range("--sensor-noise", sensor_noise, 0, 1e9)
     waves, notes = _input(
@@ -156,11 +156,11 @@ def simulate(
     )
     with np.errstate(over="ignore", invalid="ignore"):
         run = simulation.simulate(layout.loop, bank, rate, maker, error, stops, stride, runaway)
+    if not len(run.energy):
+        raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
     wall = simulation.simulate(
         replace(layout.loop, filter=Rational(0.0)), bank, rate, maker, error, stops, stride, runaway
     )
-    if not len(run.energy):
-        raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
 
     ran_away, sampled = len(run.paddle) < len(time), time[: len(run.paddle) : stride]
     moving = np.flatnonzero(np.abs(maker - maker[-1]) > 0.02 * np.ptp(maker))

@@ -60,7 +60,7 @@ def wavemaker(
             f"the band has {len(omega)} points; the limit for this command is {MOST_POINTS}, so give --points"
         )
     for option, value in (("--height", height), ("--stroke", stroke)):
-        require_range(option, 1 if value is None else value, 1e-9, 1e5)
+        require_range(option, value, 1e-9, 1e5)
     places = (
         water.depth * np.array([0, 0.05, 0.1, 0.25, 0.5, 1, 2]) if distances is None else np.array(distances, float)
     )
@@ -69,7 +69,7 @@ def wavemaker(
         require_range("--distances", place, 0, 1e4)
 
     k = water.wavenumber(omega)
-    wave, load = np.abs(paddle.elevation(water.modes(k), water)), load_per_motion(flume, omega)
+    wave, load = flume.wave_per_motion(omega), load_per_motion(flume, omega)
     arm = abs(paddle.at_waterline) or paddle.reach
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # a submerged paddle makes no short waves
         whole, local = surface(flume, omega, places)

@@ -76,6 +76,10 @@ class Flume:
             behind=behind,
         )
 
+    def wave_per_motion(self, omega: Array) -> Array:
+        """|c₀| alone, without the cost of the local modes."""
+        return np.abs(self.paddle.elevation(self.water.modes(self.water.wavenumber(omega)), self.water))
+
     def echo(self, at: Hydrodynamics) -> Array:
         """What the far wall adds to G in a closed tank."""
         exponent = self.water.round_trip_exponent(at.k, self.round_trip_length)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -117,7 +118,7 @@ class Spectra:
         reach = np.minimum(10 * omega[1], omega[kept] / 2)
         return cls(omega[kept], np.array(rows), omega[kept] - np.clip(pull / power, -reach, reach))
 
-    @property
+    @cached_property
     def power(self) -> Array:
         return sum((np.abs(row) ** 2 for row in self.values), np.zeros(len(self.omega))) / len(self.values)
 

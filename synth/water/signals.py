@@ -7,10 +7,6 @@ from synth.water.flume import Flume
 from synth.water.spectra import jonswap
 
 
-def _wave_per_motion(flume: Flume, omega: Array) -> Array:
-    return np.abs(flume.paddle.elevation(flume.water.modes(flume.water.wavenumber(omega)), flume.water))
-
-
 def faded(time: Array, end: float, ramp: float) -> Array:
     """1 from `ramp` to `end - ramp`. Its slope and curvature are continuous, so it sheds little off its frequency."""
     share = np.clip(np.minimum(time, end - time) / ramp, 0, 1)
@@ -18,7 +14,7 @@ def faded(time: Array, end: float, ramp: float) -> Array:
 
 
 def regular(flume: Flume, time: Array, omega: float, amplitude: float) -> Array:
-    return amplitude / _wave_per_motion(flume, np.array([omega]))[0] * np.sin(omega * time)
+    return amplitude / flume.wave_per_motion(np.array([omega]))[0] * np.sin(omega * time)
 
 
 def _from_spectrum(flume: Flume, time: Array, waves: Function) -> Array:
@@ -26,7 +22,7 @@ def _from_spectrum(flume: Flume, time: Array, waves: Function) -> Array:
     omega = 2 * np.pi * np.fft.rfftfreq(len(time), time[1])[1:]
     amplitudes = waves(omega)
     used = amplitudes != 0
-    amplitudes[used] /= 1j * _wave_per_motion(flume, omega[used])
+    amplitudes[used] /= 1j * flume.wave_per_motion(omega[used])
     return np.fft.irfft(np.append(0, amplitudes), len(time)) * len(time) / 2
 
 

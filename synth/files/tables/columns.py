@@ -53,12 +53,19 @@ def frequency_kind(header: str) -> str | None:
     return "" if found & {"freq", "frequency", "frequenz", "fréquence"} or found in ({"f"}, {"w"}) else None
 
 
+def column_names(columns: str | Sequence[str]) -> list[str]:
+    return [str(name).strip() for name in (columns.split(",") if isinstance(columns, str) else columns)]
+
+
+def require_no_more_than_columns(table: Table, names: Sequence[str]) -> None:
+    if len(names) > len(table.headers):
+        raise InputError(f"--columns names {len(names)} columns, and {table.name} has {len(table.headers)}")
+
+
 def named_kinds(table: Table, columns: str | Sequence[str], known: Sequence[str]) -> list[str | None]:
     """The kinds that --columns gives, one for each column; those left over are skipped."""
-    names = [name.strip() for name in (columns.split(",") if isinstance(columns, str) else columns)]
-    count = table.values.shape[1]
-    if len(names) > count:
-        raise InputError(f"--columns names {len(names)} columns, and {table.name} has {count}")
+    names = column_names(columns)
+    require_no_more_than_columns(table, names)
     kinds: list[str | None] = []
     for name in names:
         kind = name if name in known else _SYNONYMS.get(name.lower(), name.lower())
@@ -72,7 +79,7 @@ def named_kinds(table: Table, columns: str | Sequence[str], known: Sequence[str]
             )
             raise InputError(f'--columns has "{name}"; {hint}')
         kinds.append(None if kind == "-" else kind)
-    return kinds + [None] * (count - len(names))
+    return kinds + [None] * (len(table.headers) - len(names))
 
 
 def omega_from(table: Table, index: int, kind: str) -> Array:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.errors import InputError, require_range, suggestion
-from synth.files.tables.columns import words
+from synth.errors import InputError, require_one_of, require_range, suggestion
+from synth.files.tables.columns import column_names, require_no_more_than_columns, words
 from synth.files.tables.table import Table, read_table
 from synth.files.text import Readable, write_atomically
 from synth.numerics import Array
@@ -45,11 +45,10 @@ def _is_time(header: str) -> bool:
 
 def _chosen(table: Table, columns: str | Sequence[str]) -> list[int]:
     """Columns picked by header or number; or, for a file without a header, all of them named in order."""
-    names = [str(name).strip() for name in (columns.split(",") if isinstance(columns, str) else columns)]
+    names = column_names(columns)
     count = len(table.headers)
     if not any(table.headers) and not all(map(str.isdigit, names)):
-        if len(names) > count:
-            raise InputError(f"--columns names {len(names)} columns, and {table.name} has {count}")
+        require_no_more_than_columns(table, names)
         table.headers[: len(names)] = [f"({name})" if name in LENGTHS else name for name in names]
         return [index for index, name in enumerate(names) if name.lower() not in ("-", "_", "", "skip")]
     chosen = []
@@ -101,8 +100,7 @@ def _roles(table: Table, columns: str | Sequence[str] | None, count: int | None)
 
 
 def _times(table: Table, index: int | None, rate: float | None) -> Array:
-    if rate is not None:
-        require_range("--rate", rate, 1e-3, 1e7)
+    require_range("--rate", rate, 1e-3, 1e7)
     counts = index is not None and not _is_time(table.headers[index]) and (np.diff(table.column(index)) == 1).all()
     if index is None or counts:
         if rate is None:
@@ -127,8 +125,7 @@ def _times(table: Table, index: int | None, rate: float | None) -> Array:
 
 
 def _scales(table: Table, gauges: list[int], unit: str | None, units: str) -> tuple[Array, str]:
-    if unit is not None and unit not in LENGTHS:
-        raise InputError(f'--unit is "{unit}"; {suggestion(unit, LENGTHS)}')
+    require_one_of("--unit", unit, LENGTHS)
     stated = [unit or _length_unit(table.headers[index]) for index in gauges]
     for index, each in zip(gauges, stated):
         if each not in (*LENGTHS, None) or (each is None and any(stated)):

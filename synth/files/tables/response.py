@@ -93,7 +93,7 @@ def _channel(table: Table, kinds: list[str | None], channel: str | int | None) -
     choices = "; ".join(f"{number} for {table.label(pair[0])}" for number, pair in enumerate(pairs, 1))
     if channel is None and len(pairs) > 1:
         raise InputError(f"{table.name} has {len(pairs)} channels; choose one with --channel: {choices}")
-    wanted = str(channel or 1 if channel != 0 else 0).lower()
+    wanted = str(1 if channel is None else channel).lower()
     chosen = [
         pair
         for number, pair in enumerate(pairs, 1)

@@ -6,6 +6,7 @@ import warnings
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -34,7 +35,7 @@ class Table:
     first_line: int
     skipped: list[int] = field(default_factory=list)  # lines of text among or after the rows
 
-    @property
+    @cached_property
     def numeric(self) -> list[int]:
         """The columns that hold numbers."""
         return np.flatnonzero(np.isfinite(self.values).any(axis=0)).tolist()
@@ -75,16 +76,15 @@ def _is_comment(line: str) -> bool:
 
 def _without_ltspice_pairs(text: bytes) -> bytes:
     """LTspice writes each trace as one cell, (dB,degrees) or real,imaginary, against Hz."""
-    header, _, body = text.partition(b"\n") if text.startswith(b"Freq.\t") else (b"", b"", text)
     polar = re.compile(rb"\(\s*([-+\d.eE]+)\s*dB\s*,\s*([-+\d.eE]+)\s*(?:[^\d\s()]{1,4})\s*\)")
-    if is_polar := bool(polar.search(body[:100_000])):
-        body = polar.sub(rb"\1\t\2", body)
-    if not header or not (is_polar or re.search(rb"\t[-+\d.eE]+\.[-+\deE]+,[-+\d.eE]+", body[:1000])):
-        found = re.search(rb"(?im)^\s*freq\.?\t.*$", body[:100_000]) if is_polar else None
-        if not found:
-            return body if not header else text
-        return body[: found.start()] + _ltspice_header(found[0].strip(), True) + body[found.end() :]
-    return _ltspice_header(header, is_polar) + b"\n" + (body if is_polar else body.replace(b",", b"\t"))
+    head = text[:100_000]
+    if polar.search(head):
+        body = polar.sub(rb"\1\t\2", text)
+        return re.sub(rb"(?im)^ *freq\.?\t.*$", lambda found: _ltspice_header(found[0], True), body, count=1)
+    if re.match(rb"Freq\.\t.*\n(?s:.{0,1000}?)\t[-+\d.eE]+\.[-+\deE]+,[-+\d.eE]+", head):
+        header, _, body = text.partition(b"\n")
+        return _ltspice_header(header, False) + b"\n" + body.replace(b",", b"\t")
+    return text
 
 
 def _ltspice_header(header: bytes, polar: bool) -> bytes:
