@@ -31,7 +31,7 @@ from synth.files.overrides import parse_assignment
 @click.option("--window", type=SPAN, metavar="START:END", help="In seconds.  [default: all]")
 @click.option("--columns", metavar="A,B,...", help="The gauges, by header or by number from 1.")
 @click.option(
-    "--unit", type=options.choice("m", "cm", "mm", "ft", "in"), help="Of the elevations, if the header has none."
+    "--unit", type=options.choice("m", "cm", "mm", "ft", "in"), help="Of the elevations, whatever the header says."
 )
 @options.decimal
 @click.option("--design", metavar="FILE", help="Add the result to this design, and compare it with the prediction.")

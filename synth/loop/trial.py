@@ -12,7 +12,7 @@ from synth.water.separation import Spectra, separate, tone
 
 CALM = 0.01  # of the energy: a tenth of the height
 _RINGING_MODES = 2000  # kept for the short waves that the loop can excite, beyond those of the input
-_GAUGE_SPACING = np.array([0, 0.1, 0.23, 0.41])  # in wavelengths: no harmonic up to the fourth is singular
+_GAUGE_SPACING = np.array([0, 0.1, 0.23, 0.41])  # in wavelengths; uneven, so that the pairs are not singular together
 
 
 def lively_up_to(loop: Loop, gain: float) -> float:

@@ -67,9 +67,8 @@ def _from_array(record: Record, water: Water, positions: Array, band: tuple[floa
         wavelength = 2 * np.pi / float(water.wavenumber(np.array([main]))[0])
         raise InputError(
             f"the gauges' spacing is singular for the main wave, at {main / 2 / np.pi:.3g} Hz: "
-            "each pair is near a multiple of half "
-            f"its wavelength of {wavelength:.3g}. Put two gauges about {wavelength / 4:.2g} apart, "
-            "or check --positions and --depth"
+            f"each pair is near a multiple of half its wavelength of {wavelength:.3g}. "
+            f"Put two gauges about {wavelength / 4:.2g} apart, or check --positions and --depth"
         )
     harmonic = np.round(waves.omega / main)
     at_harmonic = np.abs(waves.omega / main - harmonic) < _NEAR * harmonic

@@ -57,8 +57,7 @@ def harmonic_warnings(design: Design, omega: Array, amplitude: float, reflection
     size = f", where it is shed at {share:.1%} of the wave's amplitude" if known else ""
     return [
         f"waves {' and '.join(_where(design, run) for run in runs[:3])} shed a second harmonic that lands "
-        "where the absorber "
-        f"amplifies: {reflection_at_double[worst]:.3g} times for the wave at "
+        f"where the absorber amplifies: {reflection_at_double[worst]:.3g} times for the wave at "
         f"{model.frequency_text(design, at[0])}{size}. "
         "It can build up in a closed tank; use smaller waves, or a filter from synth design"
     ]

@@ -1,7 +1,7 @@
 """A closed tank as a bank of oscillators, one for each standing wave cos kx with k = mπ/L.
 
-Each obeys z' = rate·z + drive·(paddle speeds), and a reading is Re Σ weight·z. Nothing here uses the
-frequency-domain solution, so a simulation is an independent check of it.
+Each obeys z' = rate·z + drive·(paddle speeds), and a reading is Re Σ weight·z. Nothing here uses R or the
+series for G, so a simulation checks both.
 """
 
 from dataclasses import dataclass

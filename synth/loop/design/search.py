@@ -2,7 +2,8 @@
 
 The problem has many local minima. At each order the best filters of the two orders below grow a cancelling
 pole, or pair, at several places, and race a few fresh starts. What an order finds does not depend on how far
-the climb will go, and the answer is the best of all the orders passed, so more poles never do worse.
+the climb will go, and every lower order whose rough figure comes near the answer is finished too, so more
+poles do no worse.
 """
 
 from collections.abc import Callable
@@ -27,7 +28,7 @@ _FINAL_WIDTHS = (0.002, 0.0005)
 _KEPT = 2  # distinct minima carried up from each order
 _FRESH = 2
 _EXCHANGES = 6
-_FINISH_GAINS = 0.5  # finishing has not been seen to take a rough figure below this share of itself
+_FINISH_GAINS = 0.5  # an order is finished for a target if this share of its rough figure would reach it
 
 
 @dataclass(frozen=True)
