@@ -1,11 +1,14 @@
 from itertools import combinations
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from helpers import BUILT, PISTON, designed, refused, run
 from matplotlib.figure import Figure
 
 import synth
+from synth.files.text import Source
+from synth.plots import panels
 
 
 def texts(path):
@@ -67,6 +70,19 @@ def test_a_sweep_as_a_line_and_as_a_heat_map(tmp_path, more):
     assert run("plot", tmp_path, "-o", tmp_path / "a.svg").returncode == 0
     assert all(word in texts(tmp_path / "a.svg") for word in ("filter.gain", "unstable", "best: 0."))
     assert ("tank.depth (ft)" in texts(tmp_path / "a.svg")) == bool(more)
+
+
+@pytest.mark.parametrize("first", [179, -179])
+def test_a_filter_and_its_target_share_a_branch_of_the_phase(first):
+    hz = np.geomspace(1, 1000, 60)
+    degrees = -180 - np.degrees(np.arctan(hz / 100))
+    degrees[0] = first
+    text = "\n".join(f"{f},{1 / np.hypot(1, f / 100)},{angle}" for f, angle in zip(hz, degrees))
+    design = synth.fit(Source("a", f"frequency (Hz),magnitude,phase (deg)\n{text}".encode()), poles=1, zeros=0)
+    axes = Figure().subplots()
+    panels.phase(axes, [panels.Subject(design, "fit", 0)])
+    target, fitted = (line.get_ydata() for line in axes.lines)
+    assert fitted[-1] == pytest.approx(target[-1], abs=1)
 
 
 def test_bad_usage(tmp_path):

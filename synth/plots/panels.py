@@ -75,8 +75,11 @@ def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
     axes.set_title("Reflection: worst in band " + ", ".join(f"{value:.3g}" for value in worst))
 
 
-def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, int], Array]) -> Array:
-    """Draw each filter over what it should be. Returns the drawn values that the axes should hold."""
+def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, int, float], Array]) -> Array:
+    """Draw each filter over what it should be. Returns the drawn values that the axes should hold.
+
+    `part` takes a response, an index into it, and a value to come near there, which picks the branch of a phase.
+    """
     unit, held = _frequencies(axes, subjects), []
     for each in subjects:
         design = each.design
@@ -84,7 +87,8 @@ def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, in
         order = np.argsort(omega)[np.sort(omega) > 0]
         omega, wanted, (low, high) = omega[order], wanted[order], model.band_edges(design)
         anchor = np.sqrt(low * high) if design.tank else low
-        values = part(wanted, int(np.searchsorted(omega, anchor)))
+        at = min(int(np.searchsorted(omega, anchor)), len(omega) - 1)
+        values = part(wanted, at, 0.0)
         style = {"linewidth": 3.5} if design.tank else {"linestyle": "", "marker": "o", "markersize": 3.5}
         axes.plot(
             model.from_omega(omega, unit),
@@ -96,14 +100,15 @@ def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, in
         )
         held.append(values[(omega >= low / 2) & (omega <= 1.3 * high)])
         if design.filter:
-            held.append(part(model.filter_of(design)(1j * each.omega), int(np.searchsorted(each.omega, anchor))))
+            response = model.filter_of(design)(1j * each.omega)
+            held.append(part(response, int(np.searchsorted(each.omega, anchor)), values[at]))
             axes.plot(model.from_omega(each.omega, unit), held[-1], label=each.name, **line_style(each.index))
     values = np.concatenate(held)
     return values[np.isfinite(values)]
 
 
 def magnitude(axes: Axes, subjects: Sequence[Subject]) -> None:
-    held = _response(axes, subjects, lambda values, _: np.abs(values))
+    held = _response(axes, subjects, lambda values, *_: np.abs(values))
     units = {model.units_of(each.design).filter if each.design.tank else "the target's units" for each in subjects}
     limits = max(held.min(), 1e-9 * held.max()) / 1.5, 1.5 * held.max()
     axes.set(yscale="log", ylim=limits, ylabel=f"|H| ({' or '.join(sorted(units))})", title="Filter: magnitude")
@@ -111,9 +116,9 @@ def magnitude(axes: Axes, subjects: Sequence[Subject]) -> None:
 
 
 def phase(axes: Axes, subjects: Sequence[Subject]) -> None:
-    def degrees(values: Array, anchor: int) -> Array:
-        angle = np.unwrap(np.angle(np.nan_to_num(values)))
-        return np.degrees(angle - 2 * np.pi * np.round(angle[min(anchor, len(angle) - 1)] / (2 * np.pi)))
+    def degrees(values: Array, anchor: int, near: float) -> Array:
+        angle = np.degrees(np.unwrap(np.angle(np.nan_to_num(values))))
+        return angle - 360 * np.round((angle[anchor] - near) / 360)
 
     held = _response(axes, subjects, degrees)
     axes.set(ylim=(held.min() - 15, held.max() + 15), ylabel="phase lead (degrees)", title="Filter: phase")
