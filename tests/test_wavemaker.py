@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -133,6 +134,15 @@ def test_reflection_warns_of_what_spoiled_his_experiment():
     assert "second harmonic" in warnings("simple-final", 0.01, span=(9.2, 9.3))
     assert warnings("simple-final", 0.005, span=(5, 7)) == "" == warnings("simple-final", 1e-5)
     assert "too steep" in warnings("simple-final", 0.05) and "too shallow" in warnings("simple-final", 0.05)
+
+
+@pytest.mark.parametrize("amplitude", [0.02, 0.037, 0.05, 0.2])
+def test_the_advised_amplitude_ends_the_warnings(amplitude):
+    def advised(amplitude):
+        found = synth.reflection(synth.example("simple-final"), amplitude=amplitude).results["reflection"]["warnings"]
+        return [float(each) for each in re.findall(r"amplitude under (\S+)", " ".join(found))]
+
+    assert advised(min(advised(amplitude))) == []
 
 
 def test_bad_options():

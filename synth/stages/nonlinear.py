@@ -35,9 +35,11 @@ def nonlinear_warnings(design: Design, omega: Array, amplitude: float) -> list[s
         ),
     ):
         if values.max() > limit:
+            allowed = amplitude * limit / values.max()
+            digit = 10 ** (np.floor(np.log10(allowed)) - 1)  # rounded down, so that the advice can be followed
             found.append(
                 f"{waves} {fault} {_where(design, omega[values > limit])}: {measure} reaches {values.max():.3g}, "
-                f"over {limit:g}. Keep the amplitude under {amplitude * limit / values.max():.2g} {length} there"
+                f"over {limit:g}. Keep the amplitude under {allowed // digit * digit:.2g} {length} there"
             )
     return found
 
