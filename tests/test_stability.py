@@ -25,6 +25,8 @@ def test_the_built_filter_is_stable_with_the_known_margins():
     wide = synth.reflection(synth.example("simple-final"), span=(15, 25), points=1001).results["reflection"]
     # The worst is at the band's very edge, 13 rad/s; the reference's figure is the value at 12.997.
     assert wide["worst_in_band"] == pytest.approx(expected["worst_in_band"], rel=3e-3)
+    just_inside = abs(loop_of("simple-final").reflection(np.array([12.997]))[0])
+    assert just_inside == pytest.approx(expected["worst_in_band"], abs=1e-4)
     assert max(wide["magnitude"]) == pytest.approx(expected["peak_reflection"], abs=0.01)
     assert wide["omega"][np.argmax(wide["magnitude"])] == pytest.approx(expected["at_omega"], abs=0.05)
 
