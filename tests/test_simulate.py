@@ -58,6 +58,7 @@ def test_a_load_sensor_with_water_behind_the_paddle():
         ("simple-final", {"filter.gain": 2000, "tank.length": 30, "water.surface_tension": 0}, 40),
         ("simple-final", {"filter.gain": 2000, "tank.length": 30}, 40),
         ("simple-final", {"tank.length": 3, "tank.width": 1}, 600),
+        ("complex-final", {"tank.length": 30, "water.viscosity": 0}, 40),
     ],
 )
 def test_an_unstable_design_grows_at_the_rate_of_its_root(name, changes, duration):
