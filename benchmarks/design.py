@@ -12,35 +12,35 @@ from rival import as_rational, vector_fit
 from timing import DESIGNS, SYNTH, Stopwatch, cost, table
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.loop.reflection import worst_reflection
-from synth.loop.stability import judge
+from synth.loop.verdict.stability import judge
 
 
 def shallow_water_law(rig):
     """Paddle volume flux = √(gh)·elevation, with the sensor read as for a long wave."""
-    flume = model.flume_of(rig)
+    flume = Rig.of(rig).plant
     water, long_wave = flume.water, flume.water.modes(np.array([1e-9]))
     swept = flume.paddle.projection(long_wave, water.depth) * flume.sensor.vertical(long_wave, water, flume.paddle)
     return Rational(np.sqrt(water.gravity * water.depth) / swept[0], (), (0j,))
 
 
 def fitted(rig):
-    omega, ideal = model.wanted_response(rig, np.linspace(*model.band_edges(rig), 200))
+    omega, ideal = Rig.of(rig).wanted_response(np.linspace(*Rig.of(rig).edges, 200))
     return as_rational(*vector_fit(omega, ideal, 6, constant=False, starts=[(2, "lin")])[1:3])
 
 
 def cell(rig, method):
     with Stopwatch() as watch:
         whole = method(rig)
-    loop = Loop(model.flume_of(rig), model.actuator_of(rig), whole)
+    loop = Loop(Rig.of(rig).plant, Rig.of(rig).actuator, whole)
     verdict = judge(loop)
     fault = {"stable": "", "marginal": ", drifts"}.get(verdict.outcome, f", {verdict.outcome}")
     if verdict.stable and verdict.round_trip[1] > 1.1:
         fault = f", round trip {verdict.round_trip[1]:.1f}"
-    return f"{worst_reflection(loop, *model.band_edges(rig))[1]:.3f}{fault} ({watch.seconds:.2f} s)"
+    return f"{worst_reflection(loop, *Rig.of(rig).edges)[1]:.3f}{fault} ({watch.seconds:.2f} s)"
 
 
 rows = []
@@ -51,7 +51,7 @@ with tempfile.TemporaryDirectory() as folder:
             spent = cost(*SYNTH, "design", DESIGNS / f"{name}.json", "--order", order, "-o", output, repeat=2)
             result = synth.load(output).results["design"]
             row.append(f"{result['worst_in_band']:.4f} ({spent.seconds:.1f} s, {spent.megabytes:.0f} MB)")
-        methods = (lambda rig: model.filter_of(synth.optimize(rig)), shallow_water_law, fitted)
+        methods = (lambda rig: Rig.of(synth.optimize(rig)).filter, shallow_water_law, fitted)
         rows.append([*row, f"{result['limit']:.4f}", *(cell(synth.example(name), method) for method in methods)])
 titles = ["`design`, order 8", "`design`, order 12", "limit", "relaxation", "shallow-water law", "vector fit, 6 poles"]
 table(["example", *titles], rows)

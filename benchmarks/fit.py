@@ -12,7 +12,7 @@ from rival import vector_fit
 from timing import Stopwatch, table
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 from synth.files.text import Source
 
 
@@ -22,7 +22,7 @@ def responses():
     s, noise = 1j * np.linspace(1, 100, 400), np.random.default_rng(0).normal(0, 0.02, (400, 2)) @ [1, 1j]
     modes = sum(peak**2 / 10 / (s**2 + 0.06 * peak * s + peak**2) for peak in (12, 30, 47, 80))
     yield "four noisy resonances", s.imag, modes + noise
-    yield "his tank's ideal, 1 to 30 rad/s", *model.wanted_response(synth.example("milgram"), np.linspace(1, 30, 200))
+    yield "his tank's ideal, 1 to 30 rad/s", *Rig.of(synth.example("milgram")).wanted_response(np.linspace(1, 30, 200))
     for path in sys.argv[1:]:
         hz, real, imag = np.loadtxt(path, delimiter=",").T
         yield f"`{Path(path).name}`", 2 * np.pi * hz, real + 1j * imag

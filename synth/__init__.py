@@ -6,56 +6,44 @@ The names in `__all__` are the public API. Every submodule is internal and may c
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from synth.catalog import COMMANDS as _COMMANDS
+from synth.version import __version__ as __version__
 
-if TYPE_CHECKING:
-    from synth.errors import InputError
-    from synth.files.design_file import change, example, load, save
-    from synth.files.schema import Design
-    from synth.plots.plot import plot
-    from synth.stages.design import design
-    from synth.stages.export import export
-    from synth.stages.fit import fit
-    from synth.stages.ideal import ideal
-    from synth.stages.measure import measure
-    from synth.stages.optimize import optimize
-    from synth.stages.reflection import reflection
-    from synth.stages.simulate import simulate
-    from synth.stages.stability import stability
-    from synth.stages.to_scipy import to_scipy
-    from synth.stages.wavemaker import wavemaker
+if TYPE_CHECKING:  # for editors and type checkers only
+    from synth.errors import InputError as InputError
+    from synth.files.design_file import change as change
+    from synth.files.design_file import example as example
+    from synth.files.design_file import load as load
+    from synth.files.design_file import save as save
+    from synth.files.schema import Design as Design
+    from synth.stages.design import design as design
+    from synth.stages.export import export as export
+    from synth.stages.fit import fit as fit
+    from synth.stages.ideal import ideal as ideal
+    from synth.stages.measure import measure as measure
+    from synth.stages.optimize import optimize as optimize
+    from synth.stages.plot import plot as plot
+    from synth.stages.reflection import reflection as reflection
+    from synth.stages.simulate import simulate as simulate
+    from synth.stages.stability import stability as stability
+    from synth.stages.to_scipy import to_scipy as to_scipy
+    from synth.stages.wavemaker import wavemaker as wavemaker
 
-__all__ = [
-    "Design",
-    "InputError",
-    "change",
-    "design",
-    "example",
-    "export",
-    "fit",
-    "ideal",
-    "load",
-    "measure",
-    "optimize",
-    "plot",
-    "reflection",
-    "save",
-    "simulate",
-    "stability",
-    "to_scipy",
-    "wavemaker",
-]
-
-_HOMES = {"Design": "files.schema", "InputError": "errors", "plot": "plots.plot"} | dict.fromkeys(
-    ("change", "example", "load", "save"), "files.design_file"
-)
+_HOMES = {
+    "Design": "files.schema",
+    "InputError": "errors",
+    "to_scipy": "stages.to_scipy",
+    **dict.fromkeys(("change", "example", "load", "save"), "files.design_file"),
+    **{name: f"stages.{name}" for name, command in _COMMANDS.items() if command.is_stage},
+}
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that a command loads only what it needs."""
     if name not in __all__:
         raise AttributeError(f"module 'synth' has no attribute {name!r}")
-    return getattr(import_module(f"synth.{_HOMES.get(name, f'stages.{name}')}"), name)
+    return getattr(import_module(f"synth.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.loop.loop import Actuator, Loop
 from synth.water.flume import Flume
@@ -52,7 +52,7 @@ def shell(script, cwd):
 
 
 def loop_of(name, overrides=()):
-    return model.loop_of(synth.example(name, overrides))
+    return Rig.of(synth.example(name, overrides)).loop
 
 
 @cache

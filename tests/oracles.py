@@ -64,7 +64,7 @@ def _bank(flume, k, dk):
 
 def tank_eigenvalues(loop, modes=130):
     """Roots of the closed tank as a bank of damped oscillators, with the delay as a Padé approximant."""
-    flume = loop.flume
+    flume = loop.plant
     h, spacing = flume.water.depth, np.pi / flume.length
     k = spacing * np.arange(20_000)
     omega, weight, mass = _bank(flume, k, spacing)
@@ -100,9 +100,9 @@ def tank_eigenvalues(loop, modes=130):
 
 def count_by_rectangle(loop, left, size):
     """Roots of 1 - HAG right of Re s = left, from the winding round a rectangle, with G by brute-force quadrature."""
-    h = loop.flume.water.depth
+    h = loop.plant.water.depth
     edges = np.concatenate([np.arange(0, 60, 0.01), np.geomspace(60, 4e4, 3000)]) / h
-    omega, weight, mass = _bank(loop.flume, (edges[:-1] + edges[1:]) / 2, np.diff(edges))
+    omega, weight, mass = _bank(loop.plant, (edges[:-1] + edges[1:]) / 2, np.diff(edges))
     rise = np.concatenate([np.geomspace(left / 10, size / 20, 200), np.linspace(size / 20, size, 700)])
     s = np.concatenate(
         [[left], left + 1j * rise, np.linspace(left, size, 50) + 1j * size, size + 1j * np.linspace(size, 0, 50)]

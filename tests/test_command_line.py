@@ -9,7 +9,7 @@ import sys
 import pytest
 from helpers import BUILT, PISTON, ROOT, SYNTH, refused, run, shell
 
-from synth.commands.main import SECTIONS
+from synth.catalog import COMMANDS
 
 
 def test_the_pipeline_and_its_old_names_give_the_same_bytes(tmp_path):
@@ -116,7 +116,7 @@ def test_ctrl_c_gives_no_traceback():
     assert process.communicate(timeout=60)[1].strip() == b"synth ideal: interrupted" and process.returncode == 130
 
 
-@pytest.mark.parametrize("name", [name for names in SECTIONS.values() for name in names])
+@pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_has_help_with_an_example(name):
     assert f"synth {name}" in run(name, "--help").stdout.decode().partition("Example")[2]
 

@@ -9,7 +9,7 @@ import pytest
 from helpers import PISTON, designed, refused, run
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief, Limits
 from synth.loop.design.family import Family
@@ -30,17 +30,17 @@ TO_BEAT = {
 
 
 def assert_safe(design, margin=0.5, round_trip=1.05):
-    loop, (low, high) = model.loop_of(design), model.band_edges(design)
+    loop, (low, high) = Rig.of(design).loop, Rig.of(design).edges
     omega = np.geomspace(low / 1000, 1000 * high, 60_000)
     assert synth.stability(design).results["stability"]["problems"] == [] == design.results["design"]["problems"]
     assert loop.rolls_off and 0 in loop.filter.zeros
     assert np.abs(1 - loop.gain(1j * omega)).min() >= margin
     assert loop.round_trip(omega).max() <= round_trip
-    assert np.abs(loop.travel(omega)).max() <= 8 * abs(loop.flume.at(np.array([low])).ideal[0])
+    assert np.abs(loop.travel(omega)).max() <= 8 * abs(loop.plant.at(np.array([low])).ideal[0])
     assert loop.filter.all_poles.real.max() <= -low / 30
     assert np.abs(loop.filter.all_poles).max() <= min(30 * high, loop.actuator.rate or np.inf) * (1 + 1e-12)
-    if loop.flume.length:
-        assert loop.round_trip(omega[omega >= loop.flume.water.sloshing_frequency(loop.flume.length) / 2]).max() < 1
+    if loop.plant.length:
+        assert loop.round_trip(omega[omega >= loop.plant.water.sloshing_frequency(loop.plant.length) / 2]).max() < 1
     worst = np.abs(loop.reflection(np.linspace(low, high, 5000))).max()
     assert design.results["design"]["worst_in_band"] == pytest.approx(worst, rel=1e-3)
     assert design.results["design"]["order"] == loop.filter.order
@@ -65,7 +65,7 @@ def test_a_closed_tank_design_is_stable_as_a_bank_of_oscillators():
     servo = {"gain": 3600, "poles": [[-42, 42.85]]}
     changes = {"tank.length": 4, "actuator.response": servo, "water.viscosity": 1e-4}
     design = synth.design(synth.example("piston", changes), order=5, fastest_pole=40)
-    assert oracles.tank_eigenvalues(model.loop_of(design)).real.max() < 0
+    assert oracles.tank_eigenvalues(Rig.of(design).loop).real.max() < 0
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -95,7 +95,7 @@ def test_more_poles_never_do_worse_and_a_target_takes_the_fewest():
 def test_fixed_factors_stay_and_count():
     start = synth.example("simple-start")
     design = synth.design(start, order=6)
-    assert design.filter.fixed == start.filter.fixed and model.free_factors(design).order == 4
+    assert design.filter.fixed == start.filter.fixed and Rig.of(design).free.order == 4
     assert_safe(design)
 
 
@@ -106,11 +106,11 @@ def test_limits_are_options():
 
 
 def test_a_sea_spectrum_lowers_the_reflected_energy(tmp_path):
-    omega = np.linspace(*model.band_edges(synth.example("piston")), 4000)
+    omega = np.linspace(*Rig.of(synth.example("piston")).edges, 4000)
     density = jonswap(omega, 2.0, 3.3)
 
     def energy(design):
-        return np.sqrt(np.average(np.abs(model.loop_of(design).reflection(omega)) ** 2, weights=density))
+        return np.sqrt(np.average(np.abs(Rig.of(design).loop.reflection(omega)) ** 2, weights=density))
 
     design = synth.design(synth.example("piston"), order=5, jonswap=2.0)
     assert_safe(design)
@@ -165,7 +165,7 @@ def test_a_fixed_pole_outside_the_limits_is_no_success():
 def test_the_derivatives_of_the_merit(spectrum):
     rig = synth.example("milgram")
     limits = Limits(0.5, 1.05, 0.1, 390, 8)
-    brief = Brief(model.flume_of(rig), model.actuator_of(rig), 3, 13, limits, Rational(1, (0j,)), Errors(0.1), spectrum)
+    brief = Brief(Rig.of(rig).plant, Rig.of(rig).actuator, 3, 13, limits, Rational(1, (0j,)), Errors(0.1), spectrum)
     omega = design_grid(brief)
     merit = Merit(rows_for(brief, omega), Family(brief, omega, 3), 0.1)
     merit = replace(merit, strictness=0.1)

@@ -9,7 +9,7 @@ from helpers import BUILT, ROOT, designed, refused, run
 from scipy import signal
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 from synth.filters.cascade import cascade
 from synth.filters.circuit import SERIES, build_circuit
 from synth.filters.rational import Rational
@@ -108,10 +108,10 @@ def test_ngspice_gives_the_filter_s_response(tmp_path, name, series):
         ["ngspice", "-b", "filter.cir"], cwd=tmp_path, capture_output=True, text=True, check=True
     ).stdout
     hz, size, phase = np.array(re.findall(r"^\d+\t(\S+)\t(\S+)\t(\S+)", printed, re.M), float).T
-    low, high = model.band_edges(design)
+    low, high = Rig.of(design).edges
     inside = (2 * np.pi * hz >= low) & (2 * np.pi * hz <= high)
     assert inside.sum() > 20
-    expected = (-1 if invert else 1) * model.filter_of(design)(2j * np.pi * hz[inside])
+    expected = (-1 if invert else 1) * Rig.of(design).filter(2j * np.pi * hz[inside])
     assert (size * np.exp(1j * phase))[inside] == pytest.approx(expected, rel=0.02)
     for value in map(float, re.findall(r"^R\d+ \S+ \S+ ([\d.]+)", text, re.M)):
         assert np.isclose(value / 10 ** np.floor(np.log10(value)), SERIES[series]).any()
@@ -139,7 +139,7 @@ def test_sign_and_scales():
     made = json.loads(synth.export(design, "zpk", invert=True, sensor_scale=20, drive_scale=50).text)
     zeros, poles = (np.array(made[key]) @ [1, 1j] for key in ("zeros", "poles"))
     assert signal.freqs_zpk(zeros, poles, made["gain"], omega)[1] == pytest.approx(
-        -2.5 * model.filter_of(design)(1j * omega)
+        -2.5 * Rig.of(design).filter(1j * omega)
     )
     assert "toward" in made["sign"] and made["units"] == {
         "input": "volts, at 20 V per ft",

@@ -6,6 +6,7 @@ from helpers import MILGRAM, PISTON, refused, run
 
 import synth
 from synth.files import model
+from synth.files.rig import Rig
 from synth.files.text import Source
 from synth.filters.rational import Rational
 
@@ -43,7 +44,7 @@ def table(omega, values, *more):
 
 
 def poles_of(design):
-    return np.sort_complex(np.array(model.filter_of(design).poles))
+    return np.sort_complex(np.array(Rig.of(design).filter.poles))
 
 
 def assert_has_poles(design, poles, rel):
@@ -73,7 +74,7 @@ def test_random_filters_are_recovered(seed):
     omega = np.geomspace(0.2, 500, 120)
     design = synth.fit(table(omega, true(1j * omega)), poles=order, zeros=len(true.zeros), weight="relative")
     assert_has_poles(design, poles, 1e-6)
-    assert model.filter_of(design)(1j * omega) == pytest.approx(true(1j * omega), rel=1e-6)
+    assert Rig.of(design).filter(1j * omega) == pytest.approx(true(1j * omega), rel=1e-6)
 
 
 @pytest.mark.parametrize("weight", ["uniform", "relative"])
@@ -98,7 +99,7 @@ def test_unstable_data_still_give_a_stable_filter_and_a_true_error():
     data = 1 / (1j * omega - 2)
     design = synth.fit(table(omega, data), poles=3)
     assert poles_of(design).real.max() < 0
-    misfit = np.linalg.norm(model.filter_of(design)(1j * omega) - data) / np.linalg.norm(data)
+    misfit = np.linalg.norm(Rig.of(design).filter(1j * omega) - data) / np.linalg.norm(data)
     assert design.results["fit"]["error"] == pytest.approx(misfit)
 
 
@@ -138,7 +139,7 @@ def test_his_sample_fits_better_than_by_relaxation_and_the_other_stages_take_it(
     )
     design, (omega, wanted) = synth.load(tmp_path / "g.json"), model.target_of(sample.target)
     assert done.returncode == 0 and design.target.phase == pytest.approx(sample.target.phase)
-    relaxed = model.filter_of(synth.optimize(sample))(1j * omega)
+    relaxed = Rig.of(synth.optimize(sample)).filter(1j * omega)
     assert design.results["fit"]["error"] < np.linalg.norm(relaxed - wanted) / np.linalg.norm(wanted)
     for arguments in (["optimize"], ["plot", "-o", tmp_path / "g.png"], ["export", "--format", "c", "--rate", 500]):
         assert run(arguments[0], tmp_path / "g.json", *arguments[1:]).returncode == 0

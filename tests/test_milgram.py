@@ -5,13 +5,13 @@ import pytest
 from helpers import MILGRAM, as_complex
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 from synth.water.sensors import PressureTap
 
 
 def test_figure_6_1_wavenumbers():
     figure = MILGRAM["figure 6-1"]
-    water, omega = model.flume_of(synth.example("milgram")).water, np.array(figure["omega"], float)
+    water, omega = Rig.of(synth.example("milgram")).plant.water, np.array(figure["omega"], float)
     ours = np.column_stack([water.wavenumber(omega), np.abs(water.local_modes(omega, 9).k)])
     assert ours == pytest.approx(np.array(figure["rows"]), abs=figure["tolerance"])
 
@@ -65,7 +65,7 @@ def test_figure_7_5_scan_on_the_axis():
 
 
 def test_table_13_1_pressure_over_elevation():
-    table, flume = MILGRAM["table 13-1"], model.flume_of(synth.example("milgram"))
+    table, flume = MILGRAM["table 13-1"], Rig.of(synth.example("milgram")).plant
     modes = flume.water.modes(flume.water.wavenumber(np.array(table["omega"], float)))
     pressure = [PressureTap(depth=depth).vertical(modes, flume.water, flume.paddle) for depth in table["tap_depth"]]
     assert pytest.approx(np.array(table["rows"]), rel=0.002) == (np.array(pressure) / np.cos(modes.k * 0.0833)).T

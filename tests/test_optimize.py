@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_a_node_in_the_band_is_an_error_to_design_and_a_warning_to_analyse():
 
 def test_the_filter_goes_to_scipy_whole():
     design, omega = synth.example("complex-final"), np.array([3.0, 11.0])
-    assert signal.freqresp(synth.to_scipy(design), omega)[1] == pytest.approx(model.filter_of(design)(1j * omega))
+    assert signal.freqresp(synth.to_scipy(design), omega)[1] == pytest.approx(Rig.of(design).filter(1j * omega))
 
 
 def test_every_public_name_exists_and_is_documented():

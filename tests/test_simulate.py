@@ -5,7 +5,7 @@ import pytest
 from helpers import BUILT, designed, refused, run
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 
 FILM = {"tank.length": 10, "tank.width": 1, "water.surface": "film"}
 
@@ -15,7 +15,7 @@ def simulate(design, **options):
 
 
 def predicted(design, period):
-    return abs(model.loop_of(design).reflection(np.array([2 * np.pi / period]))[0])
+    return abs(Rig.of(design).loop.reflection(np.array([2 * np.pi / period]))[0])
 
 
 def columns(path):
@@ -32,7 +32,7 @@ def columns(path):
 )
 def test_regular_waves_reflect_as_the_frequency_domain_says(name, place):
     design = designed(name)
-    low, high = model.band_edges(design)
+    low, high = Rig.of(design).edges
     period = 2 * np.pi / (low * (high / low) ** place)
     assert simulate(design, regular=period)["reflection"] == pytest.approx(predicted(design, period), abs=0.005)
 

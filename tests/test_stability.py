@@ -7,7 +7,7 @@ from helpers import COMPUTED, loop_of, random_loop
 
 import synth
 from synth.filters.rational import Rational
-from synth.loop.stability import judge
+from synth.loop.verdict.stability import judge
 
 VERDICTS = COMPUTED["verdicts"]
 HIS_TANK = {"tank.length": 10, "tank.width": 1}
@@ -50,7 +50,7 @@ def test_a_truncated_series_cannot_change_the_verdict():
 @pytest.mark.parametrize("seed", range(30))
 def test_root_count_against_a_rectangle_in_the_plane(seed):
     loop = random_loop(np.random.default_rng(seed))
-    verdict, natural = judge(loop), loop.flume.water.natural_frequency
+    verdict, natural = judge(loop), loop.plant.water.natural_frequency
 
     def count(roots):
         return sum(2 if root.imag else 1 for root in roots)

@@ -7,7 +7,7 @@ import pytest
 from helpers import COMPUTED, as_complex, loop_of, random_flume
 
 import synth
-from synth.files import model
+from synth.files.rig import Rig
 from synth.loop.loop import reflection_from
 from synth.water.flume import Flume
 from synth.water.paddle import Paddle
@@ -23,14 +23,14 @@ def test_ideal_response_against_a_separate_program(case):
 
 
 def test_radiation_off_the_axis_against_a_separate_program():
-    reference, flume = (COMPUTED["radiation off the axis"], loop_of("simple-final", {"water.surface_tension": 0}).flume)
+    reference, flume = (COMPUTED["radiation off the axis"], loop_of("simple-final", {"water.surface_tension": 0}).plant)
     s = np.array([complex(*each) for each in reference["s"]])
     assert 1 / flume.radiation(s) == pytest.approx([complex(*each) for each in reference["value"]], rel=1e-6)
 
 
 @pytest.mark.parametrize("s", [0.3 + 2j, 1 + 9j, 2 + 25j, 6 + 7j, 12 + 1j, 3 + 0j])
 def test_mode_series_against_the_integral(s):
-    flume = loop_of("simple-final", {"water.surface_tension": 0}).flume
+    flume = loop_of("simple-final", {"water.surface_tension": 0}).plant
     assert flume.radiation(np.array([s]))[0] == pytest.approx(oracles.radiation_integral(flume, s), rel=1e-6)
 
 
@@ -132,7 +132,7 @@ def test_decay_rate_against_the_plain_formula(film):
 
 
 def test_a_change_of_level_leaves_the_hardware_in_place():
-    flume, deeper = (model.flume_of(synth.example("flap-1m", {"tank.depth": depth})) for depth in (1.0, 1.1))
+    flume, deeper = (Rig.of(synth.example("flap-1m", {"tank.depth": depth})).plant for depth in (1.0, 1.1))
     omega = np.array([3.0, 7.0])
     assert flume.with_level(0.1).at(omega).radiation == pytest.approx(deeper.at(omega).radiation)
 

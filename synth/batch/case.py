@@ -7,10 +7,10 @@ from typing import Any
 import synth
 from synth.batch.grid import Values
 from synth.errors import InputError
-from synth.files import model
 from synth.files.design_file import encode, from_dict
+from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.loop.stability import first_fault
+from synth.loop.verdict.stability import first_fault
 
 Step = tuple[str, dict[str, Any]]
 
@@ -41,7 +41,7 @@ def _row(design: Design, stages: list[str]) -> Row:
     elif "reflection" in results and "reflection" in stages:
         stable = results["reflection"]["stable"]
     elif design.filter and design.tank:
-        stable = first_fault(model.loop_of(design)) is None
+        stable = first_fault(Rig.of(design).loop) is None
     problems, cautions = (
         [text for stage in stages for text in results.get(stage, {}).get(key, [])] for key in ("problems", "warnings")
     )

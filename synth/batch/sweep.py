@@ -8,9 +8,10 @@ from synth.batch import workers
 from synth.batch.case import Job, Row
 from synth.batch.folder import Folder
 from synth.batch.grid import Grid, Values
+from synth.catalog import COMMANDS
 from synth.errors import InputError
-from synth.files import model
 from synth.files.design_file import from_dict
+from synth.files.rig import Rig
 from synth.files.schema import Design
 
 
@@ -26,12 +27,11 @@ def check_job(job: Job, grid: Grid) -> None:
     base = loaded({})
     if isinstance(base, str) and all(loaded(values) == base for values in islice(grid, 1000)):
         raise InputError(base)
-    stages = [stage for stage, _ in job.chain if stage not in ("ideal", "wavemaker")]
-    needs_filter = (
-        stages and stages[0] not in ("design", "optimize") and not any(key.startswith("filter") for key in grid.keys)
-    )
+    stages = [COMMANDS[stage] for stage, _ in job.chain]
+    first = next((stage for stage in stages if stage.needs_filter or stage.makes_filter), None)
+    needs_filter = first and first.needs_filter and not any(key.startswith("filter") for key in grid.keys)
     if needs_filter and isinstance(base, Design) and not any("measured" in options for _, options in job.chain):
-        model.filter_of(base)
+        Rig.of(base).require_filter()
 
 
 class Sweep:

@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from synth.commands.main import ALIASES
+from synth.catalog import ALIASES, COMMANDS
 from synth.commands.options import TABLE
 from synth.commands.streams import given
 from synth.errors import InputError, suggestion
 from synth.files.text import read
 
-STAGES = ("ideal", "optimize", "design", "stability", "reflection", "simulate", "wavemaker")
+STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
 _NOT_PER_CASE = {"file": "a FILE", "output": "-o", "assignments": "--set", "csv": "--csv", "plot": "--plot"}
 
 

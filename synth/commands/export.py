@@ -48,9 +48,12 @@ def command(file: str, output: str | None, assignments: tuple[str, ...], quiet: 
     if made.text is not None:
         emit(made.text.encode(), output)
     if not quiet:
+        import msgspec
+
+        from synth.results.export import ExportReport
         from synth.views.export import show
 
-        show(design, made.report)
+        show(design, msgspec.convert(made.report, ExportReport))
     refusal = ". Nothing was written; --force overrides that" if made.text is None else ""
     announce("export", made.report["warnings"], [problem + refusal for problem in made.report["problems"]])
     return 1 if made.report["problems"] else 0

@@ -7,23 +7,16 @@ from importlib import import_module
 
 import click
 
-from synth import __version__
+from synth.catalog import ALIASES, COMMANDS, SECTIONS
 from synth.errors import InputError, suggestion
+from synth.version import __version__
 
-SECTIONS = {
-    "Make a filter": ["new", "design"],
-    "Milgram's four stages": ["ideal", "optimize", "stability", "reflection"],
-    "Explore": ["sweep", "plot", "wavemaker"],
-    "Go to hardware": ["simulate", "export"],
-    "Bring lab data in": ["fit", "measure"],
-}
-ALIASES = {"bhn": "ideal", "imerg": "optimize", "stabi": "stability", "tot": "reflection"}
 BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for names in SECTIONS.values() for name in names]
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name, known = ALIASES.get(cmd_name, cmd_name), self.list_commands(ctx)
@@ -36,7 +29,8 @@ class Commands(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         labels = {name: f"{name} ({alias})" for alias, name in ALIASES.items()}
-        for title, names in SECTIONS.items():
+        for title in SECTIONS:
+            names = [name for name, each in COMMANDS.items() if each.section == title]
             commands = [(name, self.get_command(ctx, name)) for name in names]
             with formatter.section(title):
                 formatter.write_dl(
@@ -63,7 +57,7 @@ def cli() -> None:
 
 
 def _fail(message: str, status: int = 2) -> int:
-    named = [word for word in sys.argv[1:2] if word in ALIASES or any(word in names for names in SECTIONS.values())]
+    named = [word for word in sys.argv[1:2] if word in ALIASES or word in COMMANDS]
     click.echo(f"{' '.join(['synth', *named])}: {message}", err=True)
     return status
 

@@ -83,6 +83,7 @@ def command(
 ) -> None:
     """Write a design file, from options or an example."""
     from synth.files.design_file import examples, json_bytes, json_schema
+    from synth.files.rig import Rig
     from synth.stages.advice import rig_warnings
 
     check_output(output)
@@ -94,7 +95,7 @@ def command(
         raise InputError("give --depth and --band (as in --depth 0.6 --band 0.25:1.25), or --example NAME (see --list)")
     changes = _changes(given(rig), not example) + [parse_assignment(text) for text in assignments]
     design = synth.example(example, changes) if example else synth.load({}, changes)
-    announce("new", rig_warnings(design) if design.tank else [])
+    announce("new", rig_warnings(Rig.of(design)) if design.tank else [])
     if not quiet:
         from synth.views.new import show
 

@@ -66,16 +66,19 @@ def announce(command: str, warnings: Iterable[str], problems: Iterable[str] = ()
 
 def finish(stage: str, design: "Design", output: str | None, quiet: bool) -> int:
     """Show a stage's result, write the design, and return the exit status."""
-    result = design.results[stage]
+    from synth.files.results import result_of
+    from synth.results.base import result_type
+
+    result = result_of(design, result_type(stage))
     saved = output is not None and output != "-"
     if saved:  # first, in case nobody reads standard error; a pipe comes last, so that tables keep their order
         emit_design(design, output, quiet)
     if not quiet:
         import_module(f"synth.views.{stage}").show(design, result)
-    announce(stage, result["warnings"], result["problems"])
+    announce(stage, result.warnings, result.problems)
     if not saved:
         emit_design(design, output, quiet)
-    return 1 if result["problems"] else 0
+    return 1 if result.problems else 0
 
 
 def run_stage(

@@ -3,7 +3,7 @@
 import math
 
 from synth.errors import InputError
-from synth.files import model
+from synth.files.rig import Rig
 from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Pressure, Profile, Target
 
 
@@ -27,8 +27,9 @@ def check(design: Design, rig_optional: bool = False) -> None:
         if getattr(design, key) is None:
             raise InputError(f'{key} is missing; add one, such as "{key}": {example}')
     _check_paddle(design, design.tank.depth)
-    _check_sensor(design, design.tank.depth, design.tank.length)
-    _check_scales(design)
+    rig = Rig.of(design)
+    _check_sensor(design, rig, design.tank.depth, design.tank.length)
+    _check_scales(rig)
 
 
 def check_band(band: Band, name: str = "band") -> None:
@@ -87,16 +88,16 @@ def _check_paddle(design: Design, depth: float) -> None:
             raise InputError(
                 f"paddle.points reaches depth {depths[-1]:g}, below the floor (tank.depth is {depth:g}); end it there"
             )
-        if depths[0] == depths[-1] or not model.flume_of(design).paddle.reach:
+        if depths[0] == depths[-1] or not Rig.of(design).plant.reach:
             raise InputError("paddle.points describes a paddle that moves no water; give it height and displacement")
 
 
-def _check_sensor(design: Design, depth: float, length: float | None) -> None:
+def _check_sensor(design: Design, rig: Rig, depth: float, length: float | None) -> None:
     if isinstance(design.sensor, Pressure) and design.sensor.depth > depth:
         raise InputError(
             f"sensor.depth is {design.sensor.depth:g}, below the floor (tank.depth is {depth:g}); raise the tap"
         )
-    farthest = max(model.flume_of(design).sensor.distances)
+    farthest = rig.plant.sensor_distance
     if length and farthest >= length:
         raise InputError(
             f"sensor.distance is {farthest:g}, at or past the far wall (tank.length is {length:g}); move it closer"
@@ -108,26 +109,26 @@ def _check_sensor(design: Design, depth: float, length: float | None) -> None:
         )
 
 
-def _check_scales(design: Design) -> None:
-    water = model.flume_of(design).water
+def _check_scales(rig: Rig) -> None:
+    water = rig.plant.water
     if water.modes_with_tension < 1:
         raise InputError(
             f"water.surface_tension is {water.tension * water.density:g}, so high that tension and not gravity "
             f"rules a tank {water.depth:g} deep; check its units (clean water has 0.073 N/m or 0.005 lbf/ft)"
         )
-    check_frequencies(design, *model.band_edges(design))
-    rate, high = model.actuator_of(design).rate, model.band_edges(design)[1]
+    check_frequencies(rig, *rig.edges)
+    rate, high = rig.actuator.rate, rig.edges[1]
     if rate and high >= math.pi * rate:
         raise InputError(
             f"actuator.rate is {rate:g} Hz, too slow to sample a band that reaches {high / 2 / math.pi:.4g} Hz; "
             "give the controller's rate in Hz, at least 20 times that"
         )
-    if design.actuator and design.actuator.response and design.actuator.response.gain == 0:
+    if rig.actuator.response.gain == 0:
         raise InputError("actuator.response.gain is 0, so the paddle could never move; give the servo's gain")
 
 
-def check_frequencies(design: Design, low: float, high: float, name: str = "band") -> None:
-    natural = model.flume_of(design).water.natural_frequency
+def check_frequencies(rig: Rig, low: float, high: float, name: str = "band") -> None:
+    natural = rig.plant.water.natural_frequency
     if low < 1e-6 * natural or high > 1e3 * natural:
         raise InputError(
             f"{name} spans {low:.4g} to {high:.4g} rad/s, outside the {1e-6 * natural:.3g} to {1e3 * natural:.3g} "

@@ -9,6 +9,7 @@ from typing import Any
 
 import msgspec
 
+from synth.catalog import WITH_RESULTS
 from synth.errors import InputError, suggestion
 from synth.files.checks import check
 from synth.files.explain import explain, shown
@@ -16,6 +17,7 @@ from synth.files.overrides import overridden
 from synth.files.results import plain, without_stale
 from synth.files.schema import FORMAT, Design
 from synth.files.text import Readable, Source, read, write_atomically
+from synth.results.base import result_type
 
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
@@ -166,9 +168,17 @@ def save(design: Design, path: str | os.PathLike[str]) -> None:
 
 
 def json_schema() -> dict[str, Any]:
-    schema = msgspec.json.schema(Design)
-    top = schema["$defs"].pop("Design")
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": schema["$defs"]}
+    (_, *results), parts = msgspec.json.schema_components([Design, *map(result_type, WITH_RESULTS)])
+    top = parts.pop("Design")
+    top["properties"]["results"] = {
+        "type": "object",
+        "properties": dict(zip(WITH_RESULTS, results)),
+        "additionalProperties": False,
+    }
+    for stage in WITH_RESULTS:
+        stamp = {"type": "string", "description": "a digest of the keys on which the result depends"}
+        parts[result_type(stage).__name__]["properties"]["inputs"] = stamp
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": parts}
 
 
 def examples() -> dict[str, Path]:

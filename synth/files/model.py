@@ -4,11 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from synth.errors import InputError
 from synth.files import schema
 from synth.files.schema import Band, Design
 from synth.filters.rational import Rational
-from synth.loop.loop import Actuator, Loop
+from synth.loop.loop import Actuator
 from synth.numerics import Array
 from synth.water.flume import Flume
 from synth.water.paddle import Paddle
@@ -16,7 +15,6 @@ from synth.water.sensors import Gauge, Load, PressureTap, Sensor
 from synth.water.waves import Water
 
 DEFAULT_POINTS = 41
-_NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design lacks; make one with synth new"
 _FRESH_WATER = {"m": (9.80665, 998.2, 1.004e-6), "ft": (32.174, 1.937, 1.081e-5)}
 
 
@@ -49,14 +47,13 @@ def _sensor(sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
     return Load(inertia=sensor.inertia or 0.0, stiffness=sensor.stiffness or 0.0, back_length=sensor.back_length)
 
 
-def flume_of(design: Design) -> Flume:
+def plant_of(design: Design, water: Water) -> Flume | None:
     if not (design.tank and design.paddle and design.sensor):
-        raise InputError(_NO_RIG)
-    water = water_of(design.units, design.tank, design.water)
+        return None
     return Flume(water, _paddle(design.paddle, water.depth), _sensor(design.sensor), design.tank.length, design.modes)
 
 
-def _rational(section: schema.Response | schema.Factors | None) -> Rational:
+def rational_of(section: schema.Response | schema.Factors | None) -> Rational:
     def roots(listed: tuple[Any, ...] | None) -> tuple[complex, ...]:
         # A pair always counts twice, also when its imaginary part is 0.
         pairs = [
@@ -73,25 +70,7 @@ def _rational(section: schema.Response | schema.Factors | None) -> Rational:
 
 def actuator_of(design: Design) -> Actuator:
     stated = design.actuator or schema.Actuator()
-    return Actuator(stated.delay or 0.0, stated.rate, _rational(stated.response))
-
-
-def free_factors(design: Design) -> Rational:
-    return _rational(design.filter)
-
-
-def fixed_factors(design: Design) -> Rational:
-    return _rational(design.filter.fixed if design.filter else None)
-
-
-def filter_of(design: Design) -> Rational:
-    if design.filter is None:
-        raise InputError("the design has no filter; make one with synth design or synth optimize")
-    return free_factors(design) * fixed_factors(design)
-
-
-def loop_of(design: Design) -> Loop:
-    return Loop(flume_of(design), actuator_of(design), filter_of(design))
+    return Actuator(stated.delay or 0.0, stated.rate, rational_of(stated.response))
 
 
 def listed(roots: tuple[complex, ...]) -> tuple[Any, ...]:
@@ -114,16 +93,6 @@ def from_omega(omega: Any, unit: str) -> Array:
         return 2 * np.pi / omega if unit == "s" else omega / (2 * np.pi if unit == "Hz" else 1)
 
 
-def band_of(design: Design) -> Band:
-    if design.band is None:
-        raise InputError(_NO_RIG)
-    return design.band
-
-
-def band_unit(design: Design) -> str:
-    return design.band.unit if design.band else "rad/s"
-
-
 def band_points(band: Band) -> Array:
     """Evenly spaced in the band's own unit; returned in rad/s, ascending."""
     if band.step:
@@ -133,35 +102,8 @@ def band_points(band: Band) -> Array:
     return np.sort(to_omega(values, band.unit))
 
 
-def band_edges(design: Design) -> tuple[float, float]:
-    """In rad/s. A prescribed response spans its positive frequencies."""
-    if design.target:
-        return min(filter(None, design.target.omega)), max(design.target.omega)
-    band = band_of(design)
-    low, high = sorted(to_omega([band.start, band.end], band.unit).tolist())
-    return low, high
-
-
 def target_of(target: schema.Target) -> tuple[Array, Array]:
     return np.array(target.omega), np.array(target.magnitude) * np.exp(1j * np.array(target.phase))
-
-
-def wanted_response(design: Design, omega: Array | None = None) -> tuple[Array, Array]:
-    """Frequencies, and the filter that would be perfect there: the rig's ideal, or the prescribed target."""
-    if design.target:
-        omega, drive = target_of(design.target)
-    else:
-        omega = band_points(band_of(design)) if omega is None else omega
-        drive = flume_of(design).at(omega).ideal
-    return omega, drive / actuator_of(design)(1j * omega)
-
-
-def frequency_text(design: Design, omega: float) -> str:
-    """A frequency in the band's own unit, with rad/s beside it."""
-    unit = band_unit(design)
-    if unit == "rad/s" or not omega:
-        return f"{omega:.4g} rad/s"
-    return f"{float(from_omega(omega, unit)):.4g} {unit} ({omega:.4g} rad/s)"
 
 
 class Units(NamedTuple):

@@ -2,30 +2,17 @@
 
 import hashlib
 import math
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
 
+from synth.catalog import COMMANDS, WITH_RESULTS
 from synth.errors import InputError, suggestion
 from synth.files.schema import Design
+from synth.results.base import Result
 
-Result = dict[str, Any]
-
-_WAVES = ("units", "tank.depth", "water", "paddle", "band", "modes")
-_RIG = (*_WAVES, "sensor", "actuator")
-_LOOP = (*_RIG, "tank", "filter")
-DEPENDS_ON: dict[str, tuple[str, ...]] = {
-    "measure": ("units", "tank.depth", "water"),
-    "wavemaker": _WAVES,
-    "fit": ("target", "filter", "actuator"),
-    "ideal": (*_RIG, "target", "filter.fixed"),
-    "optimize": (*_RIG, "target", "filter"),
-    "design": _LOOP,
-    "stability": _LOOP,
-    "reflection": _LOOP,
-    "simulate": _LOOP,
-}
+R = TypeVar("R", bound=Result)
 
 
 def digest(value: Any) -> str:
@@ -33,7 +20,8 @@ def digest(value: Any) -> str:
 
 
 def _stamp(design: Design, stage: str) -> str:
-    values, paths = {}, DEPENDS_ON[stage]
+    """Keys that are not set are left out, at every depth, so a key added to the schema changes no saved stamp."""
+    values, paths = {}, COMMANDS[stage].depends_on
     if "sensor" in paths and getattr(design.sensor, "back_length", None):
         paths += ("tank.width",)  # the side walls damp the water behind the paddle
     for path in paths:
@@ -47,14 +35,18 @@ def _stamp(design: Design, stage: str) -> str:
 
 def without_stale(design: Design) -> Design:
     for stage in design.results:
-        if stage not in DEPENDS_ON:
-            raise InputError(f'unknown key "results.{stage}"; {suggestion(stage, DEPENDS_ON)}')
+        if stage not in WITH_RESULTS:
+            raise InputError(f'unknown key "results.{stage}"; {suggestion(stage, WITH_RESULTS)}')
     fresh = {
         stage: design.results[stage]
-        for stage in DEPENDS_ON
+        for stage in WITH_RESULTS
         if stage in design.results and design.results[stage].get("inputs") == _stamp(design, stage)
     }
     return msgspec.structs.replace(design, results=fresh)
+
+
+def _left_out(value: Any, default: Any) -> bool:
+    return value is default and (default is None or default is msgspec.UNSET)
 
 
 def plain(value: Any) -> Any:
@@ -63,6 +55,9 @@ def plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, msgspec.Struct):
+        fields = [(field, getattr(value, field.name)) for field in msgspec.structs.fields(value)]
+        value = {field.encode_name: each for field, each in fields if not _left_out(each, field.default)}
     if isinstance(value, dict):
         return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
@@ -70,12 +65,16 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def with_result(design: Design, stage: str, result: Result, **changes: Any) -> Design:
-    """The design with `changes` made and this result added, less the results that the changes outdate.
-
-    A result's `problems` are checks that the design fails; its `warnings` are not.
-    """
-    design = msgspec.structs.replace(design, **changes)
-    notices = {key: result.get(key, []) for key in ("warnings", "problems")}
-    stamped = plain(result) | notices | {"inputs": _stamp(design, stage)}
+def with_result(design: Design, result: Result, **changes: Any) -> Design:
+    """The design with `changes` made and this result added, less the results that the changes outdate."""
+    design, stage = msgspec.structs.replace(design, **changes), result.stage()
+    stamped = plain(result) | {"inputs": _stamp(design, stage)}
     return without_stale(msgspec.structs.replace(design, results=design.results | {stage: stamped}))
+
+
+def result_of(design: Design, kind: type[R]) -> R:
+    """A stored result, typed. In a column, null becomes NaN."""
+    try:
+        return msgspec.convert(design.results[kind.stage()], kind, dec_hook=lambda _, values: np.array(values, float))
+    except msgspec.ValidationError as error:
+        raise InputError(f"results.{kind.stage()} is damaged ({error}); run synth {kind.stage()} again") from None

@@ -55,7 +55,8 @@ class Source:
         return converted.decode()
 
 
-Readable = str | os.PathLike[str] | Source
+Output = str | os.PathLike[str]
+Readable = Output | Source
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.filters.rational import Rational
 from synth.numerics import Array, log_grid, subdivide
-from synth.water.flume import Flume, Hydrodynamics
+from synth.water.plant import Hydrodynamics, Plant
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Actuator:
 
 def reflection_from(at: Hydrodynamics, drive: Array) -> Array:
     """R, given H·A at the same frequencies."""
-    return 1 + at.coupling * drive / (1 - drive * at.radiation)
+    return at.still_reflection + at.coupling * drive / (1 - drive * at.radiation)
 
 
 def around_resonances(poles: tuple[complex, ...]) -> Array:
@@ -52,7 +52,7 @@ def with_resonances(grid: Array, poles: tuple[complex, ...]) -> Array:
 
 @dataclass(frozen=True)
 class Loop:
-    flume: Flume
+    plant: Plant
     actuator: Actuator
     filter: Rational
 
@@ -63,10 +63,10 @@ class Loop:
 
     @property
     def rolls_off(self) -> bool:
-        return not self.rational.gain or self.rational.relative_degree > self.flume.growth
+        return not self.rational.gain or self.rational.relative_degree > self.plant.growth
 
     def converged(self) -> "Loop":
-        return replace(self, flume=replace(self.flume, modes=None))
+        return replace(self, plant=self.plant.converged())
 
     def drive(self, s: Array) -> Array:
         """H·A: paddle motion per unit of sensor reading."""
@@ -74,24 +74,22 @@ class Loop:
 
     def gain(self, s: Array, closed: bool = False) -> Array:
         """H·A·G at complex frequencies."""
-        return self.drive(s) * self.flume.radiation(s, closed)
+        return self.drive(s) * self.plant.radiation(s, closed)
 
     def reflection(self, omega: Array) -> Array:
-        return reflection_from(self.flume.at(omega), self.drive(1j * omega))
+        return reflection_from(self.plant.at(omega), self.drive(1j * omega))
 
     def travel(self, omega: Array) -> Array:
         """Q = HA/(1 - HAG)."""
         drive = self.drive(1j * omega)
-        return drive / (1 - drive * self.flume.at(omega).radiation)
+        return drive / (1 - drive * self.plant.at(omega).radiation)
 
     def round_trip(self, omega: Array) -> Array:
-        at = self.flume.at(omega)
-        return np.abs(reflection_from(at, self.drive(1j * omega))) * self.flume.survival(at.k)
+        at = self.plant.at(omega)
+        return np.abs(reflection_from(at, self.drive(1j * omega))) * self.plant.survival(at.k)
 
     def band_grid(self, low: float, high: float) -> Array:
         """Frequencies close enough that no peak of |R| in a band hides between them."""
         grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.rational.poles)
-        sensor = self.flume.sensor
-        span = max(sensor.distances) + 20 * (sensor.back_length or 0)
-        turn = np.diff(self.flume.water.wavenumber(grid) * span + grid * self.actuator.total_delay)
+        turn = np.diff(self.plant.wave_phase(grid, echoes=10) + grid * self.actuator.total_delay)
         return subdivide(grid, np.minimum(turn / 0.1, 200))

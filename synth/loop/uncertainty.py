@@ -5,7 +5,7 @@ from itertools import product
 
 from synth.errors import InputError, require_range
 from synth.loop.loop import Loop
-from synth.water.flume import Flume
+from synth.water.plant import Plant
 
 
 @dataclass(frozen=True)
@@ -15,8 +15,8 @@ class Deviation:
     depth: float = 0.0
 
     def applied(self, loop: Loop) -> Loop:
-        flume = loop.flume.with_level(self.depth) if self.depth else loop.flume
-        return Loop(flume, loop.actuator.in_error(self.gain, self.delay), loop.filter)
+        plant = loop.plant.with_level(self.depth) if self.depth else loop.plant
+        return Loop(plant, loop.actuator.in_error(self.gain, self.delay), loop.filter)
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,11 @@ class Errors:
     def __bool__(self) -> bool:
         return bool(self.gain or self.delay or self.depth)
 
-    def check(self, flume: Flume) -> None:
+    def check(self, plant: Plant) -> None:
         if not 0 <= self.gain < 1:
             raise InputError(f"--gain-error is {self.gain:g}; give a fraction under 1, such as 0.2 or 20%")
         require_range("--delay-error", self.delay, 0, 10)
-        room = min(flume.paddle.points[-1][0], getattr(flume.sensor, "depth", flume.water.depth), flume.water.depth / 2)
+        room = plant.level_room
         if not 0 <= self.depth < room:
             raise InputError(
                 f"--depth-error is {self.depth:g}; give less than {room:g}, so that paddle and sensor stay in the water"

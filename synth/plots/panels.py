@@ -10,12 +10,15 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from synth.files import model
+from synth.files.results import result_of
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.loop.loop import with_resonances
 from synth.loop.reflection import worst_reflection
-from synth.loop.stability import Verdict, judge_all
+from synth.loop.verdict.stability import Verdict, judge_all
 from synth.numerics import Array, subdivide
 from synth.plots.style import COLOURS, GUIDE, frequency_axis, line_style, plain_log_ticks
+from synth.results.optimize import OptimizeResult
 
 
 @dataclass
@@ -25,8 +28,12 @@ class Subject:
     index: int
 
     @cached_property
+    def rig(self) -> Rig:
+        return Rig.of(self.design)
+
+    @cached_property
     def verdicts(self) -> list[Verdict]:
-        return list(judge_all(model.loop_of(self.design)))
+        return list(judge_all(self.rig.loop))
 
     @property
     def verdict_text(self) -> str:
@@ -37,7 +44,7 @@ class Subject:
     @property
     def span(self) -> tuple[float, float]:
         """The band and the range around it, out to wherever a closed tank would ring most."""
-        low, high = model.band_edges(self.design)
+        low, high = self.rig.edges
         if self.design.target:
             return (low, high) if low < high else (low / 2, 2 * high)
         ringing = self.verdicts[0].round_trip[0] if self.design.filter else 0
@@ -45,25 +52,23 @@ class Subject:
 
     @cached_property
     def omega(self) -> Array:
-        poles = model.filter_of(self.design).poles if self.design.filter else ()
+        poles = self.rig.filter.poles if self.design.filter else ()
         return with_resonances(np.geomspace(*self.span, 1500), poles)
 
 
 def _frequencies(axes: Axes, subjects: Sequence[Subject]) -> str:
-    first, spans = subjects[0].design, np.array([each.span for each in subjects])
-    frequency_axis(
-        axes, model.band_unit(first), (spans.min(), spans.max()), model.band_edges(first) if first.tank else None
-    )
-    return model.band_unit(first)
+    first, spans = subjects[0].rig, np.array([each.span for each in subjects])
+    frequency_axis(axes, first.band_unit, (spans.min(), spans.max()), first.edges if first.water else None)
+    return first.band_unit
 
 
 def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
     unit, worst, highest = _frequencies(axes, subjects), [], 1.0
     for each in subjects:
-        loop = model.loop_of(each.design)
+        loop = each.rig.loop
         size = np.abs(loop.reflection(each.omega))
         axes.plot(model.from_omega(each.omega, unit), size, label=each.name, **line_style(each.index))
-        worst.append(worst_reflection(loop, *model.band_edges(each.design))[1])
+        worst.append(worst_reflection(loop, *each.rig.edges)[1])
         highest = max(highest, min(np.nanmax(size), 100))
     axes.axhline(1, **GUIDE)
     axes.set(
@@ -82,10 +87,10 @@ def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, in
     """
     unit, held = _frequencies(axes, subjects), []
     for each in subjects:
-        design = each.design
-        omega, wanted = model.wanted_response(design, each.omega)
+        design, rig = each.design, each.rig
+        omega, wanted = rig.wanted_response(each.omega)
         order = np.argsort(omega)[np.sort(omega) > 0]
-        omega, wanted, (low, high) = omega[order], wanted[order], model.band_edges(design)
+        omega, wanted, (low, high) = omega[order], wanted[order], rig.edges
         anchor = np.sqrt(low * high) if design.tank else low
         at = min(int(np.searchsorted(omega, anchor)), len(omega) - 1)
         values = part(wanted, at, 0.0)
@@ -100,7 +105,7 @@ def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, in
         )
         held.append(values[(omega >= low / 2) & (omega <= 1.3 * high)])
         if design.filter:
-            response = model.filter_of(design)(1j * each.omega)
+            response = rig.filter(1j * each.omega)
             held.append(part(response, int(np.searchsorted(each.omega, anchor)), values[at]))
             axes.plot(model.from_omega(each.omega, unit), held[-1], label=each.name, **line_style(each.index))
     values = np.concatenate(held)
@@ -109,7 +114,7 @@ def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, in
 
 def magnitude(axes: Axes, subjects: Sequence[Subject]) -> None:
     held = _response(axes, subjects, lambda values, *_: np.abs(values))
-    units = {model.units_of(each.design).filter if each.design.tank else "the target's units" for each in subjects}
+    units = {each.rig.units.filter if each.design.tank else "the target's units" for each in subjects}
     limits = max(held.min(), 1e-9 * held.max()) / 1.5, 1.5 * held.max()
     axes.set(yscale="log", ylim=limits, ylabel=f"|H| ({' or '.join(sorted(units))})", title="Filter: magnitude")
     plain_log_ticks(axes.yaxis)
@@ -128,7 +133,7 @@ def phase(axes: Axes, subjects: Sequence[Subject]) -> None:
 def roots(axes: Axes, subjects: Sequence[Subject]) -> None:
     sizes = []
     for each in subjects:
-        whole = model.filter_of(each.design)
+        whole = each.rig.filter
         for values, marker in ((whole.all_poles, "x"), (whole.all_zeros, "o")):
             size = 6 + 2 * each.index
             axes.plot(values.real, values.imag, marker, color=COLOURS[each.index], markersize=size, fillstyle="none")
@@ -148,11 +153,7 @@ def roots(axes: Axes, subjects: Sequence[Subject]) -> None:
     right = max(
         [
             3 * linear,
-            *(
-                3 * root.real
-                for each in subjects
-                for root in (*model.filter_of(each.design).zeros, *model.filter_of(each.design).poles)
-            ),
+            *(3 * root.real for each in subjects for root in (*each.rig.filter.zeros, *each.rig.filter.poles)),
         ]
     )
     axes.axvline(0, color="0.35", linewidth=0.8)
@@ -184,7 +185,7 @@ def nyquist(axes: Axes, subjects: Sequence[Subject]) -> None:
 
 def history(axes: Axes, subjects: Sequence[Subject]) -> None:
     for each in subjects:
-        axes.plot(each.design.results["optimize"]["history"], label=each.name, **line_style(each.index))
+        axes.plot(result_of(each.design, OptimizeResult).history, label=each.name, **line_style(each.index))
     axes.set(xlabel="sweep", ylabel="error (normalised mean square)", title="Relaxation")
     axes.set_ylim(bottom=0, top=1.08 * axes.get_ylim()[1])
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -5,8 +5,8 @@ import os
 import numpy as np
 
 from synth.files import model
-from synth.files.schema import Design
-from synth.loop.simulation import Run
+from synth.files.rig import Rig
+from synth.loop.simulation.stepping import Run
 from synth.numerics import Array
 from synth.plots.style import (
     BAND,
@@ -19,6 +19,8 @@ from synth.plots.style import (
     line_style,
     plain_log_ticks,
 )
+from synth.results.measure import MeasureResult
+from synth.results.simulate import SimulateResult
 
 
 def _thinned(time: Array, values: Array, columns: int = 4000) -> tuple[Array, Array]:
@@ -31,13 +33,13 @@ def _thinned(time: Array, values: Array, columns: int = 4000) -> tuple[Array, Ar
 
 
 def draw_simulation(
-    design: Design, time: Array, run: Run, wall: Run, paddle: Array, path: str | os.PathLike[str]
+    rig: Rig, result: SimulateResult, time: Array, run: Run, wall: Run, paddle: Array, path: str | os.PathLike[str]
 ) -> None:
     """After Milgram's figures 11-1 and 11-3: mid-tank waves with the absorber, its motion, and a solid wall."""
-    result, length = design.results["simulate"], model.units_of(design).length
+    length = rig.units.length
     with figure_for(path, 8.27, 8.6) as figure:
         waves, motion, walled, heights = figure.subplots(4, sharex=True)
-        if not result["ran_away"]:
+        if not result.ran_away:
             walled.sharey(waves)
         for axes, values, colour, title, quantity in (
             (waves, run.readings[2], COLOURS[0], "Surface at mid-tank, with the absorber", "elevation"),
@@ -48,35 +50,31 @@ def draw_simulation(
             axes.set(title=title, ylabel=f"{quantity} ({length})")
         tallest = wall.energy.max() or run.energy.max() or 1
         for index, (each, name) in enumerate(((run, "absorber"), (wall, "solid wall"))):
-            ends = each.block * np.arange(1, len(each.energy) + 1) / result["rate"]
+            ends = each.block * np.arange(1, len(each.energy) + 1) / result.rate
             heights.plot(ends, np.sqrt(each.energy / tallest) + 1e-12, label=name, **line_style(index))
-        heights.axvline(result["wavemaker_stops"], label="wavemaker stops", **GUIDE)
+        heights.axvline(result.wavemaker_stops, label="wavemaker stops", **GUIDE)
         top = 2 * max(1, np.sqrt(run.energy.max() / tallest))
-        heights.set(yscale="log", ylim=(1e-3, top), xlim=(0, result["duration"]), xlabel="time (s)")
+        heights.set(yscale="log", ylim=(1e-3, top), xlim=(0, result.duration), xlabel="time (s)")
         heights.set(title="Wave height over the whole tank", ylabel="RMS, over the wall's greatest")
         plain_log_ticks(heights.yaxis)
-        figure.suptitle(label(design.name or "Simulation"), fontweight="bold")
+        figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")
         legend_below(figure)
 
 
-def draw_measurement(design: Design, path: str | os.PathLike[str]) -> None:
-    result, unit = design.results["measure"], design.band.unit if design.band else "Hz"
-    omega, measured = np.array(result["omega"]), np.array(result["magnitude"], float)
-    x, is_array = model.from_omega(omega, unit), result["method"] == "array"
+def draw_measurement(rig: Rig, result: MeasureResult, path: str | os.PathLike[str]) -> None:
+    unit = rig.band_unit if rig.has_plant else "Hz"
+    omega, measured = result.omega, result.magnitude
+    x, is_array = model.from_omega(omega, unit), result.method == "array"
     with figure_for(path, 6.8, 6.4 if is_array else 4.2) as figure:
         panels = figure.subplots(1 + is_array, sharex=True, squeeze=False)[:, 0]
         axes, shown = panels[-1], measured[np.isfinite(measured)]
         strong = np.ones(len(x), bool)
         if is_array:
-            incident = np.array(result["incident"], float)
+            incident = np.asarray(result.incident)
             strong = incident > 0.1 * np.nanmax(incident, initial=0)
             for index, key in enumerate(("incident", "reflected")):
-                panels[0].plot(
-                    x, np.array(result[key], float), marker=".", markersize=3, label=key, **line_style(index)
-                )
-            panels[0].set(
-                ylabel=f"amplitude ({model.units_of(design).length})", title="Waves in each frequency interval"
-            )
+                panels[0].plot(x, getattr(result, key), marker=".", markersize=3, label=key, **line_style(index))
+            panels[0].set(ylabel=f"amplitude ({rig.units.length})", title="Waves in each frequency interval")
             panels[0].set_ylim(bottom=0)
             axes.plot(
                 x[~strong],
@@ -87,7 +85,7 @@ def draw_measurement(design: Design, path: str | os.PathLike[str]) -> None:
                 markersize=3.5,
                 label="measured, weak waves",
             )
-            for span in result["masked"]:
+            for span in result.masked or ():
                 for panel in panels:
                     edges = model.from_omega(2 * np.pi * np.array(span), unit)
                     panel.axvspan(
@@ -95,12 +93,12 @@ def draw_measurement(design: Design, path: str | os.PathLike[str]) -> None:
                     )
             shown = measured[strong & np.isfinite(measured)]
         axes.plot(x[strong], measured[strong], "o", color="black", markersize=4, label="measured")
-        if design.filter and design.paddle:
-            low, high = model.band_edges(design)
+        if rig.has_loop:
+            low, high = rig.edges
             fine = np.geomspace(max(min(low, omega.min()), low / 3) / 1.05, max(high, omega.max()) * 1.05, 600)
             axes.plot(
                 model.from_omega(fine, unit),
-                np.abs(model.loop_of(design).reflection(fine)),
+                np.abs(rig.loop.reflection(fine)),
                 label="predicted",
                 **line_style(2),
             )
@@ -110,6 +108,6 @@ def draw_measurement(design: Design, path: str | os.PathLike[str]) -> None:
             xlabel=frequency_label(unit),
             ylabel="|R| (reflected / incident)",
         )
-        axes.set_title(f"Reflection: {result['reflection']:.3g} overall")
-        figure.suptitle(label(design.name or "Measured reflection"), fontweight="bold")
+        axes.set_title(f"Reflection: {result.reflection:.3g} overall")
+        figure.suptitle(label(rig.name or "Measured reflection"), fontweight="bold")
         legend_below(figure, 4)

@@ -1,29 +1,29 @@
 """Check a filter as it will run: sampled, or built from standard parts, and rounded."""
 
 from dataclasses import replace
-from typing import Any
 
+import msgspec
 import numpy as np
 
-from synth.files import model
-from synth.files.schema import Design
+from synth.files.rig import Rig
 from synth.filters import sampled
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.loop.reflection import worst_reflection
-from synth.loop.stability import first_fault, judge
+from synth.loop.verdict.stability import first_fault, judge
+from synth.results.export import ExportReport
 from synth.stages.advice import fault_text, rig_warnings
 
 
-def check_in_loop(design: Design, running: Rational, rate: float | None) -> dict[str, Any]:
+def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
     """Reflection and stability with the filter as it will run. The hold's delay is the actuator's, and only its."""
-    designed, (low, high) = model.loop_of(design).converged(), model.band_edges(design)
-    continuous = Loop(designed.flume, replace(designed.actuator, rate=rate), running)
+    designed, (low, high), rate = rig.loop.converged(), rig.edges, report.rate
+    continuous = Loop(designed.plant, replace(designed.actuator, rate=rate), running)
     loop = replace(continuous, filter=sampled.Sampled.of(running, rate)) if rate else continuous
     # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
     fault = first_fault(continuous) or (first_fault(loop) if rate else None)
     worst, as_designed = (worst_reflection(each, low, high)[1] for each in (loop, designed))
-    warnings = rig_warnings(design)
+    warnings = rig_warnings(rig)
     if worst > 1.2 * as_designed + 0.002:
         remedy = (
             "design it with actuator.rate set to this rate, raise the rate or the precision"
@@ -35,20 +35,21 @@ def check_in_loop(design: Design, running: Rational, rate: float | None) -> dict
         warnings.append(
             f"the loop gain is still {folded:.2g} near half the rate, where aliasing is not modelled; raise the rate"
         )
-    return {
-        "stable": fault is None,
-        "margin": judge(loop).margin[1],
-        "worst_in_band": worst,
-        "worst_as_designed": as_designed,
-        "warnings": warnings,
-        "problems": [f"as it will run, {fault_text(fault)}"] if fault else [],
-    }
+    return msgspec.structs.replace(
+        report,
+        stable=fault is None,
+        margin=judge(loop).margin[1],
+        worst_in_band=worst,
+        worst_as_designed=as_designed,
+        warnings=warnings,
+        problems=[f"as it will run, {fault_text(fault)}"] if fault else [],
+    )
 
 
-def check_alone(design: Design, running: Rational, rate: float | None) -> dict[str, Any]:
+def check_alone(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
     """With no tank there is no loop to judge: only the filter's own poles, and how well it keeps its response."""
-    s = 1j * np.geomspace(*model.band_edges(design), 400)
-    wanted = model.filter_of(design)(s)
+    s, rate = 1j * np.geomspace(*rig.edges, 400), report.rate
+    wanted = rig.filter(s)
     deviation = (
         np.abs((sampled.Sampled.of(running, rate) if rate else running)(s) - wanted).max() / np.abs(wanted).max()
     )
@@ -58,11 +59,12 @@ def check_alone(design: Design, running: Rational, rate: float | None) -> dict[s
         warnings.append(
             f"as it will run, its response is off by up to {deviation:.0%} of its peak; raise the rate or precision"
         )
-    if delay := model.actuator_of(design).delay:
+    if delay := rig.actuator.delay:
         warnings.append(f"the design's delay of {delay:.4g} s is not part of the exported filter")
-    return {
-        "stable": stable,
-        "deviation": deviation,
-        "warnings": warnings,
-        "problems": [] if stable else ["as it will run, the filter has a pole that does not decay"],
-    }
+    return msgspec.structs.replace(
+        report,
+        stable=stable,
+        deviation=deviation,
+        warnings=warnings,
+        problems=[] if stable else ["as it will run, the filter has a pole that does not decay"],
+    )

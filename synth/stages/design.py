@@ -1,4 +1,4 @@
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 
 import numpy as np
@@ -6,6 +6,7 @@ import numpy as np
 from synth.errors import InputError, require_range
 from synth.files import model, schema
 from synth.files.results import with_result
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.text import Readable
 from synth.filters.rational import Rational
@@ -16,8 +17,10 @@ from synth.loop.design.search import MOST_ORDER, Outcome, Progress, Search
 from synth.loop.reflection import worst_reflection
 from synth.loop.uncertainty import Errors
 from synth.numerics import Function, log_grid
+from synth.results.design import DesignResult, ErrorSizes, KeptLimits
+from synth.results.stability import StabilityResult
 from synth.stages.advice import modes_warning, require_absorbable, rig_warnings
-from synth.stages.stability import stability
+from synth.stages.stability import stability_of
 from synth.water import spectra
 
 DEFAULT_ORDER = 8
@@ -36,9 +39,9 @@ LIMIT_NAMES = {
 
 
 def _limits(
-    design: Design, margin: float, round_trip: float, travel: float, slow: float | None, fast: float | None
+    rig: Rig, margin: float, round_trip: float, travel: float, slow: float | None, fast: float | None
 ) -> Limits:
-    (low, high), rate = model.band_edges(design), model.actuator_of(design).rate
+    (low, high), rate = rig.edges, rig.actuator.rate
     require_range("--margin", margin, 0.05, 0.99)
     require_range("--round-trip", round_trip, 1, 100)
     require_range("--travel", travel, 0.01, 1e4)
@@ -51,7 +54,7 @@ def _limits(
 
 
 def _spectrum(
-    design: Design, jonswap: float | None, gamma: float, table: Readable | None
+    rig: Rig, jonswap: float | None, gamma: float, table: Readable | None
 ) -> tuple[Function | None, list[str]]:
     if jonswap is not None and table is not None:
         raise InputError("give only one of --jonswap and --spectrum")
@@ -67,7 +70,7 @@ def _spectrum(
         spectrum, span = (partial(spectra.jonswap, peak_period=jonswap, gamma=gamma), (1 / jonswap, 100 / jonswap))
     else:
         return None, []
-    grids = [log_grid(start, end, 0.002) for start, end in (model.band_edges(design), span)]
+    grids = [log_grid(start, end, 0.002) for start, end in (rig.edges, span)]
     inside, whole = (np.trapezoid(spectrum(grid), grid) for grid in grids)
     if inside < 0.01 * whole:
         raise InputError("under 1% of the sea's energy lies in the band; check the spectrum's period or unit")
@@ -76,8 +79,8 @@ def _spectrum(
     return spectrum, [warning] if outside > 0.1 else []
 
 
-def _require_designable(design: Design, brief: Brief, order: int) -> None:
-    require_absorbable(design)
+def _require_designable(rig: Rig, brief: Brief, order: int) -> None:
+    require_absorbable(rig)
     for key, part in (("filter.fixed", brief.fixed), ("actuator.response", brief.actuator.response)):
         for pole in part.poles:
             if pole.real >= 0:
@@ -101,8 +104,8 @@ def _remedies(brief: Brief, outcome: Outcome, limit: float, wanted: float, order
     applies = {
         "more poles (--order)": limit < wanted and order < MOST_ORDER,
         "a narrower band": True,
-        "a closer sensor": max(brief.flume.sensor.distances) > 0,
-        "draining the space behind the paddle": brief.flume.sensor.back_length,
+        "a closer sensor": brief.plant.sensor_distance > 0,
+        "draining the space behind the paddle": brief.plant.sensor.back_length,
         "less delay": brief.actuator.total_delay > 0,
         "smaller stated errors": brief.errors,
     }
@@ -112,6 +115,59 @@ def _remedies(brief: Brief, outcome: Outcome, limit: float, wanted: float, order
         f"No filter does much better than {max(limit, 1e-4):.2g} on this rig. What binds is {binds}. "
         f"What would help: {', '.join(helps)}"
     )
+
+
+def _no_drift(rig: Rig) -> Rational:
+    """The zero at s = 0, unless the fixed factors have one."""
+    return Rational(zeros=() if 0 in rig.fixed.zeros else (0j,))
+
+
+def _figures(brief: Brief, outcome: Outcome, target: float | None) -> DesignResult:
+    nominal = brief.loops(outcome.free * brief.fixed)[0]
+    return DesignResult(
+        order=nominal.filter.order,
+        worst_in_band=worst_reflection(nominal, brief.low, brief.high)[1],
+        goal="energy" if brief.spectrum else "worst",
+        reached=outcome.audit.goal,
+        target=target,
+        limit=min(least_possible(brief, nominal.filter), goal_of(brief, nominal)[1]),
+        margin=outcome.audit.margin,
+        round_trip=outcome.audit.round_trip,
+        travel=outcome.audit.travel,
+        binding=list(outcome.binding),
+        limits=KeptLimits(**asdict(brief.limits)),
+        errors=ErrorSizes(**asdict(brief.errors)),
+    )
+
+
+def _judge(
+    rig: Rig, brief: Brief, outcome: Outcome, verdict: StabilityResult, result: DesignResult, order: int
+) -> None:
+    """Add the result's problems and warnings."""
+    problems, warnings = result.problems, result.warnings
+    problems += verdict.problems
+    problems += [f"no filter was found that keeps to {LIMIT_NAMES[name]}" for name in sorted(outcome.audit.broken)]
+    problems += [
+        f"a pole of filter.fixed breaks the limit on {LIMIT_NAMES[name]}; move it, or widen that limit"
+        for name in sorted(poles_outside(brief, rig.fixed.poles))
+    ]
+    room = verdict.closed_tank and verdict.closed_tank.margins
+    if not brief.errors and room and (room.gain_up or np.inf) < 1.1:
+        warnings.append(
+            f"the closed tank turns unstable at {room.gain_up:.3g} times the gain; "
+            "design with --gain-error, --delay-error and --depth-error to leave room for a real rig"
+        )
+    reached, target, limit = outcome.audit.goal, result.target, result.limit or 0.0
+    if target is not None and reached > target:
+        problems.append(
+            f"the best safe filter of up to {order} poles reflects {reached:.3g}, "
+            f"over the target of {target:g}. {_remedies(brief, outcome, limit, target, order)}"
+        )
+    elif target is None and reached > 0.25:
+        remedies = _remedies(brief, outcome, limit, 0.8 * reached, order)
+        poor = f"the best safe filter found still reflects {reached:.3g}. {remedies}"
+        (problems if reached > 0.95 else warnings).append(poor)
+    warnings += rig_warnings(rig) + modes_warning(rig, "the design")
 
 
 def design(
@@ -138,67 +194,25 @@ def design(
     (a peak period) or `spectrum` (a table) makes the goal the sea's RMS reflection. `progress` is called with
     each order and a rough figure for it. A missed target or limit is listed in the result's `problems`.
     """
-    flume, (low, high) = replace(model.flume_of(design), modes=None), model.band_edges(design)
+    rig = Rig.of(design)
+    plant = rig.plant.converged()
     order = order if order is not None else DEFAULT_ORDER if target is None else MOST_ORDER_FOR_TARGET
     require_range("--target", target, 1e-9, 1)
-    stated = model.fixed_factors(design)
-    no_drift = Rational(zeros=() if 0 in stated.zeros else (0j,))
-    limits = _limits(design, margin, round_trip, travel, pole_limit, fastest_pole)
-    sea, warnings = _spectrum(design, jonswap, gamma, spectrum)
-    actuator, errors = model.actuator_of(design), Errors(gain_error, delay_error, depth_error)
-    errors.check(flume)
-    brief = Brief(flume, actuator, low, high, limits, stated * no_drift, errors, sea)
-    _require_designable(design, brief, order)
-
+    limits = _limits(rig, margin, round_trip, travel, pole_limit, fastest_pole)
+    sea, warnings = _spectrum(rig, jonswap, gamma, spectrum)
+    errors = Errors(gain_error, delay_error, depth_error)
+    errors.check(plant)
+    brief = Brief(plant, rig.actuator, *rig.edges, limits, rig.fixed * _no_drift(rig), errors, sea)
+    _require_designable(rig, brief, order)
     with np.errstate(all="ignore"):  # trial steps may overflow; they are then refused
         outcome = Search(brief).best(order, target, progress)
-        nominal = brief.loops(outcome.free * brief.fixed)[0]
-        limit = min(least_possible(brief, nominal.filter), goal_of(brief, nominal)[1])
+        result = _figures(brief, outcome, target)
 
     if fixed := design.filter.fixed if design.filter else None:
-        section = model.filter_section(no_drift * outcome.free, fixed)
+        section = model.filter_section(_no_drift(rig) * outcome.free, fixed)
     else:
         section = model.filter_section(outcome.free, schema.Factors(zeros=(0.0,)))
-    checked = stability(with_result(design, "design", {}, filter=section))
-    problems = [*checked.results["stability"]["problems"]]
-    problems += [f"no filter was found that keeps to {LIMIT_NAMES[name]}" for name in sorted(outcome.audit.broken)]
-    problems += [
-        f"a pole of filter.fixed breaks the limit on {LIMIT_NAMES[name]}; move it, or widen that limit"
-        for name in sorted(poles_outside(brief, stated.poles))
-    ]
-    closed = checked.results["stability"].get("closed_tank", {}).get("margins") or {}
-    if not errors and (closed.get("gain_up") or np.inf) < 1.1:
-        warnings.append(
-            f"the closed tank turns unstable at {closed['gain_up']:.3g} times the gain; "
-            "design with --gain-error, --delay-error and --depth-error to leave room for a real rig"
-        )
-    reached = outcome.audit.goal
-    if target is not None and reached > target:
-        remedies = _remedies(brief, outcome, limit, target, order)
-        problems.append(
-            f"the best safe filter of up to {order} poles reflects {reached:.3g}, "
-            f"over the target of {target:g}. {remedies}"
-        )
-    elif target is None and reached > 0.25:
-        poor = (
-            f"the best safe filter found still reflects {reached:.3g}. "
-            f"{_remedies(brief, outcome, limit, 0.8 * reached, order)}"
-        )
-        (problems if reached > 0.95 else warnings).append(poor)
-    result = {
-        "order": nominal.filter.order,
-        "worst_in_band": worst_reflection(nominal, low, high)[1],
-        "goal": "energy" if sea else "worst",
-        "reached": reached,
-        "target": target,
-        "limit": limit,
-        "margin": outcome.audit.margin,
-        "round_trip": outcome.audit.round_trip,
-        "travel": outcome.audit.travel,
-        "binding": list(outcome.binding),
-        "limits": asdict(limits),
-        "errors": asdict(errors),
-        "warnings": warnings + rig_warnings(design) + modes_warning(design, "the design"),
-        "problems": problems,
-    }
-    return with_result(checked, "design", result)
+    verdict = stability_of(rig.with_filter(section))
+    result.warnings = warnings
+    _judge(rig, brief, outcome, verdict, result, order)
+    return with_result(with_result(design, verdict, filter=section), result)

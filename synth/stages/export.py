@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import synth
 from synth.errors import InputError, require_one_of, require_range
-from synth.files import model
 from synth.files.design_file import json_bytes
-from synth.files.results import Result, plain
+from synth.files.results import plain
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.filters import sampled, writers
 from synth.filters.circuit import SERIES, build_circuit
 from synth.filters.rational import Rational
+from synth.results.export import ExportReport
 from synth.stages.as_run import check_alone, check_in_loop
+from synth.version import __version__
 
 FORMATS = ("sos", "csv", "zpk", "c", "spice")
 _SAMPLED = ("sos", "csv", "c")
@@ -29,9 +30,10 @@ class Export:
     report: dict[str, Any]
 
 
-def _conventions(design: Design, invert: bool, sensor_scale: float | None, drive_scale: float | None) -> dict[str, str]:
-    if design.tank:
-        units = model.units_of(design)
+def _conventions(rig: Rig, invert: bool, sensor_scale: float | None, drive_scale: float | None) -> tuple[str, str, str]:
+    """Input, output and sign, in words."""
+    if rig.water:
+        units = rig.units
         sensor, paddle = units.sensor, units.paddle
         sign = (
             f"paddle motion is positive {'toward' if invert else 'away from'} the water, "
@@ -43,37 +45,33 @@ def _conventions(design: Design, invert: bool, sensor_scale: float | None, drive
             "output units",
             "the target's, inverted" if invert else "as the target's",
         )
-    return {
-        "input": f"volts, at {sensor_scale:g} V per {sensor}" if sensor_scale else sensor,
-        "output": f"volts, at {drive_scale:g} V per {paddle}" if drive_scale else paddle,
-        "sign": sign,
-    }
-
-
-def _notes(design: Design, report: dict[str, Any]) -> list[str]:
-    checked = (
-        "NOT STABLE. Do not run it on hardware"
-        if not report["stable"]
-        else "stable"
-        if design.tank
-        else "stable by itself"
+    return (
+        f"volts, at {sensor_scale:g} V per {sensor}" if sensor_scale else sensor,
+        f"volts, at {drive_scale:g} V per {paddle}" if drive_scale else paddle,
+        sign,
     )
-    if design.tank and report["stable"]:
-        checked += f"; margin {report['margin']:.3g}; worst reflection in the band {report['worst_in_band']:.3g}"
-    notes = [f"Filter from synth {synth.__version__} for: {design.name or 'an unnamed design'}"]
-    notes += [f"{key.capitalize()}: {report[key]}" for key in ("input", "output", "sign")]
-    notes += [f"Rate: {report['rate']:g} Hz"] if report["rate"] else []
-    if design.tank:
+
+
+def _notes(rig: Rig, report: ExportReport) -> list[str]:
+    checked = (
+        "NOT STABLE. Do not run it on hardware" if not report.stable else "stable" if rig.water else "stable by itself"
+    )
+    if rig.water and report.stable:
+        checked += f"; margin {report.margin:.3g}; worst reflection in the band {report.worst_in_band:.3g}"
+    notes = [f"Filter from synth {__version__} for: {rig.name or 'an unnamed design'}"]
+    notes += [f"{key.capitalize()}: {getattr(report, key)}" for key in ("input", "output", "sign")]
+    notes += [f"Rate: {report.rate:g} Hz"] if report.rate else []
+    if rig.water:
         notes.append(
-            f"Assumed delay from sensor to paddle: {report['delay']:g} s"
-            + (" (plus the hold's half sample)" if report["rate"] else "")
+            f"Assumed delay from sensor to paddle: {report.delay:g} s"
+            + (" (plus the hold's half sample)" if report.rate else "")
         )
     return [*notes, f"As it will run: {checked}"]
 
 
 class _Built(NamedTuple):
     running: Rational  # the continuous filter that the rounded coefficients or parts amount to
-    write: Callable[[Result], str]  # given the report
+    write: Callable[[ExportReport], str]  # given the report
     warnings: Sequence[str] = ()
     parts: Sequence[tuple[int, str, str]] = ()
 
@@ -86,48 +84,56 @@ def _finite(coefficients: Any, precision: str) -> Any:
     return coefficients
 
 
-def _json(design: Design, body: Result, report: Result) -> str:
+def _json(rig: Rig, body: dict[str, Any], report: ExportReport) -> str:
     keys = ("rate", "delay", "sign", "stable", "margin", "worst_in_band")
-    stated = {key: report[key] for key in keys if key in report}
-    units = {key: report[key] for key in ("input", "output")}
-    return json_bytes({"name": design.name, **body, "units": units, **stated}).decode()
+    stated = {key: value for key in keys if (value := plain(report).get(key, ...)) is not ...}
+    units = {"input": report.input, "output": report.output}
+    return json_bytes({"name": rig.name, **body, "units": units, **stated}).decode()
 
 
-def _as_roots(design: Design, whole: Rational) -> _Built:
+def _as_roots(rig: Rig, whole: Rational) -> _Built:
     zeros, poles = ([[root.real, root.imag] for root in each.tolist()] for each in (whole.all_zeros, whole.all_poles))
     layout = "[real, imaginary] in rad/s, every conjugate listed"
-    return _Built(whole, partial(_json, design, {"gain": whole.gain, "zeros": zeros, "poles": poles, "roots": layout}))
+    return _Built(whole, partial(_json, rig, {"gain": whole.gain, "zeros": zeros, "poles": poles, "roots": layout}))
 
 
-def _as_sections(design: Design, whole: Rational, rate: float, precision: str, as_csv: bool) -> _Built:
+def _as_sections(rig: Rig, whole: Rational, rate: float, precision: str, as_csv: bool) -> _Built:
     rows = _finite(sampled.second_order_sections(whole, rate, precision), precision)
 
-    def write(report: Result) -> str:
-        return (
-            writers.sos_csv(rows, _notes(design, report)) if as_csv else _json(design, {"sos": rows.tolist()}, report)
-        )
+    def write(report: ExportReport) -> str:
+        return writers.sos_csv(rows, _notes(rig, report)) if as_csv else _json(rig, {"sos": rows.tolist()}, report)
 
     caution = "sections in direct form move slow poles in single precision; --format c keeps them in place"
     return _Built(sampled.realised_by_sos(rows, rate), write, [caution] if precision == "float" else [])
 
 
-def _as_c(design: Design, whole: Rational, rate: float, precision: str, prefix: str) -> _Built:
+def _as_c(rig: Rig, whole: Rational, rate: float, precision: str, prefix: str) -> _Built:
     sections = _finite(sampled.state_variable_sections(whole, rate, precision), precision)
     running = sampled.realised_by_sections(sections, rate)
-    return _Built(running, lambda report: writers.c_header(sections, prefix, precision, rate, _notes(design, report)))
+    return _Built(running, lambda report: writers.c_header(sections, prefix, precision, rate, _notes(rig, report)))
 
 
-def _as_circuit(design: Design, whole: Rational, series: str) -> _Built:
+def _as_circuit(rig: Rig, whole: Rational, series: str) -> _Built:
     circuit = build_circuit(whole, series)
-    low, high = np.array(model.band_edges(design)) / (2 * np.pi)
+    low, high = np.array(rig.edges) / (2 * np.pi)
     largest = max(part.value or 0 for part in circuit.parts if part.name[0] == "R")
     caution = f"the circuit needs a resistor of {writers.engineering(largest)} ohm; guard it against leakage"
     return _Built(
         circuit.realised,
-        lambda report: writers.netlist(circuit, low / 10, high * 10, _notes(design, report)),
+        lambda report: writers.netlist(circuit, low / 10, high * 10, _notes(rig, report)),
         [caution] if largest > 2e7 else [],
         writers.parts_list(circuit),
     )
+
+
+def _rate(rig: Rig, format: str, rate: float | None) -> float | None:
+    if format == "spice" and rate:
+        raise InputError("--rate does not go with --format spice: a circuit is not sampled")
+    require_range("--rate", rate, rig.edges[1] / np.pi * 1.001 if rig.water else 0.01, 1e9)
+    rate = None if format == "spice" else rate or rig.actuator.rate
+    if format in _SAMPLED and not rate:
+        raise InputError(f"--format {format} needs the controller's rate in Hz; give --rate, or set actuator.rate")
+    return rate
 
 
 def export(
@@ -154,30 +160,25 @@ def export(
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
     require_range("--sensor-scale", sensor_scale, 1e-12, 1e12)
     require_range("--drive-scale", drive_scale, 1e-12, 1e12)
-    factor = (-1 if invert else 1) * (drive_scale or 1) / (sensor_scale or 1)
-    whole = Rational(factor) * model.filter_of(design)
+    rig, factor = Rig.of(design), (-1 if invert else 1) * (drive_scale or 1) / (sensor_scale or 1)
+    whole = Rational(factor) * rig.filter
     if format != "zpk" and (whole.relative_degree < 0 or not whole.gain):
         raise InputError(
             "the filter has more zeros than poles, or a gain of 0, so it cannot be built; only zpk can hold it"
         )
-    if format == "spice" and rate:
-        raise InputError("--rate does not go with --format spice: a circuit is not sampled")
-    require_range("--rate", rate, model.band_edges(design)[1] / np.pi * 1.001 if design.tank else 0.01, 1e9)
-    rate = None if format == "spice" else rate or model.actuator_of(design).rate
-    if format in _SAMPLED and not rate:
-        raise InputError(f"--format {format} needs the controller's rate in Hz; give --rate, or set actuator.rate")
+    rate = _rate(rig, format, rate)
 
     with np.errstate(all="ignore"):  # coefficients that overflow their type are refused by name
         if format == "spice":
-            built = _as_circuit(design, whole, series)
+            built = _as_circuit(rig, whole, series)
         elif format == "zpk":
-            built = _as_roots(design, whole)
+            built = _as_roots(rig, whole)
         elif format == "c":
-            built = _as_c(design, whole, rate or 0, precision, prefix)
+            built = _as_c(rig, whole, rate or 0, precision, prefix)
         else:
-            built = _as_sections(design, whole, rate or 0, precision, as_csv=format == "csv")
-        check = (check_in_loop if design.tank else check_alone)(design, Rational(1 / factor) * built.running, rate)
-    report = {"format": format, "rate": rate, "delay": model.actuator_of(design).delay, "parts": built.parts}
-    report = plain(report | _conventions(design, invert, sensor_scale, drive_scale) | check)
-    report["warnings"] += built.warnings
-    return Export(None if report["problems"] and not force else built.write(report), report)
+            built = _as_sections(rig, whole, rate or 0, precision, as_csv=format == "csv")
+        report = ExportReport(format=format, rate=rate, delay=rig.actuator.delay, parts=list(built.parts))
+        report.input, report.output, report.sign = _conventions(rig, invert, sensor_scale, drive_scale)
+        report = (check_in_loop if rig.water else check_alone)(rig, Rational(1 / factor) * built.running, report)
+    report.warnings += built.warnings
+    return Export(None if report.problems and not force else built.write(report), plain(report))

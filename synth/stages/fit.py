@@ -8,11 +8,13 @@ from synth.errors import InputError, require_range
 from synth.files import model, schema
 from synth.files.design_file import change, from_dict
 from synth.files.results import with_result
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.response import Response, read_response
 from synth.files.text import Readable
 from synth.filters.fitting import Fit, fit_rational
 from synth.numerics import Array, rms
+from synth.results.fit import FitResult
 
 MOST_POLES = 50
 MOST_POLES_FOR_TOLERANCE = 24
@@ -54,6 +56,45 @@ def _orders(
     return possible
 
 
+def _error(found: Fit, response: Response, scale: Any = 1) -> float:
+    return rms((found(response.omega) - response.value) * scale) / rms(response.value * scale)
+
+
+def _design_with(best: Fit, response: Response, actuator: Design | None, delay: bool) -> Design:
+    section, data = msgspec.to_builtins(model.filter_section(best.rational)), response.value
+    if actuator:
+        return change(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
+    target = schema.Target(
+        *(tuple(each.tolist()) for each in (response.omega, np.abs(data), np.unwrap(np.angle(data))))
+    )
+    return from_dict(
+        {"target": msgspec.to_builtins(target), "filter": section},
+        {"actuator.delay": float(best.delay) if delay else None},
+    )
+
+
+def _result(best: Fit, response: Response, weights: Array, tolerance: float | None) -> FitResult:
+    reached, warnings = _error(best, response, weights), list(response.warnings)
+    if reached > 0.2 and not tolerance:
+        warnings.append(
+            f"the misfit is {reached:.0%}; try more --poles, --fit-delay, or --lag if the table counts lag as positive"
+        )
+    missed = (
+        f"the best fit, with {best.rational.order} poles, has an error of {reached:.3g}, over the tolerance; "
+        "the data may be noisier than that"
+    )
+    return FitResult(
+        error=_error(best, response),
+        weighted_error=reached,
+        poles=best.rational.order,
+        zeros=len(best.rational.all_zeros),
+        delay=best.delay,
+        understood=response.understood,
+        warnings=warnings,
+        problems=[missed] if tolerance and reached > tolerance else [],
+    )
+
+
 def fit(
     table: Readable,
     *,
@@ -76,53 +117,22 @@ def fit(
     """
     delay = fit_delay or actuator is not None
     if actuator:
-        model.flume_of(actuator)
+        Rig.of(actuator).require_plant()
         zeros = zeros or 0
     response = read_response(table, columns, channel, lag, decimal)
-    omega, data = response.omega, response.value
-    if len(omega) > MOST_ROWS:
-        raise InputError(f"the table has {len(omega)} rows; the limit for a fit is {MOST_ROWS}, so thin it")
+    if len(response.omega) > MOST_ROWS:
+        raise InputError(f"the table has {len(response.omega)} rows; the limit for a fit is {MOST_ROWS}, so thin it")
     weights = _weights(response, weight)
-
-    def error(found: Fit, scale: Any = 1) -> float:
-        return rms((found(omega) - data) * scale) / rms(data * scale)
 
     fits: list[Fit] = []
     with np.errstate(all="ignore"):  # trial poles may overflow; they are then refused
         for order in _orders(response, weights, poles, zeros, tolerance, delay):
-            fits.append(fit_rational(omega, data, weights, *order, delay, fits[-1] if fits else None))
-            if tolerance and error(fits[-1], weights) <= tolerance:
+            fits.append(
+                fit_rational(response.omega, response.value, weights, *order, delay, fits[-1] if fits else None)
+            )
+            if tolerance and _error(fits[-1], response, weights) <= tolerance:
                 break
-        best = min(fits, key=lambda each: error(each, weights))
+        best = min(fits, key=lambda each: _error(each, response, weights))
     if not 1e-250 < abs(best.rational.gain) < 1e250:
         raise InputError("the fit's gain is beyond what a number can hold; give --zeros nearer to --poles")
-
-    section, reached = msgspec.to_builtins(model.filter_section(best.rational)), error(best, weights)
-    if actuator:
-        design = change(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
-    else:
-        target = schema.Target(*(tuple(each.tolist()) for each in (omega, np.abs(data), np.unwrap(np.angle(data)))))
-        design = from_dict(
-            {"target": msgspec.to_builtins(target), "filter": section},
-            {"actuator.delay": float(best.delay) if delay else None},
-        )
-    warnings = list(response.warnings)
-    if reached > 0.2 and not tolerance:
-        warnings.append(
-            f"the misfit is {reached:.0%}; try more --poles, --fit-delay, or --lag if the table counts lag as positive"
-        )
-    missed = (
-        f"the best fit, with {best.rational.order} poles, has an error of {reached:.3g}, over the tolerance; "
-        "the data may be noisier than that"
-    )
-    result = {
-        "error": error(best),
-        "weighted_error": reached,
-        "poles": best.rational.order,
-        "zeros": len(best.rational.all_zeros),
-        "delay": best.delay,
-        "understood": response.understood,
-        "warnings": warnings,
-        "problems": [missed] if tolerance and reached > tolerance else [],
-    }
-    return with_result(design, "fit", result)
+    return with_result(_design_with(best, response, actuator, delay), _result(best, response, weights, tolerance))

@@ -3,13 +3,14 @@
 from synth.errors import require_range
 from synth.files import model
 from synth.files.checks import check_band, check_frequencies
-from synth.files.schema import MOST_POINTS, Band, Design
+from synth.files.rig import Rig
+from synth.files.schema import MOST_POINTS, Band
 from synth.numerics import Array
 
 
-def chosen_points(design: Design, span: tuple[float, float] | None, points: int | None) -> Array:
+def chosen_points(rig: Rig, span: tuple[float, float] | None, points: int | None) -> Array:
     """The band's own points, unless another range (in the band's unit) or count is asked for."""
-    band = model.band_of(design)
+    band = rig.band
     if span is None and points is None:
         return model.band_points(band)
     start, end = span or (band.start, band.end)
@@ -20,5 +21,5 @@ def chosen_points(design: Design, span: tuple[float, float] | None, points: int 
     band = Band(unit=band.unit, start=start, end=end, step=step, points=points)
     check_band(band, "--range")
     omega = model.band_points(band)
-    check_frequencies(design, omega[0], omega[-1], "--range")
+    check_frequencies(rig, omega[0], omega[-1], "--range")
     return omega

@@ -1,27 +1,31 @@
 import numpy as np
 
 from synth.errors import InputError
-from synth.files import model
 from synth.files.results import with_result
+from synth.files.rig import Rig
 from synth.files.schema import Design
+from synth.results.ideal import IdealResult
 from synth.stages.advice import rig_warnings
+
+
+def ideal_of(rig: Rig) -> IdealResult:
+    with np.errstate(divide="ignore", invalid="ignore"):  # a fixed zero or pole may lie on a band point
+        omega, response = rig.wanted_response()
+        remainder = response / rig.fixed(1j * omega)
+    return IdealResult(
+        omega=omega,
+        real=response.real,
+        imag=response.imag,
+        magnitude=np.abs(response),
+        phase=np.angle(response),
+        remainder_magnitude=np.abs(remainder),
+        remainder_phase=np.angle(remainder),
+        warnings=rig_warnings(rig),
+    )
 
 
 def ideal(design: Design) -> Design:
     """Add the response that absorbs perfectly, and what remains of it after the filter's fixed factors."""
     if design.target:
         raise InputError("the design has a target response and no tank, so it has no ideal; run synth optimize on it")
-    with np.errstate(divide="ignore", invalid="ignore"):  # a fixed zero or pole may lie on a band point
-        omega, response = model.wanted_response(design)
-        remainder = response / model.fixed_factors(design)(1j * omega)
-    result = {
-        "omega": omega,
-        "real": response.real,
-        "imag": response.imag,
-        "magnitude": np.abs(response),
-        "phase": np.angle(response),
-        "remainder_magnitude": np.abs(remainder),
-        "remainder_phase": np.angle(remainder),
-        "warnings": rig_warnings(design),
-    }
-    return with_result(design, "ideal", result)
+    return with_result(design, ideal_of(Rig.of(design)))

@@ -1,24 +1,26 @@
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from synth.analysis.separation import SINGULAR, Spectra, Waves, envelope, resolving_power
 from synth.errors import InputError, require_range
-from synth.files import model
 from synth.files.design_file import change
-from synth.files.results import Result, with_result
+from synth.files.results import with_result
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.record import Record, read_record
 from synth.files.text import Readable, check_writable
 from synth.numerics import Array
-from synth.water.separation import SINGULAR, Spectra, Waves, envelope, resolving_power
+from synth.results.measure import MeasureResult
 from synth.water.waves import Water
 
 _MOST_ROWS = 120
 _NEAR = 0.08  # of a frequency, for what counts as that wave or its harmonic
 
 
-def _by_frequency(waves: Waves, edges: Array) -> Result:
+def _by_frequency(waves: Waves, edges: Array) -> dict[str, Any]:
     group = np.clip(np.searchsorted(edges, waves.omega) - 1, 0, len(edges) - 2)
 
     def total(values: Array) -> Array:
@@ -51,7 +53,28 @@ def _masked_ranges(water: Water, positions: Array, low: float, high: float) -> l
     return (omega[ends] / (2 * np.pi)).tolist()[:50]
 
 
-def _from_array(record: Record, water: Water, positions: Array, band: tuple[float, float] | None) -> Result:
+def _array_warnings(result: MeasureResult, waves: Waves, at_main: Array, at_overtones: Array) -> list[str]:
+    kept, lost = ~waves.masked, result.masked_energy or 0.0
+    warnings = []
+    if lost > 0.01:
+        ranges = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:4])
+        warnings.append(f"the spacing is singular at {ranges} Hz, so {lost:.0%} of the energy is masked and left out")
+    is_regular = waves.incident[kept & at_main].sum() > 0.7 * waves.incident[kept].sum()
+    share = waves.reflected[kept & at_overtones].sum() / (waves.reflected[kept].sum() or 1)
+    if is_regular and share > 0.25:
+        warnings.append(
+            f'{share:.0%} of the "reflected" energy sits at harmonics of the main wave, where bound waves mimic it. '
+            f"At {result.main_frequency:.3g} Hz alone the reflection is {result.main_reflection:.3g}; "
+            "narrow --band to measure just that"
+        )
+    if (result.reflection or 0) > 1.2:
+        warnings.append(
+            "more comes back than arrives; --positions must grow in the direction that the incident wave travels"
+        )
+    return warnings
+
+
+def _from_array(record: Record, water: Water, positions: Array, band: tuple[float, float] | None) -> MeasureResult:
     spectra = Spectra.of(record.gauges, record.step, 1.1 * band[1] if band else np.inf)
     low, high = (band[0] or spectra.omega[0], min(band[1], np.pi / record.step)) if band else spectra.lively_band()
     inside = (spectra.omega >= low) & (spectra.omega <= high)
@@ -73,39 +96,24 @@ def _from_array(record: Record, water: Water, positions: Array, band: tuple[floa
     harmonic = np.round(waves.omega / main)
     at_harmonic = np.abs(waves.omega / main - harmonic) < _NEAR * harmonic
     at_main = at_harmonic & (harmonic == 1)
-    result: Result = {
-        "method": "array",
-        "reflection": waves.reflection(),
-        "incident_amplitude": np.sqrt(waves.incident[kept].sum()),
-        "reflected_amplitude": np.sqrt(waves.reflected[kept].sum()),
-        "main_frequency": main / (2 * np.pi),
-        "main_reflection": waves.reflection(at_main),
-        "positions": positions,
-        "band": [low / (2 * np.pi), high / (2 * np.pi)],
-        "masked": _masked_ranges(water, positions, low, high),
-        "masked_energy": lost,
+    result = MeasureResult(
+        method="array",
+        reflection=waves.reflection(),
+        incident_amplitude=np.sqrt(waves.incident[kept].sum()),
+        reflected_amplitude=np.sqrt(waves.reflected[kept].sum()),
+        main_frequency=main / (2 * np.pi),
+        main_reflection=waves.reflection(at_main),
+        positions=positions,
+        band=[low / (2 * np.pi), high / (2 * np.pi)],
+        masked=_masked_ranges(water, positions, low, high),
+        masked_energy=lost,
         **_by_frequency(waves, np.linspace(low, high, int(np.clip(inside.sum() // 4, 1, _MOST_ROWS)) + 1)),
-    }
-    warnings = []
-    if lost > 0.01:
-        ranges = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in result["masked"][:4])
-        warnings.append(f"the spacing is singular at {ranges} Hz, so {lost:.0%} of the energy is masked and left out")
-    is_regular = waves.incident[kept & at_main].sum() > 0.7 * waves.incident[kept].sum()
-    share = waves.reflected[kept & at_harmonic & (harmonic > 1)].sum() / (waves.reflected[kept].sum() or 1)
-    if is_regular and share > 0.25:
-        warnings.append(
-            f'{share:.0%} of the "reflected" energy sits at harmonics of the main wave, where bound waves mimic it. '
-            f"At {result['main_frequency']:.3g} Hz alone the reflection is {result['main_reflection']:.3g}; "
-            "narrow --band to measure just that"
-        )
-    if result["reflection"] > 1.2:
-        warnings.append(
-            "more comes back than arrives; --positions must grow in the direction that the incident wave travels"
-        )
-    return result | {"warnings": warnings}
+    )
+    result.warnings = _array_warnings(result, waves, at_main, at_harmonic & (harmonic > 1))
+    return result
 
 
-def _from_traverse(record: Record, band: tuple[float, float] | None) -> Result:
+def _from_traverse(record: Record, band: tuple[float, float] | None) -> MeasureResult:
     found = envelope(record.gauges[0], record.step, *(band or (0, np.inf)))
     if not found.largest > 0:
         raise InputError(
@@ -113,17 +121,17 @@ def _from_traverse(record: Record, band: tuple[float, float] | None) -> Result:
         )
     few = "the envelope has under two swings, so its extremes may be missed; draw the probe over a wavelength or more"
     reflection = (found.largest - found.smallest) / (found.largest + found.smallest)
-    return {
-        "method": "traverse",
-        "reflection": reflection,
-        "incident_amplitude": (found.largest + found.smallest) / 2,
-        "reflected_amplitude": (found.largest - found.smallest) / 2,
-        "main_frequency": found.omega / (2 * np.pi),
-        "omega": [found.omega],
-        "frequency": [found.omega / (2 * np.pi)],
-        "magnitude": [reflection],
-        "warnings": [few] if found.turns < 2 else [],
-    }
+    return MeasureResult(
+        method="traverse",
+        reflection=reflection,
+        incident_amplitude=(found.largest + found.smallest) / 2,
+        reflected_amplitude=(found.largest - found.smallest) / 2,
+        main_frequency=found.omega / (2 * np.pi),
+        omega=np.array([found.omega]),
+        frequency=np.array([found.omega / (2 * np.pi)]),
+        magnitude=np.array([reflection]),
+        warnings=[few] if found.turns < 2 else [],
+    )
 
 
 def _positions(stated: Sequence[float] | None) -> Array:
@@ -134,6 +142,19 @@ def _positions(stated: Sequence[float] | None) -> Array:
     if len(set(stated)) < 2:
         raise InputError(f"--positions are all {stated[0]:g}; the gauges must stand apart along the tank")
     return np.array(stated, float)
+
+
+def _describe_record(result: MeasureResult, read: Record) -> None:
+    duration = read.step * read.gauges.shape[1]
+    result.window, result.understood = [read.start, read.start + duration], read.understood
+    result.warnings[:0] = read.warnings
+    if (waves := duration * result.main_frequency) < 5:
+        result.warnings.append(f"the record holds only {waves:.1f} waves; five or more are needed to trust the figures")
+    if read.longest_gap * result.main_frequency > 0.25:
+        result.warnings.append(
+            f"samples lie up to {read.longest_gap:.3g} s apart, over a quarter of a wave; "
+            "choose a --window without such gaps"
+        )
 
 
 def measure(
@@ -167,34 +188,26 @@ def measure(
     require_range("--depth", depth, 1e-4, 1e5)
     overrides = {} if depth is None else {"tank.depth": depth}
     design = change(design or Design(format=1, units="m"), overrides)
-    if not (traverse or design.tank):
+    rig = Rig.of(design)
+    if not (traverse or rig.water):
         raise InputError("give the water's depth with --depth, or a --design that holds it")
     if traverse and positions and len(positions) > 1:
         raise InputError("--traverse takes one moving probe, so leave --positions out")
     count = 1 if traverse else None if positions is None else len(_positions(positions))
-    read = read_record(record, design.units or "m", count, columns, rate, window, unit, decimal)
+    read = read_record(record, rig.units.length, count, columns, rate, window, unit, decimal)
     for number, spread in enumerate(np.ptp(read.gauges, axis=1), 1):
         if not spread:
             raise InputError(f"gauge {number} of those used never moves; leave it out with --columns")
     omega_band = (2 * np.pi * band[0], 2 * np.pi * band[1]) if band else None
-    if design.tank and not traverse:
-        water = model.water_of(design.units, design.tank, design.water)
-        result = _from_array(read, water, _positions(read.positions if positions is None else positions), omega_band)
+    if rig.water and not traverse:
+        result = _from_array(
+            read, rig.water, _positions(read.positions if positions is None else positions), omega_band
+        )
     else:
         result = _from_traverse(read, omega_band)
-
-    duration, warnings = read.step * read.gauges.shape[1], read.warnings + result["warnings"]
-    if (waves := duration * result["main_frequency"]) < 5:
-        warnings.append(f"the record holds only {waves:.1f} waves; five or more are needed to trust the figures")
-    if read.longest_gap * result["main_frequency"] > 0.25:
-        warnings.append(
-            f"samples lie up to {read.longest_gap:.3g} s apart, over a quarter of a wave; "
-            "choose a --window without such gaps"
-        )
-    result |= {"window": [read.start, read.start + duration], "understood": read.understood, "warnings": warnings}
-    design = with_result(design, "measure", result)
+    _describe_record(result, read)
     if plot is not None:
         from synth.plots.records import draw_measurement
 
-        draw_measurement(design, plot)
-    return design
+        draw_measurement(rig, result, plot)
+    return with_result(design, result)

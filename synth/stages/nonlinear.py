@@ -3,7 +3,7 @@
 import numpy as np
 
 from synth.files import model
-from synth.files.schema import Design
+from synth.files.rig import Rig
 from synth.numerics import Array
 from synth.water.second_order import bound_harmonic, second_harmonic
 from synth.water.wavemaker import breaking_height, ursell_number
@@ -14,14 +14,14 @@ AMPLIFIES = 1.1
 _NOTICEABLE = 0.002  # of the wave's amplitude
 
 
-def _where(design: Design, omega: Array) -> str:
-    unit = model.band_unit(design)
+def _where(rig: Rig, omega: Array) -> str:
+    unit = rig.band_unit
     start, end = sorted(model.from_omega(omega[[0, -1]], unit))
     return f"at {start:.3g} {unit}" if f"{start:.3g}" == f"{end:.3g}" else f"from {start:.3g} to {end:.3g} {unit}"
 
 
-def nonlinear_warnings(design: Design, omega: Array, amplitude: float) -> list[str]:
-    water, length = model.flume_of(design).water, model.units_of(design).length
+def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
+    water, length = rig.plant.water, rig.units.length
     k, found = water.wavenumber(omega), []
     waves = f"waves of amplitude {amplitude:g} {length}"
     for values, limit, fault, measure in (
@@ -38,28 +38,28 @@ def nonlinear_warnings(design: Design, omega: Array, amplitude: float) -> list[s
             allowed = amplitude * limit / values.max()
             digit = 10 ** (np.floor(np.log10(allowed)) - 1)  # rounded down, so that the advice can be followed
             found.append(
-                f"{waves} {fault} {_where(design, omega[values > limit])}: {measure} reaches {values.max():.3g}, "
+                f"{waves} {fault} {_where(rig, omega[values > limit])}: {measure} reaches {values.max():.3g}, "
                 f"over {limit:g}. Keep the amplitude under {allowed // digit * digit:.2g} {length} there"
             )
     return found
 
 
-def harmonic_warnings(design: Design, omega: Array, amplitude: float, reflection_at_double: Array) -> list[str]:
+def harmonic_warnings(rig: Rig, omega: Array, amplitude: float, reflection_at_double: Array) -> list[str]:
     """The paddle sheds a free wave at twice the frequency, which the far wall sends back to it."""
     if not (amplified := reflection_at_double > AMPLIFIES).any():
         return []
-    flume, worst = model.flume_of(design), int(reflection_at_double.argmax())
+    plant, worst = rig.plant, int(reflection_at_double.argmax())
     at = omega[worst : worst + 1]
-    shed = float(np.abs(second_harmonic(flume.water, flume.paddle, at).free[0]))
+    shed = float(np.abs(second_harmonic(plant.water, plant.paddle, at).free[0]))
     known = np.isfinite(shed)
-    share = amplitude * (shed if known else float(bound_harmonic(flume.water, flume.water.wavenumber(at))[0]))
+    share = amplitude * (shed if known else float(bound_harmonic(plant.water, plant.water.wavenumber(at))[0]))
     if share * reflection_at_double[worst] < _NOTICEABLE:
         return []
     runs = np.split(omega[amplified], np.flatnonzero(np.diff(np.flatnonzero(amplified)) > 1) + 1)
     size = f", where it is shed at {share:.1%} of the wave's amplitude" if known else ""
     return [
-        f"waves {' and '.join(_where(design, run) for run in runs[:3])} shed a second harmonic that lands "
+        f"waves {' and '.join(_where(rig, run) for run in runs[:3])} shed a second harmonic that lands "
         f"where the absorber amplifies: {reflection_at_double[worst]:.3g} times for the wave at "
-        f"{model.frequency_text(design, at[0])}{size}. "
+        f"{rig.frequency_text(at[0])}{size}. "
         "It can build up in a closed tank; use smaller waves, or a filter from synth design"
     ]

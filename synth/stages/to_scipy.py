@@ -1,6 +1,6 @@
 from typing import TYPE_CHECKING
 
-from synth.files import model
+from synth.files.rig import Rig
 from synth.files.schema import Design
 
 if TYPE_CHECKING:
@@ -9,4 +9,4 @@ if TYPE_CHECKING:
 
 def to_scipy(design: Design) -> "ZerosPolesGain":
     """The design's whole filter, fixed factors included, as a continuous-time system of scipy.signal."""
-    return model.filter_of(design).to_scipy()
+    return Rig.of(design).filter.to_scipy()

@@ -3,10 +3,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from synth.errors import InputError, require_range
-from synth.files import model
-from synth.files.results import Result, with_result
+from synth.files.results import with_result
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.numerics import Array
+from synth.results.wavemaker import Surface, WavemakerResult
 from synth.stages.frequencies import chosen_points
 from synth.stages.nonlinear import nonlinear_warnings
 from synth.water import second_order
@@ -18,25 +19,62 @@ _MOST_DISTANCES = 500
 _LOCAL_LISTED = 9
 
 
-def _second_order(flume: Flume, omega: Array, k: Array) -> tuple[Result, list[str]]:
-    water, paddle = flume.water, flume.paddle
-    harmonic = second_order.second_harmonic(water, paddle, omega)
-    warnings = []
-    if paddle.has_jump(water.depth):
-        warnings.append(
+def _harmonic_warnings(plant: Flume, harmonic: second_order.Harmonic) -> list[str]:
+    if plant.paddle.has_jump(plant.water.depth):
+        return [
             "the paddle's profile has a jump, at whose corner the second-order series does not converge, so the free "
             "harmonic and its correction are not given. A piston to the floor, or a profile that tapers to 0, has them"
-        )
-    elif np.isnan(harmonic.free).any():
-        warnings.append(f"the free harmonic is not given where kh passes {second_order.DEEPEST:g}; narrow --range")
-    return {
-        "bound_second_harmonic": second_order.bound_harmonic(water, k),
-        "free_second_harmonic": np.abs(harmonic.free),
-        "second_harmonic_correction": np.abs(harmonic.correction),
-        "correction_phase_making": np.angle(harmonic.correction),
-        "correction_phase_absorbing": -np.angle(harmonic.correction),
-        "return_current": second_order.return_current(water, k),
-    }, warnings
+        ]
+    if np.isnan(harmonic.free).any():
+        return [f"the free harmonic is not given where kh passes {second_order.DEEPEST:g}; narrow --range"]
+    return []
+
+
+def _places(depth: float, distances: Sequence[float] | None) -> Array:
+    places = depth * np.array([0, 0.05, 0.1, 0.25, 0.5, 1, 2]) if distances is None else np.array(distances, float)
+    require_range("the count of --distances", len(places), 1, _MOST_DISTANCES)
+    for place in places:
+        require_range("--distances", place, 0, 1e4)
+    return places
+
+
+def _hydrodynamics(
+    rig: Rig, omega: Array, places: Array, height: float | None, stroke: float | None
+) -> WavemakerResult:
+    plant, water = rig.plant, rig.plant.water
+    k, wave, load = water.wavenumber(omega), plant.wave_per_motion(omega), load_per_motion(plant, omega)
+    arm = abs(plant.paddle.at_waterline) or plant.reach
+    whole, local = surface(plant, omega, places)
+    harmonic = second_order.second_harmonic(water, plant.paddle, omega)
+    result = WavemakerResult(
+        omega=omega,
+        wavenumber=k,
+        local_wavenumbers=np.abs(water.local_modes(omega, _LOCAL_LISTED).k),
+        wavelength=2 * np.pi / k,
+        phase_speed=omega / k,
+        group_speed=water.group_speed(k),
+        height_over_stroke=wave / arm,
+        added_mass=load.real / omega**2,
+        damping=-load.imag / omega,
+        breaking_height=breaking_height(water, k),
+        clear_distance=clear_distance(plant, omega),
+        surface=Surface(places, np.abs(whole).T, np.angle(whole).T, local.T),
+        bound_second_harmonic=second_order.bound_harmonic(water, k),
+        free_second_harmonic=np.abs(harmonic.free),
+        second_harmonic_correction=np.abs(harmonic.correction),
+        correction_phase_making=np.angle(harmonic.correction),
+        correction_phase_absorbing=-np.angle(harmonic.correction),
+        return_current=second_order.return_current(water, k),
+        warnings=_harmonic_warnings(plant, harmonic),
+    )
+    if height is not None:
+        motion = height / 2 / wave
+        result.height, result.stroke, result.load = height, 2 * motion * arm, np.abs(load) * motion
+        result.power = -load.imag * omega * motion**2 / 2
+        result.warnings += nonlinear_warnings(rig, omega, height / 2)
+    if stroke is not None:
+        result.stroke_limit, result.largest_height = stroke, np.minimum(stroke * wave / arm, result.breaking_height)
+    return result
 
 
 def wavemaker(
@@ -53,53 +91,16 @@ def wavemaker(
     `height` (crest to trough) adds the stroke, load and power that such waves take; `stroke` (end to end, at the
     waterline) adds the largest wave. The surface near the paddle is given at `distances`.
     """
-    flume, omega = model.flume_of(design), chosen_points(design, span, points)
-    water, paddle = flume.water, flume.paddle
+    rig = Rig.of(design)
+    omega = chosen_points(rig, span, points)
     if len(omega) > MOST_POINTS:
         raise InputError(
             f"the band has {len(omega)} points; the limit for this command is {MOST_POINTS}, so give --points"
         )
     for option, value in (("--height", height), ("--stroke", stroke)):
         require_range(option, value, 1e-9, 1e5)
-    places = (
-        water.depth * np.array([0, 0.05, 0.1, 0.25, 0.5, 1, 2]) if distances is None else np.array(distances, float)
-    )
-    require_range("the count of --distances", len(places), 1, _MOST_DISTANCES)
-    for place in places:
-        require_range("--distances", place, 0, 1e4)
-
-    k = water.wavenumber(omega)
-    wave, load = flume.wave_per_motion(omega), load_per_motion(flume, omega)
-    arm = abs(paddle.at_waterline) or paddle.reach
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # a submerged paddle makes no short waves
-        whole, local = surface(flume, omega, places)
-        second, warnings = _second_order(flume, omega, k)
-        result = {
-            "omega": omega,
-            "wavenumber": k,
-            "local_wavenumbers": np.abs(water.local_modes(omega, _LOCAL_LISTED).k),
-            "wavelength": 2 * np.pi / k,
-            "phase_speed": omega / k,
-            "group_speed": water.group_speed(k),
-            "height_over_stroke": wave / arm,
-            "added_mass": load.real / omega**2,
-            "damping": -load.imag / omega,
-            "breaking_height": breaking_height(water, k),
-            "clear_distance": clear_distance(flume, omega),
-            "surface": {"distance": places, "amplitude": np.abs(whole).T, "phase": np.angle(whole).T, "local": local.T},
-            **second,
-        }
-        if height is not None:
-            motion = height / 2 / wave
-            result |= {
-                "height": height,
-                "stroke": 2 * motion * arm,
-                "load": np.abs(load) * motion,
-                "power": -load.imag * omega * motion**2 / 2,
-            }
-            warnings += nonlinear_warnings(design, omega, height / 2)
-    if stroke is not None:
-        result |= {"stroke_limit": stroke, "largest_height": np.minimum(stroke * wave / arm, breaking_height(water, k))}
-    if not paddle.at_waterline:
-        warnings.append("the paddle does not move at the waterline, so stroke is taken where it moves most")
-    return with_result(design, "wavemaker", result | {"warnings": warnings})
+        result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height, stroke)
+    if not rig.plant.paddle.at_waterline:
+        result.warnings.append("the paddle does not move at the waterline, so stroke is taken where it moves most")
+    return with_result(design, result)

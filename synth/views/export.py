@@ -1,20 +1,18 @@
-from synth.files.results import Result
 from synth.files.schema import Design
+from synth.results.export import ExportReport
 from synth.views.tables import columns, console, facts, heading, number
 
 
-def show(design: Design, report: Result) -> None:
-    heading(f"Export as {report['format']}", design)
-    if report.get("parts"):
-        counts, kinds, names = zip(*report["parts"])
+def show(design: Design, report: ExportReport) -> None:
+    heading(f"Export as {report.format}", design)
+    if report.parts:
+        counts, kinds, names = zip(*report.parts)
         columns({"count": counts, "part": kinds, "names": names}, most=len(counts), text=["part", "names"])
-    rows = [(key, report[key]) for key in ("input", "output", "sign")]
-    rows += [("rate", f"{report['rate']:g} Hz")] if report["rate"] else []
+    rows = [(key, getattr(report, key)) for key in ("input", "output", "sign")]
+    rows += [("rate", f"{report.rate:g} Hz")] if report.rate else []
     if design.tank:
-        worst = (
-            f"{number(report['worst_in_band'], 3)} as it will run; {number(report['worst_as_designed'], 3)} as designed"
-        )
-        rows += [("worst |R| in band", worst), ("margin |1 - HAG|", number(report["margin"], 3))]
+        worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
+        rows += [("worst |R| in band", worst), ("margin |1 - HAG|", number(report.margin, 3))]
     facts(rows)
-    verdict = "STABLE" if report["stable"] else "NOT STABLE"
-    console().print(f"{verdict} as it will run", style="bold green" if report["stable"] else "bold red")
+    verdict = "STABLE" if report.stable else "NOT STABLE"
+    console().print(f"{verdict} as it will run", style="bold green" if report.stable else "bold red")

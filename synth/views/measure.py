@@ -1,22 +1,23 @@
 import numpy as np
 
-from synth.files import model
-from synth.files.results import Result
+from synth.files.rig import Rig
 from synth.files.schema import Design
+from synth.results.measure import MeasureResult
 from synth.views.tables import MOST_ROWS, columns, facts, heading, number
 
 
-def show(design: Design, result: Result) -> None:
+def show(design: Design, result: MeasureResult) -> None:
+    rig = Rig.of(design)
     heading("Measured reflection", design)
-    facts([("read", result["understood"])])
-    length = model.units_of(design).length
-    rows = [("reflection", number(result["reflection"], 3))]
-    if result["method"] == "array":
-        rows[0] = ("reflection", f"{rows[0][1]} from {result['band'][0]:.3g} to {result['band'][1]:.3g} Hz")
-        rows.append(("main wave", f"{number(result['main_reflection'], 3)} at {result['main_frequency']:.4g} Hz"))
-        masked = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in result["masked"][:6])
+    facts([("read", result.understood)])
+    length = rig.units.length
+    rows = [("reflection", number(result.reflection, 3))]
+    if result.band:
+        rows[0] = ("reflection", f"{rows[0][1]} from {result.band[0]:.3g} to {result.band[1]:.3g} Hz")
+        rows.append(("main wave", f"{number(result.main_reflection, 3)} at {result.main_frequency:.4g} Hz"))
+        masked = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:6])
         rows += [("masked", f"{masked} Hz, where the spacing is singular")] if masked else []
-        sizes = np.array(result["incident"], float)
+        sizes = np.asarray(result.incident)
         strong = np.flatnonzero(sizes > 0.03 * np.nanmax(sizes, initial=0))
         titles = {
             "frequency": "f\nHz",
@@ -24,12 +25,10 @@ def show(design: Design, result: Result) -> None:
             "reflected": f"reflected\n{length}",
             "magnitude": "|R|",
         }
-        data = {title: [result[key][index] for index in strong] for key, title in titles.items()}
-        if design.filter and design.paddle:
-            data["|R|\npredicted"] = np.abs(
-                model.loop_of(design).reflection(np.array(result["omega"])[strong])
-            ).tolist()
+        data = {title: getattr(result, key)[strong] for key, title in titles.items()}
+        if rig.has_loop:
+            data["|R|\npredicted"] = np.abs(rig.loop.reflection(result.omega[strong]))
         columns(data, most=MOST_ROWS)
     else:
-        rows.append(("main wave", f"{result['main_frequency']:.4g} Hz"))
-    facts([*rows, ("incident amplitude", f"{number(result['incident_amplitude'])} {length}")])
+        rows.append(("main wave", f"{result.main_frequency:.4g} Hz"))
+    facts([*rows, ("incident amplitude", f"{number(result.incident_amplitude)} {length}")])

@@ -1,15 +1,15 @@
-from synth.files.results import Result
 from synth.files.schema import Design
+from synth.results.optimize import OptimizeResult
 from synth.views.tables import columns, facts, filter_facts, heading, roots_text
 
 
-def show(design: Design, result: Result) -> None:
+def show(design: Design, result: OptimizeResult) -> None:
     heading("Relaxation", design)
-    history = result["history"]
-    last = len(history) - 1 - result["polished"]
+    history = result.history.tolist()
+    last = len(history) - 1 - result.polished
     sweeps = sorted({n for n in (0, 1, 2, 3, 5, 10, 20, last // 2, last) if n <= last})
     errors = [history[n] for n in sweeps] + history[last + 1 :]
     bars = ["#" * round(30 * error / (max(errors) or 1)) for error in errors]
     columns({"sweep": [*sweeps, "polish"][: len(errors)], "error": errors, "": bars}, text=[""])
-    before = [(f"{key} before", roots_text(result["start"][key])) for key in ("zeros", "poles")]
+    before = [(f"{key} before", roots_text(getattr(result.start, key))) for key in ("zeros", "poles")]
     facts(before + filter_facts(design))

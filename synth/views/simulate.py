@@ -1,24 +1,25 @@
-from synth.files import model
-from synth.files.results import Result
+from synth.files.rig import Rig
 from synth.files.schema import Design
+from synth.results.simulate import SimulateResult
 from synth.views.tables import facts, heading, number
 
 
-def show(design: Design, result: Result) -> None:
+def show(design: Design, result: SimulateResult) -> None:
+    rig = Rig.of(design)
     heading("Simulation", design)
-    length = model.units_of(design).length
+    length = rig.units.length
     waves = {
         "regular": "regular waves",
         "jonswap": "a JONSWAP sea",
         "pulse": "a pulse",
         "recorded": "a recorded signal",
-    }[result["input"]]
-    waves += f" of period {result['period']:.4g} s" if result["period"] else ""
-    waves += f", amplitude {result['amplitude']:g} {length}" if result["amplitude"] else ""
+    }[result.input]
+    waves += f" of period {result.period:.4g} s" if result.period else ""
+    waves += f", amplitude {result.amplitude:g} {length}" if result.amplitude else ""
 
     def calming(prefix: str) -> str:
-        time = result[f"{prefix}calming_time"]
-        left = f"{result[f'{prefix}height_left']:.0%} of the height is left at the end"
+        time = getattr(result, f"{prefix}calming_time")
+        left = f"{getattr(result, f'{prefix}height_left'):.0%} of the height is left at the end"
         return (
             left
             if time is None
@@ -29,27 +30,25 @@ def show(design: Design, result: Result) -> None:
         ("input", waves),
         (
             "tank",
-            f"{result['length']:g} {length} long"
-            + (" (picked, since the design has no tank.length)" if result["length_picked"] else ""),
+            f"{result.length:g} {length} long"
+            + (" (picked, since the design has no tank.length)" if result.length_picked else ""),
         ),
         (
             "run",
-            f"{result['duration']:.4g} s at {result['rate']:g} Hz; "
-            f"the wavemaker stops at {result['wavemaker_stops']:.4g} s",
+            f"{result.duration:.4g} s at {result.rate:g} Hz; the wavemaker stops at {result.wavemaker_stops:.4g} s",
         ),
         (
             "reflection",
-            number(result["reflection"], 3)
-            + (" over the band" if result["input"] != "regular" and result["reflection"] else ""),
+            number(result.reflection, 3)
+            + (" over the band" if result.input != "regular" and result.reflection else ""),
         ),
         (
             "paddle peak",
-            f"{number(result['paddle_peak'], 3)} {length} from rest, "
-            f"{number(result['paddle_peak_speed'], 3)} {length}/s",
+            f"{number(result.paddle_peak, 3)} {length} from rest, {number(result.paddle_peak_speed, 3)} {length}/s",
         ),
         ("calming", calming("")),
         ("with a solid wall", calming("wall_")),
     ]
-    if result["height_left"] == 1 and (result["growth_rate"] or 0) > 0:
-        rows.append(("growth rate", f"{number(result['growth_rate'], 3)} 1/s"))
+    if result.height_left == 1 and (result.growth_rate or 0) > 0:
+        rows.append(("growth rate", f"{number(result.growth_rate, 3)} 1/s"))
     facts(rows)

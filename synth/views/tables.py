@@ -9,10 +9,13 @@ from rich.console import Console
 from rich.table import Table
 
 from synth.files import model
+from synth.files.rig import Rig
 from synth.files.schema import Design, Response
 from synth.files.text import printable
+from synth.numerics import Array
 
 MOST_ROWS = 21
+Cells = Sequence[Any] | Array
 
 
 @cache
@@ -30,7 +33,7 @@ def heading(title: str, design: Design | None = None) -> None:
 
 
 def number(value: Any, digits: int = 4) -> str:
-    if value is None:
+    if value is None or value != value:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
@@ -38,7 +41,7 @@ def number(value: Any, digits: int = 4) -> str:
 
 
 def columns(
-    data: Mapping[str, Sequence[Any]], most: int = MOST_ROWS, text: Iterable[str] = (), say_if_cut: bool = True
+    data: Mapping[str, Cells], most: int = MOST_ROWS, text: Iterable[str] = (), say_if_cut: bool = True
 ) -> None:
     """A table by columns. Of a long one, evenly spaced rows. Columns named in `text` are left-aligned."""
     count = len(next(iter(data.values())))
@@ -55,7 +58,7 @@ def columns(
 
 def _cell(value: Any) -> str:
     """Trailing zeros stay, so that a column's digits line up."""
-    return f"{value:#.4g}".rstrip(".") if isinstance(value, float) else number(value)
+    return f"{value:#.4g}".rstrip(".") if isinstance(value, float) and value == value else number(value)
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> None:
@@ -67,8 +70,8 @@ def facts(rows: Iterable[tuple[str, str]]) -> None:
     console().print(table)
 
 
-def frequency_columns(design: Design, omega: Sequence[float]) -> dict[str, Sequence[Any]]:
-    unit = model.band_unit(design)
+def frequency_columns(rig: Rig, omega: Array) -> dict[str, Cells]:
+    unit = rig.band_unit
     own = {} if unit == "rad/s" else {"period\ns" if unit == "s" else "f\nHz": model.from_omega(omega, unit).tolist()}
     return {**own, "ω\nrad/s": omega}
 

@@ -1,30 +1,26 @@
-from synth.files import model
-from synth.files.results import Result
+from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.views.tables import columns, frequency_columns, heading
+from synth.results.wavemaker import WavemakerResult
+from synth.views.tables import Cells, columns, frequency_columns, heading
 
 _ROWS = 11
 _DISTANCES = 7
 
 
-def show(design: Design, result: Result) -> None:
-    units, frequencies = model.units_of(design), frequency_columns(design, result["omega"])
+def show(design: Design, result: WavemakerResult) -> None:
+    rig = Rig.of(design)
+    units, frequencies = rig.units, frequency_columns(rig, result.omega)
     length, per_motion = units.length, f"{units.load} per {units.paddle}"
     lead = dict([next(iter(frequencies.items()))])
 
-    def table(titles: dict[str, str], first: Result = lead) -> None:
-        columns(
-            first | {title: result[key] for key, title in titles.items() if key in result}, most=_ROWS, say_if_cut=False
-        )
+    def table(titles: dict[str, str], first: dict[str, Cells] = lead, say_if_cut: bool = False) -> None:
+        given = {title: values for key, title in titles.items() if (values := getattr(result, key)) is not None}
+        columns(first | given, most=_ROWS, say_if_cut=say_if_cut)
 
     heading("Waves", design)
-    result = result | {"first_local": [row[0] for row in result["local_wavenumbers"]]}
-    waves = {
-        "wavenumber": f"k\n1/{length}",
-        "first_local": f"first local\n1/{length}",
-        "wavelength": f"wavelength\n{length}",
-    }
-    table(waves | {"phase_speed": f"phase speed\n{length}/s", "group_speed": f"group speed\n{length}/s"}, frequencies)
+    numbers = {f"k\n1/{length}": result.wavenumber, f"first local\n1/{length}": result.local_wavenumbers[:, 0]}
+    speeds = {"phase_speed": f"phase speed\n{length}/s", "group_speed": f"group speed\n{length}/s"}
+    table({"wavelength": f"wavelength\n{length}"} | speeds, frequencies | numbers)
     heading("Paddle, per unit width")
     paddle = {
         "added_mass": f"added mass\n{per_motion}/s²",
@@ -33,9 +29,9 @@ def show(design: Design, result: Result) -> None:
     }
     table({"height_over_stroke": "height over\nstroke"} | paddle)
     asked = [
-        f"{words} {result[key]:g} {length}"
+        f"{words} {getattr(result, key):g} {length}"
         for key, words in (("height", "waves of height"), ("stroke_limit", "a stroke of"))
-        if key in result
+        if getattr(result, key)
     ]
     if asked:
         heading(f"For {', and for '.join(asked)}")
@@ -49,10 +45,10 @@ def show(design: Design, result: Result) -> None:
             }
         )
     heading("Surface near the paddle, over the wave's amplitude")
-    surface = result["surface"]
+    surface = result.surface
     near = {
-        f"at\n{place:.3g} {length}": [row[index] for row in surface["amplitude"]]
-        for index, place in enumerate(surface["distance"][:_DISTANCES])
+        f"at\n{place:.3g} {length}": surface.amplitude[:, index]
+        for index, place in enumerate(surface.distance[:_DISTANCES])
     }
     table({"clear_distance": f"local < 1%\npast, {length}"}, lead | near)
     heading("Second order, per amplitude squared")
@@ -61,11 +57,4 @@ def show(design: Design, result: Result) -> None:
         "second_harmonic_correction": f"correction\n{units.paddle}/{length}²",
         "correction_phase_making": "its phase,\nmaking, rad",
     }
-    columns(
-        lead
-        | {
-            title: result[key]
-            for key, title in (second | {"return_current": f"return current\n1/({length}·s)"}).items()
-        },
-        most=_ROWS,
-    )
+    table(second | {"return_current": f"return current\n1/({length}·s)"}, say_if_cut=True)

@@ -1,26 +1,26 @@
-"""A flume with its paddle and sensor: everything that the filter has to work against."""
+"""The plant of a flume with a flat floor and an upright paddle, from its series of modes."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from synth.numerics import Array, bisect, peaks
+from synth.numerics import Array, Function, bisect, peaks
+from synth.water.bank import Bank
+from synth.water.flat_bank import oscillator_bank
 from synth.water.local import LocalField
 from synth.water.paddle import Paddle
+from synth.water.plant import Hydrodynamics, Plant
 from synth.water.sensors import Sensor
 from synth.water.waves import Water
 
 NEAR_AXIS = 0.2  # |Re s| / Im s within which the mode series keeps clear of its branch points
-SHORT_TANK_DEPTHS = 10
 
 
 @dataclass(frozen=True)
-class Hydrodynamics:
-    """The flume's part of the loop at a set of frequencies."""
-
+class Series(Hydrodynamics):
     k: Array
-    wave: Array  # c₀: the radiated wave per unit θ
+    wave: Array
     vertical: Array  # the sensor's reading of a unit wave, distance aside
     outgoing: Array  # m(ik)
     incoming: Array  # m(-ik)
@@ -29,22 +29,31 @@ class Hydrodynamics:
 
     @property
     def radiation(self) -> Array:
-        """G: what the paddle's own motion does to the sensor."""
         return self.local + self.behind + self.wave * self.outgoing
 
     @property
-    def coupling(self) -> Array:
-        """R = 1 + coupling·Q."""
-        return (self.outgoing + self.incoming) * self.wave
+    def still_reading(self) -> Array:
+        return self.outgoing + self.incoming
+
+    @property
+    def still_reflection(self) -> float:
+        return 1.0
+
+    @property
+    def wave_size(self) -> Array:
+        return np.abs(self.wave * self.vertical)
+
+    @property
+    def size(self) -> Array:
+        return np.abs(self.local) + self.wave_size + np.abs(self.behind)
 
     @property
     def ideal(self) -> Array:
-        """The H·A that leaves no reflection."""
         return 1 / (self.local + self.behind - self.wave * self.incoming)
 
 
 @dataclass(frozen=True)
-class Flume:
+class Flume(Plant):
     water: Water
     paddle: Paddle
     sensor: Sensor
@@ -55,8 +64,7 @@ class Flume:
     def field(self) -> LocalField:
         return _shared_field(self.water, self.paddle, self.sensor)
 
-    def at(self, omega: Array) -> Hydrodynamics:
-        """At real frequencies, or at complex ones ω = -is for which `series_holds`."""
+    def at(self, omega: Array) -> Series:
         k = self.water.wavenumber(omega)
         modes = self.water.modes(k)
         wave = self.paddle.elevation(modes, self.water)
@@ -66,7 +74,7 @@ class Flume:
         if self.sensor.back_length:
             exponent = self.water.round_trip_exponent(k, self.sensor.back_length)
             behind = wave * vertical * (1 + np.exp(exponent)) / -np.expm1(exponent)
-        return Hydrodynamics(
+        return Series(
             k=k,
             wave=wave,
             vertical=vertical,
@@ -77,23 +85,20 @@ class Flume:
         )
 
     def wave_per_motion(self, omega: Array) -> Array:
-        """|c₀| alone, without the cost of the local modes."""
         return np.abs(self.paddle.elevation(self.water.modes(self.water.wavenumber(omega)), self.water))
 
     def echo(self, at: Hydrodynamics) -> Array:
-        """What the far wall adds to G in a closed tank."""
-        exponent = self.water.round_trip_exponent(at.k, self.round_trip_length)
+        exponent = self.round_trip_exponent(at.k)
         return at.coupling * np.exp(exponent) / -np.expm1(exponent)
 
-    def cavities(self, closed: bool) -> list[float]:
+    def _cavities(self, closed: bool) -> list[float]:
         """Lengths of the bodies of water that slosh: behind the paddle, and in front of it."""
         return [length for length in (self.sensor.back_length, self.length if closed else None) if length]
 
     def radiation_bound(self, at: Hydrodynamics, closed: bool = False) -> Array:
-        """The most that |G| can be, whatever the phases of the waves. It varies slowly with frequency."""
-        wave = np.abs(at.wave * at.vertical)
+        wave = at.wave_size
         bound = np.abs(at.local) + wave * (2 if self.sensor.back_length else 1)
-        for length in self.cavities(closed):
+        for length in self._cavities(closed):
             loss = np.minimum(self.water.round_trip_exponent(at.k, length).real, -1e-12)
             bound = bound + 2 * wave * np.exp(loss) / -np.expm1(loss)
         return bound
@@ -102,7 +107,7 @@ class Flume:
         return (np.abs(s.real) <= NEAR_AXIS * s.imag) | (np.abs(s) < 0.8 * self.water.natural_frequency)
 
     def radiation(self, s: Array, closed: bool = False) -> Array:
-        """G anywhere in the first quadrant. Far from the axis no wave survives the trip to the far wall."""
+        """Far from the axis no wave survives the trip to the far wall."""
         result = np.full(s.shape, np.nan, complex)
         near = self.series_holds(s)
         far = ~near & (s.real > 0)
@@ -114,19 +119,56 @@ class Flume:
             result[far] = self.field.integral(s[far]) - mechanical
         return result
 
-    @property
-    def growth(self) -> int:
-        """The power of ω that |G| follows at high frequency, a logarithm aside."""
-        return 2 if self.sensor.feels_pressure else 0
+    def bank(self, top: float, gauges: Array) -> Bank:
+        return oscillator_bank(self.field, self.round_trip_length, top, gauges)
+
+    def scales(self, closed: bool) -> list[float]:
+        lengths = [*filter(None, self.sensor.distances), *self._cavities(closed), self.round_trip_length]
+        return [self.water.natural_frequency, *map(self.water.sloshing_frequency, lengths)]
+
+    def turns(self, omega: Array, k: Array, closed: bool) -> Array:
+        span = np.full(len(k) - 1, self.sensor_distance)
+        for length in self._cavities(closed):
+            span += 2 * length * (self.water.round_trip_exponent(k[:-1], length).real > np.log(1e-6))
+        return span * np.diff(k)
+
+    def wave_phase(self, omega: Array, echoes: int = 1) -> Array:
+        return self.water.wavenumber(omega) * (self.sensor_distance + 2 * echoes * (self.sensor.back_length or 0))
+
+    def resonators(self, closed: bool) -> list[Function]:
+        def detuning(length: float, omega: Array) -> Array:
+            return np.expm1(self.water.round_trip_exponent(self.water.wavenumber(omega), length))
+
+        return [partial(detuning, length) for length in self._cavities(closed)]
 
     @property
-    def round_trip_length(self) -> float:
-        return self.length or SHORT_TANK_DEPTHS * self.water.depth
+    def resonances(self) -> tuple[complex, ...]:
+        if not self.sensor.back_length:
+            return ()
+        water, k = self.water, np.arange(1, 5) * np.pi / self.sensor.back_length
+        return tuple(-water.decay_rate(k) * water.group_speed(k) + 1j * water.frequency(k))
 
-    def survival(self, k: Array) -> Array:
-        """|T|: the share of a wave's amplitude left after a trip to the far wall and back."""
-        water = self.water if self.length else replace(self.water, width=None, film=False)
-        return np.exp(-2 * self.round_trip_length * water.decay_rate(k))
+    @property
+    def reads_ever_more(self) -> bool:
+        return bool(0 in self.sensor.distances and not self.growth and self.paddle.at_waterline)
+
+    @property
+    def seiche(self) -> float:
+        return self.water.sloshing_frequency(self.round_trip_length)
+
+    @property
+    def reach(self) -> float:
+        return self.paddle.reach
+
+    @property
+    def level_room(self) -> float:
+        return min(self.paddle.points[-1][0], getattr(self.sensor, "depth", np.inf), self.water.depth / 2)
+
+    def with_length(self, length: float) -> "Flume":
+        return replace(self, length=length)
+
+    def converged(self) -> "Flume":
+        return replace(self, modes=None)
 
     def with_level(self, rise: float) -> "Flume":
         water = replace(self.water, depth=self.water.depth + rise)
@@ -139,7 +181,6 @@ class Flume:
         return np.linspace(first, last, int(200 + 8 * (last - first) * max(self.sensor.distances)))
 
     def first_node(self, low: float, high: float) -> float | None:
-        """The lowest frequency in a band at which the sensor sees nothing of a standing wave."""
         if self.water.wavenumber(np.array([high]))[0] * max(self.sensor.distances) < 0.99 * np.pi / 2:
             return None
 
@@ -153,7 +194,6 @@ class Flume:
         return float(self.water.frequency(nodes.min())) if len(nodes) else None
 
     def first_waveless(self, low: float, high: float) -> float | None:
-        """The lowest frequency in a band at which the paddle's parts cancel, and it makes no wave."""
         if not min(f for _, f in self.paddle.points) < 0 < max(f for _, f in self.paddle.points):
             return None
 
@@ -165,14 +205,6 @@ class Flume:
         index = np.flatnonzero((sign[:-1] != sign[1:]) | (sign[:-1] == 0))[:1]
         found = bisect(projection, grid[index], grid[index + 1])
         return float(self.water.frequency(found[0])) if len(found) else None
-
-    def first_back_resonance(self, low: float, high: float) -> float | None:
-        """The lowest frequency in a band at which the water behind the paddle sloshes: kl = nπ."""
-        if not self.sensor.back_length:
-            return None
-        spacing = np.pi / self.sensor.back_length
-        omega = self.water.frequency(spacing * np.ceil(self.water.wavenumber(np.array([low])) / spacing))[0]
-        return float(omega) if omega <= high else None
 
 
 # The quadrature is laid out once for a rig, whichever stage or copy of the flume asks for it.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from synth.numerics import Array, Function
-from synth.water.flume import Flume
+from synth.water.plant import Plant
 from synth.water.spectra import jonswap
 
 
@@ -13,20 +13,20 @@ def faded(time: Array, end: float, ramp: float) -> Array:
     return share - np.sin(2 * np.pi * share) / (2 * np.pi)
 
 
-def regular(flume: Flume, time: Array, omega: float, amplitude: float) -> Array:
-    return amplitude / flume.wave_per_motion(np.array([omega]))[0] * np.sin(omega * time)
+def regular(plant: Plant, time: Array, omega: float, amplitude: float) -> Array:
+    return amplitude / plant.wave_per_motion(np.array([omega]))[0] * np.sin(omega * time)
 
 
-def _from_spectrum(flume: Flume, time: Array, waves: Function) -> Array:
+def _from_spectrum(plant: Plant, time: Array, waves: Function) -> Array:
     """The motion that makes waves of these complex amplitudes at the record's own frequencies."""
     omega = 2 * np.pi * np.fft.rfftfreq(len(time), time[1])[1:]
     amplitudes = waves(omega)
     used = amplitudes != 0
-    amplitudes[used] /= 1j * flume.wave_per_motion(omega[used])
+    amplitudes[used] /= 1j * plant.wave_per_motion(omega[used])
     return np.fft.irfft(np.append(0, amplitudes), len(time)) * len(time) / 2
 
 
-def pulse(flume: Flume, time: Array, low: float, high: float, amplitude: float, centre: float) -> Array:
+def pulse(plant: Plant, time: Array, low: float, high: float, amplitude: float, centre: float) -> Array:
     """One crest, as it leaves the wavemaker, of waves from a little below the band to a little above."""
 
     def waves(omega: Array) -> Array:
@@ -34,10 +34,10 @@ def pulse(flume: Flume, time: Array, low: float, high: float, amplitude: float, 
         shape = np.where((place > 0) & (place < 1), np.sin(np.pi * place) ** 2 / omega, 0)
         return amplitude * shape / (shape.sum() or 1) * np.exp(-1j * omega * centre)
 
-    return _from_spectrum(flume, time, waves)
+    return _from_spectrum(plant, time, waves)
 
 
-def sea(flume: Flume, time: Array, period: float, gamma: float, amplitude: float, seed: int) -> Array:
+def sea(plant: Plant, time: Array, period: float, gamma: float, amplitude: float, seed: int) -> Array:
     """A JONSWAP sea of significant height 2·amplitude, out to three times its peak frequency."""
 
     def waves(omega: Array) -> Array:
@@ -45,4 +45,4 @@ def sea(flume: Flume, time: Array, period: float, gamma: float, amplitude: float
         phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(omega))
         return amplitude * np.sqrt(density / (2 * density.sum() or 1)) * np.exp(1j * phases)
 
-    return _from_spectrum(flume, time, waves)
+    return _from_spectrum(plant, time, waves)

@@ -9,6 +9,7 @@ import numpy as np
 from synth.errors import InputError
 from synth.files import model
 from synth.files.design_file import load
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.dialect import Dialect
 from synth.files.text import printable, read
@@ -53,7 +54,7 @@ class Summary:
         if self._design:
             length, force = model.units_of(self._design)[:2]
             units |= dict.fromkeys(_LENGTHS, length) | dict.fromkeys(
-                ("from", "to", "step"), model.band_unit(self._design)
+                ("from", "to", "step"), Rig.of(self._design).band_unit
             )
             units |= {"gravity": f"{length}/s²", "viscosity": f"{length}²/s", "surface_tension": f"{force}/{length}"}
             units["density"] = "kg/m³" if length == "m" else "slug/ft³"

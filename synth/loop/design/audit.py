@@ -7,7 +7,7 @@ import numpy as np
 from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief
 from synth.loop.loop import Loop
-from synth.loop.stability import judge
+from synth.loop.verdict.stability import judge
 from synth.numerics import Array, Function, peaks
 
 
@@ -52,10 +52,10 @@ def _audit_loop(brief: Brief, loop: Loop) -> Audit:
     worst("margin", lambda w: limits.margin / np.abs(1 - loop.gain(1j * w)), omega)
     if verdict.margin[1] < limits.margin:
         broken.add("margin")
-    ringing = np.union1d(omega, [brief.ringing_from] if brief.flume.length else [])
+    ringing = np.union1d(omega, [brief.ringing_from] if brief.plant.length else [])
     worst("round_trip", lambda w: loop.round_trip(w) / brief.most_round_trip(w), ringing)
     travel = worst("travel", lambda w: np.abs(loop.travel(w)) / brief.most_travel, omega) * limits.travel
-    if not broken and brief.flume.length and not judge(loop, closed=True).stable:
+    if not broken and brief.plant.length and not judge(loop, closed=True).stable:
         broken.add("closed_tank")
     return Audit(goal, verdict.margin[1], verdict.round_trip[1], travel, frozenset(broken), trouble)
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from synth.filters.rational import Rational
 from synth.loop.loop import Actuator, Loop
-from synth.loop.stability import round_trip_start
 from synth.loop.uncertainty import Errors
+from synth.loop.verdict.stability import round_trip_start
 from synth.numerics import Array, Function
-from synth.water.flume import Flume
+from synth.water.plant import Plant
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Brief:
-    flume: Flume
+    plant: Plant
     actuator: Actuator
     low: float
     high: float
@@ -35,14 +35,14 @@ class Brief:
 
     def loops(self, whole_filter: Rational) -> list[Loop]:
         """The nominal loop, then one for each corner of the stated errors."""
-        nominal = Loop(self.flume, self.actuator, whole_filter)
+        nominal = Loop(self.plant, self.actuator, whole_filter)
         corners = [each.applied(nominal) for each in self.errors.deviations((-1, 1))] if self.errors else []
         return [nominal, *corners]
 
     @property
     def relative_degree(self) -> int:
         """The least that makes the filter buildable and the loop roll off."""
-        return max(0, self.flume.growth + 1 - self.actuator.response.relative_degree)
+        return max(0, self.plant.growth + 1 - self.actuator.response.relative_degree)
 
     @property
     def least_order(self) -> int:
@@ -50,7 +50,7 @@ class Brief:
 
     @cached_property
     def most_travel(self) -> float:
-        return self.limits.travel * float(np.abs(self.flume.at(np.array([self.low])).ideal[0]))
+        return self.limits.travel * float(np.abs(self.plant.at(np.array([self.low])).ideal[0]))
 
     @cached_property
     def ringing_from(self) -> float:

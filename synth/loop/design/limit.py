@@ -75,11 +75,12 @@ def _least_in_discs(offset: Array, matrix: Array, count: int, weights: Array | N
 def least_possible(brief: Brief, found: Rational) -> float:
     """For the nominal rig."""
     omega = design_grid(brief, fineness=1.5)
-    at, in_band = brief.flume.at(omega), brief.in_band(omega)
-    returned, margin = (brief.flume.survival(at.k) / brief.most_round_trip(omega) * (1 - 1e-12), brief.limits.margin)
+    at, in_band = brief.plant.at(omega), brief.in_band(omega)
+    returned, margin = (brief.plant.survival(at.k) / brief.most_round_trip(omega) * (1 - 1e-12), brief.limits.margin)
     # |R|, then round trip, 1/|1 - HAG| and |Q| over their limits: each is |offset + factor·Q| at a point.
     ones = np.ones(len(omega))
-    offset = np.concatenate([ones[in_band], returned, margin * ones, 0 * ones])
+    still = ones * at.still_reflection
+    offset = np.concatenate([still[in_band], returned * still, margin * ones, 0 * ones])
     factor = np.concatenate(
         [at.coupling[in_band], returned * at.coupling, margin * at.radiation, ones / brief.most_travel]
     )

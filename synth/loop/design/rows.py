@@ -15,7 +15,7 @@ from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief
 from synth.loop.loop import Loop, around_resonances
 from synth.numerics import Array, log_grid, subdivide
-from synth.water.flume import Hydrodynamics
+from synth.water.plant import Hydrodynamics
 
 KINDS = ("goal", "margin", "round_trip", "travel")
 _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
@@ -42,9 +42,7 @@ class Rows:
 
 def _phases(loop: Loop, omega: Array) -> Array:
     """Of the wave at the sensor, and of the delay."""
-    sensor = loop.flume.sensor
-    span = max(sensor.distances) + 2 * (sensor.back_length or 0)
-    return np.stack([loop.flume.water.wavenumber(omega) * span, omega * loop.actuator.total_delay])
+    return np.stack([loop.plant.wave_phase(omega), omega * loop.actuator.total_delay])
 
 
 def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
@@ -63,10 +61,7 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
         log_grid(3 * fastest, 20 * fastest, 2 * step),
         np.array([brief.ringing_from] if np.isfinite(brief.ringing_from) else []),
     ]
-    poles = loop.rational.poles
-    if length := brief.flume.sensor.back_length:
-        water, k = brief.flume.water, np.arange(1, 5) * np.pi / length
-        poles += tuple(-water.decay_rate(k) * water.group_speed(k) + 1j * water.frequency(k))
+    poles = loop.rational.poles + brief.plant.resonances
     grid = np.unique(np.concatenate([*parts, around_resonances(poles)]))
     phases = _phases(loop, grid)
     turns = np.diff(np.minimum(phases, 2 * _FOLLOWED_PHASE)) * (phases[:, :-1] < _FOLLOWED_PHASE)
@@ -75,14 +70,14 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
 
 def _blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> list[list[Array]]:
     """One loop's rows, by kind: point, a, b, c, d, bound, scale, kind."""
-    margin, actuator, bound = brief.limits.margin, loop.actuator(1j * omega), loop.flume.radiation_bound(at)
+    margin, actuator, bound = brief.limits.margin, loop.actuator(1j * omega), loop.plant.radiation_bound(at)
     slow_wave, slow_delay = (_phases(loop, omega) <= _FOLLOWED_PHASE) | (omega <= brief.high)
     followed = slow_wave & slow_delay
     known = np.where(followed, at.radiation, np.where(slow_delay, at.local, 0))
     unknown = np.where(followed, 0, bound - np.abs(known))
-    slack = np.log(brief.most_round_trip(omega) / np.maximum(loop.flume.survival(at.k), 1e-9)) + 1e-12
+    slack = np.log(brief.most_round_trip(omega) / np.maximum(loop.plant.survival(at.k), 1e-9)) + 1e-12
     # Where the phase is not followed, |Q| ≤ |HA|/margin bounds both the travel and the round trip.
-    most_travel = np.minimum(brief.most_travel, np.expm1(slack) / (2 * np.abs(at.wave * at.vertical) + 1e-300))
+    most_travel = np.minimum(brief.most_travel, np.expm1(slack) / (2 * at.wave_size + 1e-300))
 
     def block(
         kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
@@ -91,7 +86,7 @@ def _blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> list[l
         return [np.flatnonzero(where), *(np.broadcast_to(each, omega.shape)[where] for each in columns)]
 
     d = -actuator * known
-    reflected = d + actuator * at.coupling
+    reflected = d + actuator * at.coupling / at.still_reflection  # R over that of the still paddle, whose size is 1
     return [
         block("goal", brief.in_band(omega), 1, b=reflected, d=d),
         block("margin", omega > 0, 1 / margin, c=np.abs(actuator) * unknown / margin, d=d),
@@ -105,12 +100,12 @@ def _blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> list[l
 
 def rows_for(brief: Brief, omega: Array) -> Rows:
     loops, in_band = brief.loops(Rational()), brief.in_band(omega)
-    water = {flume: flume.at(omega) for flume in {loop.flume for loop in loops}}
-    by_kind = zip(*(_blocks(brief, loop, omega, water[loop.flume]) for loop in loops))
+    water = {plant: plant.at(omega) for plant in {loop.plant for loop in loops}}
+    by_kind = zip(*(_blocks(brief, loop, omega, water[loop.plant]) for loop in loops))
     point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*chain(*by_kind)))
     log_weights = np.zeros((len(loops) * in_band.sum(), 1))
     if brief.spectrum:
         log_weights = np.tile(np.log(brief.energy_weights(omega[in_band]) + 1e-12), (len(loops), 1))
-    largest = np.minimum(1 / brief.flume.radiation_bound(water[brief.flume]), brief.most_travel)
+    largest = np.minimum(1 / brief.plant.radiation_bound(water[brief.plant]), brief.most_travel)
     floor = 0.1 * largest / (np.abs(brief.actuator(1j * omega)) + 1e-100)
     return Rows(omega, point, a, b, c, d, bound, scale, kind, log_weights, len(loops), floor)

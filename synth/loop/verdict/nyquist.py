@@ -54,11 +54,8 @@ class Survey:
         actuator = replace(loop.actuator, response=off_the_axis(loop.actuator.response))
         self.loop = replace(loop.converged(), filter=off_the_axis(loop.filter), actuator=actuator)
         self.closed = closed
-        flume, rational = self.loop.flume, self.loop.rational
-        self._cavities = flume.cavities(closed)
-        scales = [abs(root) for root in rational.zeros + rational.poles if root] + [flume.water.natural_frequency]
-        lengths = [*filter(None, flume.sensor.distances), *self._cavities, flume.round_trip_length]
-        scales += [flume.water.sloshing_frequency(length) for length in lengths]
+        rational = self.loop.rational
+        scales = [abs(root) for root in rational.zeros + rational.poles if root] + self.loop.plant.scales(closed)
         slowest = min(*scales, 1 / (actuator.total_delay or 1e-300))
         low, self.power_at_origin = self._low_end(slowest)
         high, self.ends = self._high_end(max(scales))
@@ -77,12 +74,12 @@ class Survey:
         return self._sample(omega).gain
 
     def _sample(self, omega: Array) -> _Samples:
-        flume = self.loop.flume
-        at, drive = flume.at(omega), self.loop.drive(1j * omega)
-        wave = np.abs(at.wave * at.vertical)
-        echo = flume.echo(at) if self.closed else 0.0
-        bound = flume.radiation_bound(at, self.closed)
-        size = np.abs(at.local) + wave + np.abs(at.behind) + np.abs(echo)
+        plant = self.loop.plant
+        at, drive = plant.at(omega), self.loop.drive(1j * omega)
+        wave = at.wave_size
+        echo = plant.echo(at) if self.closed else 0.0
+        bound = plant.radiation_bound(at, self.closed)
+        size = at.size + np.abs(echo)
         magnitude = np.abs(drive)
         return _Samples(drive * (at.radiation + echo), magnitude * size, magnitude * bound, 2 * magnitude * wave, at.k)
 
@@ -109,7 +106,7 @@ class Survey:
 
     def _high_end(self, fastest: float) -> tuple[float, bool]:
         """A frequency past every root at which the gain is negligible and falling, and whether there is one."""
-        limit = max(1e8 * self.loop.flume.water.natural_frequency, 100 * fastest)
+        limit = max(1e8 * self.loop.plant.water.natural_frequency, 100 * fastest)
         trials = log_grid(10 * fastest, limit, 1.0)
         if not self.loop.rolls_off:
             return trials[0], False
@@ -119,11 +116,8 @@ class Survey:
 
     def _turns(self) -> Array:
         """How far the fastest phase turns over each interval of the coarse grid."""
-        flume, k = self.loop.flume, self.samples.k
-        span = np.full(len(k) - 1, max(flume.sensor.distances))
-        for length in self._cavities:
-            span += 2 * length * (flume.water.round_trip_exponent(k[:-1], length).real > np.log(1e-6))
-        return span * np.diff(k) + self.loop.actuator.total_delay * np.diff(self.grid)
+        in_water = self.loop.plant.turns(self.grid, self.samples.k, self.closed)
+        return in_water + self.loop.actuator.total_delay * np.diff(self.grid)
 
     def follow(self, floor: float, also: Array | None = None) -> Curve:
         """The curve, followed wherever its bound passes `floor` or an interval is in `also`."""
@@ -152,12 +146,11 @@ class Survey:
 
     def _resolve_cavities(self, omega: Array, chosen: Array) -> Array:
         """Add points until each sloshing resonance, a near zero of 1 - T, is drawn as a circle."""
-        water = self.loop.flume.water
-        for length in self._cavities:
+        for detuning in self.loop.plant.resonators(self.closed):
             inside = self._within(omega[:-1], chosen)
             low, high, added = omega[:-1][inside], omega[1:][inside], [omega]
             for _ in range(50):
-                left, right = (np.expm1(water.round_trip_exponent(water.wavenumber(w), length)) for w in (low, high))
+                left, right = detuning(low), detuning(high)
                 coarse = np.abs(right - left) > 1.2 * _TURN * np.minimum(np.abs(left), np.abs(right))
                 if not coarse.any():
                     break

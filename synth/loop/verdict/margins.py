@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.loop.loop import Loop
-from synth.loop.nyquist import NEGLIGIBLE_GAIN, Curve, Survey
-from synth.loop.roots import slow_roots
+from synth.loop.verdict.nyquist import NEGLIGIBLE_GAIN, Curve, Survey
+from synth.loop.verdict.roots import slow_roots
 from synth.numerics import Array, Function, bisect
 
 _REFINED = 24
@@ -74,9 +74,9 @@ def static_offset(loop: Loop) -> float:
     drive = loop.rational.static_gain
     if drive in (0, np.inf):
         return drive
-    flume = loop.converged().flume
-    slow = 1e-9j * flume.water.sloshing_frequency(flume.round_trip_length)
-    return drive / (1 - drive * float(flume.radiation(np.array([slow]), bool(flume.length))[0].real))
+    plant = loop.plant.converged()
+    slow = 1e-9j * plant.seiche
+    return drive / (1 - drive * float(plant.radiation(np.array([slow]), bool(plant.length))[0].real))
 
 
 def settling_time(loop: Loop) -> float:

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from synth.analysis.separation import Spectra, separate, tone
 from synth.loop.loop import Loop
-from synth.loop.simulation import Run
+from synth.loop.simulation.stepping import Run
 from synth.numerics import Array, bisect, log_grid
-from synth.water.bank import Bank, oscillator_bank, viscous_wavenumber
-from synth.water.separation import Spectra, separate, tone
+from synth.water.bank import Bank, viscous_wavenumber
 
 CALM = 0.01  # of the energy: a tenth of the height
 _RINGING_MODES = 2000  # kept for the short waves that the loop can excite, beyond those of the input
@@ -17,9 +17,9 @@ _GAUGE_SPACING = np.array([0, 0.1, 0.23, 0.41])  # in wavelengths; uneven, so th
 
 def lively_up_to(loop: Loop, gain: float) -> float:
     """The highest frequency at which the loop gain can reach `gain`."""
-    natural = loop.flume.water.natural_frequency
+    natural = loop.plant.water.natural_frequency
     omega = log_grid(0.01 * natural, 300 * natural, 0.05)
-    bound = np.abs(loop.drive(1j * omega)) * loop.flume.radiation_bound(loop.flume.at(omega))
+    bound = np.abs(loop.drive(1j * omega)) * loop.plant.radiation_bound(loop.plant.at(omega))
     return float(omega[bound > gain].max(initial=0))
 
 
@@ -39,11 +39,11 @@ class Layout:
     @classmethod
     def around(cls, loop: Loop, omega: float) -> "Layout":
         """Without a stated length, the tank leaves room for the gauges clear of both paddles' local waves."""
-        flume = loop.flume
-        k = float(flume.water.wavenumber(np.array([omega]))[0])
-        needed = max(12 * flume.water.depth, 6 * np.pi / k, 4 * max(flume.sensor.distances))
-        length = flume.length or float(f"{1.05 * needed:.2g}")
-        return cls(replace(loop, flume=replace(flume, length=length, modes=None)), length, omega, k)
+        plant = loop.plant
+        k = float(plant.water.wavenumber(np.array([omega]))[0])
+        needed = max(12 * plant.water.depth, 6 * np.pi / k, 4 * plant.sensor_distance)
+        length = plant.length or float(f"{1.05 * needed:.2g}")
+        return cls(replace(loop, plant=plant.with_length(length).converged()), length, omega, k)
 
     @property
     def gauges(self) -> Array:
@@ -54,15 +54,15 @@ class Layout:
 
     @property
     def transit(self) -> float:
-        return self.length / float(self.loop.flume.water.group_speed(np.array(self.k)))
+        return self.length / float(self.loop.plant.water.group_speed(np.array(self.k)))
 
     def bank(self, top: float, rate: float) -> Bank:
-        water = self.loop.flume.water
+        water = self.loop.plant.water
         waves, nyquist, lively = water.wavenumber(
             np.array([3 * top, np.pi * rate, max(1.5 * lively_up_to(self.loop, 0.8), top)])
         )
         ringing = min(max(viscous_wavenumber(water, self.length), lively), _RINGING_MODES * np.pi / self.length)
-        return oscillator_bank(self.loop.flume, self.length, max(waves, min(ringing, nyquist)), self.gauges)
+        return self.loop.plant.bank(max(waves, min(ringing, nyquist)), self.gauges)
 
     def regular_reflection(self, time: Array, gauges: Array, steady_from: float, steady_to: float) -> float | None:
         """At the absorber's face. The two waves are read at the times when the same crests pass the gauges."""
@@ -71,7 +71,7 @@ class Layout:
             return None
         width = 0.7 * (end - start)
         starts = np.linspace(start, end - width, 9)
-        k = np.full(len(starts), self.k - 1j * self.loop.flume.water.decay_rate(np.array(self.k)))
+        k = np.full(len(starts), self.k - 1j * self.loop.plant.water.decay_rate(np.array(self.k)))
 
         def waves(shift: float) -> tuple[Array, Array]:
             tones = [tone(gauges, time, self.omega, each + shift, each + shift + width) for each in starts]
@@ -93,7 +93,7 @@ class Layout:
         """The root of reflected over incident energy in the band. The record starts from rest, so it is padded."""
         padded = np.pad(gauges, [(0, 0), (gauges.shape[1] // 5, 0)])
         waves = Spectra.of(padded, time[1], 1.1 * high).waves(
-            self.loop.flume.water, -self.gauges, low, high, viscous=True
+            self.loop.plant.water, -self.gauges, low, high, viscous=True
         )
         return waves.reflection() if waves.incident[~waves.masked].sum() > 0 else None
 

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from synth.loop import roots
 from synth.loop.loop import Loop
-from synth.loop.margins import Margins, margins
-from synth.loop.nyquist import NEGLIGIBLE_GAIN, Curve, Survey, Undecided
+from synth.loop.verdict import roots
+from synth.loop.verdict.margins import Margins, margins
+from synth.loop.verdict.nyquist import NEGLIGIBLE_GAIN, Curve, Survey, Undecided
 from synth.numerics import Array, highest
 
 Outcome = Literal["stable", "unstable", "marginal", "undecided"]
@@ -77,7 +77,7 @@ class Verdict:
             return self.axis[0]
         survey, samples = self.survey, self.survey.samples
         most = 1 + samples.wave_bound / np.maximum(1 - samples.bound, 0.05)
-        lively = survey.over_intervals(most * survey.loop.flume.survival(samples.k)) > 0.5
+        lively = survey.over_intervals(most * survey.loop.plant.survival(samples.k)) > 0.5
         return survey.follow(0.3, also=lively).omega
 
     @cached_property
@@ -91,7 +91,7 @@ class Verdict:
 
 def round_trip_start(loop: Loop) -> float:
     """Half the first sloshing frequency of a tank of known length; below it R·T only creeps up to 1."""
-    return loop.flume.water.sloshing_frequency(loop.flume.length) / 2 if loop.flume.length else 0.0
+    return loop.plant.seiche / 2 if loop.plant.length else 0.0
 
 
 def _judge_poles(verdict: Verdict) -> None:
@@ -108,11 +108,9 @@ def _judge_poles(verdict: Verdict) -> None:
 
 def _judge_endless(verdict: Verdict, survey: Survey) -> None:
     loop = verdict.loop
-    lacking = loop.flume.growth + 1 - loop.rational.relative_degree
+    lacking = loop.plant.growth + 1 - loop.rational.relative_degree
     remedy = f"give the filter {lacking} more pole{'s' * (lacking > 1)}"
-    grows = lacking > 1 or (
-        0 in loop.flume.sensor.distances and not loop.flume.growth and loop.flume.paddle.at_waterline
-    )
+    grows = lacking > 1 or loop.plant.reads_ever_more
     level = survey.samples.bound[-1]
     if grows or level >= 1:
         outcome: Outcome = "unstable"
@@ -148,7 +146,7 @@ def judge(loop: Loop, closed: bool = False) -> Verdict:
 def judge_all(loop: Loop) -> Iterator[Verdict]:
     """The open flume, then the closed tank if its length is known."""
     yield judge(loop)
-    if loop.flume.length:
+    if loop.plant.length:
         yield judge(loop, closed=True)
 
 

@@ -64,19 +64,19 @@ def unstable_roots(loop: Loop, omega: Array, gain: Array) -> Array:
 
 def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
     """Roots with Re s > 0 in the closed tank, fastest first."""
-    flume, poles = loop.flume, loop.rational.all_poles
+    plant, poles = loop.plant, loop.rational.all_poles
 
     def returned(s: Array) -> Array:
         """R·T, which unlike the loop gain has no pole beside each sloshing root."""
-        at = flume.at(-1j * s)
-        exponent = flume.water.round_trip_exponent(at.k, flume.round_trip_length)
-        return np.where(flume.series_holds(s), reflection_from(at, loop.drive(s)) * np.exp(exponent), np.nan)
+        at = plant.at(-1j * s)
+        exponent = plant.round_trip_exponent(at.k)
+        return np.where(plant.series_holds(s), reflection_from(at, loop.drive(s)) * np.exp(exponent), np.nan)
 
-    at = flume.at(omega)
+    at = plant.at(omega)
     trip = reflection_from(at, loop.drive(1j * omega))
-    trip *= np.exp(flume.water.round_trip_exponent(at.k, flume.round_trip_length))
+    trip *= np.exp(plant.round_trip_exponent(at.k))
     index = _beyond_one(omega, trip)
-    speed = flume.water.group_speed(at.k[index])
+    speed = plant.water.group_speed(at.k[index])
     index = index[np.argsort(-speed * np.log(np.abs(trip[index])), kind="stable")[:300]]
     open_gain = loop.drive(1j * omega) * at.radiation
     others = np.concatenate([unstable_roots(loop, omega, open_gain), _interior_seeds(loop, omega, gain)])
@@ -89,7 +89,7 @@ def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
 def slow_roots(loop: Loop) -> Array:
     """Decaying roots among the long waves, into which the loop moves the filter's slow poles."""
     poles = loop.rational.all_poles
-    slow = poles[(poles.imag >= 0) & (poles != 0) & (np.abs(poles) < 0.8 * loop.flume.water.natural_frequency)]
+    slow = poles[(poles.imag >= 0) & (poles != 0) & (np.abs(poles) < 0.8 * loop.plant.water.natural_frequency)]
     factors = np.array([0.3, 0.7, 0.99, 1.01, 1.5])[:, None] * np.exp(1j * np.array([0, -0.3, -0.7]))
     roots = _where_unity(loop.gain, (slow[:, None] * factors.ravel()).ravel(), poles)
     return roots[roots.real < 0]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.loop.trial import Layout
+from synth.loop.simulation.trial import Layout
 from synth.numerics import Array
 from synth.water import signals
 
@@ -32,13 +32,13 @@ class Excitation:
 
     def motion(self, layout: Layout, time: Array, stop: float, band: tuple[float, float]) -> tuple[Array, float]:
         """The wavemaker's θ, and how long it takes to start and to stop."""
-        flume, ramp = layout.loop.flume, min(16 * np.pi / self.omega, stop / 4)
+        plant, ramp = layout.loop.plant, min(16 * np.pi / self.omega, stop / 4)
         if self.record:
-            return np.interp(time, self.record[0], self.record[1] - self.record[1][0]) / flume.paddle.reach, 0.0
+            return np.interp(time, self.record[0], self.record[1] - self.record[1][0]) / plant.reach, 0.0
         if self.kind == "regular":
-            motion = signals.regular(flume, time, self.omega, self.amplitude)
+            motion = signals.regular(plant, time, self.omega, self.amplitude)
         elif self.kind == "pulse":
-            motion = signals.pulse(flume, time, *band, self.amplitude, stop / 2)
+            motion = signals.pulse(plant, time, *band, self.amplitude, stop / 2)
         else:
-            motion = signals.sea(flume, time, 2 * np.pi / self.omega, self.gamma, self.amplitude, self.seed)
+            motion = signals.sea(plant, time, 2 * np.pi / self.omega, self.gamma, self.amplitude, self.seed)
         return motion * signals.faded(time, stop, ramp), ramp

@@ -1,0 +1,64 @@
+"""Every command, declared once. It imports nothing, so the command line starts quickly.
+
+A command NAME lives in `commands/NAME.py`. A stage also has its function in `stages/NAME.py`, its table in
+`views/NAME.py`, and, if it stores a result, the class `NameResult` in `results/NAME.py`.
+"""
+
+from typing import NamedTuple
+
+
+class Command(NamedTuple):
+    name: str
+    section: str  # of --help
+    is_stage: bool = True  # it is also a function of the public API
+    depends_on: tuple[str, ...] = ()  # the keys whose change outdates its stored result; none if it stores none
+    alias: str | None = None
+    in_sweep: bool = False
+    makes_filter: bool = False
+
+    @property
+    def needs_filter(self) -> bool:
+        return "filter" in self.depends_on and not self.makes_filter
+
+
+SECTIONS = _MAKE, _CLASSIC, _EXPLORE, _HARDWARE, _LAB = (
+    "Make a filter",
+    "Milgram's four stages",
+    "Explore",
+    "Go to hardware",
+    "Bring lab data in",
+)
+
+_WATER = ("units", "tank.depth", "water")
+_WAVES = (*_WATER, "paddle", "band", "modes")
+_RIG = (*_WAVES, "sensor", "actuator")
+_LOOP = (*_RIG, "tank", "filter")
+
+# Results are saved in this order.
+COMMANDS = {
+    each.name: each
+    for each in (
+        Command("new", _MAKE, is_stage=False),
+        Command("sweep", _EXPLORE, is_stage=False),
+        Command("plot", _EXPLORE),
+        Command("measure", _LAB, depends_on=_WATER),
+        Command("wavemaker", _EXPLORE, depends_on=_WAVES, in_sweep=True),
+        Command("fit", _LAB, depends_on=("target", "filter", "actuator"), makes_filter=True),
+        Command("ideal", _CLASSIC, depends_on=(*_RIG, "target", "filter.fixed"), alias="bhn", in_sweep=True),
+        Command(
+            "optimize",
+            _CLASSIC,
+            depends_on=(*_RIG, "target", "filter"),
+            alias="imerg",
+            in_sweep=True,
+            makes_filter=True,
+        ),
+        Command("design", _MAKE, depends_on=_LOOP, in_sweep=True, makes_filter=True),
+        Command("stability", _CLASSIC, depends_on=_LOOP, alias="stabi", in_sweep=True),
+        Command("reflection", _CLASSIC, depends_on=_LOOP, alias="tot", in_sweep=True),
+        Command("simulate", _HARDWARE, depends_on=_LOOP, in_sweep=True),
+        Command("export", _HARDWARE),
+    )
+}
+ALIASES = {each.alias: each.name for each in COMMANDS.values() if each.alias}
+WITH_RESULTS = [each.name for each in COMMANDS.values() if each.depends_on]

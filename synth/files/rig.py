@@ -1,0 +1,112 @@
+"""A design in physical terms. A stage builds it once, at its door, and passes it on."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from synth.errors import InputError
+from synth.files import model
+from synth.files.schema import Band, Design, Filter
+from synth.filters.rational import Rational
+from synth.loop.loop import Actuator, Loop
+from synth.numerics import Array
+from synth.water.flume import Flume
+from synth.water.waves import Water
+
+_NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design lacks; make one with synth new"
+
+
+@dataclass(frozen=True)
+class Rig:
+    """A design may hold only water, or only a prescribed response. Asking for a part that it lacks is bad input."""
+
+    name: str | None
+    units: model.Units
+    water: Water | None
+    actuator: Actuator
+    target: tuple[Array, Array] | None  # frequencies, and the prescribed response there
+    free: Rational | None  # the filter, less its fixed factors
+    fixed: Rational
+    _plant: Flume | None
+    _band: Band | None
+
+    @classmethod
+    def of(cls, design: Design) -> "Rig":
+        water = model.water_of(design.units, design.tank, design.water) if design.tank else None
+        return cls(
+            name=design.name,
+            units=model.units_of(design),
+            water=water,
+            actuator=model.actuator_of(design),
+            target=model.target_of(design.target) if design.target else None,
+            free=model.rational_of(design.filter) if design.filter else None,
+            fixed=model.rational_of(design.filter.fixed if design.filter else None),
+            _plant=model.plant_of(design, water) if water else None,
+            _band=design.band,
+        )
+
+    def with_filter(self, section: Filter) -> "Rig":
+        return replace(self, free=model.rational_of(section), fixed=model.rational_of(section.fixed))
+
+    @property
+    def has_plant(self) -> bool:
+        return self._plant is not None
+
+    @property
+    def has_loop(self) -> bool:
+        return bool(self._plant and self.free)
+
+    def require_plant(self) -> Flume:
+        if self._plant is None:
+            raise InputError(_NO_RIG)
+        return self._plant
+
+    def require_filter(self) -> Rational:
+        if self.free is None:
+            raise InputError("the design has no filter; make one with synth design or synth optimize")
+        return self.free * self.fixed
+
+    @property
+    def plant(self) -> Flume:
+        return self.require_plant()
+
+    @property
+    def filter(self) -> Rational:
+        return self.require_filter()
+
+    @property
+    def loop(self) -> Loop:
+        return Loop(self.plant, self.actuator, self.filter)
+
+    @property
+    def band(self) -> Band:
+        if self._band is None:
+            raise InputError(_NO_RIG)
+        return self._band
+
+    @property
+    def band_unit(self) -> str:
+        return self._band.unit if self._band else "rad/s"
+
+    @cached_property
+    def edges(self) -> tuple[float, float]:
+        """Of the band, in rad/s. A prescribed response spans its positive frequencies."""
+        if self.target:
+            omega = self.target[0]
+            return float(omega[omega > 0].min()), float(omega.max())
+        low, high = sorted(model.to_omega([self.band.start, self.band.end], self.band.unit).tolist())
+        return low, high
+
+    def wanted_response(self, omega: Array | None = None) -> tuple[Array, Array]:
+        """Frequencies, and the filter that would be perfect there: the rig's ideal, or the prescribed target."""
+        if self.target:
+            omega, drive = self.target
+        else:
+            omega = model.band_points(self.band) if omega is None else omega
+            drive = self.plant.at(omega).ideal
+        return omega, drive / self.actuator(1j * omega)
+
+    def frequency_text(self, omega: float) -> str:
+        """A frequency in the band's own unit, with rad/s beside it."""
+        if self.band_unit == "rad/s" or not omega:
+            return f"{omega:.4g} rad/s"
+        return f"{float(model.from_omega(omega, self.band_unit)):.4g} {self.band_unit} ({omega:.4g} rad/s)"

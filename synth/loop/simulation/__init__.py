@@ -1,0 +1,1 @@
+"""The closed tank and its sampled controller, run in time."""

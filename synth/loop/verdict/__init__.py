@@ -1,0 +1,1 @@
+"""Whether a loop is stable, where its roots lie, and how much error it survives."""

@@ -1,0 +1,1 @@
+"""What each stage finds, as typed structures. They are also the JSON Schema of `results`."""

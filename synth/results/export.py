@@ -1,0 +1,22 @@
+from msgspec import Struct
+
+from synth.results.base import Figure, Problems, Warnings
+
+
+class ExportReport(Struct, kw_only=True):
+    """What an export states, and how the filter fares as it will run. It is not stored in the design."""
+
+    format: str
+    rate: Figure
+    delay: float = 0.0
+    parts: list[tuple[int, str, str]] = []
+    input: str = ""
+    output: str = ""
+    sign: str = ""
+    stable: bool = False
+    margin: Figure = None
+    worst_in_band: Figure = None
+    worst_as_designed: Figure = None
+    deviation: Figure = None
+    warnings: Warnings = []
+    problems: Problems = []

@@ -1,0 +1,15 @@
+from synth.results.base import Column, Problems, Result, Warnings
+
+
+class IdealResult(Result, kw_only=True):
+    """The filter that would leave no reflection, and what remains of it after the fixed factors."""
+
+    omega: Column
+    real: Column
+    imag: Column
+    magnitude: Column
+    phase: Column
+    remainder_magnitude: Column
+    remainder_phase: Column
+    warnings: Warnings = []
+    problems: Problems = []

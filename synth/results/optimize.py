@@ -1,0 +1,19 @@
+from msgspec import Struct
+
+from synth.results.base import Column, Figure, Problems, Result, Warnings
+
+
+class Start(Struct):
+    zeros: list[float | list[float]]
+    poles: list[float | list[float]]
+
+
+class OptimizeResult(Result, kw_only=True):
+    """The relaxation's error before the first sweep and after each, and the roots that it began with."""
+
+    error: Figure
+    history: Column
+    polished: bool
+    start: Start
+    warnings: Warnings = []
+    problems: Problems = []

@@ -1,0 +1,40 @@
+from msgspec import Struct
+
+from synth.results.base import Column, Figure, Problems, Result, Warnings
+from synth.results.design import ErrorSizes
+
+
+class Corner(Struct):
+    """A rig in error: a factor on the gain, and changes of delay and water level."""
+
+    gain: float
+    delay: float
+    depth: float
+
+
+class WorstCase(Struct):
+    errors: ErrorSizes
+    magnitude: Column
+    worst_in_band: Figure
+    worst_at: Corner
+    unstable_at: Corner | None
+
+
+class ReflectionResult(Result, kw_only=True):
+    """Reflected over incident amplitude, and the paddle's stroke per wave height."""
+
+    omega: Column
+    real: Column
+    imag: Column
+    magnitude: Column
+    phase: Column
+    stroke: Column
+    worst_in_band: Figure
+    worst_omega: float
+    rms_in_band: Figure
+    stable: bool | None
+    worst_case: WorstCase | None = None
+    measured: str | None = None
+    warnings: Warnings = []
+    amplitude: float | None = None
+    problems: Problems = []

@@ -1,0 +1,65 @@
+from typing import Literal
+
+from msgspec import Struct
+
+from synth.results.base import Column, Figure, Problems, Result, Rows, Warnings
+
+Outcome = Literal["stable", "unstable", "marginal", "undecided"]
+
+
+class Room(Struct):
+    """The factors on the gain, and the seconds of delay, at which the loop turns unstable. null: there is none."""
+
+    gain_up: Figure
+    gain_down: Figure
+    delay_more: Figure
+    delay_less: Figure
+
+
+class Drift(Struct):
+    integrates: bool
+    offset: Figure
+    settling_time: Figure
+
+
+class GrowingModes(Struct):
+    mode: list[int]
+    omega: Column
+    doubling_time: Column
+
+
+class ClosedTank(Struct):
+    stable: bool
+    verdict: Outcome
+    root_count: int | None
+    unstable_roots: Rows
+    margins: Room | None
+    growing_modes: GrowingModes
+
+
+class Scan(Struct):
+    """1/G - HA at s = growth_rate + i·omega."""
+
+    omega: Column
+    growth_rate: Column
+    real: Column
+    imag: Column
+
+
+class StabilityResult(Result, kw_only=True):
+    """The verdict for a flume with no far wall, and for the closed tank. A safe design has no problems."""
+
+    stable: bool
+    verdict: Outcome
+    root_count: int | None
+    unstable_roots: Rows
+    margins: Room | None
+    margin: Figure
+    margin_omega: float
+    round_trip: Figure
+    round_trip_omega: float
+    drift: Drift
+    problems: Problems = []
+    closed_tank: ClosedTank | None = None
+    scan: Scan | None = None
+    warnings: Warnings = []

@@ -1,0 +1,58 @@
+"""The oscillators of a flat tank of length L: the standing waves cos kx, with k = mπ/L."""
+
+import numpy as np
+
+from synth.numerics import Array
+from synth.water.bank import MOST_MODES, Bank
+from synth.water.local import LocalField
+
+_LUMP_WIDTH = 0.1  # in ln k
+_LUMP_DAMPING = 0.04  # enough for neighbouring lumps to merge into a continuum
+
+
+def _drive(end: LocalField, k: Array) -> Array:
+    """F, scaled so that a wave has the height it has in the frequency domain, where tension only sets k."""
+    water = end.water
+    modes, capillary = water.modes(k), water.tension * k**2
+    faster = 1 + capillary * modes.tanh / ((water.gravity + capillary) * k * water.norm(modes))
+    return end.paddle.projection(modes, water.depth) * faster
+
+
+def _oscillators(end: LocalField, length: float, top: float, distances: Array) -> tuple[Array, Array, Array, Array]:
+    """k, rate, drive and sensor reading. Modes past `top` are gathered into lumps of the same compliance."""
+    water, sensor = end.water, end.sensor
+    count = int(np.clip(top * length / np.pi, 8, MOST_MODES))
+    edges = (count + 0.5) * np.pi / length * np.exp(np.arange(0, 12, _LUMP_WIDTH))
+    k = np.append(np.arange(1, count + 1) * np.pi / length, np.sqrt(edges[:-1] * edges[1:]))
+    widths = np.append(np.zeros(count), np.diff(edges))
+    middles = np.append(k[:count], (edges[:-1] + edges[1:]) / 2)
+    across = np.mean(np.cos(np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0)
+    omega = water.frequency(k)
+    damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + _LUMP_DAMPING * omega * (widths > 0), 0.9 * omega)
+    share = 2 / np.pi * np.where(widths > 0, widths, np.pi / length)
+    reading = sensor.vertical(water.modes(k), water, end.paddle) * across
+    return k[:count], -damping + 1j * np.sqrt(omega**2 - damping**2), share * _drive(end, k), reading
+
+
+def oscillator_bank(end: LocalField, length: float, top: float, gauges: Array) -> Bank:
+    """`top` is the highest wavenumber kept as a mode of its own; `gauges` are distances from the absorber."""
+    water, sensor, still = end.water, end.sensor, np.array([1e-9 / end.water.depth])
+    k, rates, drive, reading = _oscillators(end, length, top, np.array(sensor.distances))
+    static_drive, static_reading = (
+        _drive(end, still)[0],
+        sensor.vertical(water.modes(still), water, end.paddle)[0],
+    )
+    level = np.outer([static_reading, *np.ones(len(gauges))], [-1, 1]) * static_drive / length
+    level[0, 0] -= sensor.stiffness
+    if sensor.back_length:  # that water loads the paddle just as the water in front does
+        _, *behind = _oscillators(end, sensor.back_length, top, np.zeros(1))
+        rates, drive, reading = (np.append(front, back) for front, back in zip((rates, drive, reading), behind))
+        level[0, 0] -= static_reading * static_drive / sensor.back_length
+
+    def in_tank(values: Array) -> Array:
+        return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, len(rates) - len(k))])
+
+    far_wall = in_tank((-1.0) ** np.arange(1, len(k) + 1))
+    readings = np.vstack([reading, in_tank(np.cos(np.outer(gauges, k)))]) * rates / (1j * rates.imag)
+    energies = in_tank(water.density * (water.gravity + water.tension * k**2) * length / 4)
+    return Bank(rates, np.stack([-drive, far_wall * drive]), readings, level, end.mass + sensor.inertia, energies)

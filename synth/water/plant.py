@@ -1,0 +1,187 @@
+"""What the loop needs to know of the water, the paddle and the sensor, whatever their shapes.
+
+The plant is the absorbing end of a flume. Beyond it lies flat water, through which waves arrive and leave. Waves
+are given by their amplitude there, with their phase carried on to x = 0.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from synth.numerics import Array, Function
+from synth.water.bank import Bank
+from synth.water.sensors import Sensor
+from synth.water.waves import Water
+
+SHORT_TANK_DEPTHS = 10
+
+
+class Hydrodynamics(ABC):
+    """The plant at a set of frequencies."""
+
+    k: Array  # in the flat water
+    wave: Array  # c₀: the wave that leaves, per unit θ
+    local: Array  # E: the part of G that varies slowly with frequency
+
+    @property
+    @abstractmethod
+    def radiation(self) -> Array:
+        """G: the reading per unit θ."""
+
+    @property
+    @abstractmethod
+    def still_reading(self) -> Array:
+        """The reading of an incident wave of unit amplitude, with the paddle still."""
+
+    @property
+    @abstractmethod
+    def still_reflection(self) -> Array | float:
+        """R with the paddle still."""
+
+    @property
+    @abstractmethod
+    def ideal(self) -> Array:
+        """The H·A that leaves no reflection."""
+
+    @property
+    @abstractmethod
+    def wave_size(self) -> Array:
+        """The most that the leaving wave adds to |G|, and at least half of |coupling|. It varies slowly."""
+
+    @property
+    @abstractmethod
+    def size(self) -> Array:
+        """The sum of the magnitudes of G's parts."""
+
+    @property
+    def coupling(self) -> Array:
+        """R = still_reflection + coupling·Q."""
+        return self.still_reading * self.wave
+
+
+class Plant(ABC):
+    water: Water  # of the flat part
+    sensor: Sensor
+    length: float | None  # to the far wall
+
+    # The response
+
+    @abstractmethod
+    def at(self, omega: Array) -> Hydrodynamics:
+        """At real frequencies, or at complex ones ω = -is for which `series_holds`."""
+
+    @abstractmethod
+    def series_holds(self, s: Array) -> Array:
+        """Where `at` may be used off the frequency axis."""
+
+    @abstractmethod
+    def radiation(self, s: Array, closed: bool = False) -> Array:
+        """G anywhere in the first quadrant, in the open flume or the closed tank."""
+
+    @abstractmethod
+    def wave_per_motion(self, omega: Array) -> Array:
+        """|c₀| alone."""
+
+    @abstractmethod
+    def echo(self, at: Hydrodynamics) -> Array:
+        """What the far wall adds to G in a closed tank."""
+
+    @abstractmethod
+    def bank(self, top: float, gauges: Array) -> Bank:
+        """The closed tank in time. `top` is the highest wavenumber kept; `gauges` are distances from the absorber."""
+
+    # Bounds and scales, which tell a verdict where to look
+
+    @abstractmethod
+    def radiation_bound(self, at: Hydrodynamics, closed: bool = False) -> Array:
+        """The most that |G| can be, whatever the phases of the waves. It varies slowly with frequency."""
+
+    @abstractmethod
+    def scales(self, closed: bool) -> list[float]:
+        """Frequencies between which G does all that is not a plain power of s or a turning phase."""
+
+    @abstractmethod
+    def turns(self, omega: Array, k: Array, closed: bool) -> Array:
+        """The most that any part of G turns, in radians, over each interval of a grid."""
+
+    @abstractmethod
+    def wave_phase(self, omega: Array, echoes: int = 1) -> Array:
+        """How far the wave's part of G has turned, with so many echoes in any water that sloshes near the paddle."""
+
+    @abstractmethod
+    def resonators(self, closed: bool) -> list[Function]:
+        """For each body of water that sloshes, a function of ω that comes near 0 at its resonances."""
+
+    @property
+    @abstractmethod
+    def resonances(self) -> tuple[complex, ...]:
+        """The first few lightly damped poles of G in the open flume."""
+
+    @property
+    @abstractmethod
+    def reads_ever_more(self) -> bool:
+        """Whether |G| outgrows ω to the power `growth`, by a logarithm."""
+
+    @property
+    def growth(self) -> int:
+        """The power of ω that |G| follows at high frequency, a logarithm aside."""
+        return 2 if self.sensor.feels_pressure else 0
+
+    @property
+    def round_trip_length(self) -> float:
+        return self.length or SHORT_TANK_DEPTHS * self.water.depth
+
+    @property
+    @abstractmethod
+    def seiche(self) -> float:
+        """The first sloshing frequency of the closed tank."""
+
+    def round_trip_exponent(self, k: Array) -> Array:
+        """ln T, for the trip to the far wall and back."""
+        return self.water.round_trip_exponent(k, self.round_trip_length)
+
+    def survival(self, k: Array) -> Array:
+        """|T|: the share of a wave's amplitude left after a trip to the far wall and back."""
+        water = self.water if self.length else replace(self.water, width=None, film=False)
+        return np.exp(-2 * self.round_trip_length * water.decay_rate(k))
+
+    # Sizes
+
+    @property
+    @abstractmethod
+    def reach(self) -> float:
+        """Largest displacement of the paddle per unit θ: it turns θ into travel."""
+
+    @property
+    def sensor_distance(self) -> float:
+        """Of the sensor's farthest part from the paddle."""
+        return max(self.sensor.distances)
+
+    @property
+    @abstractmethod
+    def level_room(self) -> float:
+        """How far the level may change with the paddle and the sensor still in the water."""
+
+    # What no filter can absorb: the lowest such frequency in a band, if there is one
+
+    @abstractmethod
+    def first_node(self, low: float, high: float) -> float | None:
+        """The sensor sees nothing of a standing wave."""
+
+    @abstractmethod
+    def first_waveless(self, low: float, high: float) -> float | None:
+        """The paddle's parts cancel, and it makes no wave."""
+
+    # The same rig, changed
+
+    @abstractmethod
+    def with_level(self, rise: float) -> Self: ...
+
+    @abstractmethod
+    def with_length(self, length: float) -> Self: ...
+
+    @abstractmethod
+    def converged(self) -> Self:
+        """With no local mode left out."""
