@@ -10,6 +10,7 @@ from typing import NamedTuple
 DESIGNS = Path(__file__).parents[1] / "designs"
 SYNTH = [sys.executable, "-m", "synth"]
 os.environ["PYTHONPATH"] = str(DESIGNS.parent)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
 
 # A child's peak memory starts from its parent's, so a small process starts each command and reports on it.
 _LAUNCHER = """

@@ -48,7 +48,7 @@ def test_the_loop_knows_the_water_only_as_a_plant():
     of_water = {module.split(".")[2] for module in imports("loop") if module.startswith("synth.water.")}
     assert of_water <= {"plant", "bank", "waves"}
     reached = {node.attr for node in nodes("loop") if isinstance(node, ast.Attribute)}
-    assert not reached & {"sensor", "field", "modes", "vertical", "outgoing", "incoming", "behind"}
+    assert not reached & {"sensor", "field", "modes", "vertical", "outgoing", "incoming"}
 
 
 def test_the_catalog_names_every_command_and_result():

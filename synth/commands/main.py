@@ -1,5 +1,6 @@
 """The `synth` command: finds subcommands, and turns every failure into one message and an exit status."""
 
+import gc
 import os
 import sys
 import warnings
@@ -84,6 +85,9 @@ def _run() -> int:
 def main() -> None:
     # The matrices here are small: threads only slow the start, and make the last digits vary.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     if not os.environ.get("SYNTH_DEBUG"):
         warnings.simplefilter("ignore")
-    sys.exit(_run())
+    status = _run()
+    gc.freeze()  # or Python sifts them all once more as it exits
+    sys.exit(status)
