@@ -32,7 +32,8 @@ SECTIONS = _MAKE, _CLASSIC, _EXPLORE, _HARDWARE, _LAB = (
 _WATER = ("units", "tank.depth", "water")
 _WAVES = (*_WATER, "paddle", "band", "modes")
 _RIG = (*_WAVES, "sensor", "actuator")
-_LOOP = (*_RIG, "tank", "filter")
+_LOOP = (*_RIG, "tank", "filter", "errors")
+_JUDGED = (*_LOOP, "goal")
 
 # Results are saved in this order.
 COMMANDS = {
@@ -53,10 +54,10 @@ COMMANDS = {
             in_sweep=True,
             makes_filter=True,
         ),
-        Command("design", _MAKE, depends_on=_LOOP, in_sweep=True, makes_filter=True),
+        Command("design", _MAKE, depends_on=_JUDGED, in_sweep=True, makes_filter=True),
         Command("stability", _CLASSIC, depends_on=_LOOP, alias="stabi", in_sweep=True),
-        Command("reflection", _CLASSIC, depends_on=_LOOP, alias="tot", in_sweep=True),
-        Command("simulate", _HARDWARE, depends_on=_LOOP, in_sweep=True),
+        Command("reflection", _CLASSIC, depends_on=_JUDGED, alias="tot", in_sweep=True),
+        Command("simulate", _HARDWARE, depends_on=_JUDGED, in_sweep=True),
         Command("export", _HARDWARE),
     )
 }

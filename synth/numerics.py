@@ -21,6 +21,12 @@ def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(np.abs(values) ** 2)))
 
 
+def rounded_down(value: float) -> float:
+    """To two digits, so that advice to stay under it can be followed as printed."""
+    digit = 10 ** (np.floor(np.log10(value)) - 1)
+    return float(f"{np.floor(value / digit + 1e-9) * digit:.2g}")
+
+
 def log_grid(low: float, high: float, step: float) -> Array:
     """Points from low to high, evenly spaced in ln, at most `step` apart."""
     count = max(2, int(np.ceil(np.log(high / low) / step)) + 1)

@@ -33,6 +33,9 @@ def assert_safe(design, margin=0.5, round_trip=1.05):
     loop, (low, high) = Rig.of(design).loop, Rig.of(design).edges
     omega = np.geomspace(low / 1000, 1000 * high, 60_000)
     assert synth.stability(design).results["stability"]["problems"] == [] == design.results["design"]["problems"]
+    room = design.results["stability"].get("closed_tank", design.results["stability"])["margins"]
+    assert room["gain_down"] is None and (room["gain_up"] or np.inf) > 1.1
+    assert min(room["delay_more"] or 1, room["delay_less"] or 1) > 0.0025 * 2 * np.pi / high
     assert loop.rolls_off and 0 in loop.filter.zeros
     assert np.abs(1 - loop.gain(1j * omega)).min() >= margin
     assert loop.round_trip(omega).max() <= round_trip

@@ -8,9 +8,10 @@ import synth
 from synth.batch.grid import Values
 from synth.errors import InputError
 from synth.files.design_file import encode, from_dict
+from synth.files.quantities import options_in_own_units
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.loop.verdict.stability import first_fault
+from synth.loop.verdict.stability import first_fault, unstable_corner
 
 Step = tuple[str, dict[str, Any]]
 
@@ -33,6 +34,13 @@ class Row:
     message: str = ""
 
 
+def _unstable_within_errors(design: Design, stages: list[str]) -> bool:
+    if "stability" in design.results and {"stability", "design"} & set(stages):
+        return "unstable_at" in design.results["stability"]
+    rig = Rig.of(design)
+    return unstable_corner(rig.loop, rig.errors) is not None
+
+
 def _row(design: Design, stages: list[str]) -> Row:
     results = design.results
     stable = None
@@ -45,6 +53,8 @@ def _row(design: Design, stages: list[str]) -> Row:
     problems, cautions = (
         [text for stage in stages for text in results.get(stage, {}).get(key, [])] for key in ("problems", "warnings")
     )
+    if stable and design.errors and not problems and _unstable_within_errors(design, stages):
+        problems = ["the loop is unstable within the stated errors"]
     return Row(
         worst_in_band=results.get("reflection", results.get("design", {})).get("worst_in_band"),
         stable=stable,
@@ -61,8 +71,9 @@ def run_case(job: Job, values: Values) -> tuple[Row, bytes | None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             design = from_dict(job.base, values)
+            band_unit = design.band.unit if design.band else None
             for stage, options in job.chain:
-                design = getattr(synth, stage)(design, **options)
+                design = getattr(synth, stage)(design, **options_in_own_units(options, design.units, band_unit))
             return _row(design, [stage for stage, _ in job.chain]), encode(design)
     except InputError as error:
         return Row(status="error", message=str(error)), None

@@ -11,6 +11,7 @@ from typing import Any
 from synth.errors import InputError
 from synth.files.explain import check_key
 from synth.files.overrides import parse_value
+from synth.units import Quantity, parse_quantity
 
 MOST_CASES = 1_000_000
 Values = dict[str, Any]
@@ -18,14 +19,21 @@ Values = dict[str, Any]
 
 def _range(key: str, text: str) -> list[Any]:
     try:
-        first, last, count = text.split(":")
-        start, stop, points = float(first), float(last), int(count)
+        *ends, count = text.split(":")
+        first, last = map(parse_quantity, ends)
+        typed = next((each.unit for each in (last, first) if isinstance(each, Quantity)), "")
+        start, stop = (each.to(typed) if isinstance(each, Quantity) else float(str(each)) for each in (first, last))
+        points = int(count)
+    except InputError as error:
+        raise InputError(f"--vary {key}: {error}") from None
     except ValueError:
         raise InputError(f'--vary {key} has "{text}"; write START:STOP:COUNT, as in 0.3:0.9:7, or a list') from None
     if not (1 <= points <= MOST_CASES and math.isfinite(stop - start)):
         raise InputError(f'--vary {key} has "{text}"; give finite ends and a COUNT from 1 to {MOST_CASES}')
     # Rounded, so that 0.3:0.9:7 holds 0.6 and not 0.6000000000000001.
     values = [float(f"{start + (stop - start) * index / max(points - 1, 1):.12g}") for index in range(points)]
+    if typed:
+        return [f"{value:.12g}{typed}" for value in values]
     whole = re.fullmatch(r"[-+\d:]+", text) and all(value.is_integer() for value in values)
     return [int(value) for value in values] if whole else values
 

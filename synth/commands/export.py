@@ -5,7 +5,7 @@ import click
 
 import synth
 from synth.commands import options
-from synth.commands.options import NUMBER, choice
+from synth.commands.options import choice
 from synth.commands.streams import announce, check_output, emit, given, read_design
 
 
@@ -24,13 +24,11 @@ from synth.commands.streams import announce, check_output, emit, given, read_des
     help="sos is JSON, or CSV for a .csv OUT.",
 )
 @options.output("Write the export here, not to standard output.")
-@click.option("--rate", type=NUMBER, help="The controller's rate in Hz.  [default: actuator.rate]")
+@click.option("--rate", type=options.HERTZ, help="The controller's rate in Hz.  [default: actuator.rate]")
 @click.option("--precision", type=choice("double", "float"), help="The coefficients' type.  [default: double]")
 @click.option("--series", type=choice("E12", "E24", "E48", "E96"), help="Of the circuit's resistors.  [default: E96]")
 @click.option("--prefix", help="Of the names in C.  [default: absorber]")
-@click.option("--invert", is_flag=True, help="Make the output positive toward the water.")
-@click.option("--sensor-scale", type=NUMBER, help="Volts per unit of the sensor's reading.")
-@click.option("--drive-scale", type=NUMBER, help="Volts per unit of paddle motion.")
+@options.signs_and_scales
 @click.option("--force", is_flag=True, help="Write it even if it is not stable.")
 @options.overrides
 @options.quiet

@@ -4,7 +4,6 @@ import click
 
 import synth
 from synth.commands import options
-from synth.commands.options import NUMBER, SPAN
 from synth.commands.streams import check_output, finish, given, read_design
 from synth.files.overrides import parse_assignment
 
@@ -18,17 +17,19 @@ from synth.files.overrides import parse_assignment
 )
 @click.argument("record", default="-", required=False)
 @options.output("Write the result here, not to standard output.")
-@click.option("--depth", type=NUMBER, help="Water depth, in metres or the design's units.")
+@click.option("--depth", type=options.LENGTH, help="Water depth, in metres or the design's units.")
 @click.option(
     "--positions",
-    type=options.LIST,
+    type=options.LENGTHS,
     metavar="X1,X2,...",
     help="Of the gauges, growing the way the incident wave travels.",
 )
 @click.option("--traverse", is_flag=True, help="The record is of one probe drawn slowly along the tank.")
-@click.option("--rate", type=NUMBER, help="Sample rate in Hz, if there is no column of time.")
-@click.option("--band", type=SPAN, metavar="LOW:HIGH", help="In Hz.  [default: where the record has waves]")
-@click.option("--window", type=SPAN, metavar="START:END", help="In seconds.  [default: all]")
+@click.option("--rate", type=options.HERTZ, help="Sample rate in Hz, if there is no column of time.")
+@click.option(
+    "--band", type=options.HERTZ_SPAN, metavar="LOW:HIGH", help="In Hz.  [default: where the record has waves]"
+)
+@click.option("--window", type=options.TIME_SPAN, metavar="START:END", help="In seconds.  [default: all]")
 @click.option("--columns", metavar="A,B,...", help="The gauges, by header or by number from 1.")
 @click.option(
     "--unit", type=options.choice("m", "cm", "mm", "ft", "in"), help="Of the elevations, whatever the header says."
@@ -50,6 +51,6 @@ def command(
     if design:
         rig = read_design(design, assignments)
     else:
-        depth = [("tank.depth", choices["depth"])] if assignments else []
+        depth = [("tank.depth", options.as_typed(choices["depth"]))] if assignments else []
         rig = synth.change(synth.Design(format=1, units="m"), depth + [parse_assignment(text) for text in assignments])
-    return finish("measure", synth.measure(record, design=rig, **given(choices)), output, quiet)
+    return finish("measure", synth.measure(record, design=rig, **given(choices, rig)), output, quiet)

@@ -4,10 +4,12 @@ import click
 
 import synth
 from synth.commands import options
-from synth.commands.options import NUMBER, choice
+from synth.commands.options import choice
 from synth.commands.streams import announce, check_output, emit, emit_design, given
 from synth.errors import InputError
 from synth.files.overrides import parse_assignment
+from synth.files.quantities import options_in_own_units
+from synth.units import Quantity, unit
 
 _KEYS = {
     "name": "name",
@@ -23,7 +25,23 @@ _KEYS = {
     "band_unit": "band.unit",
     "delay": "actuator.delay",
     "rate": "actuator.rate",
+    "efficiency": "paddle.efficiency",
+    "sensor_delay": "sensor.delay",
+    "gain_error": "errors.gain",
+    "delay_error": "errors.delay",
+    "depth_error": "errors.depth",
 }
+
+
+def _band(ends: tuple[Any, ...], stated_unit: str | None) -> list[tuple[str, Any]]:
+    """Ends that are typed with a unit also choose the band's, unless --band-unit does."""
+    changes: list[tuple[str, Any]] = [("band.step", None)]
+    if isinstance(ends[0], Quantity):
+        typed = unit(ends[0].unit)
+        chosen = stated_unit or ("s" if typed.dimension == "time" else "rad/s" if typed == unit("rad/s") else "Hz")
+        ends = options_in_own_units({"band": ends}, None, chosen)["band"]
+        changes.append(("band.unit", chosen))
+    return [*changes, *zip(("band.from", "band.to"), ends)]
 
 
 def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]]:
@@ -37,10 +55,10 @@ def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]
     if sensor := stated.get("sensor", "pressure" if "tap_depth" in stated else "gauge" if from_nothing else None):
         changes.append(("sensor", {"type": sensor} if sensor == "load" else {"type": sensor, "distance": 0}))
     if "band" in stated:
-        changes += [*zip(("band.from", "band.to"), stated["band"]), ("band.step", None)]
+        changes += _band(stated["band"], stated.get("band_unit"))
     if len(stated.get("distance", ())) == 1:
         stated = stated | {"distance": stated["distance"][0]}
-    return changes + [(key, stated[name]) for name, key in _KEYS.items() if name in stated]
+    return changes + [(key, options.as_typed(stated[name])) for name, key in _KEYS.items() if name in stated]
 
 
 @click.command(
@@ -55,20 +73,23 @@ def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]
 @click.option("--schema", is_flag=True, help="Print the design file's JSON Schema.")
 @click.option("--name", help="A title for tables and plots.")
 @click.option("--units", type=choice("m", "ft"), help="Of every length.  [default: m]")
-@click.option("--depth", type=NUMBER, help="Water depth.")
-@click.option("--length", type=NUMBER, help="Tank length, for the closed-tank verdict.")
-@click.option("--width", type=NUMBER, help="Tank width, for side-wall friction.")
+@click.option("--depth", type=options.LENGTH, help="Water depth.")
+@click.option("--length", type=options.LENGTH, help="Tank length, for the closed-tank verdict.")
+@click.option("--width", type=options.LENGTH, help="Tank width, for side-wall friction.")
 @click.option("--paddle", type=choice("piston", "flap"), help="A flap hinges at the floor.  [default: piston]")
-@click.option("--hinge-depth", type=NUMBER, help="A flap's hinge, below the surface.")
-@click.option("--hinge-height", type=NUMBER, help="A flap's hinge, above the floor.")
-@click.option("--draft", type=NUMBER, help="How deep a piston reaches.  [default: the floor]")
+@click.option("--hinge-depth", type=options.LENGTH, help="A flap's hinge, below the surface.")
+@click.option("--hinge-height", type=options.LENGTH, help="A flap's hinge, above the floor.")
+@click.option("--draft", type=options.LENGTH, help="How deep a piston reaches.  [default: the floor]")
 @click.option("--sensor", type=choice("gauge", "pressure", "load"), help="[default: gauge]")
-@click.option("--distance", type=options.LIST, metavar="D[,D...]", help="From paddle to sensor.  [default: 0]")
-@click.option("--tap-depth", type=NUMBER, help="A pressure tap's depth below the surface.")
-@click.option("--band", type=options.SPAN, metavar="LOW:HIGH", help="The waves to absorb.")
+@click.option("--distance", type=options.LENGTHS, metavar="D[,D...]", help="From paddle to sensor.  [default: 0]")
+@click.option("--tap-depth", type=options.LENGTH, help="A pressure tap's depth below the surface.")
+@click.option("--band", type=options.BAND_SPAN, metavar="LOW:HIGH", help="The waves to absorb.")
 @click.option("--band-unit", type=choice("Hz", "rad/s", "s"), help="s means periods.  [default: Hz]")
-@click.option("--delay", type=options.SECONDS, help="From sensor to paddle, as 0.02 or 20ms.")
-@click.option("--rate", type=NUMBER, help="The controller's sample rate in Hz.")
+@click.option("--delay", type=options.SECONDS, help="From the controller's input to the paddle, as 20ms.")
+@click.option("--sensor-delay", type=options.SECONDS, help="From the water to the controller's input.")
+@click.option("--efficiency", type=options.FRACTION, help="The paddle's wave over theory's.  [default: 1]")
+@click.option("--rate", type=options.HERTZ, help="The controller's sample rate in Hz.")
+@options.errors
 @options.output()
 @options.overrides
 @options.quiet

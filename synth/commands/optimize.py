@@ -10,14 +10,17 @@ from synth.commands.streams import run_stage
 @click.command("optimize", epilog=options.examples("synth new --example complex-start | synth optimize --polish"))
 @options.stage
 @click.option("--sweeps", type=int, help="Passes over the roots.  [default: 44]")
-@click.option("--first-step", type=NUMBER, help="In rad/s.  [default: a quarter of the band's centre]")
+@click.option(
+    "--first-step", type=options.RADIANS_A_SECOND, help="In rad/s.  [default: a quarter of the band's centre]"
+)
 @click.option("--shrink", type=NUMBER, help="Factor on the step at each sweep.  [default: 0.9]")
 @options.pole_limit
 @click.option("--polish", is_flag=True, help="Finish with least squares on the same error.")
 def command(**arguments: Any) -> int:
     """Move poles and zeros by coordinate relaxation.
 
-    Fits the ideal response, or the design's target, inside the band only: check the result with
-    synth stability. With no starting filter it makes one.
+    Fits the ideal response, or the design's target, inside the band only. With no starting filter it
+    picks one, and refuses steps that would lose stability. From a given start, check the result with
+    synth stability.
     """
     return run_stage("optimize", **arguments)

@@ -1,55 +1,88 @@
 """Options and value types that several commands share."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 import click
 
+from synth.errors import InputError
+from synth.units import Quantity, parse_quantity, unit
+
 Decorator = Callable[[Any], Any]
 
 
-class Quantity(click.ParamType):
-    """A finite number, with an optional suffix that scales it."""
+class Measure(click.ParamType):
+    """A finite number, with or without a unit.
 
-    name = "number"
+    `target` is the unit of a plain number. If that is the design's to say, `deferred` is true, `target` only gives
+    the dimension, and the quantity is converted once the design is read.
+    """
 
-    def __init__(self, suffixes: dict[str, float] | None = None) -> None:
-        self.suffixes = suffixes or {}
+    def __init__(self, name: str, target: str | None = None, cyclic: bool = False, deferred: bool = False) -> None:
+        self.name, self.target, self.cyclic, self.deferred = name, target, cyclic, deferred
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        text = str(value).strip().lower()
-        suffix = next((each for each in self.suffixes if text.endswith(each)), "")
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | Quantity:
         try:
-            number = float(text.removesuffix(suffix)) / self.suffixes.get(suffix, 1)
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
-            self.fail(f'"{value}" is not a finite number; write it like 0.5.', param, ctx)
-        return number
+            found = parse_quantity(str(value))
+            if found is None or (isinstance(found, Quantity) and not self.target):
+                self.fail(f'"{value}" is not a finite number; write it like 0.5.', param, ctx)
+            if isinstance(found, Quantity) and self.target:
+                number = found.to(self.target, self.cyclic)
+                return found if self.deferred else number
+        except InputError as error:
+            self.fail(f"{error}.", param, ctx)
+        return found
 
 
-NUMBER = Quantity()
-FRACTION = Quantity({"%": 100})
-SECONDS = Quantity({"ms": 1000, "s": 1})
+NUMBER = Measure("number")
+FRACTION = Measure("fraction", "1")
+SECONDS = Measure("time", "s")
+PERIOD = Measure("period", "s", cyclic=True)
+HERTZ = Measure("frequency", "Hz", cyclic=True)
+RADIANS_A_SECOND = Measure("frequency", "rad/s", cyclic=True)
+LENGTH = Measure("length", "m", deferred=True)
+SPEED = Measure("speed", "m/s", deferred=True)
+IN_BAND_UNIT = Measure("frequency", "Hz", cyclic=True, deferred=True)
 
 
 class Numbers(click.ParamType):
+    """A list of one kind, or a range. A unit on the last of the list, or on one end of the range, serves them all."""
+
     name = "numbers"
 
-    def __init__(self, separator: str, count: int | None = None) -> None:
-        self.separator, self.count = separator, count
+    def __init__(self, kind: Measure, is_range: bool = False, then: Measure | None = None) -> None:
+        self.kind, self.is_range, self.then = kind, is_range, then
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, ...]:
-        parts = value if isinstance(value, tuple) else str(value).split(self.separator)
-        if self.count and len(parts) != self.count:
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, ...]:
+        parts = str(value).split(":" if self.is_range else ",")
+        if self.is_range and len(parts) != 2 + bool(self.then):
             self.fail(f'"{value}" is not of the form {param.metavar if param else "LOW:HIGH"}.', param, ctx)
-        return tuple(NUMBER.convert(part, param, ctx) for part in parts)
+        last = [self.then.convert(parts.pop(), param, ctx)] if self.then else []
+        for part in parts:
+            self.kind.convert(part, param, ctx)
+        typed = [parse_quantity(part) for part in parts]
+        units = [each.unit for each in typed if isinstance(each, Quantity)]
+        shared = [
+            part if isinstance(each, Quantity) or not units else part + units[-1] for part, each in zip(parts, typed)
+        ]
+        found = [self.kind.convert(part, param, ctx) for part in shared]
+        swaps = self.is_range and self.kind is HERTZ and units and unit(units[-1]).dimension == "time"
+        return (*(found[::-1] if swaps else found), *last)
 
 
-SPAN = Numbers(":", 2)
-LIST = Numbers(",")
+BAND_SPAN = Numbers(IN_BAND_UNIT, is_range=True)
+HERTZ_SPAN = Numbers(HERTZ, is_range=True)
+TIME_SPAN = Numbers(SECONDS, is_range=True)
+LIST = Numbers(NUMBER)
+LENGTHS = Numbers(LENGTH)
 TABLE = click.Path(dir_okay=False, allow_dash=True)
+
+
+def as_typed(value: Any) -> Any:
+    """An option's value as a design file takes it: a quantity as text."""
+    if isinstance(value, tuple):
+        return [as_typed(each) for each in value]
+    return f"{value.number!r} {value.unit}" if isinstance(value, Quantity) else value
 
 
 def choice(*words: str) -> click.Choice[str]:
@@ -81,16 +114,21 @@ quiet = click.option("-q", "--quiet", is_flag=True, help="Print only warnings an
 stage = combined(design_file, output(), overrides, quiet)
 
 frequencies = combined(
-    click.option("--range", "span", type=SPAN, metavar="LOW:HIGH", help="Another range, in the band's unit."),
+    click.option("--range", "span", type=BAND_SPAN, metavar="LOW:HIGH", help="Another range, in the band's unit."),
     click.option("--points", type=int, help="How many frequencies."),
 )
 errors = combined(
-    click.option("--gain-error", type=FRACTION, help="± error in the loop's gain, as 0.2 or 20%."),
-    click.option("--delay-error", type=SECONDS, help="± error in the delay, as 0.005 or 5ms."),
-    click.option("--depth-error", type=NUMBER, help="± error in the water level, in the design's units."),
+    click.option("--gain-error", type=FRACTION, help="Doubt about the gain, as 0.2 or 20%.  [default: errors.gain]"),
+    click.option("--delay-error", type=SECONDS, help="Doubt about the delay, as 5ms.  [default: errors.delay]"),
+    click.option("--depth-error", type=LENGTH, help="Doubt about the water level.  [default: errors.depth]"),
 )
 pole_limit = click.option(
-    "--pole-limit", type=NUMBER, help="Keep poles this far left, in rad/s.  [default: band's low end / 30]"
+    "--pole-limit", type=RADIANS_A_SECOND, help="Keep poles this far left, in rad/s.  [default: band's low end / 30]"
+)
+signs_and_scales = combined(
+    click.option("--invert", is_flag=True, help="The drive counts motion toward the water as positive."),
+    click.option("--sensor-scale", type=NUMBER, help="Volts per unit of the sensor's reading."),
+    click.option("--drive-scale", type=NUMBER, help="Volts per unit of paddle motion."),
 )
 gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: 3.3]")
 plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")

@@ -12,9 +12,10 @@ from synth.commands.streams import run_stage
 @options.stage
 @options.frequencies
 @options.errors
-@click.option("--amplitude", type=options.NUMBER, help="Of the waves: warns where linear theory fails for them.")
+@click.option("--amplitude", type=options.LENGTH, help="Of the waves: warns where linear theory fails for them.")
 @click.option("--measured", type=options.TABLE, help="Use this measured response, from sensor to paddle, as H·A.")
 @options.response_table
+@options.signs_and_scales
 def command(**arguments: Any) -> int:
     """Compute reflection coefficients and paddle stroke.
 

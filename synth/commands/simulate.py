@@ -15,17 +15,17 @@ from synth.commands.streams import check_output, run_stage
     ),
 )
 @options.stage
-@click.option("--regular", type=SECONDS, metavar="PERIOD", help="Regular waves.")
+@click.option("--regular", type=options.PERIOD, metavar="PERIOD", help="Regular waves.")
 @click.option("--pulse", is_flag=True, help="One pulse that spans the band.  [the default input]")
-@click.option("--jonswap", type=SECONDS, metavar="PERIOD", help="A sea with this peak period.")
+@click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="A sea with this peak period.")
 @click.option("--recorded", type=options.TABLE, help="A table of time and the wavemaker's travel.")
-@click.option("--amplitude", type=NUMBER, help="Of the waves; for a sea, half its significant height.")
+@click.option("--amplitude", type=options.LENGTH, help="Of the waves; for a sea, half its significant height.")
 @options.gamma
 @click.option("--seed", type=int, help="Of the sea and the noise.  [default: 0]")
 @click.option("--duration", type=SECONDS, help="Of the whole run.  [default: long enough to measure]")
-@click.option("--rate", type=NUMBER, help="The controller's rate in Hz; sets actuator.rate.")
-@click.option("--stroke-limit", type=NUMBER, help="End to end at the waterline; rest is in the middle.")
-@click.option("--speed-limit", type=NUMBER, help="The paddle's speed.")
+@click.option("--rate", type=options.HERTZ, help="The controller's rate in Hz; sets actuator.rate.")
+@click.option("--stroke-limit", type=options.LENGTH, help="End to end at the waterline; rest is in the middle.")
+@click.option("--speed-limit", type=options.SPEED, help="The paddle's speed.")
 @click.option("--sensor-offset", type=NUMBER, help="In the sensor's unit.")
 @click.option("--sensor-noise", type=NUMBER, help="RMS at each sample, in the sensor's unit.")
 @click.option("--csv", metavar="FILE", help="Write gauges and paddle motion here.")

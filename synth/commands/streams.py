@@ -11,6 +11,7 @@ import click
 import synth
 from synth.errors import InputError
 from synth.files.overrides import parse_assignment
+from synth.files.quantities import options_in_own_units
 from synth.files.text import check_writable, printable, write_atomically
 
 if TYPE_CHECKING:
@@ -23,9 +24,10 @@ def read_design(file: str, assignments: Iterable[str]) -> "Design":
     return synth.load(file, [parse_assignment(text) for text in assignments])
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    """Options that the user left out take their defaults from the stage's function."""
-    return {name: value for name, value in options.items() if value is not None}
+def given(options: dict[str, Any], design: "Design | None" = None) -> dict[str, Any]:
+    """Options that the user left out take their defaults from the stage's function. The rest go into its units."""
+    stated = {name: value for name, value in options.items() if value is not None and value != ()}
+    return options_in_own_units(stated, design.units, design.band.unit if design.band else None) if design else stated
 
 
 def check_output(output: str | None, *others: object) -> None:
@@ -85,5 +87,5 @@ def run_stage(
     stage: str, file: str, output: str | None, assignments: Iterable[str], quiet: bool, **options: Any
 ) -> int:
     check_output(output, *options.values())
-    design = getattr(synth, stage)(read_design(file, assignments), **given(options))
-    return finish(stage, design, output, quiet)
+    design = read_design(file, assignments)
+    return finish(stage, getattr(synth, stage)(design, **given(options, design)), output, quiet)

@@ -8,9 +8,9 @@ from synth.commands.streams import run_stage
 
 @click.command("wavemaker", epilog=options.examples("synth wavemaker flume.json --height 0.1 --stroke 0.3"))
 @options.stage
-@click.option("--height", type=options.NUMBER, help="Crest to trough: gives the stroke, load and power that it takes.")
-@click.option("--stroke", type=options.NUMBER, help="End to end at the waterline: gives the largest wave.")
-@click.option("--distances", type=options.LIST, metavar="A,B,...", help="Where to give the surface near the paddle.")
+@click.option("--height", type=options.LENGTH, help="Crest to trough: gives the stroke, load and power that it takes.")
+@click.option("--stroke", type=options.LENGTH, help="End to end at the waterline: gives the largest wave.")
+@click.option("--distances", type=options.LENGTHS, metavar="A,B,...", help="Where to give the surface near the paddle.")
 @options.frequencies
 def command(**arguments: Any) -> int:
     """Give the paddle's own hydrodynamics, to second order.

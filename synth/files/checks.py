@@ -1,10 +1,11 @@
 """Checks across the keys of a design: rigs and bands that cannot exist."""
 
 import math
+from itertools import pairwise
 
 from synth.errors import InputError
 from synth.files.rig import Rig
-from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Pressure, Profile, Target
+from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Pressure, Profile, Spectrum, Target
 
 
 def check(design: Design, rig_optional: bool = False) -> None:
@@ -30,6 +31,7 @@ def check(design: Design, rig_optional: bool = False) -> None:
     rig = Rig.of(design)
     _check_sensor(design, rig, design.tank.depth, design.tank.length)
     _check_scales(rig)
+    _check_wishes(rig)
 
 
 def check_band(band: Band, name: str = "band") -> None:
@@ -125,6 +127,27 @@ def _check_scales(rig: Rig) -> None:
         )
     if rig.actuator.response.gain == 0:
         raise InputError("actuator.response.gain is 0, so the paddle could never move; give the servo's gain")
+
+
+def _check_wishes(rig: Rig) -> None:
+    goal, room = rig.goal, rig.plant.level_room
+    if rig.errors.depth >= room:
+        raise InputError(
+            f"errors.depth (--depth-error) is {rig.errors.depth:g}; give less than {room:g}, "
+            "so that paddle and sensor stay in the water"
+        )
+    if goal.jonswap is not None and goal.spectrum is not None:
+        raise InputError("goal has both jonswap and spectrum; keep one")
+    if isinstance(sea := goal.spectrum, Spectrum):
+        ascends = all(first <= second for first, second in pairwise(sea.omega))
+        if len(sea.omega) != len(sea.density) or not ascends or min(sea.density + sea.omega) < 0 or not sea.omega[-1]:
+            raise InputError("goal.spectrum needs an ascending omega, and a density of 0 or more for each")
+    for start, end, most in goal.cap or ():
+        if not (start < end and 0 < most <= 100):
+            raise InputError(
+                f"goal.cap (--cap) has {start:g}:{end:g}:{most:g}; give the smaller end of the range first, "
+                "and then a reflection above 0 and up to 100"
+            )
 
 
 def check_frequencies(rig: Rig, low: float, high: float, name: str = "band") -> None:

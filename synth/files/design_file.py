@@ -13,7 +13,8 @@ from synth.catalog import WITH_RESULTS
 from synth.errors import InputError, suggestion
 from synth.files.checks import check
 from synth.files.explain import explain, shown
-from synth.files.overrides import overridden
+from synth.files.overrides import overridden, value_at
+from synth.files.quantities import in_own_units
 from synth.files.results import plain, without_stale
 from synth.files.schema import FORMAT, Design
 from synth.files.text import Readable, Source, read, write_atomically
@@ -22,24 +23,8 @@ from synth.results.base import result_type
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 _MOST_NESTING = 40
-_WORDS = {
-    word.lower(): word
-    for word in [
-        "m",
-        "ft",
-        "clean",
-        "film",
-        "flap",
-        "piston",
-        "profile",
-        "gauge",
-        "pressure",
-        "load",
-        "rad/s",
-        "Hz",
-        "s",
-    ]
-}
+_WORD_LIST = "m ft clean film flap piston profile gauge pressure load rad/s Hz s"
+_WORDS = {word.lower(): word for word in _WORD_LIST.split()}
 _LOOSELY_SPELLED = (
     "format",
     "units",
@@ -49,6 +34,7 @@ _LOOSELY_SPELLED = (
     "band.unit",
     "band.points",
     "modes",
+    "goal.order",
 )
 
 
@@ -105,9 +91,7 @@ def _check_values(value: Any, path: str, depth: int = 0) -> None:
 def _in_standard_spelling(raw: dict[str, Any]) -> dict[str, Any]:
     """Words in any letter case, and whole numbers written with a point."""
     for path in _LOOSELY_SPELLED:
-        value: Any = raw
-        for key in path.split("."):
-            value = value.get(key) if isinstance(value, dict) else None
+        value = value_at(raw, path)
         if isinstance(value, str) and value.strip().lower() in _WORDS:
             raw = overridden(raw, path, _WORDS[value.strip().lower()])
         elif isinstance(value, float) and value.is_integer():
@@ -120,7 +104,7 @@ def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: b
     data = {"format": FORMAT, **raw}
     for path, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
         data = overridden(data, path, plain(value) if hasattr(value, "tolist") else value)
-    data = _in_standard_spelling(data)
+    data = in_own_units(_in_standard_spelling(data))
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise InputError(
             f"the design has format {data['format']}, newer than this synth reads ({FORMAT}); upgrade synth"
@@ -142,6 +126,21 @@ def load(source: Readable | Mapping[str, Any], overrides: Overrides = ()) -> Des
 def change(design: Design, overrides: Overrides) -> Design:
     """A checked copy with dotted keys changed, less the results that depended on them."""
     return from_dict(msgspec.to_builtins(design), overrides, rig_optional=design.paddle is None)
+
+
+def replaced(design: Design, overrides: Mapping[str, Any]) -> tuple[Design, list[str]]:
+    """`change`, for a command that sets keys by itself, with a notice for each stated value that it replaces."""
+    changed = change(design, overrides)
+    values = {path: (value_at(design, path), value_at(changed, path)) for path in overrides}
+    return changed, [
+        f"{path} was {_brief(old)}, and is " + ("removed" if new is None else f"now {_brief(new)}")
+        for path, (old, new) in values.items()
+        if old is not None and old != new
+    ]
+
+
+def _brief(value: Any) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else shown(msgspec.to_builtins(value))
 
 
 def json_bytes(value: Any) -> bytes:

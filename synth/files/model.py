@@ -50,7 +50,8 @@ def _sensor(sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
 def plant_of(design: Design, water: Water) -> Flume | None:
     if not (design.tank and design.paddle and design.sensor):
         return None
-    return Flume(water, _paddle(design.paddle, water.depth), _sensor(design.sensor), design.tank.length, design.modes)
+    paddle, efficiency = _paddle(design.paddle, water.depth), design.paddle.efficiency or 1.0
+    return Flume(water, paddle, _sensor(design.sensor), design.tank.length, design.modes, efficiency)
 
 
 def rational_of(section: schema.Response | schema.Factors | None) -> Rational:
@@ -70,7 +71,8 @@ def rational_of(section: schema.Response | schema.Factors | None) -> Rational:
 
 def actuator_of(design: Design) -> Actuator:
     stated = design.actuator or schema.Actuator()
-    return Actuator(stated.delay or 0.0, stated.rate, rational_of(stated.response))
+    sensor_delay = design.sensor.delay if design.sensor else None
+    return Actuator(stated.delay or 0.0, stated.rate, rational_of(stated.response), sensor_delay or 0.0)
 
 
 def listed(roots: tuple[complex, ...]) -> tuple[Any, ...]:

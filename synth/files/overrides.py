@@ -6,7 +6,11 @@ from typing import Any
 
 from synth.errors import InputError
 
-_EXCLUSIVE = [("band.step", "band.points"), ("paddle.hinge_depth", "paddle.hinge_height")]
+_EXCLUSIVE = [
+    ("band.step", "band.points"),
+    ("paddle.hinge_depth", "paddle.hinge_height"),
+    ("goal.jonswap", "goal.spectrum"),
+]
 _RIVAL = {key: rival.split(".")[1] for pair in _EXCLUSIVE for key, rival in (pair, pair[::-1])}
 
 
@@ -53,3 +57,10 @@ def overridden(raw: dict[str, Any], path: str, value: Any) -> dict[str, Any]:
         return copy
 
     return dict(put(raw, re.sub(r"\[(-?\d+)\]", r".\1", path).split(".")))
+
+
+def value_at(design: Any, path: str) -> Any:
+    """Of a dotted key, in a design or in its JSON. None if it is not set."""
+    for key in path.split("."):
+        design = design.get(key) if isinstance(design, dict) else getattr(design, key, None)
+    return design

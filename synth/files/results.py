@@ -9,6 +9,7 @@ import numpy as np
 
 from synth.catalog import COMMANDS, WITH_RESULTS
 from synth.errors import InputError, suggestion
+from synth.files.overrides import value_at
 from synth.files.schema import Design
 from synth.results.base import Result
 
@@ -21,16 +22,10 @@ def digest(value: Any) -> str:
 
 def _stamp(design: Design, stage: str) -> str:
     """Keys that are not set are left out, at every depth, so a key added to the schema changes no saved stamp."""
-    values, paths = {}, COMMANDS[stage].depends_on
-    if "sensor" in paths and getattr(design.sensor, "back_length", None):
+    paths = COMMANDS[stage].depends_on
+    if "sensor" in paths and value_at(design, "sensor.back_length"):
         paths += ("tank.width",)  # the side walls damp the water behind the paddle
-    for path in paths:
-        value: Any = design
-        for key in path.split("."):
-            value = getattr(value, key, None)
-        if value is not None:
-            values[path] = value
-    return digest(values)
+    return digest({path: value for path in paths if (value := value_at(design, path)) is not None})
 
 
 def without_stale(design: Design) -> Design:

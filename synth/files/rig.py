@@ -3,12 +3,17 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from synth.errors import InputError
-from synth.files import model
+from synth.files import model, schema
 from synth.files.schema import Band, Design, Filter
 from synth.filters.rational import Rational
 from synth.loop.loop import Actuator, Loop
+from synth.loop.reflection import Cap
+from synth.loop.uncertainty import DEFAULT_DELAY_ROOM, DEFAULT_GAIN_ROOM, Deviation, Errors, Room
 from synth.numerics import Array
+from synth.results.parts import Corner
 from synth.water.flume import Flume
 from synth.water.waves import Water
 
@@ -26,6 +31,8 @@ class Rig:
     target: tuple[Array, Array] | None  # frequencies, and the prescribed response there
     free: Rational | None  # the filter, less its fixed factors
     fixed: Rational
+    stated_errors: schema.Errors
+    goal: schema.Goal
     _plant: Flume | None
     _band: Band | None
 
@@ -40,6 +47,8 @@ class Rig:
             target=model.target_of(design.target) if design.target else None,
             free=model.rational_of(design.filter) if design.filter else None,
             fixed=model.rational_of(design.filter.fixed if design.filter else None),
+            stated_errors=design.errors or schema.Errors(),
+            goal=design.goal or schema.Goal(),
             _plant=model.plant_of(design, water) if water else None,
             _band=design.band,
         )
@@ -96,6 +105,35 @@ class Rig:
         low, high = sorted(model.to_omega([self.band.start, self.band.end], self.band.unit).tolist())
         return low, high
 
+    @property
+    def errors(self) -> Errors:
+        stated = self.stated_errors
+        return Errors(stated.gain or 0.0, stated.delay or 0.0, stated.depth or 0.0)
+
+    @property
+    def room(self) -> Room:
+        """A stated error, zero included, takes the place of the default room in that quantity."""
+        stated = self.stated_errors
+        gain = DEFAULT_GAIN_ROOM if stated.gain is None else stated.gain
+        delay = DEFAULT_DELAY_ROOM * 2 * np.pi / self.edges[1] if stated.delay is None else stated.delay
+        return Room(1 - gain if self.goal.full_gain_only else 0.0, 1 + gain, delay, self.errors.depth)
+
+    @property
+    def caps(self) -> tuple[Cap, ...]:
+        """The goal's caps on |R|; that for the seiche comes first, if the tank rings below the band."""
+        ranges = [(np.sort(model.to_omega(ends, self.band_unit)), most) for *ends, most in self.goal.cap or ()]
+        caps = [Cap(float(ends[0]), float(ends[1]), most) for ends, most in ranges]
+        if self.goal.seiche and self.plant.length:
+            seiche = self.deviated(Deviation(depth=-self.errors.depth)).plant.seiche
+            caps[:0] = [Cap(seiche, self.edges[0], self.goal.seiche)] if seiche < self.edges[0] else []
+        return tuple(caps)
+
+    def deviated(self, deviation: Deviation) -> "Rig":
+        """One of the rigs that the stated errors allow."""
+        plant = self.plant.with_level(deviation.depth) if deviation.depth else self.plant
+        actuator = self.actuator.in_error(deviation.gain, deviation.delay)
+        return replace(self, _plant=plant, water=plant.water, actuator=actuator, stated_errors=schema.Errors())
+
     def wanted_response(self, omega: Array | None = None) -> tuple[Array, Array]:
         """Frequencies, and the filter that would be perfect there: the rig's ideal, or the prescribed target."""
         if self.target:
@@ -104,6 +142,9 @@ class Rig:
             omega = model.band_points(self.band) if omega is None else omega
             drive = self.plant.at(omega).ideal
         return omega, drive / self.actuator(1j * omega)
+
+    def corner_text(self, at: Corner) -> str:
+        return f"gain × {at.gain:g}, delay {1e3 * at.delay:+g} ms, depth {at.depth:+g} {self.units.length}"
 
     def frequency_text(self, omega: float) -> str:
         """A frequency in the band's own unit, with rad/s beside it."""

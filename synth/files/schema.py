@@ -26,6 +26,12 @@ Edge = Annotated[float, Meta(ge=1e-9, le=1e9, description="a positive number in 
 Column = Annotated[
     tuple[float, ...], Meta(min_length=1, max_length=MOST_POINTS, description=f"a list of 1 to {MOST_POINTS} numbers")
 ]
+Efficiency = Annotated[
+    float, Meta(ge=0.01, le=10, description="the water's response over theory's, from 0.01 to 10; about 1")
+]
+Delay = Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")]
+Reflection = Annotated[float, Meta(ge=1e-9, le=1, description="a reflection above 0 and up to 1")]
+Number = Annotated[float, Meta(description="a number")]
 BandUnit = Literal["rad/s", "Hz", "s"]
 
 
@@ -63,12 +69,14 @@ class Flap(Section, frozen=True, tag="flap"):
     hinge_height: (
         Annotated[float, Meta(ge=-1e6, description="a height above the floor (negative for a virtual hinge)")] | None
     ) = None
+    efficiency: Efficiency | None = None
 
 
 class Piston(Section, frozen=True, tag="piston"):
     """A paddle that translates. θ is its displacement."""
 
     draft: Length | None = None
+    efficiency: Efficiency | None = None
 
 
 class Profile(Section, frozen=True, tag="profile"):
@@ -78,6 +86,7 @@ class Profile(Section, frozen=True, tag="profile"):
         tuple[tuple[Distance, Bounded], ...],
         Meta(min_length=2, max_length=200, description="a list of 2 to 200 pairs [depth, displacement], depths from 0"),
     ]
+    efficiency: Efficiency | None = None
 
 
 class Gauge(Section, frozen=True, tag="gauge"):
@@ -87,6 +96,7 @@ class Gauge(Section, frozen=True, tag="gauge"):
         Distance | Annotated[tuple[Distance, ...], Meta(min_length=1, max_length=32)],
         Meta(description="a distance from the paddle, 0 to 10000, or a list of 1 to 32 of them"),
     ]
+    delay: Delay | None = None
 
 
 class Pressure(Section, frozen=True, tag="pressure"):
@@ -94,6 +104,7 @@ class Pressure(Section, frozen=True, tag="pressure"):
 
     depth: Length
     distance: Annotated[Distance, Meta(description="a distance from the paddle, 0 to 10000")] | None = None
+    delay: Delay | None = None
 
 
 class Load(Section, frozen=True, tag="load"):
@@ -102,6 +113,7 @@ class Load(Section, frozen=True, tag="load"):
     inertia: Annotated[float, Meta(ge=0, le=1e15, description="a load per unit of θ'', 0 or more")] | None = None
     stiffness: Annotated[Bounded, Meta(description="a restoring load per unit θ")] | None = None
     back_length: Length | None = None
+    delay: Delay | None = None
 
 
 class Factors(Section, frozen=True):
@@ -128,7 +140,7 @@ class Filter(Response, frozen=True):
 class Actuator(Section, frozen=True):
     """What lies between the filter's output and the paddle's motion."""
 
-    delay: Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")] | None = None
+    delay: Delay | None = None
     rate: Annotated[float, Meta(ge=0.01, le=1e9, description="a sample rate in Hz, 0.01 to 1e9")] | None = None
     response: Response | None = None
 
@@ -154,6 +166,45 @@ class Target(Section, frozen=True):
     phase: Column
 
 
+class Errors(Section, frozen=True):
+    """How far the real rig may be from this description, plus or minus."""
+
+    gain: Annotated[float, Meta(ge=0, lt=1, description="a fraction under 1, such as 0.2 or 20%")] | None = None
+    delay: Annotated[float, Meta(ge=0, le=10, description="a time in seconds, from 0 to 10")] | None = None
+    depth: Annotated[float, Meta(ge=0, le=1e5, description="a change of water level, 0 or more")] | None = None
+
+
+class Spectrum(Section, frozen=True):
+    """A sea: rad/s, ascending, and the density per unit of frequency, to any scale."""
+
+    omega: Column
+    density: Column
+
+
+class Goal(Section, frozen=True):
+    """What is wanted of the filter: the options of synth design."""
+
+    order: Annotated[int, Meta(description="a whole number of poles")] | None = None
+    target: Reflection | None = None
+    seiche: Reflection | None = None
+    cap: (
+        Annotated[
+            tuple[tuple[Edge, Edge, float], ...],
+            Meta(max_length=20, description="a list of up to 20 caps [from, to, most reflection], in the band's unit"),
+        ]
+        | None
+    ) = None
+    margin: Number | None = None
+    round_trip: Number | None = None
+    pole_limit: Number | None = None
+    fastest_pole: Number | None = None
+    travel: Number | None = None
+    full_gain_only: Annotated[bool, Meta(description="true or false")] | None = None
+    jonswap: Annotated[float, Meta(ge=1e-3, le=1e4, description="a peak period from 0.001 to 10000 s")] | None = None
+    gamma: Annotated[float, Meta(ge=1, le=20, description="a peak enhancement from 1 to 20")] | None = None
+    spectrum: str | Spectrum | None = None
+
+
 class Design(Section, frozen=True, kw_only=True):
     """A wave absorber: the rig, its filter, and the results of the stages run so far."""
 
@@ -168,6 +219,8 @@ class Design(Section, frozen=True, kw_only=True):
     actuator: Actuator | None = None
     band: Band | None = None
     modes: Annotated[int, Meta(ge=0, le=MOST_MODES, description=f"a whole number from 0 to {MOST_MODES}")] | None = None
+    errors: Errors | None = None
+    goal: Goal | None = None
     target: Target | None = None
     filter: Filter | None = None
     results: dict[str, dict[str, Any]] = {}

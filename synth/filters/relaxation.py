@@ -1,5 +1,6 @@
 """Milgram's coordinate relaxation of poles and zeros (IMERG), and a least-squares finish on the same error."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,8 +55,13 @@ class _Problem:
         return Rational(rms(self.target) / rms(unit(self.s))) * unit
 
 
-def relax(start: Rational, omega: Array, target: Array, schedule: Schedule) -> tuple[Rational, list[float]]:
-    """The relaxed filter, and the error before the first sweep and after each."""
+def relax(
+    start: Rational, omega: Array, target: Array, schedule: Schedule, allowed: Callable[[Rational], bool] | None = None
+) -> tuple[Rational, list[float]]:
+    """The relaxed filter, and the error before the first sweep and after each.
+
+    A step to a filter that is not `allowed` is refused. Without that test, this is exactly Milgram's method.
+    """
     problem = _Problem(start, omega, target)
     x = problem.start.copy()
     # A starting pole past the limit would stay there whenever moving it back raised the error.
@@ -65,7 +71,7 @@ def relax(start: Rational, omega: Array, target: Array, schedule: Schedule) -> t
         step *= schedule.shrink
         for index, held in enumerate(problem.held):
             limit = -schedule.pole_limit if held else np.inf
-            before = problem.error(x)
+            before, old = problem.error(x), x[index]
             x[index] += 0.001 * step
             if problem.error(x) > before:
                 step = -step
@@ -73,7 +79,9 @@ def relax(start: Rational, omega: Array, target: Array, schedule: Schedule) -> t
             nudged = min(x[index], limit)
             x[index] = min(x[index] + step, limit)
             if problem.error(x) > before:
-                x[index] = nudged
+                x[index] = old if allowed else nudged
+            elif allowed and not allowed(problem.filter(x)):
+                x[index] = old
         history.append(problem.error(x))
     return problem.filter(x), history
 

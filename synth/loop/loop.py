@@ -14,18 +14,19 @@ class Actuator:
     delay: float = 0.0
     rate: float | None = None
     response: Rational = Rational()
+    sensor_delay: float = 0.0
 
     @property
     def total_delay(self) -> float:
-        """With the half sample that the controller's hold adds."""
-        return max(0.0, self.delay + (0.5 / self.rate if self.rate else 0.0))
+        """Round the whole loop: with the sensor's, and the half sample that the controller's hold adds."""
+        return max(0.0, self.delay + self.sensor_delay + (0.5 / self.rate if self.rate else 0.0))
 
     def __call__(self, s: Array) -> Array:
         return self.response(s) * np.exp(-s * self.total_delay)
 
     def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
         delay = self.delay + max(extra_delay, -self.total_delay)
-        return Actuator(delay, self.rate, Rational(gain_factor) * self.response)
+        return replace(self, delay=delay, response=Rational(gain_factor) * self.response)
 
 
 def reflection_from(at: Hydrodynamics, drive: Array) -> Array:

@@ -1,9 +1,20 @@
 """Figures of merit over a continuous band."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from synth.loop.loop import Loop
-from synth.numerics import highest
+from synth.numerics import Array, Function, highest, log_grid
+
+
+@dataclass(frozen=True)
+class Cap:
+    """|R| at most so much between two frequencies."""
+
+    low: float
+    high: float
+    most: float
 
 
 def worst_reflection(loop: Loop, low: float, high: float) -> tuple[float, float]:
@@ -14,3 +25,29 @@ def worst_reflection(loop: Loop, low: float, high: float) -> tuple[float, float]
 def rms_reflection(loop: Loop, low: float, high: float) -> float:
     omega = loop.band_grid(low, high)
     return float(np.sqrt(np.trapezoid(np.abs(loop.reflection(omega)) ** 2, omega) / (high - low)))
+
+
+def energy_weights(spectrum: Function, omega: Array) -> Array:
+    """Each frequency's share of a sea's energy between the first and the last."""
+    edges = np.concatenate([omega[:1], (omega[:-1] + omega[1:]) / 2, omega[-1:]])
+    cells = np.linspace(edges[:-1], edges[1:], 9)
+    weights = np.trapezoid(spectrum(cells), cells, axis=0)
+    return weights / weights.sum()
+
+
+def sea_reflection(loop: Loop, spectrum: Function, low: float, high: float) -> float:
+    """The root of reflected over incident energy."""
+    omega = loop.band_grid(low, high)
+    return float(np.sqrt(energy_weights(spectrum, omega) @ np.abs(loop.reflection(omega)) ** 2))
+
+
+def peak_outside(loop: Loop, low: float, high: float) -> tuple[float, float]:
+    """The frequency and size of the largest |R| outside a band, from the longest waves that the tank can hold."""
+    omega = log_grid(high, 100 * high, 0.05)
+    at, drive = loop.plant.at(omega), np.abs(loop.drive(1j * omega))
+    most = 1 + 2 * at.wave_size * drive / np.maximum(1 - drive * loop.plant.radiation_bound(at), 0.05)
+    lively = omega[most > max(1.001, np.nanmax(np.abs(loop.reflection(omega))))]
+    top = 1.1 * max([lively.max(initial=3 * high), *(p.imag for p in loop.rational.poles if p.imag < 100 * high)])
+    bottom = loop.plant.seiche if loop.plant.length else low / 100
+    found = [worst_reflection(loop, *span) for span in ((bottom, low), (high, top)) if span[0] < span[1]]
+    return max(found, key=lambda peak: peak[1])

@@ -1,11 +1,9 @@
-"""The rigs that a stated error in gain, delay and depth allows."""
+"""The rigs that a stated error in gain, delay and depth allows, and the room that a design keeps in any case."""
 
 from dataclasses import dataclass
 from itertools import product
 
-from synth.errors import InputError, require_range
 from synth.loop.loop import Loop
-from synth.water.plant import Plant
 
 
 @dataclass(frozen=True)
@@ -30,17 +28,26 @@ class Errors:
     def __bool__(self) -> bool:
         return bool(self.gain or self.delay or self.depth)
 
-    def check(self, plant: Plant) -> None:
-        if not 0 <= self.gain < 1:
-            raise InputError(f"--gain-error is {self.gain:g}; give a fraction under 1, such as 0.2 or 20%")
-        require_range("--delay-error", self.delay, 0, 10)
-        room = plant.level_room
-        if not 0 <= self.depth < room:
-            raise InputError(
-                f"--depth-error is {self.depth:g}; give less than {room:g}, so that paddle and sensor stay in the water"
-            )
-
     def deviations(self, levels: tuple[float, ...] = (0, -1, 1)) -> list[Deviation]:
         """Every combination of the errors at these shares of their size."""
         combinations = product(*([share * size for share in levels] for size in (self.gain, self.delay, self.depth)))
         return [Deviation(1 + gain, delay + 0.0, depth + 0.0) for gain, delay, depth in dict.fromkeys(combinations)]
+
+
+DEFAULT_GAIN_ROOM = 0.1
+DEFAULT_DELAY_ROOM = 0.0025  # of the band's shortest period
+
+
+@dataclass(frozen=True)
+class Room:
+    """The loop stays stable at every gain between the two, with the delay and the level this far out."""
+
+    least_gain: float = 1.0
+    most_gain: float = 1.0
+    delay: float = 0.0
+    depth: float = 0.0
+
+    def corners(self) -> list[Deviation]:
+        """At the most gain."""
+        ends = Errors(0.0, self.delay, self.depth).deviations((-1, 1))
+        return [Deviation(self.most_gain, each.delay, each.depth) for each in ends]

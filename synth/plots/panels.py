@@ -14,7 +14,7 @@ from synth.files.results import result_of
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.loop.loop import with_resonances
-from synth.loop.reflection import worst_reflection
+from synth.loop.reflection import Cap, peak_outside, worst_reflection
 from synth.loop.verdict.stability import Verdict, judge_all
 from synth.numerics import Array, subdivide
 from synth.plots.style import COLOURS, GUIDE, frequency_axis, line_style, plain_log_ticks
@@ -48,7 +48,8 @@ class Subject:
         if self.design.target:
             return (low, high) if low < high else (low / 2, 2 * high)
         ringing = self.verdicts[0].round_trip[0] if self.design.filter else 0
-        return low / 8, min(max(5 * high, 1.5 * ringing), 100 * high)
+        seiche = self.rig.plant.seiche if self.rig.plant.length else low
+        return min(low / 8, seiche / 1.5), min(max(5 * high, 1.5 * ringing), 100 * high)
 
     @cached_property
     def omega(self) -> Array:
@@ -62,6 +63,26 @@ def _frequencies(axes: Axes, subjects: Sequence[Subject]) -> str:
     return first.band_unit
 
 
+def _beside_reflection(axes: Axes, subject: Subject, unit: str) -> str:
+    """Draw the errors, the goal, the seiche and the highest peak. Returns the last two in words."""
+    rig, loop, colour = subject.rig, subject.rig.loop, COLOURS[subject.index]
+    if rig.errors:
+        sizes = np.abs([each.applied(loop).reflection(subject.omega) for each in rig.errors.deviations()])
+        x = model.from_omega(subject.omega, unit)
+        axes.fill_between(
+            x, sizes.min(axis=0), sizes.max(axis=0), color=colour, alpha=0.22, lw=0, label="stated errors"
+        )
+    for cap in (*rig.caps, *([Cap(*rig.edges, rig.goal.target)] if rig.goal.target else [])):
+        axes.plot(model.from_omega([cap.low, cap.high], unit), [cap.most] * 2, color="black", lw=1, label="goal")
+    where, peak = peak_outside(loop, *rig.edges)
+    marks = [("highest outside the band", "^", where, peak)]
+    if rig.plant.length:
+        marks.insert(0, ("first seiche", "o", rig.plant.seiche, abs(loop.reflection(np.array([rig.plant.seiche]))[0])))
+    for name, marker, omega, size in marks:
+        axes.plot(model.from_omega(omega, unit), size, marker, color=colour, mec="black", ms=5, label=name)
+    return "\n" + ", ".join(f"{name.removesuffix(' the band')} {size:.2f}" for name, _, _, size in marks)
+
+
 def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
     unit, worst, highest = _frequencies(axes, subjects), [], 1.0
     for each in subjects:
@@ -70,6 +91,7 @@ def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
         axes.plot(model.from_omega(each.omega, unit), size, label=each.name, **line_style(each.index))
         worst.append(worst_reflection(loop, *each.rig.edges)[1])
         highest = max(highest, min(np.nanmax(size), 100))
+        notes = _beside_reflection(axes, each, unit)
     axes.axhline(1, **GUIDE)
     axes.set(
         yscale="log",
@@ -77,7 +99,9 @@ def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
         ylabel="|R| (reflected / incident)",
     )
     plain_log_ticks(axes.yaxis)
-    axes.set_title("Reflection: worst in band " + ", ".join(f"{value:.3g}" for value in worst))
+    axes.set_title(
+        "Reflection: worst in band " + ", ".join(f"{value:.3g}" for value in worst) + notes * (len(subjects) == 1)
+    )
 
 
 def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, int, float], Array]) -> Array:

@@ -3,6 +3,7 @@ from typing import Literal
 from msgspec import Struct
 
 from synth.results.base import Figure, Problems, Result, Warnings
+from synth.results.parts import ErrorSizes, Outside
 
 
 class KeptLimits(Struct):
@@ -13,12 +14,12 @@ class KeptLimits(Struct):
     travel: float
 
 
-class ErrorSizes(Struct):
-    """Each is plus or minus: a fraction of the gain, seconds, and a change of water level."""
+class KeptRoom(Struct):
+    """The loop is stable at every gain between the two, with the delay this far out either way."""
 
-    gain: float
+    least_gain: float
+    most_gain: float
     delay: float
-    depth: float
 
 
 class DesignResult(Result, kw_only=True):
@@ -36,5 +37,7 @@ class DesignResult(Result, kw_only=True):
     binding: list[str]
     limits: KeptLimits
     errors: ErrorSizes
+    room: KeptRoom | None = None
+    outside: Outside | None = None
     warnings: Warnings = []
     problems: Problems = []

@@ -1,6 +1,7 @@
 from msgspec import Struct
 
 from synth.results.base import Figure, Problems, Warnings
+from synth.results.parts import Room
 
 
 class ExportReport(Struct, kw_only=True):
@@ -17,6 +18,8 @@ class ExportReport(Struct, kw_only=True):
     margin: Figure = None
     worst_in_band: Figure = None
     worst_as_designed: Figure = None
+    worst_with_errors: Figure = None
+    margins: Room | None = None  # of the closed tank if its length is known
     deviation: Figure = None
     warnings: Warnings = []
     problems: Problems = []

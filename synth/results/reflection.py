@@ -1,15 +1,7 @@
 from msgspec import Struct
 
 from synth.results.base import Column, Figure, Problems, Result, Warnings
-from synth.results.design import ErrorSizes
-
-
-class Corner(Struct):
-    """A rig in error: a factor on the gain, and changes of delay and water level."""
-
-    gain: float
-    delay: float
-    depth: float
+from synth.results.parts import Corner, ErrorSizes, Outside
 
 
 class WorstCase(Struct):
@@ -33,6 +25,8 @@ class ReflectionResult(Result, kw_only=True):
     worst_omega: float
     rms_in_band: Figure
     stable: bool | None
+    outside: Outside | None = None
+    sea: float | None = None
     worst_case: WorstCase | None = None
     measured: str | None = None
     warnings: Warnings = []

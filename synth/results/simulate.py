@@ -1,4 +1,16 @@
+from msgspec import Struct
+
 from synth.results.base import Column, Figure, Problems, Result, Warnings
+from synth.results.parts import Corner
+
+
+class WorstRun(Struct):
+    """The same run on the worst of the rigs that the stated errors allow."""
+
+    at: Corner
+    reflection: Figure
+    paddle_peak: Figure
+    calming_time: Figure
 
 
 class SimulateResult(Result, kw_only=True):
@@ -14,6 +26,7 @@ class SimulateResult(Result, kw_only=True):
     wavemaker_stops: float
     positions: Column
     reflection: Figure
+    reflection_overall: Figure = None
     paddle_peak: Figure
     paddle_peak_speed: Figure
     limited: float
@@ -23,5 +36,6 @@ class SimulateResult(Result, kw_only=True):
     wall_height_left: Figure
     growth_rate: Figure
     ran_away: bool
+    worst_case: WorstRun | None = None
     warnings: Warnings = []
     problems: Problems = []

@@ -3,17 +3,9 @@ from typing import Literal
 from msgspec import Struct
 
 from synth.results.base import Column, Figure, Problems, Result, Rows, Warnings
+from synth.results.parts import Corner, Room
 
 Outcome = Literal["stable", "unstable", "marginal", "undecided"]
-
-
-class Room(Struct):
-    """The factors on the gain, and the seconds of delay, at which the loop turns unstable. null: there is none."""
-
-    gain_up: Figure
-    gain_down: Figure
-    delay_more: Figure
-    delay_less: Figure
 
 
 class Drift(Struct):
@@ -61,5 +53,6 @@ class StabilityResult(Result, kw_only=True):
     drift: Drift
     problems: Problems = []
     closed_tank: ClosedTank | None = None
+    unstable_at: Corner | None = None
     scan: Scan | None = None
     warnings: Warnings = []

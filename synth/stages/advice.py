@@ -4,7 +4,31 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.rig import Rig
+from synth.loop.uncertainty import DEFAULT_DELAY_ROOM, DEFAULT_GAIN_ROOM
 from synth.loop.verdict.stability import Verdict
+from synth.numerics import rounded_down
+from synth.results.parts import Room
+from synth.stages.plausibility import implausible
+
+_BEST_TURN = 0.6  # radians of the shortest wave between paddle and sensor; the node is at π/2
+_WORST_TURN = 1.1
+
+
+def _shortest_wavenumber(rig: Rig) -> float:
+    return float(rig.plant.water.wavenumber(np.array(rig.edges))[1])
+
+
+def best_distance(rig: Rig) -> float:
+    """Within about a tenth of the shortest wavelength, the sensor's distance costs little."""
+    return rounded_down(_BEST_TURN / _shortest_wavenumber(rig))
+
+
+def _distances(rig: Rig) -> str:
+    return ", ".join(f"{distance:g}" for distance in rig.plant.sensor.distances)
+
+
+def _closer(rig: Rig) -> str:
+    return f"Move it closer than {best_distance(rig):g} {rig.units.length} to the paddle, a tenth of the shortest wave"
 
 
 def obstacles(rig: Rig) -> list[str]:
@@ -12,12 +36,9 @@ def obstacles(rig: Rig) -> list[str]:
     plant, (low, high) = rig.plant, rig.edges
     found = []
     if node := plant.first_node(low, high):
-        quarter = np.pi / 2 / float(plant.water.wavenumber(np.array([high]))[0])
-        distances = ", ".join(f"{distance:g}" for distance in plant.sensor.distances)
         found.append(
-            f"sensor.distance {distances} puts a node of the standing wave in the band, at "
-            f"{rig.frequency_text(node)}: the sensor sees nothing there, so |R| = 1 whatever the filter. "
-            f"Move it closer than {quarter:.3g} {rig.units.length} to the paddle, or end the band sooner"
+            f"sensor.distance {_distances(rig)} puts a node of the standing wave in the band, at "
+            f"{rig.frequency_text(node)}: the sensor sees nothing there, so |R| = 1 whatever the filter. {_closer(rig)}"
         )
     if waveless := plant.first_waveless(low, high):
         found.append(
@@ -38,9 +59,14 @@ def _back_resonance(rig: Rig) -> float | None:
 
 def rig_warnings(rig: Rig) -> list[str]:
     plant = rig.plant
-    found = obstacles(rig)
+    found = implausible(rig) + (blocked := obstacles(rig))
+    if not blocked and np.mean(plant.sensor.distances) * _shortest_wavenumber(rig) > _WORST_TURN:
+        found.append(
+            f"sensor.distance {_distances(rig)} is near a node of the band's shortest waves, "
+            f"which will be absorbed poorly. {_closer(rig)}"
+        )
     if resonance := _back_resonance(rig):
-        shortest = np.pi / float(plant.water.wavenumber(np.array(rig.edges))[1])
+        shortest = np.pi / _shortest_wavenumber(rig)
         found.append(
             f"the water behind the paddle resonates in the band, at {rig.frequency_text(resonance)}, "
             f"where its load swamps the wave's. Make sensor.back_length ({plant.sensor.back_length:g}) shorter than "
@@ -64,6 +90,27 @@ def modes_warning(rig: Rig, what: str) -> list[str]:
     if lost < 1e-3:
         return []
     return [f"modes is {rig.plant.modes}, which changes the ideal response by {lost:.1%}; {what} uses every local mode"]
+
+
+def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
+    """Thin is under half of the room that a design keeps by default."""
+    if not room:
+        return []
+    place, found = "the closed tank" if rig.plant.length else "the loop", []
+    delay = min(room.delay_more or np.inf, room.delay_less or np.inf)
+    thin = [f"{room.gain_up:.4g} times the gain"] if (room.gain_up or np.inf) < 1 + DEFAULT_GAIN_ROOM / 2 else []
+    thin += [f"{1e3 * delay:.2g} ms of error in the delay"] if delay < DEFAULT_DELAY_ROOM * np.pi / rig.edges[1] else []
+    if thin:
+        found.append(
+            f"the margins are thin: {place} turns unstable at {' or '.join(thin)}. Run synth design on this rig with "
+            "no errors stated, or with larger ones, to leave room"
+        )
+    if room.gain_down:
+        found.append(
+            f"{place} is unstable below {room.gain_down:.3g} times the gain, so it must not be faded in or started "
+            "at low gain, and a paddle that meets a limit can set it off. Run synth design without --full-gain-only"
+        )
+    return found
 
 
 def fault_text(verdict: Verdict) -> str:

@@ -10,9 +10,11 @@ from synth.filters import sampled
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.loop.reflection import worst_reflection
-from synth.loop.verdict.stability import first_fault, judge
+from synth.loop.verdict.stability import first_fault, judge, unstable_corner
 from synth.results.export import ExportReport
-from synth.stages.advice import fault_text, rig_warnings
+from synth.stages.advice import fault_text, rig_warnings, thin_room_warnings
+from synth.stages.stability import room_of
+from synth.stages.wishes import corner_of, missed_goal, unstable_text
 
 
 def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
@@ -35,14 +37,23 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
         warnings.append(
             f"the loop gain is still {folded:.2g} near half the rate, where aliasing is not modelled; raise the rate"
         )
+    problems, room = [f"as it will run, {fault_text(fault)}"] if fault else [], None
+    if not fault:
+        room = room_of(judge(loop, closed=bool(loop.plant.length)))
+        warnings += thin_room_warnings(rig, room) + [f"as it will run, {text}" for text in missed_goal(rig, loop)]
+        if corner := unstable_corner(loop, rig.errors):
+            problems.append(f"as it will run, {unstable_text(rig, corner_of(corner))}")
+    corners = [each.applied(loop) for each in rig.errors.deviations()] if rig.errors else []
     return msgspec.structs.replace(
         report,
-        stable=fault is None,
+        stable=not problems,
         margin=judge(loop).margin[1],
         worst_in_band=worst,
         worst_as_designed=as_designed,
+        worst_with_errors=max((worst_reflection(each, low, high)[1] for each in corners), default=None),
+        margins=room,
         warnings=warnings,
-        problems=[f"as it will run, {fault_text(fault)}"] if fault else [],
+        problems=problems,
     )
 
 

@@ -16,6 +16,7 @@ from synth.filters.circuit import SERIES, build_circuit
 from synth.filters.rational import Rational
 from synth.results.export import ExportReport
 from synth.stages.as_run import check_alone, check_in_loop
+from synth.stages.wiring import Wiring
 from synth.version import __version__
 
 FORMATS = ("sos", "csv", "zpk", "c", "spice")
@@ -30,8 +31,9 @@ class Export:
     report: dict[str, Any]
 
 
-def _conventions(rig: Rig, invert: bool, sensor_scale: float | None, drive_scale: float | None) -> tuple[str, str, str]:
+def _conventions(rig: Rig, wiring: Wiring) -> tuple[str, str, str]:
     """Input, output and sign, in words."""
+    invert, sensor_scale, drive_scale = wiring.invert, wiring.sensor_scale, wiring.drive_scale
     if rig.water:
         units = rig.units
         sensor, paddle = units.sensor, units.paddle
@@ -64,6 +66,7 @@ def _notes(rig: Rig, report: ExportReport) -> list[str]:
     if rig.water:
         notes.append(
             f"Assumed delay from sensor to paddle: {report.delay:g} s"
+            + (f", and {rig.actuator.sensor_delay:g} s in the sensor" if rig.actuator.sensor_delay else "")
             + (" (plus the hold's half sample)" if report.rate else "")
         )
     return [*notes, f"As it will run: {checked}"]
@@ -158,10 +161,8 @@ def export(
     require_one_of("--series", series, SERIES)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
-    require_range("--sensor-scale", sensor_scale, 1e-12, 1e12)
-    require_range("--drive-scale", drive_scale, 1e-12, 1e12)
-    rig, factor = Rig.of(design), (-1 if invert else 1) * (drive_scale or 1) / (sensor_scale or 1)
-    whole = Rational(factor) * rig.filter
+    rig, wiring = Rig.of(design), Wiring(invert, sensor_scale, drive_scale)
+    whole = Rational(wiring.factor) * rig.filter
     if format != "zpk" and (whole.relative_degree < 0 or not whole.gain):
         raise InputError(
             "the filter has more zeros than poles, or a gain of 0, so it cannot be built; only zpk can hold it"
@@ -178,7 +179,7 @@ def export(
         else:
             built = _as_sections(rig, whole, rate or 0, precision, as_csv=format == "csv")
         report = ExportReport(format=format, rate=rate, delay=rig.actuator.delay, parts=list(built.parts))
-        report.input, report.output, report.sign = _conventions(rig, invert, sensor_scale, drive_scale)
-        report = (check_in_loop if rig.water else check_alone)(rig, Rational(1 / factor) * built.running, report)
+        report.input, report.output, report.sign = _conventions(rig, wiring)
+        report = (check_in_loop if rig.water else check_alone)(rig, Rational(1 / wiring.factor) * built.running, report)
     report.warnings += built.warnings
     return Export(None if report.problems and not force else built.write(report), plain(report))

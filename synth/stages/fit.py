@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.errors import InputError, require_range
 from synth.files import model, schema
-from synth.files.design_file import change, from_dict
+from synth.files.design_file import from_dict, replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
@@ -15,6 +15,7 @@ from synth.files.text import Readable
 from synth.filters.fitting import Fit, fit_rational
 from synth.numerics import Array, rms
 from synth.results.fit import FitResult
+from synth.stages.plausibility import implausible
 
 MOST_POLES = 50
 MOST_POLES_FOR_TOLERANCE = 24
@@ -60,17 +61,21 @@ def _error(found: Fit, response: Response, scale: Any = 1) -> float:
     return rms((found(response.omega) - response.value) * scale) / rms(response.value * scale)
 
 
-def _design_with(best: Fit, response: Response, actuator: Design | None, delay: bool) -> Design:
+def _design_with(best: Fit, response: Response, actuator: Design | None, delay: bool) -> tuple[Design, list[str]]:
     section, data = msgspec.to_builtins(model.filter_section(best.rational)), response.value
     if actuator:
-        return change(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
+        design, notices = replaced(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
+        gauge = ". That is the drive's alone: state the gauge's and the controller's in sensor.delay"
+        notices = [text + gauge * text.startswith("actuator.delay") for text in notices]
+        return design, notices + implausible(Rig.of(design))
     target = schema.Target(
         *(tuple(each.tolist()) for each in (response.omega, np.abs(data), np.unwrap(np.angle(data))))
     )
-    return from_dict(
+    design = from_dict(
         {"target": msgspec.to_builtins(target), "filter": section},
         {"actuator.delay": float(best.delay) if delay else None},
     )
+    return design, []
 
 
 def _result(best: Fit, response: Response, weights: Array, tolerance: float | None) -> FitResult:
@@ -135,4 +140,7 @@ def fit(
         best = min(fits, key=lambda each: _error(each, response, weights))
     if not 1e-250 < abs(best.rational.gain) < 1e250:
         raise InputError("the fit's gain is beyond what a number can hold; give --zeros nearer to --poles")
-    return with_result(_design_with(best, response, actuator, delay), _result(best, response, weights, tolerance))
+    design, notices = _design_with(best, response, actuator, delay)
+    result = _result(best, response, weights, tolerance)
+    result.warnings += notices
+    return with_result(design, result)

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.analysis.separation import SINGULAR, Spectra, Waves, envelope, resolving_power
 from synth.errors import InputError, require_range
-from synth.files.design_file import change
+from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
@@ -187,7 +187,7 @@ def measure(
             raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")
     require_range("--depth", depth, 1e-4, 1e5)
     overrides = {} if depth is None else {"tank.depth": depth}
-    design = change(design or Design(format=1, units="m"), overrides)
+    design, notices = replaced(design or Design(format=1, units="m"), overrides)
     rig = Rig.of(design)
     if not (traverse or rig.water):
         raise InputError("give the water's depth with --depth, or a --design that holds it")
@@ -206,6 +206,7 @@ def measure(
     else:
         result = _from_traverse(read, omega_band)
     _describe_record(result, read)
+    result.warnings += notices
     if plot is not None:
         from synth.plots.records import draw_measurement
 

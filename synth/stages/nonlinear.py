@@ -4,7 +4,7 @@ import numpy as np
 
 from synth.files import model
 from synth.files.rig import Rig
-from synth.numerics import Array
+from synth.numerics import Array, rounded_down
 from synth.water.second_order import bound_harmonic, second_harmonic
 from synth.water.wavemaker import breaking_height, ursell_number
 
@@ -35,11 +35,10 @@ def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
         ),
     ):
         if values.max() > limit:
-            allowed = amplitude * limit / values.max()
-            digit = 10 ** (np.floor(np.log10(allowed)) - 1)  # rounded down, so that the advice can be followed
+            allowed = rounded_down(amplitude * limit / values.max())
             found.append(
                 f"{waves} {fault} {_where(rig, omega[values > limit])}: {measure} reaches {values.max():.3g}, "
-                f"over {limit:g}. Keep the amplitude under {allowed // digit * digit:.2g} {length} there"
+                f"over {limit:g}. Keep the amplitude under {allowed:g} {length} there"
             )
     return found
 
@@ -61,5 +60,5 @@ def harmonic_warnings(rig: Rig, omega: Array, amplitude: float, reflection_at_do
         f"waves {' and '.join(_where(rig, run) for run in runs[:3])} shed a second harmonic that lands "
         f"where the absorber amplifies: {reflection_at_double[worst]:.3g} times for the wave at "
         f"{rig.frequency_text(at[0])}{size}. "
-        "It can build up in a closed tank; use smaller waves, or a filter from synth design"
+        "It can build up in a closed tank; use smaller waves, or cap the reflection there with synth design --cap"
     ]

@@ -1,3 +1,7 @@
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
 import msgspec
 import numpy as np
 
@@ -16,6 +20,9 @@ from synth.results.optimize import OptimizeResult, Start
 from synth.stages.advice import fault_text, require_absorbable, rig_warnings
 from synth.stages.ideal import ideal_of
 
+if TYPE_CHECKING:
+    from synth.loop.design.guarded import Relaxed
+
 MOST_SWEEPS = 100_000
 _MOST_EVALUATIONS = 2e9  # of one root at one frequency: about a minute
 
@@ -23,10 +30,10 @@ _MOST_EVALUATIONS = 2e9  # of one root at one frequency: about a minute
 _START_SHAPES = [((-4,), (-0.9, -6)), ((), (-1,)), ((), (-6,)), ((-1,), (-3, -8)), ((-2,), (-8,)), ((), (-1, -4))]
 
 
-def _starts(rig: Rig) -> list[Rational]:
+def _starts(rig: Rig, fixed: Rational) -> list[Rational]:
     """Guesses scaled to the band, with enough poles for the loop to roll off."""
     high = rig.edges[1]
-    known = rig.fixed * rig.actuator.response
+    known = fixed * rig.actuator.response
     needed = rig.plant.growth + 1 - known.relative_degree if rig.water else 0
     starts = []
     for zeros, poles in _START_SHAPES:
@@ -70,6 +77,29 @@ def _remainder(rig: Rig, starts: list[Rational], sweeps: int) -> tuple[Array, Ar
     return omega, target
 
 
+def _own_run(rig: Rig, schedule: Schedule) -> "Relaxed | None":
+    """With no start given: the safe run that reflects least, if there is one."""
+    from synth.loop.design.guarded import relax_safely  # kept out of the start-up of a run with a given start
+    from synth.stages.brief import brief_of
+
+    _remainder(rig, _starts(rig, rig.fixed), schedule.sweeps)
+    try:
+        # Milgram's stage knows the nominal rig only.
+        plain = schema.Goal(pole_limit=max(schedule.pole_limit, rig.edges[0] / 1e3))
+        brief = brief_of(replace(rig, stated_errors=schema.Errors(), goal=plain))
+    except InputError:
+        return None
+    fixed = rig.fixed if rig.fixed.zeros or rig.fixed.poles else None
+    with np.errstate(all="ignore"):
+        return relax_safely(brief, *rig.wanted_response(), schedule, fixed, partial(_starts, rig))
+
+
+def _plain_run(rig: Rig, starts: list[Rational], schedule: Schedule) -> tuple[Rational, Rational, list[float]]:
+    omega, target = _remainder(rig, starts, schedule.sweeps)
+    runs = [(start, *relax(start, omega, target, schedule)) for start in starts]
+    return min(runs, key=lambda run: run[2][-1])
+
+
 def optimize(
     design: Design,
     *,
@@ -86,20 +116,21 @@ def optimize(
     """
     rig = Rig.of(design)
     schedule = _schedule(rig, sweeps, first_step, shrink, pole_limit)
+    given = rig.free if rig.free and (rig.free.zeros or rig.free.poles) else None
+    own = None
     if rig.water:
         require_absorbable(rig)
-        if design.filter is None:  # his prefilter: an integrator in the band that does not drift
-            prefilter = schema.Factors(zeros=(0.0,), poles=(-rig.edges[0] / 7.5,) * 2)
-            section = schema.Filter(fixed=prefilter)
+        own = None if given else _own_run(rig, schedule)
+        if not (given or rig.fixed.zeros or rig.fixed.poles):
+            # His prefilter: an integrator in the band that does not drift.
+            fixed = own.fixed if own else Rational(1.0, (0j,), (complex(-rig.edges[0] / 7.5),) * 2)
+            section = schema.Filter(fixed=schema.Factors(model.listed(fixed.zeros), model.listed(fixed.poles)))
             design, rig = msgspec.structs.replace(design, filter=section), rig.with_filter(section)
         design = with_result(design, ideal_of(rig))
-
-    starts = [rig.free] if rig.free and (rig.free.zeros or rig.free.poles) else _starts(rig)
-    omega, target = _remainder(rig, starts, sweeps)
-    runs = sorted(((*relax(start, omega, target, schedule), start) for start in starts), key=lambda run: run[1][-1])
-    free, history, start = next((run for run in runs if len(runs) > 1 and not _fault(rig, run[0])), runs[0])
+    start, free, history = own[1:] if own else _plain_run(rig, [given] if given else _starts(rig, rig.fixed), schedule)
     if polish:
-        free, error = relaxation.polish(free, omega, target, schedule.pole_limit)
+        polished, error = relaxation.polish(free, *_remainder(rig, [free], 0), schedule.pole_limit)
+        free, error = (free, history[-1]) if own and _fault(rig, polished) else (polished, error)
         history.append(error)
 
     warnings = rig_warnings(rig) if rig.water else []

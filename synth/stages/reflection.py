@@ -1,24 +1,27 @@
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from synth.errors import InputError, require_range
+from synth.files.design_file import change
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.text import Readable
 from synth.loop.loop import reflection_from
-from synth.loop.reflection import rms_reflection, worst_reflection
+from synth.loop.reflection import rms_reflection, sea_reflection, worst_reflection
 from synth.loop.uncertainty import Errors
-from synth.loop.verdict.stability import first_fault
+from synth.loop.verdict.stability import first_fault, unstable_corner
 from synth.numerics import Array
-from synth.results.design import ErrorSizes
-from synth.results.reflection import Corner, ReflectionResult, WorstCase
+from synth.results.parts import ErrorSizes
+from synth.results.reflection import ReflectionResult, WorstCase
 from synth.stages.advice import fault_text, rig_warnings
 from synth.stages.frequencies import chosen_points
 from synth.stages.nonlinear import harmonic_warnings, nonlinear_warnings
+from synth.stages.wiring import Wiring
+from synth.stages.wishes import corner_of, error_keys, missed_goal, outside_band, sea_of, unstable_text
 
 if TYPE_CHECKING:
     from synth.files.tables.response import Response
@@ -52,9 +55,19 @@ def _worst_case(rig: Rig, omega: Array, errors: Errors) -> WorstCase:
         errors=ErrorSizes(**asdict(errors)),
         magnitude=np.max([np.abs(loop.reflection(omega)) for loop in corners.values()], axis=0),
         worst_in_band=max(worst.values()),
-        worst_at=Corner(**asdict(max(worst, key=worst.__getitem__))),
-        unstable_at=next((Corner(**asdict(each)) for each, loop in corners.items() if first_fault(loop)), None),
+        worst_at=corner_of(max(worst, key=worst.__getitem__)),
+        unstable_at=corner_of(unstable) if (unstable := unstable_corner(rig.loop, errors, (0, -1, 1))) else None,
     )
+
+
+def _wiring_hint(rig: Rig, omega: Array, drive: Array) -> list[str]:
+    """A chain that is right but for its sign or its volts has the ideal's shape, and not its size."""
+    ratio = drive / rig.plant.at(omega).ideal
+    size, turn = float(np.median(np.abs(ratio))), float(np.median(np.abs(np.angle(ratio))))
+    hints = [f"is {size:.3g} times the ideal response; if it is in volts, give --sensor-scale and --drive-scale"]
+    hints = [] if 0.6 < size < 1.6 else hints
+    hints += ["has the opposite sign; if its output counts toward the water, give --invert"] if turn > 2.2 else []
+    return [f"the measured chain {hint}, as for synth export" for hint in hints]
 
 
 def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionResult:
@@ -72,6 +85,8 @@ def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionRe
     size = np.abs(_reflected(rig, fine, response.interpolated(fine)))
     warnings = [
         *response.warnings,
+        *_wiring_hint(rig, fine, response.interpolated(fine)),
+        *(["the stated errors are not applied to a measured table"] if rig.errors else []),
         "a measured band cannot show stability; fit the table with synth fit, and judge that filter",
     ]
     if (low, high) != band or len(covered) < len(omega):
@@ -84,14 +99,15 @@ def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionRe
     return result
 
 
-def _from_filter(rig: Rig, omega: Array, errors: Errors) -> ReflectionResult:
-    loop = rig.loop
-    errors.check(loop.plant)
+def _from_filter(rig: Rig, omega: Array) -> ReflectionResult:
+    loop, errors = rig.loop, rig.errors
     fault = first_fault(loop)
     result = _result(
         rig, omega, loop.drive(1j * omega), worst_reflection(loop, *rig.edges), rms_reflection(loop, *rig.edges)
     )
-    result.stable = fault is None
+    result.stable, result.outside, result.warnings = fault is None, outside_band(rig, loop), missed_goal(rig, loop)
+    if sea := sea_of(rig):
+        result.sea = sea_reflection(loop, sea[0], *rig.edges)
     if fault:
         result.warnings.append(
             f"{fault_text(fault)}. These figures mean nothing until it is stable; see synth stability"
@@ -99,10 +115,7 @@ def _from_filter(rig: Rig, omega: Array, errors: Errors) -> ReflectionResult:
     if errors:
         result.worst_case = _worst_case(rig, omega, errors)
         if (at := result.worst_case.unstable_at) and not fault:
-            result.warnings.append(
-                f"the loop is unstable within the stated errors, at {at.gain:g} times the gain, "
-                f"{at.delay:+g} s of delay and {at.depth:+g} of depth, so the worst case means nothing"
-            )
+            result.warnings.append(f"{unstable_text(rig, at)}, so the worst case means nothing")
     return result
 
 
@@ -125,15 +138,18 @@ def reflection(
     *,
     span: tuple[float, float] | None = None,
     points: int | None = None,
-    gain_error: float = 0.0,
-    delay_error: float = 0.0,
-    depth_error: float = 0.0,
+    gain_error: float | None = None,
+    delay_error: float | None = None,
+    depth_error: float | None = None,
     amplitude: float | None = None,
     measured: Readable | None = None,
     columns: str | Sequence[str] | None = None,
     channel: str | int | None = None,
     lag: bool = False,
     decimal: str | None = None,
+    invert: bool = False,
+    sensor_scale: float | None = None,
+    drive_scale: float | None = None,
 ) -> Design:
     """Add reflection coefficients over the band, or over `span` in the band's unit.
 
@@ -141,19 +157,25 @@ def reflection(
     a table of the response from sensor to paddle as built, which then stands for the filter and the actuator.
     A wave `amplitude` adds warnings where linear theory fails.
     """
-    rig = Rig.of(design)
-    omega, errors = chosen_points(rig, span, points), Errors(gain_error, delay_error, depth_error)
-    if measured is not None and errors:
+    errors, wiring = error_keys(gain_error, delay_error, depth_error), Wiring(invert, sensor_scale, drive_scale)
+    rig = Rig.of(change(design, errors) if errors else design)
+    omega = chosen_points(rig, span, points)
+    if measured is not None and any(errors.values()):
         raise InputError("--measured does not go with stated errors; fit the table with synth fit to explore those")
-    if measured is None and (columns or channel or lag or decimal):
-        raise InputError("--columns, --channel, --lag and --decimal describe a table; name it with --measured")
+    if measured is None and (columns or channel or lag or decimal or wiring):
+        raise InputError(
+            "--columns, --channel, --lag, --decimal, --invert and the scales describe a table; name it with --measured"
+        )
     response = None
     if measured is not None:
         from synth.files.tables.response import read_response  # kept out of every other run's start-up
 
         response = read_response(measured, columns, channel, lag, decimal)
+        # The table starts at the controller's input, which the water reaches through the sensor's own delay.
+        before = np.exp(-1j * response.omega * rig.actuator.sensor_delay) / wiring.factor
+        response = replace(response, value=response.value * before)
     with np.errstate(divide="ignore", invalid="ignore"):  # an undamped pole may lie on a band point
-        result = _from_measured(rig, response, omega) if response else _from_filter(rig, omega, errors)
+        result = _from_measured(rig, response, omega) if response else _from_filter(rig, omega)
         if amplitude is not None:
             result.amplitude = amplitude
             result.warnings += _large_wave_warnings(rig, response, result.omega, amplitude)

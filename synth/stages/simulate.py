@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -5,30 +6,35 @@ import numpy as np
 
 from synth.errors import InputError, require_range
 from synth.files.checks import check_frequencies
-from synth.files.design_file import change
+from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.record import read_signal, write_record
 from synth.files.text import Output, Readable, check_writable
 from synth.filters.rational import Rational
+from synth.loop.reflection import worst_reflection
 from synth.loop.simulation import stepping, trial
 from synth.loop.simulation.excitation import Excitation
 from synth.loop.simulation.stepping import Run, Stops
 from synth.loop.simulation.trial import Layout
-from synth.loop.verdict.stability import first_fault
+from synth.loop.verdict.stability import first_fault, unstable_corner
 from synth.numerics import Array
-from synth.results.simulate import SimulateResult
+from synth.results.simulate import SimulateResult, WorstRun
 from synth.stages.advice import fault_text, rig_warnings
+from synth.stages.wishes import DEFAULT_GAMMA, corner_of, unstable_text
 from synth.water.bank import MOST_MODES, Bank
 
 MOST_TICKS = 20_000_000
 
 
 def _input(
-    rig: Rig, asked: dict[str, Any], amplitude: float | None, gamma: float, seed: int
+    rig: Rig, asked: dict[str, Any], amplitude: float | None, gamma: float | None, seed: int
 ) -> tuple[Excitation, list[str]]:
     chosen = [kind for kind, value in asked.items() if value is not None and value is not False]
+    if not chosen and rig.goal.jonswap:
+        chosen, asked = ["jonswap"], {"jonswap": rig.goal.jonswap}
+    gamma = (rig.goal.gamma or DEFAULT_GAMMA) if gamma is None else gamma
     if len(chosen) > 1:
         raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
     kind, (low, high), water = ((chosen or ["pulse"])[0], rig.edges, rig.plant.water)
@@ -131,6 +137,7 @@ def _plan(rig: Rig, waves: Excitation, duration: float | None) -> _Plan:
 def _figures(rig: Rig, plan: _Plan, waves: Excitation, run: Run, wall: Run) -> SimulateResult:
     layout, rate, reach = plan.layout, plan.rate, rig.plant.reach
     ran_away, sampled = len(run.paddle) < len(plan.time), plan.time[: len(run.paddle) : plan.stride]
+    broad = waves.kind != "regular" and waves.amplitude and len(sampled) >= 16 and not ran_away
     moving = np.flatnonzero(np.abs(plan.maker - plan.maker[-1]) > 0.02 * np.ptp(plan.maker))
     stopped = float(plan.time[moving[-1]]) if len(moving) else 0.0
     return SimulateResult(
@@ -144,6 +151,7 @@ def _figures(rig: Rig, plan: _Plan, waves: Excitation, run: Run, wall: Run) -> S
         wavemaker_stops=stopped,
         positions=np.round(layout.length - layout.gauges, 9),
         reflection=None if ran_away else _reflection(rig, layout, waves, run, sampled, plan.steady),
+        reflection_overall=layout.band_reflection(sampled, run.readings[1:], 0, 1.5 * waves.top) if broad else None,
         paddle_peak=np.abs(run.paddle).max() * reach,
         paddle_peak_speed=np.abs(np.diff(run.paddle)).max() * reach * rate,
         limited=run.limited / len(run.paddle),
@@ -154,6 +162,21 @@ def _figures(rig: Rig, plan: _Plan, waves: Excitation, run: Run, wall: Run) -> S
         growth_rate=trial.growth_rate(run, 1 / rate),
         ran_away=ran_away,
     )
+
+
+def _worst_run(
+    rig: Rig, waves: Excitation, duration: float | None, error_of: Callable[[_Plan], Array], stops: Stops
+) -> tuple[WorstRun, list[str]]:
+    """On a rig within the errors that is unstable, or else on the one that reflects most in the band."""
+    unstable = unstable_corner(rig.loop, rig.errors)
+    corner = unstable or max(
+        rig.errors.deviations((-1, 1)), key=lambda each: worst_reflection(each.applied(rig.loop), *rig.edges)[1]
+    )
+    plan = _plan(other := rig.deviated(corner), waves, duration)
+    run = plan.run(rig.filter, error_of(plan), stops)
+    found = _figures(other, plan, waves, run, run)
+    worst = WorstRun(corner_of(corner), found.reflection, found.paddle_peak, found.calming_time)
+    return worst, [unstable_text(rig, worst.at)] if unstable else []
 
 
 def _write_records(
@@ -179,7 +202,7 @@ def simulate(
     jonswap: float | None = None,
     recorded: Readable | None = None,
     amplitude: float | None = None,
-    gamma: float = 3.3,
+    gamma: float | None = None,
     seed: int = 0,
     duration: float | None = None,
     rate: float | None = None,
@@ -203,7 +226,7 @@ def simulate(
     for path, other in ((csv, plot), (plot, csv)):
         if path is not None:
             check_writable(path, other, recorded)
-    design = design if rate is None else change(design, {"actuator.rate": rate})
+    design, notices = (design, []) if rate is None else replaced(design, {"actuator.rate": rate})
     rig = Rig.of(design)
     if rig.loop.rational.relative_degree < 0:
         raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
@@ -215,11 +238,17 @@ def simulate(
     waves, notes = _input(rig, asked, amplitude, gamma, seed)
 
     plan = _plan(rig, waves, duration)
-    error = sensor_offset + sensor_noise * np.random.default_rng([seed, 1]).standard_normal(len(plan.time))
+
+    def error_of(plan: _Plan) -> Array:
+        return sensor_offset + sensor_noise * np.random.default_rng([seed, 1]).standard_normal(len(plan.time))
+
     stops = Stops((stroke_limit or np.inf) / 2 / rig.plant.reach, (speed_limit or np.inf) / rig.plant.reach)
-    run, wall = plan.run(rig.filter, error, stops), plan.run(Rational(0.0), error, stops)
+    run, wall = plan.run(rig.filter, error_of(plan), stops), plan.run(Rational(0.0), error_of(plan), stops)
     result = _figures(rig, plan, waves, run, wall)
     warnings, result.problems = _notices(rig, plan.layout, result)
-    result.warnings = notes + warnings
+    result.warnings = notices + notes + warnings
+    if rig.errors and not result.problems:
+        result.worst_case, unstable = _worst_run(rig, waves, duration, error_of, stops)
+        result.warnings += unstable
     _write_records(rig, plan, result, run, wall, csv, plot)
     return with_result(design, result)

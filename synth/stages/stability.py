@@ -9,11 +9,13 @@ from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.loop.verdict.margins import settling_time, static_offset
 from synth.loop.verdict.roots import MOST_LISTED
-from synth.loop.verdict.stability import Verdict, judge
+from synth.loop.verdict.stability import Verdict, judge, unstable_corner
 from synth.numerics import Array
-from synth.results.stability import ClosedTank, Drift, GrowingModes, Room, Scan, StabilityResult
+from synth.results.parts import Room
+from synth.results.stability import ClosedTank, Drift, GrowingModes, Scan, StabilityResult
 from synth.stages.advice import fault_text, modes_warning, rig_warnings
 from synth.stages.frequencies import chosen_points
+from synth.stages.wishes import corner_of, unstable_text
 
 _MOST_SCANNED = 20_000
 
@@ -22,7 +24,7 @@ def _pairs(roots: Array) -> Array:
     return np.stack([roots.real, roots.imag], axis=1)[:MOST_LISTED]
 
 
-def _room(verdict: Verdict) -> Room | None:
+def room_of(verdict: Verdict) -> Room | None:
     return Room(**asdict(verdict.margins)) if verdict.margins else None
 
 
@@ -31,7 +33,7 @@ def _closed_tank(verdict: Verdict) -> ClosedTank:
     k = plant.water.wavenumber(np.maximum(roots.imag, 1e-9))
     number = np.rint(k * plant.round_trip_length / np.pi).astype(int)
     growing = GrowingModes(number.tolist(), roots.imag, np.log(2) / roots.real)
-    return ClosedTank(verdict.stable, verdict.outcome, verdict.count, _pairs(verdict.roots), _room(verdict), growing)
+    return ClosedTank(verdict.stable, verdict.outcome, verdict.count, _pairs(verdict.roots), room_of(verdict), growing)
 
 
 def _scan(rig: Rig, omega: Array, growth_rates: Sequence[float] | None) -> Scan:
@@ -71,12 +73,12 @@ def stability_of(rig: Rig, scan: Scan | None = None) -> StabilityResult:
     closed = judge(loop, closed=True) if loop.plant.length else None
     offset = static_offset(loop)
     drift = Drift(bool(np.isinf(offset)), offset, settling_time(loop) if verdict.stable else None)
-    return StabilityResult(
+    result = StabilityResult(
         stable=verdict.stable,
         verdict=verdict.outcome,
         root_count=verdict.count,
         unstable_roots=_pairs(verdict.roots),
-        margins=_room(verdict),
+        margins=room_of(verdict),
         margin=verdict.margin[1],
         margin_omega=verdict.margin[0],
         round_trip=verdict.round_trip[1],
@@ -87,6 +89,10 @@ def stability_of(rig: Rig, scan: Scan | None = None) -> StabilityResult:
         scan=scan,
         warnings=_warnings(rig, verdict, drift),
     )
+    if not result.problems and (corner := unstable_corner(loop, rig.errors)):
+        result.unstable_at = corner_of(corner)
+        result.warnings.append(unstable_text(rig, result.unstable_at))
+    return result
 
 
 def stability(

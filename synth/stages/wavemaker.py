@@ -10,6 +10,7 @@ from synth.numerics import Array
 from synth.results.wavemaker import Surface, WavemakerResult
 from synth.stages.frequencies import chosen_points
 from synth.stages.nonlinear import nonlinear_warnings
+from synth.stages.plausibility import implausible
 from synth.water import second_order
 from synth.water.flume import Flume
 from synth.water.wavemaker import breaking_height, clear_distance, load_per_motion, surface
@@ -61,7 +62,7 @@ def _hydrodynamics(
         surface=Surface(places, np.abs(whole).T, np.angle(whole).T, local.T),
         bound_second_harmonic=second_order.bound_harmonic(water, k),
         free_second_harmonic=np.abs(harmonic.free),
-        second_harmonic_correction=np.abs(harmonic.correction),
+        second_harmonic_correction=np.abs(harmonic.correction) / plant.efficiency,
         correction_phase_making=np.angle(harmonic.correction),
         correction_phase_absorbing=-np.angle(harmonic.correction),
         return_current=second_order.return_current(water, k),
@@ -103,4 +104,5 @@ def wavemaker(
         result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height, stroke)
     if not rig.plant.paddle.at_waterline:
         result.warnings.append("the paddle does not move at the waterline, so stroke is taken where it moves most")
+    result.warnings += implausible(rig)
     return with_result(design, result)

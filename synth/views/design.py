@@ -1,10 +1,11 @@
 from msgspec.structs import astuple
 
 from synth.files.results import result_of
+from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.results.design import DesignResult
 from synth.results.stability import StabilityResult
-from synth.views.stability import margin_facts, verdict_line
+from synth.views.stability import margin_facts, outside_facts, verdict_line
 from synth.views.tables import console, facts, filter_facts, heading, number
 
 
@@ -26,10 +27,10 @@ def show(design: Design, result: DesignResult) -> None:
     if with_errors or by_energy:
         label = "RMS |R| of the sea" if by_energy else "with the errors"
         rows.append((label, number(result.reached, 3) + (", with the errors" if with_errors and by_energy else "")))
-    limit, reached = result.limit or 0.0, result.reached or 0.0
-    possible = f"about {limit:.2g}; this is {reached / limit:.1f} times that" if limit > 1e-4 else "under 0.0001"
+    rows += outside_facts(Rig.of(design), result.outside)
+    if result.limit:
+        rows.append(("with many more poles", f"about {result.limit:.2g}{' with the errors' if with_errors else ''}"))
     rows += [
-        ("limit for any filter", f"{possible} (errors aside)" if with_errors else possible),
         ("margin |1 - HAG|", f"{number(result.margin, 3)} (at least {limits.margin:g})"),
         ("round-trip gain", f"{number(result.round_trip)} (at most {1 if closed else limits.round_trip:g})"),
         ("travel", f"{number(result.travel, 3)} times the ideal's (at most {limits.travel:g})"),

@@ -1,5 +1,6 @@
 from synth.files.schema import Design
 from synth.results.export import ExportReport
+from synth.views.stability import margin_facts
 from synth.views.tables import columns, console, facts, heading, number
 
 
@@ -13,6 +14,9 @@ def show(design: Design, report: ExportReport) -> None:
     if design.tank:
         worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
         rows += [("worst |R| in band", worst), ("margin |1 - HAG|", number(report.margin, 3))]
+        rows += [("with the errors", number(report.worst_with_errors, 3))] if report.worst_with_errors else []
+        place = "closed tank" if design.tank.length else "open flume"
+        rows += [(f"{place}: {name}", text) for name, text in margin_facts(report.margins)]
     facts(rows)
     verdict = "STABLE" if report.stable else "NOT STABLE"
     console().print(f"{verdict} as it will run", style="bold green" if report.stable else "bold red")

@@ -8,7 +8,7 @@ from synth.views.tables import facts, filter_facts, heading
 def show(design: Design) -> None:
     heading(f"Design in {model.units_of(design).length}" if design.tank else "Design", design)
     rows = []
-    for key in ("tank", "paddle", "sensor", "actuator"):
+    for key in ("tank", "paddle", "sensor", "actuator", "errors", "goal"):
         section = msgspec.to_builtins(getattr(design, key)) or {}
         parts = [
             value if name == "type" else f"{name} {msgspec.json.encode(value).decode()}"

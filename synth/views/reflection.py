@@ -1,6 +1,7 @@
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.results.reflection import ReflectionResult
+from synth.views.stability import outside_facts
 from synth.views.tables import columns, facts, frequency_columns, heading, number
 
 
@@ -18,9 +19,9 @@ def show(design: Design, result: ReflectionResult) -> None:
     ]
     if case := result.worst_case:
         data["|R|, worst\ncase"] = case.magnitude
-        at, length = case.worst_at, rig.units.length
-        where = f"gain × {at.gain:g}, delay {1e3 * at.delay:+g} ms, depth {at.depth:+g} {length}"
-        rows.append(("with the errors", f"{number(case.worst_in_band)} at {where}"))
+        rows.append(("with the errors", f"{number(case.worst_in_band)} at {rig.corner_text(case.worst_at)}"))
+    rows += [("RMS of the goal's sea", number(result.sea))] if result.sea is not None else []
+    rows += outside_facts(rig, result.outside)
     if result.measured:
         facts([("read", result.measured)])
     columns(data)

@@ -40,7 +40,8 @@ def show(design: Design, result: SimulateResult) -> None:
         (
             "reflection",
             number(result.reflection, 3)
-            + (" over the band" if result.input != "regular" and result.reflection else ""),
+            + (" over the band" if result.input != "regular" and result.reflection else "")
+            + (f", {result.reflection_overall:.3g} over all frequencies" if result.reflection_overall else ""),
         ),
         (
             "paddle peak",
@@ -51,4 +52,7 @@ def show(design: Design, result: SimulateResult) -> None:
     ]
     if result.height_left == 1 and (result.growth_rate or 0) > 0:
         rows.append(("growth rate", f"{number(result.growth_rate, 3)} 1/s"))
+    if worst := result.worst_case:
+        figures = f"reflection {number(worst.reflection, 3)}, paddle peak {number(worst.paddle_peak, 3)} {length}"
+        rows.append(("with the errors", f"{figures}, at {rig.corner_text(worst.at)}"))
     facts(rows)

@@ -2,7 +2,8 @@ import math
 
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.results.stability import ClosedTank, Drift, Room, StabilityResult
+from synth.results.parts import Outside, Room
+from synth.results.stability import ClosedTank, Drift, StabilityResult
 from synth.views.tables import columns, console, facts, frequency_columns, heading, number
 
 
@@ -19,6 +20,16 @@ def margin_facts(margins: Room | None) -> list[tuple[str, str]]:
     delay = f"grow by {1e3 * more:.4g} ms" if more else "grow by any amount"
     delay += f", or shrink by {1e3 * less:.4g} ms" if less else ", or shrink to 0"
     return [("gain may", gain), ("delay may", delay)]
+
+
+def outside_facts(rig: Rig, outside: Outside | None) -> list[tuple[str, str]]:
+    if not outside:
+        return []
+    seiche = "not known without tank.length"
+    if outside.seiche_omega:
+        seiche = f"{number(outside.seiche, 3)} at its period of {2 * math.pi / outside.seiche_omega:.3g} s"
+    peak = f"{number(outside.peak, 3)} at {rig.frequency_text(outside.peak_omega)}"
+    return [("|R| of the first seiche", seiche), ("worst |R| outside band", peak)]
 
 
 def loop_facts(rig: Rig, result: StabilityResult) -> list[tuple[str, str]]:

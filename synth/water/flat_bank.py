@@ -34,12 +34,12 @@ def _oscillators(end: LocalField, length: float, top: float, distances: Array) -
     return k[:count], -damping + 1j * np.sqrt(omega**2 - damping**2), share * _drive(end, k), reading
 
 
-def oscillator_bank(end: LocalField, length: float, top: float, gauges: Array) -> Bank:
+def oscillator_bank(end: LocalField, efficiency: float, length: float, top: float, gauges: Array) -> Bank:
     """`top` is the highest wavenumber kept as a mode of its own; `gauges` are distances from the absorber."""
     water, sensor, still = end.water, end.sensor, np.array([1e-9 / end.water.depth])
     k, rates, drive, reading = _oscillators(end, length, top, np.array(sensor.distances))
     static_drive, static_reading = (
-        _drive(end, still)[0],
+        efficiency * _drive(end, still)[0],
         sensor.vertical(water.modes(still), water, end.paddle)[0],
     )
     level = np.outer([static_reading, *np.ones(len(gauges))], [-1, 1]) * static_drive / length
@@ -55,4 +55,11 @@ def oscillator_bank(end: LocalField, length: float, top: float, gauges: Array) -
     far_wall = in_tank((-1.0) ** np.arange(1, len(k) + 1))
     readings = np.vstack([reading, in_tank(np.cos(np.outer(gauges, k)))]) * rates / (1j * rates.imag)
     energies = in_tank(water.density * (water.gravity + water.tension * k**2) * length / 4)
-    return Bank(rates, np.stack([-drive, far_wall * drive]), readings, level, end.mass + sensor.inertia, energies)
+    return Bank(
+        rates,
+        efficiency * np.stack([-drive, far_wall * drive]),
+        readings,
+        level,
+        efficiency * end.mass + sensor.inertia,
+        energies,
+    )

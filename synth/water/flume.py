@@ -59,6 +59,7 @@ class Flume(Plant):
     sensor: Sensor
     length: float | None = None
     modes: int | None = None  # local modes kept; None keeps them all
+    efficiency: float = 1.0  # the water's response over theory's
 
     @property
     def field(self) -> LocalField:
@@ -67,7 +68,7 @@ class Flume(Plant):
     def at(self, omega: Array) -> Series:
         k = self.water.wavenumber(omega)
         modes = self.water.modes(k)
-        wave = self.paddle.elevation(modes, self.water)
+        wave = self.efficiency * self.paddle.elevation(modes, self.water)
         vertical = self.sensor.vertical(modes, self.water, self.paddle)
         local = self.field.converged(omega) if self.modes is None else self.field.series(omega, self.modes)
         behind: Array | float = 0.0
@@ -80,12 +81,13 @@ class Flume(Plant):
             vertical=vertical,
             outgoing=vertical * self.sensor.horizontal(k),
             incoming=vertical * self.sensor.horizontal(-k),
-            local=local + self.sensor.inertia * omega**2 - self.sensor.stiffness,
+            local=self.efficiency * local + self.sensor.inertia * omega**2 - self.sensor.stiffness,
             behind=behind,
         )
 
     def wave_per_motion(self, omega: Array) -> Array:
-        return np.abs(self.paddle.elevation(self.water.modes(self.water.wavenumber(omega)), self.water))
+        modes = self.water.modes(self.water.wavenumber(omega))
+        return self.efficiency * np.abs(self.paddle.elevation(modes, self.water))
 
     def echo(self, at: Hydrodynamics) -> Array:
         exponent = self.round_trip_exponent(at.k)
@@ -116,11 +118,11 @@ class Flume(Plant):
             result[near] = at.radiation + (np.nan_to_num(self.echo(at)) if closed else 0)
         if far.any():
             mechanical = self.sensor.inertia * s[far] ** 2 + self.sensor.stiffness
-            result[far] = self.field.integral(s[far]) - mechanical
+            result[far] = self.efficiency * self.field.integral(s[far]) - mechanical
         return result
 
     def bank(self, top: float, gauges: Array) -> Bank:
-        return oscillator_bank(self.field, self.round_trip_length, top, gauges)
+        return oscillator_bank(self.field, self.efficiency, self.round_trip_length, top, gauges)
 
     def scales(self, closed: bool) -> list[float]:
         lengths = [*filter(None, self.sensor.distances), *self._cavities(closed), self.round_trip_length]

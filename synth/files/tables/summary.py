@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from synth.errors import InputError
-from synth.files import model
 from synth.files.design_file import load
+from synth.files.quantities import KEY_UNITS, unit_for
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.dialect import Dialect
@@ -17,7 +17,6 @@ from synth.numerics import Array
 
 SUMMARY = "summary.csv"
 STATUSES = ("ok", "unstable", "failed", "error", "pending")
-_LENGTHS = ("depth", "length", "width", "hinge_depth", "hinge_height", "draft", "distance", "back_length")
 
 
 @dataclass
@@ -50,16 +49,10 @@ class Summary:
         return (self._design.name if self._design else None) or "Sweep"
 
     def axis_label(self, key: str) -> str:
-        units = {"delay": "s", "rate": "Hz"}
-        if self._design:
-            length, force = model.units_of(self._design)[:2]
-            units |= dict.fromkeys(_LENGTHS, length) | dict.fromkeys(
-                ("from", "to", "step"), Rig.of(self._design).band_unit
-            )
-            units |= {"gravity": f"{length}/s²", "viscosity": f"{length}²/s", "surface_tension": f"{force}/{length}"}
-            units["density"] = "kg/m³" if length == "m" else "slug/ft³"
-        unit = units.get(key.rpartition(".")[2])
-        return printable(key) + (f" ({unit})" if unit else "")
+        kind, rig = KEY_UNITS.get(key, "1"), Rig.of(self._design) if self._design else None
+        known = kind != "1" and (rig or kind.lstrip("~") in ("s", "Hz", "rad/s"))
+        unit = unit_for(kind, rig.units.length if rig else "", rig.band_unit if rig else "")
+        return printable(key) + (f" ({unit.replace('2', '²').replace('3', '³')})" if known else "")
 
 
 def read_summary(path: str) -> Summary:

@@ -1,12 +1,16 @@
 """Check a filter against the limits, with the stability stage's own verdict and on that verdict's grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from synth.filters.rational import Rational
+from synth.filters.sampled import Sampled
 from synth.loop.design.brief import Brief
+from synth.loop.design.gains import worst_ratio
 from synth.loop.loop import Loop
+from synth.loop.reflection import sea_reflection
 from synth.loop.verdict.stability import judge
 from synth.numerics import Array, Function, peaks
 
@@ -19,45 +23,90 @@ class Audit:
     margin: float
     round_trip: float
     travel: float  # in the limit's own measure
+    over_caps: float  # the most of |R| over its cap
     broken: frozenset[str]
     trouble: Array  # frequencies at which a limit is broken, or |R| peaks in the band
+
+    @property
+    def unsafe(self) -> bool:
+        """A missed cap is a missed wish, and no danger."""
+        return bool(self.broken - {"cap"})
 
 
 def goal_of(brief: Brief, loop: Loop) -> tuple[Array, float]:
     """Where |R| peaks in the band, and the figure to minimise."""
+    if brief.spectrum:
+        return np.zeros(0), sea_reflection(loop, brief.spectrum, brief.low, brief.high)
     omega = loop.band_grid(brief.low, brief.high)
     size = np.abs(loop.reflection(omega))
-    if brief.spectrum:
-        return np.zeros(0), float(np.sqrt(brief.energy_weights(omega) @ size**2))
     where, height = peaks(lambda w: np.abs(loop.reflection(w)), omega, size)
     return where, float(height[0])
 
 
-def _audit_loop(brief: Brief, loop: Loop) -> Audit:
-    verdict, limits = judge(loop), brief.limits
-    trouble, goal = goal_of(brief, loop)
-    broken = set() if verdict.stable else {"stability"}
-    omega = verdict.fine_grid
-    if not len(omega):
-        return Audit(goal, 0.0, np.inf, np.inf, frozenset(broken), trouble)
+class _Faults:
+    """Which limits are broken, and where."""
 
-    def worst(name: str, ratio: Function, grid: Array) -> float:
-        nonlocal trouble
+    def __init__(self) -> None:
+        self.broken: set[str] = set()
+        self.trouble = np.zeros(0)
+
+    def worst(self, name: str, ratio: Function, grid: Array) -> float:
+        """The most of a quantity over its limit."""
         where, height = peaks(ratio, grid, ratio(grid), most=24)
         if not height[0] < 1:
-            broken.add(name)
-            trouble = np.append(trouble, where[height > 0.998])
+            self.broken.add(name)
+            self.trouble = np.append(self.trouble, where[height > 0.998])
         return float(height[0])
 
-    worst("margin", lambda w: limits.margin / np.abs(1 - loop.gain(1j * w)), omega)
+
+def _audit_loop(brief: Brief, loop: Loop, faults: _Faults) -> tuple[float, ...]:
+    """Goal, margin, round trip, travel, and |R| over its cap."""
+    verdict, limits = judge(loop), brief.limits
+    tops, goal = goal_of(brief, loop)
+    faults.trouble = np.append(faults.trouble, tops)
+    if not verdict.stable:
+        faults.broken.add("stability")
+    omega = verdict.fine_grid
+    if not len(omega):
+        return goal, 0.0, np.inf, np.inf, np.inf
+    faults.worst("margin", lambda w: limits.margin / np.abs(1 - loop.gain(1j * w)), omega)
     if verdict.margin[1] < limits.margin:
-        broken.add("margin")
+        faults.broken.add("margin")
     ringing = np.union1d(omega, [brief.ringing_from] if brief.plant.length else [])
-    worst("round_trip", lambda w: loop.round_trip(w) / brief.most_round_trip(w), ringing)
-    travel = worst("travel", lambda w: np.abs(loop.travel(w)) / brief.most_travel, omega) * limits.travel
-    if not broken and brief.plant.length and not judge(loop, closed=True).stable:
-        broken.add("closed_tank")
-    return Audit(goal, verdict.margin[1], verdict.round_trip[1], travel, frozenset(broken), trouble)
+    faults.worst("round_trip", lambda w: loop.round_trip(w) / brief.most_round_trip(w), ringing)
+    travel = faults.worst("travel", lambda w: np.abs(loop.travel(w)) / brief.most_travel, omega) * limits.travel
+    over = [
+        faults.worst("cap", partial(_over_cap, loop, cap.most), loop.band_grid(cap.low, cap.high)) for cap in brief.caps
+    ]
+    return goal, verdict.margin[1], verdict.round_trip[1], travel, max(over, default=0.0)
+
+
+def _over_cap(loop: Loop, most: float, omega: Array) -> Array:
+    return np.abs(loop.reflection(omega)) / most
+
+
+def _audit_room(brief: Brief, loop: Loop, faults: _Faults) -> None:
+    """The loop is at the room's most gain. Every lower gain is checked in closed form, on the verdict's grid."""
+    verdict, least, plant = judge(loop), brief.room.least_gain / brief.room.most_gain, loop.plant
+    if not verdict.stable:
+        faults.broken.add("room")
+        return
+
+    def nearness(omega: Array, closed: bool = False) -> Array:
+        return brief.room_margin / 2 * worst_ratio(0j * omega, -loop.gain(1j * omega, closed), least)
+
+    def round_trip(omega: Array, variant: Loop) -> Array:
+        at, drive = plant.at(omega), variant.drive(1j * omega)
+        d = -drive * at.radiation
+        return worst_ratio(d + drive * at.coupling / at.still_reflection, d, least) * plant.survival(at.k)
+
+    omega = verdict.fine_grid
+    faults.worst("room", nearness, omega)
+    if plant.length:
+        start, rate = brief.ringing_from, loop.actuator.rate
+        faults.worst("room", partial(nearness, closed=True), np.append(omega[omega < start], start))
+        for variant in (loop, *([replace(loop, filter=Sampled.of(loop.filter, rate))] if rate else [])):
+            faults.worst("room", partial(round_trip, variant=variant), np.append(start, omega[omega > start]))
 
 
 def poles_outside(brief: Brief, poles: tuple[complex, ...]) -> set[str]:
@@ -67,12 +116,12 @@ def poles_outside(brief: Brief, poles: tuple[complex, ...]) -> set[str]:
 
 
 def audit(brief: Brief, free: Rational) -> Audit:
-    each = [_audit_loop(brief, loop) for loop in brief.loops(free * brief.fixed)]
-    return Audit(
-        goal=max(one.goal for one in each),
-        margin=min(one.margin for one in each),
-        round_trip=max(one.round_trip for one in each),
-        travel=max(one.travel for one in each),
-        broken=frozenset(poles_outside(brief, free.poles).union(*(one.broken for one in each))),
-        trouble=np.concatenate([one.trouble for one in each]),
-    )
+    faults, whole = _Faults(), free * brief.fixed
+    figures = np.array([_audit_loop(brief, loop, faults) for loop in brief.loops(whole)])
+    for loop in brief.room_loops(whole):
+        _audit_room(brief, loop, faults)
+    if brief.plant.length and faults.broken <= {"cap"} and not judge(brief.loops(whole)[0], closed=True).stable:
+        faults.broken.add("closed_tank")
+    broken = frozenset(poles_outside(brief, free.poles) | faults.broken)
+    goal, _, round_trip, travel, over_caps = figures.max(axis=0).tolist()
+    return Audit(goal, float(figures[:, 1].min()), round_trip, travel, over_caps, broken, faults.trouble)

@@ -7,7 +7,8 @@ import numpy as np
 
 from synth.filters.rational import Rational
 from synth.loop.loop import Actuator, Loop
-from synth.loop.uncertainty import Errors
+from synth.loop.reflection import Cap, energy_weights
+from synth.loop.uncertainty import Errors, Room
 from synth.loop.verdict.stability import round_trip_start
 from synth.numerics import Array, Function
 from synth.water.plant import Plant
@@ -32,12 +33,29 @@ class Brief:
     fixed: Rational  # with the zero at the origin
     errors: Errors = Errors()
     spectrum: Function | None = None  # of ω; with one, reflected energy is minimised in place of the worst |R|
+    caps: tuple[Cap, ...] = ()
+    room: Room = Room()
 
     def loops(self, whole_filter: Rational) -> list[Loop]:
         """The nominal loop, then one for each corner of the stated errors."""
         nominal = Loop(self.plant, self.actuator, whole_filter)
         corners = [each.applied(nominal) for each in self.errors.deviations((-1, 1))] if self.errors else []
         return [nominal, *corners]
+
+    def room_loops(self, whole_filter: Rational) -> list[Loop]:
+        """The corners of the room, at its most gain. Each must also be stable at every lower gain in it."""
+        return [each.applied(Loop(self.plant, self.actuator, whole_filter)) for each in self.room.corners()]
+
+    @property
+    def room_margin(self) -> float:
+        """The least |1 - HAG| anywhere in the room. It keeps the curve from crossing between two points of a grid."""
+        return min(0.2, self.limits.margin / 2)
+
+    def most_reflection(self, omega: Array) -> Array:
+        most = np.full(omega.shape, np.inf)
+        for cap in self.caps:
+            most = np.where((omega >= cap.low) & (omega <= cap.high), np.minimum(most, cap.most), most)
+        return most
 
     @property
     def relative_degree(self) -> int:
@@ -64,9 +82,5 @@ class Brief:
         return np.where(omega >= self.ringing_from, min(1.0, self.limits.round_trip), self.limits.round_trip)
 
     def energy_weights(self, omega: Array) -> Array:
-        """Each frequency's share of the sea's energy between the first and the last."""
         assert self.spectrum
-        edges = np.concatenate([omega[:1], (omega[:-1] + omega[1:]) / 2, omega[-1:]])
-        cells = np.linspace(edges[:-1], edges[1:], 9)
-        weights = np.trapezoid(self.spectrum(cells), cells, axis=0)
-        return weights / weights.sum()
+        return energy_weights(self.spectrum, omega)

@@ -46,6 +46,12 @@ class Candidate:
         return Rational(float(gain), one_of_each_pair(centre * zeros), one_of_each_pair(centre * self.poles))
 
 
+def held(pole: complex, slowest: float, fastest: float) -> complex:
+    """The pole, moved just inside its limits if it has crossed them."""
+    real = min(pole.real * min(1, fastest / abs(pole)), -slowest)
+    return complex(real, min(pole.imag, np.sqrt(max(fastest**2 - real**2, (1e-7 * fastest) ** 2))))
+
+
 def centre_of(brief: Brief) -> float:
     return float(np.sqrt(brief.low * brief.high))
 

@@ -5,16 +5,18 @@ shrinks, the minimum tends to the true optimum from the safe side.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from synth.filters.stable import factor_inverses, factor_shares
 from synth.loop.design.family import Family
-from synth.loop.design.rows import Rows
+from synth.loop.design.rows import KINDS, Rows
 from synth.numerics import Array
 
 _PENALTY = 8.0  # more than the reflection gains, in logarithms, from any limit given up
+_CAP_PENALTY = 1.0  # low, so that a cap out of reach gives way to the limits that keep the loop safe
 _NEAR_ACTIVE = 12.0  # widths; a row further inside its limit has no pull
 
 
@@ -26,6 +28,7 @@ class State(NamedTuple):
     inverses: Array
     h: Array
     values: Array
+    gains: Array  # the worst share of the gain, for each of the room's rows
     excess: Array  # of the poles
     groups: Array  # ln of each goal group's RMS
     merit: Array
@@ -65,38 +68,34 @@ class Merit:
     def _penalty(self) -> float:
         return _PENALTY * self.strictness
 
-    def pull(self, excess: Array) -> Array:
-        """The penalty's slope: at the minimum, the limit's Lagrange multiplier."""
-        return self._penalty / 2 * (1 + np.tanh(excess / (2 * self.width)))
+    @cached_property
+    def penalties(self) -> Array:
+        """Of each row."""
+        return np.where(self.rows.kind == KINDS.index("cap"), _CAP_PENALTY * min(self.strictness, 4), self._penalty)
 
-    def _stiffness(self, pull: Array) -> Array:
-        return pull * (1 - pull / self._penalty) / self.width
+    def pull(self, excess: Array, penalty: Array | None = None) -> Array:
+        """The penalty's slope: at the minimum, the limit's Lagrange multiplier. By default that of a pole's limit."""
+        return (self._penalty if penalty is None else penalty) / 2 * (1 + np.tanh(excess / (2 * self.width)))
+
+    def _stiffness(self, pull: Array, penalty: Array | float) -> Array:
+        return pull * (1 - pull / penalty) / self.width
 
     def state(self, numerator: Array, factors: Array, inverses: Array | None = None) -> State:
         rows, width = self.rows, self.width
         inverses = factor_inverses(self.family.z, factors) if inverses is None else inverses
         response = numerator @ self.family.powers[: numerator.shape[1]] * inverses.prod(axis=1)
-        h = response[:, rows.point]
-        ratio = np.abs(rows.a + rows.b * h) * (1 + rows.c * np.abs(response)[:, rows.point]) / np.abs(1 + rows.d * h)
-        values = (np.log(ratio + 1e-100) - rows.bound) / rows.scale
+        values, gains = rows.values(response)
         count = rows.log_weights.size
         energy = np.exp(2 * values[:, :count].reshape(-1, *rows.log_weights.shape) + rows.log_weights)
         groups = np.log(energy.sum(axis=2)) / 2
         worst = groups.max(axis=1)
         excess = self.family.excess(factors)
-        over = np.concatenate([values[:, count:], excess], axis=1) / width
-        who, which = np.nonzero(over > -_NEAR_ACTIVE)
-        penalty = self._penalty * np.bincount(who, np.logaddexp(0, over[who, which]), len(h))
+        who, row = np.nonzero(values[:, count:] > -_NEAR_ACTIVE * width)
+        paid = self.penalties[row + count] * np.logaddexp(0, values[who, row + count] / width)
+        penalty = np.bincount(who, paid, len(response)) + self._penalty * np.logaddexp(0, excess / width).sum(axis=1)
         merit = worst + width * (np.log(np.exp((groups - worst[:, None]) / width).sum(axis=1)) + penalty)
-        return State(numerator, factors, inverses, response, values, excess, groups, np.nan_to_num(merit, nan=np.inf))
-
-    def is_stable(self, state: State) -> Array:
-        """On the grid. A long step could jump over the margin, to a loop that keeps it but is unstable."""
-        rows, size = self.rows, len(self.rows.omega)
-        d = rows.d[rows.log_weights.size :][: rows.loops * size].reshape(rows.loops, size)
-        path = 1 + d * state.h[:, None]
-        crossings = np.diff((path.imag > 0).astype(np.int8)) * (path.real[..., 1:] + path.real[..., :-1] < 0)
-        return ~crossings.sum(axis=2).any(axis=1)
+        merit = np.nan_to_num(merit, nan=np.inf)
+        return State(numerator, factors, inverses, response, values, gains, excess, groups, merit)
 
     def derivatives(self, state: State) -> Derivatives:
         rows, width, (batch, size) = self.rows, self.width, state.h.shape
@@ -110,15 +109,20 @@ class Merit:
 
         # The goal's rows, then the limits that are near active.
         who, row = np.nonzero(state.values[:, count:] > -_NEAR_ACTIVE * width)
-        limit_pull = self.pull(state.values[who, row + count])
+        penalty = self.penalties[row + count]
+        limit_pull = self.pull(state.values[who, row + count], penalty)
         who, row = (
             np.append(np.repeat(np.arange(batch), count), who),
             np.append(np.tile(np.arange(count), batch), row + count),
         )
         pull = np.append(goal_pull, limit_pull)
-        stiffness = np.append(goal_pull * (1 / width if alone else 2), self._stiffness(limit_pull))
+        stiffness = np.append(goal_pull * (1 / width if alone else 2), self._stiffness(limit_pull, penalty))
         goal, place = slice(batch * count), who * size + rows.point[row]
         h, b, d, scale = state.h.ravel()[place], rows.b[row], rows.d[row], rows.scale[row]
+        # The worst gain is held fixed: it is a maximum, so its own change has no effect to first order.
+        swept = np.flatnonzero(row >= len(rows.point) - rows.swept)
+        gains = state.gains[who[swept], row[swept] - len(rows.point)]
+        b[swept], d[swept] = gains * b[swept], gains * d[swept]
         bottom = 1 / (1 + d * h)
         up, down = b / (rows.a[row] + b * h), d * bottom
         reach = rows.c[row] * (magnitude := np.abs(h) + 1e-150)
@@ -162,7 +166,7 @@ class Merit:
             hessian += _curvature(jacobian, shares, slope - weights * refit.conj())
             pole_pull, normals = (self.pull(state.excess)[:, :, None], self.family.excess_gradients(state.factors))
             gradient[:, terms:] += normals.swapaxes(1, 2) @ pole_pull
-            hessian[:, terms:, terms:] += normals.swapaxes(1, 2) @ (self._stiffness(pole_pull) * normals)
+            hessian[:, terms:, terms:] += normals.swapaxes(1, 2) @ (self._stiffness(pole_pull, self._penalty) * normals)
         return Derivatives(gradient[:, :, 0], hessian, metric, weights, jacobian)
 
 

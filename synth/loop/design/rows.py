@@ -2,10 +2,11 @@
 
 |R|, 1/|1 - HAG| and |Q| are each |a + b·h| / |1 + d·h| in the filter's response h at one frequency. So the goal
 and every limit are rows of one form, and the water is computed once. Where a phase turns too fast to follow, a
-factor 1 + c·|h| stands for its worst value.
+factor 1 + c·|h| stands for its worst value. In the rows of the room, h is first scaled by the worst gain.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -13,11 +14,12 @@ import numpy as np
 
 from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief
+from synth.loop.design.gains import worst_share
 from synth.loop.loop import Loop, around_resonances
 from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics
 
-KINDS = ("goal", "margin", "round_trip", "travel")
+KINDS = ("goal", "margin", "round_trip", "travel", "cap", "room")
 _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
 _TURN = 0.45
 
@@ -37,7 +39,34 @@ class Rows:
     kind: Array  # index into KINDS. The goal's rows come first, then one margin row for each loop and point
     log_weights: Array  # of the goal's rows, as (groups, members): the goal is the worst group's weighted RMS
     loops: int
+    swept: int  # how many rows, at the end, are the room's
+    least_share: float  # of its most gain
     floor: Array  # an |h| too small to matter, at each point
+
+    def values(self, response: Array) -> tuple[Array, Array]:
+        """Each row's value, and the worst gain of each of the room's, for filters with these responses."""
+        h, room = response[:, self.point], slice(len(self.point) - self.swept, None)
+        above, below = self.b * h, self.d * h
+        gains = worst_share(above[:, room], below[:, room], self.least_share)
+        above[:, room] *= gains
+        below[:, room] *= gains
+        above += self.a
+        below += 1
+        values = np.log((above.real**2 + above.imag**2) / (below.real**2 + below.imag**2) + 1e-200) / 2
+        values[:, self._unfollowed] += np.log1p(self.c[self._unfollowed] * np.abs(h[:, self._unfollowed]))
+        return (values - self.bound) / self.scale, gains
+
+    @cached_property
+    def _unfollowed(self) -> Array:
+        return np.flatnonzero(self.c)
+
+    def is_stable(self, response: Array) -> Array:
+        """On the grid. A long step could jump over the margin, to a loop that keeps it but is unstable."""
+        size = len(self.omega)
+        path = 1 + self.d[self.log_weights.size :][: self.loops * size].reshape(self.loops, size) * response[:, None]
+        crossings = np.diff((path.imag > 0).astype(np.int8)) * (path.real[..., 1:] + path.real[..., :-1] < 0)
+        # Crossings that cancel leave a loop that is stable at its full gain, but not on the way there.
+        return ~(crossings.sum(axis=2) if self.least_share else crossings.any(axis=2)).any(axis=1)
 
 
 def _phases(loop: Loop, omega: Array) -> Array:
@@ -59,6 +88,8 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
         log_grid(brief.high, 2.5 * brief.high, step / 3),
         log_grid(2.5 * brief.high, 3 * fastest, step),
         log_grid(3 * fastest, 20 * fastest, 2 * step),
+        *(log_grid(cap.low, cap.high, 0.7 * step) for cap in brief.caps if cap.high <= brief.low),
+        np.array([edge for cap in brief.caps for edge in (cap.low, cap.high)]),
         np.array([brief.ringing_from] if np.isfinite(brief.ringing_from) else []),
     ]
     poles = loop.rational.poles + brief.plant.resonances
@@ -68,44 +99,84 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
     return subdivide(grid, turns.sum(axis=0) * fineness / _TURN)
 
 
-def _blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> list[list[Array]]:
-    """One loop's rows, by kind: point, a, b, c, d, bound, scale, kind."""
-    margin, actuator, bound = brief.limits.margin, loop.actuator(1j * omega), loop.plant.radiation_bound(at)
-    slow_wave, slow_delay = (_phases(loop, omega) <= _FOLLOWED_PHASE) | (omega <= brief.high)
-    followed = slow_wave & slow_delay
-    known = np.where(followed, at.radiation, np.where(slow_delay, at.local, 0))
-    unknown = np.where(followed, 0, bound - np.abs(known))
-    slack = np.log(brief.most_round_trip(omega) / np.maximum(loop.plant.survival(at.k), 1e-9)) + 1e-12
+def _block(
+    kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
+) -> list[Array]:
+    """Rows as columns: point, a, b, c, d, bound, scale, kind."""
+    columns = (a, b, c, d, np.log(most), scale, KINDS.index(kind))
+    return [np.flatnonzero(where), *(np.broadcast_to(each, where.shape)[where] for each in columns)]
+
+
+class _Terms:
+    """One loop at each frequency, with a filter of 1."""
+
+    def __init__(self, brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> None:
+        self.at, self.actuator, self.bound = at, loop.actuator(1j * omega), loop.plant.radiation_bound(at)
+        asked = omega <= max([brief.high, *(cap.high for cap in brief.caps)])
+        slow_wave, slow_delay = (_phases(loop, omega) <= _FOLLOWED_PHASE) | asked
+        self.followed = slow_wave & slow_delay
+        known = np.where(self.followed, at.radiation, np.where(slow_delay, at.local, 0))
+        self.unknown = np.abs(self.actuator) * np.where(self.followed, 0, self.bound - np.abs(known))
+        self.slack = np.log(brief.most_round_trip(omega) / np.maximum(loop.plant.survival(at.k), 1e-9)) + 1e-12
+        self.d = -self.actuator * known
+        self.b = self.d + self.actuator * at.coupling / at.still_reflection  # whose size is 1
+
+    def round_trip(self, kind: str, where: Array | bool = True) -> list[Array]:
+        where = where & self.followed & (self.slack < 4)
+        return _block(kind, where, np.exp(self.slack), b=self.b, d=self.d, scale=np.clip(2 * self.slack, 0.004, 1))
+
+
+def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[list[Array]]:
+    """One loop's rows, by kind."""
+    margin, most_gain, caps = brief.limits.margin, brief.room.most_gain, brief.most_reflection(omega)
     # Where the phase is not followed, |Q| ≤ |HA|/margin bounds both the travel and the round trip.
-    most_travel = np.minimum(brief.most_travel, np.expm1(slack) / (2 * at.wave_size + 1e-300))
-
-    def block(
-        kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
-    ) -> list[Array]:
-        columns = (a, b, c, d, np.log(most), scale, KINDS.index(kind))
-        return [np.flatnonzero(where), *(np.broadcast_to(each, omega.shape)[where] for each in columns)]
-
-    d = -actuator * known
-    reflected = d + actuator * at.coupling / at.still_reflection  # R over that of the still paddle, whose size is 1
+    most_travel = np.minimum(brief.most_travel, np.expm1(terms.slack) / (2 * terms.at.wave_size + 1e-300))
+    least_margin = max(1 / most_gain - 1 + margin, margin / 3) if nominal else margin
+    bounded = ~terms.followed & (most_travel * terms.bound < 1e3)
     return [
-        block("goal", brief.in_band(omega), 1, b=reflected, d=d),
-        block("margin", omega > 0, 1 / margin, c=np.abs(actuator) * unknown / margin, d=d),
-        block(
-            "round_trip", followed & (slack < 4), np.exp(slack), b=reflected, d=d, scale=np.clip(2 * slack, 0.004, 1)
-        ),
-        block("round_trip", ~followed & (most_travel * bound < 1e3), most_travel * margin, a=0, b=actuator),
-        block("travel", followed, brief.most_travel, a=0, b=actuator, d=d),
+        _block("goal", brief.in_band(omega), 1, b=terms.b, d=terms.d),
+        _block("margin", omega > 0, 1 / margin, c=terms.unknown / margin, d=terms.d),
+        terms.round_trip("round_trip"),
+        _block("round_trip", bounded, most_travel * least_margin, a=0, b=terms.actuator),
+        _block("travel", terms.followed, brief.most_travel, a=0, b=terms.actuator, d=terms.d),
+        _block("cap", np.isfinite(caps), caps, b=terms.b, d=terms.d),
     ]
 
 
-def rows_for(brief: Brief, omega: Array) -> Rows:
-    loops, in_band = brief.loops(Rational()), brief.in_band(omega)
-    water = {plant: plant.at(omega) for plant in {loop.plant for loop in loops}}
-    by_kind = zip(*(_blocks(brief, loop, omega, water[loop.plant]) for loop in loops))
-    point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*chain(*by_kind)))
+def _room_blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics, with_margin: bool) -> list[list[Array]]:
+    terms, rings = _Terms(brief, loop, omega, at), omega >= brief.ringing_from
+    blocks = [terms.round_trip("room", rings)]
+    if with_margin:
+        # A round trip under 1 keeps the curve from 1 too, but not by enough where the waves die on their way.
+        blocks.append(_block("room", terms.followed & ~(rings & (terms.slack < 0.1)), 1 / brief.room_margin, d=terms.d))
+    if with_margin and loop.plant.length:
+        closed = terms.d - terms.actuator * loop.plant.echo(at)
+        blocks.append(_block("room", ~rings, 1 / brief.room_margin, d=closed))
+    return blocks
+
+
+def rows_for(brief: Brief, omega: Array, rough: bool = False) -> Rows:
+    """`rough` leaves out the loops that only add a little to the others."""
+    loops, in_band, rate = brief.loops(Rational()), brief.in_band(omega), brief.actuator.rate
+    corners = brief.room_loops(Rational())
+    if rough and brief.errors.depth and (brief.errors.gain or brief.errors.delay):
+        loops, corners = (
+            replace(brief, errors=replace(brief.errors, depth=0.0)).loops(Rational()),
+            replace(brief, room=replace(brief.room, depth=0.0)).room_loops(Rational()),
+        )
+    water = {plant: plant.at(omega) for plant in {loop.plant for loop in (*loops, *corners)}}
+    each = [_blocks(brief, omega, _Terms(brief, loop, omega, water[loop.plant]), loop is loops[0]) for loop in loops]
+    room = [block for loop in corners for block in _room_blocks(brief, loop, omega, water[loop.plant], True)]
+    if rate and brief.plant.length and not rough:
+        # Once it is sampled, the filter has at a lower frequency the response that it was given here.
+        sampled = 2 * rate * np.arctan(omega / (2 * rate))
+        lower = {plant: plant.at(sampled) for plant in water}
+        room += [block for loop in corners for block in _room_blocks(brief, loop, sampled, lower[loop.plant], False)]
+    point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*chain(*zip(*each)), *room))
     log_weights = np.zeros((len(loops) * in_band.sum(), 1))
     if brief.spectrum:
         log_weights = np.tile(np.log(brief.energy_weights(omega[in_band]) + 1e-12), (len(loops), 1))
     largest = np.minimum(1 / brief.plant.radiation_bound(water[brief.plant]), brief.most_travel)
     floor = 0.1 * largest / (np.abs(brief.actuator(1j * omega)) + 1e-100)
-    return Rows(omega, point, a, b, c, d, bound, scale, kind, log_weights, len(loops), floor)
+    swept, least = sum(len(block[0]) for block in room), brief.room.least_gain / brief.room.most_gain
+    return Rows(omega, point, a, b, c, d, bound, scale, kind, log_weights, len(loops), swept, least, floor)

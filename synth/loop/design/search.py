@@ -14,7 +14,7 @@ import numpy as np
 from synth.filters.rational import Rational
 from synth.loop.design.audit import Audit, audit
 from synth.loop.design.brief import Brief
-from synth.loop.design.family import Candidate, Family, centre_of, pole_limit_names
+from synth.loop.design.family import Candidate, Family, centre_of, held, pole_limit_names
 from synth.loop.design.merit import Merit
 from synth.loop.design.rows import KINDS, design_grid, rows_for
 from synth.loop.design.solver import descend, evaluate
@@ -38,8 +38,10 @@ class Outcome:
     binding: dict[str, float]  # for each limit that binds, -d ln(goal) / d ln(limit) or its like
 
     @property
-    def rank(self) -> tuple[bool, float]:
-        return bool(self.audit.broken), self.audit.goal
+    def rank(self) -> tuple[bool, bool, float]:
+        """Of filters that miss a cap, one that misses it by less may reflect more."""
+        audit = self.audit
+        return audit.unsafe, bool(audit.broken), audit.goal * max(1.0, audit.over_caps) ** 2
 
 
 def _distinct(found: list[tuple[float, Candidate]], count: int, gap: float) -> list[Candidate]:
@@ -48,12 +50,6 @@ def _distinct(found: list[tuple[float, Candidate]], count: int, gap: float) -> l
         if kept[-1][0] + gap < merit < np.inf:
             kept.append((merit, candidate))
     return [candidate.paired_anew() for _, candidate in kept[:count]]
-
-
-def _held(pole: complex, slowest: float, fastest: float) -> complex:
-    """The pole, moved just inside its limits if it has crossed them."""
-    real = min(pole.real * min(1, fastest / abs(pole)), -slowest)
-    return complex(real, min(pole.imag, np.sqrt(max(fastest**2 - real**2, (1e-7 * fastest) ** 2))))
 
 
 def _refined(merit: Merit, candidate: Candidate) -> Array:
@@ -70,20 +66,20 @@ def _refined(merit: Merit, candidate: Candidate) -> Array:
 class Search:
     def __init__(self, brief: Brief) -> None:
         self.brief = brief
-        self._merit = self._merit_on(design_grid(brief), _SEARCH_WIDTH)
+        self._merit = self._merit_on(design_grid(brief), _SEARCH_WIDTH, rough=True)
         self._minima: dict[int, list[Candidate]] = {}
         self._rough: dict[int, float] = {}
         self._finished: dict[int, Outcome] = {}
 
-    def _merit_on(self, omega: Array, width: float) -> Merit:
-        return Merit(rows_for(self.brief, omega), Family(self.brief, omega, MOST_ORDER + 1), width)
+    def _merit_on(self, omega: Array, width: float, rough: bool = False) -> Merit:
+        return Merit(rows_for(self.brief, omega, rough), Family(self.brief, omega, MOST_ORDER + 1), width)
 
     def _starts(self, order: int) -> list[Candidate]:
         brief, family = self.brief, self._merit.family
         low, high = brief.low / centre_of(brief), brief.high / centre_of(brief)
 
         def allowed(pole: complex) -> complex:
-            return _held(pole, 1.1 * family.slowest, 0.9 * family.fastest)
+            return held(pole, 1.1 * family.slowest, 0.9 * family.fastest)
 
         singles = [allowed(-size) for size in (low / 4, 2 * high, 20 * high)]
         # The best filters have a sharp resonance just outside each edge of the band.
@@ -107,8 +103,17 @@ class Search:
         found = descend(self._merit, self._starts(order), steps=15)
         found = descend(self._merit, _distinct(found, 6, 0.002), steps=25)
         self._minima[order] = _distinct(found, _KEPT, 0.01)
-        self._rough[order] = float(np.exp(evaluate(self._merit, self._minima[order][:1]).groups.max()))
+        best = evaluate(self._merit, self._minima[order][:1])
+        over_caps = best.values[0, self._merit.rows.kind == KINDS.index("cap")].clip(0).sum()
+        self._rough[order] = min(1.0, float(np.exp(best.groups.max() + over_caps)))
         return self._rough[order]
+
+    def roughly(self, order: int) -> tuple[float, Rational]:
+        """The rough figure and the free part of the filter at an order, unfinished and unchecked."""
+        for each in range(self.brief.least_order, order + 1):
+            if each not in self._rough:
+                self.explore(each)
+        return self._rough[order], self._minima[order][0].rational(centre_of(self.brief))
 
     def finish(self, order: int) -> Outcome:
         """Narrow the smoothing on a finer grid; then audit, add the frequencies at fault, and solve again."""
@@ -124,6 +129,8 @@ class Search:
             on_grid = np.exp(evaluate(merit, [found[0][1]]).groups.max())
             if not outcome.audit.broken and (attempt or outcome.audit.goal < 1.003 * on_grid or self.brief.spectrum):
                 break
+            if attempt > 2 and not outcome.audit.unsafe and outcome.audit.over_caps > 1.03:
+                break  # this order cannot keep the caps
             omega = np.union1d(merit.rows.omega, np.outer(outcome.audit.trouble, [0.997, 1, 1.003]))
             merit = replace(self._merit_on(omega, merit.width), strictness=2.0**attempt)
             found = descend(merit, _distinct(found, 1, 0), steps=30)
@@ -133,7 +140,7 @@ class Search:
 
     def _outcome(self, merit: Merit, candidate: Candidate) -> Outcome:
         state = evaluate(merit, [candidate])
-        pulls = np.bincount(merit.rows.kind, merit.pull(state.values[0]), len(KINDS))
+        pulls = np.bincount(merit.rows.kind, merit.pull(state.values[0], merit.penalties), len(KINDS))
         binding = dict(zip(KINDS[1:], pulls[1:].tolist()))
         for name, pull in zip(pole_limit_names(len(candidate.factors)), merit.pull(state.excess[0])):
             binding[name] = binding.get(name, 0.0) + float(pull)
@@ -141,7 +148,7 @@ class Search:
         free = replace(
             free,
             poles=tuple(
-                _held(pole, self.brief.limits.slowest_pole, self.brief.limits.fastest_pole) for pole in free.poles
+                held(pole, self.brief.limits.slowest_pole, self.brief.limits.fastest_pole) for pole in free.poles
             ),
         )
         strongest = sorted(binding.items(), key=lambda item: -item[1])
@@ -151,7 +158,7 @@ class Search:
         """The last resort: turn the gain down. At zero the paddle is a wall, which breaks no limit of the loop."""
         safe = outcome
         for share in (0.999, 0.99, 0.97, 0.9, 0.75, 0.5, 0.25, 0.0):
-            if not safe.audit.broken:
+            if not safe.audit.unsafe:
                 break
             free = Rational(share) * outcome.free
             safe = Outcome(free, audit(self.brief, free), outcome.binding)
@@ -164,11 +171,11 @@ class Search:
             rough = self.explore(order)
             if progress:
                 progress(order, rough)
-            if target and _FINISH_GAINS * rough <= target and self.finish(order).rank <= (False, target):
+            if target and _FINISH_GAINS * rough <= target and self.finish(order).rank <= (False, False, target):
                 return self.finish(order)
         best = self.finish(most_order)
         gained = min(1.0, best.audit.goal / self._rough[most_order])
         for order in reversed(orders[:-1]):
-            if best.audit.broken or 0.85 * gained * self._rough[order] < best.audit.goal:
+            if best.audit.unsafe or 0.85 * gained * self._rough[order] < best.audit.goal:
                 best = min(self.finish(order), best, key=lambda outcome: outcome.rank)
         return best

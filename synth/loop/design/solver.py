@@ -69,7 +69,7 @@ def descend(merit: Merit, candidates: Sequence[Candidate], steps: int) -> list[t
         expected = -(step * (slopes + curvatures * step / 2)).sum(axis=1)
         trial = _moved(merit, state, found, (axes @ step[:, :, None])[:, :, 0])
         ratio = (state.merit - trial.merit) / (expected + 1e-300)
-        taken = (ratio > 0) & merit.is_stable(trial)
+        taken = (ratio > 0) & merit.rows.is_stable(trial.h)
         for old, new in zip(state, trial):
             new[~taken] = old[~taken]
         for kept, new in zip(final, (trial.merit, trial.numerator, trial.factors)):

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from synth.loop.loop import Loop
+from synth.loop.uncertainty import Deviation, Errors
 from synth.loop.verdict import roots
 from synth.loop.verdict.margins import Margins, margins
 from synth.loop.verdict.nyquist import NEGLIGIBLE_GAIN, Curve, Survey, Undecided
@@ -153,3 +154,8 @@ def judge_all(loop: Loop) -> Iterator[Verdict]:
 def first_fault(loop: Loop) -> Verdict | None:
     """The first verdict that fails; None if the loop is safe."""
     return next((verdict for verdict in judge_all(loop) if not verdict.stable), None)
+
+
+def unstable_corner(loop: Loop, errors: Errors, levels: tuple[float, ...] = (-1, 1)) -> Deviation | None:
+    """The first of the rigs that the errors allow on which the loop is not safe."""
+    return next((each for each in errors.deviations(levels) if errors and first_fault(each.applied(loop))), None)

@@ -1,0 +1,70 @@
+"""The unit of each key of a design, and of each option, so that a value may be typed in any other."""
+
+from typing import Any
+
+from synth.errors import InputError
+from synth.units import Quantity, parse_quantity, unit
+
+# L is the design's unit of length, and BAND its band's unit. After ~, a period and its frequency are interchangeable.
+_KEYS = {
+    "L": "tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft sensor.distance "
+    "sensor.depth sensor.back_length errors.depth",
+    "L/s2": "water.gravity",
+    "L2/s": "water.viscosity",
+    "TENSION": "water.surface_tension",
+    "DENSITY": "water.density",
+    "s": "actuator.delay sensor.delay errors.delay",
+    "~s": "goal.jonswap",
+    "~Hz": "actuator.rate",
+    "~rad/s": "goal.pole_limit goal.fastest_pole",
+    "~BAND": "band.from band.to",
+    "BAND": "band.step",
+    "1": "paddle.efficiency errors.gain goal.target goal.seiche goal.margin",
+}
+KEY_UNITS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
+
+
+def unit_for(kind: str, length: str, band: str) -> str:
+    metric = length == "m"
+    named = {"BAND": band, "TENSION": "N/m" if metric else "lbf/ft", "DENSITY": "kg/m3" if metric else "slug/ft3"}
+    return named.get(kind.lstrip("~")) or kind.lstrip("~").replace("L", length)
+
+
+def _converted(value: Any, kind: str, length: str, band: str) -> Any:
+    if isinstance(value, list | tuple):
+        return [_converted(each, kind, length, band) for each in value]
+    found = parse_quantity(value) if isinstance(value, str) else None
+    return found.to(unit_for(kind, length, band), cyclic="~" in kind) if isinstance(found, Quantity) else value
+
+
+def in_own_units(raw: dict[str, Any]) -> dict[str, Any]:
+    """The design with text such as "80cm" turned into numbers in its own units."""
+    band = raw["band"].get("unit") if isinstance(raw.get("band"), dict) else None
+    length, band = "ft" if raw.get("units") == "ft" else "m", band if band in ("s", "Hz") else "rad/s"
+    for path, kind in KEY_UNITS.items():
+        section, key = path.split(".")
+        if isinstance(raw.get(section), dict) and isinstance(value := raw[section].get(key), str | list | tuple):
+            try:
+                raw = raw | {section: raw[section] | {key: _converted(value, kind, length, band)}}
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+    return raw
+
+
+def _option(value: Any, length: str, band: str) -> Any:
+    if isinstance(value, Quantity):
+        kind = {"length": "L", "speed": "L/s", "acceleration": "L/s2"}.get(unit(value.unit).dimension, "~BAND")
+        return value.to(unit_for(kind, length, band), cyclic=True)
+    if not isinstance(value, tuple):
+        return value
+    found = tuple(_option(each, length, band) for each in value)
+    ends_swap = len(value) > 1 and all(
+        isinstance(each, Quantity) and unit(each.unit).dimension == ("frequency" if band == "s" else "time")
+        for each in value[:2]
+    )
+    return (found[1], found[0], *found[2:]) if ends_swap else found
+
+
+def options_in_own_units(options: dict[str, Any], length: str | None, band: str | None) -> dict[str, Any]:
+    """Options whose unit is the design's to say arrive as quantities, and leave as numbers."""
+    return {name: _option(value, length or "m", band or "rad/s") for name, value in options.items()}

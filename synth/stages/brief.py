@@ -1,0 +1,77 @@
+"""From a design's rig, errors and goal to what the designer is asked for."""
+
+import numpy as np
+
+from synth.errors import InputError, require_range
+from synth.files import model
+from synth.files.checks import check_frequencies
+from synth.files.rig import Rig
+from synth.filters.rational import Rational
+from synth.loop.design.brief import Brief, Limits
+from synth.stages.advice import require_absorbable
+from synth.stages.wishes import sea_of
+
+_WIDEST_BAND = 1000
+_HIGHEST_CAP = 20  # times the band's high end
+
+
+def _limits(rig: Rig) -> Limits:
+    (low, high), rate, goal = rig.edges, rig.actuator.rate, rig.goal
+    # Absorbing below the band takes slower poles and more travel than the band itself does.
+    lowest = min([low, *(cap.low for cap in rig.caps if cap.most < 1)])
+    ideal = np.abs(rig.plant.at(np.array([lowest, low])).ideal)
+    margin = 0.5 if goal.margin is None else goal.margin
+    round_trip = 1.05 if goal.round_trip is None else goal.round_trip
+    travel = max(8.0, float(np.ceil(1.25 * ideal[0] / ideal[1]))) if goal.travel is None else goal.travel
+    slowest = min(low / 30, lowest / 8) if goal.pole_limit is None else abs(goal.pole_limit)
+    # Up to one radian a sample, the sampled filter keeps within a tenth of the continuous one's frequencies.
+    fastest = min(30 * high, rate or np.inf) if goal.fastest_pole is None else abs(goal.fastest_pole)
+    require_range("--margin (goal.margin)", margin, 0.05, 0.99)
+    require_range("--round-trip (goal.round_trip)", round_trip, 1, 100)
+    require_range("--travel (goal.travel)", travel, 0.01, 1e4)
+    require_range("--pole-limit (goal.pole_limit)", slowest, low / 1e4, high)
+    require_range(
+        "--fastest-pole (goal.fastest_pole)", fastest, 2 * slowest, min(1000 * high, np.pi * (rate or np.inf))
+    )
+    return Limits(margin, round_trip, slowest, fastest, travel)
+
+
+def _require_designable(rig: Rig) -> None:
+    require_absorbable(rig)
+    (low, high), actuator = rig.edges, rig.actuator
+    for key, part in (("filter.fixed", rig.fixed), ("actuator.response", actuator.response)):
+        for pole in part.poles:
+            if pole.real >= 0:
+                raise InputError(
+                    f"{key}.poles has {model.listed((pole,))[0]}, which is not stable; move it left of the axis"
+                )
+    if high > _WIDEST_BAND * low:
+        raise InputError(f"the band spans a factor of {high / low:.3g}; narrow it to {_WIDEST_BAND} or less")
+    if high * actuator.total_delay > 20:
+        key, delay = max(
+            ("actuator.delay", actuator.delay), ("sensor.delay", actuator.sensor_delay), key=lambda each: each[1]
+        )
+        raise InputError(f"{key} is {delay:g} s, several wave periods; for milliseconds, write {delay:g}ms")
+    if rig.goal.seiche and not rig.plant.length:
+        raise InputError("--seiche (goal.seiche) needs the tank's length, which sets the seiche; add tank.length")
+    for cap in rig.caps:
+        check_frequencies(rig, cap.low, cap.high, "--cap (goal.cap)")
+        if cap.high > _HIGHEST_CAP * high or cap.low < low / _WIDEST_BAND:
+            raise InputError(
+                f"--cap or --seiche spans {cap.low:.3g} to {cap.high:.3g} rad/s; keep it between the band's lowest "
+                f"frequency over {_WIDEST_BAND} and {_HIGHEST_CAP} times its highest"
+            )
+
+
+def no_drift(rig: Rig) -> Rational:
+    """The zero at s = 0, unless the fixed factors have one."""
+    return Rational(zeros=() if 0 in rig.fixed.zeros else (0j,))
+
+
+def brief_of(rig: Rig) -> Brief:
+    _require_designable(rig)
+    sea, fixed = sea_of(rig), rig.fixed * no_drift(rig)
+    spectrum = sea[0] if sea else None
+    return Brief(
+        rig.plant.converged(), rig.actuator, *rig.edges, _limits(rig), fixed, rig.errors, spectrum, rig.caps, rig.room
+    )

@@ -1,0 +1,59 @@
+"""What would make a poor design better. Each remedy is tried before it is offered."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from synth.errors import InputError
+from synth.files import model
+from synth.files.design_file import change
+from synth.files.rig import Rig
+from synth.files.schema import Design, Load
+from synth.loop.design.search import Search
+from synth.numerics import rounded_down
+from synth.stages.advice import best_distance
+from synth.stages.brief import brief_of
+
+_MOST_ORDER_TRIED = 8
+_WORTH_SAYING = 0.85  # of the present reflection
+
+
+def _changes(design: Design, rig: Rig) -> Iterator[tuple[str, dict[str, Any]]]:
+    (low, high), actuator, errors = rig.edges, rig.actuator, rig.errors
+    long_end, short_end = ("band.to", "band.from") if rig.band_unit == "s" else ("band.from", "band.to")
+    for key, omega in ((short_end, high * (low / high) ** 0.3), (long_end, low * (high / low) ** 0.3)):
+        yield "a narrower band", {key: float(f"{float(model.from_omega(omega, rig.band_unit)):.3g}"), "band.step": None}
+    if distance := rig.plant.sensor_distance:
+        yield "a closer sensor", {"sensor.distance": min(best_distance(rig), rounded_down(distance / 3))}
+    if rig.plant.sensor.back_length:
+        yield "draining the space behind the paddle", {"sensor.back_length": None}
+    if isinstance(design.sensor, Load):
+        yield "a wave gauge on the paddle", {"sensor": {"type": "gauge", "distance": 0}}
+    if delays := {key: each for key, each in (("actuator", actuator.delay), ("sensor", actuator.sensor_delay)) if each}:
+        yield "less delay", {f"{key}.delay": rounded_down(delay / 3) for key, delay in delays.items()}
+    if errors:
+        yield "smaller errors", {f"errors.{key}": rounded_down(size / 3) for key, size in vars(errors).items() if size}
+    if rig.goal.seiche:
+        yield "a looser cap on the seiche", {"goal.seiche": round((1 + rig.goal.seiche) / 2, 2)}
+    if rig.goal.margin is None or rig.goal.margin > 0.3:
+        yield "a smaller margin", {"goal.margin": 0.25}
+
+
+def _option(key: str, value: Any) -> str:
+    text = "null" if value is None else f"{value:g}" if isinstance(value, float) else "'" + json.dumps(value) + "'"
+    return f"--set {key}={text}"
+
+
+def remedies(design: Design, rig: Rig, order: int, reached: float) -> list[str]:
+    """Best first. The figures are from a rough search at no higher an order, so a real run does at least as well."""
+    found = []
+    for name, keys in _changes(design, rig):
+        try:
+            brief = brief_of(Rig.of(change(design, keys)))
+        except InputError:
+            continue
+        rough = Search(brief).roughly(max(min(order, _MOST_ORDER_TRIED), brief.least_order))[0]
+        if rough < _WORTH_SAYING * reached:
+            options = " ".join(_option(*item) for item in keys.items() if item[0] != "band.step")
+            found.append((rough, f"{name} ({options}) gives about {rough:.2g}"))
+    return [text for _, text in sorted(found)[:4]]

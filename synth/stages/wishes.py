@@ -1,0 +1,111 @@
+"""The errors and the goal of a design: how options combine with them, and whether a filter meets them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files import schema
+from synth.files.design_file import change
+from synth.files.overrides import value_at
+from synth.files.rig import Rig
+from synth.files.schema import Design
+from synth.files.text import Readable
+from synth.loop.loop import Loop
+from synth.loop.reflection import peak_outside, sea_reflection, worst_reflection
+from synth.loop.uncertainty import Deviation
+from synth.numerics import Function, log_grid
+from synth.results.parts import Corner, Outside
+from synth.water import spectra
+
+DEFAULT_GAMMA = 3.3
+_SEAS = ("goal.jonswap", "goal.spectrum")
+
+
+def error_keys(gain: float | None, delay: float | None, depth: float | None) -> dict[str, Any]:
+    stated = {"errors.gain": gain, "errors.delay": delay, "errors.depth": depth}
+    return {key: value for key, value in stated.items() if value is not None}
+
+
+def recorded(design: Design, options: Mapping[str, Any]) -> tuple[Design, list[str]]:
+    """The design with those options written in for which it has no key, so that later steps need not repeat them.
+
+    Where it has one, the option overrides it for this run only, and a notice says so.
+    """
+    new, notices = {}, []
+    for path, value in options.items():
+        held = [key for key in (_SEAS if path in _SEAS else (path,)) if value_at(design, key) is not None]
+        if not held:
+            new[path] = value
+        elif value_at(change(design, {path: value}), held[0]) != value_at(design, held[0]):
+            notices.append(
+                f"the option overrides {held[0]} for this run only; to change the file, use --set {path}=..."
+            )
+    return change(design, new) if new else design, notices
+
+
+def read_sea(table: Readable) -> dict[str, list[float]]:
+    """A table as goal.spectrum holds it."""
+    from synth.files.tables.spectrum import read_spectrum
+
+    omega, density = read_spectrum(table)
+    return {"omega": omega.tolist(), "density": density.tolist()}
+
+
+def sea_of(rig: Rig) -> tuple[Function, float] | None:
+    """The goal's spectrum, and the share of its energy that lies in the band."""
+    goal = rig.goal
+    if goal.spectrum is not None:
+        table = goal.spectrum if isinstance(goal.spectrum, schema.Spectrum) else None
+        omega, density = map(np.array, (table.omega, table.density) if table else read_sea(str(goal.spectrum)).values())
+        spectrum: Function = partial(spectra.tabulated, known=omega, density=density)
+        span = max(omega[0], 1e-4 * omega[-1]), omega[-1]
+    elif goal.jonswap is not None:
+        spectrum = partial(spectra.jonswap, peak_period=goal.jonswap, gamma=goal.gamma or DEFAULT_GAMMA)
+        span = 1 / goal.jonswap, 100 / goal.jonswap
+    else:
+        return None
+    inside, whole = (
+        np.trapezoid(spectrum(grid), grid) for grid in (log_grid(start, end, 0.002) for start, end in (rig.edges, span))
+    )
+    if not inside > 0.01 * whole:
+        raise InputError("under 1% of the sea's energy lies in the band; check the spectrum's period or unit")
+    return spectrum, float(inside / whole)
+
+
+def outside_band(rig: Rig, loop: Loop) -> Outside:
+    seiche = loop.plant.seiche if loop.plant.length else None
+    where, peak = peak_outside(loop, *rig.edges)
+    return Outside(seiche and float(np.abs(loop.reflection(np.array([seiche]))[0])), seiche, peak, where)
+
+
+def missed_caps(rig: Rig, loop: Loop, allowed: float = 1.0) -> list[str]:
+    missed = []
+    for cap in rig.caps:
+        where, worst = worst_reflection(loop, cap.low, cap.high)
+        if worst > allowed * cap.most:
+            key = "goal.seiche" if (cap.high, cap.most) == (rig.edges[0], rig.goal.seiche) else "goal.cap"
+            missed.append(f"it reflects {worst:.3g} at {rig.frequency_text(where)}, over the {cap.most:g} of {key}")
+    return missed
+
+
+def missed_goal(rig: Rig, loop: Loop) -> list[str]:
+    """On the nominal rig, and by more than the 2% that sampling or rounding may take."""
+    missed = missed_caps(rig, loop, 1.02)
+    if target := rig.goal.target:
+        sea = sea_of(rig)
+        reached = sea_reflection(loop, sea[0], *rig.edges) if sea else worst_reflection(loop, *rig.edges)[1]
+        if reached > 1.02 * target:
+            missed.append(f"it reflects {reached:.3g} in the band, over the {target:g} of goal.target")
+    return missed
+
+
+def corner_of(deviation: Deviation) -> Corner:
+    return Corner(**asdict(deviation))
+
+
+def unstable_text(rig: Rig, at: Corner) -> str:
+    return f"the loop is unstable within the stated errors, at {rig.corner_text(at)}"

@@ -1,0 +1,134 @@
+"""The one parser of units and quantities, for options, design files and tables alike."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from synth.errors import InputError
+
+
+class Unit(NamedTuple):
+    dimension: str
+    size: float  # in SI units; a frequency in Hz
+
+
+_FOOT, _POUND = 0.3048, 4.4482216152605
+# Symbols in which the letter case tells milli from mega.
+_CASED = {"mHz": Unit("frequency", 1e-3), "MHz": Unit("frequency", 1e6), "MPa": Unit("pressure", 1e6)}
+_SPELLINGS = {
+    "length": {
+        "m metre metres meter meters": 1.0,
+        "cm centimetre centimetres centimeter centimeters": 0.01,
+        "mm millimetre millimetres millimeter millimeters": 1e-3,
+        "dm": 0.1,
+        "um µm μm micron microns": 1e-6,
+        "km": 1e3,
+        "ft foot feet": _FOOT,
+        "in inch inches": 0.0254,
+    },
+    "time": {
+        "s sec secs second seconds sek": 1.0,
+        "ms msec msecs millis millisec millisecond milliseconds": 1e-3,
+        "us µs μs usec µsec micros microsecond microseconds": 1e-6,
+        "ns nsec nanos nanosecond nanoseconds": 1e-9,
+        "min mins minute minutes": 60.0,
+        "h hr hrs hour hours": 3600.0,
+        "day days": 86400.0,
+    },
+    "frequency": {
+        "hz hertz cps 1/s s^-1 s-1": 1.0,
+        "khz kilohertz": 1e3,
+        "ghz": 1e9,
+        "rpm cpm 1/min": 1 / 60,
+        "rad/s rad/sec rads/s radians/s radians/sec radian/s radps rad_s": 1 / (2 * math.pi),
+        "krad/s": 1e3 / (2 * math.pi),
+    },
+    "angle": {"rad rads radian radians": 1.0, "mrad": 1e-3, "deg degs degree degrees ° º": math.pi / 180},
+    "fraction": {"1": 1.0, "% percent": 0.01},
+    "pressure": {
+        "pa n/m2": 1.0,
+        "hpa mbar": 100.0,
+        "kpa": 1e3,
+        "bar": 1e5,
+        "psi": _POUND / 0.0254**2,
+        "psf lbf/ft2": _POUND / _FOOT**2,
+    },
+    "force per width": {"n/m": 1.0, "mn/m dyn/cm": 1e-3, "kn/m": 1e3, "lbf/ft": _POUND / _FOOT},
+    "moment per width": {"n·m/m n.m/m nm/m": 1.0, "lbf·ft/ft lbf.ft/ft": _POUND},
+    "density": {"kg/m3": 1.0, "g/cm3": 1e3, "slug/ft3": _POUND / _FOOT**4},
+    "voltage": {"v volt volts": 1.0, "mv millivolt millivolts": 1e-3, "uv µv": 1e-6},
+    "level": {"db decibel decibels dbv dbm dbu dbfs dbr": 1.0},
+}
+_UNITS = {
+    word: Unit(dimension, size)
+    for dimension, spellings in _SPELLINGS.items()
+    for words, size in spellings.items()
+    for word in words.split()
+}
+_PER_TIME = {("", ""): "speed", ("", "2"): "acceleration", ("2", ""): "viscosity"}
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_PERIOD_OR_FREQUENCY = {"time", "frequency"}
+
+
+def unit_named(text: str) -> Unit | None:
+    """None if it is no unit that we know."""
+    text = text.strip().replace(" per ", "/").replace(" ", "").replace("²", "2").replace("³", "3")
+    text = re.sub(r"(\^|\*\*)(?=\d)", "", text)
+    if found := _CASED.get(text) or _UNITS.get(text.lower()):
+        return found
+    if parts := re.fullmatch(r"([^/\d]+)(2?)/([^/\d]+)(2?)", text.lower()):
+        above, below, dimension = _UNITS.get(parts[1]), _UNITS.get(parts[3]), _PER_TIME.get((parts[2], parts[4]))
+        if above and below and dimension and (above.dimension, below.dimension) == ("length", "time"):
+            return Unit(dimension, above.size ** int(parts[2] or 1) / below.size ** int(parts[4] or 1))
+    return None
+
+
+def unit(text: str) -> Unit:
+    found = unit_named(text)
+    if found is None:
+        raise InputError(f'"{text}" is no unit that synth knows')
+    return found
+
+
+def examples_of(dimension: str) -> str:
+    usual = {
+        "speed": "m/s",
+        "acceleration": "m/s2",
+        "viscosity": "m2/s",
+        "frequency": "Hz, kHz, rad/s",
+        "fraction": "%",
+    }
+    return usual.get(dimension) or ", ".join([words.split()[0] for words in _SPELLINGS[dimension]][:8])
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number with the unit in which it was typed."""
+
+    number: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number:g}{self.unit}"
+
+    def to(self, wanted: str, cyclic: bool = False) -> float:
+        """With `cyclic`, a period may stand for its frequency, and a frequency for its period."""
+        given, target = unit(self.unit), unit(wanted)
+        value = self.number * given.size
+        if cyclic and {given.dimension, target.dimension} == _PERIOD_OR_FREQUENCY and value:
+            value = 1 / value
+        elif given.dimension != target.dimension:
+            raise InputError(f'"{self}" is no {target.dimension}; give it in {examples_of(target.dimension)}')
+        return float(f"{value / target.size:.15g}")  # so that 60ms is 0.06 to the last digit
+
+
+def parse_quantity(text: str) -> float | Quantity | None:
+    """A plain number, or one with a unit. None if it is neither; an unknown unit is bad input."""
+    found = re.fullmatch(rf"\s*({_NUMBER})\s*((?:[^\W\d_]|[%°]).*?|1/.+?)?\s*", text.replace("\u2212", "-"))
+    if not found or not math.isfinite(number := float(found[1])):
+        return None
+    if not found[2]:
+        return number
+    unit(found[2])
+    return Quantity(number, found[2])
