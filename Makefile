@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: install
 	mkdir -p build
-	$(BIN)/synth new --example closed-tank | $(BIN)/synth design --gain-error 5% --delay-error 2ms -o build/absorber.json
+	$(BIN)/synth new --example closed-tank | $(BIN)/synth design --order 16 --seiche 0.3 -o build/absorber.json
 	$(BIN)/synth plot build/absorber.json -o build/absorber.png
 
 install: .venv/.core
@@ -19,7 +19,7 @@ lint: .venv/.lint
 	$(BIN)/mypy
 
 bench: .venv/.bench
-	set -e; for name in stages design random_rigs sweep simulate fit measure; do $(BIN)/python benchmarks/$$name.py; done
+	set -e; for name in stages design seiche random_rigs sweep simulate fit measure; do $(BIN)/python benchmarks/$$name.py; done
 
 clean:
 	rm -rf .venv build designs/build

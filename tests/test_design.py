@@ -140,7 +140,7 @@ def test_stated_errors_are_designed_for():
 def test_a_missed_target_exits_1_with_a_safe_filter_and_advice():
     first, second = (run("design", PISTON, "--target", "0.001", "--order", "4") for _ in range(2))
     assert first.returncode == 1 and first.stdout == second.stdout
-    assert all(words in first.stderr for words in ("round-trip gain (--round-trip)", "narrower band", "less delay"))
+    assert all(words in first.stderr for words in ("round-trip gain (--round-trip)", "narrower band", "more poles"))
     assert synth.stability(synth.load(json.loads(first.stdout))).results["stability"]["stable"]
 
 

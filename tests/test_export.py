@@ -87,7 +87,13 @@ def test_the_c_header_compiles_cleanly_and_matches_scipy(tmp_path, rate, precisi
     ours = np.frombuffer(
         subprocess.run([tmp_path / "main"], input=samples.tobytes(), capture_output=True, check=True).stdout
     )
-    expected = signal.sosfilt(sos_of(design, rate=rate), samples)
+    # One complex pole at a time: at 10 kHz, sosfilt's own rounding passes the tolerance.
+    whole = Rig.of(design).filter
+    zeros, poles, gain = signal.bilinear_zpk(whole.all_zeros, whole.all_poles, whole.gain, rate)
+    expected = gain * samples + 0j
+    for zero, pole in zip(sorted(zeros, key=lambda z: abs(1 - z)), sorted(poles, key=lambda p: abs(1 - p))):
+        expected = signal.lfilter([1, -zero], [1, -pole], expected)
+    assert rate > 1000 or np.abs(signal.sosfilt(sos_of(design, rate=rate), samples) - expected).max() < 1e-6
     assert np.abs(ours - expected).max() < tolerance * np.abs(expected).max()
 
 

@@ -34,7 +34,7 @@ def test_options_set_the_sweeps_and_hold_the_poles():
 
 def test_a_node_in_the_band_is_an_error_to_design_and_a_warning_to_analyse():
     design = synth.example("simple-final", {"sensor.distance": 0.5})
-    with pytest.raises(synth.InputError, match=r"node.*closer than 0\.293 ft"):
+    with pytest.raises(synth.InputError, match=r"node.*closer than 0\.11 ft"):
         synth.optimize(design)
     for stage in ("ideal", "stability", "reflection"):
         assert "node" in getattr(synth, stage)(design).results[stage]["warnings"][0]

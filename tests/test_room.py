@@ -60,7 +60,7 @@ def test_the_room_holds_for_a_bank_of_oscillators():
 
 
 def test_stated_errors_of_zero_remove_the_room_and_the_export_says_so():
-    design = synth.design(synth.load(LONG), order=5, gain_error=0, delay_error=0)
+    design = synth.design(synth.example("closed-tank"), gain_error=0, delay_error=0)
     assert design.results["design"]["room"] == {"least_gain": 0, "most_gain": 1, "delay": 0}
     report = synth.export(design, "c").report
     assert report["stable"] and 1 < report["margins"]["gain_up"] < 1.05 and "thin" in report["warnings"][0]

@@ -80,7 +80,7 @@ def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:
         elsewhere = [each for each in _all_keys(inspect.type_info(Design)) if each.endswith("." + key)]
         hint = suggestion(key, keys)
         if elsewhere and not hint.startswith("did"):
-            hint = f'did you mean "{elsewhere[0]}"?'
+            hint = f"did you mean {' or '.join(map(shown, sorted(elsewhere)))}?"
         return InputError(f"unknown key {shown(prefix + key)}; {hint}")
     if found := re.match(r"Object missing required field `(.*)`", complaint):
         return InputError(f"{prefix}{found[1]} is missing; give {_wanted(keys[found[1]])}")

@@ -35,6 +35,10 @@ class Subject:
     def verdicts(self) -> list[Verdict]:
         return list(judge_all(self.rig.loop))
 
+    @cached_property
+    def peak(self) -> tuple[float, float]:
+        return peak_outside(self.rig.loop, *self.rig.edges)
+
     @property
     def verdict_text(self) -> str:
         flume, *tank = self.verdicts
@@ -47,7 +51,7 @@ class Subject:
         low, high = self.rig.edges
         if self.design.target:
             return (low, high) if low < high else (low / 2, 2 * high)
-        ringing = self.verdicts[0].round_trip[0] if self.design.filter else 0
+        ringing = max(self.verdicts[0].round_trip[0], self.peak[0]) if self.design.filter else 0
         seiche = self.rig.plant.seiche if self.rig.plant.length else low
         return min(low / 8, seiche / 1.5), min(max(5 * high, 1.5 * ringing), 100 * high)
 
@@ -74,7 +78,7 @@ def _beside_reflection(axes: Axes, subject: Subject, unit: str) -> str:
         )
     for cap in (*rig.caps, *([Cap(*rig.edges, rig.goal.target)] if rig.goal.target else [])):
         axes.plot(model.from_omega([cap.low, cap.high], unit), [cap.most] * 2, color="black", lw=1, label="goal")
-    where, peak = peak_outside(loop, *rig.edges)
+    where, peak = subject.peak
     marks = [("highest outside the band", "^", where, peak)]
     if rig.plant.length:
         marks.insert(0, ("first seiche", "o", rig.plant.seiche, abs(loop.reflection(np.array([rig.plant.seiche]))[0])))

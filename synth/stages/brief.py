@@ -12,6 +12,7 @@ from synth.stages.advice import require_absorbable
 from synth.stages.wishes import sea_of
 
 _WIDEST_BAND = 1000
+_TRUSTED = 4  # times the band's high end; above that, nobody knows a real drive's phase
 _HIGHEST_CAP = 20  # times the band's high end
 
 
@@ -73,5 +74,14 @@ def brief_of(rig: Rig) -> Brief:
     sea, fixed = sea_of(rig), rig.fixed * no_drift(rig)
     spectrum = sea[0] if sea else None
     return Brief(
-        rig.plant.converged(), rig.actuator, *rig.edges, _limits(rig), fixed, rig.errors, spectrum, rig.caps, rig.room
+        rig.plant.converged(),
+        rig.actuator,
+        *rig.edges,
+        _limits(rig),
+        fixed,
+        rig.errors,
+        spectrum,
+        rig.caps,
+        rig.room,
+        _TRUSTED * rig.edges[1],
     )

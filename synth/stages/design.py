@@ -37,6 +37,7 @@ LIMIT_NAMES = {
     "damping": "the least damping of a pole",
     "cap": "the caps (--seiche, --cap)",
     "room": "the room in gain and delay (--gain-error, --delay-error, --full-gain-only)",
+    "high_gain": "the loop gain far above the band",
     "stability": "the loop's stability",
     "closed_tank": "the closed tank's stability",
 }

@@ -9,6 +9,7 @@ from synth.filters.rational import Rational
 from synth.filters.sampled import Sampled
 from synth.loop.design.brief import Brief
 from synth.loop.design.gains import worst_ratio
+from synth.loop.design.rows import MOST_UNTRUSTED_GAIN
 from synth.loop.loop import Loop
 from synth.loop.reflection import sea_reflection
 from synth.loop.verdict.stability import judge
@@ -75,6 +76,9 @@ def _audit_loop(brief: Brief, loop: Loop, faults: _Faults) -> tuple[float, ...]:
     ringing = np.union1d(omega, [brief.ringing_from] if brief.plant.length else [])
     faults.worst("round_trip", lambda w: loop.round_trip(w) / brief.most_round_trip(w), ringing)
     travel = faults.worst("travel", lambda w: np.abs(loop.travel(w)) / brief.most_travel, omega) * limits.travel
+    untrusted = np.append(brief.trusted_to, omega[omega > brief.trusted_to])
+    if len(untrusted) > 1:
+        faults.worst("high_gain", lambda w: np.abs(loop.gain(1j * w)) / (1.05 * MOST_UNTRUSTED_GAIN), untrusted)
     over = [
         faults.worst("cap", partial(_over_cap, loop, cap.most), loop.band_grid(cap.low, cap.high)) for cap in brief.caps
     ]

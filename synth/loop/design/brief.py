@@ -35,6 +35,7 @@ class Brief:
     spectrum: Function | None = None  # of ω; with one, reflected energy is minimised in place of the worst |R|
     caps: tuple[Cap, ...] = ()
     room: Room = Room()
+    trusted_to: float = np.inf  # above this frequency the loop must be stable whatever its phase
 
     def loops(self, whole_filter: Rational) -> list[Loop]:
         """The nominal loop, then one for each corner of the stated errors."""

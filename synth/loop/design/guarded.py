@@ -20,7 +20,7 @@ from synth.numerics import Array
 _DRIFT_POLES = (1 / 7.5, 1 / 4, 1 / 15)  # over the band's low end; the first is his
 _RELAXED = 3  # of the safe starts, the best so many
 _GOOD_ENOUGH = 0.12
-_SEED_ORDER = 5
+_SEED_ORDERS = (5, 8)
 
 
 class Relaxed(NamedTuple):
@@ -35,7 +35,7 @@ class Guard:
 
     def __init__(self, brief: Brief) -> None:
         loose = replace(brief.limits, margin=0.2, round_trip=100.0, travel=1e3)
-        brief = replace(brief, limits=loose, room=Room(0.0, 1.03))
+        brief = replace(brief, limits=loose, room=Room(0.0, 1.03), trusted_to=np.inf)
         self.rows = rows_for(brief, design_grid(brief), rough=True)
 
     def __call__(self, whole: Rational) -> bool:
@@ -47,7 +47,11 @@ class Guard:
 def _seed(brief: Brief, fixed: Rational | None) -> tuple[Rational, Rational]:
     """Fixed and free factors of a plain filter that is safe. Its two slowest poles become the drift poles."""
     roomy = replace(brief, limits=replace(brief.limits, margin=0.35))
-    found = Search(roomy).roughly(max(_SEED_ORDER, brief.least_order + 2))[1]
+    search, least = Search(roomy), max(_SEED_ORDERS[0], brief.least_order + 2)
+    for order in range(least, max(least, _SEED_ORDERS[1]) + 1):
+        rough, found = search.roughly(order)
+        if rough < _GOOD_ENOUGH:
+            break
     if fixed:
         return fixed, found * Rational(zeros=() if 0 in fixed.zeros else (0j,))
     slow = [pole for pole in found.poles if abs(pole) < brief.low]
@@ -66,11 +70,9 @@ def relax_safely(
     """The safe run that reflects least. `shapes` gives starts for some fixed factors, which are chosen unless given."""
     guard = Guard(brief)
 
-    def relaxed(fixed: Rational, start: Rational, sweeps: int = schedule.sweeps) -> Relaxed:
-        steps = replace(schedule, sweeps=sweeps)
-        return Relaxed(
-            fixed, start, *relax(start, omega, ideal / fixed(1j * omega), steps, lambda each: guard(each * fixed))
-        )
+    def relaxed(fixed: Rational, start: Rational, sweeps: int = schedule.sweeps, share: float = 1.0) -> Relaxed:
+        steps, wanted = replace(schedule, sweeps=sweeps), share * ideal / fixed(1j * omega)
+        return Relaxed(fixed, start, *relax(start, omega, wanted, steps, lambda each: guard(each * fixed)))
 
     def safe(runs: list[Relaxed]) -> Iterator[tuple[float, Relaxed]]:
         loops = [Loop(brief.plant, brief.actuator, run.free * run.fixed) for run in runs]
@@ -84,9 +86,11 @@ def relax_safely(
     best = next(safe(runs), None)
     if best is None or best[0] > _GOOD_ENOUGH:
         seed = _seed(brief, fixed)
-        # The relaxation sets the gain by itself, which may be more than the seed can bear.
-        first = relaxed(*seed, 0)
-        moved = [relaxed(*seed)] if guard(first.free * first.fixed) else []
-        lower = [first._replace(free=Rational(share) * seed[1]) for share in (0.9, 0.7, 0.4)]
-        best = next(safe([*runs, *moved, *([] if moved else [first._replace(free=seed[1])]), *lower]), None)
+        # The relaxation matches the ideal's gain, which may be more than the seed can bear.
+        trials = {share: relaxed(*seed, 0, share) for share in (1.0, 0.95, 0.9, 0.8, 0.6, 0.3)}
+        share = next((share for share, run in trials.items() if guard(run.free * run.fixed)), 0.3)
+        best = next(safe([*runs, relaxed(*seed, share=share)]), None)
+        # It also fits the ideal rather than the reflection, so it can spoil a good seed.
+        kept = next(safe([trials[1.0]._replace(free=seed[1])]), None)
+        best = kept if kept and (not best or kept[0] < best[0] / 2) else best
     return best[1] if best else None

@@ -19,7 +19,8 @@ from synth.loop.loop import Loop, around_resonances
 from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics
 
-KINDS = ("goal", "margin", "round_trip", "travel", "cap", "room")
+KINDS = ("goal", "margin", "round_trip", "travel", "cap", "high_gain", "room")
+MOST_UNTRUSTED_GAIN = 0.85
 _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
 _TURN = 0.45
 
@@ -90,7 +91,7 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
         log_grid(3 * fastest, 20 * fastest, 2 * step),
         *(log_grid(cap.low, cap.high, 0.7 * step) for cap in brief.caps if cap.high <= brief.low),
         np.array([edge for cap in brief.caps for edge in (cap.low, cap.high)]),
-        np.array([brief.ringing_from] if np.isfinite(brief.ringing_from) else []),
+        np.array([edge for edge in (brief.ringing_from, brief.trusted_to) if np.isfinite(edge)]),
     ]
     poles = loop.rational.poles + brief.plant.resonances
     grid = np.unique(np.concatenate([*parts, around_resonances(poles)]))
@@ -139,6 +140,7 @@ def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[li
         terms.round_trip("round_trip"),
         _block("round_trip", bounded, most_travel * least_margin, a=0, b=terms.actuator),
         _block("travel", terms.followed, brief.most_travel, a=0, b=terms.actuator, d=terms.d),
+        _block("high_gain", omega >= brief.trusted_to, MOST_UNTRUSTED_GAIN, a=0, b=np.abs(terms.d) + terms.unknown),
         _block("cap", np.isfinite(caps), caps, b=terms.b, d=terms.d),
     ]
 
