@@ -28,7 +28,7 @@ def trial(job):
 
 
 if __name__ == "__main__":
-    count, rows = int(sys.argv[1]) if sys.argv[1:] else 300, []
+    count, rows = int(sys.argv[1]) if sys.argv[1:] else 200, []
     with ProcessPoolExecutor() as pool:
         for name in METHODS:
             stable, roomy, worst, seconds = np.array(list(pool.map(trial, [(name, seed) for seed in range(count)]))).T

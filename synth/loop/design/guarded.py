@@ -91,6 +91,6 @@ def relax_safely(
         share = next((share for share, run in trials.items() if guard(run.free * run.fixed)), 0.3)
         best = next(safe([*runs, relaxed(*seed, share=share)]), None)
         # It also fits the ideal rather than the reflection, so it can spoil a good seed.
-        kept = next(safe([trials[1.0]._replace(free=seed[1])]), None)
-        best = kept if kept and (not best or kept[0] < best[0] / 2) else best
+        kept = next(safe([trials[1.0]._replace(free=Rational(each) * seed[1]) for each in (1, 0.9, 0.6)]), None)
+        best = kept if kept and (not best or best[0] > max(_GOOD_ENOUGH, 1.5 * kept[0])) else best
     return best[1] if best else None
