@@ -115,4 +115,4 @@ def test_faults_and_ambiguities_are_named(text, message):
 )
 def test_cases(text):
     cases = [{"tank.depth": 0.5, "paddle.type": "piston", "modes": 6}, {"tank.depth": 0.75, "modes": 8}]
-    assert read_cases(Source("cases", text.encode("utf-16"))) == (["tank.depth", "paddle.type", "modes"], cases)
+    assert read_cases(Source("cases", text.encode("utf-16"))) == (["tank.depth", "paddle.type", "modes"], cases, [])

@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 
 from synth.errors import InputError
-from synth.files.explain import check_key
+from synth.files.explain import check_key, takes_text
 from synth.files.overrides import parse_value
 from synth.units import Quantity, parse_quantity
 
@@ -43,6 +43,8 @@ def parse_vary(text: str) -> tuple[str, list[Any]]:
     if not values:
         raise InputError(f'--vary got "{text}"; write KEY=START:STOP:COUNT or KEY=A,B,C')
     check_key(key)
+    if takes_text(key) and '"' not in values:
+        return key, [None if part.strip() == "null" else part.strip() for part in values.split(",")]
     if ":" in values and re.match(r"[-+.\d]", values):
         return key, _range(key, values)
     listed = parse_value(f"[{values}]")

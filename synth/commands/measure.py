@@ -15,7 +15,7 @@ from synth.files.overrides import parse_assignment
         "synth measure gauges.csv --design absorber.json --positions 0,0.3,0.75 --plot compared.png",
     ),
 )
-@click.argument("record", default="-", required=False)
+@click.argument("records", nargs=-1)
 @options.output("Write the result here, not to standard output.")
 @click.option("--depth", type=options.LENGTH, help="Water depth, in metres or the design's units.")
 @click.option(
@@ -40,17 +40,23 @@ from synth.files.overrides import parse_assignment
 @options.overrides
 @options.quiet
 def command(
-    record: str, output: str | None, design: str | None, assignments: tuple[str, ...], quiet: bool, **choices: Any
+    records: tuple[str, ...],
+    output: str | None,
+    design: str | None,
+    assignments: tuple[str, ...],
+    quiet: bool,
+    **choices: Any,
 ) -> int:
     """Measure reflection from gauge records.
 
-    Separates incident from reflected waves by least squares, for regular and irregular waves.
+    Separates incident from reflected waves by least squares, for regular and irregular waves. RECORDS
+    are one table with all the gauges, or one for each.
     """
-    check_output(output, record, choices["plot"])
+    check_output(output, *records, choices["plot"])
     check_output(choices["plot"], design)
     if design:
         rig = read_design(design, assignments)
     else:
         depth = [("tank.depth", options.as_typed(choices["depth"]))] if assignments else []
         rig = synth.change(synth.Design(format=1, units="m"), depth + [parse_assignment(text) for text in assignments])
-    return finish("measure", synth.measure(record, design=rig, **given(choices, rig)), output, quiet)
+    return finish("measure", synth.measure(records or "-", design=rig, **given(choices, rig)), output, quiet)

@@ -134,7 +134,12 @@ gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  
 plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
 response_table = combined(
-    click.option("--columns", metavar="A,B,...", help="Name the table's columns, as in hz,db,deg or hz,real,imag."),
+    click.option(
+        "--columns",
+        metavar="A,B,...",
+        help="A word for each of the table's columns: hz, khz, rad/s or period; linear or db, with deg or rad; "
+        "real with imag; weight; or - to skip one.",
+    ),
     click.option("--channel", metavar="N", help="Which of the table's responses, by number or name."),
     click.option("--lag", is_flag=True, help="The table counts phase lag as positive, as Milgram does."),
     decimal,

@@ -23,7 +23,9 @@ def _plan(
     from synth.files.design_file import parse
     from synth.files.tables.cases import read_cases
 
-    grid = Grid(*(read_cases(cases) if cases else ([], [{}])), [parse_vary(text) for text in vary])
+    keys, rows, warnings = read_cases(cases) if cases else ([], [{}], [])
+    announce("sweep", warnings)
+    grid = Grid(keys, rows, [parse_vary(text) for text in vary])
     base = parse(read(file))
     for text in assignments:
         base = overridden(base, *parse_assignment(text))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from typing import Any
 
 import msgspec
@@ -60,6 +61,23 @@ def check_key(path: str) -> None:
     key = re.sub(r"(\.-?\d+|\[-?\d+\])+$", "", path)
     if key not in known and not key.startswith("notes."):
         raise InputError(f'unknown key "{path}"; {suggestion(key, known)}')
+
+
+@cache
+def takes_text(path: str) -> bool:
+    """Whether a key holds a word or free text, which must stay as it is typed even if it looks like a number."""
+    kinds: list[inspect.Type] = [inspect.type_info(Design)]
+    for key in path.split("."):
+        kinds = [found for kind in kinds if (found := _keys(_structs(kind)).get(key))]
+    return (
+        any(
+            isinstance(each, inspect.StrType)
+            or (isinstance(each, inspect.LiteralType) and isinstance(each.values[0], str))
+            for kind in kinds
+            for each in _alternatives(kind)
+        )
+        and path != "goal.spectrum"
+    )
 
 
 def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:

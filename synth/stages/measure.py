@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from synth.analysis.separation import SINGULAR, Spectra, Waves, envelope, resolving_power
+from synth.analysis.separation import SINGULAR, Spectra, Waves, resolving_power
+from synth.analysis.traverse import envelope
 from synth.errors import InputError, require_range
 from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.record import Record, read_record
-from synth.files.text import Readable, check_writable
+from synth.files.text import Readable, Source, check_writable
 from synth.numerics import Array
 from synth.results.measure import MeasureResult
 from synth.water.waves import Water
@@ -110,6 +111,11 @@ def _from_array(record: Record, water: Water, positions: Array, band: tuple[floa
         **_by_frequency(waves, np.linspace(low, high, int(np.clip(inside.sum() // 4, 1, _MOST_ROWS)) + 1)),
     )
     result.warnings = _array_warnings(result, waves, at_main, at_harmonic & (harmonic > 1))
+    if spectra.window.crowding:
+        result.warnings.append(
+            f"an end of the record cuts a group that holds {spectra.window.crowding:.0%} of the waves' energy, so its "
+            "reflection, or the wave that caused it, may lie outside; record for longer, or choose a --window"
+        )
     return result
 
 
@@ -144,6 +150,19 @@ def _positions(stated: Sequence[float] | None) -> Array:
     return np.array(stated, float)
 
 
+def _disagreements(read: Record, positions: Sequence[float] | None, depth: float) -> list[str]:
+    """Where an option overrules what the file states. Positions may differ in origin and direction."""
+    found = []
+    if positions is not None and read.positions:
+        ours, theirs = (np.abs(np.array(each) - each[0]) for each in (positions, read.positions))
+        if not np.allclose(ours, theirs, atol=0.005 * ours.max()):
+            listed = ",".join(f"{place:g}" for place in read.positions)
+            found.append(f"--positions are spaced otherwise than the file's own, {listed}; the file is overruled")
+    if read.depth and abs(read.depth / depth - 1) > 0.005:
+        found.append(f"the depth is taken as {depth:g}, but the file states {read.depth:g}")
+    return found
+
+
 def _describe_record(result: MeasureResult, read: Record) -> None:
     duration = read.step * read.gauges.shape[1]
     result.window, result.understood = [read.start, read.start + duration], read.understood
@@ -158,7 +177,7 @@ def _describe_record(result: MeasureResult, read: Record) -> None:
 
 
 def measure(
-    record: Readable,
+    record: Readable | Sequence[Readable],
     *,
     depth: float | None = None,
     positions: Sequence[float] | None = None,
@@ -177,29 +196,32 @@ def measure(
     `positions` grow the way the incident wave travels. `band` is in Hz and `window` in seconds. The result is
     added to `design`, whose units and water are then used; otherwise lengths are in metres.
     """
+    paths = [record] if isinstance(record, str | os.PathLike | Source) else list(record)
     if plot is not None:
         from synth.plots.style import format_of
 
         format_of(plot)
-        check_writable(plot, record)
+        check_writable(plot, *paths)
     for option, span in (("--band", band), ("--window", window)):
         if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):
             raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")
     require_range("--depth", depth, 1e-4, 1e5)
-    overrides = {} if depth is None else {"tank.depth": depth}
-    design, notices = replaced(design or Design(format=1, units="m"), overrides)
-    rig = Rig.of(design)
-    if not (traverse or rig.water):
-        raise InputError("give the water's depth with --depth, or a --design that holds it")
+    design = design or Design(format=1, units="m")
     if traverse and positions and len(positions) > 1:
         raise InputError("--traverse takes one moving probe, so leave --positions out")
     count = 1 if traverse else None if positions is None else len(_positions(positions))
-    read = read_record(record, rig.units.length, count, columns, rate, window, unit, decimal)
+    read = read_record(paths, design.units or "m", count, columns, rate, window, unit, decimal)
+    depth = depth or (None if design.tank or traverse else read.depth)
+    design, notices = replaced(design, {} if depth is None else {"tank.depth": depth})
+    rig = Rig.of(design)
+    if not (traverse or rig.water):
+        raise InputError("give the water's depth with --depth, or a --design that holds it")
     for number, spread in enumerate(np.ptp(read.gauges, axis=1), 1):
         if not spread:
             raise InputError(f"gauge {number} of those used never moves; leave it out with --columns")
     omega_band = (2 * np.pi * band[0], 2 * np.pi * band[1]) if band else None
     if rig.water and not traverse:
+        notices += _disagreements(read, positions, rig.water.depth)
         result = _from_array(
             read, rig.water, _positions(read.positions if positions is None else positions), omega_band
         )

@@ -10,7 +10,8 @@ from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.files.tables.record import read_signal, write_record
+from synth.files.tables.record import read_signal
+from synth.files.tables.writing import write_record
 from synth.files.text import Output, Readable, check_writable
 from synth.filters.rational import Rational
 from synth.loop.reflection import worst_reflection
@@ -45,8 +46,8 @@ def _input(
         top = max(high, omega * (1 if kind == "regular" else 3))
         check_frequencies(rig, omega, omega, f"--{kind}")
     elif kind == "recorded":
-        *record_columns, notes = read_signal(asked[kind], rig.units.length)
-        record = record_columns[0], record_columns[1]
+        time, travel, notes = read_signal(asked[kind], rig.units.length, "the wavemaker's travel", {"wavemaker"})
+        record = time - time[0], travel
     require_range("--gamma", gamma, 1, 20)
     require_range("--seed", seed, 0, 2**63)
     if amplitude is None:

@@ -1,13 +1,16 @@
 """The cases of a sweep from a table: a header of keys, and a row of values for each."""
 
 import math
+import re
 from typing import Any
 
 from synth.errors import InputError
-from synth.files.explain import check_key
+from synth.files.explain import check_key, takes_text
 from synth.files.overrides import parse_value
+from synth.files.tables.containers import kind_of, workbook_text
 from synth.files.tables.dialect import COMMENT, Dialect
-from synth.files.tables.table import UNIT
+from synth.files.tables.header_rows import is_unit
+from synth.files.tables.headers import bare_name, unit_text
 from synth.files.text import Readable, read
 
 
@@ -20,51 +23,91 @@ def _keys(cells: list[str]) -> list[str] | InputError:
     return [cell if cell.startswith("notes.") else cell.lower() for cell in cells]
 
 
-def _value(cell: str, separator: str, place: str) -> Any:
+def _number(cell: str, separator: str, place: str) -> float | None:
     point, comma = (Dialect(separator, mark).number(cell) for mark in ".,")
-    if "," in cell and not math.isnan(point) and not math.isnan(comma):
+    # 1.000 is a thousand where commas are decimal marks, which a semicolon between the cells suggests.
+    if not (math.isnan(point) or math.isnan(comma)) and point != comma and ("," in cell or separator == ";"):
         raise InputError(
-            f'{place}: "{cell}" could be a decimal or thousands; write it with a point, or with no separator'
+            f'{place}: "{cell}" could be a decimal or thousands; write it with no separator, or with other decimals'
         )
     number = comma if math.isnan(point) else point
-    if math.isnan(number):
-        return parse_value(cell)
-    return int(number) if cell.lstrip("+-").isdigit() else number
+    return None if math.isnan(number) else int(number) if cell.lstrip("+-").isdigit() else number
 
 
-def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]]]:
-    """The keys, and each case's values. An empty cell leaves its key as the design has it."""
-    source = read(path)
-    lines = [
-        (n, line)
-        for n, line in enumerate(source.text().split("\n"), 1)
-        if line.strip(" \t,;") and not COMMENT.match(line)
-    ]
+def _value(key: str, cell: str, separator: str, place: str, comma_decimals: bool | None) -> Any:
+    """Typed by its key. A cell that does not fit stays text, and makes its case an error."""
+    if takes_text(key):
+        return cell
+    parts = re.fullmatch(r"([-+]?[\d.,]+)\s*([^\d\s.,]+)", cell)
+    number, unit = parts.groups() if parts else (cell, "")
+    if comma_decimals and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number):
+        separator = ";"
+    elif comma_decimals is False and "," not in number:
+        separator = ","
+    found = _number(number, separator, place)
+    return parse_value(cell) if found is None else f"{found!r}{unit}" if unit else found
+
+
+def _header(lines: list[tuple[int, str]], name: str) -> tuple[int, Dialect, int, list[str], list[str]]:
+    """Its place among the lines, its dialect, how many empty columns lie on its left, its keys, and their units."""
     nearest_miss = None
     for place, (_, line) in enumerate(lines[:50]):
-        dialect = Dialect(next((each for each in "\t;,|" if each in line), " " if " " in line.strip() else ";"))
+        line = COMMENT.sub("", line, count=1) if COMMENT.match(line) else line
+        spaced = " " in re.sub(r"\s*[\[(].*?[\])]", "", line).strip()
+        dialect = Dialect(next((each for each in "\t;,|" if each in line), " " if spaced else ";"))
         cells = dialect.cells(line)
-        margin = next((index for index, cell in enumerate(cells) if cell), 0)  # empty columns on the left
-        keys = _keys(cells[margin:])
+        margin = next((index for index, cell in enumerate(cells) if cell), 0)
+        keys = _keys([bare_name(cell) if " " in cell else cell for cell in cells[margin:]])
         if isinstance(keys, InputError):
             looks_like_header = "did you mean" in str(keys) or any(isinstance(_keys([cell]), list) for cell in cells)
             nearest_miss = nearest_miss or (keys if looks_like_header else None)
         elif keys:
-            rows = lines[place + 1 :]
-            break
-    else:
-        fault = nearest_miss or "no header of design keys; start with one like tank.depth,actuator.delay"
-        raise InputError(f"{source.name}: {fault}")
-    cases = []
-    for number, line in rows:
-        cells, where = dialect.cells(line)[margin:], f"{source.name}, line {number}"
+            return place, dialect, margin, keys, [(" " in cell and unit_text(cell)) or "" for cell in cells[margin:]]
+    raise InputError(
+        f"{name}: {nearest_miss or 'no header of design keys; start with one like tank.depth,actuator.delay'}"
+    )
+
+
+def _is_remark(line: str, cells: list[str], keys: list[str]) -> bool:
+    """Under the header, a line that starts like a comment is a case if it has a case's cells."""
+    is_error = re.match(r"\W*#(N/A|[A-Z/0]+[!?])", line)
+    return bool(COMMENT.match(line)) and not is_error and len(cells) < max(len(keys), 2 - takes_text(keys[0]))
+
+
+def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]], list[str]]:
+    """The keys, each case's values, and warnings. An empty cell leaves its key as the design has it."""
+    source = read(path)
+    text, warnings = workbook_text(source) if kind_of(source) == "workbook" else (source.text().encode(), [])
+    lines = [(number, line) for number, line in enumerate(text.decode().split("\n"), 1) if line.strip(" \t,;")]
+    place, dialect, margin, keys, units = _header(lines, source.name)
+    rows = [(number, line, dialect.cells(line)[margin:]) for number, line in lines[place + 1 :]]
+    remarks = [number for number, line, cells in rows if _is_remark(line, cells, keys)]
+    rows = [row for row in rows if row[0] not in remarks]
+    if (
+        rows
+        and all(not cell or (is_unit(cell) and cell != "1") for cell in rows[0][2])
+        and not any(map(takes_text, keys))
+    ):
+        units = [cell.strip("[]()-") for cell in rows.pop(0)[2]] + [""] * len(keys)
+    numbers = [cell for _, _, cells in rows for key, cell in zip(keys, cells) if not takes_text(key)]
+    marks = {
+        found[1] for cell in numbers if (found := re.fullmatch(r"-?(?:0|\d+(?=.(?:\d\d?|\d{4,})$))([.,])\d+", cell))
+    }
+    comma_decimals, cases = "," in marks if marks else None, []
+    for number, line, cells in rows:
+        where = f"{source.name}, line {number}"
         if line.count('"') % 2:
             raise InputError(f"{where}: a quote is not closed; keep each case on one line")
-        if all(UNIT.fullmatch(cell) for cell in cells) and not {"units", "band.unit"} & set(keys) and "1" not in cells:
-            raise InputError(f"{where} looks like a row of units; remove it, and give values in the design's own units")
         if len(cells) > len(keys):
             raise InputError(f"{where}: {len(cells)} cells under {len(keys)} keys; quote a value that holds a comma")
-        cases.append({key: _value(cell, dialect.separator, where) for key, cell in zip(keys, cells) if cell})
+        values = {
+            key: _value(key, cell, dialect.separator, where, comma_decimals) for key, cell in zip(keys, cells) if cell
+        }
+        for key, unit in zip(keys, units):
+            if unit and isinstance(values.get(key), int | float):
+                values[key] = f"{values[key]!r}{unit}"
+        cases.append(values)
     if not cases:
         raise InputError(f"{source.name} has a header and no cases; add a row for each")
-    return keys, cases
+    skipped = f"{source.name}: taken as a comment and not as a case: line {', '.join(map(str, remarks[:9]))}"
+    return keys, cases, warnings + [skipped] * bool(remarks)

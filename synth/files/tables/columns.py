@@ -1,4 +1,4 @@
-"""What a column's header says that it holds."""
+"""Columns of frequency, and columns as --columns names them."""
 
 import re
 from collections.abc import Sequence
@@ -6,51 +6,43 @@ from collections.abc import Sequence
 import numpy as np
 
 from synth.errors import InputError, suggestion
+from synth.files.tables.headers import bare_name, unit_of, unit_text, words
 from synth.files.tables.table import Table
+from synth.files.text import printable
 from synth.numerics import Array
+from synth.units import Unit, unit_named
 
-# A kind is a quantity with its unit; these are also the words of --columns.
-_TO_OMEGA = {
-    "hz": 2 * np.pi,
-    "khz": 2e3 * np.pi,
-    "MHz": 2e6 * np.pi,
-    "GHz": 2e9 * np.pi,
-    "mHz": 2e-3 * np.pi,
-    "rad/s": 1.0,
-}
-_PERIODS = {"period": 1.0, "period-ms": 1e-3}
-FREQUENCIES = (*_TO_OMEGA, *_PERIODS)
+# The words of --columns. That for a frequency or a period is its unit.
+FREQUENCIES = ("hz", "khz", "MHz", "GHz", "mHz", "rad/s", "rpm", "period", "period-ms")
+_PERIODS = {"period": "s", "period-ms": "ms"}
 _SYNONYMS = {"omega": "rad/s", "s": "period", "mag": "linear", "magnitude": "linear", "re": "real", "im": "imag"}
-_SYNONYMS |= {"degrees": "deg", "radians": "rad", "skip": "-", "_": "-", "": "-", "ghz": "GHz"}
+_SYNONYMS |= {"degrees": "deg", "radians": "rad", "skip": "-", "_": "-", "": "-", "ghz": "GHz", "ms": "period-ms"}
+_FREQUENCY_WORDS = {"freq", "frequency", "frequenz", "fréquence", "frecuencia"}
+_PERIOD_WORDS = {"period", "periods", "periode", "période"}
 
 
-def words(header: str) -> set[str]:
-    spaced = re.sub(r"rad(ians?)?\s*(/|per|_|\s)\s*s(ec(ond)?)?(\^?-1)?\b|rad_?ps\b", " radps ", header, flags=re.I)
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", spaced).replace("°", " deg ").replace("º", " deg ")
-    return set(re.findall(r"[^\W\d_]+", spaced.lower()))
+def frequency_unit(kind: str | None) -> Unit | None:
+    """Of a kind that is a frequency or a period."""
+    found = unit_named(_PERIODS.get(kind, kind)) if kind else None
+    return found if found and found.dimension in ("frequency", "time") else None
 
 
-def frequency_kind(header: str) -> str | None:
-    """None if it is no frequency; "" if it is one whose unit is not told."""
-    found = words(header)
-    if re.search(r"/\s*\(?\s*(hz|rad)", header, re.I) and not found & {"f", "freq", "frequency", "omega", "ω", "w"}:
+def frequency_kind(header: str, file: str) -> str | None:
+    """None if it is no frequency; "" if it is one whose unit is not told; or else its unit."""
+    found, text = words(header), unit_text(header)
+    angular = found & {"omega", "ω", "radps"}
+    named = angular or found & (_FREQUENCY_WORDS | _PERIOD_WORDS) or bare_name(header).lower() in ("f", "w")
+    if re.search(r"/\s*\(?\s*(hz|rad)", header, re.I) and not named and "f" not in found:
         return None  # a density, per Hz
-    if "mhz" in found:
-        return next((unit for unit in ("MHz", "mHz") if unit in header), "")
-    for word, kind in (
-        ("hz", "hz"),
-        ("hertz", "hz"),
-        ("khz", "khz"),
-        ("ghz", "GHz"),
-        ("radps", "rad/s"),
-        ("omega", "rad/s"),
-        ("ω", "rad/s"),
-    ):
-        if word in found:
-            return kind
-    if found & {"period", "periods", "periode"} or found in ({"t", "s"}, {"s"}):
-        return "period-ms" if "ms" in found else "period"
-    return "" if found & {"freq", "frequency", "frequenz", "fréquence"} or found in ({"f"}, {"w"}) else None
+    stated = unit_of(header, file) if named else unit_named(text or bare_name(header))
+    if stated and stated.dimension == "frequency":
+        return text or bare_name(header)
+    if stated and stated.dimension == "time" and (found & _PERIOD_WORDS or bare_name(header).lower() in ("t", "s", "")):
+        return text or "period"
+    if named and stated:
+        raise InputError(f'{file} gives "{printable(header)}" in "{text}", which is no unit of frequency or period')
+    spelled = next((word for word in ("hz", "hertz", "khz", "ghz") if word in found), None)
+    return spelled or ("rad/s" if angular else "period" if found & _PERIOD_WORDS else "" if named else None)
 
 
 def column_names(columns: str | Sequence[str]) -> list[str]:
@@ -83,10 +75,11 @@ def named_kinds(table: Table, columns: str | Sequence[str], known: Sequence[str]
 
 
 def omega_from(table: Table, index: int, kind: str) -> Array:
-    values = table.column(index)
-    bad = values <= 0 if kind in _PERIODS else values < 0
+    values, stated = table.column(index), frequency_unit(kind)
+    assert stated
+    bad = values <= 0 if stated.dimension == "time" else values < 0
     if bad.any():
         raise table.fault(
             int(bad.argmax()), index, "which is not a positive frequency or period; mend or remove that row"
         )
-    return 2 * np.pi / (values * _PERIODS[kind]) if kind in _PERIODS else values * _TO_OMEGA[kind]
+    return 2 * np.pi / (values * stated.size) if stated.dimension == "time" else values * (2 * np.pi * stated.size)

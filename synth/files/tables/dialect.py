@@ -56,7 +56,8 @@ def sniff(name: str, lines: list[str], decimal: str | None) -> tuple[Dialect, tu
     for dialect in (Dialect(separator, mark) for separator in _SEPARATORS for mark in decimal or ".,"):
         patterns = Counter(pattern for line in lines if any(pattern := dialect.pattern(line)))
         for pattern, count in patterns.most_common(1):
-            if all(pattern):
+            cells = dialect.cells(next(line for line in lines if dialect.pattern(line) == pattern))
+            if all(number or not cell for number, cell in zip(pattern, cells)):
                 scores[dialect] = (count >= len(lines) / 3, count * sum(pattern), count, pattern)
             else:  # a column of text is possible, but more often the sign of a wrong separator
                 scores[dialect] = (False, count * sum(pattern) ** 2 / len(pattern), count, pattern)

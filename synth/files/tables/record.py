@@ -1,25 +1,23 @@
-"""Time records: gauges from a table, and a simulation's into one."""
+"""Gauge records from one or several tables, on one even clock and in the design's units."""
 
-import io
-import os
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from synth.errors import InputError, require_one_of, require_range, suggestion
-from synth.files.tables.columns import column_names, require_no_more_than_columns, words
-from synth.files.tables.table import Table, read_table
-from synth.files.text import Readable, write_atomically
+from synth.errors import InputError, suggestion
+from synth.files.tables.channels import GAUGE_WORDS, Channel, channels_of, is_index, samples
+from synth.files.tables.columns import column_names, require_no_more_than_columns
+from synth.files.tables.headers import bare_name, position_in, unit_of, unit_text, words
+from synth.files.tables.reader import read_table
+from synth.files.tables.stamps import DAY
+from synth.files.tables.table import Table
+from synth.files.text import Readable
 from synth.numerics import Array
+from synth.units import Quantity, unit, unit_named
 
-LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-_SPELLED = {"metres": "m", "meters": "m", "feet": "ft", "inch": "in", "inches": "in"}
-_SECONDS = {"ms": 1e-3, "msec": 1e-3, "min": 60.0, "us": 1e-6, "µs": 1e-6}
-_TIME_WORDS = {"time", "t", "zeit", "temps", "tiempo", "timestamp", "seconds", "sec", "elapsed", "s", "ms"}
-_GAUGE_WORDS = {"gauge", "gage", "probe", "wg", "wp", "eta", "η", "elevation", "g"}
-_INDEX_WORDS = {"index", "sample", "samples", "n", "no", "scan", "row"}
+_SKIP = ("-", "_", "", "skip")
 
 
 @dataclass(frozen=True)
@@ -27,123 +25,160 @@ class Record:
     start: float
     step: float
     gauges: Array  # a row each, evenly sampled, in the design's units
-    positions: list[float] | None  # if every header holds one, as x=1.5
+    positions: list[float] | None  # if the files state one for every gauge
+    depth: float | None  # if they state it
     longest_gap: float
     understood: str
     warnings: list[str]
 
 
-def _length_unit(header: str) -> str | None:
-    marked = re.findall(r"[\[(]\s*(\w+)\s*[\])]|[_/ ]([A-Za-z]+)\s*$", header)
-    units = [_SPELLED.get(word.lower(), word.lower()) for found in marked for word in found if word]
-    return next((unit for unit in reversed(units) if unit in (*LENGTHS, "v", "mv", "volts")), None)
-
-
-def _is_time(header: str) -> bool:
-    return bool(words(header) & _TIME_WORDS) and not words(header) & _GAUGE_WORDS and not _length_unit(header)
-
-
-def _chosen(table: Table, columns: str | Sequence[str]) -> list[int]:
-    """Columns picked by header or number; or, for a file without a header, all of them named in order."""
-    names = column_names(columns)
-    count = len(table.headers)
+def _named(table: Table, names: list[str]) -> list[Channel]:
+    """Channels picked by header or number; or, for a file without a header, all its columns named in order."""
     if not any(table.headers) and not all(map(str.isdigit, names)):
         require_no_more_than_columns(table, names)
-        table.headers[: len(names)] = [f"({name})" if name in LENGTHS else name for name in names]
-        return [index for index, name in enumerate(names) if name.lower() not in ("-", "_", "", "skip")]
-    chosen = []
-    for name in names:
-        exact = [
-            index
-            for index, header in enumerate(table.headers)
-            if re.fullmatch(rf"{re.escape(name)}(\s*[\[(].*| x=.*)?", header, re.I)
+        table.headers[: len(names)] = [f"({name})" if unit_named(name) else name for name in names]
+        return [
+            each for each in channels_of(table) if each.index < len(names) and names[each.index].lower() not in _SKIP
         ]
-        found = [int(name) - 1] if name.isdigit() and 1 <= int(name) <= count else exact
-        if len(found) != 1 or found[0] in chosen:
-            hint = (
-                suggestion(name, filter(None, table.headers))
-                if any(table.headers) and not found
-                else "name each column once"
-            )
+    channels, chosen = channels_of(table), list[Channel]()
+    for name in names:
+        pattern = re.compile(rf"(gauge )?{re.escape(name)}(\s*[\[(].*| x=.*)?", re.I)
+        columns = [index for index, header in enumerate(table.headers) if pattern.fullmatch(header)]
+        columns = [int(name) - 1] if name.isdigit() and 1 <= int(name) <= len(table.headers) else columns
+        found = [each for each in channels if each.index in columns or (not columns and pattern.fullmatch(each.header))]
+        if len(columns) > 1 or not (found or columns) or any(each is other for each in found for other in chosen):
+            known = [bare_name(each.header) for each in channels if each.header]
+            hint = suggestion(name, known) if known and not found else "name each column once"
             raise InputError(
                 f'--columns has "{name}", which is not one column of {table.name}; {hint} (or count them from 1)'
             )
-        chosen.append(found[0])
+        chosen += found
     return chosen
 
 
-def _roles(table: Table, columns: str | Sequence[str] | None, count: int | None) -> tuple[int | None, list[int]]:
-    """The column of time, if there is one, and those of the gauges."""
-    gauges = (
-        _chosen(table, columns)
-        if columns
-        else [i for i in table.numeric if not (words(table.headers[i]) and words(table.headers[i]) <= _INDEX_WORDS)]
-    )
-    time = next((index for index in table.numeric if _is_time(table.headers[index])), None)
-    first = table.numeric[0]
-    if (
-        time is None
-        and not words(table.headers[first]) & (_GAUGE_WORDS | _INDEX_WORDS)
-        and (np.diff(table.column(first)) > 0).all()
-    ):
-        time = first  # no wave rises for a whole record
-    gauges = [index for index in gauges if index != time]
-    if not columns and len(gauges) != count:
-        gauges = [index for index in gauges if words(table.headers[index]) & _GAUGE_WORDS] or gauges
+def _likely_gauges(channels: list[Channel], count: int | None) -> list[Channel]:
+    """Those that are placed, named or measured like gauges: the first such set that is as large as is wanted."""
+    channels = [each for each in channels if not is_index(each.header)]
+    sets = [
+        [each for each in channels if position_in(each.header) is not None and words(each.header) & GAUGE_WORDS],
+        [each for each in channels if position_in(each.header) is not None],
+        [each for each in channels if words(each.header) & GAUGE_WORDS],
+        [each for each in channels if getattr(unit_named(unit_text(each.header) or ""), "dimension", "") == "length"],
+        channels,
+    ]
+    return next((each for each in sets if len(each) == count), None) or next(filter(None, sets), [])
+
+
+def _gauges(tables: list[Table], columns: str | Sequence[str] | None, count: int | None) -> list[Channel]:
+    each = count if len(tables) == 1 else 1 if count == len(tables) else None
+    gauges = [
+        gauge
+        for table in tables
+        for gauge in (_named(table, column_names(columns)) if columns else _likely_gauges(channels_of(table), each))
+    ]
     if not gauges or len(gauges) != (count or len(gauges)):
-        listed = ", ".join(map(table.label, gauges[:10])) or "none"
+        listed = ", ".join(gauge.label for gauge in gauges[:10]) or "none"
+        fitting = ",".join(str(gauge.index + 1) for gauge in gauges[-(each or 2) :])
         raise InputError(
-            f"{table.name} has {len(gauges)} columns of waves ({listed}), and {count or 2} are needed; "
-            "choose them with --columns, or give one position for each"
+            f"{' and '.join(table.name for table in tables[:3])} has {len(gauges)} columns of waves ({listed}), and "
+            f"{count or 2} are needed; choose them, as in --columns {fitting or '2,3'}, or give one position for each"
         )
-    return time, gauges
+    return gauges
 
 
-def _times(table: Table, index: int | None, rate: float | None) -> Array:
-    require_range("--rate", rate, 1e-3, 1e7)
-    counts = index is not None and not _is_time(table.headers[index]) and (np.diff(table.column(index)) == 1).all()
-    if index is None or counts:
-        if rate is None:
-            raise InputError(f"{table.name} has no column of time in seconds; give its sample rate in Hz with --rate")
-        return np.arange(len(table.values)) / rate
-    time = table.column(index) * next(
-        (scale for word, scale in _SECONDS.items() if word in words(table.headers[index])), 1.0
+def scale_of(channel: Channel, wanted: str, option: str | None = None) -> float | None:
+    """What takes a channel into the wanted unit; None if nothing states its own."""
+    table = channel.table
+    header = (
+        channel.header
+        if unit_text(channel.header) or not table.stated.unit
+        else f"{channel.header} ({table.stated.unit})"
     )
-    steps = np.diff(time) * np.sign(time[-1] - time[0])
-    if steps.min() <= 0:
-        raise table.fault(
-            int((steps <= 0).argmax()) + 1,
-            index,
-            "so time stands still or turns back; mend the row, or cut the file there",
-        )
-    if rate and abs(np.median(steps) * rate - 1) > 0.05:
+    stated = unit(option) if option else unit_of(header, table.name)
+    if stated and stated.dimension != unit(wanted).dimension:
         raise InputError(
-            f"--rate is {rate:g}, but {table.label(index)} steps at {1 / np.median(steps):.4g} Hz; "
-            "leave --rate out, or name the column as ms"
+            f"{table.name} gives no unit of {unit(wanted).dimension} for {channel.label}, but "
+            f"{option or unit_text(header)}; calibrate it, and say the unit with --unit"
         )
-    return time
+    return stated.size / unit(wanted).size if stated else None
 
 
-def _scales(table: Table, gauges: list[int], unit: str | None, units: str) -> tuple[Array, str]:
-    require_one_of("--unit", unit, LENGTHS)
-    stated = [unit or _length_unit(table.headers[index]) for index in gauges]
-    for index, each in zip(gauges, stated):
-        if each not in (*LENGTHS, None) or (each is None and any(stated)):
-            raise InputError(
-                f"{table.name} gives no unit of length for {table.label(index)}; "
-                "calibrate it, and say the unit with --unit"
+def _scales(gauges: list[Channel], option: str | None, units: str) -> tuple[list[float], str, list[str]]:
+    """The scales, their description, and warnings."""
+    if option and getattr(unit_named(option), "dimension", None) != "length":
+        raise InputError(f'--unit is "{option}"; give a unit of length, such as m, cm, mm, ft or in')
+    scales = [scale_of(gauge, units, option) for gauge in gauges]
+    stated = [unit_text(gauge.header) or gauge.table.stated.unit for gauge in gauges]
+    if not any(scales):
+        assumed = f"names no unit of length, so its values are taken as {units}; a header can say otherwise"
+        return [1.0] * len(gauges), f"taken as {units}", [f"{gauges[0].table.name} {assumed}"]
+    for gauge, scale in zip(gauges, scales):
+        if scale is None:
+            raise InputError(f"{gauge.table.name} gives no unit of length for {gauge.label}; say it with --unit")
+    overruled = [text for text in stated if option and text and unit_named(text) != unit(option)]
+    warnings = [f"--unit is {option}, but the file says {overruled[0]}; the file is overruled"] if overruled else []
+    return [scale or 1.0 for scale in scales], f"in {option or ', '.join(dict.fromkeys(map(str, stated)))}", warnings
+
+
+def _length(value: float | Quantity, units: str) -> float:
+    return value.to(units) if isinstance(value, Quantity) else value
+
+
+def _positions(gauges: list[Channel], units: str) -> list[float] | None:
+    """From each header; or from a list above the rows, which has one for each of the table's last signals."""
+    found = []
+    for gauge in gauges:
+        place, listed = position_in(gauge.header), gauge.table.stated.positions
+        if place is None and listed:
+            signals = [each for each in channels_of(gauge.table) if not is_index(each.header)]
+            signals = signals if len(signals) == len(listed) else _likely_gauges(signals, len(listed))
+            place = (
+                dict(zip((each.index for each in signals), listed)).get(gauge.index)
+                if len(signals) == len(listed)
+                else None
             )
-    text = f"in {', '.join(dict.fromkeys(map(str, stated)))}" if any(stated) else ""
-    return np.array([LENGTHS[each or units] / LENGTHS[units] for each in stated]), text
+        if place is None:
+            return None
+        found.append(_length(place, units))
+    return found
 
 
-def _warnings(table: Table, unit_text: str, units: str) -> list[str]:
-    assumed = f"{table.name} names no unit of length, so its values are taken as {units}; a header can say otherwise"
-    return table.warnings if unit_text else [*table.warnings, assumed]
+def on_one_clock(
+    channels: Sequence[Channel], rate: float | None, window: tuple[float, float] | None = None
+) -> tuple[Record, bool]:
+    """The channels, unscaled, over the time that they share; and whether any had to be resampled."""
+    times, values, warnings = samples(channels, rate)
+    if all(each.clock is not None and each.clock == each.table.stamped for each in channels):
+        # Stamps count from the earliest. Clocks with no date may have been started on either side of midnight.
+        days = [round((time[0] - times[0][0]) / DAY) * (min(time[0], times[0][0]) < DAY) for time in times]
+        origin = min(time[0] - DAY * day for time, day in zip(times, days))
+        times = [np.round(time - DAY * day - origin, 6) for time, day in zip(times, days)]
+    first, last = max(time[0] for time in times), min(time[-1] for time in times)
+    if first >= last:
+        raise InputError("the records share no time: one ends before another begins; check their clocks")
+    if not window and last - first < 0.9 * max(time[-1] - time[0] for time in times):
+        warnings.append(f"the records share only the time from {first:g} to {last:g} s; the rest is left out")
+    start, end = (max(first, window[0]), min(last, window[1])) if window else (first, last)
+    kept = [slice(np.searchsorted(time, start), np.searchsorted(time, end, "right")) for time in times]
+    finest = max((time[each] for time, each in zip(times, kept)), key=len)
+    if len(finest) < 16:
+        asked = f"--window {window[0]:g}:{window[1]:g}" if window else channels[0].table.name
+        raise InputError(f"{asked} holds only {len(finest)} samples; the record runs from {first:g} to {last:g} s")
+    even, rows, resampled = np.linspace(finest[0], finest[-1], len(finest)), np.empty((len(times), len(finest))), False
+    for row, time, value, each in zip(rows, times, values, kept):
+        if len(time[each]) == len(even) and np.abs(time[each] - even).max() <= 0.01 * (even[1] - even[0]):
+            row[:] = value[each]
+        else:
+            from scipy.interpolate import CubicSpline
+
+            near = slice(max(each.start - 4, 0), each.stop + 4)
+            row[:], resampled = CubicSpline(time[near], value[near])(even), True
+    gap = max(float(np.diff(time[each]).max(initial=0)) for time, each in zip(times, kept))
+    return Record(float(even[0]), float(even[1] - even[0]), rows, None, None, gap, "", warnings), resampled
 
 
 def read_record(
-    path: Readable,
+    paths: Sequence[Readable],
     units: str,
     count: int | None,
     columns: str | Sequence[str] | None = None,
@@ -153,62 +188,35 @@ def read_record(
     decimal: str | None = None,
 ) -> Record:
     """`count` is how many gauges are expected, if that is known. `window` is in the record's own seconds."""
-    table = read_table(path, decimal)
-    if len(table.values) < 16:
-        raise InputError(f"{table.name} has only {len(table.values)} rows; give a record of several waves")
-    time_index, gauges = _roles(table, columns, count)
-    time = _times(table, time_index, rate)
-    order = slice(None, None, 1 if time[-1] > time[0] else -1)
-    time, kept = time[order], slice(None)
-    if window:
-        kept = slice(np.searchsorted(time, window[0]), np.searchsorted(time, window[1], "right"))
-        if len(time[kept]) < 16:
-            raise InputError(
-                f"--window {window[0]:g}:{window[1]:g} holds {len(time[kept])} samples; "
-                f"the record runs from {time[0]:g} to {time[-1]:g} s"
-            )
-    time, (scales, unit_text) = time[kept], _scales(table, gauges, unit, units)
-    values = np.empty((len(gauges), len(time)))
-    for row, index, scale in zip(values, gauges, scales):
-        row[:] = table.column(index)[order][kept] * scale
-    even, gap = np.linspace(time[0], time[-1], len(time)), float(np.diff(time).max())
-    uneven = np.abs(time - even).max() > 0.05 * (even[1] - even[0])
-    if uneven:
-        from scipy.interpolate import CubicSpline
-
-        for row in values:
-            row[:] = CubicSpline(time, row)(even)
-    marks = [re.search(r"\bx\s*=\s*(-?\d+(?:\.\d+)?)", table.headers[index]) for index in gauges]
-    clock = "--rate" if time_index is None else table.label(time_index)
-    understood = (
-        f"{table.summary}: time from {clock}{', resampled evenly' if uneven else ''}; "
-        f"waves from {', '.join(map(table.label, gauges))} {unit_text or f'taken as {units}'}"
+    tables = [read_table(path, decimal) for path in paths]
+    for table in tables:
+        if len(table.values) < 16:
+            raise InputError(f"{table.name} has only {len(table.values)} rows; give a record of several waves")
+    gauges = _gauges(tables, columns, count)
+    record, resampled = on_one_clock(gauges, rate, window)
+    scales, in_units, warnings = _scales(gauges, unit, units)
+    record.gauges[:] *= np.array(scales)[:, None]
+    labels = [gauge.label + f" of {gauge.table.name}" * (len(tables) > 1) for gauge in gauges]
+    depth = next((table.stated.depth for table in tables if table.stated.depth), None)
+    return replace(
+        record,
+        positions=_positions(gauges, units),
+        depth=_length(depth, units) if depth else None,
+        understood=f"{tables[0].summary}: time from {gauges[0].clock_label}{', resampled evenly' * resampled}; "
+        f"waves from {', '.join(labels)} {in_units}",
+        warnings=[text for table in tables for text in table.warnings] + record.warnings + warnings,
     )
-    warnings = _warnings(table, unit_text, units)
-    positions = [float(mark[1]) for mark in marks if mark] if all(marks) else None
-    return Record(float(time[0]), float(even[1] - even[0]), values, positions, gap, understood, warnings)
 
 
-def read_signal(path: Readable, units: str) -> tuple[Array, Array, list[str]]:
-    """Time from 0, and a wavemaker's travel: the table's only other column, or the one headed "wavemaker"."""
+def read_signal(path: Readable, units: str, what: str, names: set[str]) -> tuple[Array, Array, list[str]]:
+    """Times, and one length: the table's only other column, or the one whose header has one of these words."""
     table = read_table(path)
-    clock, *others = sorted(table.numeric, key=lambda index: not _is_time(table.headers[index]))
-    others = [index for index in others if "wavemaker" in words(table.headers[index])] or others
-    if len(others) != 1 or len(table.values) < 4:
-        raise InputError(f"{table.name} must have two columns of numbers: time in seconds, and the wavemaker's travel")
-    table.headers[clock] = table.headers[clock] or "time"
-    time, (scales, unit_text) = _times(table, clock, None), _scales(table, others, None, units)
-    order = np.argsort(time)
-    return time[order] - time.min(), table.column(others[0])[order] * scales[0], _warnings(table, unit_text, units)
-
-
-def write_record(path: str | os.PathLike[str], names: Sequence[str], columns: Sequence[Array]) -> None:
-    def pieces() -> Iterator[bytes]:
-        yield (",".join(names) + "\n").encode()
-        for start in range(0, len(columns[0]), 10_000):
-            text = io.BytesIO()
-            rows = np.column_stack([column[start : start + 10_000] for column in columns])
-            np.savetxt(text, rows, ["%.10g"] + ["%.7g"] * (len(columns) - 1), delimiter=",")
-            yield text.getvalue()
-
-    write_atomically(path, pieces())
+    if len(table.numeric) == 2 and not any(table.headers):
+        table.headers[table.numeric[0]] = "time"
+    channels = [each for each in channels_of(table) if not is_index(each.header)]
+    channels = [each for each in channels if words(each.header) & names] or channels
+    if len(channels) != 1 or (channels[0].clock is None and not table.stated.rate) or len(table.values) < 4:
+        raise InputError(f"{table.name} must have two columns of numbers: time in seconds, and {what}")
+    (time,), (values,), notices = samples(channels, None)
+    scales, _, warnings = _scales(channels, None, units)
+    return time - (time[0] if table.stamped is not None else 0), values * scales[0], table.warnings + notices + warnings

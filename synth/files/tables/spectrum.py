@@ -4,7 +4,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.tables.columns import frequency_kind, omega_from
-from synth.files.tables.table import read_table
+from synth.files.tables.reader import read_table
 from synth.files.text import Readable
 from synth.numerics import Array
 
@@ -16,8 +16,8 @@ def read_spectrum(path: Readable) -> tuple[Array, Array]:
         raise InputError(
             f"{table.name} has {len(table.numeric)} columns of numbers; give two, frequency and spectral density"
         )
-    first, second = sorted(table.numeric, key=lambda index: frequency_kind(table.headers[index]) is None)
-    if not (kind := frequency_kind(table.headers[first])):
+    first, second = sorted(table.numeric, key=lambda index: frequency_kind(table.headers[index], table.name) is None)
+    if not (kind := frequency_kind(table.headers[first], table.name)):
         raise InputError(
             f'{table.name} gives no unit for {table.label(first)}; head it "f (Hz)", "omega (rad/s)" or "period (s)"'
         )

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 from array import array
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -13,15 +13,14 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.tables.dialect import COMMENT, Dialect, sniff
-from synth.files.text import Readable, printable, read
+from synth.files.tables.header_rows import find_headers
+from synth.files.tables.preamble import Stated, read_preamble
+from synth.files.tables.stamps import MARK, without_stamps
+from synth.files.text import printable
 from synth.numerics import Array
 
 MOST_COLUMNS = 256
 _MOST_PREAMBLE = 2000
-UNIT = re.compile(
-    r"[\[(].*[\])]|[kmM]?hz|rad/s(ec)?|m?s(ec)?|db|deg(rees?)?|°|rad(ians?)?|[mc]?m|ft|in|v|-|1|ohms?|", re.I
-)
-_PROSE = re.compile(r":|\s(=|the|of|in|by|is|at|and|for|from|with)\s", re.I)
 _GAP = re.compile(r"nan|n/?a|#.*|null|none|-*|[-+]?inf", re.I)
 
 
@@ -30,9 +29,13 @@ class Table:
     name: str
     headers: list[str]  # empty strings if the file has none
     values: Array
-    dialect: Dialect
-    text: bytes
-    first_line: int
+    dialect: Dialect = Dialect(",")
+    text: bytes = b""  # empty if the rows did not come from lines of text
+    first_line: int = 1
+    stated: Stated = field(default_factory=Stated)
+    stamped: int | None = None  # the column that holds dates or clock times, as seconds
+    layout: str = ""  # the program or format whose layout it has
+    notes: list[str] = field(default_factory=list)
     skipped: list[int] = field(default_factory=list)  # lines of text among or after the rows
 
     @cached_property
@@ -49,84 +52,40 @@ class Table:
             if cells and not _is_comment(text) and number not in self.skipped:
                 yield number, cells
 
+    def texts(self, index: int) -> list[str]:
+        return [cells[index] if index < len(cells) else "" for _, cells in self._rows()]
+
+    def place(self, row: int) -> str:
+        return f"line {next(islice(self._rows(), row, None))[0]}" if self.text else f"row {row + 1}"
+
     def fault(self, row: int, index: int, complaint: str) -> InputError:
+        if not self.text:
+            return InputError(
+                f"{self.name}, row {row + 1}: {self.label(index)} is {self.values[row, index]:g}, {complaint}"
+            )
         number, cells = next(islice(self._rows(), row, None))
         cell = printable(cells[index][:40]) if index < len(cells) else ""
         return InputError(f'{self.name}, line {number}: {self.label(index)} is "{cell}", {complaint}')
 
-    def column(self, index: int) -> Array:
-        values = self.values[:, index]
+    def column(self, index: int, rows: int | None = None) -> Array:
+        values = self.values[:rows, index]
         if not (good := np.abs(values) < 1e150).all():
             raise self.fault(int(good.argmin()), index, "not a usable number; mend or remove that row")
         return values
 
     @property
     def summary(self) -> str:
-        return f"{len(self.values)} rows from line {self.first_line}, separated by {self.dialect}"
+        where = f" from line {self.first_line}, separated by {self.dialect}" if self.text else ""
+        return f"{len(self.values)} rows{where}" + (f" ({self.layout})" if self.layout else "")
 
     @property
     def warnings(self) -> list[str]:
         lines = ", ".join(map(str, self.skipped[:5])) + (", ..." if len(self.skipped) > 5 else "")
-        return [f"{self.name}: skipped text that is not data, on line {lines}"] if self.skipped else []
+        return self.notes + [f"{self.name}: skipped text that is not data, on line {lines}"] * bool(self.skipped)
 
 
 def _is_comment(line: str) -> bool:
     return bool(COMMENT.match(line)) and not re.match(r"#[A-Z/0]+[!?]|#N/A", line)  # but a spreadsheet's error is data
-
-
-def _without_ltspice_pairs(text: bytes) -> bytes:
-    """LTspice writes each trace as one cell, (dB,degrees) or real,imaginary, against Hz."""
-    polar = re.compile(rb"\(\s*([-+\d.eE]+)\s*dB\s*,\s*([-+\d.eE]+)\s*(?:[^\d\s()]{1,4})\s*\)")
-    head = text[:100_000]
-    if polar.search(head):
-        body = polar.sub(rb"\1\t\2", text)
-        return re.sub(rb"(?im)^ *freq\.?\t.*$", lambda found: _ltspice_header(found[0], True), body, count=1)
-    if re.match(rb"Freq\.\t.*\n(?s:.{0,1000}?)\t[-+\d.eE]+\.[-+\deE]+,[-+\d.eE]+", head):
-        header, _, body = text.partition(b"\n")
-        return _ltspice_header(header, False) + b"\n" + body.replace(b",", b"\t")
-    return text
-
-
-def _ltspice_header(header: bytes, polar: bool) -> bytes:
-    parts = (b" magnitude (dB)", b" phase (deg)") if polar else (b" real", b" imag")
-    return b"\t".join([b"Freq. (Hz)", *(trace + part for trace in header.split(b"\t")[1:] if trace for part in parts)])
-
-
-def _header_cells(line: str, dialect: Dialect, count: int) -> list[str] | None:
-    line = COMMENT.sub(lambda found: '"' * found[0].count('"'), line, count=1) if COMMENT.match(line) else line
-    ways = [dialect.cells(line)]
-    if dialect.separator == " " or dialect.separator not in line:
-        # Names may hold spaces themselves, or have their units set apart.
-        ways = [
-            re.split(r"\t+|\s{2,}", line.strip()),
-            re.split(r"\s+(?![\[(])", line.strip()),
-            *ways,
-            Dialect(",").cells(line),
-        ]
-    return next((cells for cells in ways if len(cells) == count), None)
-
-
-def _headers(above: list[str], dialect: Dialect, count: int) -> list[str]:
-    """From the last lines above the data: a row of names, perhaps with a row of units under it."""
-    lines = [line for line in above if re.search(r"[^\s,;|\-=_#%\"]", line)][-4:]
-    units = [""] * count
-    passed_a_remark = False
-    for line in reversed(lines):
-        # A comment is a header only if it comes last, and does not read like a sentence.
-        is_remark = COMMENT.match(line) and (
-            passed_a_remark or (_PROSE.search(line) and not re.search(r"[,;\t]|\s\s", line))
-        )
-        cells = None if is_remark else _header_cells(line, dialect, count)
-        padded = ((cells or dialect.cells(COMMENT.sub("", line, count=1))) + [""] * count)[:count]
-        if not any(units) and all(UNIT.fullmatch(cell) for cell in padded):
-            units = [cell.strip("[]()") for cell in padded]
-        elif cells:
-            return [f"{name} ({unit})" if unit else name for name, unit in zip(cells, units)]
-        elif COMMENT.match(line):
-            passed_a_remark = True
-        else:
-            break
-    return [f"({unit})" if unit else "" for unit in units]
 
 
 def _first_row(lines: list[str], dialect: Dialect, usual: tuple[bool, ...]) -> int:
@@ -149,23 +108,39 @@ def _first_row(lines: list[str], dialect: Dialect, usual: tuple[bool, ...]) -> i
     return rows[place]
 
 
-def _read_quickly(table: Table, count: int) -> Array | None:
+def _read_quickly(table: Table, count: int, usual: tuple[bool, ...]) -> Array | None:
     """Numpy's parser, for the clean body of a long record."""
     text, dialect = table.text, table.dialect
-    stream = io.BytesIO(text)
-    start = sum(map(len, islice(stream, table.first_line - 1)))
+    start = sum(map(len, islice(io.BytesIO(text), table.first_line - 1)))
     if text.find(b"#", start) >= 0 or (dialect.decimal == "," and text.find(b".", start) >= 0):
         return None
+    body, at = text, start
     if dialect.decimal == "," or text.find(f"{dialect.separator}\n".encode(), start, start + 10_000) >= 0:
-        body = text[start:].replace(f"{dialect.separator}\n".encode(), b"\n")
-        stream = io.BytesIO(body.replace(b",", b".") if dialect.decimal == "," != dialect.separator else body)
+        body, at = text[start:].replace(f"{dialect.separator}\n".encode(), b"\n"), 0
+        body = body.replace(b",", b".") if dialect.decimal == "," != dialect.separator else body
+    stream = io.BytesIO(body)
+    stream.seek(at)
+    separator = None if dialect.separator == " " else dialect.separator
+    used = [index for index, number in enumerate(usual) if number] if separator and not all(usual) else None
     try:
         with warnings.catch_warnings(action="ignore"):
-            separator = None if dialect.separator == " " else dialect.separator
-            values = np.loadtxt(stream, delimiter=separator, comments=None, quotechar='"', ndmin=2, encoding="utf-8")
+            values = np.loadtxt(
+                stream, delimiter=separator, comments=None, quotechar='"', ndmin=2, encoding="utf-8", usecols=used
+            )
     except ValueError:
         return None
-    return values if values.shape[1] == count else None
+    if len(usual) > count or values.shape[1] != len(used or usual):
+        return None
+    if not (separator and used):
+        return (
+            np.pad(values, [(0, 0), (0, count - len(usual))], constant_values=np.nan) if len(usual) < count else values
+        )
+    # Columns of text, or empty ones, were passed over: every row must still have the usual cells.
+    if body.count(separator.encode(), at) != len(values) * (len(usual) - 1):
+        return None
+    whole = np.full((len(values), count), np.nan)
+    whole[:, used] = values
+    return whole
 
 
 def _read_carefully(table: Table, count: int, above: list[str]) -> Array:
@@ -192,31 +167,57 @@ def _read_carefully(table: Table, count: int, above: list[str]) -> Array:
     return np.frombuffer(values).reshape(-1, count)
 
 
-def read_table(path: Readable, decimal: str | None = None) -> Table:
-    """`decimal` is "point" or "comma", for a file that does not show which it uses."""
-    if decimal not in (None, "point", "comma"):
-        raise InputError(f'--decimal is "{decimal}"; give point or comma')
-    source = read(path)
-    name, text = source.name, _without_ltspice_pairs(source.utf8())
-    if not text or text.isspace():
-        raise InputError(f"{name} is empty: no table to read")
-    lines = [
-        line[:20_000].decode(errors="ignore").rstrip("\n") for line in islice(io.BytesIO(text), _MOST_PREAMBLE + 100)
-    ]
+def head_lines(text: bytes, count: int = _MOST_PREAMBLE + 100) -> list[str]:
+    return [line[:20_000].decode(errors="ignore").rstrip("\n") for line in islice(io.BytesIO(text), count)]
+
+
+def blanked(text: bytes, lines: Collection[int]) -> bytes:
+    """The text with some of its first lines emptied, so that the others keep their numbers."""
+    if not lines:
+        return text
+    *head, rest = text.split(b"\n", max(lines) + 1) + [b""] * (text.count(b"\n") <= max(lines))
+    return b"\n".join([*(b"" if index in lines else line for index, line in enumerate(head)), rest])
+
+
+def _leading_text(lines: list[str]) -> int:
+    """How many lines come before the first run of rows that are mostly numbers."""
+    numeric = [not COMMENT.match(line) and bool(re.match(r'[\s",;|]*[-+.]?\d', line)) for line in lines]
+    return next((index for index in range(len(lines)) if all(numeric[index : index + 4])), 0)
+
+
+def parse_table(name: str, text: bytes, decimal: str | None = None, headers: list[str] | None = None) -> Table:
+    """The general reader. `decimal` is the mark itself. `headers` are for a layout that knows its own."""
+    text, stamps = without_stamps(text, name)
+    lines = head_lines(text)
+    stated, places = read_preamble(lines[: _leading_text(lines)], name)
+    lines = head_lines(text := blanked(text, places)) if places else lines
     sample = lines[-100:] + lines[: -100 : max(1, len(lines) // 50)]
-    dialect, usual = sniff(name, sample, {"point": ".", "comma": ",", None: None}[decimal])
+    dialect, usual = sniff(name, sample, decimal)
     if len(usual) > MOST_COLUMNS:
         raise InputError(f"{name} has {len(usual)} columns; the limit is {MOST_COLUMNS}, with one sample a row")
     first = _first_row(lines, dialect, usual)
-    count, headers = len(usual), _headers(lines[:first], dialect, len(usual))
-    if (
-        first
-        and not any(headers)
-        and dialect.separator != " "
-        and len(names := dialect.cells(lines[first - 1])) > count
-    ):
-        count, headers = len(names), names  # last columns that are mostly empty, such as remarks
-    table = Table(name, headers, np.zeros((0, count)), dialect, text, first + 1)
-    quick = _read_quickly(table, count)
+    headers = headers or find_headers(lines[:first], dialect, len(usual))
+    if not any(headers) and not usual[0] and dialect.separator == "\t":  # rows may be indented, and their header not
+        headers = ["", *find_headers(lines[:first], dialect, len(usual) - 1)]
+    above = dialect.cells(lines[first - 1]) if first and dialect.separator != " " else []
+    if not any(headers) and len(above) > len(usual):
+        headers = above  # last columns that are mostly empty, such as remarks
+    count = max(len(headers), len(usual))
+    table = Table(name, headers + [""] * (count - len(headers)), np.zeros((0, count)), dialect, text, first + 1, stated)
+    quick = _read_quickly(table, count, usual)
     table.values = _read_carefully(table, count, lines[:first]) if quick is None else quick
+    if stamps is not None:
+        _restore_stamps(table, stamps)
     return table
+
+
+def _restore_stamps(table: Table, stamps: Array) -> None:
+    marked = table.values == float(MARK)
+    index = int(marked.sum(axis=0).argmax())
+    if not marked[:, index].all():
+        raise table.fault(int(marked[:, index].argmin()), index, "not a date or time like those of the other rows")
+    each = int(marked[0].sum())  # a row may have several, as for its start and its end
+    if len(stamps) != each * len(marked):
+        raise InputError(f"{table.name} has dates or times outside its rows; start those lines with #")
+    table.values = np.where(marked, np.nan, table.values)
+    table.values[:, index], table.stamped = stamps[::each], index

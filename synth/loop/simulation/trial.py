@@ -90,7 +90,7 @@ class Layout:
         return float(abs(fitted[0]))
 
     def band_reflection(self, time: Array, gauges: Array, low: float, high: float) -> float | None:
-        """The root of reflected over incident energy in the band. The record starts from rest, so it is padded."""
+        """The root of reflected over incident energy in the band. The record starts from rest."""
         padded = np.pad(gauges, [(0, 0), (gauges.shape[1] // 5, 0)])
         waves = Spectra.of(padded, time[1], 1.1 * high).waves(
             self.loop.plant.water, -self.gauges, low, high, viscous=True

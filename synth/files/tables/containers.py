@@ -1,0 +1,180 @@
+"""Binary files that hold tables: workbooks, MATLAB's and NI's. Each library is imported only when it is needed."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from synth.errors import InputError, suggestion
+from synth.files.tables.table import MOST_COLUMNS, Table, parse_table
+from synth.files.text import MOST_BYTES, Source, printable
+from synth.numerics import Array
+
+_RATES, _STEPS = ("fs", "rate", "samplerate", "sample_rate", "sampling_rate"), ("dt", "delta_t")
+_PLACES = ("x", "pos", "position", "positions", "x_gauges", "xg", "xp")
+
+
+def _extra(module: str, what: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(f'{what} needs the extra "formats"; install it with: pip install ".[formats]"') from None
+
+
+def _part(name: str, parts: Collection[str], wanted: str | None, what: str) -> tuple[str, list[str]]:
+    """The sheet or group to read, and a notice of any others."""
+    if wanted is not None and wanted not in parts:
+        raise InputError(f'{name} has no {what} "{wanted}" with numbers; {suggestion(wanted, parts)}')
+    if not parts:
+        raise InputError(f"{name} has no {what} with rows of numbers")
+    chosen = wanted or next(iter(parts))
+    others = ", ".join(printable(part) for part in parts if part != chosen)
+    notice = f'{name}: read the {what} "{printable(chosen)}" and not {others}; for another, write {name}#NAME'
+    return chosen, [notice] if others and not wanted else []
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, datetime.datetime | datetime.time):
+        return value.isoformat(timespec="microseconds")
+    if isinstance(value, datetime.date):  # midnight, in a column of stamps
+        return f"{value.isoformat()}T00:00:00.0"
+    if isinstance(value, datetime.timedelta):
+        return repr(value.total_seconds())
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return re.sub(r'[\t\n\r"]', " ", str(value))
+
+
+def _workbook(source: Source, part: str | None) -> tuple[bytes, list[str]]:
+    from python_calamine import CalamineWorkbook
+
+    if (
+        source.data.startswith(b"PK")
+        and sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(source.data)).infolist()) > MOST_BYTES
+    ):
+        raise InputError(f"{source.name} unpacks to more than the limit of {MOST_BYTES >> 20} MB; split it")
+    book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+    sheets = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
+    title, notes = _part(source.name, [title for title, sheet in sheets.items() if sheet.height > 1], part, "sheet")
+    rows = sheets[title].to_python(skip_empty_area=False)
+    return "".join("\t".join(map(_cell, row)) + "\n" for row in rows).encode(), notes
+
+
+def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if hasattr(value, "items"):
+        for key, each in value.items():
+            if not key.startswith(("__", "#")):
+                yield from _leaves(each, f"{path}.{key}" if path else key)
+    elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 1):
+        for number, each in enumerate(value, 1):
+            yield from _leaves(each, f"{path} {number}")
+    else:
+        yield path, value if isinstance(value, str) else np.squeeze(np.asarray(value))
+
+
+def _matlab(source: Source, part: str | None) -> Table:
+    """Every vector or matrix as long as the longest. A scalar fs or dt is the rate, and a short x the positions."""
+    if source.data.startswith(b"MATLAB 7.3"):
+        variables = _extra("h5py", "a .mat file of version 7.3").File(io.BytesIO(source.data))
+    else:
+        variables = import_module("scipy.io").loadmat(io.BytesIO(source.data), simplify_cells=True)
+    leaves = dict(_leaves(variables))
+    arrays = {key: each for key, each in leaves.items() if not isinstance(each, str) and each.dtype.kind in "iufc"}
+    arrays = {key: each for key, each in arrays.items() if each.ndim < 3 and (not part or key.startswith(part))}
+    length = max((max(each.shape, default=0) for each in arrays.values()), default=0)
+    if length < 2:
+        raise InputError(
+            f"{source.name} holds no vectors of numbers{f' under {part}' if part else ''}; save plain arrays"
+        )
+    columns: dict[str, Array] = {}
+    for key, each in arrays.items():
+        if length in each.shape and each.size <= length * MOST_COLUMNS:
+            for number, column in enumerate(np.atleast_2d(each if each.shape[-1] == length else each.T), 1):
+                title = key if each.ndim == 1 else f"{key} {number}"
+                columns |= (
+                    {f"{title} real": column.real, f"{title} imag": column.imag}
+                    if each.dtype.kind == "c"
+                    else {title: column}
+                )
+    table = Table(source.name, list(columns), np.column_stack(list(columns.values())).astype(float))
+    for key, each in leaves.items():
+        last = key.rpartition(".")[2].lower()
+        if isinstance(each, str):
+            table.stated.unit = each if last in ("unit", "units") else table.stated.unit
+        elif key in arrays and each.size == 1 and each.real > 0 and last in (*_RATES, *_STEPS):
+            table.stated.rate = float(each.real) ** (1 if last in _RATES else -1)
+        elif key in arrays and each.ndim == 1 and each.size < length:
+            if last in _PLACES:
+                table.stated.positions = each.real.astype(float).tolist()
+            elif each.size > MOST_COLUMNS:
+                table.notes.append(f"{source.name}: {printable(key)} is left out, as it does not have {length} values")
+    return table
+
+
+def _tdms(source: Source, part: str | None) -> Table:
+    """Each waveform gets a column of its own times, which may differ in rate, start and length."""
+    file = _extra("nptdms", "a .tdms file").TdmsFile.read(io.BytesIO(source.data))
+    groups = [group.name for group in file.groups() if any(len(each) > 1 for each in group.channels())]
+    title, notes = _part(source.name, groups, part, "group")
+    channels = [each for each in file[title].channels() if len(each) > 1 and each.dtype.kind in "iufM"]
+    starts = [each.properties["wf_start_time"] for each in channels if "wf_start_time" in each.properties]
+    headers, columns = [], []
+    for channel in channels:
+        stated, values = channel.properties, channel[:]
+        if "wf_increment" in stated:
+            late = (stated["wf_start_time"] - min(starts)) / np.timedelta64(1, "s") if "wf_start_time" in stated else 0
+            headers.append(f"{stated.get('wf_xname') or 'time'} ({stated.get('wf_xunit_string') or 's'})")
+            columns.append(late + stated.get("wf_start_offset", 0) + stated["wf_increment"] * np.arange(len(values)))
+        if values.dtype.kind == "M":
+            headers.append("time (s)")
+            columns.append((values - values[0]) / np.timedelta64(1, "s"))
+        else:
+            headers.append(f"{channel.name} ({stated['unit_string']})" if stated.get("unit_string") else channel.name)
+            columns.append(values.astype(float))
+    longest = max(map(len, columns))
+    padded = [np.pad(each, (0, longest - len(each)), constant_values=np.nan) for each in columns]
+    return Table(source.name, headers, np.column_stack(padded), notes=notes)
+
+
+def kind_of(source: Source) -> str | None:
+    marks = {
+        b"PK\x03\x04": "workbook",
+        b"\xd0\xcf\x11\xe0": "workbook",
+        b"MATLAB 5.0": "MATLAB",
+        b"MATLAB 7.3": "MATLAB",
+    }
+    return next((kind for mark, kind in (marks | {b"TDSm": "TDMS"}).items() if source.data.startswith(mark)), None)
+
+
+def workbook_text(source: Source, part: str | None = None) -> tuple[bytes, list[str]]:
+    """One sheet as lines of cells between tabs, and a notice of any others."""
+    with _damage_named(source):
+        return _workbook(source, part)
+
+
+@contextmanager
+def _damage_named(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # each library has its own ways to fail on a damaged file
+        raise InputError(f"{source.name} cannot be read as a {kind_of(source)} file ({error}); save it again") from None
+
+
+def read_container(source: Source, part: str | None, decimal: str | None) -> Table:
+    if (kind := kind_of(source)) == "workbook":
+        text, notes = workbook_text(source, part)
+        table = parse_table(source.name, text, decimal)
+        table.notes += notes
+    else:
+        with _damage_named(source):
+            table = (_matlab if kind == "MATLAB" else _tdms)(source, part)
+    table.layout = kind or ""
+    return table

@@ -1,0 +1,91 @@
+"""What the lines above a table's rows state of it: the rate, the unit, the gauges' positions and the depth."""
+
+import re
+from dataclasses import dataclass, field
+
+from synth.errors import InputError
+from synth.files.text import printable
+from synth.units import Quantity, unit_named
+
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?"
+_VALUE = rf"""\s*(?:[\[(]([^\])]*)[\])])?["\s:=,;]*(?:of\s|is\s)?({_NUMBER})(?![\d.:/-])["\s,;]*([^\W\d_][\w/]*)?"""
+_RATE = re.compile(
+    rf"(?:\b(?:sampl\w*|scan|acquisition|data|log\w*)[ _]?(?:rate|freq\w*)|^\W*rate|\b(?:fs|abtastrate)\b){_VALUE}",
+    re.I,
+)
+_STEP = re.compile(rf"\b(?:delta[ _]?t|dt|time[ _]?step|(?:sampl\w*|scan)[ _]?(?:interval|period)){_VALUE}", re.I)
+_DEPTH = re.compile(rf"(?:\bwater[ _]?depth|^\W*depth){_VALUE}", re.I)
+_UNIT = re.compile(
+    r"""(?:^\W*(?:y[ _])?units?["\s:=,;]+|\b(?:elevations?|levels?|heights?|values)\s+in\s+)([^\W\d_]+)\W*$""", re.I
+)
+_PLACES = re.compile(
+    r"""[\s#%!*/,;"]*((?:(?:probes?|gauges?|wg)[ _]*)?(?:pos(?:itions?)?|locations?"""
+    r"""|distances?|coord\w*|[xyz](?![a-z\d]))"""
+    r"""[^\d:=,;\t]*?)["\s:=,;]+((?:[-+.]?\d).*)""",
+    re.I,
+)
+_SAMPLES_A_SECOND = {"s/s": "Hz", "sps": "Hz", "samples/s": "Hz", "ks/s": "kHz", "samples": "Hz"}
+
+
+@dataclass
+class Stated:
+    rate: float | None = None
+    unit: str | None = None  # of the columns that state none themselves
+    positions: list[float | Quantity] = field(default_factory=list)
+    depth: float | Quantity | None = None
+
+
+def _quantity(found: re.Match[str], file: str, dimensions: tuple[str, ...]) -> float | Quantity:
+    number, named = float(found[2].replace(",", ".")), found[1] or found[3]
+    named = _SAMPLES_A_SECOND.get((named or "").lower(), named)
+    if named and getattr(unit_named(named), "dimension", None) not in dimensions:
+        if found[1] or found.string[found.end() :].strip(' \t,;"') == "":
+            raise InputError(
+                f'{file} states "{printable(found[0].strip())}", and "{named}" is no unit of {dimensions[0]}'
+            )
+        return number  # the next word of a sentence
+    return Quantity(number, named) if named else number
+
+
+def _rate(line: str, file: str) -> float | None:
+    for pattern, own in ((_RATE, "Hz"), (_STEP, "s")):
+        if (found := pattern.search(line)) and float(found[2].replace(",", ".")) > 0:
+            value = _quantity(found, file, ("frequency", "time"))
+            return (value if isinstance(value, Quantity) else Quantity(value, own)).to("Hz", cyclic=True)
+    return None
+
+
+def _places(line: str, file: str) -> tuple[str, list[float | Quantity]] | None:
+    """The axis, and two or more places on it."""
+    found = _PLACES.fullmatch(line.rstrip(' \t,;"'))
+    if not found:
+        return None
+    text = found[2].replace('"', "").strip("[]() ")
+    # Where something else sets the numbers apart, a comma between digits is a decimal mark.
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text) if re.search(r"[;\t]|\d \d|, ", text) else text
+    cells = re.findall(rf"({_NUMBER.replace('[.,]', '[.]')})\s*([a-z]*)", text, re.I)
+    if len(cells) < 2 or not all(unit_named(word) for _, word in cells if word):
+        return None
+    label = re.search(r"[\[(]\s*(\w+)\s*[\])]|\bin (\w+)", found[1])
+    shared = (label[1] or label[2] if label else "") or cells[-1][1]
+    if shared and getattr(unit_named(shared), "dimension", None) != "length":
+        raise InputError(f'{file} gives its positions in "{printable(shared)}", which is no unit of length')
+    axis = re.search(r"(?:\b|pos|_)([yz])(?:\b|_)", found[1], re.I)
+    places = [Quantity(float(number), word or shared) if word or shared else float(number) for number, word in cells]
+    return axis[1].lower() if axis else "x", places
+
+
+def read_preamble(lines: list[str], file: str) -> tuple[Stated, list[int]]:
+    """What the lines state, and which of them are rows of places, which could be taken for data."""
+    stated, rows = Stated(), []
+    for index, line in enumerate(lines):
+        if places := _places(line, file):
+            rows.append(index)
+            stated.positions = stated.positions or (places[1] if places[0] == "x" else [])
+        elif rate := _rate(line, file):
+            stated.rate = stated.rate or rate
+        elif found := _UNIT.search(line):
+            stated.unit = found[1]
+        if found := _DEPTH.search(line):
+            stated.depth = _quantity(found, file, ("length",))
+    return stated, rows

@@ -1,0 +1,31 @@
+"""The way in for every table: a container, a program's layout, or else the general reader."""
+
+import os
+
+from synth.errors import InputError
+from synth.files.tables.containers import kind_of, read_container
+from synth.files.tables.layouts import LAYOUTS
+from synth.files.tables.table import Table, parse_table
+from synth.files.text import Readable, read
+
+
+def read_table(path: Readable, decimal: str | None = None) -> Table:
+    """`decimal` is "point" or "comma", where a file leaves that open. FILE#NAME picks a sheet or group."""
+    if decimal not in (None, "point", "comma"):
+        raise InputError(f'--decimal is "{decimal}"; give point or comma')
+    mark, part = {"point": ".", "comma": ",", None: None}[decimal], None
+    if isinstance(path, str) and "#" in path and not os.path.exists(path):
+        path, _, part = path.rpartition("#")
+    source = read(path)
+    if kind_of(source):
+        return read_container(source, part, mark)
+    if part is not None:
+        raise InputError(f'{source.name} is text, so it has no sheet or group "{part}"')
+    text = source.utf8()
+    if not text or text.isspace():
+        raise InputError(f"{source.name} is empty: no table to read")
+    for name, layout in LAYOUTS.items():
+        if table := layout(source.name, text, mark):
+            table.layout = name
+            return table
+    return parse_table(source.name, text, mark)
