@@ -1,10 +1,14 @@
-"""The one exception that users are meant to see."""
+"""The one exception, and the one warning, that users are meant to see."""
 
 from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
     """Bad input. The message names the key or line, the value, and the way to mend it."""
+
+
+class Caution(UserWarning):
+    """For a function that has no result in which to list its warnings."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

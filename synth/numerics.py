@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from synth.progress import tracked
+
 Array = NDArray[Any]
 Function = Callable[[Array], Array]
 
@@ -14,7 +16,7 @@ def in_chunks(function: Function, values: Array, size: int) -> Array:
     """Apply a function a slice at a time, so that its work arrays stay small."""
     if len(values) <= size:
         return function(values)
-    return np.concatenate([function(values[i : i + size]) for i in range(0, len(values), size)])
+    return np.concatenate([function(values[i : i + size]) for i in tracked(range(0, len(values), size), "computing")])
 
 
 def rms(values: Array) -> float:

@@ -2,12 +2,15 @@
 
 import json
 import os
+import shutil
+import signal
 import subprocess
 import sys
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import synth
 from synth.files.rig import Rig
@@ -32,6 +35,17 @@ def run(*arguments, stdin=b"", cwd=None):
     done.stderr = done.stderr.decode()
     assert "Traceback" not in done.stderr and "internal error" not in done.stderr, done.stderr
     return done
+
+
+def interruptible():
+    """For preexec_fn: a shell starts its background jobs deaf to Ctrl-C, and children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def needs(*tools):
+    """Skip a test whose outside tool is missing; but never in CI."""
+    missing = [tool for tool in tools if not shutil.which(tool)]
+    return pytest.mark.skipif(bool(missing) and not os.environ.get("CI"), reason=f"not installed: {', '.join(missing)}")
 
 
 def refused(done, *words):

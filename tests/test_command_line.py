@@ -5,11 +5,15 @@ import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
+import numpy as np
 import pytest
-from helpers import BUILT, PISTON, ROOT, SYNTH, refused, run, shell
+from helpers import BUILT, PISTON, ROOT, SYNTH, interruptible, refused, run, shell
 
+import synth
 from synth.catalog import COMMANDS
+from synth.progress import listener
 
 
 def test_the_pipeline_and_its_old_names_give_the_same_bytes(tmp_path):
@@ -109,7 +113,9 @@ def test_a_terminal_gets_no_dump():
 
 
 def test_ctrl_c_gives_no_traceback():
-    process = subprocess.Popen([*SYNTH, "ideal"], stdin=subprocess.PIPE, stderr=subprocess.PIPE)
+    process = subprocess.Popen(
+        [*SYNTH, "ideal"], stdin=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=interruptible
+    )
     process.stdin.write(b" " * (1 << 20))  # returns only once the command is reading
     process.stdin.flush()
     process.send_signal(signal.SIGINT)
@@ -126,3 +132,66 @@ def test_the_four_stages_import_neither_scipy_nor_matplotlib(stage):
     done = subprocess.run([sys.executable, "-X", "importtime", SYNTH[1], stage, BUILT], capture_output=True, text=True)
     assert done.returncode == 0 and " numpy" in done.stderr
     assert " scipy" not in done.stderr and "matplotlib" not in done.stderr
+
+
+def test_streams_as_shells_leave_them(tmp_path):
+    done = shell(
+        f"""set -e -o pipefail
+        synth stability {BUILT} -o closed.json 2>&-
+        {{ synth stability {BUILT} -o broken.json 2>&1 >/dev/null; echo $? > status; }} | true
+        echo before > log; synth new -q --example piston -o /dev/stdout >> log
+        (ulimit -v 1000000; synth ideal -q {PISTON} | synth ideal -q > small.json)
+        for page in cp437 cp1251; do PYTHONIOENCODING=$page synth design --help; done > help
+        PYTHONIOENCODING=cp437 synth wavemaker {PISTON} > /dev/null 2>&1""",
+        tmp_path,
+    )
+    assert done.returncode == 0 and (tmp_path / "status").read_text() == "0\n", done.stderr
+    assert (tmp_path / "log").read_text().startswith("before\n{") and (tmp_path / "closed.json").exists()
+
+
+def test_outputs_that_must_not_be_written(tmp_path):
+    (kept := tmp_path / "kept.json").write_text("mine")
+    kept.chmod(0o444)
+    refused(run("ideal", PISTON, "-o", kept), "read-only")
+    refused(run("ideal", PISTON, "-o", f"{tmp_path}/newdir/"), "folder")
+    refused(run("design", PISTON, "-o", "/proc/out.json"), "cannot write")  # one line: no search was begun
+    assert kept.read_text() == "mine" and len(list(tmp_path.iterdir())) == 1
+
+
+def test_an_error_shows_escape_codes_as_text():
+    done = run("ideal", ROOT / "tests/data/cases/esc_results.json")
+    assert done.returncode == 2 and "\x1b" not in done.stderr and "\\x1b]0;TITLE" in done.stderr
+
+
+def test_names_in_other_scripts(tmp_path):
+    header = run("export", BUILT, "--format", "c", "--rate", 500, "--set", "name=Ørsted Straße").stdout.decode()
+    done = run("plot", BUILT, "--panel", "roots", "--title", "\U00013000 flume", "-o", tmp_path / "a.png")
+    assert "Ørsted Straße" in header and done.returncode == 0
+    assert "no installed font" in done.stderr or shell("fc-list :charset=13000", tmp_path).stdout
+
+
+def test_one_frequency():
+    rig = run("new", "--depth", 0.6, "--band", "1.5s", "--delay", "20ms").stdout
+    designed = run("design", "--order", 4, stdin=rig).stdout
+    for stage in ("ideal", "reflection", "wavemaker"):
+        assert json.loads(run(stage, stdin=designed).stdout)["results"][stage]["omega"] == pytest.approx([4.18879])
+    assert json.loads(designed)["results"]["design"]["worst_in_band"] < 0.005
+    assert json.loads(run("reflection", BUILT, "--range", 8).stdout)["results"]["reflection"]["omega"] == [8]
+    assert run("optimize", stdin=rig).returncode == 0
+
+
+def test_long_work_reports_its_progress():
+    heard = []
+    token = listener.set(lambda task, share: heard.append((task, share)))
+    synth.simulate(synth.example("simple-final"), duration=10)
+    listener.reset(token)
+    shares = [share for task, share in heard if task == "simulating"]
+    assert shares[0] == 0 and 0.9 < max(shares) < 1
+
+
+def test_numpy_numbers_in_a_mapping():
+    given = {"tank": {"depth": np.float32(0.5)}, "sensor": {"type": "gauge", "distance": np.array([0, 0.1])}}
+    design = synth.load(
+        json.loads(Path(PISTON).read_text()) | given | {"modes": np.int64(5)}, {"filter.poles": [np.float64(-1)]}
+    )
+    assert (design.tank.depth, design.sensor.distance, design.modes, design.filter.poles) == (0.5, (0, 0.1), 5, (-1,))

@@ -20,7 +20,7 @@ PROFILE = {"type": "profile", "points": [[0, 1], [0.3, 0]]}
         ({"tank.depth": float("nan")}, "tank.depth is NaN"),
         ({"filter.poles": [-1, float("inf")]}, r"filter.poles\[1\] is Infinity"),
         ({"filter.poles": [-1, [1, 2, 3]]}, r"filter.poles\[1\] is \[1, 2, 3\].*pair"),
-        ({"band.to": 3}, "band is empty"),
+        ({"band.points": 1}, "1 point but two ends"),
         ({"band.to": 2}, "band is reversed"),
         ({"band.from": 0}, "band.from is 0"),
         ({"band.points": 10**9}, "band.points is 1000000000.*limit"),

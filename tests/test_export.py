@@ -1,11 +1,10 @@
 import json
 import re
-import shutil
 import subprocess
 
 import numpy as np
 import pytest
-from helpers import BUILT, ROOT, designed, refused, run
+from helpers import BUILT, ROOT, designed, needs, refused, run
 from scipy import signal
 
 import synth
@@ -71,7 +70,7 @@ def test_every_realisation_of_a_random_filter_is_that_filter(seed):
     assert build_circuit(whole, "E96").realised(s) == pytest.approx(whole(s), rel=0.01)
 
 
-@pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
+@needs("gcc")
 @pytest.mark.parametrize("rate", [100, 1000, 10_000])
 @pytest.mark.parametrize(("precision", "tolerance"), [("double", 1e-6), ("float", 1e-4)])
 def test_the_c_header_compiles_cleanly_and_matches_scipy(tmp_path, rate, precision, tolerance):
@@ -102,7 +101,7 @@ def test_direct_form_in_single_precision_is_refused_at_10_khz():
     assert made.text is None and "--format c" in made.report["warnings"][-1]
 
 
-@pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed (apt-get install ngspice)")
+@needs("ngspice")
 @pytest.mark.parametrize("series", ["E24", "E96"])
 @pytest.mark.parametrize("name", ["simple-final", "complex-final", "piston", "pressure", "milgram"])
 def test_ngspice_gives_the_filter_s_response(tmp_path, name, series):

@@ -7,9 +7,11 @@ import time
 from pathlib import Path
 
 import pytest
-from helpers import BUILT, PISTON, SYNTH, refused, run
+from helpers import BUILT, PISTON, SYNTH, interruptible, refused, run
 
 import synth
+from synth.batch.workers import usable
+from synth.commands.chain import parse_chain
 
 SLOW = ["sweep", BUILT, "--vary", "tank.depth=0.4:0.6:60", "--run", "stability,reflection", "-q"]
 
@@ -28,7 +30,9 @@ def stamps(folder):
 
 
 def started(arguments, folder, cases=3):
-    process = subprocess.Popen([*SYNTH, *arguments, "-o", folder], stderr=subprocess.PIPE, start_new_session=True)
+    process = subprocess.Popen(
+        [*SYNTH, *arguments, "-o", folder], stderr=subprocess.PIPE, start_new_session=True, preexec_fn=interruptible
+    )
     while len(list(folder.glob("*.json"))) < cases:
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.005)
@@ -162,3 +166,37 @@ def test_a_dask_cluster_gives_the_same_bytes_though_a_worker_dies(tmp_path, undi
 def test_bad_usage_writes_nothing(tmp_path, arguments, words):
     refused(run("sweep", *arguments, "-o", tmp_path / "out"), *words)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_second_sweep_in_the_folder_is_refused_and_other_files_stay(tmp_path, undisturbed):
+    scratch = tmp_path / ".plot.png.0123abcd.part"
+    scratch.write_text("another command's")
+    process = started([*SLOW, "--jobs", "1"], tmp_path)
+    process.send_signal(signal.SIGSTOP)
+    second = run("sweep", BUILT, "--vary", "modes=1,2", "-o", tmp_path)
+    process.send_signal(signal.SIGCONT)
+    refused(second, "another sweep")
+    process.communicate(timeout=120)
+    assert contents(tmp_path) == undisturbed | {scratch.name: b"another command's"}
+
+
+def test_a_scheduler_with_no_workers_says_so_and_a_lost_one_ends_cleanly(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=100
+    ) as cluster:
+        command = [*SYNTH, *SLOW, "--scheduler", cluster.scheduler_address, "-o", tmp_path]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        assert "no workers" in process.stderr.readline()
+    rest = process.communicate(timeout=90)[1]
+    assert process.returncode == 2 and rest.count("\n") == 1 and "lost the Dask scheduler" in rest
+
+
+def test_what_windows_needs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("data\\sea.csv", "a b.csv"):
+        Path(name).write_text("f (Hz),S\n0.1,1\n2,1\n")
+    chain = parse_chain("design --spectrum data\\sea.csv,design --spectrum a\\ b.csv")
+    assert [options["spectrum"].name for _, options in chain] == ["data\\sea.csv", "a b.csv"]
+    monkeypatch.setattr("sys.platform", "win32")
+    assert usable(128, 1000) == 61

@@ -4,10 +4,12 @@ import csv
 import hashlib
 import io
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
+from typing import BinaryIO
 
 import msgspec
 
@@ -37,17 +39,42 @@ def _inert(text: str) -> str:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) and not is_number else text
 
 
+def _locked(path: Path) -> BinaryIO:
+    """The system frees the lock when this process ends, however it ends, and workers do not inherit it."""
+    file = path.open("ab")
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        file.close()
+        raise InputError(
+            f"another sweep is running in {path.parents[1]}; wait for it, or choose another folder"
+        ) from None
+    except OSError:
+        pass  # some network drives have no locks
+    return file
+
+
 class Folder:
     def __init__(self, path: str, job: Job, grid: Grid) -> None:
         self.path, self.grid = Path(path), grid
         self._receipts, self._job = self.path / ".receipts", digest(job)
         try:
             self._receipts.mkdir(parents=True, exist_ok=True)
-            for folder in (self.path, self._receipts):
-                for left_by_a_kill in folder.glob(".*.????????.part"):
-                    left_by_a_kill.unlink(missing_ok=True)
+            self._lock = _locked(self._receipts / ".lock")
+            for left_by_a_kill in self._receipts.glob(".*.????????.part"):
+                left_by_a_kill.unlink(missing_ok=True)
         except OSError as error:
             raise InputError(f"cannot use {path} as a folder: {error.strerror}") from None
+
+    def release(self) -> None:
+        self._lock.close()
 
     @staticmethod
     def name(values: Values) -> str:
@@ -73,7 +100,7 @@ class Folder:
     def store(self, values: Values, row: Row, data: bytes | None) -> None:
         name = self.name(values)
         if data is not None:
-            write_atomically(self._file(name), data)
+            write_atomically(self._file(name), data, self._receipts)
         elif (old := self._receipt(name))[0] and old[0].content == old[1]:
             self._file(name).unlink(missing_ok=True)  # our own, unedited, and now out of date
         # The receipt comes last: without it the case is simply run again.
@@ -95,7 +122,7 @@ class Folder:
                 cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
                 yield _line([*cells, *("" if cell is None else as_text(cell) for cell in astuple(row)), file])
 
-        write_atomically(self.path / SUMMARY, lines())
+        write_atomically(self.path / SUMMARY, lines(), self._receipts)
         return statuses
 
 

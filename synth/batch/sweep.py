@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 
 from synth.batch import workers
@@ -36,7 +37,7 @@ def check_job(job: Job, grid: Grid) -> None:
 
 class Sweep:
     def __init__(self, job: Job, grid: Grid, output: str, jobs: int | None, scheduler: str | None) -> None:
-        self.job, self.jobs = job, min(jobs or workers.cores(), grid.count)
+        self.job, self.jobs = job, workers.usable(jobs, grid.count)
         self.client = workers.connect(scheduler) if scheduler else None
         self.folder = Folder(output, job, grid)
         self.reused = 0
@@ -46,8 +47,10 @@ class Sweep:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.folder.release()
         if self.client:
-            self.client.close()
+            with suppress(Exception):  # the scheduler may be gone
+                self.client.close(timeout=2)
 
     def run(self, advance: Callable[[], None]) -> Counter[str]:
         """Returns how many cases have each status. The summary is written also if the run is cut short."""

@@ -6,7 +6,8 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Generator, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
@@ -14,18 +15,26 @@ from typing import Any
 
 from synth.batch.case import Job, Row, run_case
 from synth.batch.grid import Values
-from synth.errors import InputError
+from synth.errors import Caution, InputError
 
 Done = tuple[Values, tuple[Row, bytes | None] | BaseException]
+_IDLE = 3.0  # seconds
 _QUEUED_PER_WORKER = 4  # enough to keep them busy, and memory flat
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def usable(jobs: int | None, cases: int) -> int:
+    """How many processes to start: one for each core unless told. Windows cannot wait on more than 61."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(jobs or cores, cases, 61 if sys.platform == "win32" else cases)
 
 
 def _as_they_finish(
-    executor: Executor, job: Job, cases: Iterator[Values], pending: dict[Future[Any], Values], most: int
+    executor: Executor,
+    job: Job,
+    cases: Iterator[Values],
+    pending: dict[Future[Any], Values],
+    most: int,
+    when_idle: Callable[[], None] = lambda: None,
 ) -> Iterator[Done]:
     while True:
         for values in islice(cases, most - len(pending)):
@@ -36,7 +45,9 @@ def _as_they_finish(
                 raise
         if not pending:
             return
-        for future in wait(pending, return_when=FIRST_COMPLETED).done:
+        if not (done := wait(pending, timeout=_IDLE, return_when=FIRST_COMPLETED).done):
+            when_idle()
+        for future in done:
             if isinstance(error := future.exception(), BrokenProcessPool):
                 raise error
             yield pending.pop(future), error or future.result()
@@ -94,7 +105,8 @@ def connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask; install the extra "cluster": pip install ".[cluster]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "tornado", "asyncio", "concurrent.futures"):  # they log a lost scheduler as tracebacks
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -103,8 +115,19 @@ def connect(address: str) -> Any:
 
 def run_on_cluster(job: Job, cases: Iterable[Values], client: Any) -> Generator[Done, None, None]:
     """The scheduler itself moves the cases of a worker that dies to another."""
-    most = _QUEUED_PER_WORKER * max(2, sum(client.nthreads().values()))
+
+    def check_cluster() -> None:
+        if client.status != "running":
+            raise CancelledError
+        if not client.nthreads():
+            warnings.warn("the Dask scheduler has no workers; waiting for one (Ctrl-C stops)", Caution, stacklevel=1)
+
     try:
-        yield from _as_they_finish(client.get_executor(pure=False), job, iter(cases), {}, most)
-    except (CancelledError, OSError, RuntimeError):
+        check_cluster()
+        most = _QUEUED_PER_WORKER * max(2, sum(client.nthreads().values()))
+        for done in _as_they_finish(client.get_executor(pure=False), job, iter(cases), {}, most, check_cluster):
+            if isinstance(done[1], CancelledError):
+                raise done[1]
+            yield done
+    except Exception:  # a lost scheduler shows as any of several errors, by what the client was doing
         raise InputError("lost the Dask scheduler; run the same command again to resume") from None

@@ -17,9 +17,19 @@ STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
 _NOT_PER_CASE = {"file": "a FILE", "output": "-o", "assignments": "--set", "csv": "--csv", "plot": "--plot"}
 
 
+def _words(text: str) -> list[str]:
+    """As a shell splits them; but a backslash stays, as Windows needs, unless it is before a space or quote."""
+    escaped = {"\\ ": "\ue000", '\\"': "\ue001", "\\'": "\ue002"}
+    for pair, mark in escaped.items():
+        text = text.replace(pair, mark)
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    return [word.translate({ord(mark): pair[1] for pair, mark in escaped.items()}) for word in lexer]
+
+
 def _step(text: str) -> tuple[str, dict[str, Any]]:
     try:
-        name, *words = shlex.split(text) or [""]
+        name, *words = _words(text) or [""]
     except ValueError as error:
         raise InputError(f'--run has "{text}": {error}') from None
     stage = ALIASES.get(name, name)

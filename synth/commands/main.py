@@ -9,7 +9,9 @@ from importlib import import_module
 import click
 
 from synth.catalog import ALIASES, COMMANDS, SECTIONS
-from synth.errors import InputError, suggestion
+from synth.commands.terminal import prepare_streams
+from synth.errors import Caution, InputError, suggestion
+from synth.files.text import printable
 from synth.version import __version__
 
 BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -57,9 +59,13 @@ def cli() -> None:
     """
 
 
-def _fail(message: str, status: int = 2) -> int:
+def _say(message: str) -> None:
     named = [word for word in sys.argv[1:2] if word in ALIASES or word in COMMANDS]
-    click.echo(f"{' '.join(['synth', *named])}: {message}", err=True)
+    click.echo(f"{' '.join(['synth', *named])}: {printable(message)}", err=True)
+
+
+def _fail(message: str, status: int = 2) -> int:
+    _say(message)
     return status
 
 
@@ -74,6 +80,8 @@ def _run() -> int:
         return _fail(f"{error.format_message()} (see --help)")
     except InputError as error:
         return _fail(str(error))
+    except MemoryError:
+        return _fail("there is not enough memory; give a shorter record, fewer points or a shorter duration")
     except (KeyboardInterrupt, click.Abort):
         return _fail("interrupted", 130)
     except Exception as error:
@@ -88,6 +96,9 @@ def main() -> None:
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     if not os.environ.get("SYNTH_DEBUG"):
         warnings.simplefilter("ignore")
+        warnings.simplefilter("once", Caution)
+        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+    prepare_streams()
     status = _run()
     gc.freeze()  # or Python sifts them all once more as it exits
     sys.exit(status)

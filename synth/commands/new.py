@@ -83,7 +83,7 @@ def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]
 @click.option("--sensor", type=choice("gauge", "pressure", "load"), help="[default: gauge]")
 @click.option("--distance", type=options.LENGTHS, metavar="D[,D...]", help="From paddle to sensor.  [default: 0]")
 @click.option("--tap-depth", type=options.LENGTH, help="A pressure tap's depth below the surface.")
-@click.option("--band", type=options.BAND_SPAN, metavar="LOW:HIGH", help="The waves to absorb.")
+@click.option("--band", type=options.BAND_SPAN, metavar="LOW:HIGH", help="The waves to absorb; or one frequency.")
 @click.option("--band-unit", type=choice("Hz", "rad/s", "s"), help="s means periods.  [default: Hz]")
 @click.option("--delay", type=options.SECONDS, help="From the controller's input to the paddle, as 20ms.")
 @click.option("--sensor-delay", type=options.SECONDS, help="From the water to the controller's input.")

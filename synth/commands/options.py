@@ -5,7 +5,9 @@ from typing import Any
 
 import click
 
+from synth.commands.terminal import Waiting
 from synth.errors import InputError
+from synth.progress import listener
 from synth.units import Quantity, parse_quantity, unit
 
 Decorator = Callable[[Any], Any]
@@ -55,6 +57,7 @@ class Numbers(click.ParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, ...]:
         parts = str(value).split(":" if self.is_range else ",")
+        parts *= 2 if self.kind is IN_BAND_UNIT and len(parts) == 1 else 1  # one frequency
         if self.is_range and len(parts) != 2 + bool(self.then):
             self.fail(f'"{value}" is not of the form {param.metavar if param else "LOW:HIGH"}.', param, ctx)
         last = [self.then.convert(parts.pop(), param, ctx)] if self.then else []
@@ -110,11 +113,25 @@ design_file = click.argument("file", default="-", required=False)
 overrides = click.option(
     "--set", "assignments", metavar="KEY=VALUE", multiple=True, help="Override a key, as in tank.depth=0.5."
 )
-quiet = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+
+
+def _show_progress(ctx: click.Context, param: click.Parameter, quiet: bool) -> bool:
+    if ctx.parent:  # and not a stage of a sweep, which has its own bar
+        listener.set(None if quiet or ctx.info_name == "sweep" else Waiting())
+    return quiet
+
+
+quiet = click.option("-q", "--quiet", is_flag=True, callback=_show_progress, help="Print only warnings and errors.")
 stage = combined(design_file, output(), overrides, quiet)
 
 frequencies = combined(
-    click.option("--range", "span", type=BAND_SPAN, metavar="LOW:HIGH", help="Another range, in the band's unit."),
+    click.option(
+        "--range",
+        "span",
+        type=BAND_SPAN,
+        metavar="LOW:HIGH",
+        help="Another range, or one frequency, in the band's unit.",
+    ),
     click.option("--points", type=int, help="How many frequencies."),
 )
 errors = combined(

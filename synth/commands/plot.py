@@ -6,6 +6,7 @@ import synth
 from synth.commands import options
 from synth.commands.streams import check_output, read_design
 from synth.errors import InputError
+from synth.files.text import printable
 
 
 @click.command(
@@ -61,4 +62,4 @@ def command(
             designs, output, panels=chosen, title=title, names=None if distinct else [Path(file).stem for file in files]
         )
     if not quiet:
-        click.echo(f"Wrote {output}", err=True)
+        click.echo(f"Wrote {printable(output)}", err=True)

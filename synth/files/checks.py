@@ -35,8 +35,6 @@ def check(design: Design, rig_optional: bool = False) -> None:
 
 
 def check_band(band: Band, name: str = "band") -> None:
-    if band.start == band.end:
-        raise InputError(f"{name} is empty: from and to are both {band.start:g}; make to larger than from")
     if band.start > band.end:
         raise InputError(
             f"{name} is reversed: from is {band.start:g} and to is {band.end:g} {band.unit}; put the smaller first"
@@ -48,7 +46,9 @@ def check_band(band: Band, name: str = "band") -> None:
             f"{name}.step is {band.step:g}, which makes {(band.end - band.start) / band.step:.3g} points; "
             f"the limit is {MOST_POINTS}, so take a larger step"
         )
-    if band.step and band.step > (band.end - band.start) * (1 + 1e-9):
+    if band.points == 1 and band.start < band.end:
+        raise InputError(f"{name} has 1 point but two ends; for one frequency, make from and to equal")
+    if band.step and band.start < band.end and band.step > (band.end - band.start) * (1 + 1e-9):
         raise InputError(f"{name}.step is {band.step:g}, wider than the band; give at most {band.end - band.start:g}")
 
 

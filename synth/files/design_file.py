@@ -15,7 +15,7 @@ from synth.files.checks import check
 from synth.files.explain import explain, shown
 from synth.files.overrides import overridden, value_at
 from synth.files.quantities import in_own_units
-from synth.files.results import plain, without_stale
+from synth.files.results import without_stale
 from synth.files.schema import FORMAT, Design
 from synth.files.text import Readable, Source, read, write_atomically
 from synth.results.base import result_type
@@ -99,11 +99,24 @@ def _in_standard_spelling(raw: dict[str, Any]) -> dict[str, Any]:
     return raw
 
 
+def _as_json(value: Any, depth: int = 0) -> Any:
+    """With numpy's numbers and arrays as Python's, and any mapping as a dict."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if depth > _MOST_NESTING:
+        return value
+    if isinstance(value, Mapping):
+        return {key: _as_json(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [each if type(each) is float else _as_json(each, depth + 1) for each in value]
+    return value
+
+
 def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: bool = False) -> Design:
     """Check a design given as it would be in a file, and drop its outdated results."""
-    data = {"format": FORMAT, **raw}
+    data = {"format": FORMAT, **_as_json(raw)}
     for path, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
-        data = overridden(data, path, plain(value) if hasattr(value, "tolist") else value)
+        data = overridden(data, path, _as_json(value))
     data = in_own_units(_in_standard_spelling(data))
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise InputError(

@@ -97,7 +97,9 @@ def from_omega(omega: Any, unit: str) -> Array:
 
 def band_points(band: Band) -> Array:
     """Evenly spaced in the band's own unit; returned in rad/s, ascending."""
-    if band.step:
+    if band.start == band.end:
+        values = np.array([band.start])
+    elif band.step:
         values = band.start + band.step * np.arange(int((band.end - band.start) / band.step + 1e-9) + 1)
     else:
         values = np.linspace(band.start, band.end, band.points or DEFAULT_POINTS)

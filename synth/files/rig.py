@@ -103,7 +103,7 @@ class Rig:
             omega = self.target[0]
             return float(omega[omega > 0].min()), float(omega.max())
         low, high = sorted(model.to_omega([self.band.start, self.band.end], self.band.unit).tolist())
-        return low, high
+        return low, max(high, low * (1 + 1e-9))  # one frequency is the narrowest of bands
 
     @property
     def errors(self) -> Errors:

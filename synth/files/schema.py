@@ -153,7 +153,7 @@ class Band(Section, frozen=True):
     end: Edge = field(name="to")
     step: Annotated[float, Meta(gt=0, description="a positive step in the band's unit")] | None = None
     points: (
-        Annotated[int, Meta(ge=2, le=MOST_POINTS, description=f"a whole number from 2 to the limit of {MOST_POINTS}")]
+        Annotated[int, Meta(ge=1, le=MOST_POINTS, description=f"a whole number from 1 to the limit of {MOST_POINTS}")]
         | None
     ) = None
 

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from synth.errors import InputError
 
@@ -71,6 +72,14 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def _up_to_the_limit(stream: BinaryIO) -> bytes:
+    """In pieces: one read of the whole limit would reserve that much memory."""
+    data = bytearray()
+    while len(data) <= MOST_BYTES and (piece := stream.read(1 << 20)):
+        data += piece
+    return bytes(data)
+
+
 def read(path: Readable) -> Source:
     """Read a file, or standard input for "-"."""
     if isinstance(path, Source):
@@ -80,12 +89,12 @@ def read(path: Readable) -> Source:
         raise InputError("no input: name a FILE or pipe one in (synth new --example piston makes a design)")
     try:
         if path == "-":
-            data = sys.stdin.buffer.read(MOST_BYTES + 1)
+            data = _up_to_the_limit(sys.stdin.buffer)
         elif os.path.getsize(path) > MOST_BYTES:
             data = None
         else:
             with open(path, "rb") as file:
-                data = file.read(MOST_BYTES + 1)
+                data = file.read() if os.path.isfile(path) else _up_to_the_limit(file)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     if data is None or len(data) > MOST_BYTES:
@@ -93,28 +102,65 @@ def read(path: Readable) -> Source:
     return Source(name, data)
 
 
-def check_writable(path: str | os.PathLike[str], *others: object) -> None:
-    """Fail before the work rather than after it. `others` are files that this output must not replace."""
-    target = Path(path)
-    if target.is_dir():
+def _own_descriptor(path: Output) -> int | None:
+    """The number of a name like /dev/stdout, which stands for a stream that is open already."""
+    found = re.fullmatch(r"/dev/std(out|err)|/(?:dev|proc/self)/fd/(\d+)", os.path.normpath(path))
+    return None if not found else int(found[2]) if found[2] else 1 + (found[1] == "err")
+
+
+def _is_stream(path: Output) -> bool:
+    return _own_descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def _scratch(target: Path, folder: Path | None = None) -> Path:
+    return (folder or target.parent) / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
+
+
+def _refuse_protected(path: Output) -> None:
+    if os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)):
         raise InputError(f"cannot write {path}: it is a folder; name a file")
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {target.parent}; create it first")
+    # Replacing a file needs only its folder's permission, so its own must be asked for.
+    if (
+        os.path.isfile(path)
+        and not _is_stream(path)
+        and not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK))
+    ):
+        raise InputError(f"cannot write {path}: it is read-only; choose another name, or allow writing to it")
+
+
+def check_writable(path: Output, *others: object) -> None:
+    """Fail before the work rather than after it. `others` are files that this output must not replace."""
+    _refuse_protected(path)
+    if not Path(path).parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}; create it first")
+    if _is_stream(path):
+        return
     for other in others:
-        if isinstance(other, str | Path) and other != "-" and os.path.realpath(other) == os.path.realpath(path):
+        names = (other, other.rpartition("#")[0]) if isinstance(other, str) else (other,)  # FILE#SHEET too
+        if any(
+            isinstance(name, str | Path) and name not in ("-", "") and os.path.realpath(name) == os.path.realpath(path)
+            for name in names
+        ):
             raise InputError(f"writing {path} would replace a file that this command also uses; choose another name")
+    try:
+        (trial := _scratch(Path(os.path.realpath(path)))).touch(exist_ok=False)
+        trial.unlink()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes | Iterable[bytes]) -> None:
+def write_atomically(path: Output, data: bytes | Iterable[bytes], scratch_folder: Path | None = None) -> None:
     """Whoever looks at the path sees the old file or the whole new one."""
     pieces = [data] if isinstance(data, bytes) else data
+    _refuse_protected(path)
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or a named pipe
-            with open(path, "wb") as file:
+        if _is_stream(path):
+            descriptor = _own_descriptor(path)
+            with open(path if descriptor is None else os.dup(descriptor), "wb") as file:
                 file.writelines(pieces)
             return
         target = Path(os.path.realpath(path))
-        scratch = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+        scratch = _scratch(target, scratch_folder)
         try:
             with open(scratch, "xb") as file:
                 file.writelines(pieces)
@@ -131,4 +177,6 @@ def write_atomically(path: str | os.PathLike[str], data: bytes | Iterable[bytes]
 
 def printable(text: str) -> str:
     """Users' text on one line, with nothing in it that a terminal or a file format would act on."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else " " if each.isspace() else ascii(each)[1:-1] for each in text)

@@ -20,11 +20,13 @@ from synth.filters.stable import (
     poles_of,
 )
 from synth.numerics import Array
+from synth.progress import tracked
 
 _SEARCH_POINTS = 1500
 _REACH = 1e3  # how far beyond the data a pole may lie
 _EXACT = 1e-13
 _EXCHANGES = 6
+_FINAL_WORK = 5e8  # rows times poles squared times steps, in the last pass over all the rows
 
 
 class Fit(NamedTuple):
@@ -124,7 +126,7 @@ class _Problem:
     def polish(self, start: _Trial, steps: int) -> _Trial:
         best, space, misfit = self.project(start.poles, start.delay)
         damping, turn = 1e-4, 1 / self.span[1]
-        for _ in range(steps):
+        for _ in tracked(range(steps), "finishing"):
             if best.error < _EXACT:
                 break
             factors = factors_of(best.poles)[None]
@@ -150,7 +152,7 @@ class _Problem:
 
     def exchanged(self, best: _Trial) -> _Trial:
         """Try each pair of poles at the frequency that is fitted worst: a resonance may have been passed over."""
-        for _ in range(_EXCHANGES if best.error > 1e3 * _EXACT else 0):
+        for _ in tracked(range(_EXCHANGES if best.error > 1e3 * _EXACT else 0), "trying other poles"):
             misfit = np.abs(self.project(best.poles, best.delay)[2].view(complex)) ** 2
             place = max(self.s.imag[np.convolve(misfit, [1, 2, 1])[1:-1].argmax()], self.span[0]) * (-0.03 + 1j)
             groups = paired(best.poles)
@@ -199,6 +201,13 @@ class _Problem:
         return one_of_each_pair(zeros[np.abs(zeros) < 1e8 * self.span[1]])
 
 
+def with_best_gain(fit: Fit, omega: Array, data: Array, weight: Array) -> Fit:
+    shape = fit(omega) * weight
+    size = np.abs(shape).max()
+    gain = np.vdot(shape / size, data * weight).real / np.vdot(shape / size, shape / size).real / size
+    return Fit(Rational(float(gain)) * fit.rational, fit.delay)
+
+
 def fit_rational(
     omega: Array, data: Array, weight: Array, poles: int, zeros: int, fits_delay: bool, below: Fit | None = None
 ) -> Fit:
@@ -212,20 +221,18 @@ def fit_rational(
 
     delays = problem.delays(poles)
     rounds = 5 if fits_delay else 20
-    trials = [problem.relocate(start, delay, rounds) for delay in delays for start in problem.spreads(poles)]
+    starts = [(delay, start) for delay in delays for start in problem.spreads(poles)]
+    trials = [problem.relocate(start, delay, rounds) for delay, start in tracked(starts, "fitting")]
     trials.sort(key=lambda trial: trial.error)
     if below:
         grown = [
             (*(pole / scale for pole in below.rational.poles), complex(-size)) for size in (1.0, 10 * problem.span[1])
         ]
         trials = [problem.project(each, below.delay * scale)[0] for each in grown] + trials
-    polished = [problem.polish(trial, 25) for trial in trials[:8]]
+    polished = [problem.polish(trial, 25) for trial in tracked(trials[:8], "refining")]
     best = problem.exchanged(min(polished, key=lambda trial: trial.error))
-    best = whole.polish(best, 200 if len(omega) <= 10 * _SEARCH_POINTS else 10)
+    best = whole.polish(best, int(np.clip(_FINAL_WORK / len(omega) / poles**2, 2, 200)))
 
     found_zeros = tuple(zero * scale for zero in whole.zeros_of(best) if abs(zero * scale) < 1e15)
     unit = Fit(Rational(1.0, found_zeros, tuple(pole * scale for pole in best.poles)), best.delay / scale)
-    shape = unit(omega) * weight
-    size = np.abs(shape).max()
-    gain = np.vdot(shape / size, data * weight).real / np.vdot(shape / size, shape / size).real / size
-    return Fit(Rational(float(gain)) * unit.rational, unit.delay)
+    return with_best_gain(unit, omega, data, weight)

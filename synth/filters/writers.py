@@ -1,7 +1,6 @@
 """A realised filter as the text of a C header, a SPICE netlist or a CSV file."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -69,9 +68,9 @@ static inline {real} {name}_step({name}_state *state, {real} input)
 
 
 def _commented(mark: str, lines: Sequence[str], forbidden: str) -> list[str]:
-    """Comment lines in plain ASCII, with nothing that could end the comment or start a command."""
-    plain = [unicodedata.normalize("NFKD", line.replace("·", ".")).encode("ascii", "ignore").decode() for line in lines]
-    return [f"{mark} {re.sub(rf'[^ -~]|{forbidden}', ' ', line)}".rstrip() for line in plain]
+    """Comment lines, with nothing that could end the comment or start a command."""
+    plain = ["".join(each if each.isprintable() else " " for each in line.replace("·", ".")) for line in lines]
+    return [f"{mark} {re.sub(forbidden, ' ', line)}".rstrip() for line in plain]
 
 
 def c_header(sections: list[Section], name: str, precision: str, rate: float, notes: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 import io
 import os
 import textwrap
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +11,14 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from synth.errors import InputError
+from synth.errors import Caution, InputError
 from synth.files import model
 from synth.files.text import check_writable, printable, write_atomically
 
@@ -58,6 +61,28 @@ def format_of(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
+def _lacking(font: str, characters: set[str]) -> set[str]:
+    try:
+        known = font_manager.get_font(font).get_charmap()
+    except (OSError, RuntimeError):
+        return characters
+    return {each for each in characters if ord(each) not in known}
+
+
+def _find_fonts(figure: Figure) -> None:
+    """Give text that the usual font cannot draw to any installed font that can, or else say so."""
+    usual = font_manager.findfont("DejaVu Sans")
+    for text in figure.findobj(Text):
+        lacking = set() if text.get_text().isascii() else _lacking(usual, set(text.get_text()) - {"\n"})
+        for font in sorted(font_manager.fontManager.ttflist, key=lambda each: each.fname) if lacking else ():
+            if lacking and "Last Resort" not in font.name and (left := _lacking(font.fname, lacking)) != lacking:
+                text.set_fontfamily([*text.get_fontfamily(), font.name])
+                lacking = left
+        if lacking:
+            message = f"no installed font has {''.join(sorted(lacking))[:20]}, so the plot shows boxes there"
+            warnings.warn(f"{message}; install one, such as Noto Sans, or plot to .svg", Caution, stacklevel=1)
+
+
 @contextmanager
 def figure_for(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Figure]:
     """A figure to draw on, then saved: the same bytes for the same input."""
@@ -65,6 +90,8 @@ def figure_for(path: str | os.PathLike[str], width: float, height: float) -> Ite
     with matplotlib.rc_context(_SETTINGS):
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
+        if suffix != "svg":  # which leaves its text to the viewer's fonts
+            _find_fonts(figure)
         data = io.BytesIO()
         figure.savefig(data, format=suffix, dpi=130, metadata=_UNDATED[suffix])
     write_atomically(path, data.getvalue())

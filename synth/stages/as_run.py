@@ -8,7 +8,7 @@ import numpy as np
 from synth.files.rig import Rig
 from synth.filters import sampled
 from synth.filters.rational import Rational
-from synth.loop.loop import Loop
+from synth.loop.loop import Loop, with_resonances
 from synth.loop.reflection import worst_reflection
 from synth.loop.verdict.stability import first_fault, judge, unstable_corner
 from synth.results.export import ExportReport
@@ -59,7 +59,8 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
 
 def check_alone(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
     """With no tank there is no loop to judge: only the filter's own poles, and how well it keeps its response."""
-    s, rate = 1j * np.geomspace(*rig.edges, 400), report.rate
+    grid = with_resonances(np.geomspace(*rig.edges, 400), rig.filter.poles + running.poles)
+    s, rate = 1j * grid, report.rate
     wanted = rig.filter(s)
     deviation = (
         np.abs((sampled.Sampled.of(running, rate) if rate else running)(s) - wanted).max() / np.abs(wanted).max()
@@ -68,7 +69,8 @@ def check_alone(rig: Rig, running: Rational, report: ExportReport) -> ExportRepo
     warnings = ["the design has no tank, so only the filter itself was checked, and no loop"]
     if deviation > 0.02:
         warnings.append(
-            f"as it will run, its response is off by up to {deviation:.0%} of its peak; raise the rate or precision"
+            f"as it will run, its response is off by up to {deviation:.0%} of its peak; "
+            + ("raise the rate or precision" if rate else "take a finer --series, or trim the resistors")
         )
     if delay := rig.actuator.delay:
         warnings.append(f"the design's delay of {delay:.4g} s is not part of the exported filter")

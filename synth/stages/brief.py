@@ -13,6 +13,7 @@ from synth.stages.wishes import sea_of
 
 _WIDEST_BAND = 1000
 _TRUSTED = 4  # times the band's high end; above that, nobody knows a real drive's phase
+_NARROWEST = 1.02  # either way from the band's centre: no wavemaker holds one frequency exactly
 _HIGHEST_CAP = 20  # times the band's high end
 
 
@@ -73,10 +74,13 @@ def brief_of(rig: Rig) -> Brief:
     _require_designable(rig)
     sea, fixed = sea_of(rig), rig.fixed * no_drift(rig)
     spectrum = sea[0] if sea else None
+    low, high = rig.edges
+    spread = max(1.0, _NARROWEST * float(np.sqrt(low / high)))
     return Brief(
         rig.plant.converged(),
         rig.actuator,
-        *rig.edges,
+        low / spread,
+        high * spread,
         _limits(rig),
         fixed,
         rig.errors,

@@ -60,7 +60,7 @@ def _figures(rig: Rig, brief: Brief, outcome: Outcome) -> DesignResult:
     limit = least_possible(brief, outcome.free)
     return DesignResult(
         order=nominal.filter.order,
-        worst_in_band=worst_reflection(nominal, brief.low, brief.high)[1],
+        worst_in_band=worst_reflection(nominal, *rig.edges)[1],
         goal="energy" if brief.spectrum else "worst",
         reached=audit.goal,
         target=rig.goal.target,

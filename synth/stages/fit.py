@@ -13,6 +13,7 @@ from synth.files.schema import Design
 from synth.files.tables.response import Response, read_response
 from synth.files.text import Readable
 from synth.filters.fitting import Fit, fit_rational
+from synth.filters.support import invention, without_idle_zeros
 from synth.numerics import Array, rms
 from synth.results.fit import FitResult
 from synth.stages.plausibility import implausible
@@ -78,8 +79,22 @@ def _design_with(best: Fit, response: Response, actuator: Design | None, delay: 
     return design, []
 
 
+def _overfit_warnings(best: Fit, response: Response, weights: Array) -> list[str]:
+    omega, data = response.omega[weights > 0], response.value[weights > 0]
+    (where, stray), rows = invention(best, omega, data), len(np.unique(omega))
+    unknowns = best.rational.order + len(best.rational.all_zeros) + 1
+    remedy = "so its small error says little; lower --poles, let --tolerance pick them, or measure more frequencies"
+    if stray > 0.3:
+        return [f"the fit swings far from the data between two rows, near {where:.4g} rad/s, {remedy}"]
+    if unknowns > max(1.2 * rows, 3):
+        return [
+            f"the fit has {unknowns} free numbers for {rows} frequencies, too many for the rows to support, {remedy}"
+        ]
+    return []
+
+
 def _result(best: Fit, response: Response, weights: Array, tolerance: float | None) -> FitResult:
-    reached, warnings = _error(best, response, weights), list(response.warnings)
+    reached, warnings = _error(best, response, weights), response.warnings + _overfit_warnings(best, response, weights)
     if reached > 0.2 and not tolerance:
         warnings.append(
             f"the misfit is {reached:.0%}; try more --poles, --fit-delay, or --lag if the table counts lag as positive"
@@ -138,6 +153,8 @@ def fit(
             if tolerance and _error(fits[-1], response, weights) <= tolerance:
                 break
         best = min(fits, key=lambda each: _error(each, response, weights))
+        plainer = without_idle_zeros(best, response.omega, response.value, weights, delay)
+        best = best if tolerance and _error(plainer, response, weights) > tolerance else plainer
     if not 1e-250 < abs(best.rational.gain) < 1e250:
         raise InputError("the fit's gain is beyond what a number can hold; give --zeros nearer to --poles")
     design, notices = _design_with(best, response, actuator, delay)

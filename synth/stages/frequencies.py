@@ -16,7 +16,7 @@ def chosen_points(rig: Rig, span: tuple[float, float] | None, points: int | None
     start, end = span or (band.start, band.end)
     for edge in (start, end):
         require_range("--range", edge, 1e-9, 1e9)
-    require_range("--points", points, 2, MOST_POINTS)
+    require_range("--points", points, 1, MOST_POINTS)
     step = band.step if band.step and not points and 1 <= (end - start) / band.step < 10_000 else None
     band = Band(unit=band.unit, start=start, end=end, step=step, points=points)
     check_band(band, "--range")

@@ -70,6 +70,27 @@ def _wiring_hint(rig: Rig, omega: Array, drive: Array) -> list[str]:
     return [f"the measured chain {hint}, as for synth export" for hint in hints]
 
 
+def _coarse_warning(rig: Rig, response: "Response", omega: Array, size: Array) -> list[str]:
+    """Reflection is a small difference, so straight lines between distant rows can make most of it."""
+    rows = np.unique(response.omega)
+    inside = rows[(rows >= omega[0]) & (rows <= omega[-1])]
+    if len(rows) > 3:
+        from scipy.interpolate import CubicSpline
+
+        curved = CubicSpline(rows, response.interpolated(rows))(omega)
+        doubt = np.abs(_reflected(rig, omega, curved) - _reflected(rig, omega, response.interpolated(omega))).max()
+    else:
+        doubt = np.inf
+    at_rows = np.abs(_reflected(rig, inside, response.interpolated(inside))).max(initial=0)
+    if doubt < 0.005 + 0.1 * size.max() and size.max() < 1.3 * at_rows + 0.005:
+        return []
+    own = f"; at its own {len(inside)} rows in the band the worst is {at_rows:.3g}" if len(inside) else ""
+    return [
+        f"the table's rows are too far apart to interpolate, so the worst of {size.max():.3g} may be an artefact{own}. "
+        "Measure more frequencies in the band"
+    ]
+
+
 def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionResult:
     """Milgram's TOTEX. Nothing is extrapolated: the figures cover what the table covers."""
     first, last = response.omega[0] * (1 - 1e-9), response.omega[-1] * (1 + 1e-9)
@@ -85,6 +106,7 @@ def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionRe
     size = np.abs(_reflected(rig, fine, response.interpolated(fine)))
     warnings = [
         *response.warnings,
+        *_coarse_warning(rig, response, fine, size),
         *_wiring_hint(rig, fine, response.interpolated(fine)),
         *(["the stated errors are not applied to a measured table"] if rig.errors else []),
         "a measured band cannot show stability; fit the table with synth fit, and judge that filter",

@@ -18,6 +18,7 @@ from synth.stages.frequencies import chosen_points
 from synth.stages.wishes import corner_of, unstable_text
 
 _MOST_SCANNED = 20_000
+_MOST_SCANNED_MODES = 10_000_000
 
 
 def _pairs(roots: Array) -> Array:
@@ -45,6 +46,12 @@ def _scan(rig: Rig, omega: Array, growth_rates: Sequence[float] | None) -> Scan:
     if len(rates) * len(omega) > _MOST_SCANNED:
         raise InputError(
             f"the scan has {len(rates) * len(omega)} points; the limit is {_MOST_SCANNED}, so lower --points"
+        )
+    if len(rates) * len(omega) * (rig.plant.modes or 0) > _MOST_SCANNED_MODES:
+        raise InputError(
+            f"a scan of {len(rates) * len(omega)} points with {rig.plant.modes} modes is too much work; lower "
+            "--points, "
+            "or keep all the modes with --set modes=null, which is quicker"
         )
     s = (rates + 1j * omega[:, None]).ravel()
     with np.errstate(divide="ignore", invalid="ignore"):

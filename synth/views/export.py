@@ -17,6 +17,8 @@ def show(design: Design, report: ExportReport) -> None:
         rows += [("with the errors", number(report.worst_with_errors, 3))] if report.worst_with_errors else []
         place = "closed tank" if design.tank.length else "open flume"
         rows += [(f"{place}: {name}", text) for name, text in margin_facts(report.margins)]
+    if report.deviation is not None:
+        rows.append(("off its design by", f"{report.deviation:.2%} of its peak, at most"))
     facts(rows)
     verdict = "STABLE" if report.stable else "NOT STABLE"
     console().print(f"{verdict} as it will run", style="bold green" if report.stable else "bold red")

@@ -8,6 +8,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 
 from synth.batch.case import Row
 from synth.batch.grid import Values, as_text
+from synth.files.text import printable
 from synth.views.tables import columns, console, heading
 
 _MOST_ROWS = 40
@@ -58,4 +59,4 @@ def show(
     ]
     columns(data, most=_MOST_ROWS, text=["status", ""])
     counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
-    console().print(f"{counts}; {reused} were up to date already. Summary: {summary}")
+    console().print(f"{counts}; {reused} were up to date already. Summary: {printable(summary)}")

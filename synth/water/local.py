@@ -44,7 +44,15 @@ class LocalField:
             modes = self.water.local_modes(part, count)
             return (self.paddle.elevation(modes, self.water) * self._reading(modes)).sum(axis=1)
 
-        return in_chunks(total, omega, max(1, 20_000 // max(count, 1)))
+        def summed(values: Array) -> Array:
+            return in_chunks(total, values, max(1, 20_000 // max(count, 1)))
+
+        # Very many modes at very many frequencies are interpolated, as in `converged`.
+        return (
+            smoothly(summed, omega)
+            if count > 100 and len(omega) * count > 2e6 and np.isrealobj(omega)
+            else summed(omega)
+        )
 
     def converged(self, omega: Array) -> Array:
         """All the modes. A long tank asks for very many frequencies, between which this sum is smooth."""

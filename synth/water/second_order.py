@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.numerics import Array, log_grid
+from synth.progress import tracked
 from synth.water.paddle import Paddle
 from synth.water.waves import Modes, Water
 
@@ -95,6 +96,8 @@ def second_harmonic(water: Water, paddle: Paddle, omega: Array) -> Harmonic:
     """NaN for a profile with a jump, at whose corner the forcing cannot be integrated, and past `DEEPEST`."""
     water, found = replace(water, tension=0.0), np.full((2, len(omega)), np.nan, complex)
     if not paddle.has_jump(water.depth):
-        for index in np.flatnonzero(omega**2 * water.depth / water.gravity <= DEEPEST):
+        for index in tracked(
+            np.flatnonzero(omega**2 * water.depth / water.gravity <= DEEPEST).tolist(), "second order"
+        ):
             found[:, index] = _one_frequency(water, paddle, float(omega[index]))
     return Harmonic(*found)

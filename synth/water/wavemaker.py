@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth.numerics import Array, log_grid
+from synth.progress import tracked
 from synth.water.flume import Flume
 from synth.water.sensors import Gauge, Load
 from synth.water.waves import Water
@@ -19,7 +20,10 @@ def load_per_motion(flume: Flume, omega: Array) -> Array:
 
 def surface(flume: Flume, omega: Array, distances: Array) -> tuple[Array, Array]:
     """The whole elevation and its local part, over the travelling wave's amplitude; a row a distance."""
-    readings = [replace(flume, sensor=Gauge(distances=(float(distance),))).at(omega) for distance in distances]
+    readings = [
+        replace(flume, sensor=Gauge(distances=(float(distance),))).at(omega)
+        for distance in tracked(distances.tolist(), "local waves")
+    ]
     size = np.abs(readings[0].wave)
     return np.array([at.radiation for at in readings]) / size, np.array([at.local.real for at in readings]) / size
 

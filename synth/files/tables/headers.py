@@ -48,6 +48,8 @@ def unit_text(header: str) -> str | None:
     marked = [part.strip() for text in marked for part in text.split(",")]
     known = [text for text in marked if unit_named(text)]
     bare = _BRACKETS.sub("", header).strip()
+    if "/" in bare and unit_named(bare):
+        return bare
     tails = [bare[found.end() :] for found in re.finditer(r"[_/ ,]|(?<=[a-z]{2})(?=[A-Z])", bare)]
     known = known or [tail for tail in tails if not tail.isdigit() and unit_named(tail)][:1]
     return (known or marked or [None])[-1]

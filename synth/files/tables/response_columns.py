@@ -84,7 +84,8 @@ def example(table: Table) -> str:
 def kinds_from_headers(table: Table) -> Columns:
     if not any(table.headers):
         raise InputError(
-            f"{table.name} has no header, so its {len(table.headers)} columns are ambiguous; name them, {example(table)}"
+            f"{table.name} has no header, so its {len(table.headers)} columns are ambiguous; name them, "
+            f"{example(table)}"
         )
     kinds = [
         _kind(header, table.name) if index in table.numeric else None for index, header in enumerate(table.headers)
@@ -170,7 +171,8 @@ def paired_channel(
     if not pairs:
         listed = ", ".join(map(table.label, range(len(kinds))))
         raise InputError(
-            f"{table.name} has no magnitude with a phase, nor real with imag, among {listed}; name them, {example(table)}"
+            f"{table.name} has no magnitude with a phase, nor real with imag, among {listed}; name them, "
+            f"{example(table)}"
         )
     choices = "; ".join(f"{number} for {table.label(pair[0])}" for number, pair in enumerate(pairs, 1))
     if channel is None and len(pairs) > 1:

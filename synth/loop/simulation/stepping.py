@@ -12,6 +12,7 @@ import numpy as np
 from synth.filters.sampled import state_space, state_variable_sections
 from synth.loop.loop import Loop
 from synth.numerics import Array
+from synth.progress import tracked
 from synth.water.bank import Bank
 
 _BLOCK = 128
@@ -124,7 +125,7 @@ def simulate(
     past = whole + 4
     paddle, commands = np.zeros(past + len(maker)), np.zeros(past + len(maker))
     maker_moves, readings, energy, limited, last_wave = np.diff(maker, prepend=0), [], [], 0, 0.0
-    for start in range(0, len(maker), block):
+    for start in tracked(range(0, len(maker), block), "simulating"):
         now, given = slice(past + start, past + start + block), slice(start, start + block)
         before = paddle[now.start - 1]
         # First as if θ were 0 throughout the block; the loop's response to θ is then added.

@@ -1,0 +1,50 @@
+"""Standard output and error as they really are: closed, in an old code page, or watched by someone who is waiting."""
+
+import codecs
+import contextlib
+import io
+import os
+import sys
+from time import monotonic
+from typing import Any
+
+_PLAIN = dict(zip("×·±θω²³≤≥γλ–", ["x", "*", "+/-", "theta", "w", "2", "3", "<=", ">=", "gamma", "lambda", "-"]))
+_PATIENCE = 2.5  # seconds
+
+
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN.get(each, "?") for each in error.object[error.start : error.end]), error.end
+
+
+class _Forgiving(io.FileIO):
+    """Messages that nobody can read are no reason to fail."""
+
+    def write(self, data: Any) -> int:
+        with contextlib.suppress(OSError):
+            return super().write(data) or len(data)
+        return len(data)
+
+
+def prepare_streams() -> None:
+    codecs.register_error("spelled", _spelled)
+    if sys.stderr is None:  # or the next file to be opened would take its place
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spelled")
+    if sys.stderr is None or (not sys.stderr.isatty() and sys.stderr is sys.__stderr__):
+        encoding = getattr(sys.stderr, "encoding", None)
+        sys.stderr = io.TextIOWrapper(_Forgiving(2, "w", closefd=False), encoding, "spelled", write_through=True)
+
+
+class Waiting:
+    """Says how far the work has come, once it has taken a few seconds."""
+
+    def __init__(self) -> None:
+        self._next = monotonic() + _PATIENCE
+
+    def __call__(self, task: str, share: float) -> None:
+        if monotonic() >= self._next:
+            sys.stderr.write(f"{task}: {share:.0%}\n")
+            self._next = monotonic() + _PATIENCE
