@@ -159,7 +159,12 @@ def test_outputs_that_must_not_be_written(tmp_path):
 
 
 def test_an_error_shows_escape_codes_as_text():
-    done = run("ideal", ROOT / "tests/data/cases/esc_results.json")
+    done = run(
+        "ideal",
+        ROOT / "tests/data/cases/esc_results.json",
+        "--set",
+        "target=" + json.dumps(dict.fromkeys(["omega", "magnitude", "phase"], [1])),
+    )
     assert done.returncode == 2 and "\x1b" not in done.stderr and "\\x1b]0;TITLE" in done.stderr
 
 

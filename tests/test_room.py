@@ -149,7 +149,7 @@ def test_a_sea_that_spills_over_the_band_is_counted_whole(tmp_path):
         "simulate"
     ]
     measured = synth.measure(tmp_path / "sea.csv", depth=0.6, band=(0.1, 4)).results["measure"]["reflection"]
-    assert run["reflection_overall"] == pytest.approx(measured, rel=0.2) and measured > 3 * run["reflection"]
+    assert run["reflection_overall"] == pytest.approx(measured, rel=0.05) and measured > 3 * run["reflection"]
 
 
 def test_advice_works_when_followed():

@@ -105,8 +105,7 @@ def connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask; install the extra "cluster": pip install ".[cluster]"') from None
-    for name in ("distributed", "tornado", "asyncio", "concurrent.futures"):  # they log a lost scheduler as tracebacks
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    logging.disable(logging.CRITICAL)  # Dask and the libraries under it log a lost scheduler as tracebacks
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -152,7 +152,9 @@ def _figures(rig: Rig, plan: _Plan, waves: Excitation, run: Run, wall: Run) -> S
         wavemaker_stops=stopped,
         positions=np.round(layout.length - layout.gauges, 9),
         reflection=None if ran_away else _reflection(rig, layout, waves, run, sampled, plan.steady),
-        reflection_overall=layout.band_reflection(sampled, run.readings[1:], 0, 1.5 * waves.top) if broad else None,
+        reflection_overall=layout.band_reflection(sampled, run.readings[1:], 0, 1.5 * waves.top, at_face=False)
+        if broad
+        else None,
         paddle_peak=np.abs(run.paddle).max() * reach,
         paddle_peak_speed=np.abs(np.diff(run.paddle)).max() * reach * rate,
         limited=run.limited / len(run.paddle),

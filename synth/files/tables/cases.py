@@ -70,8 +70,16 @@ def _header(lines: list[tuple[int, str]], name: str) -> tuple[int, Dialect, int,
 
 def _is_remark(line: str, cells: list[str], keys: list[str]) -> bool:
     """Under the header, a line that starts like a comment is a case if it has a case's cells."""
+    if line.strip() == "```":
+        return True
     is_error = re.match(r"\W*#(N/A|[A-Z/0]+[!?])", line)
     return bool(COMMENT.match(line)) and not is_error and len(cells) < max(len(keys), 2 - takes_text(keys[0]))
+
+
+def _is_units_row(cells: list[str], keys: list[str]) -> bool:
+    return all(
+        cell in ("", "-") or (is_unit(cell) and cell != "1" and not takes_text(key)) for key, cell in zip(keys, cells)
+    )
 
 
 def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]], list[str]]:
@@ -83,11 +91,7 @@ def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]], list[st
     rows = [(number, line, dialect.cells(line)[margin:]) for number, line in lines[place + 1 :]]
     remarks = [number for number, line, cells in rows if _is_remark(line, cells, keys)]
     rows = [row for row in rows if row[0] not in remarks]
-    if (
-        rows
-        and all(not cell or (is_unit(cell) and cell != "1") for cell in rows[0][2])
-        and not any(map(takes_text, keys))
-    ):
+    if rows and _is_units_row(rows[0][2], keys):
         units = [cell.strip("[]()-") for cell in rows.pop(0)[2]] + [""] * len(keys)
     numbers = [cell for _, _, cells in rows for key, cell in zip(keys, cells) if not takes_text(key)]
     marks = {

@@ -39,7 +39,7 @@ def _with_upper_row(names: list[str], line: str, dialect: Dialect) -> list[str]:
     if sum(map(bool, upper[1:])) < 1 + (len(names) > 3) or not (repeated or any(map(position_in, upper[1:]))):
         return names
     for index in range(2, len(upper)):
-        upper[index] = upper[index] or upper[index - 1] * repeated
+        upper[index] = upper[index] or upper[index - 1] * (names.count(names[index]) > 1)
     return [
         f"{above} {name}".strip() if index or names.count(name) > 1 else name
         for index, (above, name) in enumerate(zip(upper, names))

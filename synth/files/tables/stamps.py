@@ -10,6 +10,8 @@ from synth.errors import InputError
 from synth.numerics import Array
 
 DAY = 86400.0
+MARK = "-87e301"  # stands in each stamp's place while the rest is read; no stamp is shorter
+_DIGITS_ALIKE = np.frombuffer(bytes(range(256)).translate(bytes.maketrans(b"123456789", b"0" * 9)), np.uint8)
 _DATE = rb"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[- ][A-Za-z]{3}[- ]\d{2,4}"
 _MONTHS = [b"jan", b"feb", b"mar", b"apr", b"may", b"jun", b"jul", b"aug", b"sep", b"oct", b"nov", b"dec"]
 
@@ -58,20 +60,45 @@ def _days(dates: list[bytes], name: str) -> dict[bytes, int]:
     return dict(zip(dates, min(readings, key=lambda days: sum(abs(b - a) for a, b in pairwise(days)))))
 
 
-def _seconds(found: list[tuple[bytes, ...]], name: str) -> Array:
-    dates, hours, minutes, seconds, halves = zip(*found)
-    clock = np.array(b" ".join(seconds).replace(b",", b".").replace(b":", b".").split(), float)
-    clock += 60 * np.array(minutes, float)
-    if hours[0]:
-        hour = np.array(hours, float)
-        clock += 3600 * (hour % 12 + 12 * np.isin(halves, [b"P", b"p"]) if halves[0] else hour)
-    if dates[0]:
-        days = _days(list(dict.fromkeys(dates)), name)
-        return clock + DAY * (days[dates[0]] if len(days) == 1 else np.array([days[each] for each in dates]))
-    return np.unwrap(clock, period=DAY if hours[0] else 3600.0)
+def _seconds(rows: Array, found: re.Match[bytes]) -> Array:
+    """Since midnight, for rows of characters that all have their stamp where `found` has it."""
+
+    def number(start: int, end: int) -> Array:
+        return (rows[:, start:end] - ord("0")) @ 10.0 ** np.arange(end - start)[::-1]
+
+    hours, (start, end) = number(*found.span(2)), found.span(4)
+    if found[5]:
+        hours = hours % 12 + 12 * (found[5] in b"Pp")
+    fraction = number(start + 3, end) / 10.0 ** (end - start - 3) if end > start + 3 else 0.0
+    return 3600 * hours + 60 * number(*found.span(3)) + number(start, start + 2) + fraction
 
 
-MARK = "-864213e300"  # stands in each stamp's place while the rest of the table is read
+def _marked(body: bytes, pattern: re.Pattern[bytes], width: int, name: str) -> tuple[bytes, Array]:
+    """A long record has few shapes of row, so the pattern is matched once for each, and the digits read in bulk."""
+    text = np.frombuffer(bytearray(body + b"\n" * width), np.uint8)
+    starts = np.append(0, np.flatnonzero(text[: len(body)] == ord("\n")) + 1)
+    rows = np.lib.stride_tricks.sliding_window_view(text, width)[starts]
+    rows[np.arange(width) >= np.diff(starts, append=len(body) + 1)[:, None] - 1] = 0
+    shapes = _DIGITS_ALIKE[rows].view(np.uint64) @ (
+        np.uint64(0x9E3779B97F4A7C15) ** np.arange(width // 8, dtype=np.uint64)
+    )
+    order = np.argsort(shapes, kind="stable")
+    seconds, dates, period = np.full(len(rows), np.nan), np.zeros(len(rows), "S11"), DAY
+    for alike in np.split(order, np.flatnonzero(np.diff(shapes[order])) + 1):
+        if (line := rows[alike[0]].tobytes())[:1] not in b"#%!" and (found := pattern.search(line)):
+            seconds[alike], period = _seconds(rows[alike], found), DAY if found[2] else 3600.0
+            if found[1]:
+                dates[alike] = rows[alike, found.start(1) : found.end(1)].copy().view(f"S{len(found[1])}")[:, 0]
+            for offset, character in enumerate(MARK.encode().rjust(len(found[0])), found.start()):
+                text[starts[alike] + offset] = character
+    stamped = np.isfinite(seconds)
+    seconds, dates = seconds[stamped], dates[stamped]
+    if not len(dates) or not dates[0]:
+        return text[: len(body)].tobytes(), np.unwrap(seconds, period=period)
+    changes = np.append(0, np.flatnonzero(dates[1:] != dates[:-1]) + 1)
+    days = _days(list(dict.fromkeys(dates[changes].tolist())), name)
+    whole_days = np.repeat([days[each] for each in dates[changes].tolist()], np.diff(changes, append=len(dates)))
+    return text[: len(body)].tobytes(), seconds + DAY * whole_days
 
 
 def without_stamps(text: bytes, name: str) -> tuple[bytes, Array | None]:
@@ -99,13 +126,13 @@ def without_stamps(text: bytes, name: str) -> tuple[bytes, Array | None]:
             break
         start += len(line) + 1
     head, body = text[:start], text[start:]
-    body = re.sub(rb"(?m)^[#%!].*$", b"", body) if re.search(rb"\n[#%!]", body) else body
-    found = pattern.findall(body)
-    if not found:
+    if not (found := pattern.search(body)):
         return text, None
-    if found[0][0]:  # the date and the time become one cell, and so must their headers
+    if found[1]:  # the date and the time become one cell, and so must their headers
         two = rb'(?i)\b(?:date|datum|day|fecha)\b[^ \t;,"]*(?: [\[(][^\])]*[\])])?'
         two += rb'"?[ \t;,]+"?(?=time|zeit|uhrzeit|heure|hora|clock)'
-        apart = re.search(re.escape(found[0][0]) + rb'"?[\t;,]', body[:2000]) or not re.search(rb"[\t;,]", tail[-1])
+        apart = re.search(re.escape(found[1]) + rb'"?[\t;,]', body[:2000]) or not re.search(rb"[\t;,]", tail[-1])
         head = re.sub(two, b"", head) if apart else head
-    return head + pattern.sub(MARK.encode(), body), _seconds(found, name)
+    width = 8 * (max(each.end() for line in tail if (each := pattern.search(line))) // 8 + 2)
+    body, seconds = _marked(body, pattern, width, name)
+    return head + body, seconds

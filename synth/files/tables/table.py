@@ -204,7 +204,13 @@ def parse_table(name: str, text: bytes, decimal: str | None = None, headers: lis
         headers = above  # last columns that are mostly empty, such as remarks
     count = max(len(headers), len(usual))
     table = Table(name, headers + [""] * (count - len(headers)), np.zeros((0, count)), dialect, text, first + 1, stated)
-    quick = _read_quickly(table, count, usual)
+    # Only a column with no number at all is passed over as text; a bad cell among numbers must be found and named.
+    mixed = any(
+        number > is_usual
+        for line in lines[first : first + 100]
+        for number, is_usual in zip(dialect.pattern(line), usual)
+    )
+    quick = None if mixed else _read_quickly(table, count, usual)
     table.values = _read_carefully(table, count, lines[:first]) if quick is None else quick
     if stamps is not None:
         _restore_stamps(table, stamps)
@@ -216,8 +222,7 @@ def _restore_stamps(table: Table, stamps: Array) -> None:
     index = int(marked.sum(axis=0).argmax())
     if not marked[:, index].all():
         raise table.fault(int(marked[:, index].argmin()), index, "not a date or time like those of the other rows")
-    each = int(marked[0].sum())  # a row may have several, as for its start and its end
-    if len(stamps) != each * len(marked):
+    if len(stamps) != len(marked):
         raise InputError(f"{table.name} has dates or times outside its rows; start those lines with #")
-    table.values = np.where(marked, np.nan, table.values)
-    table.values[:, index], table.stamped = stamps[::each], index
+    table.values = table.values if table.values.flags.writeable else table.values.copy()
+    table.values[:, index], table.stamped = stamps, index

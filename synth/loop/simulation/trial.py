@@ -89,11 +89,13 @@ class Layout:
         )[0]
         return float(abs(fitted[0]))
 
-    def band_reflection(self, time: Array, gauges: Array, low: float, high: float) -> float | None:
-        """The root of reflected over incident energy in the band. The record starts from rest."""
+    def band_reflection(
+        self, time: Array, gauges: Array, low: float, high: float, at_face: bool = True
+    ) -> float | None:
+        """The root of reflected over incident energy, at the absorber or at the gauges. The record starts from rest."""
         padded = np.pad(gauges, [(0, 0), (gauges.shape[1] // 5, 0)])
         waves = Spectra.of(padded, time[1], 1.1 * high).waves(
-            self.loop.plant.water, -self.gauges, low, high, viscous=True
+            self.loop.plant.water, -self.gauges, low, high, viscous=at_face
         )
         return waves.reflection() if waves.incident[~waves.masked].sum() > 0 else None
 
