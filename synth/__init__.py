@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # for editors and type checkers only
     from synth.stages.design import design as design
     from synth.stages.export import export as export
     from synth.stages.fit import fit as fit
+    from synth.stages.generate import generate as generate
     from synth.stages.ideal import ideal as ideal
     from synth.stages.measure import measure as measure
     from synth.stages.optimize import optimize as optimize

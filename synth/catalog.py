@@ -57,6 +57,7 @@ COMMANDS = {
         Command("design", _MAKE, depends_on=_JUDGED, in_sweep=True, makes_filter=True),
         Command("stability", _CLASSIC, depends_on=_LOOP, alias="stabi", in_sweep=True),
         Command("reflection", _CLASSIC, depends_on=_JUDGED, alias="tot", in_sweep=True),
+        Command("generate", _HARDWARE, depends_on=(*_RIG, "tank"), in_sweep=True),
         Command("simulate", _HARDWARE, depends_on=_JUDGED, in_sweep=True),
         Command("export", _HARDWARE),
     )

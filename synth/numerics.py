@@ -29,6 +29,15 @@ def rounded_down(value: float) -> float:
     return float(f"{np.floor(value / digit + 1e-9) * digit:.2g}")
 
 
+def smooth_step(share: Array) -> Array:
+    """0 up to 0 and 1 from 1.
+
+    Its slope and curvature are continuous, so as a ramp it sheds little off its frequency.
+    """
+    share = np.clip(share, 0, 1)
+    return share - np.sin(2 * np.pi * share) / (2 * np.pi)
+
+
 def log_grid(low: float, high: float, step: float) -> Array:
     """Points from low to high, evenly spaced in ln, at most `step` apart."""
     count = max(2, int(np.ceil(np.log(high / low) / step)) + 1)

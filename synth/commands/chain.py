@@ -9,12 +9,14 @@ import click
 
 from synth.catalog import ALIASES, COMMANDS
 from synth.commands.options import TABLE
-from synth.commands.streams import given
+from synth.commands.streams import OTHER_OUTPUTS, given
 from synth.errors import InputError, suggestion
 from synth.files.text import read
 
 STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
-_NOT_PER_CASE = {"file": "a FILE", "output": "-o", "assignments": "--set", "csv": "--csv", "plot": "--plot"}
+_NOT_PER_CASE = {"file": "a FILE", "output": "-o", "assignments": "--set"} | {
+    name: f"--{name}" for name in OTHER_OUTPUTS
+}
 
 
 def _words(text: str) -> list[str]:

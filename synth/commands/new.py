@@ -25,6 +25,9 @@ _KEYS = {
     "band_unit": "band.unit",
     "delay": "actuator.delay",
     "rate": "actuator.rate",
+    "stroke": "actuator.stroke",
+    "speed": "actuator.speed",
+    "acceleration": "actuator.acceleration",
     "efficiency": "paddle.efficiency",
     "sensor_delay": "sensor.delay",
     "gain_error": "errors.gain",
@@ -89,6 +92,9 @@ def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]
 @click.option("--sensor-delay", type=options.SECONDS, help="From the water to the controller's input.")
 @click.option("--efficiency", type=options.FRACTION, help="The paddle's wave over theory's.  [default: 1]")
 @click.option("--rate", type=options.HERTZ, help="The controller's sample rate in Hz.")
+@click.option("--stroke", type=options.LENGTH, help="The paddle's travel from end to end, at the waterline.")
+@click.option("--speed", type=options.SPEED, help="Its greatest speed.")
+@click.option("--acceleration", type=options.ACCELERATION, help="Its greatest acceleration.")
 @options.errors
 @options.output()
 @options.overrides

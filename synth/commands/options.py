@@ -44,6 +44,7 @@ HERTZ = Measure("frequency", "Hz", cyclic=True)
 RADIANS_A_SECOND = Measure("frequency", "rad/s", cyclic=True)
 LENGTH = Measure("length", "m", deferred=True)
 SPEED = Measure("speed", "m/s", deferred=True)
+ACCELERATION = Measure("acceleration", "m/s2", deferred=True)
 IN_BAND_UNIT = Measure("frequency", "Hz", cyclic=True, deferred=True)
 
 
@@ -147,6 +148,7 @@ signs_and_scales = combined(
     click.option("--sensor-scale", type=NUMBER, help="Volts per unit of the sensor's reading."),
     click.option("--drive-scale", type=NUMBER, help="Volts per unit of paddle motion."),
 )
+rate = click.option("--rate", type=HERTZ, help="The controller's rate in Hz; it sets actuator.rate.")
 gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: 3.3]")
 plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")

@@ -4,7 +4,7 @@ import click
 
 from synth.commands import options
 from synth.commands.options import NUMBER, SECONDS
-from synth.commands.streams import check_output, run_stage
+from synth.commands.streams import run_stage
 
 
 @click.command(
@@ -12,6 +12,7 @@ from synth.commands.streams import check_output, run_stage
     epilog=options.examples(
         "synth simulate absorber.json --regular 1.5 --amplitude 0.02 --csv records.csv -o simulated.json",
         "synth simulate absorber.json --pulse --plot pulse.png",
+        "synth simulate absorber.json --play waves.csv --far-reflection 0.5",
     ),
 )
 @options.stage
@@ -19,11 +20,13 @@ from synth.commands.streams import check_output, run_stage
 @click.option("--pulse", is_flag=True, help="One pulse that spans the band.  [the default input]")
 @click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="A sea with this peak period.")
 @click.option("--recorded", type=options.TABLE, help="A table of time and the wavemaker's travel.")
+@click.option("--play", type=options.TABLE, help="Drive the absorbing paddle with this table from synth generate.")
+@click.option("--far-reflection", type=options.FRACTION, help="Of the far end, with --play.  [default: 1, a wall]")
 @click.option("--amplitude", type=options.LENGTH, help="Of the waves; for a sea, half its significant height.")
 @options.gamma
 @click.option("--seed", type=int, help="Of the sea and the noise.  [default: 0]")
 @click.option("--duration", type=SECONDS, help="Of the whole run.  [default: long enough to measure]")
-@click.option("--rate", type=options.HERTZ, help="The controller's rate in Hz; sets actuator.rate.")
+@options.rate
 @click.option("--stroke-limit", type=options.LENGTH, help="End to end at the waterline; rest is in the middle.")
 @click.option("--speed-limit", type=options.SPEED, help="The paddle's speed.")
 @click.option("--sensor-offset", type=NUMBER, help="In the sensor's unit.")
@@ -36,6 +39,4 @@ def command(**arguments: Any) -> int:
     The tank is a bank of oscillators with a wavemaker at its far end, and the controller runs sampled. It is an
     independent check of synth reflection.
     """
-    for path in (arguments["csv"], arguments["plot"]):
-        check_output(path, arguments["file"])
     return run_stage("simulate", **arguments)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from synth.files.schema import Design
 
 CLOSED_PIPE = 141
+OTHER_OUTPUTS = ("csv", "plot", "dualsphysics", "olaflow")  # options that name a file to write
 
 
 def read_design(file: str, assignments: Iterable[str]) -> "Design":
@@ -87,5 +88,7 @@ def run_stage(
     stage: str, file: str, output: str | None, assignments: Iterable[str], quiet: bool, **options: Any
 ) -> int:
     check_output(output, *options.values())
+    for name in OTHER_OUTPUTS:
+        check_output(options.get(name), file)
     design = read_design(file, assignments)
     return finish(stage, getattr(synth, stage)(design, **given(options, design)), output, quiet)

@@ -7,7 +7,7 @@ import numpy as np
 from synth.files import schema
 from synth.files.schema import Band, Design
 from synth.filters.rational import Rational
-from synth.loop.loop import Actuator
+from synth.loop.loop import Actuator, TravelLimits
 from synth.numerics import Array
 from synth.water.flume import Flume
 from synth.water.paddle import Paddle
@@ -71,8 +71,9 @@ def rational_of(section: schema.Response | schema.Factors | None) -> Rational:
 
 def actuator_of(design: Design) -> Actuator:
     stated = design.actuator or schema.Actuator()
+    limits = TravelLimits(*(each or np.inf for each in (stated.stroke, stated.speed, stated.acceleration)))
     sensor_delay = design.sensor.delay if design.sensor else None
-    return Actuator(stated.delay or 0.0, stated.rate, rational_of(stated.response), sensor_delay or 0.0)
+    return Actuator(stated.delay or 0.0, stated.rate, rational_of(stated.response), sensor_delay or 0.0, limits)
 
 
 def listed(roots: tuple[complex, ...]) -> tuple[Any, ...]:

@@ -8,8 +8,9 @@ from synth.units import Quantity, parse_quantity, unit
 # L is the design's unit of length, and BAND its band's unit. After ~, a period and its frequency are interchangeable.
 _KEYS = {
     "L": "tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft sensor.distance "
-    "sensor.depth sensor.back_length errors.depth",
-    "L/s2": "water.gravity",
+    "sensor.depth sensor.back_length errors.depth actuator.stroke",
+    "L/s": "actuator.speed",
+    "L/s2": "water.gravity actuator.acceleration",
     "L2/s": "water.viscosity",
     "TENSION": "water.surface_tension",
     "DENSITY": "water.density",

@@ -143,6 +143,9 @@ class Actuator(Section, frozen=True):
     delay: Delay | None = None
     rate: Annotated[float, Meta(ge=0.01, le=1e9, description="a sample rate in Hz, 0.01 to 1e9")] | None = None
     response: Response | None = None
+    stroke: Annotated[float, Meta(ge=1e-9, le=1e9, description="a travel from end to end, above 0")] | None = None
+    speed: Annotated[float, Meta(ge=1e-9, le=1e9, description="a speed above 0")] | None = None
+    acceleration: Annotated[float, Meta(ge=1e-9, le=1e9, description="an acceleration above 0")] | None = None
 
 
 class Band(Section, frozen=True):

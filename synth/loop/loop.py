@@ -1,6 +1,7 @@
 """The feedback loop: sensor, filter, actuator, paddle, water."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,25 @@ from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics, Plant
 
 
+class TravelLimits(NamedTuple):
+    """Of the paddle's travel. The stroke is end to end, with rest in the middle."""
+
+    stroke: float = np.inf
+    speed: float = np.inf
+    acceleration: float = np.inf
+
+    @property
+    def stated(self) -> bool:
+        return min(self) < np.inf
+
+
 @dataclass(frozen=True)
 class Actuator:
     delay: float = 0.0
     rate: float | None = None
     response: Rational = Rational()
     sensor_delay: float = 0.0
+    limits: TravelLimits = TravelLimits()
 
     @property
     def total_delay(self) -> float:
@@ -23,6 +37,10 @@ class Actuator:
 
     def __call__(self, s: Array) -> Array:
         return self.response(s) * np.exp(-s * self.total_delay)
+
+    def to_paddle(self, s: Array) -> Array:
+        """The paddle's motion per unit of the controller's output."""
+        return self(s) * np.exp(s * self.sensor_delay)
 
     def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
         delay = self.delay + max(extra_delay, -self.total_delay)

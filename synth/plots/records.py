@@ -3,9 +3,11 @@
 import os
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from synth.files import model
 from synth.files.rig import Rig
+from synth.files.text import Output
 from synth.loop.simulation.stepping import Run
 from synth.numerics import Array
 from synth.plots.style import (
@@ -23,13 +25,21 @@ from synth.results.measure import MeasureResult
 from synth.results.simulate import SimulateResult
 
 
-def _thinned(time: Array, values: Array, columns: int = 4000) -> tuple[Array, Array]:
+def thinned(time: Array, values: Array, columns: int = 4000) -> tuple[Array, Array]:
     """No more points than the page can show, with the extremes kept."""
     size = len(values) // columns
     if size < 3:
         return time[: len(values)], values
     groups = values[: size * (len(values) // size)].reshape(-1, size)
     return np.repeat(time[: groups.size : size], 2), np.column_stack([groups.min(axis=1), groups.max(axis=1)]).ravel()
+
+
+def draw_stroke(axes: Axes, rig: Rig, per_travel: float = 1.0) -> None:
+    if np.isfinite(stroke := rig.actuator.limits.stroke):
+        for side in (-1, 1):
+            axes.axhline(
+                side * stroke / 2 * per_travel, label="end of the stroke", color="0.35", linewidth=0.8, linestyle="--"
+            )
 
 
 def draw_simulation(
@@ -46,7 +56,7 @@ def draw_simulation(
             (motion, paddle, COLOURS[0], "Absorbing paddle, positive away from the water", "travel"),
             (walled, wall.readings[2], COLOURS[1], "Surface at mid-tank, with a solid wall", "elevation"),
         ):
-            axes.plot(*_thinned(time, values), color=colour, linewidth=0.7)
+            axes.plot(*thinned(time, values), color=colour, linewidth=0.7)
             axes.set(title=title, ylabel=f"{quantity} ({length})")
         tallest = wall.energy.max() or run.energy.max() or 1
         for index, (each, name) in enumerate(((run, "absorber"), (wall, "solid wall"))):
@@ -111,3 +121,28 @@ def draw_measurement(rig: Rig, result: MeasureResult, path: str | os.PathLike[st
         axes.set_title(f"Reflection: {result.reflection:.3g} overall")
         figure.suptitle(label(rig.name or "Measured reflection"), fontweight="bold")
         legend_below(figure, 4)
+
+
+def draw_playback(
+    rig: Rig, result: SimulateResult, time: Array, run: Run, target: Array, made: dict[str, Array], path: Output
+) -> None:
+    """The waves that leave the paddle with the absorption on and off, or else the sensor's reading; and the paddle."""
+    units, stride = rig.units, len(run.paddle) // run.readings.shape[1]
+    rows = [
+        (f"Waves leaving the paddle, with the absorption {name}", units.length, values) for name, values in made.items()
+    ]
+    rows = rows or [("Sensor", units.sensor, run.readings[0])]
+    rows.append(("Paddle, positive away from the water", units.length, run.paddle[::stride] * rig.plant.reach))
+    with figure_for(path, 8.27, 1 + 2.2 * len(rows)) as figure:
+        panels = figure.subplots(len(rows), sharex=True)
+        for index, (axes, (title, unit, values)) in enumerate(zip(panels, rows)):
+            axes.plot(*thinned(time, values), color=COLOURS[title.endswith("off")], linewidth=0.7)
+            axes.set(title=title, ylabel=unit, xlim=(0, result.duration))
+            if index < len(made) and result.generation:
+                axes.axvspan(*result.generation.steady, color=BAND, zorder=0, label="compared here")
+                axes.axhline(target.max(), label="the target's highest crest", **GUIDE)
+                axes.set_ylim(*1.1 * np.abs(np.concatenate([target, *made.values()])).max() * np.array([-1, 1]))
+        draw_stroke(panels[-1], rig)
+        panels[-1].set_xlabel("time (s)")
+        figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")
+        legend_below(figure)

@@ -97,10 +97,12 @@ def figure_for(path: str | os.PathLike[str], width: float, height: float) -> Ite
     write_atomically(path, data.getvalue())
 
 
-def plain_log_ticks(axis: Axis) -> None:
+def plain_log_ticks(axis: Axis, most: int = 9) -> None:
     low, high = sorted(axis.get_view_interval())
     decades = np.log10(high / low)
-    subs = (1, 1.5, 2, 3, 5, 7) if decades < 1 else (1, 2, 5) if decades < 2.8 else (1,)
+    subs = next(
+        each for each in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,)) if len(each) * decades < most - 0.5 or each == (1,)
+    )
     axis.set_major_locator(LogLocator(subs=subs, numticks=8))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

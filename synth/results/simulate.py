@@ -13,6 +13,21 @@ class WorstRun(Struct):
     calming_time: Figure
 
 
+class Leaving(Struct):
+    """The waves that leave a generating paddle, over their target: in height, and as the RMS of the difference."""
+
+    height: Figure
+    error: Figure
+    lowest: Figure
+    highest: Figure
+
+
+class Generation(Struct):
+    steady: list[float]
+    absorbing: Leaving | None
+    not_absorbing: Leaving
+
+
 class SimulateResult(Result, kw_only=True):
     """The settings of a run in a closed tank, and what happened in it."""
 
@@ -36,6 +51,8 @@ class SimulateResult(Result, kw_only=True):
     wall_height_left: Figure
     growth_rate: Figure
     ran_away: bool
+    far_reflection: float | None = None
+    generation: Generation | None = None
     worst_case: WorstRun | None = None
     warnings: Warnings = []
     problems: Problems = []

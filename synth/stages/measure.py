@@ -12,9 +12,10 @@ from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.record import Record, read_record
-from synth.files.text import Readable, Source, check_writable
+from synth.files.text import Readable, Source
 from synth.numerics import Array
 from synth.results.measure import MeasureResult
+from synth.stages.outputs import check_outputs
 from synth.water.waves import Water
 
 _MOST_ROWS = 120
@@ -197,11 +198,7 @@ def measure(
     added to `design`, whose units and water are then used; otherwise lengths are in metres.
     """
     paths = [record] if isinstance(record, str | os.PathLike | Source) else list(record)
-    if plot is not None:
-        from synth.plots.style import format_of
-
-        format_of(plot)
-        check_writable(plot, *paths)
+    check_outputs(plot, inputs=tuple(paths))
     for option, span in (("--band", band), ("--window", window)):
         if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):
             raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")

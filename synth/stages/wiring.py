@@ -23,6 +23,12 @@ class Wiring:
         """The drive's signal per unit of θ."""
         return (-1 if self.invert else 1) * (self.drive_scale or 1)
 
+    def drive_header(self, name: str, unit: str) -> str:
+        return f"{name}{' toward the water' * self.invert} ({'V' if self.drive_scale else unit})"
+
+    def sensor_header(self, name: str, unit: str) -> str:
+        return f"{name} ({'V' if self.sensor_scale else unit})"
+
     @property
     def sensor(self) -> float:
         return self.sensor_scale or 1

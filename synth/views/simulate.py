@@ -4,6 +4,20 @@ from synth.results.simulate import SimulateResult
 from synth.views.tables import facts, heading, number
 
 
+def _generation_facts(result: SimulateResult) -> list[tuple[str, str]]:
+    if not (found := result.generation):
+        return []
+    return [("compared", "the waves that leave the paddle, from {:.4g} to {:.4g} s".format(*found.steady))] + [
+        (
+            f"absorption {name}",
+            f"{number(each.height, 3)} of the target's height, straying from {number(each.lowest, 3)} to "
+            f"{number(each.highest, 3)}; they differ by {number(each.error, 2)} of its RMS",
+        )
+        for name, each in (("on", found.absorbing), ("off", found.not_absorbing))
+        if each
+    ]
+
+
 def show(design: Design, result: SimulateResult) -> None:
     rig = Rig.of(design)
     heading("Simulation", design)
@@ -13,6 +27,7 @@ def show(design: Design, result: SimulateResult) -> None:
         "jonswap": "a JONSWAP sea",
         "pulse": "a pulse",
         "recorded": "a recorded signal",
+        "table": f"a table, against a far end that reflects {result.far_reflection or 0:g}",
     }[result.input]
     waves += f" of period {result.period:.4g} s" if result.period else ""
     waves += f", amplitude {result.amplitude:g} {length}" if result.amplitude else ""
@@ -50,6 +65,8 @@ def show(design: Design, result: SimulateResult) -> None:
         ("calming", calming("")),
         ("with a solid wall", calming("wall_")),
     ]
+    if result.input == "table":
+        rows = [row for row in rows if row[0] in ("input", "tank", "run", "paddle peak")] + _generation_facts(result)
     if result.height_left == 1 and (result.growth_rate or 0) > 0:
         rows.append(("growth rate", f"{number(result.growth_rate, 3)} 1/s"))
     if worst := result.worst_case:

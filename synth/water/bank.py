@@ -4,11 +4,11 @@ Each obeys z' = rate·z + drive·(paddle speeds), and a reading is Re Σ weight�
 series for G, so a simulation checks both.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from synth.numerics import Array
+from synth.numerics import Array, in_chunks, log_grid
 from synth.water.waves import Water
 
 MOST_MODES = 20_000
@@ -22,6 +22,39 @@ class Bank:
     level: Array  # each reading per unit of the two θ, from the change of mean level and any stiffness
     mass: float  # minus the sensor's reading per unit of the absorber's θ''
     energies: Array  # wave energy per unit width, per |z|²
+
+    def response(self, omega: Array) -> Array:
+        """The sensor's reading per unit of the absorber's θ."""
+
+        def summed(s: Array) -> Array:
+            return s * (_in_pairs(s, self.rates) @ np.concatenate([weights.real, weights.imag]))
+
+        weights = self.readings[0] * self.drives[0]
+        return in_chunks(summed, 1j * omega, 100) + self.level[0, 0] + self.mass * omega**2
+
+    def fitted_to(self, omega: Array, wanted: Array, size: Array) -> "Bank":
+        """With well-damped oscillators added, which make up the smooth part of what its response lacks."""
+        rates = log_grid(omega[0], 1.5 * omega[-1], 0.12) * (-0.25 + 1j)
+        terms = 1j * omega[:, None] * _in_pairs(1j * omega, rates) / size[:, None]
+        lacking = (wanted - self.response(omega)) / size
+        norms = np.linalg.norm(terms, axis=0)
+        matrix = np.vstack([terms.real / norms, terms.imag / norms, 1e-3 * np.eye(len(norms))])
+        found = np.linalg.lstsq(matrix, np.concatenate([lacking.real, lacking.imag, 0 * norms]), rcond=None)[0] / norms
+        readings = np.zeros((len(self.readings), len(rates)), complex)
+        readings[0] = found[: len(rates)] + 1j * found[len(rates) :]
+        return replace(
+            self,
+            rates=np.append(self.rates, rates),
+            drives=np.hstack([self.drives, np.outer([1, 0], np.ones(len(rates)))]),
+            readings=np.hstack([self.readings, readings]),
+            energies=np.pad(self.energies, (0, len(rates))),
+        )
+
+
+def _in_pairs(s: Array, rates: Array) -> Array:
+    """The response of Re z to a unit drive, and then of Re iz: a column for each oscillator."""
+    direct, mirrored = 0.5 / (s[:, None] - rates), 0.5 / (s[:, None] - rates.conj())
+    return np.hstack([direct + mirrored, 1j * (direct - mirrored)])
 
 
 def viscous_wavenumber(water: Water, length: float) -> float:

@@ -53,7 +53,7 @@ def _surface_forcing(deep: float, k: Array, amplitudes: Array, free_k: float) ->
     return complex(amplitudes @ (products * 1j * total / (free_k**2 - total**2)) @ amplitudes)
 
 
-def _paddle_forcing(water: Water, paddle: Paddle, modes: Modes, free: Modes) -> Array:
+def paddle_forcing(water: Water, paddle: Paddle, modes: Modes, free: Modes) -> Array:
     """∫∂y(f·∂yZₙ)·Z dy / 2 for each mode, by parts. Z is the mode at 2ω."""
 
     def moment(q: Array) -> Array:
@@ -78,7 +78,7 @@ def _one_frequency(water: Water, paddle: Paddle, omega: float) -> tuple[complex,
     local = water.local_modes(np.array([omega]), count)
     modes = Modes(np.append(wave.k, local.k), np.append(wave.tanh, local.tanh))
     amplitudes = paddle.elevation(modes, water)
-    at_paddle = amplitudes * _paddle_forcing(water, paddle, modes, free)
+    at_paddle = amplitudes * paddle_forcing(water, paddle, modes, free)
 
     def forcing(kept: int) -> complex:
         alpha, gathered = _gathered(-modes.k[1 : kept + 1].imag, amplitudes[1 : kept + 1].real)

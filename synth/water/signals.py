@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from synth.numerics import Array, Function
+from synth.numerics import Array, Function, smooth_step
 from synth.water.plant import Plant
 from synth.water.spectra import jonswap
 
 
 def faded(time: Array, end: float, ramp: float) -> Array:
-    """1 from `ramp` to `end - ramp`. Its slope and curvature are continuous, so it sheds little off its frequency."""
-    share = np.clip(np.minimum(time, end - time) / ramp, 0, 1)
-    return share - np.sin(2 * np.pi * share) / (2 * np.pi)
+    """1 from `ramp` to `end - ramp`."""
+    return smooth_step(np.minimum(time, end - time) / ramp)
 
 
 def regular(plant: Plant, time: Array, omega: float, amplitude: float) -> Array:

@@ -120,7 +120,7 @@ def _scales(gauges: list[Channel], option: str | None, units: str) -> tuple[list
     return [scale or 1.0 for scale in scales], f"in {option or ', '.join(dict.fromkeys(map(str, stated)))}", warnings
 
 
-def _length(value: float | Quantity, units: str) -> float:
+def in_length(value: float | Quantity, units: str) -> float:
     return value.to(units) if isinstance(value, Quantity) else value
 
 
@@ -139,7 +139,7 @@ def _positions(gauges: list[Channel], units: str) -> list[float] | None:
             )
         if place is None:
             return None
-        found.append(_length(place, units))
+        found.append(in_length(place, units))
     return found
 
 
@@ -201,7 +201,7 @@ def read_record(
     return replace(
         record,
         positions=_positions(gauges, units),
-        depth=_length(depth, units) if depth else None,
+        depth=in_length(depth, units) if depth else None,
         understood=f"{tables[0].summary}: time from {gauges[0].clock_label}{', resampled evenly' * resampled}; "
         f"waves from {', '.join(labels)} {in_units}",
         warnings=[text for table in tables for text in table.warnings] + record.warnings + warnings,

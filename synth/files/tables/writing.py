@@ -1,22 +1,43 @@
-"""Write time records."""
+"""Write time records: as CSV, and as the paddle motion of flow solvers."""
 
-import io
-import os
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
-from synth.files.text import write_atomically
+from synth.files.text import Output, write_atomically
 from synth.numerics import Array
+from synth.progress import tracked
+
+_ROWS_AT_ONCE = 10_000
 
 
-def write_record(path: str | os.PathLike[str], names: Sequence[str], columns: Sequence[Array]) -> None:
-    def pieces() -> Iterator[bytes]:
-        yield (",".join(names) + "\n").encode()
-        for start in range(0, len(columns[0]), 10_000):
-            text = io.BytesIO()
-            rows = np.column_stack([column[start : start + 10_000] for column in columns])
-            np.savetxt(text, rows, ["%.10g"] + ["%.7g"] * (len(columns) - 1), delimiter=",")
-            yield text.getvalue()
+def _lines(columns: Sequence[Array], formats: Sequence[str], separator: str) -> Iterator[bytes]:
+    for start in tracked(range(0, len(columns[0]), _ROWS_AT_ONCE), "writing"):
+        rows = np.column_stack([column[start : start + _ROWS_AT_ONCE] for column in columns])
+        yield ((separator.join(formats) + "\n") * len(rows) % tuple(rows.ravel().tolist())).encode()
 
-    write_atomically(path, pieces())
+
+def write_record(path: Output, names: Sequence[str], columns: Sequence[Array]) -> None:
+    formats = ["%.15g" if abs(columns[0][0]) > 1e5 else "%.10g"] + ["%.7g"] * (len(columns) - 1)
+    write_atomically(path, chain([(",".join(names) + "\n").encode()], _lines(columns, formats, ",")))
+
+
+def write_dualsphysics(path: Output, time: Array, motion: Array) -> None:
+    """For mvfile or mvrotfile: a time and a position or angle on each line, and no header."""
+    write_atomically(path, _lines([time, motion], ["%.10g", "%.7g"], "\t"))
+
+
+def write_olaflow(path: Output, time: Array, motion: Array, hinge_height: float | None) -> None:
+    """What wavemakerMovementDict includes, for one paddle. A flap's motion is its tilt."""
+    kind, key = ("Piston", "paddlePosition") if hinge_height is None else ("Flap", "paddleTilt")
+    head = f"wavemakerType {kind};\ntSmooth 0;\ngenAbs 0;\n"
+    head += "" if hinge_height is None else f"hingeHeight {hinge_height:.7g};\n"
+    pieces = (
+        [f"{head}\ntimeSeries {len(time)}(\n".encode()],
+        _lines([time], ["%.10g"], ""),
+        [f");\n\n{key} 1(\n{len(time)}(\n".encode()],
+        _lines([motion], ["%.7g"], ""),
+        [b")\n);\n"],
+    )
+    write_atomically(path, chain(*pieces))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.filters.sampled import state_space, state_variable_sections
+from synth.filters.sampled import second_order_sections, state_space, state_variable_sections
 from synth.loop.loop import Loop
 from synth.numerics import Array
 from synth.progress import tracked
@@ -24,6 +24,13 @@ class Stops:
 
     travel: float = np.inf
     speed: float = np.inf
+
+
+class Tables(NamedTuple):
+    """What the controller plays, at each tick."""
+
+    command: Array
+    expected: Array
 
 
 class Run(NamedTuple):
@@ -100,7 +107,15 @@ def block_length(stride: int) -> int:
 
 
 def simulate(
-    loop: Loop, bank: Bank, rate: float, maker: Array, error: Array, stops: Stops, stride: int, runaway: float
+    loop: Loop,
+    bank: Bank,
+    rate: float,
+    maker: Array,
+    error: Array,
+    stops: Stops,
+    stride: int,
+    runaway: float,
+    tables: Tables | None = None,
 ) -> Run:
     """`maker` is the wavemaker's θ and `error` the sensor's, at each tick. It ends early once θ passes `runaway`."""
     block = block_length(stride)
@@ -122,6 +137,15 @@ def simulate(
     )
     closed_loop = np.linalg.inv(np.eye(block) - feedback)
 
+    ahead = expected = np.zeros(len(maker))
+    if tables:
+        from scipy.ndimage import shift
+        from scipy.signal import sosfilt
+
+        # The sensor's delay is taken on the drive's side here, so the controller's clock runs that much early.
+        command, expected = (shift(each, lag - loop.actuator.sensor_delay * rate, mode="nearest") for each in tables)
+        ahead = sosfilt(second_order_sections(loop.actuator.response, rate), command)
+
     past = whole + 4
     paddle, commands = np.zeros(past + len(maker)), np.zeros(past + len(maker))
     maker_moves, readings, energy, limited, last_wave = np.diff(maker, prepend=0), [], [], 0, 0.0
@@ -133,8 +157,8 @@ def simulate(
         seen = np.append(last_wave, waves)[1 - lag :][:block] + np.convolve(
             paddle[now.start - 3 : now.stop], inertia, "valid"
         )
-        seen += error[given]
-        commands[now] = controller.output(seen)
+        seen += error[given] - expected[given]
+        commands[now] = controller.output(seen) + ahead[given]
         free = (1 - part) * commands[now.start - whole :][:block] + part * commands[now.start - whole - 1 :][:block]
         motion = closed_loop @ free
         moves = np.diff(motion, prepend=before)
@@ -145,7 +169,7 @@ def simulate(
             break
         paddle[now] = motion
         seen += to_sensor @ motion
-        commands[now] = controller.output(seen)
+        commands[now] = controller.output(seen) + ahead[given]
         controller.advance(seen)
         last_wave = waves[-1] + water.forced[0, 0, -1] @ np.diff(motion, prepend=0)
         readings.append(water.advance(np.stack([moves, maker_moves[given]])))

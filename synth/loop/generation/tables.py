@@ -1,0 +1,68 @@
+"""From the paddle's motion to the columns that a controller plays, and to what they ask of the drive."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.loop.generation.clock import Clock, within
+from synth.loop.loop import Actuator, TravelLimits
+from synth.numerics import Array, Function, bisect
+from synth.water.plant import Plant
+
+
+def filtered(clock: Clock, spectrum: Array, response: Function, top: float) -> Array:
+    """The spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
+    count = int(np.searchsorted(clock.omega, 1.25 * top))
+    omega, result = np.maximum(clock.omega[:count], 1e-6 * clock.omega[1]), np.zeros(len(spectrum), complex)
+    result[:count] = spectrum[:count] * np.append(response(omega[:1]).real, response(omega[1:])) * within(omega, 0, top)
+    return result
+
+
+def command_for(clock: Clock, actuator: Actuator, theta: Array, top: float) -> Array:
+    """What makes the paddle move so: the servo, the delay and the hold undone, but only up to `top`."""
+    return clock.signal(filtered(clock, theta, lambda omega: 1 / actuator.to_paddle(1j * omega), top))
+
+
+def reading_of(clock: Clock, plant: Plant, theta: Array, top: float) -> Array:
+    """The spectrum of what the sensor feels of that motion, if no wave comes back."""
+    return filtered(clock, theta, lambda omega: plant.at(omega).radiation, top)
+
+
+class Motion(NamedTuple):
+    """The parts of a signal that go as the wave's height, and as its square."""
+
+    first: Array
+    second: Array | float = 0.0
+
+    @property
+    def whole(self) -> Array:
+        return self.first + self.second
+
+
+def _peaks(theta: Array, rate: float) -> Array:
+    return np.array([2 * np.abs(theta).max(), *(np.abs(np.diff(theta, n)).max() * rate**n for n in (1, 2))])
+
+
+def demands(motions: list[Motion], rate: float, reach: float, reflection: float = 0.0, scale: float = 1.0) -> Array:
+    """Stroke, speed and acceleration. Absorbing a reflection adds that share of the first order, at the worst phase."""
+    return reach * np.max(
+        [
+            _peaks(scale * each.first + scale**2 * each.second, rate)
+            + (reflection * scale * _peaks(each.first, rate) if reflection else 0)
+            for each in motions
+        ],
+        axis=0,
+    )
+
+
+def largest_scale(motions: list[Motion], rate: float, reach: float, reflection: float, limits: TravelLimits) -> float:
+    """The factor on the height at which the first limit is met."""
+
+    def excess(logs: Array) -> Array:
+        return np.array([(demands(motions, rate, reach, reflection, np.exp(each)) / limits).max() - 1 for each in logs])
+
+    linear = -np.log(excess(np.zeros(1)) + 1)
+    if all(np.isscalar(each.second) for each in motions):
+        return float(np.exp(linear[0]))
+    low, high = np.minimum(linear, linear / 2) - 0.1, np.maximum(linear, linear / 2) + 0.1
+    return float(np.exp(bisect(excess, low, high, steps=10)[0] - (high - low)[0] / 2000))

@@ -1,0 +1,44 @@
+"""What the waves that a generating paddle makes come to, in a tank that sends them back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.analysis.separation import SINGULAR, resolving_power, separate
+from synth.loop.generation.clock import Clock, within
+from synth.loop.simulation.trial import Layout
+from synth.numerics import Array, rms
+
+
+class Leaving(NamedTuple):
+    """The waves that leave the paddle, against their target."""
+
+    height: float  # over the target's
+    error: float  # the RMS of their difference, over the target's
+    strays: tuple[float, float]  # the least and the greatest ratio of heights over a few waves
+    signal: Array
+
+
+def leaving_waves(
+    layout: Layout, clock: Clock, gauges: Array, target: Array, at: float, top: float, steady: Array
+) -> Leaving:
+    """`target` is the elevation that was wanted `at` a distance. They are compared at the paddle, where `steady`."""
+    water, used = layout.loop.plant.water, (clock.omega > 0) & (clock.omega < top)
+    k = water.wavenumber(clock.omega[used])
+    # Where the gauges cannot tell the two waves apart, neither is counted.
+    told = np.clip(resolving_power(k, layout.gauges) / SINGULAR - 0.5, 0, 1) * within(clock.omega[used], 0, top / 1.25)
+    ends = clock.ramped(3 * np.pi / layout.omega)
+    readings = np.array([clock.spectrum(record * ends)[used] for record in gauges])
+    damped = k - 1j * np.minimum(water.decay_rate(k), 2 / layout.length)
+    spectra = np.zeros((2, len(used)), complex)
+    spectra[0, used] = told * separate(readings, damped, layout.gauges)[0]
+    spectra[1, used] = told * clock.spectrum(target)[used] * np.exp(1j * k * at)
+    made, wanted = (np.fft.ifft(each, clock.size)[: clock.count] * clock.size for each in spectra)
+    size = max(1, min(int(6 * np.pi / layout.omega * clock.rate), int(steady.sum())))
+    energies = [np.convolve(np.abs(each[steady]) ** 2, np.ones(size), "valid") for each in (made, wanted)]
+    lively = energies[1] > 0.3 * energies[1].mean()
+    ratios = np.sqrt(energies[0][lively] / energies[1][lively])
+    scale = rms(wanted[steady])
+    return Leaving(
+        rms(made[steady]) / scale, rms((made - wanted)[steady]) / scale, (ratios.min(), ratios.max()), made.real
+    )

@@ -1,0 +1,46 @@
+from msgspec import Struct
+
+from synth.results.base import Figure, Problems, Result, Warnings
+
+
+class Travel(Struct):
+    """Of the paddle, where it moves most. The stroke is end to end, with rest in the middle."""
+
+    stroke: Figure
+    speed: Figure
+    acceleration: Figure
+
+
+class Correction(Struct):
+    """The second-order motion: its own stroke, its low cut-off in Hz, and the RMS of the free long waves below that."""
+
+    stroke: Figure
+    cutoff: float
+    free_long_waves: Figure
+    omits: str
+
+
+class GenerateResult(Result, kw_only=True):
+    """The waves in a table for the controller, and what they ask of the drive."""
+
+    input: str  # regular, jonswap, spectrum, focused or recorded
+    period: float
+    height: float
+    highest_wave: Figure
+    at: float
+    seed: int | None
+    rate: float
+    start: float
+    duration: float
+    ramp: float
+    steady: list[float]
+    range: list[float]
+    misfit: Figure
+    paddle: Travel
+    reflection: float
+    needed: Travel
+    limits: Travel
+    largest_height: Figure
+    second_order: Correction | None = None
+    warnings: Warnings = []
+    problems: Problems = []

@@ -1,0 +1,121 @@
+"""A simulated trial of the absorber, against waves from a second paddle at the far end."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from synth.errors import InputError, require_range
+from synth.files.checks import check_frequencies
+from synth.files.rig import Rig
+from synth.files.tables.record import read_signal
+from synth.files.text import Output
+from synth.filters.rational import Rational
+from synth.loop.reflection import worst_reflection
+from synth.loop.simulation.excitation import Excitation
+from synth.loop.simulation.stepping import Run
+from synth.loop.simulation.trial import Layout
+from synth.loop.verdict.stability import unstable_corner
+from synth.results.simulate import SimulateResult, WorstRun
+from synth.stages.trial_figures import add_notices, figures, write_records
+from synth.stages.trial_plan import Conditions, Plan, plan_for
+from synth.stages.wishes import DEFAULT_GAMMA, corner_of, unstable_text
+
+
+def excitation(
+    rig: Rig, asked: dict[str, Any], amplitude: float | None, gamma: float | None, seed: int
+) -> tuple[Excitation, list[str]]:
+    chosen = [kind for kind, value in asked.items() if value is not None and value is not False]
+    if not chosen and rig.goal.jonswap:
+        chosen, asked = ["jonswap"], {"jonswap": rig.goal.jonswap}
+    gamma = (rig.goal.gamma or DEFAULT_GAMMA) if gamma is None else gamma
+    if len(chosen) > 1:
+        raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
+    kind, (low, high), water = ((chosen or ["pulse"])[0], rig.edges, rig.plant.water)
+    omega, top, record, notes = float(np.sqrt(low * high)), 1.3 * high, None, list[str]()
+    if kind in ("regular", "jonswap"):
+        require_range(f"--{kind}", asked[kind], 1e-6, 1e6)
+        omega = 2 * np.pi / asked[kind]
+        top = max(high, omega * (1 if kind == "regular" else 3))
+        check_frequencies(rig, omega, omega, f"--{kind}")
+    elif kind == "recorded":
+        time, travel, notes = read_signal(asked[kind], rig.units.length, "the wavemaker's travel", {"wavemaker"})
+        record = time - time[0], travel
+    require_range("--gamma", gamma, 1, 20)
+    if amplitude is None:
+        amplitude = float(f"{0.02 * min(water.depth, 1 / water.wavenumber(np.array([omega]))[0]):.1g}")
+    require_range("--amplitude", amplitude, 0, water.depth)
+    return Excitation(kind, omega, top, amplitude, gamma, seed, record), notes
+
+
+def _plan(rig: Rig, waves: Excitation, duration: float | None) -> Plan:
+    layout = Layout.around(rig.loop, waves.omega)
+    stop, duration = waves.timing(layout, rig.edges[0], duration)
+    plan = plan_for(rig, layout, waves.top, duration)
+    maker, ramp = waves.motion(layout, plan.time, stop, rig.edges)
+    return replace(plan, maker=maker, steady=(ramp, stop - ramp))
+
+
+def _figures(rig: Rig, plan: Plan, waves: Excitation, run: Run, wall: Run) -> SimulateResult:
+    result, layout = figures(rig, plan, run, wall, plan.maker, waves.kind), plan.layout
+    result.period = 2 * np.pi / waves.omega if waves.kind in ("regular", "jonswap") else None
+    result.amplitude = None if waves.record else waves.amplitude
+    time, gauges = plan.time[: len(run.paddle) : plan.stride], run.readings[1:]
+    if len(time) < 16 or not waves.amplitude or result.ran_away:
+        return result
+    if waves.kind == "regular":
+        result.reflection = layout.regular_reflection(time, gauges, *plan.steady)
+    else:
+        result.reflection = layout.band_reflection(time, gauges, *rig.edges)
+        result.reflection_overall = layout.band_reflection(time, gauges, 0, 1.5 * waves.top, at_face=False)
+    return result
+
+
+def _length_warnings(layout: Layout, result: SimulateResult) -> list[str]:
+    if result.ran_away:
+        return []
+    if result.reflection is None and result.amplitude:
+        enough = 4 * layout.transit + 100 / layout.omega
+        return [f"the run is too short to measure reflection; give a --duration over {enough:.0f}"]
+    if result.input == "regular" and result.wavemaker_stops < 35 * (result.period or 0):
+        return [
+            "with under 35 waves the start-up still shows, so the reflection may be off by 0.01; lengthen --duration"
+        ]
+    return []
+
+
+def _add_worst_run(
+    rig: Rig, waves: Excitation, duration: float | None, conditions: Conditions, result: SimulateResult
+) -> None:
+    """On a rig within the errors that is unstable, or else on the one that reflects most in the band."""
+    unstable = unstable_corner(rig.loop, rig.errors)
+    corner = unstable or max(
+        rig.errors.deviations((-1, 1)), key=lambda each: worst_reflection(each.applied(rig.loop), *rig.edges)[1]
+    )
+    plan = _plan(other := rig.deviated(corner), waves, duration)
+    run = plan.run(rig.filter, conditions)
+    found = _figures(other, plan, waves, run, run)
+    result.worst_case = WorstRun(corner_of(corner), found.reflection, found.paddle_peak, found.calming_time)
+    result.warnings += [unstable_text(rig, result.worst_case.at)] if unstable else []
+
+
+def absorb(
+    rig: Rig, waves: Excitation, duration: float | None, conditions: Conditions, csv: Output | None, plot: Output | None
+) -> SimulateResult:
+    plan, length = _plan(rig, waves, duration), rig.units.length
+    run, wall = plan.run(rig.filter, conditions), plan.run(Rational(0.0), conditions)
+    result = _figures(rig, plan, waves, run, wall)
+    result.warnings = _length_warnings(plan.layout, result)
+    add_notices(rig, plan.layout, result)
+    if rig.errors and not result.problems:
+        _add_worst_run(rig, waves, duration, conditions, result)
+    paddle, maker = run.paddle * rig.plant.reach, plan.maker * rig.plant.reach
+    if csv is not None:
+        write_records(
+            csv, rig, plan, run, result.positions, {f"paddle ({length})": paddle, f"wavemaker ({length})": maker}
+        )
+    if plot is not None:
+        from synth.plots.records import draw_simulation
+
+        draw_simulation(rig, result, plan.time[:: plan.stride], run, wall, paddle[:: plan.stride], plot)
+    return result

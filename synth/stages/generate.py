@@ -1,0 +1,238 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from synth.errors import InputError, require_range
+from synth.files import model, schema
+from synth.files.design_file import replaced
+from synth.files.results import with_result
+from synth.files.rig import Rig
+from synth.files.schema import Design
+from synth.files.tables.writing import write_dualsphysics, write_olaflow, write_record
+from synth.files.text import Output, Readable
+from synth.loop.generation.tables import Motion, command_for, demands, largest_scale, reading_of
+from synth.numerics import Array, rounded_down
+from synth.results.generate import Correction, GenerateResult, Travel
+from synth.stages import waves as kinds
+from synth.stages.correction import corrected
+from synth.stages.nonlinear import nonlinear_warnings
+from synth.stages.outputs import check_outputs
+from synth.stages.plausibility import implausible
+from synth.stages.waves import Asked, Waves
+from synth.stages.wiring import Wiring
+from synth.units import unit
+from synth.water.wavemaker import breaking_height
+
+_USUAL_RATE = 100.0
+
+
+@dataclass(frozen=True)
+class _Columns:
+    wave: Array
+    paddle: Motion
+    command: Motion
+    expected: Array
+    correction: Correction | None
+
+
+def _waves(
+    rig: Rig, asked: Asked, inputs: dict[str, Any], gamma: float | None, seed: int, focus: float | None
+) -> Waves:
+    chosen = {kind: value for kind, value in inputs.items() if value is not None}
+    if not chosen and rig.goal.jonswap:
+        chosen, gamma = {"jonswap": rig.goal.jonswap}, gamma or rig.goal.gamma
+    if len(chosen) != 1:
+        raise InputError("give one of --regular PERIOD, --jonswap PERIOD, --spectrum TABLE and --recorded TABLE")
+    kind, value = chosen.popitem()
+    if focus is not None and kind in ("regular", "recorded"):
+        raise InputError("--focus gathers a sea's waves into one crest, so it needs --jonswap or --spectrum")
+    if kind == "regular":
+        return kinds.regular_waves(rig, asked, value)
+    if kind == "recorded":
+        return kinds.recorded_waves(rig, asked, value)
+    sea = kinds.jonswap_sea(value, gamma) if kind == "jonswap" else kinds.tabulated_sea(rig, value)
+    return (
+        kinds.irregular_waves(rig, asked, sea, seed) if focus is None else kinds.focused_waves(rig, asked, sea, focus)
+    )
+
+
+def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: float | None) -> _Columns:
+    clock, actuator = waves.clock, rig.actuator
+    top = min(2.6 * waves.span[1], 0.8 * np.pi * clock.rate)  # room for the ramps' spread, and for sums of frequencies
+    theta = clock.spectrum(waves.theta)
+    paddle, command = Motion(waves.theta), Motion(command_for(clock, actuator, theta, top))
+    reading, correction = reading_of(clock, rig.plant, theta, top), None
+    # Whatever the filters have spread to the table's ends is faded out, so that it starts and ends at rest.
+    ends = clock.ramped(min(waves.ramp / 10, np.pi / waves.omega / 2))
+    if second_order:
+        second, felt, correction = corrected(rig, waves, theta, cutoff)
+        slow_ends = clock.ramped(waves.ramp / 2)
+        more = clock.signal(second) * slow_ends
+        reading += felt + reading_of(clock, rig.plant, clock.spectrum(more) - second, top)
+        paddle = paddle._replace(second=more)
+        command = command._replace(second=command_for(clock, actuator, clock.spectrum(more), top) * ends)
+    expected = clock.signal(reading * np.exp(-1j * clock.omega * actuator.sensor_delay))
+    wave = kinds.elevation(rig, clock, waves.theta, at, top)
+    return _Columns(wave, paddle, command._replace(first=command.first * ends), expected, correction)
+
+
+def _highest_wave(level: Array) -> float:
+    """From crest to trough, between two crossings of the still level upward."""
+    starts = np.append(0, np.flatnonzero((level[:-1] < 0) & (level[1:] >= 0)) + 1)
+    return float((np.maximum.reduceat(level, starts) - np.minimum.reduceat(level, starts)).max())
+
+
+def _warnings(rig: Rig, waves: Waves, highest: float, at: float) -> list[str]:
+    water, omega, length = rig.plant.water, np.array([waves.omega]), rig.units.length
+    k = water.wavenumber(omega)
+    found = nonlinear_warnings(rig, omega, waves.height / 2) + implausible(rig)
+    if waves.height <= (most := float(breaking_height(water, k)[0])) < highest:
+        found.insert(
+            0,
+            f"the highest wave, {highest:.3g} {length}, will break: the limit at the main period is {most:.3g} "
+            f"{length}",
+        )
+    if (lost := -np.expm1(-at * water.decay_rate(k)[0])) > 0.03:
+        found.append(f"friction, which is left out, will take about {lost:.0%} of the height on the way to --at")
+    if (boost := 1 / np.abs(rig.actuator.response(1j * np.linspace(*waves.span, 50))).min()) > 5:
+        found.append(
+            f"the servo is so slow for the shortest waves that the command is {boost:.3g} times the motion; "
+            "narrow --range"
+        )
+    return found
+
+
+def _result(rig: Rig, waves: Waves, columns: _Columns, at: float, seed: int, reflection: float) -> GenerateResult:
+    clock, limits, length = waves.clock, rig.actuator.limits, rig.units.length
+    # The controller limits the command, and the drive the paddle: both must fit.
+    demand = [columns.paddle, columns.command], clock.rate, rig.plant.reach, reflection
+    needed, highest = demands(*demand), _highest_wave(columns.wave)
+    largest = rounded_down(waves.height * largest_scale(*demand, limits)) if limits.stated else None
+    over = [
+        f"{'an' if name[0] == 'a' else 'a'} {name} of {need:.3g} {length}{per}, over actuator.{name} of {limit:g}"
+        for name, per, need, limit in zip(limits._fields, ("", "/s", "/s²"), needed, limits)
+        if need > limit
+    ]
+    room = f" with room to absorb {reflection:g} of them" if reflection else ""
+    return GenerateResult(
+        input=waves.kind,
+        period=2 * np.pi / waves.omega,
+        height=waves.height,
+        highest_wave=highest,
+        at=at,
+        seed=seed if waves.kind in ("jonswap", "spectrum") else None,
+        rate=clock.rate,
+        start=clock.start,
+        duration=clock.duration,
+        ramp=waves.ramp,
+        steady=list(waves.steady),
+        range=[each / (2 * np.pi) for each in waves.span],
+        misfit=waves.misfit,
+        paddle=Travel(*demands([columns.paddle], clock.rate, rig.plant.reach)),
+        reflection=reflection,
+        needed=Travel(*needed),
+        limits=Travel(*limits),
+        largest_height=largest,
+        second_order=columns.correction,
+        warnings=waves.warnings + _warnings(rig, waves, highest, at),
+        problems=[f"these waves{room} need {' and '.join(over)}; the largest height that fits is {largest:g} {length}"]
+        if over
+        else [],
+    )
+
+
+def _write_table(path: Output, rig: Rig, time: Array, columns: _Columns, at: float, wiring: Wiring) -> None:
+    units = rig.units
+    names = ["time (s)", f"wave{f' x={at:.10g}' * bool(at)} ({units.length})", f"paddle ({units.paddle})"]
+    names += [wiring.drive_header("command", units.paddle), wiring.sensor_header("expected", units.sensor)]
+    wired = wiring.drive * columns.command.whole, wiring.sensor * columns.expected
+    write_record(path, names, [time, columns.wave, columns.paddle.whole, *wired])
+
+
+def _write_for_solvers(
+    design: Design, time: Array, theta: Array, dualsphysics: Output | None, olaflow: Output | None
+) -> None:
+    """Both count toward the water, from a time of 0, in metres or degrees."""
+    metre, hinge = unit(design.units or "m").size, None
+    motion = -theta * metre + 0.0
+    if isinstance(flap := design.paddle, schema.Flap) and design.tank:
+        motion = np.degrees(np.arctan(-theta)) + 0.0
+        hinge = metre * (design.tank.depth - flap.hinge_depth if flap.hinge_depth else flap.hinge_height or 0.0)
+    if dualsphysics is not None:
+        write_dualsphysics(dualsphysics, time - time[0], motion)
+    if olaflow is not None:
+        write_olaflow(olaflow, time - time[0], motion, hinge)
+
+
+def _span(rig: Rig, span: tuple[float, float] | None) -> tuple[float, float] | None:
+    if span and not 0 < span[0] < span[1]:
+        raise InputError(f"--range is {span[0]:g}:{span[1]:g}; give two values above 0, the smaller first")
+    low, high = np.sort(model.to_omega(span or (1, 1), rig.band_unit))
+    return (float(low), float(high)) if span else None
+
+
+def generate(
+    design: Design,
+    *,
+    regular: float | None = None,
+    jonswap: float | None = None,
+    spectrum: Readable | None = None,
+    recorded: Readable | None = None,
+    height: float | None = None,
+    gamma: float | None = None,
+    focus: float | None = None,
+    at: float = 0.0,
+    duration: float | None = None,
+    ramp: float | None = None,
+    seed: int = 0,
+    span: tuple[float, float] | None = None,
+    second_order: bool = False,
+    cutoff: float | None = None,
+    reflection: float = 0.0,
+    rate: float | None = None,
+    invert: bool = False,
+    sensor_scale: float | None = None,
+    drive_scale: float | None = None,
+    csv: Output | None = None,
+    dualsphysics: Output | None = None,
+    olaflow: Output | None = None,
+    plot: Output | None = None,
+) -> Design:
+    """Make the table that drives the paddle as a wavemaker, and add what it asks of the drive."""
+    check_outputs(plot, csv, dualsphysics, olaflow, inputs=(spectrum, recorded))
+    design, notices = replaced(design, {} if rate is None else {"actuator.rate": rate})
+    rig, wiring = Rig.of(design), Wiring(invert, sensor_scale, drive_scale)
+    for option, value in (("--height", height), ("--duration", duration), ("--ramp", ramp), ("--cutoff", cutoff)):
+        require_range(option, value, 1e-9, 1e9)
+    for option, value, most in (
+        ("--at", at, rig.plant.length or 1e4),
+        ("--seed", seed, 2**63),
+        ("--reflection", reflection, 1),
+    ):
+        require_range(option, value, 0, most)
+    if cutoff and not second_order:
+        raise InputError("--cutoff is for the second-order motion; add --second-order")
+    if (dualsphysics or olaflow) and not isinstance(design.paddle, schema.Flap | schema.Piston):
+        raise InputError("--dualsphysics and --olaflow describe a piston or a flap; for this paddle, use --csv")
+    if not rig.actuator.rate:
+        notices.append(
+            f"the design has no actuator.rate, so the table is at {_USUAL_RATE:g} Hz and allows for no hold; "
+            "give --rate"
+        )
+    asked = Asked(rig.actuator.rate or _USUAL_RATE, height, at, duration, ramp, _span(rig, span))
+    inputs = {"regular": regular, "jonswap": jonswap, "spectrum": spectrum, "recorded": recorded}
+    waves = _waves(rig, asked, inputs, gamma, seed, focus)
+    columns = _columns(rig, waves, at, second_order, cutoff)
+    result, time = _result(rig, waves, columns, at, seed, reflection), waves.clock.time
+    result.warnings[:0] = notices
+    if csv is not None:
+        _write_table(csv, rig, time, columns, at, wiring)
+    _write_for_solvers(design, time, columns.paddle.whole, dualsphysics, olaflow)
+    if plot is not None:
+        from synth.plots.signals import draw_signals
+
+        draw_signals(
+            rig, result, time, columns.wave, columns.paddle.whole, columns.command.whole, columns.expected, plot
+        )
+    return with_result(design, result)

@@ -1,0 +1,129 @@
+"""A simulated trial in which the paddle plays a table, against a far end of stated reflection."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synth.errors import InputError, require_range
+from synth.files.rig import Rig
+from synth.files.tables.logs import Column, Log, read_log
+from synth.files.text import Output, Readable
+from synth.filters.rational import Rational
+from synth.loop.generation.clock import Clock
+from synth.loop.loop import Loop
+from synth.loop.simulation.far_end import gauge_records, with_far_end
+from synth.loop.simulation.playback import Leaving, leaving_waves
+from synth.loop.simulation.stepping import Run, Tables
+from synth.loop.simulation.trial import Layout
+from synth.numerics import Array
+from synth.results import simulate as results
+from synth.results.simulate import Generation, SimulateResult
+from synth.stages.trial_figures import add_notices, figures, write_records
+from synth.stages.trial_plan import Conditions, Plan, plan_for
+
+_OFF = Rational(0.0)
+
+
+def _read(rig: Rig, table: Readable) -> Log:
+    units = rig.units
+    wanted = {
+        "command": Column(units.paddle),
+        "expected": Column(units.sensor, False),
+        "wave": Column(units.length, False),
+    }
+    log = read_log(table, wanted, units.length)
+    if not np.ptp(log.columns["command"]):
+        raise InputError("the table's command never moves, so there is nothing to play")
+    return log
+
+
+def _frequencies(log: Log) -> tuple[float, float]:
+    """The main one, and the highest that matters."""
+    signal = log.columns.get("wave", np.gradient(log.columns["command"]))
+    power = np.abs(np.fft.rfft(signal - signal.mean())) ** 2
+    omega, share = 2 * np.pi * np.fft.rfftfreq(len(signal), log.step), np.cumsum(power) / power.sum()
+    main, top = omega[np.maximum(np.searchsorted(share, [0.4, 0.999]), 1)]
+    return float(main), float(max(top, 1.5 * main))
+
+
+def _at_ticks(log: Log, name: str, time: Array) -> Array:
+    """After its end, a table holds its last row."""
+    from scipy.interpolate import CubicSpline
+
+    own = log.time - log.start
+    return CubicSpline(own, log.columns[name])(np.minimum(time, own[-1])) if name in log.columns else 0 * time
+
+
+def _run(plan: Plan, whole_filter: Rational, conditions: Conditions, tables: Tables, far: float, top: float) -> Run:
+    run = plan.run(whole_filter, conditions, tables)
+    if far < 1:
+        theta, step = run.paddle[:: plan.stride], plan.stride / plan.rate
+        run.readings[1:] = gauge_records(plan.layout.loop.plant, far, theta, step, plan.layout.gauges, 2 * top)
+    return run
+
+
+def _steady(plan: Plan, log: Log, target: Array) -> Array:
+    """The samples at which the waves are compared: once the first echo is back, if the table is long enough."""
+    time, layout = plan.time[:: plan.stride], plan.layout
+    lively = time[np.abs(target) > 0.3 * np.abs(target).max()]
+    period, travel = 2 * np.pi / layout.omega, layout.transit * log.places.get("wave", 0.0) / layout.length
+    start, end = lively[0] - travel, lively[-1] - travel
+    if end - start > 20 * period:
+        start, end = min(start + 2 * layout.transit + 10 * period, (start + end) / 2), end - 4 * period
+    return (time >= start - period) & (time <= end + period)
+
+
+def _summary(found: Leaving) -> results.Leaving:
+    return results.Leaving(found.height, found.error, *found.strays)
+
+
+def play(
+    rig: Rig,
+    table: Readable,
+    far: float,
+    duration: float | None,
+    conditions: Conditions,
+    csv: Output | None,
+    plot: Output | None,
+) -> SimulateResult:
+    """A table with a column "expected" is played with the absorption on, and again with it off."""
+    require_range("--far-reflection", far, 0, 1)
+    log = _read(rig, table)
+    (main, top), absorbs = _frequencies(log), "expected" in log.columns and rig.has_loop
+    layout = Layout.around(Loop(rig.plant, rig.actuator, rig.filter if absorbs else _OFF), main)
+    plan = plan_for(
+        rig, layout, max(top, rig.edges[1]), duration or log.time[-1] - log.start + layout.transit + 10 / main
+    )
+    plan = replace(plan, bank=with_far_end(plan.bank, layout.loop.plant, far)) if far < 1 else plan
+    tables = Tables(*(_at_ticks(log, name, plan.time) for name in Tables._fields))
+    off = _run(plan, _OFF, conditions, tables, far, top)
+    run = _run(plan, rig.filter, conditions, tables, far, top) if absorbs else off
+    result = figures(rig, plan, run, off, tables.command, "table")
+    result.far_reflection, result.positions, result.warnings = far, np.round(layout.gauges, 9), log.warnings
+    add_notices(rig, layout, result)
+    time, target, made = plan.time[:: plan.stride], _at_ticks(log, "wave", plan.time[:: plan.stride]), {}
+    if target.any() and not result.ran_away:
+        clock, steady = Clock(0.0, len(time), plan.rate / plan.stride, 4 * layout.transit), _steady(plan, log, target)
+        made = {
+            name: leaving_waves(
+                layout, clock, each.readings[1:], target, log.places.get("wave", 0.0), 1.25 * top, steady
+            )
+            for name, each in (("on", run), ("off", off))[not absorbs :]
+        }
+        span = time[steady][[0, -1]].tolist()
+        result.generation = Generation(span, _summary(made["on"]) if absorbs else None, _summary(made["off"]))
+    if csv is not None:
+        unit = rig.units.paddle
+        write_records(
+            csv,
+            rig,
+            plan,
+            run,
+            result.positions,
+            {f"command ({unit})": tables.command, f"position ({unit})": run.paddle},
+        )
+    if plot is not None:
+        from synth.plots.records import draw_playback
+
+        draw_playback(rig, result, time, run, target, {name: each.signal for name, each in made.items()}, plot)
+    return result

@@ -1,0 +1,81 @@
+"""What every simulated run reports, and the records that it writes."""
+
+import numpy as np
+
+from synth.files.rig import Rig
+from synth.files.tables.writing import write_record
+from synth.files.text import Output
+from synth.loop.simulation import trial
+from synth.loop.simulation.stepping import Run
+from synth.loop.simulation.trial import Layout
+from synth.loop.verdict.stability import first_fault
+from synth.numerics import Array
+from synth.results.simulate import SimulateResult
+from synth.stages.advice import fault_text, rig_warnings
+from synth.stages.trial_plan import Plan
+
+
+def figures(rig: Rig, plan: Plan, run: Run, wall: Run, source: Array, kind: str) -> SimulateResult:
+    """`source` is the motion that makes the waves, and `wall` the same run with no absorption."""
+    layout, rate, reach = plan.layout, plan.rate, rig.plant.reach
+    moving = np.flatnonzero(np.abs(source - source[-1]) > 0.02 * np.ptp(source))
+    stopped = float(plan.time[moving[-1]]) if len(moving) else 0.0
+    return SimulateResult(
+        input=kind,
+        period=None,
+        amplitude=None,
+        length=layout.length,
+        length_picked=not rig.plant.length,
+        rate=rate,
+        duration=len(run.paddle) / rate,
+        wavemaker_stops=stopped,
+        positions=np.round(layout.length - layout.gauges, 9),
+        reflection=None,
+        paddle_peak=np.abs(run.paddle).max() * reach,
+        paddle_peak_speed=np.abs(np.diff(run.paddle)).max() * reach * rate,
+        limited=run.limited / len(run.paddle),
+        calming_time=trial.calming_time(run, plan.bank, 1 / rate, stopped, solid_wall=False),
+        wall_calming_time=trial.calming_time(wall, plan.bank, 1 / rate, stopped, solid_wall=True),
+        height_left=np.sqrt(run.energy[-1] / (run.energy.max() or 1)),
+        wall_height_left=np.sqrt(wall.energy[-1] / (wall.energy.max() or 1)),
+        growth_rate=trial.growth_rate(run, 1 / rate),
+        ran_away=len(run.paddle) < len(plan.time),
+    )
+
+
+def add_notices(rig: Rig, layout: Layout, result: SimulateResult) -> None:
+    warnings, problems = rig_warnings(rig), result.problems
+    if layout.loop.filter.gain and (fault := first_fault(layout.loop)):
+        picked = fault.closed and not rig.plant.length
+        text = fault_text(fault)
+        if len(fault.roots):
+            text += f", and the fastest doubles in {np.log(2) / fault.roots.real.max():.3g} s"
+        if picked:
+            text += ". That is at the length picked here; set tank.length and tank.width, and design for them"
+        (warnings if picked else problems).append(text)
+    if result.ran_away:
+        problems.append(f"the paddle ran away, so the run was ended at {result.duration:.3g} s")
+    result.warnings[:0] = warnings
+    if result.limited:
+        result.warnings.append(f"the paddle was against its stroke or speed limit for {result.limited:.1%} of the run")
+    if layout.length < 8 * layout.loop.plant.water.depth:
+        result.warnings.append(
+            "the tank is under 8 depths long, so local waves reach the gauges and blur the reflection"
+        )
+
+
+def _as_read(rig: Rig, plan: Plan, run: Run) -> Array:
+    """The sensor's record as it reaches the controller, after its own delay."""
+    if not (late := rig.actuator.sensor_delay * plan.rate / plan.stride):
+        return run.readings[0]
+    from scipy.ndimage import shift
+
+    return shift(run.readings[0], late, order=5, mode="nearest")
+
+
+def write_records(path: Output, rig: Rig, plan: Plan, run: Run, positions: Array, others: dict[str, Array]) -> None:
+    """`others` are further columns by their headers, with a value for each tick."""
+    kept, units = slice(0, len(run.paddle), plan.stride), rig.units
+    names = [f"gauge {number} x={place:g} ({units.length})" for number, place in enumerate(positions, 1)]
+    columns = [plan.time[kept], *run.readings[1:], *(each[kept] for each in others.values()), _as_read(rig, plan, run)]
+    write_record(path, ["time (s)", *names, *others, f"sensor ({units.sensor})"], columns)

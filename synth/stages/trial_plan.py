@@ -1,0 +1,71 @@
+"""Lay out a simulated run: the tank, its clock, and the limits on size."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.rig import Rig
+from synth.filters.rational import Rational
+from synth.loop.simulation import stepping, trial
+from synth.loop.simulation.stepping import Run, Stops, Tables
+from synth.loop.simulation.trial import Layout
+from synth.numerics import Array
+from synth.water.bank import MOST_MODES, Bank
+
+MOST_TICKS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What a run has beside its waves."""
+
+    stops: Stops
+    sensor_offset: float
+    sensor_noise: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    layout: Layout
+    bank: Bank
+    rate: float
+    stride: int  # ticks between recorded samples
+    time: Array
+    maker: Array  # the far paddle's θ
+    steady: tuple[float, float] = (0.0, 0.0)  # while it runs in full
+
+    def run(self, whole_filter: Rational, conditions: Conditions, tables: Tables | None = None) -> Run:
+        loop = replace(self.layout.loop, filter=whole_filter)
+        noise = np.random.default_rng([conditions.seed, 1]).standard_normal(len(self.time))
+        error, runaway = (
+            conditions.sensor_offset + conditions.sensor_noise * noise,
+            1e4 * loop.plant.water.depth / loop.plant.reach,
+        )
+        with np.errstate(over="ignore", invalid="ignore"):
+            run = stepping.simulate(
+                loop, self.bank, self.rate, self.maker, error, conditions.stops, self.stride, runaway, tables
+            )
+        if not len(run.energy):
+            raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
+        return run
+
+
+def plan_for(rig: Rig, layout: Layout, top: float, duration: float) -> Plan:
+    """For waves up to the frequency `top`, with the far paddle still."""
+    rate = rig.actuator.rate or trial.continuous_rate(layout.loop, top)
+    if layout.omega > rate:
+        raise InputError(f"actuator.rate is {rate:g} Hz, under 7 samples a wave; give a longer period or a higher rate")
+    if duration * rate > MOST_TICKS:
+        raise InputError(f"{duration:.4g} s at {rate:g} Hz is over the limit of {MOST_TICKS} ticks; shorten --duration")
+    modes = layout.length / np.pi * rig.plant.water.wavenumber(np.array([top]))[0]
+    if modes > MOST_MODES / 2:
+        raise InputError(
+            f"a tank {layout.length:g} long holds {modes:.0f} modes up to these waves; "
+            f"the limit is {MOST_MODES // 2}, so give a shorter tank.length"
+        )
+    stride = int(np.clip(rate * 2 * np.pi / (30 * top), 1, 128))
+    block = stepping.block_length(stride)
+    time = np.arange(block * -(-int(duration * rate + 1) // block)) / rate
+    return Plan(layout, layout.bank(top, rate), rate, stride, time, np.zeros(len(time)))
