@@ -53,6 +53,7 @@ def draw_signals(
                 xlim=span,
                 ylim=(1e-6 * top, 3 * top),
             )
+            plain_log_ticks(by_frequency.yaxis, most=4)
         draw_stroke(grid[1, 0], rig, 1 / rig.plant.reach)
         grid[2, 0].set_xlabel("time (s)")
         grid[2, 1].set_xlabel("frequency (Hz)")

@@ -10,8 +10,8 @@ def _generation_facts(result: SimulateResult) -> list[tuple[str, str]]:
     return [("compared", "the waves that leave the paddle, from {:.4g} to {:.4g} s".format(*found.steady))] + [
         (
             f"absorption {name}",
-            f"{number(each.height, 3)} of the target's height, straying from {number(each.lowest, 3)} to "
-            f"{number(each.highest, 3)}; they differ by {number(each.error, 2)} of its RMS",
+            f"{each.height:.3f} of the target's height, straying from {each.lowest:.3f} to "
+            f"{each.highest:.3f}; they differ by {number(each.error, 2)} of its RMS",
         )
         for name, each in (("on", found.absorbing), ("off", found.not_absorbing))
         if each
