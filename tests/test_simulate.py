@@ -1,11 +1,15 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import runners
 from helpers import BUILT, designed, refused, run
 
 import synth
 from synth.files.rig import Rig
+from synth.stages import absorbing
+from synth.stages.trial_plan import Conditions
 
 FILM = {"tank.length": 10, "tank.width": 1, "water.surface": "film"}
 
@@ -146,3 +150,33 @@ def test_the_command_says_which_length_it_picked_and_draws(tmp_path):
 )
 def test_bad_options(arguments, words):
     refused(run("simulate", BUILT, *arguments), *words)
+
+
+@pytest.mark.parametrize("times", [2, 5])
+@pytest.mark.parametrize("waves", [{"regular": 2}, {"jonswap": 1.6}])
+def test_at_its_stroke_the_controller_leaves_no_more_waves_than_clipping(times, waves):
+    design, options = designed("closed-tank"), {**waves, "amplitude": 0.02, "duration": 70}
+    stroke = 2 * simulate(design, **options)["paddle_peak"] / times
+    short = simulate(synth.change(design, {"actuator.stroke": stroke}), **options)
+    assert short["limited"] > 0.02 and short["paddle_peak"] <= stroke / 2 and short["against_clipping"] <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("name", ["closed-tank", "load"])
+def test_the_simulated_paddle_obeys_the_exported_controller(name):
+    rate = 200
+    keys = {"actuator.rate": rate, "actuator.response": None, "actuator.delay": 1.5 / rate, "actuator.stroke": 0.03}
+    design = synth.design(synth.example(name, keys | {"actuator.speed": 0.06, "actuator.acceleration": 0.5}), order=6)
+    rig = Rig.of(design)
+    plan = absorbing._plan(rig, absorbing.excitation(rig, {"jonswap": 1.6}, 0.03, None, 0)[0], 60)
+    run = replace(plan, stride=1, time=plan.time[:11520], maker=plan.maker[:11520]).run(rig.filter, Conditions(0, 0, 0))
+    controller = runners.python_controller(synth.export(design, "python", force=True).text)
+    controller.start()
+    # One of the two ticks of delay is on the sensor's side.
+    heard = [controller.control(each, 0, 0) for each in [0.0, *run.readings[0].tolist()]]
+    assert 0.01 < run.limited / len(heard) < 0.9
+    assert np.abs(run.paddle[1:] - heard[:-2]).max() < 1e-7
+
+
+def test_a_reading_out_of_range_stops_the_simulated_controller():
+    result = simulate(synth.change(designed("closed-tank"), {"sensor.range": 0.01}), regular=2, amplitude=0.02)
+    assert 10 < result["tripped"] < 40 and "sensor.range" in result["problems"][0]

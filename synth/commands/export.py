@@ -7,42 +7,70 @@ import synth
 from synth.commands import options
 from synth.commands.options import choice
 from synth.commands.streams import announce, check_output, emit, given, read_design
+from synth.errors import InputError
+
+
+def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    """The design files, with each sweep's folder opened, and a warning for each of its cases that is left out."""
+    paths, left_out = [], []
+    for file in files:
+        if not (Path(file).is_dir() or Path(file).name == "summary.csv"):
+            paths.append(file)
+            continue
+        from synth.files.tables.summary import read_summary
+
+        summary = read_summary(file)
+        cases = zip(*(summary.column(name) for name in ("status", "file", summary.keys[0])))
+        for status, name, value in cases:
+            if status == "ok":
+                paths.append(str(summary.folder / Path(name).name))
+            else:
+                left_out.append(f"the case with {summary.keys[0]} {value} is left out, since its status is {status}")
+    if not paths:
+        raise InputError("no case of the sweep is ok, so there is nothing to export; see its summary.csv")
+    return paths, left_out
 
 
 @click.command(
     "export",
     epilog=options.examples(
         "synth export absorber.json --format c --rate 500 --precision float -o absorber.h",
+        "synth export depths/ --format st -o absorber.st",
         "synth export absorber.json --format spice --invert --sensor-scale 20 --drive-scale 50 -o absorber.cir",
     ),
 )
-@options.design_file
+@click.argument("files", metavar="[FILE]...", nargs=-1)
 @click.option(
     "--format",
-    type=choice("sos", "csv", "zpk", "c", "spice"),
+    type=choice("c", "st", "matlab", "python", "sos", "csv", "zpk", "spice"),
+    metavar="FORMAT",
     required=True,
-    help="sos is JSON, or CSV for a .csv OUT.",
+    help="A whole controller in c, st (Structured Text), matlab or python; or the filter alone as sos, csv, zpk "
+    "or spice.",
 )
 @options.output("Write the export here, not to standard output.")
 @click.option("--rate", type=options.HERTZ, help="The controller's rate in Hz.  [default: actuator.rate]")
 @click.option("--precision", type=choice("double", "float"), help="The coefficients' type.  [default: double]")
 @click.option("--series", type=choice("E12", "E24", "E48", "E96"), help="Of the circuit's resistors.  [default: E96]")
-@click.option("--prefix", help="Of the names in C.  [default: absorber]")
+@click.option("--prefix", help="Of the names in the controller.  [default: absorber]")
 @options.signs_and_scales
 @click.option("--force", is_flag=True, help="Write it even if it is not stable.")
 @options.overrides
 @options.quiet
-def command(file: str, output: str | None, assignments: tuple[str, ...], quiet: bool, **choices: Any) -> int:
-    """Write the filter for a controller or an op-amp circuit.
+def command(
+    files: tuple[str, ...], output: str | None, assignments: tuple[str, ...], quiet: bool, **choices: Any
+) -> int:
+    """Write a controller, with its limits, or the filter alone.
 
     The export is checked as it will run: sampled and rounded. One that is not stable exits 1, and is not
-    written unless forced.
+    written unless forced. Several designs, or a sweep's folder, make one controller with a table of depths.
     """
-    check_output(output, file)
+    paths, left_out = _paths(files or ("-",))
+    check_output(output, *paths)
     if choices["format"] == "sos" and Path(output or "").suffix.lower() == ".csv":
         choices["format"] = "csv"
-    design = read_design(file, assignments)
-    made = synth.export(design, **given(choices))
+    designs = [read_design(path, assignments) for path in paths]
+    made = synth.export(designs, **given(choices))
     if made.text is not None:
         emit(made.text.encode(), output)
     if not quiet:
@@ -51,7 +79,7 @@ def command(file: str, output: str | None, assignments: tuple[str, ...], quiet: 
         from synth.results.export import ExportReport
         from synth.views.export import show
 
-        show(design, msgspec.convert(made.report, ExportReport))
+        show(designs[0], msgspec.convert(made.report, ExportReport))
     refusal = ". Nothing was written; --force overrides that" if made.text is None else ""
-    announce("export", made.report["warnings"], [problem + refusal for problem in made.report["problems"]])
+    announce("export", left_out + made.report["warnings"], [problem + refusal for problem in made.report["problems"]])
     return 1 if made.report["problems"] else 0

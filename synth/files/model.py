@@ -73,7 +73,8 @@ def actuator_of(design: Design) -> Actuator:
     stated = design.actuator or schema.Actuator()
     limits = TravelLimits(*(each or np.inf for each in (stated.stroke, stated.speed, stated.acceleration)))
     sensor_delay = design.sensor.delay if design.sensor else None
-    return Actuator(stated.delay or 0.0, stated.rate, rational_of(stated.response), sensor_delay or 0.0, limits)
+    response, velocity = rational_of(stated.response), stated.command == "velocity"
+    return Actuator(stated.delay or 0.0, stated.rate, response, sensor_delay or 0.0, limits, velocity)
 
 
 def listed(roots: tuple[complex, ...]) -> tuple[Any, ...]:

@@ -33,6 +33,8 @@ class Rig:
     fixed: Rational
     stated_errors: schema.Errors
     goal: schema.Goal
+    sensor_range: float | None
+    fade: float | None
     _plant: Flume | None
     _band: Band | None
 
@@ -49,6 +51,8 @@ class Rig:
             fixed=model.rational_of(design.filter.fixed if design.filter else None),
             stated_errors=design.errors or schema.Errors(),
             goal=design.goal or schema.Goal(),
+            sensor_range=design.sensor.range if design.sensor else None,
+            fade=design.actuator.fade if design.actuator else None,
             _plant=model.plant_of(design, water) if water else None,
             _band=design.band,
         )

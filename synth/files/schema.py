@@ -29,6 +29,7 @@ Column = Annotated[
 Efficiency = Annotated[
     float, Meta(ge=0.01, le=10, description="the water's response over theory's, from 0.01 to 10; about 1")
 ]
+Range = Annotated[float, Meta(ge=1e-9, le=1e12, description="a reading above 0, in the sensor's unit")]
 Delay = Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")]
 Reflection = Annotated[float, Meta(ge=1e-9, le=1, description="a reflection above 0 and up to 1")]
 Number = Annotated[float, Meta(description="a number")]
@@ -97,6 +98,7 @@ class Gauge(Section, frozen=True, tag="gauge"):
         Meta(description="a distance from the paddle, 0 to 10000, or a list of 1 to 32 of them"),
     ]
     delay: Delay | None = None
+    range: Range | None = None
 
 
 class Pressure(Section, frozen=True, tag="pressure"):
@@ -105,6 +107,7 @@ class Pressure(Section, frozen=True, tag="pressure"):
     depth: Length
     distance: Annotated[Distance, Meta(description="a distance from the paddle, 0 to 10000")] | None = None
     delay: Delay | None = None
+    range: Range | None = None
 
 
 class Load(Section, frozen=True, tag="load"):
@@ -114,6 +117,7 @@ class Load(Section, frozen=True, tag="load"):
     stiffness: Annotated[Bounded, Meta(description="a restoring load per unit θ")] | None = None
     back_length: Length | None = None
     delay: Delay | None = None
+    range: Range | None = None
 
 
 class Factors(Section, frozen=True):
@@ -146,6 +150,8 @@ class Actuator(Section, frozen=True):
     stroke: Annotated[float, Meta(ge=1e-9, le=1e9, description="a travel from end to end, above 0")] | None = None
     speed: Annotated[float, Meta(ge=1e-9, le=1e9, description="a speed above 0")] | None = None
     acceleration: Annotated[float, Meta(ge=1e-9, le=1e9, description="an acceleration above 0")] | None = None
+    command: Literal["position", "velocity"] | None = None
+    fade: Annotated[float, Meta(ge=0, le=1000, description="a time in seconds, from 0 to 1000")] | None = None
 
 
 class Band(Section, frozen=True):

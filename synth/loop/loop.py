@@ -29,11 +29,17 @@ class Actuator:
     response: Rational = Rational()
     sensor_delay: float = 0.0
     limits: TravelLimits = TravelLimits()
+    velocity: bool = False  # the drive is told its speed, and not its place
+
+    @property
+    def hold(self) -> float:
+        """A held position is half a sample late on average. A held speed reaches its position a whole sample late."""
+        return (1.0 if self.velocity else 0.5) / self.rate if self.rate else 0.0
 
     @property
     def total_delay(self) -> float:
-        """Round the whole loop: with the sensor's, and the half sample that the controller's hold adds."""
-        return max(0.0, self.delay + self.sensor_delay + (0.5 / self.rate if self.rate else 0.0))
+        """Round the whole loop: with the sensor's, and the hold's."""
+        return max(0.0, self.delay + self.sensor_delay + self.hold)
 
     def __call__(self, s: Array) -> Array:
         return self.response(s) * np.exp(-s * self.total_delay)

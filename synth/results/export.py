@@ -4,6 +4,16 @@ from synth.results.base import Figure, Problems, Warnings
 from synth.results.parts import Room
 
 
+class Served(Struct):
+    """One filter of a table: its own depth, the depths that it serves, and how it fares over them."""
+
+    depth: float
+    low: float
+    high: float
+    stable: bool
+    worst_in_band: Figure
+
+
 class ExportReport(Struct, kw_only=True):
     """What an export states, and how the filter fares as it will run. It is not stored in the design."""
 
@@ -21,5 +31,7 @@ class ExportReport(Struct, kw_only=True):
     worst_with_errors: Figure = None
     margins: Room | None = None  # of the closed tank if its length is known
     deviation: Figure = None
+    guards: list[tuple[str, str]] = []  # a controller's limits, fade and range, in words
+    depths: list[Served] = []
     warnings: Warnings = []
     problems: Problems = []

@@ -45,6 +45,8 @@ class SimulateResult(Result, kw_only=True):
     paddle_peak: Figure
     paddle_peak_speed: Figure
     limited: float
+    against_clipping: Figure = None  # the waves' RMS height, over that with an output that is merely cut off
+    tripped: Figure = None  # the time at which a reading out of range stopped the controller
     calming_time: Figure
     wall_calming_time: Figure
     height_left: Figure

@@ -105,6 +105,9 @@ def absorb(
     plan, length = _plan(rig, waves, duration), rig.units.length
     run, wall = plan.run(rig.filter, conditions), plan.run(Rational(0.0), conditions)
     result = _figures(rig, plan, waves, run, wall)
+    if run.limited and not result.ran_away and run.tripped is None:
+        clipped = plan.run(rig.filter, conditions, clipped=True)
+        result.against_clipping = float(np.sqrt(run.energy.mean() / (clipped.energy.mean() or 1)))
     result.warnings = _length_warnings(plan.layout, result)
     add_notices(rig, plan.layout, result)
     if rig.errors and not result.problems:

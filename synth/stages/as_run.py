@@ -17,11 +17,16 @@ from synth.stages.stability import room_of
 from synth.stages.wishes import corner_of, missed_goal, unstable_text
 
 
+def loops_as_run(rig: Rig, running: Rational, rate: float | None) -> tuple[Loop, Loop]:
+    """With the filter continuous, and sampled. The hold's delay is the actuator's, and only its."""
+    continuous = Loop(rig.plant.converged(), replace(rig.actuator, rate=rate), running)
+    return continuous, replace(continuous, filter=sampled.Sampled.of(running, rate)) if rate else continuous
+
+
 def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
-    """Reflection and stability with the filter as it will run. The hold's delay is the actuator's, and only its."""
+    """Reflection and stability with the filter as it will run."""
     designed, (low, high), rate = rig.loop.converged(), rig.edges, report.rate
-    continuous = Loop(designed.plant, replace(designed.actuator, rate=rate), running)
-    loop = replace(continuous, filter=sampled.Sampled.of(running, rate)) if rate else continuous
+    continuous, loop = loops_as_run(rig, running, rate)
     # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
     fault = first_fault(continuous) or (first_fault(loop) if rate else None)
     worst, as_designed = (worst_reflection(each, low, high)[1] for each in (loop, designed))

@@ -2,10 +2,12 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from synth.controller.settings import Duty, settings_for
 from synth.errors import InputError, require_one_of, require_range
 from synth.files.design_file import json_bytes
 from synth.files.results import plain
@@ -15,12 +17,15 @@ from synth.filters import sampled, writers
 from synth.filters.circuit import SERIES, build_circuit
 from synth.filters.rational import Rational
 from synth.results.export import ExportReport
+from synth.stages import depths
 from synth.stages.as_run import check_alone, check_in_loop
+from synth.stages.duty import duty_of
+from synth.stages.export_notes import conventions, guard_warnings, guards, notes_on
 from synth.stages.wiring import Wiring
-from synth.version import __version__
 
-FORMATS = ("sos", "csv", "zpk", "c", "spice")
-_SAMPLED = ("sos", "csv", "c")
+_CONTROLLERS = ("c", "st", "matlab", "python")
+_SAMPLED = ("sos", "csv", *_CONTROLLERS)
+FORMATS = (*_SAMPLED, "zpk", "spice")
 
 
 @dataclass(frozen=True)
@@ -29,47 +34,6 @@ class Export:
 
     text: str | None
     report: dict[str, Any]
-
-
-def _conventions(rig: Rig, wiring: Wiring) -> tuple[str, str, str]:
-    """Input, output and sign, in words."""
-    invert, sensor_scale, drive_scale = wiring.invert, wiring.sensor_scale, wiring.drive_scale
-    if rig.water:
-        units = rig.units
-        sensor, paddle = units.sensor, units.paddle
-        sign = (
-            f"paddle motion is positive {'toward' if invert else 'away from'} the water, "
-            "and the sensor reads a crest as positive"
-        )
-    else:
-        sensor, paddle, sign = (
-            "input units",
-            "output units",
-            "the target's, inverted" if invert else "as the target's",
-        )
-    return (
-        f"volts, at {sensor_scale:g} V per {sensor}" if sensor_scale else sensor,
-        f"volts, at {drive_scale:g} V per {paddle}" if drive_scale else paddle,
-        sign,
-    )
-
-
-def _notes(rig: Rig, report: ExportReport) -> list[str]:
-    checked = (
-        "NOT STABLE. Do not run it on hardware" if not report.stable else "stable" if rig.water else "stable by itself"
-    )
-    if rig.water and report.stable:
-        checked += f"; margin {report.margin:.3g}; worst reflection in the band {report.worst_in_band:.3g}"
-    notes = [f"Filter from synth {__version__} for: {rig.name or 'an unnamed design'}"]
-    notes += [f"{key.capitalize()}: {getattr(report, key)}" for key in ("input", "output", "sign")]
-    notes += [f"Rate: {report.rate:g} Hz"] if report.rate else []
-    if rig.water:
-        notes.append(
-            f"Assumed delay from sensor to paddle: {report.delay:g} s"
-            + (f", and {rig.actuator.sensor_delay:g} s in the sensor" if rig.actuator.sensor_delay else "")
-            + (" (plus the hold's half sample)" if report.rate else "")
-        )
-    return [*notes, f"As it will run: {checked}"]
 
 
 class _Built(NamedTuple):
@@ -95,35 +59,35 @@ def _json(rig: Rig, body: dict[str, Any], report: ExportReport) -> str:
 
 
 def _as_roots(rig: Rig, whole: Rational) -> _Built:
-    zeros, poles = ([[root.real, root.imag] for root in each.tolist()] for each in (whole.all_zeros, whole.all_poles))
+    sent = whole * Rational(1.0, (0j,)) if rig.actuator.velocity else whole
+    zeros, poles = ([[root.real, root.imag] for root in each.tolist()] for each in (sent.all_zeros, sent.all_poles))
     layout = "[real, imaginary] in rad/s, every conjugate listed"
     return _Built(whole, partial(_json, rig, {"gain": whole.gain, "zeros": zeros, "poles": poles, "roots": layout}))
 
 
 def _as_sections(rig: Rig, whole: Rational, rate: float, precision: str, as_csv: bool) -> _Built:
     rows = _finite(sampled.second_order_sections(whole, rate, precision), precision)
+    sent = np.vstack([rows, [rate, -rate, 0, 1, 0, 0]]) if rig.actuator.velocity else rows
 
     def write(report: ExportReport) -> str:
-        return writers.sos_csv(rows, _notes(rig, report)) if as_csv else _json(rig, {"sos": rows.tolist()}, report)
+        return writers.sos_csv(sent, notes_on(rig, report)) if as_csv else _json(rig, {"sos": sent.tolist()}, report)
 
     caution = "sections in direct form move slow poles in single precision; --format c keeps them in place"
     return _Built(sampled.realised_by_sos(rows, rate), write, [caution] if precision == "float" else [])
 
 
-def _as_c(rig: Rig, whole: Rational, rate: float, precision: str, prefix: str) -> _Built:
-    sections = _finite(sampled.state_variable_sections(whole, rate, precision), precision)
-    running = sampled.realised_by_sections(sections, rate)
-    return _Built(running, lambda report: writers.c_header(sections, prefix, precision, rate, _notes(rig, report)))
-
-
 def _as_circuit(rig: Rig, whole: Rational, series: str) -> _Built:
+    if rig.actuator.velocity:
+        raise InputError(
+            "a circuit's offsets would make a velocity drive creep; export a controller, such as --format c"
+        )
     circuit = build_circuit(whole, series)
     low, high = np.array(rig.edges) / (2 * np.pi)
     largest = max(part.value or 0 for part in circuit.parts if part.name[0] == "R")
     caution = f"the circuit needs a resistor of {writers.engineering(largest)} ohm; guard it against leakage"
     return _Built(
         circuit.realised,
-        lambda report: writers.netlist(circuit, low / 10, high * 10, _notes(rig, report)),
+        lambda report: writers.netlist(circuit, low / 10, high * 10, notes_on(rig, report)),
         [caution] if largest > 2e7 else [],
         writers.parts_list(circuit),
     )
@@ -139,8 +103,79 @@ def _rate(rig: Rig, format: str, rate: float | None) -> float | None:
     return rate
 
 
+def _wired(rig: Rig, wiring: Wiring, format: str) -> Rational:
+    whole = Rational(wiring.factor) * rig.filter
+    if format != "zpk" and (whole.relative_degree < 0 or not whole.gain):
+        raise InputError(
+            "the filter has more zeros than poles, or a gain of 0, so it cannot be built; only zpk can hold it"
+        )
+    return whole
+
+
+def _checked(rig: Rig, wiring: Wiring, running: Rational, format: str, rate: float | None) -> ExportReport:
+    report = ExportReport(format=format, rate=rate, delay=rig.actuator.delay)
+    report.input, report.output, report.sign = conventions(rig, wiring)
+    return (check_in_loop if rig.water else check_alone)(rig, Rational(1 / wiring.factor) * running, report)
+
+
+def _common_duty(duties: list[Duty]) -> Duty:
+    """The tightest limits, for a flap's depend on the depth, and the longest times."""
+    stroke, speed, acceleration = np.min([each.limits for each in duties], axis=0).tolist()
+    return duties[-1]._replace(
+        band=(min(each.band[0] for each in duties), max(each.band[1] for each in duties)),
+        limits=(stroke, speed, acceleration),
+        sensor_range=max(each.sensor_range for each in duties),
+        fade=max(each.fade for each in duties),
+        patience=max(each.patience for each in duties),
+    )
+
+
+def _controller(
+    rigs: list[Rig], wiring: Wiring, format: str, rate: float, precision: str, prefix: str
+) -> tuple[ExportReport, Callable[[ExportReport], str]]:
+    if precision != "double" and format in ("matlab", "python"):
+        raise InputError(f"--format {format} always computes in double precision; leave out --precision")
+    if format == "st" and re.search("__|_$", prefix):
+        raise InputError(
+            f'--prefix is "{prefix}"; Structured Text allows no doubled _, so it cannot end with one either'
+        )
+    filters = [
+        _finite(sampled.state_variable_sections(_wired(rig, wiring, format), rate, precision), precision)
+        for rig in rigs
+    ]
+    running = [sampled.realised_by_sections(each, rate) for each in filters]
+    duty, served = _common_duty([duty_of(rig, rate, wiring) for rig in rigs]), depths.served_table(rigs)
+    report, *others = (_checked(rig, wiring, each, format, rate) for rig, each in zip(rigs, running))
+    if others:
+        unwired = [Rational(1 / wiring.factor) * each for each in running]
+        report = depths.check_table(rigs, unwired, [report, *others], served)
+    settings = settings_for(duty, filters, served, precision)
+    report.guards = guards(rigs[0], duty, wiring)
+    report.warnings += guard_warnings(rigs[0], duty, settings, report)
+    write = import_module(f"synth.controller.languages.{format}").write
+    return report, lambda report: write(settings, prefix, precision, notes_on(rigs[0], report))
+
+
+def _filter_alone(
+    rig: Rig, wiring: Wiring, format: str, rate: float | None, precision: str, series: str
+) -> tuple[ExportReport, Callable[[ExportReport], str]]:
+    whole = _wired(rig, wiring, format)
+    if format == "spice":
+        built = _as_circuit(rig, whole, series)
+    elif format == "zpk":
+        built = _as_roots(rig, whole)
+    else:
+        built = _as_sections(rig, whole, rate or 0, precision, as_csv=format == "csv")
+    report = _checked(rig, wiring, built.running, format, rate)
+    report.parts = list(built.parts)
+    report.warnings += built.warnings
+    if rig.actuator.limits.stated:
+        report.warnings.append(f"--format {format} holds the filter alone, without the actuator's limits; c has them")
+    return report, built.write
+
+
 def export(
-    design: Design,
+    design: Design | Sequence[Design],
     format: str,
     *,
     rate: float | None = None,
@@ -152,34 +187,45 @@ def export(
     drive_scale: float | None = None,
     force: bool = False,
 ) -> Export:
-    """Write the filter as "sos" (JSON), "csv", "zpk", "c" or "spice", and check it as it will run.
+    """Write a whole controller, or the filter alone, and check it as it will run.
 
-    The scales are volts per unit of the sensor's reading and of the paddle's motion. `prefix` starts the C names.
+    Args:
+        design: A design with a filter. For a controller, also several designs of one rig at different depths.
+        format: A controller in "c", "st", "matlab" or "python", or the filter as "sos", "csv", "zpk" or "spice".
+        rate: The controller's rate in Hz, in place of actuator.rate.
+        precision: "double" or "float".
+        series: The resistors' series, for "spice".
+        prefix: What the names in the controller start with.
+        invert: Count motion toward the water as positive.
+        sensor_scale: Volts per unit of the reading.
+        drive_scale: Volts per unit of the paddle's motion, or of its velocity for a velocity drive.
+        force: Write it even if it is not stable.
+
+    Returns:
+        An Export, whose `text` is the file, or None if it was refused, and whose `report` holds the check.
+
+    Example:
+        >>> made = synth.export(synth.design(synth.example("piston"), order=4), "c", rate=500)
+        >>> made.report["stable"]
+        True
     """
     require_one_of("--format", format, FORMATS)
     require_one_of("--precision", precision, sampled.PRECISIONS)
     require_one_of("--series", series, SERIES)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
-    rig, wiring = Rig.of(design), Wiring(invert, sensor_scale, drive_scale)
-    whole = Rational(wiring.factor) * rig.filter
-    if format != "zpk" and (whole.relative_degree < 0 or not whole.gain):
+    rigs = depths.by_depth([design] if isinstance(design, Design) else design)
+    wiring = Wiring(invert, sensor_scale, drive_scale)
+    if len(rigs) > 1 and format not in _CONTROLLERS:
         raise InputError(
-            "the filter has more zeros than poles, or a gain of 0, so it cannot be built; only zpk can hold it"
+            f"--format {format} holds one filter; a table of depths needs one of {', '.join(_CONTROLLERS)}"
         )
-    rate = _rate(rig, format, rate)
-
+    for rig in rigs:
+        _wired(rig, wiring, format)
+        rate = _rate(rig, format, rate)
     with np.errstate(all="ignore"):  # coefficients that overflow their type are refused by name
-        if format == "spice":
-            built = _as_circuit(rig, whole, series)
-        elif format == "zpk":
-            built = _as_roots(rig, whole)
-        elif format == "c":
-            built = _as_c(rig, whole, rate or 0, precision, prefix)
+        if format in _CONTROLLERS:
+            report, write = _controller(rigs, wiring, format, rate or 0, precision, prefix)
         else:
-            built = _as_sections(rig, whole, rate or 0, precision, as_csv=format == "csv")
-        report = ExportReport(format=format, rate=rate, delay=rig.actuator.delay, parts=list(built.parts))
-        report.input, report.output, report.sign = _conventions(rig, wiring)
-        report = (check_in_loop if rig.water else check_alone)(rig, Rational(1 / wiring.factor) * built.running, report)
-    report.warnings += built.warnings
-    return Export(None if report.problems and not force else built.write(report), plain(report))
+            report, write = _filter_alone(rigs[0], wiring, format, rate, precision, series)
+    return Export(None if report.problems and not force else write(report), plain(report))

@@ -90,6 +90,10 @@ def play(
     require_range("--far-reflection", far, 0, 1)
     log = _read(rig, table)
     (main, top), absorbs = _frequencies(log), "expected" in log.columns and rig.has_loop
+    if min(rig.actuator.response.relative_degree, rig.filter.relative_degree if absorbs else 0) < 0:
+        raise InputError(
+            "the filter or the servo has more zeros than poles, so no controller can play a table; add poles"
+        )
     layout = Layout.around(Loop(rig.plant, rig.actuator, rig.filter if absorbs else _OFF), main)
     plan = plan_for(
         rig, layout, max(top, rig.edges[1]), duration or log.time[-1] - log.start + layout.transit + 10 / main

@@ -1,4 +1,4 @@
-import numpy as np
+from dataclasses import replace
 
 from synth.errors import InputError, require_range
 from synth.files.design_file import replaced
@@ -6,7 +6,6 @@ from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.text import Output, Readable
-from synth.loop.simulation.stepping import Stops
 from synth.stages import absorbing, playing
 from synth.stages.outputs import check_outputs
 from synth.stages.trial_plan import Conditions
@@ -49,8 +48,10 @@ def simulate(
     require_range("--sensor-offset", sensor_offset, -1e9, 1e9)
     require_range("--sensor-noise", sensor_noise, 0, 1e9)
     require_range("--seed", seed, 0, 2**63)
-    stops = Stops((stroke_limit or np.inf) / 2 / rig.plant.reach, (speed_limit or np.inf) / rig.plant.reach)
-    conditions = Conditions(stops, sensor_offset, sensor_noise, seed)
+    limits = rig.actuator.limits
+    limits = limits._replace(stroke=stroke_limit or limits.stroke, speed=speed_limit or limits.speed)
+    rig = replace(rig, actuator=replace(rig.actuator, limits=limits))
+    conditions = Conditions(sensor_offset, sensor_noise, seed)
     asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}
     if play is not None:
         if any(each is not None for each in (*asked.values(), amplitude, gamma)):

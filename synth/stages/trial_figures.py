@@ -34,6 +34,7 @@ def figures(rig: Rig, plan: Plan, run: Run, wall: Run, source: Array, kind: str)
         paddle_peak=np.abs(run.paddle).max() * reach,
         paddle_peak_speed=np.abs(np.diff(run.paddle)).max() * reach * rate,
         limited=run.limited / len(run.paddle),
+        tripped=run.tripped,
         calming_time=trial.calming_time(run, plan.bank, 1 / rate, stopped, solid_wall=False),
         wall_calming_time=trial.calming_time(wall, plan.bank, 1 / rate, stopped, solid_wall=True),
         height_left=np.sqrt(run.energy[-1] / (run.energy.max() or 1)),
@@ -57,7 +58,17 @@ def add_notices(rig: Rig, layout: Layout, result: SimulateResult) -> None:
         problems.append(f"the paddle ran away, so the run was ended at {result.duration:.3g} s")
     result.warnings[:0] = warnings
     if result.limited:
-        result.warnings.append(f"the paddle was against its stroke or speed limit for {result.limited:.1%} of the run")
+        result.warnings.append(f"the controller held the paddle to a limit for {result.limited:.1%} of the run")
+    if (result.paddle_peak or 0) > 1.001 * rig.actuator.limits.stroke / 2:
+        result.warnings.append(
+            f"the servo overshoots, and takes the paddle {result.paddle_peak:.3g} {rig.units.length} from "
+            "rest, past the "
+            "end of its stroke; state a shorter actuator.stroke"
+        )
+    if result.tripped is not None:
+        problems.append(
+            f"at {result.tripped:.4g} s the reading was out of range, so the controller stopped; see sensor.range"
+        )
     if layout.length < 8 * layout.loop.plant.water.depth:
         result.warnings.append(
             "the tank is under 8 depths long, so local waves reach the gauges and blur the reflection"

@@ -4,13 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from synth.controller.settings import UNLIMITED, Duty, settings_for
 from synth.errors import InputError
 from synth.files.rig import Rig
 from synth.filters.rational import Rational
+from synth.filters.sampled import state_variable_sections
 from synth.loop.simulation import stepping, trial
-from synth.loop.simulation.stepping import Run, Stops, Tables
+from synth.loop.simulation.stepping import Run, Tables
 from synth.loop.simulation.trial import Layout
+from synth.loop.verdict.stability import first_fault
 from synth.numerics import Array
+from synth.stages.duty import duty_of
+from synth.stages.wiring import Wiring
 from synth.water.bank import MOST_MODES, Bank
 
 MOST_TICKS = 20_000_000
@@ -20,7 +25,6 @@ MOST_TICKS = 20_000_000
 class Conditions:
     """What a run has beside its waves."""
 
-    stops: Stops
     sensor_offset: float
     sensor_noise: float
     seed: int
@@ -30,23 +34,32 @@ class Conditions:
 class Plan:
     layout: Layout
     bank: Bank
-    rate: float
+    duty: Duty
     stride: int  # ticks between recorded samples
     time: Array
     maker: Array  # the far paddle's θ
     steady: tuple[float, float] = (0.0, 0.0)  # while it runs in full
 
-    def run(self, whole_filter: Rational, conditions: Conditions, tables: Tables | None = None) -> Run:
-        loop = replace(self.layout.loop, filter=whole_filter)
+    @property
+    def rate(self) -> float:
+        return self.duty.rate
+
+    def run(self, law: Rational, conditions: Conditions, tables: Tables | None = None, clipped: bool = False) -> Run:
+        """With `clipped`, the output is merely cut off at the stroke and the speed."""
+        actuator, plant = self.layout.loop.actuator, self.layout.loop.plant
+        if min(law.relative_degree, actuator.response.relative_degree) < 0:  # only their product can be run
+            law, actuator = law * actuator.response, replace(actuator, response=Rational())
+        duty = self.duty if law.gain else self.duty._replace(fade=0.0, sensor_range=np.inf)
+        settings = settings_for(duty, [state_variable_sections(law, self.rate)], [[0.0] * 3])
+        if clipped:
+            settings = replace(settings, MOST_TURN=UNLIMITED, BRAKE=UNLIMITED, PATIENCE=UNLIMITED)
         noise = np.random.default_rng([conditions.seed, 1]).standard_normal(len(self.time))
         error, runaway = (
             conditions.sensor_offset + conditions.sensor_noise * noise,
-            1e4 * loop.plant.water.depth / loop.plant.reach,
+            1e4 * plant.water.depth / plant.reach,
         )
         with np.errstate(over="ignore", invalid="ignore"):
-            run = stepping.simulate(
-                loop, self.bank, self.rate, self.maker, error, conditions.stops, self.stride, runaway, tables
-            )
+            run = stepping.simulate(actuator, settings, self.bank, self.maker, error, self.stride, runaway, tables)
         if not len(run.energy):
             raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
         return run
@@ -68,4 +81,8 @@ def plan_for(rig: Rig, layout: Layout, top: float, duration: float) -> Plan:
     stride = int(np.clip(rate * 2 * np.pi / (30 * top), 1, 128))
     block = stepping.block_length(stride)
     time = np.arange(block * -(-int(duration * rate + 1) // block)) / rate
-    return Plan(layout, layout.bank(top, rate), rate, stride, time, np.zeros(len(time)))
+    # A velocity drive follows the same positions, and the actuator has its longer hold.
+    duty = duty_of(rig, rate, Wiring())._replace(velocity=False)
+    if layout.loop.filter.gain and not rig.sensor_range and first_fault(layout.loop):
+        duty = duty._replace(sensor_range=np.inf)  # to show the growth, which the trip would hide
+    return Plan(layout, layout.bank(top, rate), duty, stride, time, np.zeros(len(time)))

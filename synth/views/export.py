@@ -9,8 +9,17 @@ def show(design: Design, report: ExportReport) -> None:
     if report.parts:
         counts, kinds, names = zip(*report.parts)
         columns({"count": counts, "part": kinds, "names": names}, most=len(counts), text=["part", "names"])
+    if served := report.depths:
+        table: dict[str, list[str]] = {
+            f"depth ({design.units or 'm'})": [f"{row.depth:g}" for row in served],
+            "serves": [f"{row.low:.4g} to {row.high:.4g}" for row in served],
+            "worst |R| there": [number(row.worst_in_band, 3) for row in served],
+            "verdict": ["stable" if row.stable else "NOT STABLE" for row in served],
+        }
+        columns(table, most=len(served), text=["serves", "verdict"])
     rows = [(key, getattr(report, key)) for key in ("input", "output", "sign")]
     rows += [("rate", f"{report.rate:g} Hz")] if report.rate else []
+    rows += report.guards
     if design.tank:
         worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
         rows += [("worst |R| in band", worst), ("margin |1 - HAG|", number(report.margin, 3))]

@@ -67,6 +67,9 @@ def show(design: Design, result: SimulateResult) -> None:
     ]
     if result.input == "table":
         rows = [row for row in rows if row[0] in ("input", "tank", "run", "paddle peak")] + _generation_facts(result)
+    if result.against_clipping:
+        text = f"{result.against_clipping:.3f} times the RMS height that plain clipping of stroke and speed leaves"
+        rows.append(("at the limits", text))
     if result.height_left == 1 and (result.growth_rate or 0) > 0:
         rows.append(("growth rate", f"{number(result.growth_rate, 3)} 1/s"))
     if worst := result.worst_case:

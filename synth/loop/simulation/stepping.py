@@ -1,29 +1,23 @@
 """Run the closed tank and its sampled controller in time.
 
-Between ticks the paddles move at constant speed, for which the oscillators are integrated exactly. The loop is
-linear, so a block of ticks is solved at once; a block in which the paddle meets a limit is redone tick by tick.
+Between ticks the paddles move at constant speed, for which the oscillators are integrated exactly. The water and the
+servo are linear, so they take a block of ticks at once.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from synth.filters.sampled import second_order_sections, state_space, state_variable_sections
-from synth.loop.loop import Loop
+from synth.controller.settings import Settings
+from synth.filters.rational import Rational
+from synth.filters.sampled import state_variable_sections
+from synth.loop.loop import Actuator
+from synth.loop.simulation.driving import BlockFilter, Driver, causal
 from synth.numerics import Array
 from synth.progress import tracked
 from synth.water.bank import Bank
 
 _BLOCK = 128
-
-
-@dataclass(frozen=True)
-class Stops:
-    """Limits on θ and on its speed."""
-
-    travel: float = np.inf
-    speed: float = np.inf
 
 
 class Tables(NamedTuple):
@@ -40,12 +34,7 @@ class Run(NamedTuple):
     block: int
     limited: int  # ticks spent against a limit
     states: Array
-
-
-def _causal(impulse: Array) -> Array:
-    """The matrix that convolves a block with an impulse response."""
-    lag = np.subtract.outer(np.arange(impulse.shape[-1]), np.arange(impulse.shape[-1]))
-    return np.where(lag >= 0, impulse[..., lag], 0)
+    tripped: float | None  # when a reading out of range stopped the controller
 
 
 class _Water:
@@ -58,7 +47,7 @@ class _Water:
         self.ahead, self.behind = (powers[1:].conj().view(float), np.ascontiguousarray(powers[-2::-1]).view(float))
         self.sampled = np.ascontiguousarray(self.ahead[::stride])
         impulses = np.einsum("omi,jm->oij", bank.readings[:, :, None] * self.kicks.T, powers[:-1], optimize=True).real
-        self.forced = _causal(impulses + bank.level[:, :, None])  # by reading and paddle, from each tick's move
+        self.forced = causal(impulses + bank.level[:, :, None])  # by reading and paddle, from each tick's move
         self.states, self.level = np.zeros(len(bank.rates), complex), np.zeros(len(bank.level))
 
     def free_sensor(self) -> Array:
@@ -73,111 +62,86 @@ class _Water:
         return readings
 
 
-class _Controller:
-    """Filter and servo, a block at a time."""
-
-    def __init__(self, loop: Loop, rate: float, block: int) -> None:
-        system = state_space(state_variable_sections(loop.rational, rate))
-        a, b, c = system[:-1, :-1], system[:-1, -1], system[-1, :-1]
-        powers = [np.eye(len(a))]
-        for _ in range(block):
-            powers.append(a @ powers[-1])
-        self.observe, self.feed, self.decay = (c @ np.array(powers[:-1]), (np.array(powers[-2::-1]) @ b).T, powers[-1])
-        self.impulse = np.append(system[-1, -1], self.observe[:-1] @ b)
-        self.forced, self.states = _causal(self.impulse), np.zeros(len(a))
-
-    def output(self, seen: Array) -> Array:
-        return self.observe @ self.states + self.forced @ seen
-
-    def advance(self, seen: Array) -> None:
-        self.states = self.decay @ self.states + self.feed @ seen
-
-
-def _within_stops(free: Array, feedback: Array, before: float, travel: float, move: float) -> tuple[Array, int]:
-    paddle, limited = np.zeros(len(free)), 0
-    for tick in range(len(free)):
-        wanted = (free[tick] + feedback[tick] @ paddle) / (1 - feedback[tick, tick])
-        paddle[tick] = before = min(max(wanted, before - move, -travel), before + move, travel)
-        limited += before != wanted
-    return paddle, int(limited)
-
-
 def block_length(stride: int) -> int:
     return stride * -(-_BLOCK // stride)
 
 
+def _delayed(values: Array, by: int) -> Array:
+    return np.append(np.zeros(min(by, len(values))), values)[: len(values)]
+
+
+class _Paddle:
+    """From the controller's output, through the servo and the delay, to θ."""
+
+    def __init__(self, servo: Rational, rate: float, delay: float, block: int, count: int) -> None:
+        self.servo = BlockFilter(state_variable_sections(servo, rate), block)
+        self.whole, self.part, self.block = int(delay), delay % 1, block
+        self.undelayed, self.start = np.zeros(self.whole + 1 + count), 0
+        early, late = (_delayed(self.servo.impulse, self.whole + more) for more in (0, 1))
+        self.forced = causal((1 - self.part) * early + self.part * late)
+
+    def motion(self, output: Array) -> Array:
+        self.undelayed[self.start + self.whole + 1 :][: self.block] = self.servo.output(output)
+        span = self.undelayed[self.start :][: self.block + 1]
+        return (1 - self.part) * span[1:] + self.part * span[:-1]
+
+    def advance(self, output: Array) -> Array:
+        motion = self.motion(output)
+        self.servo.advance(output)
+        self.start += self.block
+        return motion
+
+
 def simulate(
-    loop: Loop,
+    actuator: Actuator,
+    settings: Settings,
     bank: Bank,
-    rate: float,
     maker: Array,
     error: Array,
-    stops: Stops,
     stride: int,
     runaway: float,
     tables: Tables | None = None,
 ) -> Run:
     """`maker` is the wavemaker's θ and `error` the sensor's, at each tick. It ends early once θ passes `runaway`."""
-    block = block_length(stride)
-    water, controller = _Water(bank, 1 / rate, block, stride), _Controller(loop, rate, block)
+    block, rate = block_length(stride), settings.RATE_HZ
     # With a tick of the delay taken on the sensor's side, the paddle's acceleration is a centred difference.
-    ticks = loop.actuator.total_delay * rate
+    ticks = actuator.total_delay * rate
     lag = int(ticks >= 1)
-    whole, part = int(ticks - lag), (ticks - lag) % 1
     inertia = -bank.mass * rate**2 * np.array([1, -2, 1, 0] if lag else [2, -5, 4, -1])
-
-    def delayed(values: Array, by: int) -> Array:
-        return np.append(np.zeros(min(by, block)), values)[:block]
-
-    seen_impulse = delayed(np.diff(water.forced[0, 0, :, 0], prepend=0), lag) + np.pad(inertia, (0, block - 4))
-    to_sensor = _causal(seen_impulse)
-    feedback = (
-        _causal((1 - part) * delayed(controller.impulse, whole) + part * delayed(controller.impulse, whole + 1))
-        @ to_sensor
+    water, drive = (
+        _Water(bank, 1 / rate, block, stride),
+        _Paddle(actuator.response, rate, ticks - lag, block, len(maker)),
     )
-    closed_loop = np.linalg.inv(np.eye(block) - feedback)
-
-    ahead = expected = np.zeros(len(maker))
+    to_sensor = causal(_delayed(np.diff(water.forced[0, 0, :, 0], prepend=0), lag) + np.pad(inertia, (0, block - 4)))
+    driver = Driver(settings, to_sensor @ drive.forced)
+    command = expected = np.zeros(len(maker))
     if tables:
         from scipy.ndimage import shift
-        from scipy.signal import sosfilt
 
         # The sensor's delay is taken on the drive's side here, so the controller's clock runs that much early.
-        command, expected = (shift(each, lag - loop.actuator.sensor_delay * rate, mode="nearest") for each in tables)
-        ahead = sosfilt(second_order_sections(loop.actuator.response, rate), command)
+        command, expected = (shift(each, lag - actuator.sensor_delay * rate, mode="nearest") for each in tables)
 
-    past = whole + 4
-    paddle, commands = np.zeros(past + len(maker)), np.zeros(past + len(maker))
-    maker_moves, readings, energy, limited, last_wave = np.diff(maker, prepend=0), [], [], 0, 0.0
+    paddle, maker_moves, readings, energy, last_wave = np.zeros(3 + len(maker)), np.diff(maker, prepend=0), [], [], 0.0
     for start in tracked(range(0, len(maker), block), "simulating"):
-        now, given = slice(past + start, past + start + block), slice(start, start + block)
-        before = paddle[now.start - 1]
-        # First as if θ were 0 throughout the block; the loop's response to θ is then added.
-        waves = water.free_sensor() + water.forced[0, 1] @ maker_moves[given] - water.forced[0, 0, :, 0] * before
+        now, before = slice(start, start + block), paddle[start + 2]
+        # First as if θ were 0 throughout the block; the response to θ is then added.
+        waves = water.free_sensor() + water.forced[0, 1] @ maker_moves[now] - water.forced[0, 0, :, 0] * before
         seen = np.append(last_wave, waves)[1 - lag :][:block] + np.convolve(
-            paddle[now.start - 3 : now.stop], inertia, "valid"
+            paddle[start:][: block + 3], inertia, "valid"
         )
-        seen += error[given] - expected[given]
-        commands[now] = controller.output(seen) + ahead[given]
-        free = (1 - part) * commands[now.start - whole :][:block] + part * commands[now.start - whole - 1 :][:block]
-        motion = closed_loop @ free
-        moves = np.diff(motion, prepend=before)
-        if np.abs(motion).max() > stops.travel or np.abs(moves).max() > stops.speed / rate:
-            motion, count = _within_stops(free, feedback, before, stops.travel, stops.speed / rate)
-            moves, limited = np.diff(motion, prepend=before), limited + count
+        seen += error[now] + to_sensor @ drive.motion(np.zeros(block))
+        motion = drive.advance(driver.drive(seen, command[now], expected[now]))
         if not np.abs(motion).max() < 1e100:
             break
-        paddle[now] = motion
-        seen += to_sensor @ motion
-        commands[now] = controller.output(seen) + ahead[given]
-        controller.advance(seen)
+        paddle[3:][now] = motion
         last_wave = waves[-1] + water.forced[0, 0, -1] @ np.diff(motion, prepend=0)
-        readings.append(water.advance(np.stack([moves, maker_moves[given]])))
+        readings.append(water.advance(np.stack([np.diff(motion, prepend=before), maker_moves[now]])))
         energy.append(bank.energies @ (water.states.real**2 + water.states.imag**2))
         if np.abs(motion).max() > runaway:
             break
-    paddle = paddle[past:][: block * len(energy)]
+    paddle = paddle[3:][: block * len(energy)]
     recorded = np.concatenate([np.zeros((len(bank.level), 0)), *readings], axis=1)
     acceleration = np.pad(np.diff(paddle, 2), (1, 1))[: len(paddle)] * rate**2
     recorded[0] += (error[: len(paddle)] - bank.mass * acceleration)[::stride]
-    return Run(paddle, recorded, np.array(energy), block, limited, water.states)
+    tripped = driver.running_ticks / rate if driver.fault == driver.FAULT_OUT_OF_RANGE else None
+    return Run(paddle, recorded, np.array(energy), block, driver.limited_ticks, water.states, tripped)

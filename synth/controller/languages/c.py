@@ -1,0 +1,142 @@
+"""A C99 header, which also compiles as C++."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from synth.controller.settings import Settings, Table
+from synth.controller.translate import Function, Language, indented, state
+from synth.filters.writers import commented
+
+_HEADER = """\
+/*
+{comment}
+ *
+ *     {name}_controller c;
+ *     {name}_start(&c);{set_depth}
+ *     drive = {name}_control(&c, sensor, command, expected);   once a sample; a pure absorber passes 0, 0
+ *     {name}_stop(&c);                                         and go on calling {name}_control
+ *
+ * c.fault is 0 while all is well. Do not compile with -ffast-math, which would remove the test for
+ * NaN, and the compensation that keeps the slow states accurate.
+ */
+#ifndef {upper}_H
+#define {upper}_H
+
+{settings}
+
+typedef struct {{
+{state}
+}} {name}_controller;
+
+{law}
+{bare_filter}
+#endif
+"""
+
+_BARE_FILTER = """
+/* The filter alone, with no limits, fade or faults: call {name}_reset once, then {name}_step once a sample. */
+typedef struct {{
+    {real} value[{upper}_SECTIONS][2];
+    {real} lost[{upper}_SECTIONS][2]; /* what rounding has taken from each value */{last}
+}} {name}_state;
+
+static inline void {name}_reset({name}_state *state)
+{{
+    for (int i = 0; i < {upper}_SECTIONS; i++) {{
+        for (int j = 0; j < 2; j++) {{
+            state->value[i][j] = 0;
+            state->lost[i][j] = 0;
+        }}
+    }}{clear_last}
+}}
+
+static inline {real} {name}_step({name}_state *state, {real} input)
+{{
+    for (int i = 0; i < {upper}_SECTIONS; i++) {{
+        const {real} *c = {name}_coefficients[i];
+        {real} *value = state->value[i];
+        const {real} high = c[0] * (input - c[1] * value[0] - c[2] * value[1]);
+        const {real} band = value[0] + c[3] * high;
+        const {real} low = value[1] + c[4] * band;
+        const {real} change[2] = {{2 * c[3] * high, 2 * c[4] * band}};
+        for (int j = 0; j < 2; j++) {{
+            const {real} added = change[j] + state->lost[i][j];
+            const {real} sum = value[j] + added;
+            state->lost[i][j] = added - (sum - value[j]);
+            value[j] = sum;
+        }}
+        input = c[5] * high + c[6] * band + c[7] * low;
+    }}{difference}
+    return input;
+}}
+"""
+_AS_VELOCITY = {
+    "last": "\n    {real} last;",
+    "clear_last": "\n    state->last = 0;",
+    "difference": "\n    const {real} position = input * {upper}_SCALE;\n    input = position - state->last;"
+    "\n    state->last = position;",
+}
+_TABLES = [name for name, kind in Settings.__annotations__.items() if kind == Table]
+
+
+class C(Language):
+    words = {
+        **{"and": "&&", "or": "||", "not": "!({})", "comment": "/* {} */"},
+        **{"assign": "{} = {};", "call": "{};", "return": "return {};"},
+        **{"if": "if ({}) {{", "elif": "}} else if ({}) {{", "else": "} else {", "end if": "}"},
+        **{"for": "for ({index} = 0; {index} < {count}; {index}++) {{", "end for": "}"},
+    }
+
+    def kind(self, name: str) -> str:
+        return "int" if name == "int" else self.precision
+
+    def number(self, value: float) -> str:
+        single = self.precision == "float" and isinstance(value, float)
+        return f"{np.float32(value)!s}f" if single else repr(value)
+
+    def member(self, name: str) -> str:
+        if name in _TABLES:
+            return f"{self.prefix}_{name.lower()}"
+        return f"{self.prefix.upper()}_{name}" if name.isupper() else f"c->{name}"
+
+    def element(self, array: str, indices: list[str]) -> str:
+        return array + "".join(f"[{each}]" for each in indices)
+
+    def frame(self, function: Function, body: list[str]) -> list[str]:
+        given = [f"{self.prefix}_controller *c"] * function.is_method
+        given += [f"{self.kind(kind)} {name}" for name, kind in function.parameters.items()]
+        head = f"static inline {self.precision if function.returns else 'void'} {self.name(function.name)}"
+        variables = [f"    {self.kind(kind)} {name};" for name, kind in function.variables.items()]
+        return [f"{head}({', '.join(given)})", "{", *variables, *body, "}"]
+
+    def setting(self, name: str, value: float | Table, about: str, depths: int) -> str:
+        if not isinstance(value, list):
+            return f"#define {self.member(name)} {value if name == 'RATE_HZ' else self.number(value)} /* {about} */"
+
+        def row(values: list[float]) -> str:
+            texts = [f"{each:.9e}f" if self.precision == "float" else f"{each:.17e}" for each in values]
+            return "    {" + ",\n     ".join(", ".join(texts[at : at + 4]) for at in range(0, len(texts), 4)) + "},"
+
+        count = f"{self.member('DEPTHS')} * " * (depths > 1) + self.member("SECTIONS")
+        count = self.member("DEPTHS") if name == "SERVED" else count
+        head = f"static const {self.precision} {self.member(name)}[{count}][{len(value[0])}]"
+        return "\n".join([f"/* {about} */", head + " = {", *map(row, value), "};"])
+
+    def field(self, name: str, kind: str, about: str) -> str:
+        size = f"[{self.member('SECTIONS')}]" if "list" in kind else ""
+        return f"{self.kind(kind)} {name}{size};" + f" /* {about} */" * bool(about)
+
+
+def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
+    c, names = C(prefix, precision), {"name": prefix, "upper": prefix.upper(), "real": precision}
+    velocity = {key: text.format(**names) * settings.VELOCITY for key, text in _AS_VELOCITY.items()}
+    return _HEADER.format(
+        **names,
+        comment="\n".join(commented(" *", notes, r"[*\\]|\?(?=\?)")),
+        set_depth=f"\n *     {prefix}_set_depth(&c, depth);" * (settings.DEPTHS > 1),
+        settings="\n".join(c.setting(*each, settings.DEPTHS) for each in settings.listed()),
+        state=indented([c.field(*each) for each in state()]),
+        law=c.law(),
+        bare_filter=_BARE_FILTER.format(**names, **velocity) * (settings.DEPTHS == 1),
+    )

@@ -1,0 +1,80 @@
+"""A MATLAB function with a persistent state. It also runs in Octave, and suits Simulink's MATLAB Function block."""
+
+from collections.abc import Sequence
+
+from synth.controller.settings import Settings, Table
+from synth.controller.translate import Function, Language, indented, state
+from synth.filters.writers import commented
+
+_FILE = """\
+function [drive, fault, limited] = {name}(sensor, command, expected, run, take_zero, depth) %#codegen
+{comment}
+%
+% Save it as {name}.m, and call it once a sample; a pure absorber passes 0 for command and expected.
+% When run turns true, a fault is cleared and the absorption fades in; while it is false the paddle comes to rest.
+% If take_zero is true at that moment, still water is first averaged and taken as zero.
+% With only one filter, depth may be 0. fault is 0 while all is well. "clear {name}" resets everything.
+    persistent c was_run
+    if isempty(c)
+        c = {name}_stop({name}_start({name}_new()));
+        was_run = false;
+    end
+    if run && ~was_run
+        c = {name}_resume(c);
+        if take_zero
+            c = {name}_take_zero(c);
+        end
+    elseif ~run
+        c = {name}_stop(c);
+    end
+    was_run = run ~= 0;
+    if c.DEPTHS > 1 || depth ~= 0
+        c = {name}_set_depth(c, double(depth));
+    end
+    [drive, c] = {name}_control(c, double(sensor), double(command), double(expected));
+    fault = c.fault;
+    limited = c.limited == 1;
+end
+
+function c = {name}_new()
+{data}
+end
+
+{law}
+"""
+
+
+class Matlab(Language):
+    words = {
+        **{"and": "&&", "or": "||", "not": "~({})", "!=": "~=", "comment": "% {}"},
+        **{"assign": "{} = {};", "call": "c = {};", "return": "result = {};"},
+        **{"if": "if {}", "elif": "elseif {}", "else": "else", "end if": "end"},
+        **{"for": "for {index} = 0:{count} - 1", "end for": "end"},
+    }
+
+    def element(self, array: str, indices: list[str]) -> str:
+        return f"{array}({', '.join(str(int(each) + 1) if each.isdigit() else each + ' + 1' for each in indices)})"
+
+    def frame(self, function: Function, body: list[str]) -> list[str]:
+        results = ["result"] * function.returns + ["c"] * function.is_method
+        given = ["c"] * function.is_method + list(function.parameters)
+        return [f"function [{', '.join(results)}] = {self.name(function.name)}({', '.join(given)})", *body, "end"]
+
+
+def _setting(name: str, value: float | Table, about: str) -> str:
+    if not isinstance(value, list):
+        return f"c.{name} = {value!r}; % {about}"
+    return "\n".join([f"% {about}", f"c.{name} = [", *("    " + ", ".join(map(repr, row)) for row in value), "];"])
+
+
+def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
+    array = f"zeros(1, {settings.SECTIONS})"
+    fields = [
+        f"c.{name} = {array if 'list' in kind else 0};" + f" % {about}" * bool(about) for name, kind, about in state()
+    ]
+    return _FILE.format(
+        name=prefix,
+        comment="\n".join(commented("%", notes)),
+        data=indented([_setting(*each) for each in settings.listed()] + fields),
+        law=Matlab(prefix, precision).law(),
+    )

@@ -1,0 +1,46 @@
+"""A Python class with no dependencies: the law's own source, over this rig's settings."""
+
+from collections.abc import Sequence
+
+from synth.controller.settings import Settings, Table
+from synth.controller.translate import indented, source
+from synth.filters.writers import commented
+
+_FILE = """\
+# -*- coding: utf-8 -*-
+#
+{comment}
+#
+#     controller = Controller()
+#     controller.start(){set_depth}
+#     drive = controller.control(sensor, command, expected)  # once a sample; a pure absorber passes 0, 0
+#     controller.stop()  # and go on calling control
+#
+# controller.fault is 0 while all is well.
+
+
+class Settings:
+{settings}
+
+    def __init__(self):
+        self.inner, self.outer, self.inner_lost, self.outer_lost = ([0.0] * self.SECTIONS for _ in range(4))
+        self.start()
+        self.stop()
+
+
+{law}"""
+
+
+def _setting(name: str, value: float | Table, about: str) -> str:
+    if not isinstance(value, list):
+        return f"{name} = {value!r}  # {about}"
+    return "\n".join([f"# {about}", f"{name} = [", *(f"    {row!r}," for row in value), "]"])
+
+
+def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
+    return _FILE.format(
+        comment="\n".join(commented("#", notes)),
+        set_depth="\n#     controller.set_depth(depth)" * (settings.DEPTHS > 1),
+        settings=indented([_setting(*each) for each in settings.listed()]),
+        law=source()[source().index("\ndef ") + 1 :],
+    )

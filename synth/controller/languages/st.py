@@ -1,0 +1,121 @@
+"""IEC 61131-3 Structured Text: a type, the law's functions, and a function block that calls them."""
+
+from collections.abc import Sequence
+
+from synth.controller.settings import Settings, Table
+from synth.controller.translate import Function, Language, indented, state
+from synth.filters.writers import commented
+
+_FILE = """\
+(*
+{comment}
+
+  Call {name}_controller once a cycle, in a task that runs at exactly this rate.
+*)
+TYPE {name}_data :
+STRUCT
+{data}
+END_STRUCT;
+END_TYPE
+
+{law}
+
+FUNCTION_BLOCK {name}_controller
+VAR_INPUT
+    Run : BOOL; (* its rising edge clears a fault and fades in; while it is FALSE the paddle comes to rest *)
+    TakeZero : BOOL; (* at that edge: first average still water, and take it as zero *)
+    Sensor : {real};
+    Command : {real}; (* 0 for a pure absorber *)
+    Expected : {real}; (* 0 for a pure absorber *)
+    Depth : {real}; (* with only one filter it may be left at 0 *)
+END_VAR
+VAR_OUTPUT
+    Drive : {real};
+    Fault : INT; (* 0 while all is well *)
+    Limited : BOOL;
+END_VAR
+VAR
+    c : {name}_data;
+    started : BOOL;
+    was_run : BOOL;
+END_VAR
+    IF NOT (started) THEN
+        {name}_start(c);
+        {name}_stop(c);
+        started := TRUE;
+    END_IF;
+    IF Run AND NOT (was_run) THEN
+        {name}_resume(c);
+        IF TakeZero THEN
+            {name}_take_zero(c);
+        END_IF;
+    ELSIF NOT (Run) THEN
+        {name}_stop(c);
+    END_IF;
+    was_run := Run;
+    IF c.DEPTHS > 1 OR NOT (Depth = 0.0) THEN
+        {name}_set_depth(c, Depth);
+    END_IF;
+    Drive := {name}_control(c, Sensor, Command, Expected);
+    Fault := c.fault;
+    Limited := c.limited = 1;
+END_FUNCTION_BLOCK
+"""
+
+
+class StructuredText(Language):
+    words = {
+        **{"and": "AND", "or": "OR", "not": "NOT ({})", "==": "=", "!=": "<>", "comment": "(* {} *)"},
+        **{"assign": "{} := {};", "call": "{};", "return": "{function} := {};"},
+        **{"if": "IF {} THEN", "elif": "ELSIF {} THEN", "else": "ELSE", "end if": "END_IF;"},
+        **{"for": "FOR {index} := 0 TO {count} - 1 DO", "end for": "END_FOR;"},
+    }
+
+    def kind(self, name: str) -> str:
+        return "INT" if name == "int" else "REAL" if self.precision == "float" else "LREAL"
+
+    def number(self, value: float) -> str:
+        """A real literal needs its point, even before an exponent."""
+        text = repr(value)
+        return (text if "." in text else text.replace("e", ".0e")).upper()
+
+    def element(self, array: str, indices: list[str]) -> str:
+        return f"{array}[{', '.join(indices)}]"
+
+    def frame(self, function: Function, body: list[str]) -> list[str]:
+        def section(word: str, variables: dict[str, str]) -> list[str]:
+            lines = [f"    {name} : {self.kind(kind)};" for name, kind in variables.items()]
+            return [word, *lines, "END_VAR"] if lines else []
+
+        return [
+            f"FUNCTION {self.name(function.name)} : {self.kind('float') if function.returns else 'BOOL'}",
+            *["VAR_IN_OUT", f"    c : {self.prefix}_data;", "END_VAR"] * function.is_method,
+            *section("VAR_INPUT", function.parameters),
+            *section("VAR", function.variables),
+            *body,
+            *[f"    {self.name(function.name)} := TRUE;"] * (not function.returns),
+            "END_FUNCTION",
+        ]
+
+    def setting(self, name: str, value: float | Table, about: str) -> str:
+        if not isinstance(value, list):
+            return f"{name} : {self.kind(type(value).__name__)} := {self.number(value)}; (* {about} *)"
+        rows = ",\n".join("    " + ", ".join(map(self.number, row)) for row in value)
+        shape = f"ARRAY[0..{len(value) - 1}, 0..{len(value[0]) - 1}] OF {self.kind('float')}"
+        return f"(* {about} *)\n{name} : {shape} := [\n{rows}];"
+
+
+def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
+    text = StructuredText(prefix, precision)
+    array = f"ARRAY[0..{settings.SECTIONS - 1}] OF "
+    fields = [
+        f"{name} : {array * ('list' in kind)}{text.kind(kind)};" + f" (* {about} *)" * bool(about)
+        for name, kind, about in state()
+    ]
+    return _FILE.format(
+        name=prefix,
+        real=text.kind("float"),
+        comment="\n".join(commented(" ", notes, r"[*{}]")),
+        data=indented([text.setting(*each) for each in settings.listed()] + fields),
+        law=text.law(),
+    )

@@ -1,0 +1,190 @@
+"""Translate the control law's Python into another language, given that language's spelling."""
+
+import ast
+import inspect
+import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from synth.controller import law
+
+_SYMBOLS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.And: "and", ast.Or: "or"}
+_SYMBOLS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str  # one that begins with _ is not for users
+    about: str
+    is_method: bool
+    parameters: dict[str, str]  # "int" or "float", by name
+    variables: dict[str, str]
+    returns: bool
+    body: list[ast.stmt]
+
+
+@cache
+def source() -> str:
+    return inspect.getsource(law)
+
+
+def _class() -> ast.ClassDef:
+    return next(node for node in ast.parse(source()).body if isinstance(node, ast.ClassDef))
+
+
+def state() -> list[tuple[str, str, str]]:
+    """The name, type and comment of each part of the controller's state."""
+    lines = source().splitlines()
+    return [
+        (ast.unparse(node.target), ast.unparse(node.annotation), lines[node.lineno - 1].partition("# ")[2])
+        for node in _class().body
+        if isinstance(node, ast.AnnAssign)
+    ]
+
+
+def _function(node: ast.FunctionDef) -> Function:
+    parameters = {each.arg: ast.unparse(each.annotation) for each in node.args.args if each.annotation}
+    whole = {ast.unparse(each.target) for each in ast.walk(node) if isinstance(each, ast.For | ast.AnnAssign)}
+    stored = [each.id for each in ast.walk(node) if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)]
+    variables = {_local(name): "int" if name in whole else "float" for name in stored if name not in parameters}
+    about, is_method = ast.get_docstring(node) or "", len(parameters) < len(node.args.args)
+    returns = isinstance(node.body[-1], ast.Return)
+    return Function(node.name, about, is_method, parameters, variables, returns, node.body[bool(about) :])
+
+
+def _local(name: str) -> str:
+    return "turns" if name == "_" else name
+
+
+def functions() -> list[Function]:
+    """Each comes after those that it calls."""
+    nodes = [node for node in (*ast.parse(source()).body, *_class().body) if isinstance(node, ast.FunctionDef)]
+    ordered: dict[str, ast.FunctionDef] = {}
+
+    def add(node: ast.FunctionDef) -> None:
+        called = {ast.unparse(each.func).removeprefix("self.") for each in ast.walk(node) if isinstance(each, ast.Call)}
+        for each in nodes:
+            if each.name in called:
+                add(each)
+        ordered[node.name] = node
+
+    for node in nodes:
+        add(node)
+    return [_function(node) for node in ordered.values()]
+
+
+def indented(lines: Sequence[str], levels: int = 1) -> str:
+    return textwrap.indent("\n".join(lines), "    " * levels)
+
+
+@dataclass
+class Language(ABC):
+    """A subclass spells each construct: `words` has a pattern for each, and any operator that differs from Python's."""
+
+    prefix: str
+    precision: str
+
+    @property
+    @abstractmethod
+    def words(self) -> dict[str, str]: ...
+
+    def number(self, value: float) -> str:
+        return repr(value)
+
+    def member(self, name: str) -> str:
+        return f"c.{name}"
+
+    @abstractmethod
+    def element(self, array: str, indices: list[str]) -> str: ...
+
+    def name(self, function: str) -> str:
+        return f"{self.prefix}_{'law' * function.startswith('_')}{function}"
+
+    def expression(self, node: ast.expr) -> str:
+        """The brackets are Python's own, so that every language rounds in the same order."""
+        match node:
+            case ast.Constant(value=int() | float() as value):
+                return self.number(value)
+            case ast.Name(id=name):
+                return _local(name)
+            case ast.Attribute(attr=name):
+                return self.member(name)
+            case ast.Subscript(value=ast.Subscript(value=table, slice=row), slice=column):
+                return self.element(self.expression(table), [self.expression(row), self.expression(column)])
+            case ast.Subscript(value=array, slice=index):
+                return self.element(self.expression(array), [self.expression(index)])
+            case ast.Call(func=called, args=arguments):
+                given = ["c"] * isinstance(called, ast.Attribute) + [self.expression(each) for each in arguments]
+                return f"{self.name(ast.unparse(called).removeprefix('self.'))}({', '.join(given)})"
+            case ast.UnaryOp(op=ast.Not(), operand=operand):
+                return self.words["not"].format(self.expression(operand))
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return "-" + self._operand(operand, 3)
+            case ast.BinOp(left=left, op=op, right=right):
+                return (
+                    f"{self._operand(left, _rank(node))} {_SYMBOLS[type(op)]} {self._operand(right, _rank(node) + 1)}"
+                )
+            case ast.Compare(left=left, ops=[comparison], comparators=[right]):
+                return self._joined(comparison, [self.expression(left), self.expression(right)])
+            case ast.BoolOp(op=logic, values=values):
+                return self._joined(logic, [self._operand(each, 1) for each in values])
+        raise NotImplementedError(ast.unparse(node))
+
+    def _joined(self, operator: ast.AST, operands: list[str]) -> str:
+        symbol = _SYMBOLS[type(operator)]
+        return f" {self.words.get(symbol, symbol)} ".join(operands)
+
+    def _operand(self, node: ast.expr, least_rank: int) -> str:
+        return self.expression(node) if _rank(node) >= least_rank else f"({self.expression(node)})"
+
+    def _block(self, body: list[ast.stmt], function: Function) -> list[str]:
+        return ["    " + line for node in body for line in self._statement(node, function)]
+
+    def _statement(self, node: ast.stmt, function: Function) -> Iterator[str]:
+        words, spell = self.words, self.expression
+        if (above := source().splitlines()[node.lineno - 2].strip()).startswith("# "):
+            yield words["comment"].format(above[2:])
+        match node:
+            case ast.Assign(targets=targets, value=value):
+                yield from (words["assign"].format(spell(target), spell(value)) for target in targets)
+            case ast.AnnAssign(target=target, value=ast.expr() as value):
+                yield words["assign"].format(spell(target), spell(value))
+            case ast.AugAssign(target=target, op=op, value=value):
+                yield words["assign"].format(spell(target), spell(ast.BinOp(target, op, value)))
+            case ast.Expr(value=value):
+                yield words["call"].format(spell(value))
+            case ast.Return(value=ast.expr() as value):
+                yield words["return"].format(spell(value), function=self.name(function.name))
+            case ast.For(target=index, iter=ast.Call(args=[count]), body=body):
+                yield words["for"].format(index=spell(index), count=spell(count))
+                yield from (*self._block(body, function), words["end for"])
+            case ast.If():
+                word, rest = "if", list[ast.stmt]([node])
+                while len(rest) == 1 and isinstance(branch := rest[0], ast.If):
+                    yield from (words[word].format(spell(branch.test)), *self._block(branch.body, function))
+                    word, rest = "elif", branch.orelse
+                yield from [words["else"], *self._block(rest, function)] if rest else []
+                yield words["end if"]
+            case _:
+                raise NotImplementedError(ast.unparse(node))
+
+    @abstractmethod
+    def frame(self, function: Function, body: list[str]) -> list[str]:
+        """The function's declarations, around its statements."""
+
+    def law(self) -> str:
+        return "\n\n".join(
+            "\n".join(
+                [self.words["comment"].format(each.about)] * bool(each.about)
+                + self.frame(each, self._block(each.body, each))
+            )
+            for each in functions()
+        )
+
+
+def _rank(node: ast.expr) -> int:
+    if isinstance(node, ast.BinOp):
+        return 2 if isinstance(node.op, ast.Mult | ast.Div) else 1
+    return 0 if isinstance(node, ast.BoolOp) else 3

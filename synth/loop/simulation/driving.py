@@ -1,0 +1,93 @@
+"""The control law in the simulated loop: a block of ticks at once while it is linear, and otherwise tick by tick."""
+
+import numpy as np
+
+from synth.controller.law import Controller
+from synth.controller.settings import Settings
+from synth.filters.sampled import Section, state_space
+from synth.numerics import Array
+
+
+def causal(impulse: Array) -> Array:
+    """The matrix that convolves a block with an impulse response."""
+    lag = np.subtract.outer(np.arange(impulse.shape[-1]), np.arange(impulse.shape[-1]))
+    return np.where(lag >= 0, impulse[..., lag], 0)
+
+
+class BlockFilter:
+    """A chain of sections, a block at a time."""
+
+    def __init__(self, sections: list[Section], block: int) -> None:
+        system = state_space(sections)
+        a, b, c = system[:-1, :-1], system[:-1, -1], system[-1, :-1]
+        powers = [np.eye(len(a))]
+        for _ in range(block):
+            powers.append(a @ powers[-1])
+        self.observe, self.feed, self.decay = (c @ np.array(powers[:-1]), (np.array(powers[-2::-1]) @ b).T, powers[-1])
+        self.impulse = np.append(system[-1, -1], self.observe[:-1] @ b)
+        self.forced, self.states = causal(self.impulse), np.zeros(len(a))
+
+    def output(self, given: Array) -> Array:
+        return self.observe @ self.states + self.forced @ given
+
+    def advance(self, given: Array) -> None:
+        self.states = self.decay @ self.states + self.feed @ given
+
+
+class Driver(Controller):
+    """`feedback` is the matrix from a block's outputs to its readings."""
+
+    def __init__(self, settings: Settings, feedback: Array) -> None:
+        super().__init__(**{name: value for name, value, _ in settings.listed()})
+        self.feedback, self.linear = feedback, BlockFilter([Section(*row) for row in self.COEFFICIENTS], len(feedback))
+        self.closed_loop = np.linalg.inv(np.eye(len(feedback)) - self.linear.forced @ feedback)
+        self.limited_ticks = self.running_ticks = 0
+        self.start()
+
+    def drive(self, reading: Array, command: Array, expected: Array) -> Array:
+        """A block of outputs. `reading` is what the sensor would give if they were all 0."""
+        if self.running and self.faded >= self.FADE_TICKS and not (self.limited or self.leftover):
+            output = self.closed_loop @ (self.linear.output(reading - expected - self.offset) + command)
+            sensor = reading + self.feedback @ output
+            if self._is_free(output) and np.abs(sensor).max() <= self.SENSOR_RANGE:
+                self.linear.advance(sensor - expected - self.offset)
+                self.position = self.wanted = float(output[-1])
+                self.pace, self.running_ticks = float(output[-1] - output[-2]), self.running_ticks + len(output)
+                self.commanded, self.commanded_pace = float(command[-1]), float(command[-1] - command[-2])
+                return output
+        self.inner, self.outer = self.linear.states.reshape(-1, 2).T.tolist()
+        output = self._tick_by_tick(reading, command, expected)
+        self.linear.states = np.array([self.inner, self.outer]).T.ravel()
+        return output
+
+    def _is_free(self, output: Array) -> bool:
+        """Whether the law would let all these through. Close calls are left to the law."""
+        pace = np.diff(output, prepend=self.position)
+        room, speed = self.HALF_STROKE - output * np.sign(pace), np.abs(pace)
+        return bool(
+            np.abs(output).max() < self.HALF_STROKE
+            and speed.max() < 0.999 * self.MOST_PACE
+            and np.abs(np.diff(pace, prepend=self.pace)).max() < 0.999 * self.MOST_TURN
+            and (np.maximum(speed - self.BRAKE / 2, 0) ** 2 < 1.998 * self.BRAKE * room).all()
+        )
+
+    def _tick_by_tick(self, reading: Array, command: Array, expected: Array) -> Array:
+        output, at_once = np.zeros(len(reading)), float(self.feedback[0, 0])
+        for tick, (sensor, told, awaited) in enumerate(zip(reading.tolist(), command.tolist(), expected.tolist())):
+            sensor += float(self.feedback[tick] @ output)
+            if at_once:
+                sensor += at_once * self._foreseen(sensor - awaited - self.offset, told, at_once)
+            output[tick] = self.control(sensor, told, awaited)
+            self.limited_ticks += self.limited
+            self.running_ticks += self.running
+        return output
+
+    def _foreseen(self, seen: float, command: float, at_once: float) -> float:
+        """With under a tick of delay, or a sensor that feels the paddle's inertia, a reading holds its own answer."""
+        if not self.running:
+            return self.position + self.pace
+        weights, direct, weight = self.linear.observe[0], float(self.linear.impulse[0]), self._weight()
+        free = float(weights[::2] @ self.inner + weights[1::2] @ self.outer)
+        return self._allowed(
+            (self.leftover + command + weight * (free + direct * seen)) / (1 - weight * direct * at_once)
+        )

@@ -1,0 +1,93 @@
+"""What an export says of itself: its units and sign, its guards, and how it fared."""
+
+import numpy as np
+
+from synth.controller.settings import Duty, Settings
+from synth.errors import InputError
+from synth.files.rig import Rig
+from synth.results.export import ExportReport
+from synth.stages.wiring import Wiring
+from synth.version import __version__
+
+
+def conventions(rig: Rig, wiring: Wiring) -> tuple[str, str, str]:
+    """Input, output and sign, in words."""
+    invert, sensor_scale, drive_scale = wiring.invert, wiring.sensor_scale, wiring.drive_scale
+    if rig.water:
+        units = rig.units
+        sensor, paddle = units.sensor, units.paddle
+        sign = (
+            f"paddle motion is positive {'toward' if invert else 'away from'} the water, "
+            "and the sensor reads a crest as positive"
+        )
+    else:
+        sensor, paddle, sign = (
+            "input units",
+            "output units",
+            "the target's, inverted" if invert else "as the target's",
+        )
+    paddle += "/s" * rig.actuator.velocity
+    return (
+        f"volts, at {sensor_scale:g} V per {sensor}" if sensor_scale else sensor,
+        f"volts, at {drive_scale:g} V per {paddle}" if drive_scale else paddle,
+        sign,
+    )
+
+
+def notes_on(rig: Rig, report: ExportReport) -> list[str]:
+    checked = (
+        "NOT STABLE. Do not run it on hardware" if not report.stable else "stable" if rig.water else "stable by itself"
+    )
+    if rig.water and report.stable:
+        checked += f"; margin {report.margin:.3g}; worst reflection in the band {report.worst_in_band:.3g}"
+    notes = [f"Filter from synth {__version__} for: {rig.name or 'an unnamed design'}"]
+    notes += [f"{key.capitalize()}: {getattr(report, key)}" for key in ("input", "output", "sign")]
+    notes += [f"Rate: {report.rate:g} Hz"] if report.rate else []
+    if rig.water:
+        notes.append(
+            f"Assumed delay from sensor to paddle: {report.delay:g} s"
+            + (f", and {rig.actuator.sensor_delay:g} s in the sensor" if rig.actuator.sensor_delay else "")
+            + (f" (plus the hold's {'whole' if rig.actuator.velocity else 'half'} sample)" if report.rate else "")
+        )
+    notes += [f"{name.capitalize()}: {text}" for name, text in report.guards]
+    notes += [
+        f"Depths {row.low:.4g} to {row.high:.4g} {rig.units.length}: the filter for {row.depth:g}"
+        for row in report.depths
+    ]
+    return [*notes, f"As it will run: {checked}"]
+
+
+def guards(rig: Rig, duty: Duty, wiring: Wiring) -> list[tuple[str, str]]:
+    units, names = ("", "/s", "/s^2"), rig.actuator.limits._fields
+    limits = [
+        f"{name} {value:g} {rig.units.length}{unit}" if value < np.inf else f"no limit on {name}"
+        for name, value, unit in zip(names, rig.actuator.limits, units)
+    ]
+    found = [("limits", ", ".join(limits) if rig.actuator.limits.stated else "NONE"), ("fade-in", f"{duty.fade:.3g} s")]
+    reading = f"{duty.sensor_range:.3g} {'V' if wiring.sensor_scale else rig.units.sensor}"
+    return found + [("fault", f"at a reading more than {reading} from zero")] * bool(duty.sensor_range < np.inf)
+
+
+def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportReport) -> list[str]:
+    """A limit that the number type cannot hold is bad input."""
+    limits, warnings = rig.actuator.limits, []
+    if missing := [f"actuator.{name}" for name, value in zip(limits._fields, limits) if value == np.inf]:
+        what = (
+            "leaves part of the paddle's motion unlimited"
+            if limits.stated
+            else "has no limits, so nothing protects the paddle"
+        )
+        warnings.append(f"the controller {what}; state {', '.join(missing)}")
+    grain = settings.ROUNDING * min(settings.HALF_STROKE, duty.travel * settings.SCALE)
+    if (steps := min(settings.MOST_TURN, settings.MOST_PACE) / grain) < 30:
+        text = f"at {duty.rate:g} Hz this precision is too coarse to keep the paddle's speed and acceleration"
+        if steps < 5:
+            raise InputError(f"{text} within their limits; use --precision double, or a lower rate")
+        warnings.append(f"{text} right up to their limits; use --precision double, or a lower rate")
+    if report.margins and report.margins.gain_down:
+        warnings.append(
+            f"the loop is unstable below {report.margins.gain_down:.2g} of its gain, and both the fade-in and "
+            "the limits "
+            "lower the gain; design it again without --full-gain-only"
+        )
+    return warnings

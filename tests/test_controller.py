@@ -1,0 +1,302 @@
+"""The exported controller: its law, its languages, and the tools that labs build it with."""
+
+import json
+import re
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+import runners
+from helpers import ROOT, designed, needs, refused, run
+from scipy.signal import sosfilt
+
+import synth
+from synth.files.rig import Rig
+
+RATE = 100
+LIMITS = {"actuator.stroke": 0.2, "actuator.speed": 0.4, "actuator.acceleration": 3.0}
+VELOCITY = {"actuator.command": "velocity"}
+ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
+
+
+@cache
+def at_depth(depth=0.5, command="position", order=6):
+    keys = {**LIMITS, "actuator.rate": RATE, "actuator.command": command, "tank.depth": depth}
+    return synth.design(synth.example("piston", keys), order=order)
+
+
+def table():
+    return [at_depth(depth) for depth in (0.55, 0.45, 0.5)]
+
+
+def text_of(format="c", design=None, keys=None, **options):
+    design = design or at_depth()
+    return synth.export(synth.change(design, keys) if keys else design, format, **options).text
+
+
+def rows_of(sensor, command=0.0, expected=0.0, run=1.0, zero=0.0, depth=0.0):
+    return np.column_stack(np.broadcast_arrays(sensor, command, expected, run, zero, depth)).astype(float)
+
+
+def wave(seconds, amplitude, period=1.5, rate=RATE):
+    time = np.arange(int(seconds * rate)) / rate
+    return amplitude * np.sin(2 * np.pi * time / period) * np.sin(np.pi / 2 * np.minimum(time / 4, 1)) ** 2
+
+
+def eventful(depth=0.0):
+    """Linear, saturated, held at a stop, a NaN, a restart on an offset, a wild reading, and a stop."""
+    rng, calm = np.random.default_rng(1), wave(8, 0.02)
+    parts = [
+        rows_of(calm, 0.3 * calm, 0.1 * calm),
+        rows_of(wave(6, 0.5) + 1e-3 * rng.standard_normal(600)),
+        rows_of(np.full(900, 0.9)),
+        rows_of(np.append(np.nan, calm[:100])),
+        rows_of(calm[:5], run=0),
+        rows_of(5 + wave(10, 0.05), zero=1),
+        rows_of(np.append(7.0, calm[:100] + 5)),
+        rows_of(calm[:5], run=0),
+        rows_of(5 + calm[:400], command=0.3),
+        rows_of(calm[:300], run=0),
+    ]
+    rows = np.concatenate(parts)
+    if depth:
+        rows[:, 5] = np.interp(np.arange(len(rows)), [0, 600, 3600, 3900], [0.45, 0.54, 0.54, 0.44])
+    return rows
+
+
+def peaks(position, rate=RATE):
+    padded = np.append([0, 0], position)
+    return [2 * np.abs(padded).max(), np.abs(np.diff(padded)).max() * rate, np.abs(np.diff(padded, 2)).max() * rate**2]
+
+
+def linear(design, signal, **options):
+    return sosfilt(json.loads(synth.export(design, "sos", **options).text)["sos"], signal)
+
+
+def test_inside_the_limits_it_is_the_linear_law_once_faded_in():
+    sensor, command, expected = wave(30, 0.04), wave(30, 0.02, 2.1), wave(30, 0.015, 0.9)
+    drive = runners.in_python(text_of("python"), rows_of(sensor, command, expected))[:, 0]
+    absorbing, faded = linear(at_depth(), sensor - expected), 2 * 4 * RATE
+    assert np.abs(drive - command - absorbing)[faded:].max() < 1e-11
+    assert np.abs(drive - command)[: faded // 5].max() < 0.11 * np.abs(absorbing[: faded // 5]).max()
+
+
+def test_a_motion_that_just_fits_every_limit_is_not_touched():
+    command = wave(40, 0.05, 1.0)
+    fitted = dict(zip(LIMITS, (1.002 * np.array(peaks(command))).tolist()))
+    assert (runners.in_python(text_of("python", keys=fitted), rows_of(0, command))[:, 0] == command).all()
+
+
+def hostile(rng, count):
+    """Steps, noise, sweeps and spikes of any size, with stops, restarts and values that are not numbers."""
+    time, parts = np.arange(count // 40), []
+    for _ in range(40):
+        shapes = [np.ones(len(time)), rng.standard_normal(len(time)), np.sin(time * 10 ** rng.uniform(-3, 0))]
+        sensor, command = (shapes[rng.integers(3)] * rng.choice([-1, 1]) for _ in range(2))
+        rows = rows_of(sensor * 10 ** rng.uniform(-2, 0), command * 10 ** rng.uniform(-3, 3) * rng.integers(2))
+        rows[rng.integers(len(time)), rng.integers(3)] = rng.choice([np.nan, np.inf, -1e30, 1e13, 0, 0, 0, 0])
+        rows[: rng.choice([1, 1, 30]), 3] = 0
+        parts.append(rows)
+    return np.concatenate(parts)
+
+
+@needs("gcc")
+@pytest.mark.parametrize("seed", range(12))
+def test_no_input_takes_the_output_past_a_limit(tmp_path, seed):
+    rng, real, velocity = np.random.default_rng(seed), ("double", "float")[seed % 2], seed % 4 > 1
+    limits, rate = 10 ** rng.uniform([-2, -1.5, 0], [0, 0.3, 1.5]), int(rng.choice([100, 250, 1000]))
+    stated = [each if seed < 6 or rng.random() < 0.7 else None for each in limits.tolist()]
+    keys = dict(zip(LIMITS, stated)) | (VELOCITY if velocity else {})
+    drive = runners.compiled(text_of(keys=keys, rate=rate, precision=real, force=True), tmp_path, real)
+    output = drive(hostile(rng, 200_000))[:, 0]
+    for peak, limit in zip(peaks(np.cumsum(output) / rate if velocity else output, rate), stated):
+        assert np.isfinite(peak) and (not limit or peak <= limit * (1 + 1e-5 * velocity))
+    assert not all(stated) or np.ptp(output) > 0.99 * stated[velocity]
+
+
+@pytest.mark.parametrize("upset", [np.full(4000, 0.2), 0.8 * np.hanning(4000)])
+def test_a_long_spell_at_a_stop_does_not_wind_the_filter_up(upset):
+    sensor = np.append(upset, wave(120, 0.005))
+    drive = runners.in_python(text_of("python", keys={"actuator.stroke": 0.1}), rows_of(sensor))[len(upset) :, 0]
+    at_stop = [np.sum(np.abs(each) > 0.0499) for each in (drive, linear(at_depth(), sensor)[len(upset) :])]
+    assert at_stop[0] < 0.5 * at_stop[1]
+    assert np.abs(drive - linear(at_depth(), np.append(0 * upset, wave(120, 0.005)))[len(upset) :])[-500:].max() < 1e-3
+
+
+@pytest.mark.parametrize("limits", [LIMITS, dict.fromkeys(LIMITS)])
+@pytest.mark.parametrize(
+    ("column", "value", "fault"), [(3, 0, 0), (0, np.nan, 1), (1, np.inf, 1), (2, np.nan, 1), (0, -5, 2)]
+)
+def test_a_stop_or_a_fault_brings_the_paddle_gently_to_rest(limits, column, value, fault):
+    rows = rows_of(wave(40, 0.04))
+    rows[slice(1510, None if column == 3 else 1511), column] = value
+    drive, faults = runners.in_python(text_of("python", keys=limits), rows).T
+    assert not faults[:1510].any() and (faults[1510:] == fault).all() and not drive[-500:].any()
+    assert (np.array(peaks(drive)) <= [1.2, 1.01, 2.5] * np.array(peaks(drive[:1510]))).all()
+
+
+def test_it_resumes_from_where_the_paddle_is():
+    rows = rows_of(wave(40, 0.04))
+    rows[1500:1520, 3] = 0
+    drive = runners.in_python(text_of("python", keys=dict.fromkeys(LIMITS)), rows)[:, 0]
+    assert peaks(drive)[1] < 1.2 * peaks(drive[:1500])[1] and np.ptp(drive[-300:]) > 0.9 * np.ptp(drive[1200:1500])
+
+
+def test_still_water_is_taken_as_zero_if_asked():
+    text, sensor = text_of("python"), np.append(np.zeros(300), wave(15, 0.02))
+    plain, offset = (runners.in_python(text, rows_of(sensor + level, zero=1)) for level in (0, 40.0))
+    assert np.abs(plain - offset).max() < 1e-12 and np.ptp(plain[:, 0]) > 0.02
+    assert runners.in_python(text, rows_of(sensor + 40))[0, 1] == 2
+
+
+def test_limits_and_range_follow_the_wiring_and_a_flap_s_angle():
+    flap = synth.change(designed("flap-1m"), {"actuator.stroke": 0.3, "sensor.range": 0.25})
+    c = runners.python_controller(text_of("python", flap, rate=500, invert=True, sensor_scale=20, drive_scale=8))
+    assert pytest.approx((8 * 0.15 / Rig.of(flap).plant.reach, 5)) == (c.HALF_STROKE, c.SENSOR_RANGE)
+
+
+@needs("gcc")
+def test_a_velocity_drive_follows_the_same_positions_and_does_not_drift(tmp_path):
+    design = at_depth(command="velocity")
+    rows = np.concatenate([rows_of(0.01 + wave(20_000, 0.03)), rows_of(np.full(30_000, 0.01))])
+    place = runners.compiled(text_of(design=design, keys={"actuator.command": None}, force=True), tmp_path)(rows)[:, 0]
+    speed = runners.compiled(text_of(design=design, precision="float"), tmp_path, "float")(rows)[:, 0]
+    assert np.abs(np.cumsum(speed) / RATE - place).max() < 2e-6 and abs(speed.sum() / RATE) < 2e-6
+    assert np.abs(np.cumsum(linear(design, rows[:3000, 0])) / RATE - place[:3000])[800:].max() < 1e-9
+    report = synth.export(design, "zpk").report
+    assert report["output"] == "m/s" and "whole sample" in text_of(design=design)
+
+
+def test_a_velocity_drive_s_hold_is_a_whole_sample_in_every_stage():
+    delay = at_depth().actuator.delay or 0.0
+    pair = [synth.change(at_depth(), keys) for keys in (VELOCITY, {"actuator.delay": delay + 0.5 / RATE})]
+    for figure in (
+        lambda design: synth.reflection(design).results["reflection"]["worst_in_band"],
+        lambda design: synth.export(design, "c", force=True).report["margin"],
+        lambda design: synth.simulate(design, regular=1.2).results["simulate"]["reflection"],
+    ):
+        assert figure(pair[0]) == pytest.approx(figure(pair[1]), rel=1e-9) != figure(at_depth())
+
+
+@pytest.mark.parametrize(("depth", "picked"), [(0.45, 0.45), (0.47, 0.45), (0.48, 0.5), (0.53, 0.55), (0.55, 0.55)])
+def test_the_depth_picks_a_filter(depth, picked):
+    sensor = wave(10, 0.02)
+    drive = runners.in_python(table_text("python"), rows_of(sensor, depth=depth))[:, 0]
+    assert np.abs(drive - linear(at_depth(picked), sensor))[800:].max() < 1e-11
+
+
+@cache
+def table_text(format):
+    return synth.export(table(), format).text
+
+
+@pytest.mark.parametrize("depth", [0.449, 0.551, 0, np.nan])
+def test_a_depth_outside_the_table_is_a_fault(depth):
+    assert (runners.in_python(table_text("python"), rows_of(wave(1, 0.02), depth=depth)) == [0, 3]).all()
+
+
+def test_a_filter_that_is_stable_only_near_its_own_depth_is_refused():
+    designs = [synth.design(synth.example("closed-tank", {"tank.depth": depth}), order=6) for depth in (0.3, 0.55)]
+    assert all(synth.export(each, "c").report["stable"] for each in designs)
+    made = synth.export(designs, "c")
+    assert made.text is None and "at a depth of 0." in made.report["problems"][0]
+
+
+def test_a_sweep_s_folder_becomes_one_controller(tmp_path):
+    synth.save(at_depth(), tmp_path / "rig.json")
+    swept = run("sweep", "rig.json", "--vary", "tank.depth=0.5,0.45", "--run", "design", "-o", "depths", cwd=tmp_path)
+    done = run("export", "depths", "--format", "c", cwd=tmp_path)
+    assert (swept.returncode, done.returncode) == (0, 0) and b"ABSORBER_DEPTHS 2" in done.stdout
+    assert "0.45 to 0.477" in done.stderr and b"absorber_step" not in done.stdout
+    refused(run("export", "depths", "--format", "sos", cwd=tmp_path), "one filter")
+    refused(run("export", "depths", "rig.json", "--format", "c", cwd=tmp_path), "two designs", "0.5")
+
+
+@pytest.mark.parametrize(
+    ("designs", "options", "words"),
+    [
+        (lambda: [at_depth(), at_depth(0.45, "velocity")], {"format": "c"}, "differ in actuator"),
+        (lambda: [], {"format": "c"}, "0 designs"),
+        (at_depth, {"format": "c", "precision": "float", "rate": 20_000}, "too coarse"),
+        (at_depth, {"format": "python", "precision": "float"}, "double"),
+        (at_depth, {"format": "st", "prefix": "a_"}, "doubled"),
+        (lambda: at_depth(command="velocity"), {"format": "spice"}, "creep"),
+    ],
+)
+def test_what_no_controller_can_do_is_refused(designs, options, words):
+    with pytest.raises(synth.InputError, match=words):
+        synth.export(designs(), **options)
+
+
+def test_without_limits_the_export_warns():
+    bare = synth.change(at_depth(), dict.fromkeys(LIMITS))
+    warned = [
+        any("no limits" in text for text in synth.export(each, "c").report["warnings"]) for each in (bare, at_depth())
+    ]
+    assert warned == [True, False]
+
+
+@needs("gcc", "g++", "octave-cli")
+@pytest.mark.parametrize("kind", ["position", "velocity", "depths"])
+def test_every_language_gives_the_same_samples(tmp_path, kind):
+    name = {"name": 'a */ *) (* %{ """ \\\n é "; #'}
+    text = table_text if kind == "depths" else lambda format: text_of(format, at_depth(command=kind), name)
+    rows = eventful(kind == "depths")
+    wanted = runners.in_python(text("python"), rows)
+    assert set(wanted[:, 1]) == {0, 1, 2, 3 * (kind == "depths")} and np.abs(wanted[:, 0]).max() > 0.0999
+    for found in (
+        runners.compiled(text("c"), tmp_path)(rows),
+        runners.compiled(text("c"), tmp_path, compiler=("g++", "-std=c++11", "-xc++"))(rows),
+        runners.in_octave(text("matlab"), rows, tmp_path),
+        runners.in_structured_text(text("st"), rows),
+    ):
+        assert (found == wanted).all()
+
+
+@needs("gcc")
+def test_the_c_calls_no_library(tmp_path):
+    (tmp_path / "all.c").write_text(text_of(precision="float"))
+    subprocess.run(
+        ["gcc", "-c", "-O0", "-fkeep-inline-functions", "-fno-stack-protector", "all.c"], cwd=tmp_path, check=True
+    )
+    symbols = subprocess.run(["nm", "all.o"], cwd=tmp_path, capture_output=True, text=True).stdout
+    assert "absorber_control" in symbols and " U " not in symbols and "#include" not in text_of()
+
+
+def test_structured_text_passes_blark():
+    import blark.parse
+
+    text = text_of("st", keys={"name": "a *) (* {pragma}"}, precision="float")
+    items = blark.parse.parse_source_code(text).transform().items
+    assert len(items) == len(re.findall(r"^(TYPE|FUNCTION)", text, re.M)) and items[-1].name == "absorber_controller"
+    assert blark.parse.parse_source_code(text.replace("END_FOR;", "", 1)).exception
+
+
+@needs("gcc", "avr-gcc", "simavr")
+def test_the_float_build_runs_on_an_emulated_avr(tmp_path):
+    text, rows = text_of(precision="float"), eventful()
+    rows = rows[(np.arange(len(rows)) % 5 == 0) | ~(rows[:, 0] < 6)]  # to fit its flash
+    found, wanted = runners.on_avr(text, rows, tmp_path), runners.compiled(text, tmp_path, "float")(rows)
+    assert (found[:, :2] == wanted).all() and wanted[:, 1].any() and np.abs(wanted[:, 0]).max() > 0.0999
+
+
+@needs("avr-g++")
+def test_the_arduino_sketch_builds(tmp_path):
+    (tmp_path / "absorber.h").write_text(text_of(precision="float", sensor_scale=20, drive_scale=10))
+    core = ARDUINO / "cores/arduino"
+    flags = ["-mmcu=atmega328p", "-Os", "-DF_CPU=16000000L", f"-I{core}", f"-I{ARDUINO}/variants/standard", "-I."]
+    sketch = [
+        "-xc++",
+        "-std=gnu++11",
+        "-Wall",
+        "-Werror",
+        "-include",
+        "Arduino.h",
+        ROOT / "examples/arduino/absorber/absorber.ino",
+    ]
+    subprocess.run(["avr-g++", *flags, "-c", *sketch, "-o", "sketch.o"], cwd=tmp_path, check=True)
+    sources = [core / name for name in ("main.cpp", "wiring.c", "wiring_analog.c", "wiring_digital.c", "hooks.c")]
+    subprocess.run(["avr-gcc", *flags, "sketch.o", *sources, "-o", "sketch.elf"], cwd=tmp_path, check=True)
+    assert b"controller" in (tmp_path / "sketch.elf").read_bytes()
