@@ -21,9 +21,11 @@ if TYPE_CHECKING:  # for editors and type checkers only
     from synth.stages.fit import fit as fit
     from synth.stages.generate import generate as generate
     from synth.stages.ideal import ideal as ideal
+    from synth.stages.identify import identify as identify
     from synth.stages.measure import measure as measure
     from synth.stages.optimize import optimize as optimize
     from synth.stages.plot import plot as plot
+    from synth.stages.probe import probe as probe
     from synth.stages.reflection import reflection as reflection
     from synth.stages.simulate import simulate as simulate
     from synth.stages.stability import stability as stability

@@ -41,6 +41,8 @@ COMMANDS = {
     for each in (
         Command("new", _MAKE, is_stage=False),
         Command("sweep", _EXPLORE, is_stage=False),
+        Command("probe", _LAB, depends_on=_RIG),
+        Command("identify", _LAB, depends_on=(*_WATER, "paddle", "sensor", "actuator.delay", "actuator.response")),
         Command("plot", _EXPLORE),
         Command("measure", _LAB, depends_on=_WATER),
         Command("wavemaker", _EXPLORE, depends_on=_WAVES, in_sweep=True),

@@ -13,6 +13,7 @@ from synth.files.overrides import parse_assignment
     epilog=options.examples(
         "synth measure gauges.csv --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
         "synth measure gauges.csv --design absorber.json --positions 0,0.3,0.75 --plot compared.png",
+        "synth measure --log running.csv --design absorber.json",
     ),
 )
 @click.argument("records", nargs=-1)
@@ -25,6 +26,7 @@ from synth.files.overrides import parse_assignment
     help="Of the gauges, growing the way the incident wave travels.",
 )
 @click.option("--traverse", is_flag=True, help="The record is of one probe drawn slowly along the tank.")
+@click.option("--log", is_flag=True, help="The record is the controller's own log of its sensor and paddle.")
 @click.option("--rate", type=options.HERTZ, help="Sample rate in Hz, if there is no column of time.")
 @click.option(
     "--band", type=options.HERTZ_SPAN, metavar="LOW:HIGH", help="In Hz.  [default: where the record has waves]"
@@ -35,6 +37,7 @@ from synth.files.overrides import parse_assignment
     "--unit", type=options.choice("m", "cm", "mm", "ft", "in"), help="Of the elevations, whatever the header says."
 )
 @options.decimal
+@options.signs_and_scales
 @click.option("--design", metavar="FILE", help="Add the result to this design, and compare it with the prediction.")
 @options.plot
 @options.overrides
@@ -47,7 +50,7 @@ def command(
     quiet: bool,
     **choices: Any,
 ) -> int:
-    """Measure reflection from gauge records.
+    """Measure reflection from gauges, or from the controller's log.
 
     Separates incident from reflected waves by least squares, for regular and irregular waves. RECORDS
     are one table with all the gauges, or one for each.

@@ -20,7 +20,9 @@ from synth.commands.streams import run_stage
 @click.option("--pulse", is_flag=True, help="One pulse that spans the band.  [the default input]")
 @click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="A sea with this peak period.")
 @click.option("--recorded", type=options.TABLE, help="A table of time and the wavemaker's travel.")
-@click.option("--play", type=options.TABLE, help="Drive the absorbing paddle with this table from synth generate.")
+@click.option(
+    "--play", type=options.TABLE, help="Drive the absorbing paddle with this table from synth generate or synth probe."
+)
 @click.option("--far-reflection", type=options.FRACTION, help="Of the far end, with --play.  [default: 1, a wall]")
 @click.option("--amplitude", type=options.LENGTH, help="Of the waves; for a sea, half its significant height.")
 @options.gamma

@@ -16,7 +16,7 @@ _KEYS = {
     "DENSITY": "water.density",
     "s": "actuator.delay actuator.fade sensor.delay errors.delay",
     "~s": "goal.jonswap",
-    "~Hz": "actuator.rate",
+    "~Hz": "actuator.rate errors.known_to",
     "~rad/s": "goal.pole_limit goal.fastest_pole",
     "~BAND": "band.from band.to",
     "BAND": "band.step",

@@ -115,6 +115,11 @@ class Rig:
         return Errors(stated.gain or 0.0, stated.delay or 0.0, stated.depth or 0.0)
 
     @property
+    def known_to(self) -> float:
+        """The highest frequency at which the rig has been measured, in rad/s."""
+        return 2 * np.pi * (self.stated_errors.known_to or np.inf)
+
+    @property
     def room(self) -> Room:
         """A stated error, zero included, takes the place of the default room in that quantity."""
         stated = self.stated_errors

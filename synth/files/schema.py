@@ -181,6 +181,7 @@ class Errors(Section, frozen=True):
     gain: Annotated[float, Meta(ge=0, lt=1, description="a fraction under 1, such as 0.2 or 20%")] | None = None
     delay: Annotated[float, Meta(ge=0, le=10, description="a time in seconds, from 0 to 10")] | None = None
     depth: Annotated[float, Meta(ge=0, le=1e5, description="a change of water level, 0 or more")] | None = None
+    known_to: Annotated[float, Meta(ge=1e-6, le=1e9, description="a frequency in Hz, above 0")] | None = None
 
 
 class Spectrum(Section, frozen=True):

@@ -74,7 +74,7 @@ def draw_simulation(
 def draw_measurement(rig: Rig, result: MeasureResult, path: str | os.PathLike[str]) -> None:
     unit = rig.band_unit if rig.has_plant else "Hz"
     omega, measured = result.omega, result.magnitude
-    x, is_array = model.from_omega(omega, unit), result.method == "array"
+    x, is_array = model.from_omega(omega, unit), result.method != "traverse"
     with figure_for(path, 6.8, 6.4 if is_array else 4.2) as figure:
         panels = figure.subplots(1 + is_array, sharex=True, squeeze=False)[:, 0]
         axes, shown = panels[-1], measured[np.isfinite(measured)]

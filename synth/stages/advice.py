@@ -4,14 +4,17 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.rig import Rig
+from synth.loop.loop import with_resonances
 from synth.loop.uncertainty import DEFAULT_DELAY_ROOM, DEFAULT_GAIN_ROOM
 from synth.loop.verdict.stability import Verdict
-from synth.numerics import rounded_down
+from synth.numerics import log_grid, rounded_down
 from synth.results.parts import Room
 from synth.stages.plausibility import implausible
 
 _BEST_TURN = 0.6  # radians of the shortest wave between paddle and sensor; the node is at π/2
 _WORST_TURN = 1.1
+_SAFE_AT_ANY_PHASE = 0.9  # a loop gain
+_LASTING = 0.3  # of a wave's height, after a round trip
 
 
 def _shortest_wavenumber(rig: Rig) -> float:
@@ -57,9 +60,26 @@ def _back_resonance(rig: Rig) -> float | None:
     return float(omega) if omega <= high else None
 
 
+def _beyond_what_is_known(rig: Rig) -> list[str]:
+    if not (rig.has_loop and rig.known_to < np.inf):
+        return []
+    omega = with_resonances(log_grid(rig.known_to, 30 * rig.known_to, 0.01), rig.loop.rational.poles)
+    at, drive = rig.plant.at(omega), np.abs(rig.loop.drive(1j * omega))
+    gain, survival = drive * np.abs(at.radiation), rig.plant.survival(at.k) * bool(rig.plant.length)
+    # At the worst phase, the loop itself could ring, or it could feed waves that last in the closed tank.
+    round_trip = survival * (1 + drive * np.abs(at.coupling) / np.maximum(1 - gain, 1e-3))
+    if not (exposed := (gain > _SAFE_AT_ANY_PHASE) | ((round_trip > 1) & (survival > _LASTING))).any():
+        return []
+    return [
+        f"the rig is known only up to {rig.known_to / 2 / np.pi:.3g} Hz (errors.known_to), but the loop's gain reaches "
+        f"{gain.max():.2g} above that, so its stability rests on a phase that was not measured; probe the rig up to "
+        f"{1.1 * omega[exposed][-1] / 2 / np.pi:.2g} Hz, and identify it again"
+    ]
+
+
 def rig_warnings(rig: Rig) -> list[str]:
     plant = rig.plant
-    found = implausible(rig) + (blocked := obstacles(rig))
+    found = implausible(rig) + _beyond_what_is_known(rig) + (blocked := obstacles(rig))
     if not blocked and np.mean(plant.sensor.distances) * _shortest_wavenumber(rig) > _WORST_TURN:
         found.append(
             f"sensor.distance {_distances(rig)} is near a node of the band's shortest waves, "

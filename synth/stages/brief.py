@@ -12,7 +12,8 @@ from synth.stages.advice import require_absorbable
 from synth.stages.wishes import sea_of
 
 _WIDEST_BAND = 1000
-_TRUSTED = 4  # times the band's high end; above that, nobody knows a real drive's phase
+TRUSTED = 4  # times the band's high end; above that, nobody knows a real drive's phase
+_LEAST_TRUSTED = 2.5  # a loop that must lose its gain sooner cannot absorb the band; a warning says what it relies on
 _NARROWEST = 1.02  # either way from the band's centre: no wavemaker holds one frequency exactly
 _HIGHEST_CAP = 20  # times the band's high end
 
@@ -87,5 +88,5 @@ def brief_of(rig: Rig) -> Brief:
         spectrum,
         rig.caps,
         rig.room,
-        _TRUSTED * rig.edges[1],
+        min(TRUSTED * rig.edges[1], max(rig.known_to, _LEAST_TRUSTED * rig.edges[1])),
     )

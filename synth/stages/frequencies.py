@@ -1,11 +1,15 @@
 """The frequencies at which a stage reports."""
 
-from synth.errors import require_range
+import numpy as np
+
+from synth.errors import InputError, require_range
 from synth.files import model
 from synth.files.checks import check_band, check_frequencies
 from synth.files.rig import Rig
 from synth.files.schema import MOST_POINTS, Band
 from synth.numerics import Array
+
+_USUAL_RATE = 100.0
 
 
 def chosen_points(rig: Rig, span: tuple[float, float] | None, points: int | None) -> Array:
@@ -23,3 +27,20 @@ def chosen_points(rig: Rig, span: tuple[float, float] | None, points: int | None
     omega = model.band_points(band)
     check_frequencies(rig, omega[0], omega[-1], "--range")
     return omega
+
+
+def span_in_omega(rig: Rig, span: tuple[float, float] | None) -> tuple[float, float] | None:
+    if span and not 0 < span[0] < span[1]:
+        raise InputError(f"--range is {span[0]:g}:{span[1]:g}; give two values above 0, the smaller first")
+    low, high = np.sort(model.to_omega(span or (1, 1), rig.band_unit))
+    return (float(low), float(high)) if span else None
+
+
+def table_rate(rig: Rig, notices: list[str]) -> float:
+    """The rate of a table for the controller to play. If one must be assumed, a notice is added."""
+    if not rig.actuator.rate:
+        notices.append(
+            f"the design has no actuator.rate, so the table is at {_USUAL_RATE:g} Hz and allows for no hold; "
+            "give --rate"
+        )
+    return rig.actuator.rate or _USUAL_RATE

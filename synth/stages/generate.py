@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 
 from synth.errors import InputError, require_range
-from synth.files import model, schema
+from synth.files import schema
 from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
@@ -16,6 +16,7 @@ from synth.numerics import Array, rounded_down
 from synth.results.generate import Correction, GenerateResult, Travel
 from synth.stages import waves as kinds
 from synth.stages.correction import corrected
+from synth.stages.frequencies import span_in_omega, table_rate
 from synth.stages.nonlinear import nonlinear_warnings
 from synth.stages.outputs import check_outputs
 from synth.stages.plausibility import implausible
@@ -23,8 +24,6 @@ from synth.stages.waves import Asked, Waves
 from synth.stages.wiring import Wiring
 from synth.units import unit
 from synth.water.wavemaker import breaking_height
-
-_USUAL_RATE = 100.0
 
 
 @dataclass(frozen=True)
@@ -165,13 +164,6 @@ def _write_for_solvers(
         write_olaflow(olaflow, time - time[0], motion, hinge)
 
 
-def _span(rig: Rig, span: tuple[float, float] | None) -> tuple[float, float] | None:
-    if span and not 0 < span[0] < span[1]:
-        raise InputError(f"--range is {span[0]:g}:{span[1]:g}; give two values above 0, the smaller first")
-    low, high = np.sort(model.to_omega(span or (1, 1), rig.band_unit))
-    return (float(low), float(high)) if span else None
-
-
 def generate(
     design: Design,
     *,
@@ -215,12 +207,7 @@ def generate(
         raise InputError("--cutoff is for the second-order motion; add --second-order")
     if (dualsphysics or olaflow) and not isinstance(design.paddle, schema.Flap | schema.Piston):
         raise InputError("--dualsphysics and --olaflow describe a piston or a flap; for this paddle, use --csv")
-    if not rig.actuator.rate:
-        notices.append(
-            f"the design has no actuator.rate, so the table is at {_USUAL_RATE:g} Hz and allows for no hold; "
-            "give --rate"
-        )
-    asked = Asked(rig.actuator.rate or _USUAL_RATE, height, at, duration, ramp, _span(rig, span))
+    asked = Asked(table_rate(rig, notices), height, at, duration, ramp, span_in_omega(rig, span))
     inputs = {"regular": regular, "jonswap": jonswap, "spectrum": spectrum, "recorded": recorded}
     waves = _waves(rig, asked, inputs, gamma, seed, focus)
     columns = _columns(rig, waves, at, second_order, cutoff)

@@ -1,123 +1,25 @@
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from synth.analysis.separation import SINGULAR, Spectra, Waves, resolving_power
 from synth.analysis.traverse import envelope
 from synth.errors import InputError, require_range
 from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
+from synth.files.tables.logs import read_log
 from synth.files.tables.record import Record, read_record
 from synth.files.text import Readable, Source
 from synth.numerics import Array
 from synth.results.measure import MeasureResult
+from synth.stages.gauge_array import from_array
 from synth.stages.outputs import check_outputs
-from synth.water.waves import Water
-
-_MOST_ROWS = 120
-_NEAR = 0.08  # of a frequency, for what counts as that wave or its harmonic
-
-
-def _by_frequency(waves: Waves, edges: Array) -> dict[str, Any]:
-    group = np.clip(np.searchsorted(edges, waves.omega) - 1, 0, len(edges) - 2)
-
-    def total(values: Array) -> Array:
-        return np.bincount(group, values, len(edges) - 1)
-
-    incident, reflected, measured = (
-        total(waves.incident * ~waves.masked),
-        total(waves.reflected * ~waves.masked),
-        total(waves.measured),
-    )
-    masked = total(waves.measured * waves.masked) > measured / 2
-    # Where there is next to no incident wave, the ratio is noise over noise.
-    told = ~masked & (incident > 1e-4 * incident.max())
-    omega = np.where(
-        measured > 0, total(waves.measured * waves.omega) / np.maximum(measured, 1e-300), (edges[:-1] + edges[1:]) / 2
-    )
-    return {
-        "omega": omega,
-        "frequency": omega / (2 * np.pi),
-        "incident": np.where(masked, np.nan, np.sqrt(incident)),
-        "reflected": np.where(masked, np.nan, np.sqrt(reflected)),
-        "magnitude": np.where(told, np.sqrt(reflected / np.maximum(incident, 1e-300)), np.nan),
-    }
-
-
-def _masked_ranges(water: Water, positions: Array, low: float, high: float) -> list[list[float]]:
-    omega = np.linspace(low, high, 2000)
-    singular = np.pad(resolving_power(water.wavenumber(omega), positions) < SINGULAR, 1)
-    ends = np.flatnonzero(np.diff(singular)).reshape(-1, 2) - np.arange(2)
-    return (omega[ends] / (2 * np.pi)).tolist()[:50]
-
-
-def _array_warnings(result: MeasureResult, waves: Waves, at_main: Array, at_overtones: Array) -> list[str]:
-    kept, lost = ~waves.masked, result.masked_energy or 0.0
-    warnings = []
-    if lost > 0.01:
-        ranges = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:4])
-        warnings.append(f"the spacing is singular at {ranges} Hz, so {lost:.0%} of the energy is masked and left out")
-    is_regular = waves.incident[kept & at_main].sum() > 0.7 * waves.incident[kept].sum()
-    share = waves.reflected[kept & at_overtones].sum() / (waves.reflected[kept].sum() or 1)
-    if is_regular and share > 0.25:
-        warnings.append(
-            f'{share:.0%} of the "reflected" energy sits at harmonics of the main wave, where bound waves mimic it. '
-            f"At {result.main_frequency:.3g} Hz alone the reflection is {result.main_reflection:.3g}; "
-            "narrow --band to measure just that"
-        )
-    if (result.reflection or 0) > 1.2:
-        warnings.append(
-            "more comes back than arrives; --positions must grow in the direction that the incident wave travels"
-        )
-    return warnings
-
-
-def _from_array(record: Record, water: Water, positions: Array, band: tuple[float, float] | None) -> MeasureResult:
-    spectra = Spectra.of(record.gauges, record.step, 1.1 * band[1] if band else np.inf)
-    low, high = (band[0] or spectra.omega[0], min(band[1], np.pi / record.step)) if band else spectra.lively_band()
-    inside = (spectra.omega >= low) & (spectra.omega <= high)
-    if not spectra.power[inside].sum() > 0:
-        raise InputError(
-            f"the record has no waves from {low / 2 / np.pi:.3g} to {high / 2 / np.pi:.3g} Hz; widen --band or --window"
-        )
-    waves = spectra.waves(water, positions - positions.mean(), low, high)
-    near = np.abs(spectra.omega[inside] / spectra.omega[(spectra.smoothed_power() * inside).argmax()] - 1) < _NEAR
-    main = float(np.average(waves.omega[near], weights=waves.measured[near] ** 2))
-    kept, lost = ~waves.masked, float(waves.measured[waves.masked].sum() / waves.measured.sum())
-    if lost > 0.9:
-        wavelength = 2 * np.pi / float(water.wavenumber(np.array([main]))[0])
-        raise InputError(
-            f"the gauges' spacing is singular for the main wave, at {main / 2 / np.pi:.3g} Hz: "
-            f"each pair is near a multiple of half its wavelength of {wavelength:.3g}. "
-            f"Put two gauges about {wavelength / 4:.2g} apart, or check --positions and --depth"
-        )
-    harmonic = np.round(waves.omega / main)
-    at_harmonic = np.abs(waves.omega / main - harmonic) < _NEAR * harmonic
-    at_main = at_harmonic & (harmonic == 1)
-    result = MeasureResult(
-        method="array",
-        reflection=waves.reflection(),
-        incident_amplitude=np.sqrt(waves.incident[kept].sum()),
-        reflected_amplitude=np.sqrt(waves.reflected[kept].sum()),
-        main_frequency=main / (2 * np.pi),
-        main_reflection=waves.reflection(at_main),
-        positions=positions,
-        band=[low / (2 * np.pi), high / (2 * np.pi)],
-        masked=_masked_ranges(water, positions, low, high),
-        masked_energy=lost,
-        **_by_frequency(waves, np.linspace(low, high, int(np.clip(inside.sum() // 4, 1, _MOST_ROWS)) + 1)),
-    )
-    result.warnings = _array_warnings(result, waves, at_main, at_harmonic & (harmonic > 1))
-    if spectra.window.crowding:
-        result.warnings.append(
-            f"an end of the record cuts a group that holds {spectra.window.crowding:.0%} of the waves' energy, so its "
-            "reflection, or the wave that caused it, may lie outside; record for longer, or choose a --window"
-        )
-    return result
+from synth.stages.own_log import PADDLE_COLUMNS, from_log
+from synth.stages.wiring import Wiring
 
 
 def _from_traverse(record: Record, band: tuple[float, float] | None) -> MeasureResult:
@@ -177,6 +79,43 @@ def _describe_record(result: MeasureResult, read: Record) -> None:
         )
 
 
+def _of_gauges(
+    design: Design, read: Record, depth: float | None, positions: Sequence[float] | None, traverse: bool, band: Any
+) -> tuple[Design, MeasureResult]:
+    depth = depth or (None if design.tank or traverse else read.depth)
+    design, notices = replaced(design, {} if depth is None else {"tank.depth": depth})
+    water = Rig.of(design).water
+    if not (traverse or water):
+        raise InputError("give the water's depth with --depth, or a --design that holds it")
+    for number, spread in enumerate(np.ptp(read.gauges, axis=1), 1):
+        if not spread:
+            raise InputError(f"gauge {number} of those used never moves; leave it out with --columns")
+    if water and not traverse:
+        notices += _disagreements(read, positions, water.depth)
+        result = from_array(read, water, _positions(read.positions if positions is None else positions), band)
+    else:
+        result = _from_traverse(read, band)
+    _describe_record(result, read)
+    result.warnings += notices
+    return design, result
+
+
+def _of_log(
+    design: Design, path: Readable, wiring: Wiring, band: Any, window: Any, decimal: str | None
+) -> MeasureResult:
+    if not (rig := Rig.of(design)).has_plant:
+        raise InputError("--log needs the rig that wrote it; give its design file with --design")
+    wanted = wiring.log_columns(rig.units, ["sensor"], [*PADDLE_COLUMNS, "expected"])
+    wanted["paddle"] = replace(wanted["paddle"], travel=(rig.units.length, rig.plant.reach))  # as simulate writes it
+    log = read_log(path, wanted, rig.units.length, window, decimal)
+    result = from_log(rig, log, band, identified=rig.known_to < np.inf)
+    sensor = log.columns["sensor"][None]
+    _describe_record(
+        result, Record(log.start, log.step, sensor, None, None, log.longest_gap, log.understood, log.warnings)
+    )
+    return result
+
+
 def measure(
     record: Readable | Sequence[Readable],
     *,
@@ -184,18 +123,46 @@ def measure(
     positions: Sequence[float] | None = None,
     design: Design | None = None,
     traverse: bool = False,
+    log: bool = False,
     rate: float | None = None,
     band: tuple[float, float] | None = None,
     window: tuple[float, float] | None = None,
     columns: str | Sequence[str] | None = None,
     unit: str | None = None,
     decimal: str | None = None,
+    invert: bool = False,
+    sensor_scale: float | None = None,
+    drive_scale: float | None = None,
     plot: str | os.PathLike[str] | None = None,
 ) -> Design:
-    """Separate incident from reflected waves in a table of gauge records, or of one traversing probe.
+    """Measure reflection from gauge records, from one traversing probe, or from the controller's own log.
 
-    `positions` grow the way the incident wave travels. `band` is in Hz and `window` in seconds. The result is
-    added to `design`, whose units and water are then used; otherwise lengths are in metres.
+    Args:
+        record: One table with all the gauges, or a table for each.
+        depth: Of the water, if there is no design.
+        positions: Of the gauges, growing the way that the incident wave travels.
+        design: The result is added to it, and its units and water are used. Otherwise lengths are in metres.
+        traverse: The record is of one probe drawn slowly along the tank.
+        log: The record is the controller's log of its sensor and paddle. It needs `design`.
+        rate: The sample rate in Hz, for a table with no column of time.
+        band: The lowest and highest frequency to use, in Hz.
+        window: The first and last second to use.
+        columns: The gauges, by header or by number from 1.
+        unit: Of the elevations, whatever their headers say.
+        decimal: "point" or "comma", where the table leaves that in doubt.
+        invert: The log's paddle counts toward the water as positive.
+        sensor_scale: Volts per unit of the reading, for a log in volts.
+        drive_scale: Volts per unit of the paddle's motion, likewise.
+        plot: A file for a picture of the result.
+
+    Returns:
+        The design, with the reflection and the two waves by frequency in `results["measure"]`.
+
+    Example:
+        >>> absorber = synth.design(synth.example("closed-tank"), order=4)
+        >>> _ = synth.simulate(absorber, regular=1.5, csv="records.csv")
+        >>> synth.measure("records.csv", design=absorber, window=(100, 150)).results["measure"]["reflection"] < 0.2
+        True
     """
     paths = [record] if isinstance(record, str | os.PathLike | Source) else list(record)
     check_outputs(plot, inputs=tuple(paths))
@@ -203,31 +170,22 @@ def measure(
         if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):
             raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")
     require_range("--depth", depth, 1e-4, 1e5)
-    design = design or Design(format=1, units="m")
-    if traverse and positions and len(positions) > 1:
-        raise InputError("--traverse takes one moving probe, so leave --positions out")
-    count = 1 if traverse else None if positions is None else len(_positions(positions))
-    read = read_record(paths, design.units or "m", count, columns, rate, window, unit, decimal)
-    depth = depth or (None if design.tank or traverse else read.depth)
-    design, notices = replaced(design, {} if depth is None else {"tank.depth": depth})
-    rig = Rig.of(design)
-    if not (traverse or rig.water):
-        raise InputError("give the water's depth with --depth, or a --design that holds it")
-    for number, spread in enumerate(np.ptp(read.gauges, axis=1), 1):
-        if not spread:
-            raise InputError(f"gauge {number} of those used never moves; leave it out with --columns")
+    design, wiring = design or Design(format=1, units="m"), Wiring(invert, sensor_scale, drive_scale)
     omega_band = (2 * np.pi * band[0], 2 * np.pi * band[1]) if band else None
-    if rig.water and not traverse:
-        notices += _disagreements(read, positions, rig.water.depth)
-        result = _from_array(
-            read, rig.water, _positions(read.positions if positions is None else positions), omega_band
-        )
+    if log:
+        if len(paths) > 1 or traverse or any(each is not None for each in (depth, positions, rate, columns, unit)):
+            raise InputError("--log takes one table with named columns, and none of the options for gauges")
+        result = _of_log(design, paths[0], wiring, omega_band, window, decimal)
+    elif wiring:
+        raise InputError("--invert and the scales go with --log; the reflection from gauges does not depend on them")
+    elif traverse and positions and len(positions) > 1:
+        raise InputError("--traverse takes one moving probe, so leave --positions out")
     else:
-        result = _from_traverse(read, omega_band)
-    _describe_record(result, read)
-    result.warnings += notices
+        count = 1 if traverse else None if positions is None else len(_positions(positions))
+        read = read_record(paths, design.units or "m", count, columns, rate, window, unit, decimal)
+        design, result = _of_gauges(design, read, depth, positions, traverse, omega_band)
     if plot is not None:
         from synth.plots.records import draw_measurement
 
-        draw_measurement(rig, result, plot)
+        draw_measurement(Rig.of(design), result, plot)
     return with_result(design, result)

@@ -73,6 +73,14 @@ def _steady(plan: Plan, log: Log, target: Array) -> Array:
     return (time >= start - period) & (time <= end + period)
 
 
+def _between_ticks(rig: Rig, rate: float, top: float) -> tuple[Rig, int | None]:
+    """With the loop open, a slow controller's rig can be run in finer steps than its own; and how many to a tick."""
+    if (finer := int(np.ceil(10 * top / rate))) == 1:
+        return rig, None
+    actuator = replace(rig.actuator, rate=rate * finer, delay=rig.actuator.delay + rig.actuator.hold * (1 - 1 / finer))
+    return replace(rig, actuator=actuator), finer
+
+
 def _summary(found: Leaving) -> results.Leaving:
     return results.Leaving(found.height, found.error, *found.strays)
 
@@ -94,9 +102,12 @@ def play(
         raise InputError(
             "the filter or the servo has more zeros than poles, so no controller can play a table; add poles"
         )
+    finer = None
+    if not absorbs and rig.actuator.rate:
+        rig, finer = _between_ticks(rig, rig.actuator.rate, top)
     layout = Layout.around(Loop(rig.plant, rig.actuator, rig.filter if absorbs else _OFF), main)
     plan = plan_for(
-        rig, layout, max(top, rig.edges[1]), duration or log.time[-1] - log.start + layout.transit + 10 / main
+        rig, layout, max(top, rig.edges[1]), duration or log.time[-1] - log.start + layout.transit + 10 / main, finer
     )
     plan = replace(plan, bank=with_far_end(plan.bank, layout.loop.plant, far)) if far < 1 else plan
     tables = Tables(*(_at_ticks(log, name, plan.time) for name in Tables._fields))
@@ -104,6 +115,7 @@ def play(
     run = _run(plan, rig.filter, conditions, tables, far, top) if absorbs else off
     result = figures(rig, plan, run, off, tables.command, "table")
     result.far_reflection, result.positions, result.warnings = far, np.round(layout.gauges, 9), log.warnings
+    result.rate /= finer or 1
     add_notices(rig, layout, result)
     time, target, made = plan.time[:: plan.stride], _at_ticks(log, "wave", plan.time[:: plan.stride]), {}
     if target.any() and not result.ran_away:
@@ -124,7 +136,8 @@ def play(
             plan,
             run,
             result.positions,
-            {f"command ({unit})": tables.command, f"position ({unit})": run.paddle},
+            {f"command ({unit})": tables.command, f"position ({unit})": run.paddle}
+            | ({f"expected ({rig.units.sensor})": tables.expected} if absorbs else {}),
         )
     if plot is not None:
         from synth.plots.records import draw_playback

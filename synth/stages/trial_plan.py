@@ -65,7 +65,7 @@ class Plan:
         return run
 
 
-def plan_for(rig: Rig, layout: Layout, top: float, duration: float) -> Plan:
+def plan_for(rig: Rig, layout: Layout, top: float, duration: float, stride: int | None = None) -> Plan:
     """For waves up to the frequency `top`, with the far paddle still."""
     rate = rig.actuator.rate or trial.continuous_rate(layout.loop, top)
     if layout.omega > rate:
@@ -78,7 +78,7 @@ def plan_for(rig: Rig, layout: Layout, top: float, duration: float) -> Plan:
             f"a tank {layout.length:g} long holds {modes:.0f} modes up to these waves; "
             f"the limit is {MOST_MODES // 2}, so give a shorter tank.length"
         )
-    stride = int(np.clip(rate * 2 * np.pi / (30 * top), 1, 128))
+    stride = stride or int(np.clip(rate * 2 * np.pi / (30 * top), 1, 128))
     block = stepping.block_length(stride)
     time = np.arange(block * -(-int(duration * rate + 1) // block)) / rate
     # A velocity drive follows the same positions, and the actuator has its longer hold.

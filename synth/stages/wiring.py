@@ -1,8 +1,11 @@
 """Signs and scales between the design's units and a controller's inputs and outputs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from synth.errors import require_range
+from synth.files.model import Units
+from synth.files.tables.logs import Column
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,15 @@ class Wiring:
 
     def sensor_header(self, name: str, unit: str) -> str:
         return f"{name} ({'V' if self.sensor_scale else unit})"
+
+    def log_columns(self, units: Units, required: Sequence[str], optional: Sequence[str]) -> dict[str, Column]:
+        """How to read these columns of a controller's log."""
+        return {
+            name: Column(units.sensor, name in required, self.sensor_scale, False, "--sensor-scale")
+            if name in ("sensor", "expected")
+            else Column(units.paddle, name in required, self.drive_scale, self.invert, "--drive-scale")
+            for name in (*required, *optional)
+        }
 
     @property
     def sensor(self) -> float:

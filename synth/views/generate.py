@@ -2,7 +2,7 @@ from msgspec.structs import astuple
 
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.results.generate import GenerateResult
+from synth.results.generate import GenerateResult, Travel
 from synth.views.tables import columns, facts, heading, number
 
 _KINDS = {
@@ -12,6 +12,11 @@ _KINDS = {
     "focused": "a focused group of peak period {period}, whose crest is half of {height}",
     "recorded": "a record of main period {period}, {height} from highest crest to lowest trough",
 }
+
+
+def demands_table(length: str, figures: dict[str, Travel]) -> None:
+    names = [f"stroke, {length}", f"speed, {length}/s", f"acceleration, {length}/s²"]
+    columns({"": names, **{title: astuple(each) for title, each in figures.items()}}, text=[""])
 
 
 def show(design: Design, result: GenerateResult) -> None:
@@ -45,10 +50,6 @@ def show(design: Design, result: GenerateResult) -> None:
         ]
     facts(rows)
     needed = f"needed, absorbing {result.reflection:g}" if result.reflection else "needed by the drive"
-    names = [f"stroke, {length}", f"speed, {length}/s", f"acceleration, {length}/s²"]
-    columns(
-        {"": names, "paddle": astuple(result.paddle), needed: astuple(result.needed), "limit": astuple(result.limits)},
-        text=[""],
-    )
+    demands_table(length, {"paddle": result.paddle, needed: result.needed, "limit": result.limits})
     if result.largest_height:
         facts([("largest height that fits", f"{result.largest_height:g} {length}")])

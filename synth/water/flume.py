@@ -169,6 +169,12 @@ class Flume(Plant):
     def with_length(self, length: float) -> "Flume":
         return replace(self, length=length)
 
+    def with_efficiency(self, efficiency: float) -> "Flume":
+        return replace(self, efficiency=efficiency)
+
+    def with_sensor(self, sensor: Sensor) -> "Flume":
+        return replace(self, sensor=sensor)
+
     def converged(self) -> "Flume":
         return replace(self, modes=None)
 

@@ -64,6 +64,7 @@ class Hydrodynamics(ABC):
 class Plant(ABC):
     water: Water  # of the flat part
     sensor: Sensor
+    efficiency: float  # the water's response to the paddle over theory's
     length: float | None  # to the far wall
 
     # The response
@@ -181,6 +182,12 @@ class Plant(ABC):
 
     @abstractmethod
     def with_length(self, length: float) -> Self: ...
+
+    @abstractmethod
+    def with_efficiency(self, efficiency: float) -> Self: ...
+
+    @abstractmethod
+    def with_sensor(self, sensor: Sensor) -> Self: ...
 
     @abstractmethod
     def converged(self) -> Self:

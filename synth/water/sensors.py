@@ -30,6 +30,9 @@ class Sensor(ABC):
     def with_level(self, rise: float) -> "Sensor":
         return self
 
+    def moved(self, away: float) -> "Sensor":
+        return replace(self, distances=tuple(max(each + away, 0.0) for each in self.distances))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Gauge(Sensor):
@@ -57,3 +60,6 @@ class Load(Sensor):
 
     def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
         return water.density * water.gravity * paddle.projection(modes, water.depth)
+
+    def moved(self, away: float) -> "Load":
+        return self

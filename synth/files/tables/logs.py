@@ -24,6 +24,7 @@ class Column:
     volts: float | None = None  # per that unit
     inverted: bool = False
     option: str = ""  # that gives the volts
+    travel: tuple[str, float] | None = None  # a unit of length, and how much of it an angle of 1 amounts to
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def _scale(channel: Channel, wanted: Column) -> float:
     sign = -1 if wanted.inverted or "toward" in words(channel.header) else 1
     if stated and stated.dimension == own.dimension:
         return sign * stated.size / own.size
+    if stated and wanted.travel and stated.dimension == unit(wanted.travel[0]).dimension:
+        return sign * stated.size / unit(wanted.travel[0]).size / wanted.travel[1]
     if wanted.volts and (stated is None or stated.dimension == "voltage"):
         return sign * (stated.size if stated else 1.0) / wanted.volts
     if stated:

@@ -39,7 +39,8 @@ class Motion(NamedTuple):
         return self.first + self.second
 
 
-def _peaks(theta: Array, rate: float) -> Array:
+def peak_demands(theta: Array, rate: float) -> Array:
+    """Stroke, speed and acceleration."""
     return np.array([2 * np.abs(theta).max(), *(np.abs(np.diff(theta, n)).max() * rate**n for n in (1, 2))])
 
 
@@ -47,8 +48,8 @@ def demands(motions: list[Motion], rate: float, reach: float, reflection: float 
     """Stroke, speed and acceleration. Absorbing a reflection adds that share of the first order, at the worst phase."""
     return reach * np.max(
         [
-            _peaks(scale * each.first + scale**2 * each.second, rate)
-            + (reflection * scale * _peaks(each.first, rate) if reflection else 0)
+            peak_demands(scale * each.first + scale**2 * each.second, rate)
+            + (reflection * scale * peak_demands(each.first, rate) if reflection else 0)
             for each in motions
         ],
         axis=0,

@@ -1,0 +1,1 @@
+"""Learn a rig from a recording of it."""

@@ -1,0 +1,58 @@
+"""The test signal: one slow sweep, as strong at each frequency as the drive and linear waves allow."""
+
+import numpy as np
+
+from synth.loop.generation.tables import peak_demands
+from synth.loop.loop import TravelLimits
+from synth.numerics import Array, log_grid, smooth_step
+from synth.water.plant import Plant
+
+_STEEPEST = 0.05  # ka. A wall's echoes may double it, and the waves are still linear.
+_HIGHEST = 0.02  # of the depth
+_SECOND_HARMONIC = 0.05  # of a long wave, over its first
+_SHARE_OF_LIMITS = 0.5
+_LONGEST_TRAVEL = 0.08  # of the depth, from rest, where no stroke is stated
+_QUIET = 0.02, 0.1  # shares of the duration, before and after the sweep
+
+
+def linear_amplitude(plant: Plant, omega: Array) -> Array:
+    k, depth = plant.water.wavenumber(omega), plant.water.depth
+    return np.minimum(np.minimum(_STEEPEST / k, _HIGHEST * depth), _SECOND_HARMONIC * 4 / 3 * k**2 * depth**3)
+
+
+def _travel(plant: Plant, limits: TravelLimits, omega: Array, amplitude: float | None) -> Array:
+    """The least of several bounds, with the corners between them rounded off."""
+    wave = linear_amplitude(plant, omega)
+    wave *= amplitude / wave.max() if amplitude else 1
+    bounds = [
+        wave * plant.reach / np.maximum(plant.wave_per_motion(omega), 1e-30),
+        wave * 2 / np.minimum(plant.water.wavenumber(omega) * plant.water.depth / 4, 1),  # where it makes little wave
+        np.full(
+            len(omega),
+            _SHARE_OF_LIMITS * limits.stroke / 2 if limits.stroke < np.inf else _LONGEST_TRAVEL * plant.water.depth,
+        ),
+        _SHARE_OF_LIMITS * limits.speed / omega,
+        _SHARE_OF_LIMITS * limits.acceleration / omega**2,
+    ]
+    return np.sum(np.array(bounds) ** -8.0, axis=0) ** (-1 / 8)
+
+
+def sweep(
+    plant: Plant, limits: TravelLimits, span: tuple[float, float], time: Array, amplitude: float | None = None
+) -> tuple[Array, float]:
+    """θ at these times, and the highest wave's amplitude. The square root of the frequency rises evenly."""
+    start, length = _QUIET[0] * time[-1], (1 - sum(_QUIET)) * time[-1]
+    share = np.clip((time - start) / length, 0, 1)
+    # The ramps lie outside the span.
+    first, last = np.sqrt([0.7 * span[0], 1.1 * span[1]])
+    root = first + (last - first) * share
+    phase = length * (root**3 - first**3) / (3 * (last - first))
+    grid = log_grid(first**2, last**2, 0.01)
+    travel = _travel(plant, limits, grid, amplitude) / plant.reach
+    rise = min(max(4 * np.pi / first**2 / length, 0.03), 0.15)
+    ramps = smooth_step(share / rise) * smooth_step((1 - share) / 0.04)
+    theta = ramps * np.interp(root**2, grid, travel) * np.sin(phase)
+    # On a very short sweep the ramps add to the speed and the acceleration.
+    peaks = plant.reach * peak_demands(theta, 1 / time[1])
+    scale = min(1.0, *(1.2 * _SHARE_OF_LIMITS * limit / peak for limit, peak in zip(limits, peaks)))
+    return scale * theta + 0.0, scale * float((travel * plant.wave_per_motion(grid)).max())

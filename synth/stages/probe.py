@@ -1,0 +1,106 @@
+import numpy as np
+
+from synth.errors import InputError, require_range
+from synth.files.checks import check_frequencies
+from synth.files.design_file import replaced
+from synth.files.results import with_result
+from synth.files.rig import Rig
+from synth.files.schema import Design
+from synth.files.tables.writing import write_record
+from synth.files.text import Output
+from synth.loop.generation.tables import peak_demands
+from synth.loop.identification.sweep import linear_amplitude, sweep
+from synth.loop.simulation.trial import lively_up_to
+from synth.results.generate import Travel
+from synth.results.probe import ProbeResult
+from synth.stages.brief import TRUSTED
+from synth.stages.frequencies import span_in_omega, table_rate
+from synth.stages.outputs import check_outputs
+from synth.stages.waves import MOST_ROWS
+from synth.stages.wiring import Wiring
+
+_USUAL_DURATION = 180.0
+_PERIODS = 35  # of the band's longest, at least
+
+
+def _default_span(rig: Rig, rate: float) -> tuple[float, float]:
+    """Up to where `design` stops trusting the drive's phase, or further if a filter's loop has gain there."""
+    low, high = rig.edges
+    crossover = min(1.2 * lively_up_to(rig.loop, 1.0), 2 * TRUSTED * high) if rig.has_loop else 0.0
+    return low / 2, min(max(TRUSTED * high, crossover), max(np.pi * rate / 3, 1.1 * high))
+
+
+def probe(
+    design: Design,
+    *,
+    csv: Output | None = None,
+    duration: float | None = None,
+    height: float | None = None,
+    span: tuple[float, float] | None = None,
+    rate: float | None = None,
+    invert: bool = False,
+    drive_scale: float | None = None,
+    plot: Output | None = None,
+) -> Design:
+    """Make a test signal to play with the absorption off. `identify` learns the rig from its log.
+
+    Args:
+        design: The rig as you believe it to be. It needs no filter.
+        csv: The file for the table of time and command.
+        duration: In seconds.
+        height: Of the highest wave, crest to trough. The default keeps the waves linear.
+        span: The lowest and highest wave to make, in the band's unit.
+        rate: The controller's rate in Hz; it sets actuator.rate.
+        invert: Count the command toward the water as positive.
+        drive_scale: Volts per unit of the paddle's motion.
+        plot: A file for a picture of the signal.
+
+    Returns:
+        The design, with the signal's range and its demands on the drive in `results["probe"]`.
+
+    Example:
+        >>> synth.probe(synth.example("closed-tank"), csv="probe.csv").results["probe"]["duration"]
+        180.0
+    """
+    check_outputs(plot, csv)
+    design, warnings = replaced(design, {} if rate is None else {"actuator.rate": rate})
+    rig, wiring = Rig.of(design), Wiring(invert, None, drive_scale)
+    plant, limits, longest, rate = rig.plant, rig.actuator.limits, 2 * np.pi / rig.edges[0], table_rate(rig, warnings)
+    low, high = span_in_omega(rig, span) or _default_span(rig, rate)
+    check_frequencies(rig, low, high, "--range")
+    if high > 0.8 * np.pi * rate:
+        raise InputError(
+            f"a rate of {rate:g} Hz is too slow for a sweep up to {high / 2 / np.pi:.3g} Hz; narrow --range"
+        )
+    duration = max(_USUAL_DURATION, round(_PERIODS * longest)) if duration is None else duration
+    require_range("--duration", duration, float(f"{10 * longest:.3g}"), MOST_ROWS / rate)
+    require_range("--height", height, 1e-9, plant.water.depth)
+    time = np.arange(round(duration * rate) + 1) / rate
+    theta, amplitude = sweep(plant, limits, (low, high), time, height and height / 2)
+    peaks = plant.reach * peak_demands(theta, rate)
+    if amplitude > 2 * linear_amplitude(plant, np.geomspace(low, high, 100)).max():
+        warnings.append("waves this high are no longer linear, which will blur the fit; lower --height")
+    if not limits.stated:
+        warnings.append("the design states no actuator.stroke, speed or acceleration; check that the drive can do this")
+    if low > rig.edges[0] or high < rig.edges[1]:
+        warnings.append("the sweep does not cover the band, so synth identify will refuse its log; widen --range")
+    if csv is not None:
+        names, columns = ["time (s)", wiring.drive_header("command", rig.units.paddle)], [time, wiring.drive * theta]
+        if rig.actuator.velocity:
+            names.append(wiring.drive_header("velocity", f"{rig.units.paddle}/s"))
+            columns.append(np.diff(columns[1], prepend=0) * rate)
+        write_record(csv, names, columns)
+    result = ProbeResult(
+        duration=float(time[-1]),
+        rate=rate,
+        range=[low / (2 * np.pi), high / (2 * np.pi)],
+        height=2 * amplitude,
+        paddle=Travel(*peaks),
+        limits=Travel(*limits),
+        warnings=warnings,
+    )
+    if plot is not None:
+        from synth.plots.identification import draw_probe
+
+        draw_probe(rig, time, theta, plot)
+    return with_result(design, result)

@@ -1,0 +1,17 @@
+from synth.files.rig import Rig
+from synth.files.schema import Design
+from synth.results.probe import ProbeResult
+from synth.views.generate import demands_table
+from synth.views.tables import facts, heading
+
+
+def show(design: Design, result: ProbeResult) -> None:
+    heading("Test signal", design)
+    length, (low, high) = Rig.of(design).units.length, result.range
+    facts(
+        [
+            ("sweep", f"from {low:.3g} to {high:.3g} Hz, in {result.duration:g} s at {result.rate:g} samples a second"),
+            ("highest wave", f"{result.height:.2g} {length} from crest to trough, before any echo"),
+        ]
+    )
+    demands_table(length, {"needed": result.paddle, "limit": result.limits})

@@ -1,0 +1,228 @@
+"""From a probe to a corrected design, and the faults that a log can show."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+from helpers import refused, run
+from hidden import errors_of, hidden_rig, logged, probe_signal, write_log
+
+import synth
+from synth.files.rig import Rig
+from synth.loop.reflection import worst_reflection
+from synth.loop.verdict.stability import first_fault
+
+SERVO = {"gain": 900, "poles": [[-21, 21.42]]}
+HIDDEN = {"paddle.efficiency": 0.82, "sensor.delay": 0.012, "actuator.delay": 0.025, "actuator.response": SERVO}
+DRAWN = synth.example("closed-tank", {"actuator.rate": 100})
+TRUTH = synth.change(DRAWN, HIDDEN)
+
+
+@pytest.fixture(scope="module")
+def command(tmp_path_factory):
+    return probe_signal(DRAWN, tmp_path_factory.mktemp("probe") / "probe.csv")
+
+
+@pytest.fixture
+def identified(tmp_path):
+    return lambda columns, drawn=DRAWN, **options: synth.identify(
+        drawn, write_log(tmp_path / "log.csv", drawn, columns), **options
+    )
+
+
+def assert_recovered(found, truth=TRUTH, gain=0.005, delay=0.0005):
+    errors = errors_of(found, truth)
+    assert errors[0] < min(gain, found.errors.gain) and errors[1] < min(delay, found.errors.delay)
+
+
+@pytest.mark.parametrize("name", ["closed-tank", "flap-1m", "milgram", "basin-5m"])
+@pytest.mark.parametrize("limits", [(None, None, None), (0.01, 1, 10), (1, 0.01, 10), (1, 1, 0.05)])
+def test_the_probe_is_gentle_and_covers_the_band(tmp_path, name, limits):
+    keys = dict(zip(("actuator.stroke", "actuator.speed", "actuator.acceleration"), limits))
+    rig = Rig.of(design := synth.example(name, keys | {"actuator.rate": 100}))
+    travel = probe_signal(design, tmp_path / "probe.csv") * rig.plant.reach
+    assert not travel[:100].any() and not travel[-100:].any() and 120 < len(travel) / 100 < 600
+    for order, limit in enumerate(limits):
+        assert np.abs(np.diff(travel, order)).max() * 100**order * (1 if order else 2) < 0.65 * (limit or np.inf)
+    omega, spectrum = 2 * np.pi * np.fft.rfftfreq(len(travel), 0.01)[1:], np.fft.rfft(travel / rig.plant.reach)[1:]
+    k, waves = rig.plant.water.wavenumber(omega), spectrum * rig.plant.wave_per_motion(omega)
+    assert np.abs(np.fft.irfft(np.append(0, waves * k * (omega < 5 * rig.edges[1])))).max() < 0.06
+    speed = np.abs(spectrum * omega)
+    assert speed[(omega > 0.6 * rig.edges[0]) & (omega < 3.8 * rig.edges[1])].min() > 0.02 * speed.max()
+
+
+@pytest.mark.parametrize("far", [(0, 30, 0), (0.2, 30, 0.5), (1, 30, 0), (0.7, 13, 0.2)])
+def test_no_far_end_biases_the_fit(command, identified, far):
+    found = identified(logged(TRUTH, command, far))
+    assert_recovered(found)
+    assert found.paddle.efficiency == pytest.approx(0.82, abs=0.003) and len(found.actuator.response.poles) == 1
+    assert (found.actuator.delay, found.sensor.delay) == pytest.approx((0.025, 0.012), abs=0.0005)
+    assert found.errors.gain < 0.03 and found.errors.known_to > 3 and not found.results["identify"]["warnings"]
+
+
+def test_without_a_position_it_fits_the_product_and_says_so(command, identified):
+    found = identified(logged(TRUTH, command, position=False))
+    assert_recovered(found)
+    assert found.sensor.delay is None and "only the product" in found.results["identify"]["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("servo", "order"),
+    [(None, 0), ({"gain": 20, "poles": [-20]}, 1), ({"gain": 8000, "poles": [-20, [-8, 18.33]]}, 3)],
+)
+def test_the_servo_has_the_least_order(command, identified, servo, order):
+    found = identified(logged(synth.change(TRUTH, {"actuator.response": servo}), command))
+    assert len(Rig.of(found).actuator.response.all_poles) == order
+
+
+@pytest.mark.parametrize("name", ["pressure", "load", "two-gauges", "flap-1m"])
+def test_every_sensor_and_paddle(tmp_path, identified, name):
+    drawn = synth.example(name, {"actuator.rate": 100})
+    truth = synth.change(drawn, HIDDEN)
+    assert_recovered(
+        identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), (0.4, 20, 0.3)), drawn), truth, 0.01, 0.001
+    )
+
+
+def test_noise_cut_from_a_running_wall_tank_on_an_uneven_clock_will_do(identified):
+    rng, omega = np.random.default_rng(0), 2 * np.pi * np.fft.rfftfreq(50_000, 0.01)
+    noise = np.fft.irfft(np.exp(2j * np.pi * rng.random(len(omega))) * ((omega > 0.8) & (omega < 20)) / (2 + omega))
+    columns = logged(TRUTH, 0.01 * noise / noise.std() * np.minimum(np.arange(50_000) / 1000, 1), (1, 30, 0))
+    kept = np.flatnonzero((rng.random(50_000) < 0.7) & (columns["time"] > 100))
+    assert_recovered(identified({name: values[kept] for name, values in columns.items()}), gain=0.02, delay=0.002)
+
+
+def test_a_faster_logger_s_staircase_already_holds_the_hold(tmp_path, identified):
+    drawn, truth = (synth.change(each, {"actuator.rate": 50}) for each in (DRAWN, TRUTH))
+    steps = np.repeat(probe_signal(drawn, tmp_path / "p.csv"), 10)
+    assert_recovered(identified(logged(synth.change(truth, {"actuator.rate": 500}), steps), drawn), truth, 0.02)
+
+
+@pytest.mark.parametrize("seed", [0, 7, 22, 25])
+def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_path, identified, seed):
+    drawn, truth, conditions = hidden_rig(seed)
+    found, rig = identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), **conditions), drawn), Rig.of(truth)
+    assert_recovered(found, truth, 0.02, np.inf)
+    ours, best = (rig.with_filter(synth.design(each, order=6).filter).loop for each in (found, truth))
+    assert (
+        not first_fault(ours) and worst_reflection(ours, *rig.edges)[1] < worst_reflection(best, *rig.edges)[1] + 0.015
+    )
+
+
+def test_a_design_that_relies_on_what_was_not_excited_says_so(tmp_path, identified):
+    found = identified(logged(TRUTH, probe_signal(DRAWN, tmp_path / "p.csv", span=(0.15, 1.25))))
+    assert 1.2 < found.errors.known_to < 1.5 and "known only up to" in found.results["identify"]["warnings"][0]
+    made = synth.design(found, order=6)
+    for warnings in (made.results["design"]["warnings"], synth.export(made, "c").report["warnings"]):
+        assert any("errors.known_to" in text for text in warnings)
+
+
+def scaled(name, factor):
+    return lambda command: (columns := logged(TRUTH, command)) | {name: factor * columns[name]}
+
+
+def through(drive, position=True):
+    return lambda command: logged(TRUTH, drive(command), position=position) | {"command": command}
+
+
+def slewed(command):
+    most, out = 0.5 * np.abs(np.diff(command)).max(), [0.0]
+    for each in command[1:].tolist():
+        out.append(out[-1] + min(max(each - out[-1], -most), most))
+    return np.array(out)
+
+
+def really(keys, position=True):
+    return lambda command: logged(synth.change(TRUTH, keys), command, position=position)
+
+
+def clipped(signal):
+    return np.clip(signal, -0.6 * signal.max(), 0.6 * signal.max())
+
+
+FAULTS = {
+    "reversed": (scaled("sensor", -1), "opposite sign.*--invert"),
+    "reversed position": (scaled("position", -1), "against the command"),
+    "millimetres": (scaled("sensor", 1000), "mm for m"),
+    "position in cm": (scaled("position", 100), "position.*cm for m"),
+    "weak": (scaled("sensor", 0.2), "times the size"),
+    "dead": (scaled("sensor", 0), "sensor column never changes"),
+    "only noise": (lambda command: logged(TRUTH, command, noise=1000), "dead"),
+    "noisy": (lambda command: logged(TRUTH, command, noise=6), "coherence"),
+    "clipped": (through(clipped), "drive is clipped"),
+    "clipped, no position": (through(clipped, False), "drive is clipped"),
+    "slewing": (through(slewed), "drive is clipped"),
+    "slewing, no position": (through(slewed, False), "drive is clipped"),
+    "clipped gauge": (
+        lambda command: (each := logged(TRUTH, command)) | {"sensor": clipped(each["sensor"])},
+        "reading is clipped",
+    ),
+    "one wave": (lambda command: logged(TRUTH, 0.01 * np.sin(0.04 * np.arange(len(command)))), "synth probe"),
+    "short": (lambda command: logged(TRUTH, command[:2000]), "lasts"),
+    "deeper": (really({"tank.depth": 0.7}), r"depth of about 0\.(69|7)"),
+    "shallower, no position": (really({"tank.depth": 0.45}, False), r"depth of about 0\.4[45]"),
+    "gauge further": (really({"sensor.distance": 0.05}), r"about 0\.0(49|5).*sensor.distance"),
+    "gauge further, no position": (really({"sensor.distance": 0.1}, False), r"about 0\.(09|1).*sensor.distance"),
+    "gauge far off": (really({"sensor.distance": 1.5}), r"about 1\.[456].*sensor.distance"),
+}
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_a_fault_gets_its_remedy_and_no_fit(command, identified, name):
+    with pytest.raises(synth.InputError, match=FAULTS[name][1]):
+        identified(FAULTS[name][0](command))
+
+
+def test_a_log_in_volts_that_counts_toward_the_water(command, tmp_path):
+    columns = logged(TRUTH, command)
+    table = np.column_stack(
+        [columns["time"], -8 * columns["command"], 20 * columns["sensor"], -8 * columns["position"]]
+    )
+    np.savetxt(
+        tmp_path / "v.csv", table, delimiter=";", header="Time (s);Command (V);Sensor (V);Position (V)", comments=""
+    )
+    assert_recovered(synth.identify(DRAWN, tmp_path / "v.csv", invert=True, sensor_scale=20, drive_scale=8))
+    synth.save(DRAWN, tmp_path / "rig.json")
+    refused(run("identify", "rig.json", "--record", "v.csv", "-o", "rig.json", cwd=tmp_path), "--drive-scale")
+    assert synth.load(tmp_path / "rig.json") == DRAWN
+
+
+@pytest.mark.parametrize("far", [0.2, 1])
+def test_the_path_can_be_rehearsed_without_water(tmp_path, far):
+    synth.save(synth.change(DRAWN, {"actuator.rate": 50}), tmp_path / "rig.json")
+    synth.save(truth := synth.change(TRUTH, {"actuator.rate": 50}), tmp_path / "true.json")
+    for line in (
+        "probe rig.json --csv probe.csv --plot probe.svg",
+        f"simulate true.json --play probe.csv --far-reflection {far} --sensor-noise 1e-4 --csv log.csv",
+        "identify rig.json --record log.csv --plot fit.svg",
+    ):
+        assert (done := run(*line.split(), cwd=tmp_path)).returncode == 0, done.stderr
+    assert_recovered(synth.load(json.loads(done.stdout)), truth, 0.01, 0.001)
+
+
+@cache
+def mistuned(name):
+    """A filter for the drawing, on the true rig."""
+    return synth.change(synth.design(synth.example(name, {"actuator.rate": 100}), order=5), HIDDEN)
+
+
+@pytest.mark.parametrize("name", ["piston", "flap-1m"])
+def test_the_controller_s_own_log_gives_its_reflection(tmp_path, name):
+    design, path = mistuned(name), tmp_path / "log.csv"
+    synth.simulate(design, jonswap=1.6, duration=300, sensor_noise=1e-4, csv=path)
+    found = synth.measure(path, design=synth.change(design, {"filter": None}), log=True).results["measure"]
+    incident, magnitude = (np.array(found[key], float) for key in ("incident", "magnitude"))
+    strong = incident > 0.2 * np.nanmax(incident)
+    predicted = np.abs(Rig.of(design).loop.reflection(np.array(found["omega"])))[strong]
+    assert predicted.max() > 0.15 and np.abs(magnitude[strong] - predicted).max() < 0.01
+
+
+def test_the_log_of_a_generating_paddle_leaves_its_own_waves_out(tmp_path):
+    design = mistuned("piston")
+    synth.generate(design, regular=1.5, height=0.04, duration=200, csv=tmp_path / "waves.csv")
+    synth.simulate(design, play=tmp_path / "waves.csv", far_reflection=0.5, csv=tmp_path / "log.csv")
+    found = synth.measure(tmp_path / "log.csv", design=design, log=True, window=(60, 180)).results["measure"]
+    assert found["reflection"] == pytest.approx(
+        abs(Rig.of(design).loop.reflection(np.array([2 * np.pi / 1.5]))[0]), abs=0.01
+    )
