@@ -1,5 +1,9 @@
 """probe, identify and design on rigs that differ from their drawings, against a design that knew the truth."""
 
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor

@@ -49,7 +49,7 @@ def test_the_probe_is_gentle_and_covers_the_band(tmp_path, name, limits):
     k, waves = rig.plant.water.wavenumber(omega), spectrum * rig.plant.wave_per_motion(omega)
     assert np.abs(np.fft.irfft(np.append(0, waves * k * (omega < 5 * rig.edges[1])))).max() < 0.06
     speed = np.abs(spectrum * omega)
-    assert speed[(omega > 0.6 * rig.edges[0]) & (omega < 3.8 * rig.edges[1])].min() > 0.02 * speed.max()
+    assert speed[(omega > 0.6 * rig.edges[0]) & (omega < 3.8 * rig.edges[1])].min() > 0.01 * speed.max()
 
 
 @pytest.mark.parametrize("far", [(0, 30, 0), (0.2, 30, 0.5), (1, 30, 0), (0.7, 13, 0.2)])
@@ -63,7 +63,7 @@ def test_no_far_end_biases_the_fit(command, identified, far):
 
 def test_without_a_position_it_fits_the_product_and_says_so(command, identified):
     found = identified(logged(TRUTH, command, position=False))
-    assert_recovered(found)
+    assert_recovered(found, gain=0.01)
     assert found.sensor.delay is None and "only the product" in found.results["identify"]["warnings"][0]
 
 

@@ -135,7 +135,7 @@ def _designed(design: Design, progress: Progress | None) -> tuple[schema.Filter,
     result, built = _figures(rig, brief, outcome), rig.with_filter(section)
     verdict = stability_of(built)
     result.problems = verdict.problems + _broken_limits(built, brief, outcome, order)
-    _judge(design, rig, result, verdict, order)
+    _judge(design, built, result, verdict, order)
     return section, verdict, result
 
 

@@ -78,14 +78,17 @@ def require_linear(rig: Rig, name: str, measured: Measured) -> None:
         raise InputError(f"the drive is clipped: its position stops short of the command's; {remedy}")
 
 
-def _moved_sensor(rig: Rig, measured: Measured) -> str:
-    """A sensor far from its stated place turns the phase too fast for the fit to follow, which looks like noise."""
+def require_sensor_nearby(rig: Rig, measured: Measured) -> None:
+    """A sensor far from its stated place turns the phase too fast to follow, which can look like any other fault."""
     k, depth = rig.plant.water.wavenumber(measured.spectra.omega), rig.plant.water.depth
     paths = np.linspace(-rig.plant.sensor_distance, 10 * depth, 1000)
-    score = measured.likeness(k, paths, measured.own, measured.read)
-    if abs(extra := paths[score.argmax()]) < 0.2 * depth or score.max() < 8 * np.median(score):
-        return ""
-    return f"{rig.plant.sensor_distance + extra:.2g} {rig.units.length}"
+    score = measured.likeness(k, paths, measured.own, measured.read, measured.even_weights)
+    if abs(extra := paths[score.argmax()]) > 0.3 * depth and score.max() > 8 * np.median(score):
+        raise InputError(
+            f"the reading fits a sensor about {rig.plant.sensor_distance + extra:.2g} {rig.units.length} from "
+            "the paddle; "
+            "measure that, and correct sensor.distance"
+        )
 
 
 def usable_curve(rig: Rig, name: str, measured: Measured) -> Curve:
@@ -100,10 +103,6 @@ def usable_curve(rig: Rig, name: str, measured: Measured) -> Curve:
     spans = kept.sum() >= 5 and curve.omega[kept][0] < 2 * low and curve.omega[kept][-1] > 0.8 * high
     if coherence >= _LEAST_COHERENCE and spans:
         return curve.only(kept)
-    if name == "sensor" and (place := _moved_sensor(rig, measured)):
-        raise InputError(
-            f"the reading fits a sensor about {place} from the paddle; measure that, and correct sensor.distance"
-        )
     if coherence < 0.15:
         raise InputError(
             f"the {name} column does not follow the command at all (coherence {coherence:.2f}), so that "

@@ -1,9 +1,8 @@
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from synth.errors import InputError
 from synth.files import model
 from synth.files.design_file import change, replaced
 from synth.files.results import with_result
@@ -12,79 +11,15 @@ from synth.files.schema import Design
 from synth.files.tables.logs import Log, read_log
 from synth.files.text import Output, Readable
 from synth.filters.rational import Rational
-from synth.loop.identification.chain import SHAPES, Bounds, Chain, error_bounds, fit_chain
-from synth.loop.identification.response import Curve, Measured
-from synth.loop.identification.spectra import Spectra
 from synth.loop.verdict.stability import first_fault
 from synth.numerics import Array, rms
 from synth.results.identify import IdentifyResult
 from synth.stages import diagnosis
+from synth.stages.log_fit import Fits, fit_log
 from synth.stages.outputs import check_outputs
 from synth.stages.wiring import Wiring
-from synth.water.plant import Plant
 
-_WORST_GAIN_ERROR = 0.3
 _SAME_GAIN = 0.003  # a drive whose steady gain is this near 1 is taken to follow its command
-
-
-class _Fits(NamedTuple):
-    sensor: Measured
-    curve: Curve  # from command to reading
-    drive: Chain | None  # from command to position
-    rest: Chain
-
-
-def _hold_in(rig: Rig, log: Log) -> float:
-    """The hold's delay, unless a faster logger has caught the command's steps, and with them the hold."""
-    command, rate = log.columns["command"], rig.actuator.rate or np.inf
-    moving = np.diff(command[np.abs(command - command[0]) > 0.1 * np.ptp(command)])
-    if log.step * rate < 0.6 and np.mean(np.abs(moving) < 0.02 * np.abs(moving).mean()) > 0.4:
-        return rig.actuator.hold - 0.5 / rate + log.step / 2
-    return rig.actuator.hold
-
-
-def _curve(rig: Rig, name: str, measured: Measured, early: float) -> Curve:
-    """`early` is the delay that the drawing was given, so that the curve would turn less; it is put back."""
-    diagnosis.require_linear(rig, name, measured)
-    curve = diagnosis.upright(name, diagnosis.usable_curve(rig, name, measured), rig.edges[0])
-    return curve._replace(log=curve.log - 1j * curve.omega * early)
-
-
-def _fit_rest(theory: Plant, plant: Plant, curve: Curve, drive: Chain | None, shapes: Any = SHAPES) -> Chain:
-    """`theory` is the plant that the curve was measured against.
-
-    Efficiency scales the water, but not a paddle's mass.
-    """
-    whole, half = (plant.with_efficiency(each).at(curve.omega).radiation for each in (1.0, 0.5))
-    drawn = theory.at(curve.omega).radiation
-    known = np.log(drive.gain) + drive.log(curve.omega) if drive else 0.0
-    turning = (np.mean(theory.sensor.distances) - np.mean(plant.sensor.distances)) * plant.water.wavenumber(curve.omega)
-
-    def water(efficiency: float) -> Array:
-        ratio = (whole + 2 * (efficiency - 1) * (whole - half)) / drawn
-        return known + np.log(ratio * np.exp(-1j * turning)) + 1j * turning
-
-    return fit_chain(curve, water, shapes)
-
-
-def _fit(rig: Rig, log: Log) -> _Fits:
-    command, theory, actuator = log.columns["command"], rig.plant.converged().with_efficiency(1.0), rig.actuator
-    spectra, hold, drive = Spectra(len(command), log.step, diagnosis.excited(rig, log)), _hold_in(rig, log), None
-    held, early = np.exp(-1j * spectra.omega * (hold + actuator.delay)), actuator.delay
-    if "position" in log.columns:
-        curve = _curve(rig, "position", Measured(spectra, command, log.columns["position"], held), early)
-        diagnosis.require_scale("position", (drive := fit_chain(curve, lambda gain: np.log([gain]))).gain)
-    sensor = Measured(spectra, command, log.columns["sensor"], held * theory.at(spectra.omega).radiation, theory)
-    curve = _curve(rig, "sensor", sensor, early)
-    rest = _fit_rest(theory, theory, curve, drive)
-    if not 0.2 < rest.gain < 3:
-        diagnosis.require_scale("sensor", rest.gain)
-    # A servo has two poles or so, and a sensor none; whatever needs more may be a wrong drawing.
-    usual = SHAPES[:1] if drive else SHAPES[2:3]
-    if rest.misfit_ratio > 1.5 or rest.unknowns > 2 + sum(usual[0]):
-        diagnosis.require_geometry(rig, theory, rest, lambda plant: _fit_rest(theory, plant, curve, drive, usual))
-    diagnosis.require_scale("sensor", rest.gain)
-    return _Fits(sensor, curve, drive, rest)
 
 
 def _rounded(value: float, digits: int = 5) -> float:
@@ -101,8 +36,8 @@ def _servo(response: Rational) -> dict[str, Any] | None:
     return {"gain": _rounded(response.gain), "zeros": zeros or None, "poles": poles or None}
 
 
-def _keys(rig: Rig, fits: _Fits, bounds: Bounds) -> dict[str, Any]:
-    drive, rest = fits.drive, fits.rest
+def _keys(rig: Rig, fits: Fits) -> dict[str, Any]:
+    drive, rest, bounds = fits.drive, fits.rest, fits.bounds
     if drive:
         gain = 1.0 if abs(drive.gain - 1) < _SAME_GAIN else drive.gain
         servo, efficiency = Rational(gain) * drive.lag * rest.lag, rest.gain * drive.gain / gain
@@ -133,7 +68,7 @@ def _distinct(distances: list[float]) -> list[float]:
     return [_rounded(each, 2) for each, before in zip(ordered, [0.0, *ordered]) if each > 1.1 * before]
 
 
-def _warnings(before: Rig, after: Rig, fits: _Fits, log: Log) -> list[str]:
+def _warnings(before: Rig, after: Rig, fits: Fits, log: Log) -> list[str]:
     notes = {
         "the log has no position column, so only the product of drive, water and sensor is known: paddle.efficiency "
         "holds all of its gain, and the actuator all of its lag. That is enough for absorbing": not fits.drive,
@@ -205,15 +140,9 @@ def identify(
     wanted = Wiring(invert, sensor_scale, drive_scale).log_columns(before.units, ["command", "sensor"], ["position"])
     log = read_log(record, wanted, before.units.length, window, decimal)
     diagnosis.require_alive(log)
-    fits = _fit(before, log)
-    curve, bounds = fits.curve, error_bounds(fits.curve, fits.rest, *before.edges)
-    if bounds.gain > _WORST_GAIN_ERROR:
-        raise InputError(
-            f"no efficiency, delay and servo come within {min(bounds.gain, 1):.0%} of this record. Check that "
-            "the absorption "
-            "was off, that no other paddle ran, and that the design has the right paddle, sensor and depth"
-        )
-    design = change(design, _keys(before, fits, bounds))
+    fits = fit_log(before, log)
+    curve = fits.curve
+    design = change(design, _keys(before, fits))
     after = Rig.of(design)
     in_band = np.abs(np.log(curve.omega / np.clip(curve.omega, *before.edges))) < 0.2
     misfit, was = (rms((np.exp(curve.log) / chain_of(rig, curve.omega) - 1)[in_band]) for rig in (after, before))

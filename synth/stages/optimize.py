@@ -133,7 +133,7 @@ def optimize(
         free, error = (free, history[-1]) if own and _fault(rig, polished) else (polished, error)
         history.append(error)
 
-    warnings = rig_warnings(rig) if rig.water else []
+    warnings = rig_warnings(replace(rig, free=free)) if rig.water else []
     if fault := _fault(rig, free):
         warnings.append(f"{fault_text(fault)}. Relaxation fits inside the band only; synth design finds a safe filter")
     result = OptimizeResult(

@@ -78,7 +78,7 @@ class Measured:
         self.read = spectra.padded(level - level[: len(level) // 100 + 1].mean())
         self.target, self.columns = spectra.recorded(self.read), spectra.recorded(self.basis * self.own[:, None])
         self.reflectors: list[float] = []
-        self.weights = spectra.smoothed(np.abs(self.target) ** 2) ** -0.5
+        self.weights = self.even_weights = spectra.smoothed(np.abs(self.target) ** 2) ** -0.5
         self._settle()
         if self.plant:
             self._add_echoes(self.plant)
@@ -116,10 +116,10 @@ class Measured:
     def _factor(self) -> Array:
         return self.basis @ self.fit.coefficients[: self.basis.shape[1]]
 
-    def likeness(self, k: Array, paths: Array, source: Array, effect: Array) -> Array:
+    def likeness(self, k: Array, paths: Array, source: Array, effect: Array, weights: Array) -> Array:
         """How much of the effect is the source after each length of path, allowing each few octaves its own factor."""
         spectra = self.spectra
-        weights = np.interp(spectra.omega, spectra.fitted, self.weights, 0, 0)
+        weights = np.interp(spectra.omega, spectra.fitted, weights, 0, 0)
         bands = spline_basis(np.sqrt(spectra.omega), _even_roots(spectra.span, 5))
         # On an even grid of wavenumbers, one transform covers every path.
         size = 2 ** int(np.ceil(np.log2(4 * np.abs(paths).max() * k[-1] / np.pi + 64)))
@@ -140,7 +140,7 @@ class Measured:
         effect = np.fft.fft(np.fft.ifft(left), len(k))
         found = []
         for source in (self._leaving(at), self.own * self._factor()):
-            found += distances[local_maxima(self.likeness(k, 2 * distances, source, effect))[:2]].tolist()
+            found += distances[local_maxima(self.likeness(k, 2 * distances, source, effect, self.weights))[:2]].tolist()
         return [
             each for index, each in enumerate(found) if all(abs(each - other) > 0.1 * depth for other in found[:index])
         ]

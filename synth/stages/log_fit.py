@@ -1,0 +1,93 @@
+"""Fit the log of a probe, or refuse it with a diagnosis."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.rig import Rig
+from synth.files.tables.logs import Log
+from synth.loop.identification.chain import SHAPES, Bounds, Chain, error_bounds, fit_chain
+from synth.loop.identification.response import Curve, Measured
+from synth.loop.identification.spectra import Spectra
+from synth.numerics import Array
+from synth.stages import diagnosis
+from synth.water.plant import Plant
+
+_WORST_GAIN_ERROR = 0.3
+
+
+class Fits(NamedTuple):
+    sensor: Measured
+    curve: Curve  # from command to reading
+    drive: Chain | None  # from command to position
+    rest: Chain
+    bounds: Bounds
+
+
+def _hold_in(rig: Rig, log: Log) -> float:
+    """The hold's delay, unless a faster logger has caught the command's steps, and with them the hold."""
+    command, rate = log.columns["command"], rig.actuator.rate or np.inf
+    moving = np.diff(command[np.abs(command - command[0]) > 0.1 * np.ptp(command)])
+    if log.step * rate < 0.6 and np.mean(np.abs(moving) < 0.02 * np.abs(moving).mean()) > 0.4:
+        return rig.actuator.hold - 0.5 / rate + log.step / 2
+    return rig.actuator.hold
+
+
+def _curve(rig: Rig, name: str, measured: Measured) -> Curve:
+    """The drawing was given the stated delay, so that the curve would turn less. That is put back."""
+    diagnosis.require_linear(rig, name, measured)
+    curve = diagnosis.upright(name, diagnosis.usable_curve(rig, name, measured), rig.edges[0])
+    return curve._replace(log=curve.log - 1j * curve.omega * rig.actuator.delay)
+
+
+def _fit_rest(theory: Plant, plant: Plant, curve: Curve, drive: Chain | None, shapes: Any = SHAPES) -> Chain:
+    """`theory` is the plant that the curve was measured against.
+
+    Efficiency scales the water, but not a paddle's mass.
+    """
+    whole, half = (plant.with_efficiency(each).at(curve.omega).radiation for each in (1.0, 0.5))
+    drawn = theory.at(curve.omega).radiation
+    known = np.log(drive.gain) + drive.log(curve.omega) if drive else 0.0
+    turning = (np.mean(theory.sensor.distances) - np.mean(plant.sensor.distances)) * plant.water.wavenumber(curve.omega)
+
+    def water(efficiency: float) -> Array:
+        ratio = (whole + 2 * (efficiency - 1) * (whole - half)) / drawn
+        return known + np.log(ratio * np.exp(-1j * turning)) + 1j * turning
+
+    return fit_chain(curve, water, shapes)
+
+
+def _explained(rig: Rig, theory: Plant, sensor: Measured, drive: Chain | None) -> Fits:
+    curve = _curve(rig, "sensor", sensor)
+    rest = _fit_rest(theory, theory, curve, drive)
+    if not 0.2 < rest.gain < 3:
+        diagnosis.require_scale("sensor", rest.gain)
+    # A servo has two poles or so, and a sensor none; whatever needs more may be a wrong drawing.
+    usual = SHAPES[:1] if drive else SHAPES[2:3]
+    if rest.misfit_ratio > 1.5 or rest.unknowns > 2 + sum(usual[0]):
+        diagnosis.require_geometry(rig, theory, rest, lambda plant: _fit_rest(theory, plant, curve, drive, usual))
+    diagnosis.require_scale("sensor", rest.gain)
+    bounds = error_bounds(curve, rest, *rig.edges)
+    if bounds.gain > _WORST_GAIN_ERROR:
+        raise InputError(
+            f"no efficiency, delay and servo come within {min(bounds.gain, 1):.0%} of this record. Check that "
+            "the absorption "
+            "was off, that no other paddle ran, and that the design has the right paddle, sensor and depth"
+        )
+    return Fits(sensor, curve, drive, rest, bounds)
+
+
+def fit_log(rig: Rig, log: Log) -> Fits:
+    command, theory, actuator = log.columns["command"], rig.plant.converged().with_efficiency(1.0), rig.actuator
+    spectra, hold, drive = Spectra(len(command), log.step, diagnosis.excited(rig, log)), _hold_in(rig, log), None
+    held = np.exp(-1j * spectra.omega * (hold + actuator.delay))
+    if "position" in log.columns:
+        curve = _curve(rig, "position", Measured(spectra, command, log.columns["position"], held))
+        diagnosis.require_scale("position", (drive := fit_chain(curve, lambda gain: np.log([gain]))).gain)
+    sensor = Measured(spectra, command, log.columns["sensor"], held * theory.at(spectra.omega).radiation, theory)
+    try:
+        return _explained(rig, theory, sensor, drive)
+    except InputError:
+        diagnosis.require_sensor_nearby(rig, sensor)
+        raise
