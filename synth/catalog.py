@@ -30,7 +30,7 @@ SECTIONS = _MAKE, _CLASSIC, _EXPLORE, _HARDWARE, _LAB = (
 )
 
 _WATER = ("units", "tank.depth", "water")
-_WAVES = (*_WATER, "paddle", "band", "modes")
+_WAVES = (*_WATER, "tank.floor", "paddle", "band", "modes")
 _RIG = (*_WAVES, "sensor", "actuator")
 _LOOP = (*_RIG, "tank", "filter", "errors")
 _JUDGED = (*_LOOP, "goal")
@@ -42,7 +42,11 @@ COMMANDS = {
         Command("new", _MAKE, is_stage=False),
         Command("sweep", _EXPLORE, is_stage=False),
         Command("probe", _LAB, depends_on=_RIG),
-        Command("identify", _LAB, depends_on=(*_WATER, "paddle", "sensor", "actuator.delay", "actuator.response")),
+        Command(
+            "identify",
+            _LAB,
+            depends_on=(*_WATER, "tank.floor", "paddle", "sensor", "actuator.delay", "actuator.response"),
+        ),
         Command("plot", _EXPLORE),
         Command("measure", _LAB, depends_on=_WATER),
         Command("wavemaker", _EXPLORE, depends_on=_WAVES, in_sweep=True),

@@ -1,4 +1,5 @@
-from typing import Any
+import math
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,6 +12,10 @@ from synth.files.overrides import parse_assignment
 from synth.files.quantities import options_in_own_units
 from synth.units import Quantity, unit
 
+if TYPE_CHECKING:
+    from synth.files.schema import Design
+
+_CHORDS = 32  # of a quarter circle; its area is then right to 0.04%
 _KEYS = {
     "name": "name",
     "units": "units",
@@ -47,8 +52,38 @@ def _band(ends: tuple[Any, ...], stated_unit: str | None) -> list[tuple[str, Any
     return [*changes, *zip(("band.from", "band.to"), ends)]
 
 
-def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]]:
+def _lengths(stated: dict[str, Any], name: str, count: tuple[int, ...], form: str, units: str | None) -> list[float]:
+    values = list(options_in_own_units({name: stated[name]}, units, None)[name])
+    if len(values) not in count or min(values) < 0 or not min(values[:2]):
+        raise InputError(f"--{name.replace('_', '-')} takes {form}, each above 0")
+    return values
+
+
+def _shapes(stated: dict[str, Any], units: str | None, depth: Any) -> list[tuple[str, Any]]:
+    """The short forms, spelled out as points."""
+    changes: list[tuple[str, Any]] = []
+    plungers = [name for name in ("wedge", "quarter_circle") if name in stated]
+    if plungers and len(plungers) + len(stated.keys() & {"paddle", "hinge_depth", "hinge_height", "draft"}) > 1:
+        raise InputError("--wedge and --quarter-circle each describe the whole paddle; give only one paddle")
+    if "wedge" in stated:
+        draft, width = _lengths(stated, "wedge", (2,), "DRAFT,WIDTH", units)
+        changes.append(("paddle", {"type": "plunger", "points": [[0, width], [draft, 0]]}))
+    if "quarter_circle" in stated:
+        (radius,) = _lengths(stated, "quarter_circle", (1,), "one RADIUS", units)
+        turned = [math.pi / 2 * index / _CHORDS for index in range(_CHORDS + 1)]
+        points = [[float(f"{radius * round(part(angle), 9):.6g}") for part in (math.sin, math.cos)] for angle in turned]
+        changes.append(("paddle", {"type": "plunger", "points": points}))
+    if "slope" in stated:
+        first, run, *level = _lengths(stated, "slope", (2, 3), "DEPTH,LENGTH or DEPTH,LENGTH,START", units)
+        changes.append(
+            ("tank.floor", [[0, first], *([each, first] for each in level if each), [sum(level) + run, depth]])
+        )
+    return changes
+
+
+def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, Any]]:
     """The options as overrides. Those that choose a kind of paddle or sensor come first, and replace it whole."""
+    from_nothing = start is None
     changes: list[tuple[str, Any]] = [("units", "m"), ("band.unit", "Hz")] if from_nothing else []
     hinged = [key for key in ("hinge_depth", "hinge_height") if key in stated]
     if len(hinged) > 1:
@@ -57,6 +92,8 @@ def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]
         changes.append(("paddle", {"type": paddle, "hinge_height": 0} if paddle == "flap" else {"type": paddle}))
     if sensor := stated.get("sensor", "pressure" if "tap_depth" in stated else "gauge" if from_nothing else None):
         changes.append(("sensor", {"type": sensor} if sensor == "load" else {"type": sensor, "distance": 0}))
+    depth = options.as_typed(stated.get("depth", start.tank.depth if start and start.tank else None))
+    changes += _shapes(stated, stated.get("units", start.units if start else None), depth)
     if "band" in stated:
         changes += _band(stated["band"], stated.get("band_unit"))
     if len(stated.get("distance", ())) == 1:
@@ -83,6 +120,16 @@ def _changes(stated: dict[str, Any], from_nothing: bool) -> list[tuple[str, Any]
 @click.option("--hinge-depth", type=options.LENGTH, help="A flap's hinge, below the surface.")
 @click.option("--hinge-height", type=options.LENGTH, help="A flap's hinge, above the floor.")
 @click.option("--draft", type=options.LENGTH, help="How deep a piston reaches.  [default: the floor]")
+@click.option(
+    "--wedge", type=options.LENGTHS, metavar="DRAFT,WIDTH", help="A plunging wedge, this wide at the waterline."
+)
+@click.option("--quarter-circle", type=options.LENGTHS, metavar="RADIUS", help="A plunger of that shape.")
+@click.option(
+    "--slope",
+    type=options.LENGTHS,
+    metavar="DEPTH,LENGTH[,START]",
+    help="The floor is this deep at the paddle. From START it slopes to --depth over LENGTH.",
+)
 @click.option("--sensor", type=choice("gauge", "pressure", "load"), help="[default: gauge]")
 @click.option("--distance", type=options.LENGTHS, metavar="D[,D...]", help="From paddle to sensor.  [default: 0]")
 @click.option("--tap-depth", type=options.LENGTH, help="A pressure tap's depth below the surface.")
@@ -120,7 +167,9 @@ def command(
         return emit("".join(f"{name:20}{synth.example(name).name}\n" for name in examples()).encode(), output)
     if not example and not assignments and (rig["depth"] is None or rig["band"] is None):
         raise InputError("give --depth and --band (as in --depth 0.6 --band 0.25:1.25), or --example NAME (see --list)")
-    changes = _changes(given(rig), not example) + [parse_assignment(text) for text in assignments]
+    changes = _changes(given(rig), synth.example(example) if example else None) + [
+        parse_assignment(text) for text in assignments
+    ]
     design = synth.example(example, changes) if example else synth.load({}, changes)
     announce("new", rig_warnings(Rig.of(design)) if design.tank else [])
     if not quiet:

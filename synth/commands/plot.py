@@ -24,7 +24,7 @@ from synth.files.text import printable
     "panels",
     metavar="NAME",
     multiple=True,
-    help="reflection, filter (magnitude, phase), roots, nyquist or history.",
+    help="rig, reflection, filter (magnitude, phase), roots, nyquist or history.",
 )
 @click.option("--value", metavar="NAME", help="For a sweep: worst_in_band or margin.")
 @click.option("--title", help="In place of the design's name.")

@@ -4,8 +4,10 @@ import math
 from itertools import pairwise
 
 from synth.errors import InputError
+from synth.files.model import floor_of
 from synth.files.rig import Rig
-from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Pressure, Profile, Spectrum, Target
+from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Target
+from synth.files.shape_checks import check_floor, check_plunger, check_shaped
 
 
 def check(design: Design, rig_optional: bool = False) -> None:
@@ -27,8 +29,11 @@ def check(design: Design, rig_optional: bool = False) -> None:
     ):
         if getattr(design, key) is None:
             raise InputError(f'{key} is missing; add one, such as "{key}": {example}')
-    _check_paddle(design, design.tank.depth)
+    check_floor(design.tank)
+    _check_paddle(design, floor_of(design.tank)[0][1])
     rig = Rig.of(design)
+    if rig.plant.shaped_length:
+        check_shaped(design, rig.plant, design.tank)
     _check_sensor(design, rig, design.tank.depth, design.tank.length)
     _check_scales(rig)
     _check_wishes(rig)
@@ -65,8 +70,10 @@ def _check_target(target: Target) -> None:
 
 
 def _check_paddle(design: Design, depth: float) -> None:
-    paddle = design.paddle
-    if isinstance(paddle, Flap):
+    paddle, floor = design.paddle, "tank.floor begins at" if design.tank and design.tank.floor else "tank.depth is"
+    if isinstance(paddle, Plunger):
+        check_plunger(paddle)
+    elif isinstance(paddle, Flap):
         if (paddle.hinge_depth is None) == (paddle.hinge_height is None):
             raise InputError(
                 "a flap needs exactly one of paddle.hinge_depth (below the surface) "
@@ -75,11 +82,11 @@ def _check_paddle(design: Design, depth: float) -> None:
         if paddle.hinge_height is not None and paddle.hinge_height >= depth:
             raise InputError(
                 f"paddle.hinge_height is {paddle.hinge_height:g}, which puts the hinge at or above the water "
-                f"(tank.depth is {depth:g}); lower the hinge"
+                f"({floor} {depth:g}); lower the hinge"
             )
     elif isinstance(paddle, Piston) and paddle.draft and paddle.draft > depth:
         raise InputError(
-            f"paddle.draft is {paddle.draft:g}, deeper than the water (tank.depth is {depth:g}); "
+            f"paddle.draft is {paddle.draft:g}, deeper than the water ({floor} {depth:g}); "
             "shorten it, or leave it out for a piston that reaches the floor"
         )
     elif isinstance(paddle, Profile):
@@ -88,19 +95,19 @@ def _check_paddle(design: Design, depth: float) -> None:
             raise InputError(f"paddle.points has depths {depths}, out of order; list them from the surface down")
         if depths[-1] > depth:
             raise InputError(
-                f"paddle.points reaches depth {depths[-1]:g}, below the floor (tank.depth is {depth:g}); end it there"
+                f"paddle.points reaches depth {depths[-1]:g}, below the floor ({floor} {depth:g}); end it there"
             )
         if depths[0] == depths[-1] or not Rig.of(design).plant.reach:
             raise InputError("paddle.points describes a paddle that moves no water; give it height and displacement")
 
 
 def _check_sensor(design: Design, rig: Rig, depth: float, length: float | None) -> None:
-    if isinstance(design.sensor, Pressure) and design.sensor.depth > depth:
+    if isinstance(design.sensor, Pressure) and design.sensor.depth > depth and not rig.plant.shaped_length:
         raise InputError(
             f"sensor.depth is {design.sensor.depth:g}, below the floor (tank.depth is {depth:g}); raise the tap"
         )
     farthest = rig.plant.sensor_distance
-    if length and farthest >= length:
+    if length and farthest + rig.plant.profile.waterline >= length:
         raise InputError(
             f"sensor.distance is {farthest:g}, at or past the far wall (tank.length is {length:g}); move it closer"
         )

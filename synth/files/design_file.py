@@ -23,7 +23,7 @@ from synth.results.base import result_type
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 _MOST_NESTING = 40
-_WORD_LIST = "m ft clean film flap piston profile gauge pressure load rad/s Hz s position velocity"
+_WORD_LIST = "m ft clean film flap piston profile plunger gauge pressure load rad/s Hz s position velocity"
 _WORDS = {word.lower(): word for word in _WORD_LIST.split()}
 _LOOSELY_SPELLED = (
     "format",

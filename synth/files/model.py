@@ -1,5 +1,6 @@
 """From the sections of a design file to the objects that compute, and back."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from synth.filters.rational import Rational
 from synth.loop.loop import Actuator, TravelLimits
 from synth.numerics import Array
 from synth.water.flume import Flume
+from synth.water.outline import Outline, Plunger
 from synth.water.paddle import Paddle
+from synth.water.plant import Plant
 from synth.water.sensors import Gauge, Load, PressureTap, Sensor
 from synth.water.waves import Water
 
@@ -47,11 +50,32 @@ def _sensor(sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
     return Load(inertia=sensor.inertia or 0.0, stiffness=sensor.stiffness or 0.0, back_length=sensor.back_length)
 
 
-def plant_of(design: Design, water: Water) -> Flume | None:
+def floor_of(tank: schema.Tank) -> tuple[tuple[float, float], ...]:
+    """From the end wall to where the flat floor begins."""
+    points = list(tank.floor or ()) or [(0.0, tank.depth)]
+    points[-1] = (points[-1][0], tank.depth)
+    points[:0] = [(0.0, points[0][1])] * (points[0][0] > 0)
+    while len(points) > 1 and points[-2][1] == tank.depth:
+        points.pop()
+    return tuple(points)
+
+
+def plant_of(design: Design, water: Water) -> Plant | None:
     if not (design.tank and design.paddle and design.sensor):
         return None
-    paddle, efficiency = _paddle(design.paddle, water.depth), design.paddle.efficiency or 1.0
-    return Flume(water, paddle, _sensor(design.sensor), design.tank.length, design.modes, efficiency)
+    floor, sensor, efficiency = floor_of(design.tank), _sensor(design.sensor), design.paddle.efficiency or 1.0
+    paddle: Paddle | Plunger
+    if isinstance(design.paddle, schema.Plunger):
+        paddle = Plunger(design.paddle.points)
+        if isinstance(sensor, Load):  # a plunger that rises loses buoyancy
+            sensor = replace(sensor, stiffness=sensor.stiffness + water.density * water.gravity * paddle.points[0][1])
+    else:
+        paddle = _paddle(design.paddle, floor[0][1])
+        if len(floor) == 1:
+            return Flume(water, paddle, sensor, design.tank.length, design.modes, efficiency)
+    from synth.water.shaped.flume import ShapedFlume
+
+    return ShapedFlume(water, Outline(floor, paddle), sensor, design.tank.length, efficiency)
 
 
 def rational_of(section: schema.Response | schema.Factors | None) -> Rational:

@@ -7,7 +7,8 @@ from synth.units import Quantity, parse_quantity, unit
 
 # L is the design's unit of length, and BAND its band's unit. After ~, a period and its frequency are interchangeable.
 _KEYS = {
-    "L": "tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft sensor.distance "
+    "L": "tank.floor tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft "
+    "sensor.distance "
     "sensor.depth sensor.back_length errors.depth actuator.stroke",
     "L/s": "actuator.speed",
     "L/s2": "water.gravity actuator.acceleration",
@@ -42,7 +43,8 @@ def in_own_units(raw: dict[str, Any]) -> dict[str, Any]:
     """The design with text such as "80cm" turned into numbers in its own units."""
     band = raw["band"].get("unit") if isinstance(raw.get("band"), dict) else None
     length, band = "ft" if raw.get("units") == "ft" else "m", band if band in ("s", "Hz") else "rad/s"
-    for path, kind in KEY_UNITS.items():
+    plunges = isinstance(raw.get("paddle"), dict) and str(raw["paddle"].get("type")).lower() == "plunger"
+    for path, kind in (KEY_UNITS | ({"paddle.points": "L"} if plunges else {})).items():
         section, key = path.split(".")
         if isinstance(raw.get(section), dict) and isinstance(value := raw[section].get(key), str | list | tuple):
             try:

@@ -14,7 +14,7 @@ from synth.loop.reflection import Cap
 from synth.loop.uncertainty import DEFAULT_DELAY_ROOM, DEFAULT_GAIN_ROOM, Deviation, Errors, Room
 from synth.numerics import Array
 from synth.results.parts import Corner
-from synth.water.flume import Flume
+from synth.water.plant import Plant
 from synth.water.waves import Water
 
 _NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design lacks; make one with synth new"
@@ -35,7 +35,7 @@ class Rig:
     goal: schema.Goal
     sensor_range: float | None
     fade: float | None
-    _plant: Flume | None
+    _plant: Plant | None
     _band: Band | None
 
     @classmethod
@@ -68,7 +68,7 @@ class Rig:
     def has_loop(self) -> bool:
         return bool(self._plant and self.free)
 
-    def require_plant(self) -> Flume:
+    def require_plant(self) -> Plant:
         if self._plant is None:
             raise InputError(_NO_RIG)
         return self._plant
@@ -79,7 +79,7 @@ class Rig:
         return self.free * self.fixed
 
     @property
-    def plant(self) -> Flume:
+    def plant(self) -> Plant:
         return self.require_plant()
 
     @property

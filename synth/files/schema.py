@@ -46,6 +46,17 @@ class Tank(Section, frozen=True):
     depth: Length
     length: Length | None = None
     width: Length | None = None
+    floor: (
+        Annotated[
+            tuple[tuple[Distance, Bounded], ...],
+            Meta(
+                min_length=1,
+                max_length=200,
+                description="a list of up to 200 pairs [distance, depth], distances from 0",
+            ),
+        ]
+        | None
+    ) = None
 
 
 class Water(Section, frozen=True):
@@ -86,6 +97,18 @@ class Profile(Section, frozen=True, tag="profile"):
     points: Annotated[
         tuple[tuple[Distance, Bounded], ...],
         Meta(min_length=2, max_length=200, description="a list of 2 to 200 pairs [depth, displacement], depths from 0"),
+    ]
+    efficiency: Efficiency | None = None
+
+
+class Plunger(Section, frozen=True, tag="plunger"):
+    """A body that heaves against the end wall. θ is its heave, positive up."""
+
+    points: Annotated[
+        tuple[tuple[Bounded, Bounded], ...],
+        Meta(
+            min_length=2, max_length=200, description="a list of 2 to 200 pairs [depth, distance out from the end wall]"
+        ),
     ]
     efficiency: Efficiency | None = None
 
@@ -224,7 +247,7 @@ class Design(Section, frozen=True, kw_only=True):
     units: Literal["m", "ft"] | None = None
     tank: Tank | None = None
     water: Water | None = None
-    paddle: Flap | Piston | Profile | None = None
+    paddle: Flap | Piston | Profile | Plunger | None = None
     sensor: Gauge | Pressure | Load | None = None
     actuator: Actuator | None = None
     band: Band | None = None

@@ -10,10 +10,12 @@ from synth.errors import InputError, suggestion
 from synth.files.schema import Design
 from synth.plots import panels
 from synth.plots.panels import Subject
+from synth.plots.rig import rig
 from synth.plots.style import COLOURS, figure_for, label, legend_below
 
 # Each panel, with what it needs of a design.
 _NEEDS: dict[str, tuple[Callable[[Design], object], str]] = {
+    "rig": (lambda design: design.tank and design.paddle, "a tank and a paddle"),
     "reflection": (lambda design: design.tank and design.filter, "a tank and a filter"),
     "magnitude": (lambda design: True, ""),
     "phase": (lambda design: True, ""),
@@ -47,12 +49,16 @@ def draw_sheet(
     for each, name in zip(subjects if len(designs) > 1 else (), names):
         verdict = f" ({each.verdict_text})" if each.design.tank and each.design.filter else ""
         each.name = f"{each.index + 1}. {label(name, 40)}{verdict}"
-    rows: list[Any] = [[name, name] for name in chosen[: len(chosen) % 2]]
-    rows += [chosen[index : index + 2] for index in range(len(rows), len(chosen), 2)]
-    size = (6.8, 4.8) if len(chosen) == 1 else (8.27, 0.9 + 3.0 * len(rows))
+    graphs = [name for name in chosen if name != "rig"]
+    rows: list[Any] = [[name, name] for name in graphs[: len(graphs) % 2]]
+    rows += [graphs[index : index + 2] for index in range(len(rows), len(graphs), 2)]
+    rows[:0] = [["rig", "rig"]] * ("rig" in chosen)
+    heights = [1.6 if "rig" in row else 3.0 for row in rows]
+    size = (6.8, 4.8 if graphs else 3.0) if len(chosen) == 1 else (8.27, 0.9 + sum(heights))
     with figure_for(path, *size) as figure, np.errstate(all="ignore"):
-        for name, axes in figure.subplot_mosaic(rows).items():
-            getattr(panels, str(name))(axes, [each for each in subjects if _NEEDS[str(name)][0](each.design)])
+        for name, axes in figure.subplot_mosaic(rows, height_ratios=heights).items():
+            draw = rig if name == "rig" else getattr(panels, str(name))
+            draw(axes, [each for each in subjects if _NEEDS[str(name)][0](each.design)])
         heading = label(title or (designs[0].name or "" if len(designs) == 1 else ""))
         if len(designs) == 1 and "reflection" in chosen and "nyquist" not in chosen:
             heading += f"\n{subjects[0].verdict_text}"

@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 
 from synth.errors import InputError, require_range
-from synth.files import schema
+from synth.files import model, schema
 from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
@@ -157,7 +157,9 @@ def _write_for_solvers(
     motion = -theta * metre + 0.0
     if isinstance(flap := design.paddle, schema.Flap) and design.tank:
         motion = np.degrees(np.arctan(-theta)) + 0.0
-        hinge = metre * (design.tank.depth - flap.hinge_depth if flap.hinge_depth else flap.hinge_height or 0.0)
+        hinge = metre * (
+            model.floor_of(design.tank)[0][1] - flap.hinge_depth if flap.hinge_depth else flap.hinge_height or 0.0
+        )
     if dualsphysics is not None:
         write_dualsphysics(dualsphysics, time - time[0], motion)
     if olaflow is not None:

@@ -5,13 +5,22 @@ import numpy as np
 from synth.files import model
 from synth.files.rig import Rig
 from synth.numerics import Array, rounded_down
-from synth.water.second_order import bound_harmonic, second_harmonic
+from synth.water.flume import Flume
+from synth.water.plant import Plant
+from synth.water.second_order import Harmonic, bound_harmonic, second_harmonic
 from synth.water.wavemaker import breaking_height, ursell_number
 
 STEEPEST = 0.2  # ka; in deep water the bound harmonic is then a tenth of the wave
 MOST_URSELL = 26.0  # in shallow water it is then a quarter, and a second crest forms in the trough
 AMPLIFIES = 1.1
 _NOTICEABLE = 0.002  # of the wave's amplitude
+
+
+def harmonic_of(plant: Plant, omega: Array) -> Harmonic:
+    """NaN for a shaped end, whose second order is not computed."""
+    if isinstance(plant, Flume):
+        return second_harmonic(plant.water, plant.paddle, omega)
+    return Harmonic(*np.full((len(Harmonic._fields), len(omega)), np.nan))
 
 
 def _where(rig: Rig, omega: Array) -> str:
@@ -49,7 +58,7 @@ def harmonic_warnings(rig: Rig, omega: Array, amplitude: float, reflection_at_do
         return []
     plant, worst = rig.plant, int(reflection_at_double.argmax())
     at = omega[worst : worst + 1]
-    shed = float(np.abs(second_harmonic(plant.water, plant.paddle, at).free[0]))
+    shed = float(np.abs(harmonic_of(plant, at).free[0]))
     known = np.isfinite(shed)
     share = amplitude * (shed if known else float(bound_harmonic(plant.water, plant.water.wavenumber(at))[0]))
     if share * reflection_at_double[worst] < _NOTICEABLE:

@@ -15,7 +15,7 @@ def plot(
 ) -> None:
     """Draw a design's sheet, or several designs overlaid, to a .png, .svg or .pdf file.
 
-    `panels` picks from reflection, magnitude, phase, roots, nyquist and history.
+    `panels` picks from rig, reflection, magnitude, phase, roots, nyquist and history.
     """
     listed = [designs] if isinstance(designs, Design) else list(designs)
     draw_sheet(listed, names or [design.name or "design" for design in listed], path, panels, title)

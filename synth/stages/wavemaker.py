@@ -9,10 +9,11 @@ from synth.files.schema import Design
 from synth.numerics import Array
 from synth.results.wavemaker import Surface, WavemakerResult
 from synth.stages.frequencies import chosen_points
-from synth.stages.nonlinear import nonlinear_warnings
+from synth.stages.nonlinear import harmonic_of, nonlinear_warnings
 from synth.stages.plausibility import implausible
 from synth.water import second_order
 from synth.water.flume import Flume
+from synth.water.plant import Plant
 from synth.water.wavemaker import breaking_height, clear_distance, load_per_motion, surface
 
 MOST_POINTS = 2000
@@ -20,7 +21,9 @@ _MOST_DISTANCES = 500
 _LOCAL_LISTED = 9
 
 
-def _harmonic_warnings(plant: Flume, harmonic: second_order.Harmonic) -> list[str]:
+def _harmonic_warnings(plant: Plant, harmonic: second_order.Harmonic) -> list[str]:
+    if not isinstance(plant, Flume):
+        return ["the free harmonic and its correction are given only for a flat floor with an upright paddle"]
     if plant.paddle.has_jump(plant.water.depth):
         return [
             "the paddle's profile has a jump, at whose corner the second-order series does not converge, so the free "
@@ -46,7 +49,7 @@ def _hydrodynamics(
     k, wave, load = water.wavenumber(omega), plant.wave_per_motion(omega), load_per_motion(plant, omega)
     arm = abs(plant.paddle.at_waterline) or plant.reach
     whole, local = surface(plant, omega, places)
-    harmonic = second_order.second_harmonic(water, plant.paddle, omega)
+    harmonic = harmonic_of(plant, omega)
     result = WavemakerResult(
         omega=omega,
         wavenumber=k,

@@ -1,13 +1,15 @@
 """The oscillators of a flat tank of length L: the standing waves cos kx, with k = mπ/L."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from synth.numerics import Array
 from synth.water.bank import MOST_MODES, Bank
 from synth.water.local import LocalField
 
-_LUMP_WIDTH = 0.1  # in ln k
-_LUMP_DAMPING = 0.04  # enough for neighbouring lumps to merge into a continuum
+LUMP_WIDTH = 0.1  # in ln k
+LUMP_DAMPING = 0.04  # enough for neighbouring lumps to merge into a continuum
 
 
 def _drive(end: LocalField, k: Array) -> Array:
@@ -22,13 +24,13 @@ def _oscillators(end: LocalField, length: float, top: float, distances: Array) -
     """k, rate, drive and sensor reading. Modes past `top` are gathered into lumps of the same compliance."""
     water, sensor = end.water, end.sensor
     count = int(np.clip(top * length / np.pi, 8, MOST_MODES))
-    edges = (count + 0.5) * np.pi / length * np.exp(np.arange(0, 12, _LUMP_WIDTH))
+    edges = (count + 0.5) * np.pi / length * np.exp(np.arange(0, 12, LUMP_WIDTH))
     k = np.append(np.arange(1, count + 1) * np.pi / length, np.sqrt(edges[:-1] * edges[1:]))
     widths = np.append(np.zeros(count), np.diff(edges))
     middles = np.append(k[:count], (edges[:-1] + edges[1:]) / 2)
     across = np.mean(np.cos(np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0)
     omega = water.frequency(k)
-    damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + _LUMP_DAMPING * omega * (widths > 0), 0.9 * omega)
+    damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + LUMP_DAMPING * omega * (widths > 0), 0.9 * omega)
     share = 2 / np.pi * np.where(widths > 0, widths, np.pi / length)
     reading = sensor.vertical(water.modes(k), water, end.paddle) * across
     return k[:count], -damping + 1j * np.sqrt(omega**2 - damping**2), share * _drive(end, k), reading
@@ -62,4 +64,20 @@ def oscillator_bank(end: LocalField, efficiency: float, length: float, top: floa
         level,
         efficiency * end.mass + sensor.inertia,
         energies,
+    )
+
+
+def with_water_behind(bank: Bank, end: LocalField, efficiency: float, length: float, top: float) -> Bank:
+    """A load's bank, with a flat space of this length behind its paddle."""
+    space = oscillator_bank(end, efficiency, length, top, np.zeros(0))
+    both_faces = replace(end, sensor=replace(end.sensor, back_length=length))
+    others, level = len(bank.readings) - 1, bank.level.copy()
+    level[0, 0] += space.level[0, 0]
+    return Bank(
+        np.append(bank.rates, space.rates),
+        np.hstack([bank.drives, space.drives * [[1], [0]]]),
+        np.hstack([bank.readings, np.pad(space.readings, [(0, others), (0, 0)])]),
+        level,
+        bank.mass + efficiency * (both_faces.mass - end.mass),
+        np.pad(bank.energies, (0, len(space.rates))),
     )

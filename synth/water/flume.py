@@ -9,6 +9,7 @@ from synth.numerics import Array, Function, bisect, peaks
 from synth.water.bank import Bank
 from synth.water.flat_bank import oscillator_bank
 from synth.water.local import LocalField
+from synth.water.outline import Outline
 from synth.water.paddle import Paddle
 from synth.water.plant import Hydrodynamics, Plant
 from synth.water.sensors import Sensor
@@ -159,21 +160,12 @@ class Flume(Plant):
         return self.water.sloshing_frequency(self.round_trip_length)
 
     @property
-    def reach(self) -> float:
-        return self.paddle.reach
+    def profile(self) -> Outline:
+        return Outline(((0.0, self.water.depth),), self.paddle)
 
     @property
     def level_room(self) -> float:
         return min(self.paddle.points[-1][0], getattr(self.sensor, "depth", np.inf), self.water.depth / 2)
-
-    def with_length(self, length: float) -> "Flume":
-        return replace(self, length=length)
-
-    def with_efficiency(self, efficiency: float) -> "Flume":
-        return replace(self, efficiency=efficiency)
-
-    def with_sensor(self, sensor: Sensor) -> "Flume":
-        return replace(self, sensor=sensor)
 
     def converged(self) -> "Flume":
         return replace(self, modes=None)

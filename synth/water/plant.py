@@ -6,12 +6,14 @@ are given by their amplitude there, with their phase carried on to x = 0.
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from synth.numerics import Array, Function
 from synth.water.bank import Bank
+from synth.water.outline import Outline, Plunger
+from synth.water.paddle import Paddle
 from synth.water.sensors import Sensor
 from synth.water.waves import Water
 
@@ -66,6 +68,12 @@ class Plant(ABC):
     sensor: Sensor
     efficiency: float  # the water's response to the paddle over theory's
     length: float | None  # to the far wall
+    modes: int | None = None  # local modes kept; None keeps them all
+
+    if TYPE_CHECKING:
+
+        @property
+        def paddle(self) -> Paddle | Plunger: ...
 
     # The response
 
@@ -132,7 +140,7 @@ class Plant(ABC):
 
     @property
     def round_trip_length(self) -> float:
-        return self.length or SHORT_TANK_DEPTHS * self.water.depth
+        return self.length or self.shaped_length + SHORT_TANK_DEPTHS * self.water.depth
 
     @property
     @abstractmethod
@@ -151,9 +159,19 @@ class Plant(ABC):
     # Sizes
 
     @property
-    @abstractmethod
     def reach(self) -> float:
         """Largest displacement of the paddle per unit θ: it turns θ into travel."""
+        return self.paddle.reach
+
+    @property
+    def shaped_length(self) -> float:
+        """From the end wall to where the flat water begins."""
+        return 0.0
+
+    @property
+    @abstractmethod
+    def profile(self) -> Outline:
+        """The solid boundary, for drawing."""
 
     @property
     def sensor_distance(self) -> float:
@@ -180,15 +198,18 @@ class Plant(ABC):
     @abstractmethod
     def with_level(self, rise: float) -> Self: ...
 
-    @abstractmethod
-    def with_length(self, length: float) -> Self: ...
+    def _with(self, **changes: Any) -> Self:
+        return replace(self, **changes)  # type: ignore[type-var]
 
-    @abstractmethod
-    def with_efficiency(self, efficiency: float) -> Self: ...
+    def with_length(self, length: float) -> Self:
+        return self._with(length=length)
 
-    @abstractmethod
-    def with_sensor(self, sensor: Sensor) -> Self: ...
+    def with_efficiency(self, efficiency: float) -> Self:
+        return self._with(efficiency=efficiency)
 
-    @abstractmethod
+    def with_sensor(self, sensor: Sensor) -> Self:
+        return self._with(sensor=sensor)
+
     def converged(self) -> Self:
         """With no local mode left out."""
+        return self

@@ -1,38 +1,42 @@
 """A paddle as a wavemaker, to first order."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from synth.numerics import Array, log_grid
 from synth.progress import tracked
-from synth.water.flume import Flume
+from synth.water.plant import Plant
 from synth.water.sensors import Gauge, Load
 from synth.water.waves import Water
 
 CLEAR = 0.01  # local waves over the travelling one, where a measuring gauge may go
 
 
-def load_per_motion(flume: Flume, omega: Array) -> Array:
+def load_per_motion(flume: Plant, omega: Array) -> Array:
     """The water's load on the front face per unit θ and width: ω²·added mass - iω·damping."""
-    return replace(flume, sensor=Load()).at(omega).radiation
+    return flume.with_sensor(Load()).at(omega).radiation
 
 
-def surface(flume: Flume, omega: Array, distances: Array) -> tuple[Array, Array]:
+def surface(flume: Plant, omega: Array, distances: Array) -> tuple[Array, Array]:
     """The whole elevation and its local part, over the travelling wave's amplitude; a row a distance."""
     readings = [
-        replace(flume, sensor=Gauge(distances=(float(distance),))).at(omega)
+        flume.with_sensor(Gauge(distances=(float(distance),))).at(omega)
         for distance in tracked(distances.tolist(), "local waves")
     ]
     size = np.abs(readings[0].wave)
-    return np.array([at.radiation for at in readings]) / size, np.array([at.local.real for at in readings]) / size
+    local = np.array([at.local for at in readings]) / size
+    # Over a shaped floor, whatever differs from the far wave counts as local, and it has a phase of its own.
+    return np.array([at.radiation for at in readings]) / size, np.abs(local) if flume.shaped_length else local.real
 
 
-def clear_distance(flume: Flume, omega: Array) -> Array:
+def clear_distance(flume: Plant, omega: Array) -> Array:
     """Past this, the local waves stay under 1% of the travelling one."""
     depth = flume.water.depth
     nearest = 1e-3 * min(depth, 1 / flume.water.wavenumber(omega).max())
     distances = np.concatenate([[0], log_grid(nearest, depth, 0.15), depth * np.arange(1.2, 12, 0.2)])
+    if flume.shaped_length:
+        distances = np.append(
+            distances[distances < depth][::3], np.linspace(depth, flume.shaped_length + 4 * depth, 40)
+        )
     excess = np.log(np.abs(surface(flume, omega, distances)[1]) / CLEAR + 1e-300)
     last, columns = len(distances) - 1 - (excess > 0)[::-1].argmax(axis=0), np.arange(len(omega))
     before = np.minimum(last, len(distances) - 2)

@@ -4,7 +4,7 @@ Every mode is cosh k(y+h)·exp(ikx + iωt). The outgoing wave has real k, and a 
 A complex ω = -is continues both into the plane of s.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +68,10 @@ class Water:
             if not np.any(np.abs(step) > 1e-9):
                 break
         return k
+
+    def wavenumber_of_deep(self, deep: Array) -> Array:
+        """The k for which k·tanh kh is this."""
+        return replace(self, tension=0.0).wavenumber(np.sqrt(self.gravity * deep))
 
     @property
     def modes_with_tension(self) -> float:

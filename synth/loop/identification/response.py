@@ -140,7 +140,11 @@ class Measured:
         effect = np.fft.fft(np.fft.ifft(left), len(k))
         found = []
         for source in (self._leaving(at), self.own * self._factor()):
-            found += distances[local_maxima(self.likeness(k, 2 * distances, source, effect, self.weights))[:2]].tolist()
+            score = self.likeness(k, 2 * distances, source, effect, self.weights)
+            # Where only long waves come back in time, the peak is broad and the noise's spikes can top it.
+            half = min(int(1.5 * depth / (distances[1] - distances[0])), (len(score) - 1) // 2)
+            broad = np.convolve(score, np.ones(2 * half + 1), "same")
+            found += distances[np.append(local_maxima(score)[:2], local_maxima(broad)[:1])].tolist()
         return [
             each for index, each in enumerate(found) if all(abs(each - other) > 0.1 * depth for other in found[:index])
         ]

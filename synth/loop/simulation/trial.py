@@ -41,7 +41,7 @@ class Layout:
         """Without a stated length, the tank leaves room for the gauges clear of both paddles' local waves."""
         plant = loop.plant
         k = float(plant.water.wavenumber(np.array([omega]))[0])
-        needed = max(12 * plant.water.depth, 6 * np.pi / k, 4 * plant.sensor_distance)
+        needed = max(12 * plant.water.depth, 6 * np.pi / k, 4 * plant.sensor_distance, 4 * plant.shaped_length)
         length = plant.length or float(f"{1.05 * needed:.2g}")
         return cls(replace(loop, plant=plant.with_length(length).converged()), length, omega, k)
 
@@ -50,6 +50,10 @@ class Layout:
         """Distances from the absorber, in the order in which the incident wave meets them."""
         offsets = _GAUGE_SPACING * min(2 * np.pi / self.k, self.length)
         places = self.length / 2 + offsets - offsets[-1] / 2
+        if (flat := self.length - (plant := self.loop.plant).shaped_length - plant.water.depth) < places[
+            -1
+        ] and plant.shaped_length:
+            places *= flat / places[-1]  # they must stand over the flat floor
         return self.length - np.round(places, 3 - int(np.floor(np.log10(offsets[-1]))))
 
     @property

@@ -1,0 +1,72 @@
+"""The paddle's end of the flume, drawn to scale."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from synth.plots.panels import Subject
+from synth.plots.style import COLOURS, line_style
+from synth.water.outline import Outline, Plunger
+from synth.water.sensors import Gauge, PressureTap
+
+_WATER, _SOLID = "#DCEEF8", "0.6"
+
+
+def _paddle(axes: Axes, outline: Outline, top: float, index: int) -> None:
+    """A plunger is filled. An upright paddle is shown at rest, and dotted as it moves toward the water."""
+    colour, paddle = COLOURS[index], outline.paddle
+    if isinstance(paddle, Plunger):
+        body = np.vstack([[(0, top), (outline.waterline, top)], outline.face[:-1]])
+        axes.fill(*body.T, facecolor=colour, alpha=0.6, edgecolor=colour)
+        return
+    for upper, first, lower, last in paddle.segments:
+        axes.plot([0, 0], [-upper or top, -lower], color=colour, linewidth=4, solid_capstyle="butt")
+        axes.plot(
+            1.5 * top * np.array([0, first, last, 0]) / paddle.reach,
+            [-upper, -upper, -lower, -lower],
+            ":",
+            color=colour,
+        )
+
+
+def rig(axes: Axes, subjects: Sequence[Subject]) -> None:
+    plants = [each.rig.plant for each in subjects]
+    deepest = max(depth for plant in plants for _, depth in plant.profile.floor)
+    end = (
+        max(max(plant.shaped_length, plant.profile.waterline + plant.sensor_distance) for plant in plants)
+        + 1.5 * deepest
+    )
+    end, top = max(end, 4 * deepest), 0.12 * deepest
+    axes.set_facecolor(_SOLID if len(plants) == 1 else "white")
+    axes.axhspan(0, 3 * top, color="white", linewidth=0)
+    for each, plant in zip(subjects, plants):
+        outline, sensor = plant.profile, plant.sensor
+        polygon, places = outline.polygon(end), outline.waterline + np.array(sensor.distances)
+        axes.fill(*polygon.T, color=_WATER, linewidth=0)
+        axes.plot(
+            *polygon[:-1].T,
+            zorder=2,
+            **line_style(each.index, linewidth=1, color="black" if len(plants) == 1 else COLOURS[each.index]),
+        )
+        _paddle(axes, outline, top, each.index)
+        if isinstance(sensor, Gauge):
+            axes.vlines(places, -top, 1.3 * top, color="black", linewidth=1.2, zorder=3)
+        elif isinstance(sensor, PressureTap):
+            axes.plot(places, np.full(len(places), -sensor.depth), "o", color="black", markersize=4)
+        name = (
+            "gauge" if isinstance(sensor, Gauge) else "pressure tap" if isinstance(sensor, PressureTap) else "load cell"
+        )
+        if len(plants) == 1:
+            axes.annotate(name, (places.max(), top), (4, 0), textcoords="offset points", va="center")
+    unit, length = subjects[0].rig.units.length, plants[0].length
+    rest = f", of a tank {length:g} {unit} long" if length and len(plants) == 1 else ""
+    axes.set(
+        title=f"The paddle's end{rest}, to scale",
+        xlabel=f"distance from the end wall ({unit})",
+        ylabel=f"height ({unit})",
+        xlim=(-top, end),
+        ylim=(-deepest - top, 2 * top),
+        aspect="equal",
+    )
+    axes.grid(False)

@@ -1,0 +1,118 @@
+"""The solid boundary of a flume's end. Points are (x, z): x out from the end wall, and z up from the still surface."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from synth.numerics import Array
+from synth.water.paddle import Paddle
+
+Pairs = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Plunger:
+    """A body that heaves against the end wall: (depth, distance out from the wall), from its waterline down."""
+
+    points: Pairs
+    reach = at_waterline = 1.0
+
+    def with_level(self, rise: float) -> "Plunger":
+        """The same body with the water higher by `rise`. The face that pierces the surface goes on up."""
+        points = [(depth + rise, out) for depth, out in self.points]
+        first = max(next(index for index, (depth, _) in enumerate(points) if depth > 0), 1)
+        (top, upper), (bottom, lower) = points[first - 1 : first + 1]
+        out = max(upper + (lower - upper) * -top / (bottom - top), 0.05 * upper)
+        return Plunger(((0.0, out), *points[first:]))
+
+
+@dataclass(frozen=True)
+class Outline:
+    floor: Pairs  # (distance, depth), from the end wall to where the flat floor begins
+    paddle: Paddle | Plunger
+
+    @property
+    def depth(self) -> float:
+        return self.floor[-1][1]
+
+    @property
+    def waterline(self) -> float:
+        return self.paddle.points[0][1] if isinstance(self.paddle, Plunger) else 0.0
+
+    @cached_property
+    def face(self) -> Array:
+        """The paddle and the end wall, from the waterline down to the floor."""
+        plunges = isinstance(self.paddle, Plunger)
+        points = [(out * plunges, -depth) for depth, out in self.paddle.points]
+        return _distinct(np.array([(self.waterline, 0.0), *points, (0.0, -self.floor[0][1])]))
+
+    @property
+    def length(self) -> float:
+        return max(self.floor[-1][0], float(self.face[:, 0].max()))
+
+    @property
+    def shallowest(self) -> float:
+        """The least depth of anything solid beneath the free surface."""
+        beneath = -self.face[self.face[:, 0] > self.waterline * 1.02, 1]
+        least = min(depth for _, depth in self.floor)
+        return float(min(least, max(beneath.min(initial=np.inf), least / 5)))
+
+    @property
+    def corner(self) -> float:
+        """The water's angle at the waterline: a right angle at an upright face, and more under a wedge."""
+        along = self.face[1] - self.face[0]
+        return float(np.arctan2(-along[1], along[0]))
+
+    def polygon(self, end: float) -> Array:
+        """The water as far as `end`: down the face, along the floor, and up. The surface closes it."""
+        floor = [(distance, -depth) for distance, depth in self.floor]
+        return _distinct(np.vstack([self.face, floor, [(end, -self.depth), (end, 0.0)]]))
+
+    def depth_at(self, x: float) -> float:
+        """At a step, the greater."""
+        distances, depths = np.array(self.floor).T
+        return float(max(np.interp(x, distances, depths), depths[distances == x].max(initial=0)))
+
+    def displacement(self, z: Array, normal: Array) -> Array:
+        """Out of the water, per unit θ, at points of the face. `normal` points out of the water too."""
+        if isinstance(self.paddle, Plunger):
+            return normal[1]
+        moved = np.zeros_like(z)
+        for top, upper, bottom, lower in self.paddle.segments:
+            moved += ((-z > top) & (-z < bottom)) * np.interp(-z, [top, bottom], [upper, lower])
+        return moved
+
+    def with_level(self, rise: float) -> "Outline":
+        return Outline(tuple((distance, depth + rise) for distance, depth in self.floor), self.paddle.with_level(rise))
+
+
+def _distinct(points: Array) -> Array:
+    apart = np.hypot(*np.diff(points, axis=0).T) > 1e-5 * np.abs(points[:, 1]).max()
+    return points[np.append(True, apart)]
+
+
+def distances_to_edges(points: Array, starts: Array, ends: Array) -> Array:
+    """A row for each point, and a column for each edge."""
+    along, offset = ends - starts, points[:, None] - starts
+    share = np.clip((offset * along).sum(axis=2) / (along**2).sum(axis=1), 0, 1)
+    return np.linalg.norm(offset - share[..., None] * along, axis=2)
+
+
+def is_inside(points: Array, polygon: Array) -> Array:
+    """By the count of edges above each point."""
+    (x0, z0), (x1, z1), (x, z) = polygon.T, np.roll(polygon, -1, axis=0).T, points.T[:, :, None]
+    spans = (x0 <= x) != (x1 <= x)
+    return (spans & (z < z0 + (x - x0) * (z1 - z0) / np.where(x1 == x0, 1, x1 - x0))).sum(axis=1) % 2 == 1
+
+
+def first_contact(polygon: Array, gap: float) -> tuple[int, int] | None:
+    """Two edges that cross, or of which one comes within `gap` of the other's end without sharing it."""
+    ends, count = np.roll(polygon, -1, axis=0), len(polygon)
+    along, offset = ends - polygon, polygon[None] - polygon[:, None]
+    side = along[:, None, 0] * offset[..., 1] - along[:, None, 1] * offset[..., 0]
+    straddles = side * np.roll(side, -1, axis=1) < 0
+    own = np.eye(count, dtype=bool) | np.roll(np.eye(count, dtype=bool), -1, axis=1)
+    near = (distances_to_edges(polygon, polygon, ends) < np.minimum(gap, 0.05 * np.hypot(*along.T).min())) & ~own
+    found = np.argwhere((straddles & straddles.T) | near)
+    return (int(found[0, 0]), int(found[0, 1])) if len(found) else None

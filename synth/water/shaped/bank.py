@@ -1,0 +1,96 @@
+"""The oscillators of a closed tank with a shaped end.
+
+Its modes are the frequencies at which R₀·T turns whole circles.
+"""
+
+import numpy as np
+
+from synth.numerics import Array
+from synth.water.bank import MOST_MODES, Bank
+from synth.water.flat_bank import LUMP_DAMPING, LUMP_WIDTH, with_water_behind
+from synth.water.local import LocalField
+from synth.water.sensors import Sensor
+from synth.water.shaped.response import Response
+
+
+def _round_trip_phase(response: Response, length: float, k: Array) -> Array:
+    envelope, waterline = response.envelope, response.outline.waterline
+    rough = np.interp(k, envelope.k, envelope.phase) + 2 * waterline * np.maximum(k - envelope.k[-1], 0)
+    return 2 * k * length - rough - np.angle(response.at(k).reflection * np.exp(-1j * rough))
+
+
+def _slope(response: Response, length: float, k: Array) -> Array:
+    return np.subtract(*(_round_trip_phase(response, length, k * each) for each in (1 + 1e-6, 1 - 1e-6))) / (2e-6 * k)
+
+
+def sloshing_wavenumbers(response: Response, length: float, count: int) -> Array:
+    grid = np.append(response.envelope.k, response.split + np.pi * (count + 2) / (length - response.outline.waterline))
+    wanted = 2 * np.pi * np.arange(1, count + 1)
+    k = np.interp(wanted, _round_trip_phase(response, length, grid), grid)
+    for _ in range(3):
+        k -= (_round_trip_phase(response, length, k) - wanted) / _slope(response, length, k)
+    return k
+
+
+def _lumps(response: Response, start: float) -> tuple[Array, Array]:
+    """The rates and weights of oscillators that stand for all shorter waves, each for a range of them."""
+    water, edges = response.water, start * np.exp(np.arange(0, 12, LUMP_WIDTH))
+    k, widths, distances = np.sqrt(edges[:-1] * edges[1:]), np.diff(edges), np.array(response.sensor.distances)
+    parts, omega = response.at(k), water.frequency(k)
+    middles = (edges[:-1] + edges[1:]) / 2
+    across = np.mean(
+        np.exp(-1j * np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0
+    )
+    loss = (parts.local + parts.wave * np.exp(-1j * k * response.outline.waterline) * parts.vertical * across).imag
+    if response.sensor.feels_pressure:  # exactly, since rounding in the far larger real part would swamp it
+        loss = np.where(
+            np.abs(parts.vertical) > 1e-9, loss, (parts.wave * parts.still_reading / parts.reflection).imag / 2
+        )
+    damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + LUMP_DAMPING * omega, 0.9 * omega)
+    return -damping + 1j * np.sqrt(omega**2 - damping**2), 2 / np.pi * loss * np.diff(np.log(water.frequency(edges)))
+
+
+def oscillator_bank(
+    response: Response,
+    sensor: Sensor,
+    efficiency: float,
+    length: float,
+    top: float,
+    gauges: Array,
+    behind: LocalField | None,
+) -> Bank:
+    """The far paddle makes waves as high as this one's. `gauges` are distances from the end wall, in the flat part."""
+    water, surface = response.water, length - response.outline.waterline
+    count = int(np.clip(max(top, 1.1 * response.split) * length / np.pi, 8, MOST_MODES))
+    k = sloshing_wavenumbers(response, length, count)
+    parts, omega, slope = response.at(k), water.frequency(k), _slope(response, length, k)
+    # Each mode has an amplitude of 1 at the far wall. `slope` is twice the length of flat tank that holds its energy.
+    arriving, share = np.exp(-1j * k * length), 4 * water.group_speed(k) / (slope * omega)
+    damping = np.minimum(water.decay_rate(k) * water.group_speed(k) * 2 * length / slope, 0.9 * omega)
+    lumps, weights = _lumps(response, k[-1] + np.pi / (2 * surface))
+    rates = np.append(-damping + 1j * np.sqrt(omega**2 - damping**2), lumps)
+    drives = np.stack(
+        [np.append(share * (parts.wave * arriving).imag, weights), np.append(share * np.abs(parts.wave), 0 * weights)]
+    )
+    readings = np.vstack(
+        [
+            np.append((parts.still_reading * arriving).real / 2, np.ones(len(lumps))),
+            np.pad(np.cos(np.outer(length - gauges, k)), [(0, 0), (0, len(lumps))]),
+        ]
+    )
+    still = response.at(longest := np.array([1e-6 / water.depth]))
+    volume = efficiency * float(-still.wave[0].imag / longest[0])  # that the paddle gives up, per unit θ
+    level = np.outer([still.still_reading[0].real / 2, *np.ones(len(gauges))], [-volume, abs(volume)]) / surface
+    level[0, 0] -= sensor.stiffness
+    energies = np.pad(water.density * (water.gravity + water.tension * k**2) * slope / 8, (0, len(lumps)))
+    bank = Bank(
+        rates,
+        efficiency * drives,
+        readings * rates / (1j * rates.imag),
+        level,
+        efficiency * response.mass + sensor.inertia,
+        energies,
+    )
+    return (
+        with_water_behind(bank, behind, efficiency, sensor.back_length, top) if behind and sensor.back_length else bank
+    )

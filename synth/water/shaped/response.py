@@ -1,0 +1,194 @@
+"""The shaped end as one sensor reads it, at every frequency: long waves, short waves, and a bound between samples."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.numerics import Array
+from synth.water.outline import Outline
+from synth.water.paddle import Paddle
+from synth.water.sensors import Load, PressureTap, Sensor
+from synth.water.shaped.box import MARGIN, Box, Ports
+from synth.water.shaped.long_waves import LongWaves
+from synth.water.shaped.short_waves import TRUSTED, Trend, solutions
+from synth.water.waves import Water
+
+_CLEAR = MARGIN - 1.5  # depths past the shaped part, beyond which a sensor reads only the travelling waves
+_NEIGHBOURHOOD = 0.25  # in ln k; wider than any grid's step
+
+box_of = lru_cache(maxsize=6)(Box)
+
+
+class Parts(NamedTuple):
+    """G = local + wave·outgoing. The travelling part, `outgoing`, is what the sensor would read over a flat floor."""
+
+    wave: Array
+    reflection: Array
+    local: Array
+    outgoing: Array
+    still_reading: Array
+    vertical: Array  # the size of `outgoing` at most
+
+
+class Envelope(NamedTuple):
+    """The most that each quantity reaches near each wavenumber, among the waves that feel the floor."""
+
+    k: Array
+    radiation: Array
+    coupling: Array
+    turning: Array  # the reflection's phase, per unit of k
+    phase: Array  # that phase itself, without jumps
+
+
+@dataclass(frozen=True)
+class Response:
+    """For an efficiency of 1, and without the paddle's own inertia and stiffness."""
+
+    water: Water
+    outline: Outline
+    sensor: Sensor
+
+    @cached_property
+    def box(self) -> Box:
+        return box_of(self.outline)
+
+    @cached_property
+    def places(self) -> Array:
+        return self.outline.waterline + np.array(self.sensor.distances)
+
+    @cached_property
+    def _is_near(self) -> Array:
+        return self.places < self.outline.length + _CLEAR * self.outline.depth
+
+    @cached_property
+    def _points(self) -> Ports:
+        """A column for each place, weighted for their average. Those beyond the box are empty."""
+        if isinstance(self.sensor, Load):
+            return self.box.paddle
+        depth = self.sensor.depth if isinstance(self.sensor, PressureTap) else 0.0
+        found = self.box.probes(
+            np.column_stack([np.minimum(self.places, self.box.end), np.full(len(self.places), -depth)])
+        )
+        share = self._is_near / len(self.places)
+        return Ports(found.nodal.multiply(share).tocsr(), found.surface * share, found.modal * share)
+
+    @property
+    def _unit(self) -> float:
+        return self.water.density * self.water.gravity if self.sensor.feels_pressure else 1.0
+
+    @cached_property
+    def long_waves(self) -> LongWaves:
+        from scipy.sparse import csr_matrix
+
+        nodal, surface, modal = self._points
+        summed = Ports(
+            csr_matrix(nodal.sum(axis=1)), surface.sum(axis=1, keepdims=True), modal.sum(axis=1, keepdims=True)
+        )
+        return LongWaves(self.box, self.water, summed)
+
+    @property
+    def mass(self) -> float:
+        """The limit of G/ω²."""
+        return self.water.density * self.long_waves.between if self.sensor.feels_pressure else 0.0
+
+    def _vertical(self, k: Array) -> Array:
+        if isinstance(sensor := self.sensor, Load):
+            return 0 * k
+        if isinstance(sensor, PressureTap):
+            sensor = replace(sensor, depth=min(sensor.depth, self.water.depth))
+        return sensor.vertical(self.water.modes(k), self.water, Paddle(()))
+
+    def _travelling(self, k: Array, sign: int, which: Array | bool = True) -> Array:
+        """The reading of a unit wave that leaves (-1) or arrives (+1), from some of the places."""
+        return self._vertical(k) * (np.exp(sign * 1j * np.outer(k, self.places)) * which).mean(axis=1)
+
+    def _long(self, k: Array) -> Parts:
+        wave, reflection, radiation, still = self.long_waves.at(k)
+        far, outgoing = ~self._is_near, self._travelling(k, -1)
+        local = self._unit * radiation - wave * self._travelling(k, -1, self._is_near)
+        still = self._unit * still + self._travelling(k, 1, far) + reflection * self._travelling(k, -1, far)
+        return Parts(wave, reflection, local, outgoing, still, self._vertical(k))
+
+    @cached_property
+    def split(self) -> float:
+        """The wavenumber between long waves and short."""
+        return float(self.water.wavenumber_of_deep(np.array([self.box.split]))[0])
+
+    @cached_property
+    def _trends(self) -> tuple[Trend, Trend, list[tuple[Trend, Trend]]]:
+        """The wave, the reflection's phase, and each place's local part of the two readings.
+
+        Each table starts from the long waves' last value. At a corner of angle β the flow goes as r^(π/2β - 1).
+        """
+        box, k, power = self.box, np.array([self.split]), 1 - np.pi / (2 * self.outline.corner)
+        solved, shift = solutions(box), np.exp(-1j * k * self.outline.waterline)
+        deep, last = np.append(box.split, solved.deep), self.long_waves.at(k)
+        wave, reflection = (
+            np.append(last.wave * shift, solved.wave),
+            np.append(last.reflection * shift**2, solved.reflection),
+        )
+        readings, each_place, count = solved.read(box, self._points), [], len(self.places)
+        for index, distance in enumerate(self.sensor.distances):
+            if not self._is_near[index]:
+                continue
+            point = Ports(*(each[:, [index]] for each in self._points))
+            first = (alone := LongWaves(box, self.water, point)).at(k)
+            leaves = self._vertical(deep) / self._unit * np.exp(-1j * deep * distance) / count
+            local = np.append(first.radiation, readings[0][index]) - wave * leaves
+            standing = np.append(first.still_reading * shift, readings[1][index]) - reflection * leaves - leaves.conj()
+            kept = slice(max(1, int(np.sum(deep * distance <= TRUSTED))))
+            if self.sensor.feels_pressure and (distance or getattr(self.sensor, "depth", 1)):
+                of_paddle = Trend(deep[kept], (local / deep)[kept], -1.0, alone.between)
+            else:
+                limit = -float(alone.pair.prod(axis=1).sum()) if kept.stop < len(deep) else None
+                of_paddle = _Over(deep[kept], local[kept], -1.0 if limit else power, limit)
+            each_place.append(
+                (of_paddle, Trend(deep[kept], standing[kept], -1.0, 0.0 if kept.stop < len(deep) else None))
+            )
+        growing = power if power > 1e-6 else -1.0
+        return Trend(deep, wave, growing), Trend(deep, np.unwrap(np.angle(reflection)), -1.0), each_place
+
+    def _short(self, k: Array) -> Parts:
+        (of_wave, of_phase, each_place), shift = self._trends, np.exp(1j * k * self.outline.waterline)
+        deep = k * self.water.modes(k).tanh
+        wave, reflection = of_wave(deep) * shift, np.exp(1j * of_phase(deep)) * shift**2
+        local = self._unit * deep * sum((each[0](deep) for each in each_place), 0 * wave)
+        outgoing = self._travelling(k, -1)
+        if isinstance(self.sensor, Load):  # by reciprocity
+            still = self._unit * 1j * wave / k
+        else:
+            standing = self._unit * shift * sum((each[1](deep) for each in each_place), 0 * wave)
+            still = standing + self._travelling(k, 1) + reflection * outgoing
+        return Parts(wave, reflection, local, outgoing, still, self._vertical(k))
+
+    def at(self, k: Array) -> Parts:
+        parts, is_long = np.empty((len(Parts._fields), len(k)), complex), np.abs(k) <= self.split
+        for where, solve in ((is_long, self._long), (~is_long, self._short)):
+            if where.any():
+                parts[:, where] = solve(k[where])
+        return Parts(*parts)
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        k = self.long_waves.resolving(self.split)
+        parts = self._long(k)
+        phase = np.unwrap(np.angle(parts.reflection * np.exp(-2j * k * self.box.end))) + 2 * k * self.box.end
+        coarse = np.exp(np.arange(np.log(k[0]), np.log(k[-1]) + 2 * _NEIGHBOURHOOD, _NEIGHBOURHOOD / 4))
+        near = np.abs(np.log(k / coarse[:, None])) <= _NEIGHBOURHOOD
+        sizes = (parts.local + parts.wave * parts.outgoing, parts.wave * parts.still_reading, np.gradient(phase, k))
+        radiation, coupling, turning = (
+            np.interp(k, coarse, 1.05 * (near * np.abs(each)).max(axis=1)) for each in sizes
+        )
+        return Envelope(k, radiation, coupling, turning, phase)
+
+
+class _Over(Trend):
+    """The trend of a reading, over K."""
+
+    def __call__(self, deep: Array) -> Array:
+        return super().__call__(deep) / deep
+
+
+response_of = lru_cache(maxsize=12)(Response)
