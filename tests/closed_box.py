@@ -10,7 +10,7 @@ GRAVITY = 9.80665
 
 
 def heaving_cylinder(ka, count=40):
-    """Wave over heave, and added mass over ρπa²/2, in deep water: a wave source and wave-free multipoles, with a = 1."""
+    """Wave over heave, and added mass over ρπa²/2, in deep water, from a source and wave-free multipoles. a = 1."""
 
     def potentials(r, angle):  # the angle is from straight down
         zeta = ka * r * (-np.cos(angle) + 1j * np.sin(angle))

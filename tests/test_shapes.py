@@ -171,7 +171,7 @@ def test_the_verdict_agrees_with_the_eigenvalues_of_a_finite_volume_tank(name):
     for _ in range(14):
         poles, gain = (
             -np.array([0.2, 0.3, 10 ** rng.uniform(0.5, 2)]),
-            10 ** rng.uniform(-0.5, 1.2) * rng.choice([1, 1, 1, -1]),
+            10 ** rng.uniform(-0.3, 1.6) * rng.choice([1, 1, -1]),
         )
         roots = closed_box.closed_loop_roots(tank, [-gain * poles[2], 0], np.poly(poles), lambda _: friction)
         roots = roots[np.abs(roots) > 1e-3]
@@ -229,12 +229,12 @@ def test_a_change_of_level_is_the_same_hardware_in_deeper_water():
 
 
 def test_a_floor_that_is_flat_keeps_the_series():
-    assert plant_of("piston", {"tank.floor": [[0, 0.5], [3, 0.5]]}) == plant_of("piston")
+    assert plant_of("piston", {"tank.floor": [[0, 0.6], [3, 0.6]]}) == plant_of("piston")
 
 
 def test_the_short_forms():
     made = json.loads(
-        run("new", "--depth", "40cm", "--slope", "0.8,2m,1", "--wedge", "25cm,0.2", "--band", "0.4:1").stdout
+        run("new", "--depth", "40cm", "--slope", "0.8,2m,1", "--wedge", "25cm,20cm", "--band", "0.4:1").stdout
     )
     assert made["tank"]["floor"] == [[0, 0.8], [1, 0.8], [3, 0.4]] and made["paddle"]["points"] == [[0, 0.2], [0.25, 0]]
     refused(run("new", "--example", "piston", "--wedge", "0.2"), "DRAFT,WIDTH")

@@ -42,10 +42,6 @@ def _lumps(response: Response, start: float) -> tuple[Array, Array]:
         np.exp(-1j * np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0
     )
     loss = (parts.local + parts.wave * np.exp(-1j * k * response.outline.waterline) * parts.vertical * across).imag
-    if response.sensor.feels_pressure:  # exactly, since rounding in the far larger real part would swamp it
-        loss = np.where(
-            np.abs(parts.vertical) > 1e-9, loss, (parts.wave * parts.still_reading / parts.reflection).imag / 2
-        )
     damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + LUMP_DAMPING * omega, 0.9 * omega)
     return -damping + 1j * np.sqrt(omega**2 - damping**2), 2 / np.pi * loss * np.diff(np.log(water.frequency(edges)))
 

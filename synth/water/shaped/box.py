@@ -37,7 +37,7 @@ class Box:
         self.outline, self.end = outline, outline.length + MARGIN * outline.depth
         self.polygon, shallowest = outline.polygon(self.end), outline.shallowest
         self.spacing = float(np.clip(self.end / 200, 0.2 * shallowest, 0.45 * shallowest))
-        self.split = max(1.6 / self.spacing, 5 / shallowest)  # the K above which no wave feels the floor
+        self.split = max(1.4 / self.spacing, 5 / shallowest)  # the K above which no wave feels the floor
         points, triangles = triangulate(self.polygon, lambda at: in_chunks(self._size, at, 2000))
         self.basis = Basis(MeshTri(np.ascontiguousarray(points.T), np.ascontiguousarray(triangles.T)), ElementTriP4())
         top = self._facets(lambda x, z: np.abs(z) < 1e-9 * shallowest)

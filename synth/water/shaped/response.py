@@ -116,52 +116,53 @@ class Response:
         """The wavenumber between long waves and short."""
         return float(self.water.wavenumber_of_deep(np.array([self.box.split]))[0])
 
+    def _local_trends(self, index: int, deep: Array, wave: Array, phase: Array) -> tuple[Trend, Trend]:
+        """At one place, what is left of G over K, and of the standing wave, once the travelling waves are taken out."""
+        distance, point = self.sensor.distances[index], Ports(*(each[:, [index]] for each in self._points))
+        alone, shift = LongWaves(self.box, self.water, point), np.exp(-1j * self.split * self.outline.waterline)
+        first, (moving, still) = alone.at(np.array([self.split])), solutions(self.box).read(self.box, point)
+        leaves = self._vertical(deep) / self._unit * np.exp(-1j * deep * distance) / len(self.places)
+        local = (np.append(first.radiation, moving) - wave * leaves).real
+        half = np.exp(0.5j * phase)
+        standing = (np.append(first.still_reading * shift, still) / half).real - 2 * (half * leaves).real
+        kept = slice(max(1, int(np.sum(deep * distance <= TRUSTED))))
+        is_cut = kept.stop < len(deep)
+        of_standing = Trend(deep[kept], standing[kept], -1.0, 0.0 if is_cut else None)
+        if self.sensor.feels_pressure and (distance or getattr(self.sensor, "depth", 1)):
+            return Trend(deep[kept], (local / deep)[kept], -1.0, alone.between), of_standing
+        limit = -float(alone.pair.prod(axis=1).sum()) if is_cut else None
+        return _Over(deep[kept], local[kept], -1.0 if is_cut else self._power, limit), of_standing
+
+    @property
+    def _power(self) -> float:
+        """Of K, that short waves follow: at a corner of angle β, the flow goes as r^(π/2β - 1)."""
+        return 1 - np.pi / (2 * self.outline.corner)
+
     @cached_property
     def _trends(self) -> tuple[Trend, Trend, list[tuple[Trend, Trend]]]:
-        """The wave, the reflection's phase, and each place's local part of the two readings.
+        """The wave's size, the reflection's phase, and each place's local parts. Each starts from the long waves' end.
 
-        Each table starts from the long waves' last value. At a corner of angle β the flow goes as r^(π/2β - 1).
+        They are real. Every phase then follows from the reflection's, so that the end conserves energy exactly.
         """
-        box, k, power = self.box, np.array([self.split]), 1 - np.pi / (2 * self.outline.corner)
-        solved, shift = solutions(box), np.exp(-1j * k * self.outline.waterline)
-        deep, last = np.append(box.split, solved.deep), self.long_waves.at(k)
-        wave, reflection = (
-            np.append(last.wave * shift, solved.wave),
-            np.append(last.reflection * shift**2, solved.reflection),
-        )
-        readings, each_place, count = solved.read(box, self._points), [], len(self.places)
-        for index, distance in enumerate(self.sensor.distances):
-            if not self._is_near[index]:
-                continue
-            point = Ports(*(each[:, [index]] for each in self._points))
-            first = (alone := LongWaves(box, self.water, point)).at(k)
-            leaves = self._vertical(deep) / self._unit * np.exp(-1j * deep * distance) / count
-            local = np.append(first.radiation, readings[0][index]) - wave * leaves
-            standing = np.append(first.still_reading * shift, readings[1][index]) - reflection * leaves - leaves.conj()
-            kept = slice(max(1, int(np.sum(deep * distance <= TRUSTED))))
-            if self.sensor.feels_pressure and (distance or getattr(self.sensor, "depth", 1)):
-                of_paddle = Trend(deep[kept], (local / deep)[kept], -1.0, alone.between)
-            else:
-                limit = -float(alone.pair.prod(axis=1).sum()) if kept.stop < len(deep) else None
-                of_paddle = _Over(deep[kept], local[kept], -1.0 if limit else power, limit)
-            each_place.append(
-                (of_paddle, Trend(deep[kept], standing[kept], -1.0, 0.0 if kept.stop < len(deep) else None))
-            )
-        growing = power if power > 1e-6 else -1.0
-        return Trend(deep, wave, growing), Trend(deep, np.unwrap(np.angle(reflection)), -1.0), each_place
+        solved, last = solutions(self.box), self.long_waves.at(np.array([self.split]))
+        deep, shift = np.append(self.box.split, solved.deep), np.exp(-1j * self.split * self.outline.waterline)
+        wave = np.append(last.wave * shift, solved.wave)
+        phase = np.unwrap(np.angle(np.append(last.reflection * shift**2, solved.reflection)))
+        size = Trend(deep, (1j * wave * np.exp(-0.5j * phase)).real, self._power if self._power > 1e-6 else -1.0)
+        each_place = [self._local_trends(index, deep, wave, phase) for index in np.flatnonzero(self._is_near).tolist()]
+        return size, Trend(deep, phase, -1.0), each_place
 
     def _short(self, k: Array) -> Parts:
-        (of_wave, of_phase, each_place), shift = self._trends, np.exp(1j * k * self.outline.waterline)
-        deep = k * self.water.modes(k).tanh
-        wave, reflection = of_wave(deep) * shift, np.exp(1j * of_phase(deep)) * shift**2
-        local = self._unit * deep * sum((each[0](deep) for each in each_place), 0 * wave)
-        outgoing = self._travelling(k, -1)
+        (of_size, of_phase, each_place), deep = self._trends, k * self.water.modes(k).tanh
+        size, half = of_size(deep), np.exp(0.5j * of_phase(deep) + 1j * k * self.outline.waterline)
+        local, standing = (self._unit * sum((each[part](deep) for each in each_place), 0 * k) for part in (0, 1))
         if isinstance(self.sensor, Load):  # by reciprocity
-            still = self._unit * 1j * wave / k
-        else:
-            standing = self._unit * shift * sum((each[1](deep) for each in each_place), 0 * wave)
-            still = standing + self._travelling(k, 1) + reflection * outgoing
-        return Parts(wave, reflection, local, outgoing, still, self._vertical(k))
+            standing = self._unit * size / k
+        outgoing = self._travelling(k, -1)
+        still = standing * half + self._travelling(k, 1) + half**2 * outgoing
+        return Parts(
+            -1j * size * half, half**2, deep * local - 0.5j * size * standing, outgoing, still, self._vertical(k)
+        )
 
     def at(self, k: Array) -> Parts:
         parts, is_long = np.empty((len(Parts._fields), len(k)), complex), np.abs(k) <= self.split
