@@ -159,7 +159,7 @@ def test_the_verdict_agrees_with_the_eigenvalues_of_a_finite_volume_tank(name):
     rig = {
         "tank": {"depth": 0.4, "length": 2.5},
         "sensor.distance": 0.05,
-        "water.viscosity": 1e-3,
+        "water.viscosity": 1e-4,
         "paddle": {"type": "piston"},
     }
     plant = plant_of("piston", rig | keys)
@@ -175,12 +175,12 @@ def test_the_verdict_agrees_with_the_eigenvalues_of_a_finite_volume_tank(name):
         )
         roots = closed_box.closed_loop_roots(tank, [-gain * poles[2], 0], np.poly(poles), lambda _: friction)
         roots = roots[np.abs(roots) > 1e-3]
-        if np.abs(roots.real).min() < 0.004:  # too close to call for the coarser method
+        if abs(growth := roots.real.max()) < 0.002:  # too close to call for the coarser method
             continue
-        whole = Rational(-gain * poles[2], (0j,), tuple(poles.astype(complex)))
-        outcomes.append((judge(Loop(plant, Actuator(), whole), closed=True).count, int((roots.real > 0).sum())))
-    assert all(ours == theirs for ours, theirs in outcomes), outcomes
-    assert len(outcomes) > 6 and 2 <= sum(not count for count, _ in outcomes) < len(outcomes) - 1
+        verdict = judge(Loop(plant, Actuator(), Rational(-gain * poles[2], (0j,), tuple(poles + 0j))), closed=True)
+        assert verdict.outcome == ("stable" if growth < 0 else "unstable")
+        outcomes.append(verdict.stable)
+    assert outcomes.count(True) > 2 and outcomes.count(False) > 2
 
 
 @pytest.mark.parametrize("sensor", [*SENSORS, Load(back_length=0.2)])

@@ -39,14 +39,15 @@ def rig(axes: Axes, subjects: Sequence[Subject]) -> None:
     )
     end, top = max(end, 4 * deepest), 0.12 * deepest
     axes.set_facecolor(_SOLID if len(plants) == 1 else "white")
-    axes.axhspan(0, 3 * top, color="white", linewidth=0)
+    axes.axhspan(0, 3 * top, color="white", linewidth=0, zorder=0.8)
     for each, plant in zip(subjects, plants):
         outline, sensor = plant.profile, plant.sensor
         polygon, places = outline.polygon(end), outline.waterline + np.array(sensor.distances)
-        axes.fill(*polygon.T, color=_WATER, linewidth=0)
+        axes.fill(*polygon.T, color=_WATER, linewidth=0, zorder=0.9)
         axes.plot(
             *polygon[:-1].T,
             zorder=2,
+            label=each.name if len(plants) > 1 else None,
             **line_style(each.index, linewidth=1, color="black" if len(plants) == 1 else COLOURS[each.index]),
         )
         _paddle(axes, outline, top, each.index)

@@ -1,0 +1,1 @@
+"""An outside check: exported controllers in Gerris, a two-phase flow solver."""
