@@ -21,12 +21,11 @@ class Command(NamedTuple):
         return "filter" in self.depends_on and not self.makes_filter
 
 
-SECTIONS = _MAKE, _CLASSIC, _EXPLORE, _HARDWARE, _LAB = (
-    "Make a filter",
-    "Milgram's four stages",
+SECTIONS = _FIRST, _LAB, _EXPLORE, _CLASSIC = (
+    "Start with these four, in this order",
+    "At the flume",
     "Explore",
-    "Go to hardware",
-    "Bring lab data in",
+    "Milgram's four stages of 1965",
 )
 
 _WATER = ("units", "tank.depth", "water")
@@ -39,7 +38,7 @@ _JUDGED = (*_LOOP, "goal")
 COMMANDS = {
     each.name: each
     for each in (
-        Command("new", _MAKE, is_stage=False),
+        Command("new", _FIRST, is_stage=False),
         Command("sweep", _EXPLORE, is_stage=False),
         Command("probe", _LAB, depends_on=_RIG),
         Command(
@@ -60,12 +59,12 @@ COMMANDS = {
             in_sweep=True,
             makes_filter=True,
         ),
-        Command("design", _MAKE, depends_on=_JUDGED, in_sweep=True, makes_filter=True),
+        Command("design", _FIRST, depends_on=_JUDGED, in_sweep=True, makes_filter=True),
         Command("stability", _CLASSIC, depends_on=_LOOP, alias="stabi", in_sweep=True),
         Command("reflection", _CLASSIC, depends_on=_JUDGED, alias="tot", in_sweep=True),
-        Command("generate", _HARDWARE, depends_on=(*_RIG, "tank"), in_sweep=True),
-        Command("simulate", _HARDWARE, depends_on=_JUDGED, in_sweep=True),
-        Command("export", _HARDWARE),
+        Command("generate", _LAB, depends_on=(*_RIG, "tank"), in_sweep=True),
+        Command("simulate", _FIRST, depends_on=_JUDGED, in_sweep=True),
+        Command("export", _FIRST),
     )
 }
 ALIASES = {each.alias: each.name for each in COMMANDS.values() if each.alias}

@@ -1,5 +1,7 @@
 """Run the manual's examples as they are printed."""
 
+import doctest
+import inspect
 import re
 import runpy
 import shutil
@@ -61,3 +63,15 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("name", [name for name in synth.__all__ if name.islower()])
+def test_a_public_function_documents_its_parameters_and_its_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    function = getattr(synth, name)
+    text = inspect.getdoc(function)
+    assert re.findall(r"^    (\w+): ", text[: text.index("Returns:")], re.M) == list(
+        inspect.signature(function).parameters
+    )
+    outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {"synth": synth}, name, None, 0))
+    assert outcome.attempted and not outcome.failed

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 import synth
 from synth.files.text import Source
 from synth.plots import panels
+from synth.plots.style import figure_for
 
 
 def texts(path):
@@ -90,3 +91,34 @@ def test_bad_usage(tmp_path):
     refused(run("plot", BUILT, "--panel", "nyqist", "-o", tmp_path / "a.png"), '"nyquist"')
     refused(run("plot", PISTON, "--panel", "reflection", "-o", tmp_path / "a.png"), "a filter")
     assert not list(tmp_path.iterdir())
+
+
+def test_crowded_tick_labels_are_parted(tmp_path):
+    with figure_for(tmp_path / "a.png", 3, 2) as figure:
+        (axes := figure.subplots()).set(xlim=(0, 1e6), xticks=np.linspace(0, 1e6, 21))
+        axes.ticklabel_format(style="plain")
+    boxes = [each.get_window_extent() for each in axes.get_xticklabels()]
+    assert 2 < len(boxes) < 21 and not any(first.overlaps(second) for first, second in zip(boxes, boxes[1:]))
+
+
+def test_the_sheet_names_its_rig_counts_repeated_poles_and_has_the_printed_margin(tmp_path):
+    design = synth.stability(
+        synth.example("piston", {"name": None, "filter": {"gain": 30, "zeros": [0], "poles": [-0.1, -0.1, -10]}})
+    )
+    synth.plot(design, tmp_path / "a.svg")
+    text = (tmp_path / "a.svg").read_text()
+    for words in (
+        "Piston in 0.6 m of water",
+        ">(2)<",
+        f"margin {design.results['stability']['margin']:.3g}",
+        "0.25 Hz",
+    ):
+        assert words in text
+
+
+def test_simulate_draws_the_limits_and_measure_marks_what_is_off_its_scale(tmp_path):
+    design = synth.design(synth.example("piston", {"actuator.stroke": 0.02, "actuator.speed": 0.1}), order=4)
+    synth.simulate(design, jonswap=1.5, sensor_noise=1e-4, csv=tmp_path / "a.csv", plot=tmp_path / "a.svg")
+    assert "limit" in (text := (tmp_path / "a.svg").read_text()) and "Its speed" in text
+    synth.measure(tmp_path / "a.csv", design=design, band=(0.1, 2), plot=tmp_path / "b.svg")
+    assert "above the scale" in (tmp_path / "b.svg").read_text()

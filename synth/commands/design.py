@@ -15,9 +15,18 @@ from synth.commands.streams import run_stage
     ),
 )
 @options.stage
-@click.option("--order", type=int, help="Poles, fixed ones included.  [default: 8; with --target, at most 16]")
+@click.option(
+    "--order",
+    type=int,
+    help="The filter's number of poles; more absorb better.  [default: 8; with --target, at most 16]",
+)
 @click.option("--target", type=FRACTION, help="Find the lowest order that reflects no more than this.")
-@click.option("--seiche", type=FRACTION, metavar="R", help="Reflect at most R from the tank's seiche up to the band.")
+@click.option(
+    "--seiche",
+    type=FRACTION,
+    metavar="R",
+    help="Reflect at most this share R of each wave from the tank's slowest sloshing (its seiche) up to the band.",
+)
 @click.option(
     "--cap",
     type=options.Numbers(options.IN_BAND_UNIT, is_range=True, then=FRACTION),
@@ -25,13 +34,26 @@ from synth.commands.streams import run_stage
     multiple=True,
     help="Reflect at most R over this range, in the band's unit. Repeat it for more.",
 )
-@click.option("--margin", type=NUMBER, help="Least |1 - HAG|.  [default: 0.5]")
-@click.option("--round-trip", type=NUMBER, help="Most round-trip gain.  [default: 1.05; 1 where a tank can ring]")
+@click.option(
+    "--margin", type=NUMBER, help="The least distance of the loop's gain from instability, from 0 to 1.  [default: 0.5]"
+)
+@click.option(
+    "--round-trip",
+    type=NUMBER,
+    help="The most that may be left of a wave after one reflection and a trip to the far wall and back.  [default: "
+    "1.05; 1 where a tank can ring]",
+)
 @options.pole_limit
 @click.option(
-    "--fastest-pole", type=options.RADIANS_A_SECOND, help="In rad/s.  [default: 30 × band's high end, or actuator.rate]"
+    "--fastest-pole",
+    type=options.RADIANS_A_SECOND,
+    help="How fast the filter may be, in rad/s.  [default: 30 × band's high end, or actuator.rate]",
 )
-@click.option("--travel", type=NUMBER, help="Most |Q|, over the ideal's at the band's low end.  [default: 8]")
+@click.option(
+    "--travel",
+    type=NUMBER,
+    help="The most paddle travel at any frequency, as a multiple of what the band's longest wave needs.  [default: 8]",
+)
 @click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="Minimise the energy reflected from this sea.")
 @options.gamma
 @click.option("--spectrum", type=options.TABLE, help="Likewise, for a table of frequency and spectral density.")
@@ -40,7 +62,7 @@ from synth.commands.streams import run_stage
 def command(**arguments: Any) -> int:
     """Find the best safe filter, with no starting guess.
 
-    Minimises the worst reflection in the band, within limits that make the filter safe to switch on. If the
+    Minimises the worst reflection in the band, which is the range of waves to absorb, within limits that make the filter safe to switch on. If the
     target or a limit is missed, it writes the best safe filter found and exits 1.
 
     Options are saved in the design's goal and errors, unless it has those keys already; they then override them

@@ -18,7 +18,7 @@ from synth.files.overrides import parse_assignment
 @click.argument("table", default="-", required=False)
 @options.output()
 @click.option("--poles", type=int, help="How many; with --tolerance, the most to try.")
-@click.option("--zeros", type=int, help="[default: as many as poles; with --actuator, 0]")
+@click.option("--zeros", type=int, help="How many.  [default: as many as poles; with --actuator, 0]")
 @click.option("--tolerance", type=options.FRACTION, help="Take the lowest order whose error is within this.")
 @click.option(
     "--weight",

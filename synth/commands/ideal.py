@@ -9,7 +9,7 @@ from synth.commands.streams import run_stage
 @click.command("ideal", epilog=options.examples("synth ideal flume.json --set actuator.delay=0.03"))
 @options.stage
 def command(**arguments: Any) -> int:
-    """Compute the response that absorbs perfectly.
+    """Compute the filter response that would absorb perfectly.
 
     Also gives what remains of it after the filter's fixed factors.
     """

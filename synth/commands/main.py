@@ -46,8 +46,12 @@ class Commands(click.Group):
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Examples:
-  synth new --example piston | synth design -o absorber.json
-  synth new --example milgram | synth ideal | synth optimize | synth stability | synth reflection
+  synth new --depth 0.6 --length 30 --band 0.25:1.25 --delay 20ms --rate 500 -o flume.json
+  synth design flume.json --order 16 --seiche 0.3 -o absorber.json
+  synth simulate absorber.json --plot trial.png -o absorber.json
+  synth export absorber.json --format c -o absorber.h
+
+synth COMMAND --help explains each command.
 
 Exit status: 0 done; 1 the design fails a check (the output is still written); 2 bad input.""",
 )
@@ -55,7 +59,8 @@ Exit status: 0 done; 1 the design fails a check (the output is still written); 2
 def cli() -> None:
     """Design the feedback filter of an active water-wave absorber.
 
-    Stages read a JSON design file and write it back with their result added, so they chain in a pipe.
+    A sensor near a paddle feeds a filter, which moves the paddle so that waves leave no reflection. Each command reads
+    a JSON design file and writes it back with its result added, so the commands also chain in a pipe.
     """
 
 

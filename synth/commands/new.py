@@ -155,7 +155,7 @@ def command(
     quiet: bool,
     **rig: Any,
 ) -> None:
-    """Write a design file, from options or an example."""
+    """Describe your flume in a design file, or start from an example."""
     from synth.files.design_file import examples, json_bytes, json_schema
     from synth.files.rig import Rig
     from synth.stages.advice import rig_warnings

@@ -141,7 +141,9 @@ errors = combined(
     click.option("--depth-error", type=LENGTH, help="Doubt about the water level.  [default: errors.depth]"),
 )
 pole_limit = click.option(
-    "--pole-limit", type=RADIANS_A_SECOND, help="Keep poles this far left, in rad/s.  [default: band's low end / 30]"
+    "--pole-limit",
+    type=RADIANS_A_SECOND,
+    help="Every pole must die away at least this fast, in rad/s.  [default: band's low end / 30]",
 )
 signs_and_scales = combined(
     click.option("--invert", is_flag=True, help="The drive counts motion toward the water as positive."),

@@ -13,11 +13,15 @@ from synth.commands.streams import run_stage
 @options.frequencies
 @options.errors
 @click.option("--amplitude", type=options.LENGTH, help="Of the waves: warns where linear theory fails for them.")
-@click.option("--measured", type=options.TABLE, help="Use this measured response, from sensor to paddle, as H·A.")
+@click.option(
+    "--measured",
+    type=options.TABLE,
+    help="A measured response from sensor to paddle, to stand for filter and actuator.",
+)
 @options.response_table
 @options.signs_and_scales
 def command(**arguments: Any) -> int:
-    """Compute reflection coefficients and paddle stroke.
+    """Compute the reflection and the paddle's stroke at each frequency.
 
     Stated errors add the worst case among the rigs that they allow. --measured takes the response of a filter
     and servo as built, in place of the design's.

@@ -36,9 +36,9 @@ from synth.commands.streams import run_stage
 @click.option("--csv", metavar="FILE", help="Write gauges and paddle motion here.")
 @options.plot
 def command(**arguments: Any) -> int:
-    """Switch the absorber on in a simulated closed tank.
+    """Try the controller in a simulated tank.
 
-    The tank is a bank of oscillators with a wavemaker at its far end, and the controller runs sampled. It is an
-    independent check of synth reflection.
+    A wavemaker at the far end sends waves, and the controller that synth export writes absorbs them, with its limits.
+    With --play, the absorbing paddle makes the waves itself.
     """
     return run_stage("simulate", **arguments)

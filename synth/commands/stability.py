@@ -10,11 +10,18 @@ from synth.commands.streams import run_stage
     "stability", epilog=options.examples("synth stability absorber.json --set tank.length=30 --set tank.width=0.6")
 )
 @options.stage
-@click.option("--scan", is_flag=True, help="Add a table of 1/G - HA over complex frequencies.")
+@click.option(
+    "--scan",
+    is_flag=True,
+    help="Add Milgram's table of 1/G - HA, which is 0 where the loop can oscillate. G is the water's response, H "
+    "the filter and A the actuator.",
+)
 @options.frequencies
-@click.option("--growth-rates", type=options.LIST, metavar="A,B,...", help="Real parts of s for the scan, in 1/s.")
+@click.option(
+    "--growth-rates", type=options.LIST, metavar="A,B,...", help="The rates of growth at which to scan, in 1/s."
+)
 def command(**arguments: Any) -> int:
-    """Give the verdict over all complex frequencies, with margins.
+    """Say whether the loop is stable, and with how much to spare.
 
     With tank.length it also judges the closed tank. Exits 1 unless every verdict is "stable".
     """

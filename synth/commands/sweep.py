@@ -47,9 +47,14 @@ def _plan(
 @click.option("--vary", metavar="KEY=VALUES", multiple=True, help="START:STOP:COUNT or A,B,C. Repeat for a grid.")
 @click.option("--cases", type=options.TABLE, help="A table with keys as its header and a case on each row.")
 @click.option(
-    "--run", metavar="STAGES", help="With their options.  [default: stability,reflection; design first if no filter]"
+    "--run",
+    metavar="STAGES",
+    help="The commands to run on each case, with their options.  [default: stability,reflection; design first if no "
+    "filter]",
 )
-@click.option("-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Processes.  [default: all cores]")
+@click.option(
+    "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="How many cases run at once.  [default: all cores]"
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @options.overrides
 @options.quiet

@@ -133,12 +133,37 @@ def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: b
 
 
 def load(source: Readable | Mapping[str, Any], overrides: Overrides = ()) -> Design:
-    """Read a design from a file or a mapping. `overrides` maps dotted keys to values, as --set does."""
+    """Read a design, and check it.
+
+    Args:
+        source: The path of a design file, or a mapping with the same keys.
+        overrides: Dotted keys and their new values, as --set takes them. None removes a key.
+
+    Returns:
+        The design.
+
+    Example:
+        >>> synth.load({"tank": {"depth": "60cm"}, "paddle": {"type": "piston"}, "sensor": {"type": "load"},
+        ...             "band": {"unit": "Hz", "from": 0.3, "to": 1}}).tank.depth
+        0.6
+    """
     return from_dict(source if isinstance(source, Mapping) else parse(read(source)), overrides)
 
 
 def change(design: Design, overrides: Overrides) -> Design:
-    """A checked copy with dotted keys changed, less the results that depended on them."""
+    """Copy a design with some keys changed.
+
+    Args:
+        design: Any design; it is not altered.
+        overrides: Dotted keys and their new values, as --set takes them. None removes a key.
+
+    Returns:
+        The checked copy, less the results that depended on those keys.
+
+    Example:
+        >>> synth.change(synth.example("piston"), {"tank.depth": 0.8}).tank.depth
+        0.8
+    """
     return from_dict(msgspec.to_builtins(design), overrides, rig_optional=design.paddle is None)
 
 
@@ -176,7 +201,18 @@ def encode(design: Design) -> bytes:
 
 
 def save(design: Design, path: str | os.PathLike[str]) -> None:
-    """Write a design file, atomically."""
+    """Write a design file. An old file is replaced only once the new one is complete.
+
+    Args:
+        design: Any design.
+        path: Where to write it.
+
+    Returns:
+        None.
+
+    Example:
+        >>> synth.save(synth.example("piston"), "flume.json")
+    """
     write_atomically(path, encode(design))
 
 
@@ -202,7 +238,19 @@ def examples() -> dict[str, Path]:
 
 
 def example(name: str, overrides: Overrides = ()) -> Design:
-    """A packaged example design."""
+    """Open one of the packaged examples.
+
+    Args:
+        name: One of those that `synth new --list` prints.
+        overrides: Dotted keys and their new values, as --set takes them. None removes a key.
+
+    Returns:
+        The design.
+
+    Example:
+        >>> synth.example("milgram").units
+        'ft'
+    """
     known = examples()
     if (path := known.get(name.lower().removesuffix(".json"))) is None:
         raise InputError(f'there is no example "{name}"; {suggestion(name, known)}')

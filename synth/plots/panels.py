@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from synth.files import model
 from synth.files.results import result_of
@@ -16,7 +15,7 @@ from synth.files.schema import Design
 from synth.loop.loop import with_resonances
 from synth.loop.reflection import Cap, peak_outside, worst_reflection
 from synth.loop.verdict.stability import Verdict, judge_all
-from synth.numerics import Array, subdivide
+from synth.numerics import Array
 from synth.plots.style import COLOURS, GUIDE, frequency_axis, line_style, plain_log_ticks
 from synth.results.optimize import OptimizeResult
 
@@ -42,7 +41,7 @@ class Subject:
     @property
     def verdict_text(self) -> str:
         flume, *tank = self.verdicts
-        text = f"stable, margin {flume.margin[1]:.2f}" if flume.stable else flume.outcome.upper()
+        text = f"stable, margin {flume.margin[1]:.3g}" if flume.stable else flume.outcome.upper()
         return text + "".join(f"; closed tank {each.outcome if each.stable else each.outcome.upper()}" for each in tank)
 
     @property
@@ -156,59 +155,6 @@ def phase(axes: Axes, subjects: Sequence[Subject]) -> None:
     held = _response(axes, subjects, degrees)
     axes.set(ylim=(held.min() - 15, held.max() + 15), ylabel="phase lead (degrees)", title="Filter: phase")
     axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 3, 4.5, 9, 10]))
-
-
-def roots(axes: Axes, subjects: Sequence[Subject]) -> None:
-    sizes = []
-    for each in subjects:
-        whole = each.rig.filter
-        for values, marker in ((whole.all_poles, "x"), (whole.all_zeros, "o")):
-            size = 6 + 2 * each.index
-            axes.plot(values.real, values.imag, marker, color=COLOURS[each.index], markersize=size, fillstyle="none")
-            sizes += np.abs(values[values != 0]).tolist()
-    linear, reach = (
-        10 ** np.floor(np.log10(max(min(sizes, default=1), 1e-7 * max(sizes, default=1)))),
-        3 * max(sizes, default=1),
-    )
-    decades = linear * 10.0 ** np.arange(np.log10(reach / linear))
-    ticks = decades[::-1][:: max(1, -(-len(decades) // 3))]
-    ticks = ticks[ticks > linear] if len(decades) > 3 else ticks
-    for axis, scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
-        scale("symlog", linthresh=linear)
-        axis.set_ticks([*-ticks, 0, *ticks])
-        axis.set_ticks([], minor=True)
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    right = max(
-        [
-            3 * linear,
-            *(3 * root.real for each in subjects for root in (*each.rig.filter.zeros, *each.rig.filter.poles)),
-        ]
-    )
-    axes.axvline(0, color="0.35", linewidth=0.8)
-    axes.set(xlim=(-reach, right), ylim=(-reach, reach), xlabel="Re s (1/s)", ylabel="Im s (rad/s)")
-    axes.set_title("Poles (×) and zeros (○), on log scales")
-
-
-def nyquist(axes: Axes, subjects: Sequence[Subject]) -> None:
-    curves = [np.array([-0.5, 1.6, 0.6j, -0.6j])]
-    for each in subjects:
-        verdict = each.verdicts[0]
-        if verdict.survey:
-            omega = verdict.fine_grid[:30_000]
-            curves.append(
-                verdict.survey.gain(subdivide(omega, np.full(len(omega) - 1, 3 if len(omega) < 10_000 else 1)))
-            )
-            axes.plot(curves[-1].real, curves[-1].imag, label=each.name, **line_style(each.index, linewidth=1.1))
-            axes.add_patch(Circle((1, 0), verdict.margin[1], fill=False, edgecolor=COLOURS[each.index], linestyle=":"))
-            curves.append(1 + verdict.margin[1] * np.array([1, 1j, -1j]))
-    axes.plot(1, 0, "k+", markersize=9, label="critical point, in its margin")
-    points = np.concatenate(curves)
-    x, y = np.clip(points.real, -4, 4), np.clip(points.imag, -4, 4)
-    axes.ignore_existing_data_limits = True
-    axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
-    axes.set_aspect("equal", adjustable="datalim")
-    verdict_text = f": {subjects[0].verdict_text}".replace("; ", ";\n") if len(subjects) == 1 else ""
-    axes.set(xlabel="Re HAG (dimensionless)", ylabel="Im HAG (dimensionless)", title=f"Nyquist curve{verdict_text}")
 
 
 def history(axes: Axes, subjects: Sequence[Subject]) -> None:

@@ -34,12 +34,13 @@ def thinned(time: Array, values: Array, columns: int = 4000) -> tuple[Array, Arr
     return np.repeat(time[: groups.size : size], 2), np.column_stack([groups.min(axis=1), groups.max(axis=1)]).ravel()
 
 
+def _draw_limit(axes: Axes, limit: float) -> None:
+    for side in (-1, 1) if limit < np.inf else ():
+        axes.axhline(side * limit, label="the actuator's limit", color="0.35", linewidth=0.8, linestyle="--")
+
+
 def draw_stroke(axes: Axes, rig: Rig, per_travel: float = 1.0) -> None:
-    if np.isfinite(stroke := rig.actuator.limits.stroke):
-        for side in (-1, 1):
-            axes.axhline(
-                side * stroke / 2 * per_travel, label="end of the stroke", color="0.35", linewidth=0.8, linestyle="--"
-            )
+    _draw_limit(axes, rig.actuator.limits.stroke / 2 * per_travel)
 
 
 def draw_simulation(
@@ -47,8 +48,13 @@ def draw_simulation(
 ) -> None:
     """After Milgram's figures 11-1 and 11-3: mid-tank waves with the absorber, its motion, and a solid wall."""
     length = rig.units.length
-    with figure_for(path, 8.27, 8.6) as figure:
-        waves, motion, walled, heights = figure.subplots(4, sharex=True)
+    fastest = rig.actuator.limits.speed
+    with figure_for(path, 8.27, 8.6 + 1.6 * (fastest < np.inf)) as figure:
+        waves, motion, *speeds, walled, heights = figure.subplots(4 + (fastest < np.inf), sharex=True)
+        for axes in speeds:
+            axes.plot(*thinned(time, np.gradient(paddle, time[1])), color=COLOURS[0], linewidth=0.7)
+            axes.set(title="Its speed", ylabel=f"speed ({length}/s)")
+            _draw_limit(axes, fastest)
         if not result.ran_away:
             walled.sharey(waves)
         for axes, values, colour, title, quantity in (
@@ -58,6 +64,7 @@ def draw_simulation(
         ):
             axes.plot(*thinned(time, values), color=colour, linewidth=0.7)
             axes.set(title=title, ylabel=f"{quantity} ({length})")
+        draw_stroke(motion, rig)
         tallest = wall.energy.max() or run.energy.max() or 1
         for index, (each, name) in enumerate(((run, "absorber"), (wall, "solid wall"))):
             ends = each.block * np.arange(1, len(each.energy) + 1) / result.rate
@@ -67,6 +74,8 @@ def draw_simulation(
         heights.set(yscale="log", ylim=(1e-3, top), xlim=(0, result.duration), xlabel="time (s)")
         heights.set(title="Wave height over the whole tank", ylabel="RMS, over the wall's greatest")
         plain_log_ticks(heights.yaxis)
+        if result.limited:
+            motion.set_title(f"held to a limit for {result.limited:.1%} of the run", loc="right", fontsize=9)
         figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")
         legend_below(figure)
 
@@ -113,8 +122,19 @@ def draw_measurement(rig: Rig, result: MeasureResult, path: str | os.PathLike[st
                 **line_style(2),
             )
             axes.axvspan(*model.from_omega([low, high], unit), color=BAND, zorder=0, label="band")
+        top = max(0.1, 1.5 * shown.max(initial=0))
+        if (above := measured > top).any():
+            axes.plot(
+                x[above],
+                np.full(above.sum(), top),
+                "^",
+                color="0.45",
+                markersize=5,
+                clip_on=False,
+                label="above the scale",
+            )
         axes.set(
-            ylim=(0, max(0.1, 1.5 * shown.max(initial=0))),
+            ylim=(0, top),
             xlabel=frequency_label(unit),
             ylabel="|R| (reflected / incident)",
         )
@@ -144,5 +164,7 @@ def draw_playback(
                 axes.set_ylim(*1.1 * np.abs(np.concatenate([target, *made.values()])).max() * np.array([-1, 1]))
         draw_stroke(panels[-1], rig)
         panels[-1].set_xlabel("time (s)")
+        if result.limited:
+            motion.set_title(f"held to a limit for {result.limited:.1%} of the run", loc="right", fontsize=9)
         figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")
         legend_below(figure)

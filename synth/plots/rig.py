@@ -8,9 +8,25 @@ from matplotlib.axes import Axes
 from synth.plots.panels import Subject
 from synth.plots.style import COLOURS, line_style
 from synth.water.outline import Outline, Plunger
-from synth.water.sensors import Gauge, PressureTap
+from synth.water.sensors import Gauge, PressureTap, Sensor
 
 _WATER, _SOLID = "#DCEEF8", "0.6"
+
+
+def described(subject: Subject) -> str:
+    """The rig in a line."""
+    plant, actuator, unit = subject.rig.plant, subject.rig.actuator, subject.rig.units.length
+    places = ", ".join(f"{each:g}" for each in plant.sensor.distances[:4])
+    parts = [
+        f"{type(subject.design.paddle).__name__} in {plant.water.depth:g} {unit} of water",
+        _sensor_name(plant.sensor) + (f" at {places} {unit}" if plant.sensor_distance else " on the paddle"),
+    ]
+    parts += [f"{1e3 * delay:.3g} ms delay"] if (delay := actuator.delay + actuator.sensor_delay) else []
+    return ", ".join(parts + ([f"{actuator.rate:g} Hz"] if actuator.rate else []))
+
+
+def _sensor_name(sensor: Sensor) -> str:
+    return "gauge" if isinstance(sensor, Gauge) else "pressure tap" if isinstance(sensor, PressureTap) else "load cell"
 
 
 def _paddle(axes: Axes, outline: Outline, top: float, index: int) -> None:
@@ -55,11 +71,8 @@ def rig(axes: Axes, subjects: Sequence[Subject]) -> None:
             axes.vlines(places, -top, 1.3 * top, color="black", linewidth=1.2, zorder=3)
         elif isinstance(sensor, PressureTap):
             axes.plot(places, np.full(len(places), -sensor.depth), "o", color="black", markersize=4)
-        name = (
-            "gauge" if isinstance(sensor, Gauge) else "pressure tap" if isinstance(sensor, PressureTap) else "load cell"
-        )
         if len(plants) == 1:
-            axes.annotate(name, (places.max(), top), (4, 0), textcoords="offset points", va="center")
+            axes.annotate(_sensor_name(sensor), (places.max(), top), (4, 0), textcoords="offset points", va="center")
     unit, length = subjects[0].rig.units.length, plants[0].length
     rest = f", of a tank {length:g} {unit} long" if length and len(plants) == 1 else ""
     axes.set(

@@ -8,9 +8,9 @@ import numpy as np
 
 from synth.errors import InputError, suggestion
 from synth.files.schema import Design
-from synth.plots import panels
+from synth.plots import panels, plane
 from synth.plots.panels import Subject
-from synth.plots.rig import rig
+from synth.plots.rig import described, rig
 from synth.plots.style import COLOURS, figure_for, label, legend_below
 
 # Each panel, with what it needs of a design.
@@ -23,6 +23,7 @@ _NEEDS: dict[str, tuple[Callable[[Design], object], str]] = {
     "nyquist": (lambda design: design.tank and design.filter, "a tank and a filter"),
     "history": (lambda design: "optimize" in design.results, "an up-to-date result of synth optimize"),
 }
+_DRAW = {"rig": rig, "roots": plane.roots, "nyquist": plane.nyquist}
 
 
 def _chosen(designs: Sequence[Design], asked: Sequence[str]) -> list[str]:
@@ -57,11 +58,13 @@ def draw_sheet(
     size = (6.8, 4.8 if graphs else 3.0) if len(chosen) == 1 else (8.27, 0.9 + sum(heights))
     with figure_for(path, *size) as figure, np.errstate(all="ignore"):
         for name, axes in figure.subplot_mosaic(rows, height_ratios=heights).items():
-            draw = rig if name == "rig" else getattr(panels, str(name))
+            draw = _DRAW.get(str(name)) or getattr(panels, str(name))
             draw(axes, [each for each in subjects if _NEEDS[str(name)][0](each.design)])
         heading = label(title or (designs[0].name or "" if len(designs) == 1 else ""))
+        if len(designs) == 1 and subjects[0].rig.has_plant:
+            heading += f"\n{described(subjects[0])}"
         if len(designs) == 1 and "reflection" in chosen and "nyquist" not in chosen:
             heading += f"\n{subjects[0].verdict_text}"
         if heading:
-            figure.suptitle(heading.strip(), fontweight="bold")
+            figure.suptitle(heading.strip(), fontweight="bold", fontsize=10)
         legend_below(figure, 4 if len(designs) == 1 else 1 if len(chosen) == 1 else 2)

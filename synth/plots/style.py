@@ -83,6 +83,22 @@ def _find_fonts(figure: Figure) -> None:
             warnings.warn(f"{message}; install one, such as Noto Sans, or plot to .svg", Caution, stacklevel=1)
 
 
+def _part_tick_labels(figure: Figure) -> None:
+    """Lay the figure out, and drop each tick whose label would touch the last one kept."""
+    figure.draw_without_rendering()
+    for axis in [each for axes in figure.axes for each in (axes.xaxis, axes.yaxis)]:
+        (low, high), places = sorted(axis.get_view_interval()), axis.get_majorticklocs()
+        shown = [
+            (at, text) for at, text in zip(places, axis.get_majorticklabels()) if low <= at <= high and text.get_text()
+        ]
+        kept: list[tuple[float, Text]] = []
+        for at, text in shown:
+            if not kept or not text.get_window_extent().padded(1).overlaps(kept[-1][1].get_window_extent()):
+                kept.append((at, text))
+        if len(kept) < len(shown):
+            axis.set_ticks([at for at, _ in kept], [text.get_text() for _, text in kept])
+
+
 @contextmanager
 def figure_for(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Figure]:
     """A figure to draw on, then saved: the same bytes for the same input."""
@@ -92,6 +108,7 @@ def figure_for(path: str | os.PathLike[str], width: float, height: float) -> Ite
         yield figure
         if suffix != "svg":  # which leaves its text to the viewer's fonts
             _find_fonts(figure)
+        _part_tick_labels(figure)
         data = io.BytesIO()
         figure.savefig(data, format=suffix, dpi=130, metadata=_UNDATED[suffix])
     write_atomically(path, data.getvalue())

@@ -160,7 +160,38 @@ def design(
     depth_error: float | None = None,
     progress: Progress | None = None,
 ) -> Design:
-    """Replace the filter by the one of least reflection that keeps to the safety limits."""
+    """Find the filter of least reflection that keeps to the safety limits.
+
+    An argument that is left out is taken from the design's `goal` and `errors`, or else has its default.
+
+    Args:
+        design: A design with a rig. Only the fixed factors of any filter are kept.
+        order: The number of poles, 8 by default.
+        target: Take the lowest order that reflects no more than this.
+        seiche: The most reflection from the tank's slowest sloshing up to the band.
+        cap: Ranges (from, to, most reflection), in the band's unit.
+        margin: The least distance of the loop's gain from instability, 0.5 by default.
+        round_trip: The most that may be left of a wave after a round trip of the tank.
+        pole_limit: The slowest rate at which a pole may die away, in rad/s.
+        fastest_pole: In rad/s.
+        travel: The most paddle travel, as a multiple of what the band's longest wave needs.
+        full_gain_only: Allow a loop that is unstable at low gain.
+        jonswap: Minimise the energy reflected from a sea of this peak period.
+        gamma: JONSWAP's peak enhancement, 3.3 by default.
+        spectrum: Likewise, for a table of frequency and spectral density.
+        gain_error: The doubt about the gain, as a fraction, in place of errors.gain.
+        delay_error: The doubt about the delay, in seconds, in place of errors.delay.
+        depth_error: The doubt about the water level, in place of errors.depth.
+        progress: Called with each order and its rough reflection, as the search goes on.
+
+    Returns:
+        The design with the new filter, its figures in `results["design"]` and its verdict in `results["stability"]`.
+        A missed limit or target is listed in `results["design"]["problems"]`.
+
+    Example:
+        >>> synth.design(synth.example("piston"), order=6).results["design"]["worst_in_band"] < 0.05
+        True
+    """
     if jonswap is not None and spectrum is not None:
         raise InputError("give only one of --jonswap and --spectrum")
     goal: dict[str, Any] = {"order": order, "target": target, "seiche": seiche, "cap": cap or None, "margin": margin}

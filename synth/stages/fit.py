@@ -129,11 +129,30 @@ def fit(
     lag: bool = False,
     decimal: str | None = None,
 ) -> Design:
-    """Fit a stable rational filter to a table of a frequency response, and return a design with both.
+    """Fit a stable filter to a table of a frequency response.
 
-    `zeros` defaults to `poles`. A `tolerance` on the error picks the lowest order, up to `poles`. Given a design
-    as `actuator`, it returns that design with the fit, and a fitted delay, as its servo; `zeros` is then 0 unless
-    stated, so that noise cannot undo the servo's roll-off.
+    Args:
+        table: Frequency with magnitude and phase, or with real and imaginary parts.
+        poles: How many; with `tolerance`, the most to try.
+        zeros: How many. The default is `poles`, or 0 for a servo.
+        tolerance: Take the lowest order whose error is within this.
+        weight: "uniform", or "relative" to divide the misfit by the magnitude.
+        fit_delay: Fit a pure delay too.
+        actuator: A design into which the fit and a delay go, as its servo.
+        columns: A word for each of the table's columns, such as "hz,db,deg", where its header does not say.
+        channel: Which of the table's responses, by number or name.
+        lag: The table counts phase lag as positive.
+        decimal: "point" or "comma", where the table leaves that in doubt.
+
+    Returns:
+        A design with the table as its `target` and the fit as its `filter`, or else `actuator` with its new servo.
+        The error is in `results["fit"]`.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("lag.csv").write_text("rad/s,real,imag\\n0,1,0\\n1,0.5,-0.5\\n2,0.2,-0.4\\n3,0.1,-0.3\\n")
+        >>> round(synth.fit("lag.csv", poles=1).filter.poles[0], 3)
+        -1.0
     """
     delay = fit_delay or actuator is not None
     if actuator:

@@ -193,7 +193,43 @@ def generate(
     olaflow: Output | None = None,
     plot: Output | None = None,
 ) -> Design:
-    """Make the table that drives the paddle as a wavemaker, and add what it asks of the drive."""
+    """Make the table that drives the paddle as a wavemaker. Give one of the first four kinds of wave.
+
+    Args:
+        design: A design with a rig; it needs no filter.
+        regular: The period of regular waves.
+        jonswap: The peak period of a JONSWAP sea.
+        spectrum: A table of frequency and spectral density.
+        recorded: A table of time and elevation, to be reproduced.
+        height: From crest to trough; for a sea, the significant height.
+        gamma: JONSWAP's peak enhancement, 3.3 by default.
+        focus: The time at which a sea's waves gather into one crest.
+        at: The distance from the paddle at which the waves are specified.
+        duration: In seconds, with both ramps.
+        ramp: The seconds taken to start, and to stop.
+        seed: Picks a sea's random phases.
+        span: The lowest and highest wave to make, in the band's unit.
+        second_order: Add the motion that cancels free harmonics and long waves.
+        cutoff: The lowest frequency of that motion, in Hz.
+        reflection: Leave room in the limits for absorbing this reflection.
+        rate: The controller's rate in Hz; it sets actuator.rate.
+        invert: The drive counts motion toward the water as positive.
+        sensor_scale: Volts per unit of the reading.
+        drive_scale: Volts per unit of the paddle's motion.
+        csv: A file for the table.
+        dualsphysics: A file for the paddle's motion, as DualSPHysics reads it.
+        olaflow: The same for olaFlow.
+        plot: A file for a picture of the signals.
+
+    Returns:
+        The design, with the demands on the drive in `results["generate"]`. Waves that do not fit are in its
+        `problems`.
+
+    Example:
+        >>> made = synth.generate(synth.example("closed-tank"), regular=1.5, height=0.05, csv="waves.csv")
+        >>> made.results["generate"]["problems"]
+        []
+    """
     check_outputs(plot, csv, dualsphysics, olaflow, inputs=(spectrum, recorded))
     design, notices = replaced(design, {} if rate is None else {"actuator.rate": rate})
     rig, wiring = Rig.of(design), Wiring(invert, sensor_scale, drive_scale)

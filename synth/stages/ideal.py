@@ -25,7 +25,19 @@ def ideal_of(rig: Rig) -> IdealResult:
 
 
 def ideal(design: Design) -> Design:
-    """Add the response that absorbs perfectly, and what remains of it after the filter's fixed factors."""
+    """Compute the filter response that would absorb perfectly.
+
+    Args:
+        design: A design with a rig, or with a prescribed target.
+
+    Returns:
+        The design, with that response at the band's points in `results["ideal"]`, and what remains of it after the
+        filter's fixed factors.
+
+    Example:
+        >>> len(synth.ideal(synth.example("piston", {"band.points": 5})).results["ideal"]["omega"])
+        5
+    """
     if design.target:
         raise InputError("the design has a target response and no tank, so it has no ideal; run synth optimize on it")
     return with_result(design, ideal_of(Rig.of(design)))

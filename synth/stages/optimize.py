@@ -109,10 +109,23 @@ def optimize(
     pole_limit: float | None = None,
     polish: bool = False,
 ) -> Design:
-    """Move the filter's free poles and zeros toward the ideal response, or the target, by coordinate relaxation.
+    """Move a filter's poles and zeros toward the ideal response one at a time, as Milgram did.
 
-    `first_step` and `pole_limit` are in rad/s. They default to a quarter of the band's centre and to a
-    thirtieth of its low end; poles stay at or left of -|pole_limit|.
+    Args:
+        design: A design with a rig or a target. If it has no filter, a safe start is picked.
+        sweeps: Passes over all the poles and zeros.
+        first_step: In rad/s; a quarter of the band's centre by default.
+        shrink: The factor on the step at each pass.
+        pole_limit: The slowest rate at which a pole may die away, in rad/s.
+        polish: Finish with least squares on the same error.
+
+    Returns:
+        The design with the new filter, and the error after each pass in `results["optimize"]`.
+
+    Example:
+        >>> history = synth.optimize(synth.example("simple-start")).results["optimize"]["history"]
+        >>> history[-1] < history[0]
+        True
     """
     rig = Rig.of(design)
     schedule = _schedule(rig, sweeps, first_step, shrink, pole_limit)

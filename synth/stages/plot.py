@@ -13,9 +13,20 @@ def plot(
     title: str | None = None,
     names: Sequence[str] | None = None,
 ) -> None:
-    """Draw a design's sheet, or several designs overlaid, to a .png, .svg or .pdf file.
+    """Draw a design's sheet, or several designs overlaid.
 
-    `panels` picks from rig, reflection, magnitude, phase, roots, nyquist and history.
+    Args:
+        designs: One design, or up to six.
+        path: A .png, .svg or .pdf file.
+        panels: Any of rig, reflection, magnitude, phase, roots, nyquist and history. The default is all that apply.
+        title: In place of the design's name.
+        names: For the legend, one for each design.
+
+    Returns:
+        None.
+
+    Example:
+        >>> synth.plot(synth.example("wedge"), "rig.svg", panels=["rig"])
     """
     listed = [designs] if isinstance(designs, Design) else list(designs)
     draw_sheet(listed, names or [design.name or "design" for design in listed], path, panels, title)

@@ -173,11 +173,31 @@ def reflection(
     sensor_scale: float | None = None,
     drive_scale: float | None = None,
 ) -> Design:
-    """Add reflection coefficients over the band, or over `span` in the band's unit.
+    """Compute the reflection and the paddle's stroke at each frequency.
 
-    The errors (± a fraction, seconds, a length) add the worst case among the rigs that they allow. `measured` is
-    a table of the response from sensor to paddle as built, which then stands for the filter and the actuator.
-    A wave `amplitude` adds warnings where linear theory fails.
+    Args:
+        design: A design with a rig and a filter.
+        span: The frequencies to cover in place of the band, in the band's unit.
+        points: How many frequencies.
+        gain_error: The doubt about the gain, as a fraction, in place of errors.gain.
+        delay_error: The doubt about the delay, in seconds, in place of errors.delay.
+        depth_error: The doubt about the water level, in place of errors.depth.
+        amplitude: Of the waves; it adds warnings where linear theory fails.
+        measured: A table of the response from sensor to paddle as built, to stand for filter and actuator.
+        columns: A word for each of the table's columns, such as "hz,db,deg", where its header does not say.
+        channel: Which of the table's responses, by number or name.
+        lag: The table counts phase lag as positive.
+        decimal: "point" or "comma", where the table leaves that in doubt.
+        invert: The drive counts motion toward the water as positive.
+        sensor_scale: Volts per unit of the reading.
+        drive_scale: Volts per unit of the paddle's motion.
+
+    Returns:
+        The design, with the columns and the worst value in `results["reflection"]`.
+
+    Example:
+        >>> round(synth.reflection(synth.example("simple-final")).results["reflection"]["worst_in_band"], 1)
+        0.1
     """
     errors, wiring = error_keys(gain_error, delay_error, depth_error), Wiring(invert, sensor_scale, drive_scale)
     rig = Rig.of(change(design, errors) if errors else design)

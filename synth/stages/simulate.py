@@ -32,11 +32,35 @@ def simulate(
     csv: Output | None = None,
     plot: Output | None = None,
 ) -> Design:
-    """Switch the absorber on in a closed tank with a wavemaker at its far end, and add what happens.
+    """Run the controller in a simulated closed tank. Give one kind of wave, or none for a pulse.
 
-    The waves are `regular` or `jonswap` (each a period), `recorded` (a table of the wavemaker's travel) or a
-    pulse. `rate` sets actuator.rate. `stroke_limit` is end to end, with the paddle at rest in the middle.
-    `csv` and `plot` name files for the records.
+    Args:
+        design: A design with a rig and a filter.
+        regular: The period of regular waves from the far end.
+        pulse: One crest that spans the band.
+        jonswap: The peak period of a sea.
+        recorded: A table of time and the far paddle's travel.
+        play: A table from `generate` or `probe`, for the absorbing paddle itself to play.
+        far_reflection: Of the far end, with `play`; 1 by default.
+        amplitude: Of the waves; for a sea, half its significant height.
+        gamma: JONSWAP's peak enhancement, 3.3 by default.
+        seed: Picks the sea's phases and the noise.
+        duration: Of the whole run, in seconds.
+        rate: The controller's rate in Hz; it sets actuator.rate.
+        stroke_limit: End to end, in place of actuator.stroke.
+        speed_limit: In place of actuator.speed.
+        sensor_offset: Added to each reading.
+        sensor_noise: The RMS of the noise on each reading.
+        csv: A file for the records.
+        plot: A file for a picture of them.
+
+    Returns:
+        The design, with the reflection, the paddle's peaks and the time to calm in `results["simulate"]`.
+
+    Example:
+        >>> absorber = synth.design(synth.example("piston"), order=6)
+        >>> synth.simulate(absorber, regular=1.5).results["simulate"]["reflection"] < 0.05
+        True
     """
     check_outputs(plot, csv, inputs=(recorded, play))
     design, notices = (design, []) if rate is None else replaced(design, {"actuator.rate": rate})

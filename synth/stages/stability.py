@@ -110,9 +110,22 @@ def stability(
     points: int | None = None,
     growth_rates: Sequence[float] | None = None,
 ) -> Design:
-    """Add the verdict over the whole right half-plane, with margins and drift, and that for the closed tank.
+    """Say whether the loop is stable, in an endless flume and in the closed tank.
 
-    `scan` adds a table of 1/G - HA: over the band, or `span` in the band's unit, at each of `growth_rates`.
+    Args:
+        design: A design with a rig and a filter.
+        scan: Add Milgram's table of 1/G - HA, which is 0 where the loop can oscillate.
+        span: The frequencies to scan, in the band's unit.
+        points: How many frequencies.
+        growth_rates: The rates of growth to scan, in 1/s.
+
+    Returns:
+        The design, with the verdicts, margins and drift in `results["stability"]`. It is safe only if that result's
+        `problems` is empty.
+
+    Example:
+        >>> synth.stability(synth.example("complex-final")).results["stability"]["verdict"]
+        'unstable'
     """
     rig = Rig.of(design)
     asked = scan or span or points or growth_rates

@@ -8,5 +8,16 @@ if TYPE_CHECKING:
 
 
 def to_scipy(design: Design) -> "ZerosPolesGain":
-    """The design's whole filter, fixed factors included, as a continuous-time system of scipy.signal."""
+    """Give a design's whole filter, fixed factors included, to scipy.signal.
+
+    Args:
+        design: A design with a filter.
+
+    Returns:
+        A continuous-time ZerosPolesGain, in rad/s.
+
+    Example:
+        >>> bool((synth.to_scipy(synth.example("simple-final")).poles.real < 0).all())
+        True
+    """
     return Rig.of(design).filter.to_scipy()

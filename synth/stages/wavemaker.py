@@ -90,10 +90,23 @@ def wavemaker(
     span: tuple[float, float] | None = None,
     points: int | None = None,
 ) -> Design:
-    """Add the paddle's own hydrodynamics over the band, or over `span` in the band's unit.
+    """Compute the paddle's own hydrodynamics.
 
-    `height` (crest to trough) adds the stroke, load and power that such waves take; `stroke` (end to end, at the
-    waterline) adds the largest wave. The surface near the paddle is given at `distances`.
+    Args:
+        design: A design with a rig; it needs no filter.
+        height: From crest to trough. It adds the stroke, load and power that such waves take.
+        stroke: End to end at the waterline. It adds the largest wave.
+        distances: From the paddle, at which to give the surface.
+        span: The frequencies to cover in place of the band, in the band's unit.
+        points: How many frequencies.
+
+    Returns:
+        The design, with a column for each quantity in `results["wavemaker"]`.
+
+    Example:
+        >>> deep = synth.wavemaker(synth.example("piston"), span=(3, 3))
+        >>> round(deep.results["wavemaker"]["height_over_stroke"][0], 2)
+        2.0
     """
     rig = Rig.of(design)
     omega = chosen_points(rig, span, points)

@@ -23,17 +23,18 @@ def show(design: Design, result: DesignResult) -> None:
     if closed:
         verdict_line("in the closed tank", closed)
     with_errors, by_energy = any(astuple(result.errors)), result.goal == "energy"
-    rows = [("worst |R| in band", number(result.worst_in_band, 3))]
+    rows = [("worst reflection in the band", number(result.worst_in_band, 3))]
     if with_errors or by_energy:
-        label = "RMS |R| of the sea" if by_energy else "with the errors"
+        label = "reflection of the sea" if by_energy else "with the errors"
         rows.append((label, number(result.reached, 3) + (", with the errors" if with_errors and by_energy else "")))
     rows += outside_facts(Rig.of(design), result.outside)
     if result.limit:
         rows.append(("with many more poles", f"about {result.limit:.2g}{' with the errors' if with_errors else ''}"))
+    margin = number(verdict.margin, 3) + f", or {number(result.margin, 3)} with the errors" * with_errors
     rows += [
-        ("margin |1 - HAG|", f"{number(result.margin, 3)} (at least {limits.margin:g})"),
+        ("stability margin", f"{margin} (at least {limits.margin:g})"),
         ("round-trip gain", f"{number(result.round_trip)} (at most {1 if closed else limits.round_trip:g})"),
-        ("travel", f"{number(result.travel, 3)} times the ideal's (at most {limits.travel:g})"),
+        ("most travel", f"{number(result.travel, 3)} times what the longest wave needs (at most {limits.travel:g})"),
         *margin_facts((closed or verdict).margins),
         ("held back by", ", ".join(name.replace("_", " ") for name in result.binding) or "the order alone"),
     ]

@@ -13,7 +13,7 @@ def show(design: Design, report: ExportReport) -> None:
         table: dict[str, list[str]] = {
             f"depth ({design.units or 'm'})": [f"{row.depth:g}" for row in served],
             "serves": [f"{row.low:.4g} to {row.high:.4g}" for row in served],
-            "worst |R| there": [number(row.worst_in_band, 3) for row in served],
+            "worst reflection there": [number(row.worst_in_band, 3) for row in served],
             "verdict": ["stable" if row.stable else "NOT STABLE" for row in served],
         }
         columns(table, most=len(served), text=["serves", "verdict"])
@@ -22,7 +22,7 @@ def show(design: Design, report: ExportReport) -> None:
     rows += report.guards
     if design.tank:
         worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
-        rows += [("worst |R| in band", worst), ("margin |1 - HAG|", number(report.margin, 3))]
+        rows += [("worst reflection in the band", worst), ("stability margin", number(report.margin, 3))]
         rows += [("with the errors", number(report.worst_with_errors, 3))] if report.worst_with_errors else []
         place = "closed tank" if design.tank.length else "open flume"
         rows += [(f"{place}: {name}", text) for name, text in margin_facts(report.margins)]

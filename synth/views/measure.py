@@ -23,7 +23,7 @@ def show(design: Design, result: MeasureResult) -> None:
             "frequency": "f\nHz",
             "incident": f"incident\n{length}",
             "reflected": f"reflected\n{length}",
-            "magnitude": "|R|",
+            "magnitude": "reflection\n|R|",
         }
         data = {title: getattr(result, key)[strong] for key, title in titles.items()}
         if rig.has_loop:

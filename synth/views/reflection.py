@@ -8,7 +8,7 @@ from synth.views.tables import columns, facts, frequency_columns, heading, numbe
 def show(design: Design, result: ReflectionResult) -> None:
     rig = Rig.of(design)
     heading("Reflection of the measured filter" if result.measured else "Reflection", design)
-    titles = {"real": "real", "imag": "imag", "magnitude": "|R|", "stroke": "stroke per\nwave height"}
+    titles = {"real": "real", "imag": "imag", "magnitude": "reflection\n|R|", "stroke": "stroke per\nwave height"}
     data = frequency_columns(rig, result.omega) | {title: getattr(result, key) for key, title in titles.items()}
     rows = [
         (

@@ -29,14 +29,14 @@ def outside_facts(rig: Rig, outside: Outside | None) -> list[tuple[str, str]]:
     if outside.seiche_omega:
         seiche = f"{number(outside.seiche, 3)} at its period of {2 * math.pi / outside.seiche_omega:.3g} s"
     peak = f"{number(outside.peak, 3)} at {rig.frequency_text(outside.peak_omega)}"
-    return [("|R| of the first seiche", seiche), ("worst |R| outside band", peak)]
+    return [("at the first seiche", seiche), ("highest outside the band", peak)]
 
 
 def loop_facts(rig: Rig, result: StabilityResult) -> list[tuple[str, str]]:
     tank = "" if result.closed_tank else ", in a tank ten depths long"
     where = {key: rig.frequency_text(getattr(result, f"{key}_omega")) for key in ("margin", "round_trip")}
     return [
-        ("margin |1 - HAG|", f"{number(result.margin, 3)} at {where['margin']}"),
+        ("stability margin", f"{number(result.margin, 3)} at {where['margin']}"),
         ("round-trip gain", f"{number(result.round_trip)} at {where['round_trip']}{tank}"),
         *margin_facts(result.margins),
     ]

@@ -1,0 +1,115 @@
+"""The sheet's panels in the complex plane: the filter's roots, and the Nyquist curve."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from matplotlib.ticker import FuncFormatter
+
+from synth.files import model
+from synth.loop.verdict.nyquist import Survey
+from synth.numerics import Array, subdivide
+from synth.plots.panels import Subject
+from synth.plots.style import COLOURS, line_style
+
+_TOGETHER = 0.25  # of their size: roots this close share one mark on these log scales
+_VIEW = 4  # the largest loop gain that the Nyquist panel shows
+
+
+def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
+    left = values
+    while len(left):
+        apart = left - left[0]
+        together = (np.abs(apart.real) <= _TOGETHER * abs(left[0].real)) & (
+            np.abs(apart.imag) <= _TOGETHER * abs(left[0].imag)
+        )
+        if together.sum() > 1:
+            shift, place = (0, 5 if above else -12), (left[0].real, left[0].imag)
+            axes.annotate(
+                f"({together.sum()})", place, shift, textcoords="offset points", ha="center", color=colour, fontsize=8
+            )
+        left = left[~together]
+
+
+def _mark_frequencies(axes: Axes, subject: Subject, survey: Survey, nearest: float) -> None:
+    """The point nearest to instability, the band's ends, and others that have room for a label."""
+    (low, high), unit = subject.rig.edges, subject.rig.band_unit
+    others = [
+        float(f"{each:.1g}")
+        for each in model.from_omega(np.sqrt(low * high) * 2.0 ** np.array([0, 2, -2, -3, -4, -5]), unit)
+    ]
+    omega = np.concatenate([[nearest, low, high], model.to_omega(others, unit)])
+    gain, labelled = survey.gain(omega), [1 + 0j]
+    room = 0.2 * min(max(np.abs(gain - 1).max(), 1.5), _VIEW)
+    for point, value in zip(gain, model.from_omega(omega, unit)):
+        if abs(point) < _VIEW and (len(labelled) == 1 or np.abs(point - np.array(labelled)).min() > room):
+            axes.plot(point.real, point.imag, "o", color="black", markersize=3)
+            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
+            axes.annotate(
+                f"{value:.3g} {unit}",
+                (point.real, point.imag),
+                (4, 3),
+                textcoords="offset points",
+                fontsize=7.5,
+                bbox=box,
+            )
+            labelled.append(point)
+
+
+def roots(axes: Axes, subjects: Sequence[Subject]) -> None:
+    sizes = []
+    for each in subjects:
+        whole = each.rig.filter
+        for values, marker in ((whole.all_poles, "x"), (whole.all_zeros, "o")):
+            size = 6 + 2 * each.index
+            axes.plot(values.real, values.imag, marker, color=COLOURS[each.index], markersize=size, fillstyle="none")
+            _count_repeats(axes, values, COLOURS[each.index], above=marker == "x")
+            sizes += np.abs(values[values != 0]).tolist()
+    linear, reach = (
+        10 ** np.floor(np.log10(max(min(sizes, default=1), 1e-7 * max(sizes, default=1)))),
+        3 * max(sizes, default=1),
+    )
+    decades = linear * 10.0 ** np.arange(np.log10(reach / linear))
+    ticks = decades[::-1][:: max(1, -(-len(decades) // 3))]
+    ticks = ticks[ticks > linear] if len(decades) > 3 else ticks
+    for axis, scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
+        scale("symlog", linthresh=linear)
+        axis.set_ticks([*-ticks, 0, *ticks])
+        axis.set_ticks([], minor=True)
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    right = max(
+        [
+            3 * linear,
+            *(3 * root.real for each in subjects for root in (*each.rig.filter.zeros, *each.rig.filter.poles)),
+        ]
+    )
+    axes.axvline(0, color="0.35", linewidth=0.8)
+    axes.set(xlim=(-reach, right), ylim=(-reach, reach), xlabel="Re s (1/s)", ylabel="Im s (rad/s)")
+    axes.set_title("Poles (×) and zeros (○), on log scales")
+
+
+def nyquist(axes: Axes, subjects: Sequence[Subject]) -> None:
+    curves = [np.array([-0.5, 1.6, 0.6j, -0.6j])]
+    for each in subjects:
+        verdict = each.verdicts[0]
+        if verdict.survey:
+            omega = verdict.fine_grid[:30_000]
+            curves.append(
+                verdict.survey.gain(subdivide(omega, np.full(len(omega) - 1, 3 if len(omega) < 10_000 else 1)))
+            )
+            # Where the gain is negligible its phase was not followed, and chords there would be scribble.
+            drawn = np.where(np.abs(np.diff(curves[-1], prepend=0)) > 0.5 * np.abs(curves[-1]), np.nan, curves[-1])
+            axes.plot(drawn.real, drawn.imag, label=each.name, **line_style(each.index, linewidth=1.1))
+            if len(subjects) == 1 and verdict.margin[0]:
+                _mark_frequencies(axes, each, verdict.survey, verdict.margin[0])
+            axes.add_patch(Circle((1, 0), verdict.margin[1], fill=False, edgecolor=COLOURS[each.index], linestyle=":"))
+            curves.append(1 + verdict.margin[1] * np.array([1, 1j, -1j]))
+    axes.plot(1, 0, "k+", markersize=9, label="instability, and the margin round it")
+    points = np.concatenate(curves)
+    x, y = np.clip(points.real, -_VIEW, _VIEW), np.clip(points.imag, -_VIEW, _VIEW)
+    axes.ignore_existing_data_limits = True
+    axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
+    axes.set_aspect("equal", adjustable="datalim")
+    verdict_text = f": {subjects[0].verdict_text}".replace("; ", ";\n") if len(subjects) == 1 else ""
+    axes.set(xlabel="loop gain, real part", ylabel="loop gain, imaginary part", title=f"Nyquist curve{verdict_text}")
