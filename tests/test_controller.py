@@ -300,3 +300,13 @@ def test_the_arduino_sketch_builds(tmp_path):
     sources = [core / name for name in ("main.cpp", "wiring.c", "wiring_analog.c", "wiring_digital.c", "hooks.c")]
     subprocess.run(["avr-gcc", *flags, "sketch.o", *sources, "-o", "sketch.elf"], cwd=tmp_path, check=True)
     assert b"controller" in (tmp_path / "sketch.elf").read_bytes()
+
+
+def test_noise_is_kept_from_taking_up_the_limit_on_acceleration():
+    keys = {"actuator.rate": 200, "actuator.response": {"gain": 900, "poles": [[-21, 21.4]]}, "sensor.noise": 2e-4}
+    rig, limit = synth.example("closed-tank", keys), {"actuator.acceleration": 6}
+    careless, careful = synth.change(synth.design(rig), limit), synth.design(synth.change(rig, limit))
+    made = synth.export(careless, "c")
+    assert made.text is None and "noise" in made.report["problems"][0] and synth.export(careful, "c").text
+    runs = [synth.simulate(each, regular=1.5, duration=100).results["simulate"] for each in (careless, careful)]
+    assert runs[0]["limited"] > 0.5 and runs[1]["limited"] < 0.001 and runs[1]["reflection"] < 0.05

@@ -198,7 +198,8 @@ def test_the_path_can_be_rehearsed_without_water(tmp_path, far):
         "identify rig.json --record log.csv --plot fit.svg",
     ):
         assert (done := run(*line.split(), cwd=tmp_path)).returncode == 0, done.stderr
-    assert_recovered(synth.load(json.loads(done.stdout)), truth, 0.01, 0.001)
+    assert_recovered(found := synth.load(json.loads(done.stdout)), truth, 0.01, 0.001)
+    assert found.sensor.noise == pytest.approx(1e-4, rel=0.11)
 
 
 @cache

@@ -62,8 +62,9 @@ from synth.commands.streams import run_stage
 def command(**arguments: Any) -> int:
     """Find the best safe filter, with no starting guess.
 
-    Minimises the worst reflection in the band, which is the range of waves to absorb, within limits that make the filter safe to switch on. If the
-    target or a limit is missed, it writes the best safe filter found and exits 1.
+    Minimises the worst reflection in the band, which is the range of waves to absorb, within limits that make the
+    filter safe to switch on. If the target or a limit is missed, it writes the best safe
+    filter found and exits 1.
 
     Options are saved in the design's goal and errors, unless it has those keys already; they then override them
     for this run.

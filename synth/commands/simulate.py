@@ -32,7 +32,9 @@ from synth.commands.streams import run_stage
 @click.option("--stroke-limit", type=options.LENGTH, help="End to end at the waterline; rest is in the middle.")
 @click.option("--speed-limit", type=options.SPEED, help="The paddle's speed.")
 @click.option("--sensor-offset", type=NUMBER, help="In the sensor's unit.")
-@click.option("--sensor-noise", type=NUMBER, help="RMS at each sample, in the sensor's unit.")
+@click.option(
+    "--sensor-noise", type=NUMBER, help="RMS at each sample, in the sensor's unit.  [default: sensor.noise, or 0]"
+)
 @click.option("--csv", metavar="FILE", help="Write gauges and paddle motion here.")
 @options.plot
 def command(**arguments: Any) -> int:

@@ -45,6 +45,6 @@ class Waiting:
         self._next = monotonic() + _PATIENCE
 
     def __call__(self, task: str, share: float) -> None:
-        if monotonic() >= self._next:
+        if share and monotonic() >= self._next:
             sys.stderr.write(f"{task}: {share:.0%}\n")
             self._next = monotonic() + _PATIENCE

@@ -34,6 +34,7 @@ class Rig:
     stated_errors: schema.Errors
     goal: schema.Goal
     sensor_range: float | None
+    sensor_noise: float | None
     fade: float | None
     _plant: Plant | None
     _band: Band | None
@@ -52,6 +53,7 @@ class Rig:
             stated_errors=design.errors or schema.Errors(),
             goal=design.goal or schema.Goal(),
             sensor_range=design.sensor.range if design.sensor else None,
+            sensor_noise=design.sensor.noise if design.sensor else None,
             fade=design.actuator.fade if design.actuator else None,
             _plant=model.plant_of(design, water) if water else None,
             _band=design.band,

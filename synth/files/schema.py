@@ -30,6 +30,7 @@ Efficiency = Annotated[
     float, Meta(ge=0.01, le=10, description="the water's response over theory's, from 0.01 to 10; about 1")
 ]
 Range = Annotated[float, Meta(ge=1e-9, le=1e12, description="a reading above 0, in the sensor's unit")]
+Noise = Annotated[float, Meta(ge=0, le=1e12, description="an RMS of 0 or more, in the sensor's unit")]
 Delay = Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")]
 Reflection = Annotated[float, Meta(ge=1e-9, le=1, description="a reflection above 0 and up to 1")]
 Number = Annotated[float, Meta(description="a number")]
@@ -122,6 +123,7 @@ class Gauge(Section, frozen=True, tag="gauge"):
     ]
     delay: Delay | None = None
     range: Range | None = None
+    noise: Noise | None = None
 
 
 class Pressure(Section, frozen=True, tag="pressure"):
@@ -131,6 +133,7 @@ class Pressure(Section, frozen=True, tag="pressure"):
     distance: Annotated[Distance, Meta(description="a distance from the paddle, 0 to 10000")] | None = None
     delay: Delay | None = None
     range: Range | None = None
+    noise: Noise | None = None
 
 
 class Load(Section, frozen=True, tag="load"):
@@ -141,6 +144,7 @@ class Load(Section, frozen=True, tag="load"):
     back_length: Length | None = None
     delay: Delay | None = None
     range: Range | None = None
+    noise: Noise | None = None
 
 
 class Factors(Section, frozen=True):

@@ -48,6 +48,16 @@ class Actuator:
         """The paddle's motion per unit of the controller's output."""
         return self(s) * np.exp(s * self.sensor_delay)
 
+    def jitter(self, omega: Array) -> Array:
+        """The share of its limits on speed and acceleration that a unit of the filter's output takes, once sampled.
+
+        A controller that noise keeps against those limits lags, and the loop is then no longer the one designed.
+        """
+        if not self.rate:
+            return 0 * omega
+        change = omega / np.hypot(1, omega / (2 * self.rate))
+        return np.maximum(change / self.limits.speed, change**2 / self.limits.acceleration)
+
     def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
         delay = self.delay + max(extra_delay, -self.total_delay)
         return replace(self, delay=delay, response=Rational(gain_factor) * self.response)

@@ -164,7 +164,5 @@ def draw_playback(
                 axes.set_ylim(*1.1 * np.abs(np.concatenate([target, *made.values()])).max() * np.array([-1, 1]))
         draw_stroke(panels[-1], rig)
         panels[-1].set_xlabel("time (s)")
-        if result.limited:
-            motion.set_title(f"held to a limit for {result.limited:.1%} of the run", loc="right", fontsize=9)
         figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")
         legend_below(figure)

@@ -120,7 +120,7 @@ def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
     delay = min(room.delay_more or np.inf, room.delay_less or np.inf)
     thin = [f"{room.gain_up:.4g} times the gain"] if (room.gain_up or np.inf) < 1 + DEFAULT_GAIN_ROOM / 2 else []
     thin += [f"{1e3 * delay:.2g} ms of error in the delay"] if delay < DEFAULT_DELAY_ROOM * np.pi / rig.edges[1] else []
-    if thin:
+    if thin and rig.known_to == np.inf:  # a measured rig keeps the room that its own errors need
         found.append(
             f"the margins are thin: {place} turns unstable at {' or '.join(thin)}. Run synth design on this rig with "
             "no errors stated, or with larger ones, to leave room"

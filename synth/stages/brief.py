@@ -9,6 +9,7 @@ from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief, Limits
 from synth.stages.advice import require_absorbable
+from synth.stages.duty import noise_of
 from synth.stages.wishes import sea_of
 
 _WIDEST_BAND = 1000
@@ -89,4 +90,5 @@ def brief_of(rig: Rig) -> Brief:
         rig.caps,
         rig.room,
         min(TRUSTED * rig.edges[1], max(rig.known_to, _LEAST_TRUSTED * rig.edges[1])),
+        noise_of(rig) * rig.plant.reach,
     )

@@ -20,7 +20,7 @@ from synth.results.export import ExportReport
 from synth.stages import depths
 from synth.stages.as_run import check_alone, check_in_loop
 from synth.stages.duty import duty_of
-from synth.stages.export_notes import conventions, guard_warnings, guards, notes_on
+from synth.stages.export_notes import add_noise_notice, conventions, guard_warnings, guards, notes_on
 from synth.stages.wiring import Wiring
 
 _CONTROLLERS = ("c", "st", "matlab", "python")
@@ -150,6 +150,8 @@ def _controller(
         unwired = [Rational(1 / wiring.factor) * each for each in running]
         report = depths.check_table(rigs, unwired, [report, *others], served)
     settings = settings_for(duty, filters, served, precision)
+    for rig, each in zip(rigs, running):
+        add_noise_notice(rig, Rational(1 / wiring.factor) * each, rate, report)
     report.guards = guards(rigs[0], duty, wiring)
     report.warnings += guard_warnings(rigs[0], duty, settings, report)
     write = import_module(f"synth.controller.languages.{format}").write

@@ -1,11 +1,15 @@
 """What an export says of itself: its units and sign, its guards, and how it fared."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from synth.controller.settings import Duty, Settings
 from synth.errors import InputError
 from synth.files.rig import Rig
+from synth.filters.rational import Rational
 from synth.results.export import ExportReport
+from synth.stages.duty import noise_of, noise_share
 from synth.stages.wiring import Wiring
 from synth.version import __version__
 
@@ -91,3 +95,24 @@ def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportRepor
             "lower the gain; design it again without --full-gain-only"
         )
     return warnings
+
+
+def add_noise_notice(rig: Rig, running: Rational, rate: float, report: ExportReport) -> None:
+    """Noise that keeps the controller at a limit makes it lag, which can upset a loop that is stable on paper."""
+    rig = replace(rig, actuator=replace(rig.actuator, rate=rate))
+    if not rig.has_plant or (share := noise_share(rig, running)) < 0.35:
+        return
+    is_stated = rig.sensor_noise is not None
+    text = (
+        f"{'the sensor' if is_stated else 'a usual sensor'}'s noise of {noise_of(rig):.2g} {rig.units.sensor} "
+        "would take "
+        f"{share:.0%} of the limit on the drive's speed or acceleration, so the controller would lag and the "
+        "loop could "
+        f"turn unstable; {'' if is_stated else 'state sensor.noise, or '}run synth design again, with these "
+        "limits and this rate"
+    )
+    if is_stated and share > 1:
+        report.stable = False
+        report.problems.append(text)
+    elif text not in report.warnings:
+        report.warnings.append(text)

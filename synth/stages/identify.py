@@ -11,6 +11,7 @@ from synth.files.schema import Design
 from synth.files.tables.logs import Log, read_log
 from synth.files.text import Output, Readable
 from synth.filters.rational import Rational
+from synth.loop.identification.spectra import noise_floor
 from synth.loop.verdict.stability import first_fault
 from synth.numerics import Array, rms
 from synth.results.identify import IdentifyResult
@@ -37,7 +38,7 @@ def _servo(response: Rational) -> dict[str, Any] | None:
 
 
 def _keys(rig: Rig, fits: Fits) -> dict[str, Any]:
-    drive, rest, bounds = fits.drive, fits.rest, fits.bounds
+    drive, rest, bounds, spectra = fits.drive, fits.rest, fits.bounds, fits.sensor.spectra
     if drive:
         gain = 1.0 if abs(drive.gain - 1) < _SAME_GAIN else drive.gain
         servo, efficiency = Rational(gain) * drive.lag * rest.lag, rest.gain * drive.gain / gain
@@ -49,6 +50,7 @@ def _keys(rig: Rig, fits: Fits) -> dict[str, Any]:
         "paddle.efficiency": _rounded(efficiency, 4),
         "actuator.delay": round(float(delays[0]), 5),
         "sensor.delay": round(float(delays[1]), 5) or None,
+        "sensor.noise": _rounded(noise_floor(fits.sensor.reading, spectra.step, spectra.span[1]), 2),
         "actuator.response": _servo(servo),
         "errors.gain": _rounded(1.05 * bounds.gain, 2),
         "errors.delay": _rounded(1.05 * bounds.delay, 2),

@@ -28,7 +28,7 @@ def simulate(
     stroke_limit: float | None = None,
     speed_limit: float | None = None,
     sensor_offset: float = 0.0,
-    sensor_noise: float = 0.0,
+    sensor_noise: float | None = None,
     csv: Output | None = None,
     plot: Output | None = None,
 ) -> Design:
@@ -50,7 +50,7 @@ def simulate(
         stroke_limit: End to end, in place of actuator.stroke.
         speed_limit: In place of actuator.speed.
         sensor_offset: Added to each reading.
-        sensor_noise: The RMS of the noise on each reading.
+        sensor_noise: The RMS of the noise on each reading, in place of sensor.noise.
         csv: A file for the records.
         plot: A file for a picture of them.
 
@@ -75,7 +75,7 @@ def simulate(
     limits = rig.actuator.limits
     limits = limits._replace(stroke=stroke_limit or limits.stroke, speed=speed_limit or limits.speed)
     rig = replace(rig, actuator=replace(rig.actuator, limits=limits))
-    conditions = Conditions(sensor_offset, sensor_noise, seed)
+    conditions = Conditions(sensor_offset, (rig.sensor_noise or 0.0) if sensor_noise is None else sensor_noise, seed)
     asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}
     if play is not None:
         if any(each is not None for each in (*asked.values(), amplitude, gamma)):

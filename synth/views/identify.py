@@ -22,6 +22,7 @@ def show(design: Design, result: IdentifyResult) -> None:
                 if servo
                 else [("servo", "none needed")]
             ),
+            ("sensor.noise", f"{rig.sensor_noise:g} {rig.units.sensor} RMS"),
             ("errors", f"gain ± {errors.gain:.1%}, delay ± {1e3 * errors.delay:.2g} ms"),
             ("known up to", f"{rig.stated_errors.known_to:g} Hz"),
             ("misfit in the band", f"{result.misfit:.2%}; the design as given was off by {result.misfit_before:.1%}"),

@@ -79,6 +79,8 @@ def _audit_loop(brief: Brief, loop: Loop, faults: _Faults) -> tuple[float, ...]:
     untrusted = np.append(brief.trusted_to, omega[omega > brief.trusted_to])
     if len(untrusted) > 1:
         faults.worst("high_gain", lambda w: np.abs(loop.gain(1j * w)) / (1.05 * MOST_UNTRUSTED_GAIN), untrusted)
+    if brief.noise:
+        faults.worst("noise", lambda w: np.abs(loop.filter(1j * w)) * brief.noise_weight(w) / 1.2, omega)
     over = [
         faults.worst("cap", partial(_over_cap, loop, cap.most), loop.band_grid(cap.low, cap.high)) for cap in brief.caps
     ]

@@ -36,6 +36,11 @@ class Brief:
     caps: tuple[Cap, ...] = ()
     room: Room = Room()
     trusted_to: float = np.inf  # above this frequency the loop must be stable whatever its phase
+    noise: float = 0.0  # the sensor's RMS, times the paddle's reach; 0 if no limit cares
+
+    def noise_weight(self, omega: Array) -> Array:
+        """|H| times this must stay under 1. The noise's RMS then takes a quarter of the limits at most."""
+        return 4 * self.noise * self.actuator.jitter(omega)
 
     def loops(self, whole_filter: Rational) -> list[Loop]:
         """The nominal loop, then one for each corner of the stated errors."""
@@ -60,8 +65,9 @@ class Brief:
 
     @property
     def relative_degree(self) -> int:
-        """The least that makes the filter buildable and the loop roll off."""
-        return max(0, self.plant.growth + 1 - self.actuator.response.relative_degree)
+        """The least that makes the filter buildable and the loop roll off, and that can keep noise from the drive."""
+        for_noise = 0 if not self.noise else 1 if (self.actuator.rate or 0) < 150 * self.high else 2
+        return max(for_noise, self.plant.growth + 1 - self.actuator.response.relative_degree)
 
     @property
     def least_order(self) -> int:

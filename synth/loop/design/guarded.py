@@ -35,7 +35,7 @@ class Guard:
 
     def __init__(self, brief: Brief) -> None:
         loose = replace(brief.limits, margin=0.2, round_trip=100.0, travel=1e3)
-        brief = replace(brief, limits=loose, room=Room(0.0, 1.03), trusted_to=np.inf)
+        brief = replace(brief, limits=loose, room=Room(0.0, 1.03), trusted_to=np.inf, noise=0.0)
         self.rows = rows_for(brief, design_grid(brief), rough=True)
 
     def __call__(self, whole: Rational) -> bool:

@@ -19,7 +19,7 @@ from synth.loop.loop import Loop, around_resonances
 from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics
 
-KINDS = ("goal", "margin", "round_trip", "travel", "cap", "high_gain", "room")
+KINDS = ("goal", "margin", "round_trip", "travel", "cap", "high_gain", "noise", "room")
 MOST_UNTRUSTED_GAIN = 0.85
 _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
 _TURN = 0.45
@@ -141,6 +141,7 @@ def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[li
         _block("round_trip", bounded, most_travel * least_margin, a=0, b=terms.actuator),
         _block("travel", terms.followed, brief.most_travel, a=0, b=terms.actuator, d=terms.d),
         _block("high_gain", omega >= brief.trusted_to, MOST_UNTRUSTED_GAIN, a=0, b=np.abs(terms.d) + terms.unknown),
+        _block("noise", (omega > 0) & bool(nominal and brief.noise), 1, a=0, b=brief.noise_weight(omega) + 0j),
         _block("cap", np.isfinite(caps), caps, b=terms.b, d=terms.d),
     ]
 

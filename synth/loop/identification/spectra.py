@@ -68,3 +68,11 @@ class Spectra:
     def smoothed(self, power: Array) -> Array:
         total, (first, last) = np.append(0, np.cumsum(power)), self._neighbours
         return np.maximum((total[last] - total[first]) / (last - first), 1e-14 * power.mean() + 1e-300)
+
+
+def noise_floor(signal: Array, step: float, above: float) -> float:
+    """The RMS of white noise as strong as the signal is above the waves, in the noisiest quarter of that range."""
+    window = np.hanning(len(signal))
+    power = np.abs(np.fft.rfft(window * (signal - signal.mean()))) ** 2
+    parts = np.array_split(power[int(len(power) * min(1.3 * above * step / np.pi, 0.85)) :], 4)
+    return float(np.sqrt(max(map(np.median, parts)) / np.log(2) / (window @ window)))
