@@ -22,9 +22,13 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.stem)
 def test_shell_examples(page, tmp_path):
     script = "".join(blocks(page, "sh"))
-    done = shell(f"set -e -o pipefail\n{script}", tmp_path)
+    done = shell(f"export COLUMNS=120\nset -e -o pipefail\n{script}", tmp_path)
     assert done.returncode == 0, done.stderr
     assert all((tmp_path / name).exists() for name in re.findall(r"(?<!set )(?:-o|--plot|--csv) (\S+)", script))
+    shown = [line for block in blocks(page, "text") for line in block.splitlines()]
+    printed = " ".join(re.sub(r"[-+]?[\d.]+(e-\d+)?|─", " ", done.stderr).split())
+    for line in (line for line in shown if not line.startswith(("held back", "with the errors"))):
+        assert " ".join(re.sub(r"[-+]?[\d.]+(e-\d+)?|─", " ", line).split()) in printed
 
 
 def test_the_makefile_recipe_in_parallel(tmp_path):

@@ -1,6 +1,8 @@
 """The sheet's panels in the complex plane: the filter's roots, and the Nyquist curve."""
 
 from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,18 +16,18 @@ from synth.plots.panels import Subject
 from synth.plots.style import COLOURS, line_style
 
 _TOGETHER = 0.25  # of their size: roots this close share one mark on these log scales
-_VIEW = 4  # the largest loop gain that the Nyquist panel shows
+_VIEW = 2  # the largest loop gain that the Nyquist panel shows
 
 
 def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
-    left = values
+    left, lifts = values[np.argsort(values.real)], cycle([0, 9])
     while len(left):
         apart = left - left[0]
         together = (np.abs(apart.real) <= _TOGETHER * abs(left[0].real)) & (
             np.abs(apart.imag) <= _TOGETHER * abs(left[0].imag)
         )
         if together.sum() > 1:
-            shift, place = (0, 5 if above else -12), (left[0].real, left[0].imag)
+            shift, place = (0, 5 + next(lifts) if above else -12 - next(lifts)), (left[0].real, left[0].imag)
             axes.annotate(
                 f"({together.sum()})", place, shift, textcoords="offset points", ha="center", color=colour, fontsize=8
             )
@@ -40,21 +42,30 @@ def _mark_frequencies(axes: Axes, subject: Subject, survey: Survey, nearest: flo
         for each in model.from_omega(np.sqrt(low * high) * 2.0 ** np.array([0, 2, -2, -3, -4, -5]), unit)
     ]
     omega = np.concatenate([[nearest, low, high], model.to_omega(others, unit)])
-    gain, labelled = survey.gain(omega), [1 + 0j]
-    room = 0.2 * min(max(np.abs(gain - 1).max(), 1.5), _VIEW)
-    for point, value in zip(gain, model.from_omega(omega, unit)):
-        if abs(point) < _VIEW and (len(labelled) == 1 or np.abs(point - np.array(labelled)).min() > room):
-            axes.plot(point.real, point.imag, "o", color="black", markersize=3)
-            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
+    gain, texts = survey.gain(omega), [f"{each:.3g} {unit}" for each in model.from_omega(omega, unit)]
+    style: dict[str, Any] = {
+        "fontsize": 7.5,
+        "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5},
+    }
+    leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkB": 1}
+    axes.annotate(
+        texts[0],
+        (gain[0].real, gain[0].imag),
+        (0.97, 0.94),
+        textcoords="axes fraction",
+        ha="right",
+        arrowprops=leader,
+        **style,
+    )
+    marked = [gain[0]]
+    for point, text in zip(gain[1:], texts[1:]):
+        apart = np.array(marked[1:]) - point
+        if abs(point) < _VIEW and point.real < 0.5 and ((np.abs(apart.real) > 1.5) | (np.abs(apart.imag) > 0.45)).all():
             axes.annotate(
-                f"{value:.3g} {unit}",
-                (point.real, point.imag),
-                (4, 3),
-                textcoords="offset points",
-                fontsize=7.5,
-                bbox=box,
+                text, (point.real, point.imag), (-4, 0), textcoords="offset points", ha="right", va="center", **style
             )
-            labelled.append(point)
+            marked.append(point)
+    axes.plot(np.real(marked), np.imag(marked), "o", color="black", markersize=3, zorder=4)
 
 
 def roots(axes: Axes, subjects: Sequence[Subject]) -> None:

@@ -53,7 +53,7 @@ def rig(axes: Axes, subjects: Sequence[Subject]) -> None:
         max(max(plant.shaped_length, plant.profile.waterline + plant.sensor_distance) for plant in plants)
         + 1.5 * deepest
     )
-    end, top = max(end, 4 * deepest), 0.12 * deepest
+    end, top = max(end, 6 * deepest), 0.12 * deepest
     axes.set_facecolor(_SOLID if len(plants) == 1 else "white")
     axes.axhspan(0, 3 * top, color="white", linewidth=0, zorder=0.8)
     for each, plant in zip(subjects, plants):
