@@ -120,16 +120,16 @@ def identifying(is_told):
     truth = synth.load(RIG, UNTOLD)
     if not is_told:
         return reflection("unknown servo, designed for the drawing", designed(), truth=truth)
-    drawn, grid = synth.load(RIG), tank.Grid(DEPTH)
+    drawn, grid = synth.load(RIG), tank.Grid(DEPTH, 5)  # the sweep's short waves need the finer grid
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        synth.probe(drawn, csv=path, duration=80, height=2 * AMPLITUDE, span=(0.6, 3))
+        synth.probe(drawn, csv=path, duration=70, height=2 * AMPLITUDE, span=(0.5, 2.5))
         log = tank.run(
-            designed(), grid, grid.fitted(6), 80, [1.0], truth=truth, absorbing=False, command=played(path)[0]
+            designed(), grid, grid.fitted(5), 70, [1.0], truth=truth, absorbing=False, command=played(path)[0]
         )
         found = synth.identify(drawn, write_log(path, drawn, dict(zip(log._fields[:4], log))))
     print("identified:", found.paddle, found.sensor, found.actuator, found.errors, sep="\n  ", flush=True)
-    return reflection("unknown servo, after `identify`", synth.design(found, order=6), truth=truth)
+    return reflection("unknown servo, after `identify`", synth.design(found, order=6), level=5, truth=truth)
 
 
 TRIALS = {

@@ -227,3 +227,13 @@ def test_the_log_of_a_generating_paddle_leaves_its_own_waves_out(tmp_path):
     assert found["reflection"] == pytest.approx(
         abs(Rig.of(design).loop.reflection(np.array([2 * np.pi / 1.5]))[0]), abs=0.01
     )
+
+
+def test_short_waves_that_stray_from_theory_are_left_unknown(command, identified):
+    columns = logged(TRUTH, command)
+    hz = np.fft.rfftfreq(len(command), 0.01)
+    columns["sensor"] = np.fft.irfft(
+        np.fft.rfft(columns["sensor"]) * np.exp(-0.3j * np.maximum(hz - 2.5, 0) ** 3), len(command)
+    )
+    assert_recovered(found := identified(columns), gain=0.02, delay=0.002)
+    assert 2 < found.errors.known_to < 3.2

@@ -16,7 +16,7 @@ from synth.loop.verdict.stability import first_fault
 from synth.numerics import Array, rms
 from synth.results.identify import IdentifyResult
 from synth.stages import diagnosis
-from synth.stages.log_fit import Fits, fit_log
+from synth.stages.log_fit import POOR_FIT, Fits, fit_log
 from synth.stages.outputs import check_outputs
 from synth.stages.wiring import Wiring
 
@@ -80,7 +80,7 @@ def _warnings(before: Rig, after: Rig, fits: Fits, log: Log) -> list[str]:
         and fits.rest.lag.poles,
         "the water responds more than theory allows; check the sensor's calibration": fits.rest.gain > 1.05,
         "no servo and delay describe the record within its noise, so the errors were widened to cover the difference; "
-        "see --plot": fits.rest.misfit_ratio > 4,
+        "see --plot": fits.rest.misfit_ratio > POOR_FIT,
         "the design has no actuator.rate, so the hold of the controller that played the command is now part of "
         "actuator.delay; give --rate, or it will be counted twice once a rate is set": not before.actuator.rate,
         f"the rig is known only up to {after.known_to / 2 / np.pi:.3g} Hz, and a loop usually has gain up to "

@@ -15,6 +15,7 @@ from synth.stages import diagnosis
 from synth.water.plant import Plant
 
 _WORST_GAIN_ERROR = 0.3
+POOR_FIT = 4.0  # χ² for each degree of freedom
 
 
 class Fits(NamedTuple):
@@ -67,6 +68,10 @@ def _explained(rig: Rig, theory: Plant, sensor: Measured, drive: Chain | None) -
     usual = SHAPES[:1] if drive else SHAPES[2:3]
     if rest.misfit_ratio > 1.5 or rest.unknowns > 2 + sum(usual[0]):
         diagnosis.require_geometry(rig, theory, rest, lambda plant: _fit_rest(theory, plant, curve, drive, usual))
+    # Short waves stray from theory first. They are then left unknown, and not allowed to bend the fit in the band.
+    while rest.misfit_ratio > POOR_FIT and len(curve.omega) > 4 and curve.omega[-2] > rig.edges[1]:
+        curve = curve.only(curve.omega < curve.omega[-1])
+        rest = _fit_rest(theory, theory, curve, drive)
     diagnosis.require_scale("sensor", rest.gain)
     bounds = error_bounds(curve, rest, *rig.edges)
     if bounds.gain > _WORST_GAIN_ERROR:
