@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: install
 	mkdir -p build
-	$(BIN)/synth new --example closed-tank | $(BIN)/synth design --order 16 --seiche 0.3 -o build/absorber.json
+	$(BIN)/synth new --example closed-tank --stroke 0.4 --speed 0.8 --acceleration 6 | $(BIN)/synth design --order 16 --seiche 0.3 -o build/absorber.json
 	$(BIN)/synth plot build/absorber.json -o build/absorber.png
 
 install: .venv/.core

@@ -237,3 +237,8 @@ def test_short_waves_that_stray_from_theory_are_left_unknown(command, identified
     )
     assert_recovered(found := identified(columns), gain=0.02, delay=0.002)
     assert 2 < found.errors.known_to < 3.2
+
+
+def test_a_log_with_no_times_takes_the_rate(command, identified):
+    columns = {name: values for name, values in logged(TRUTH, command).items() if name != "time"}
+    assert_recovered(identified(columns, rate=100))

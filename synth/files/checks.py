@@ -6,8 +6,9 @@ from itertools import pairwise
 from synth.errors import InputError
 from synth.files.model import floor_of
 from synth.files.rig import Rig
-from synth.files.schema import MOST_POINTS, Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Target
+from synth.files.schema import Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Target
 from synth.files.shape_checks import check_floor, check_plunger, check_shaped
+from synth.files.values import MOST_POINTS
 
 
 def check(design: Design, rig_optional: bool = False) -> None:

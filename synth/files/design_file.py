@@ -1,7 +1,5 @@
 """Read, change and write design files."""
 
-import json
-import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -13,16 +11,17 @@ from synth.catalog import WITH_RESULTS
 from synth.errors import InputError, suggestion
 from synth.files.checks import check
 from synth.files.explain import explain, shown
+from synth.files.json_text import MOST_NESTING, check_values, parse
 from synth.files.overrides import overridden, value_at
 from synth.files.quantities import in_own_units
 from synth.files.results import without_stale
 from synth.files.schema import FORMAT, Design
-from synth.files.text import Readable, Source, read, write_atomically
+from synth.files.text import Readable, read, write_atomically
 from synth.results.base import result_type
 
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
-_MOST_NESTING = 40
+
 _WORD_LIST = "m ft clean film flap piston profile plunger gauge pressure load rad/s Hz s position velocity"
 _WORDS = {word.lower(): word for word in _WORD_LIST.split()}
 _LOOSELY_SPELLED = (
@@ -37,56 +36,6 @@ _LOOSELY_SPELLED = (
     "modes",
     "goal.order",
 )
-
-
-def parse(source: Source) -> dict[str, Any]:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        merged: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in merged:
-                raise InputError(f"{source.name} has the key {shown(key)} twice in one object; keep one")
-            merged[key] = value
-        return merged
-
-    text = source.text()
-    if not text.strip():
-        raise InputError(f"{source.name} is empty: no design to read")
-    try:
-        raw = json.loads(text, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as error:
-        if error.pos >= len(text.rstrip()) or (
-            error.msg.startswith("Unterminated") and "\n" not in text[error.pos :].strip()
-        ):
-            remedy = "the JSON ends too early, so the file is truncated; restore its end"
-        else:
-            remedy = f"{error.msg.lower()} near {shown(text[error.pos :].partition(chr(10))[0][:30])}; "
-            remedy += "JSON takes double quotes and decimal points, and no comments or trailing commas"
-        raise InputError(
-            f"{source.name} is not valid JSON at line {error.lineno}, column {error.colno}: {remedy}"
-        ) from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError(f"{source.name} has JSON nested too deeply, or a number too long, to be a design") from None
-    if not isinstance(raw, dict):
-        raise InputError(f"{source.name} holds {shown(raw)}, not a design; a design is a JSON object (see synth new)")
-    return raw
-
-
-def _check_values(value: Any, path: str, depth: int = 0) -> None:
-    if depth > _MOST_NESTING:
-        raise InputError(f"{path[:40]} is nested more than {_MOST_NESTING} deep; flatten it")
-    if isinstance(value, float) and not math.isfinite(value):
-        raise InputError(f"{path} is {json.dumps(value)}; give a finite number")
-    if isinstance(value, str) and any("\ud800" <= character <= "\udfff" for character in value):
-        raise InputError(f"{path} holds a broken character; retype it")
-    if isinstance(value, dict):
-        for key, each in value.items():
-            _check_values(each, f"{path}.{key}" if path else key, depth + 1)
-    elif isinstance(value, list | tuple):
-        for index, each in enumerate(value):
-            if not (type(each) is float and math.isfinite(each)):
-                _check_values(each, f"{path}[{index}]", depth + 1)
 
 
 def _in_standard_spelling(raw: dict[str, Any]) -> dict[str, Any]:
@@ -104,7 +53,7 @@ def _as_json(value: Any, depth: int = 0) -> Any:
     """With numpy's numbers and arrays as Python's, and any mapping as a dict."""
     if hasattr(value, "tolist"):
         return value.tolist()
-    if depth > _MOST_NESTING:
+    if depth > MOST_NESTING:
         return value
     if isinstance(value, Mapping):
         return {key: _as_json(each, depth + 1) for key, each in value.items()}
@@ -123,7 +72,7 @@ def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: b
         raise InputError(
             f"the design has format {data['format']}, newer than this synth reads ({FORMAT}); upgrade synth"
         )
-    _check_values(data, "")
+    check_values(data, "")
     try:
         design = msgspec.convert(data, Design)
     except msgspec.ValidationError as error:

@@ -6,7 +6,8 @@ from synth.errors import InputError, require_range
 from synth.files import model
 from synth.files.checks import check_band, check_frequencies
 from synth.files.rig import Rig
-from synth.files.schema import MOST_POINTS, Band
+from synth.files.schema import Band
+from synth.files.values import MOST_POINTS
 from synth.numerics import Array
 
 _USUAL_RATE = 100.0

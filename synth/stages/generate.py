@@ -4,12 +4,12 @@ from typing import Any
 import numpy as np
 
 from synth.errors import InputError, require_range
-from synth.files import model, schema
+from synth.files import schema
 from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.files.tables.writing import write_dualsphysics, write_olaflow, write_record
+from synth.files.tables.writing import write_record
 from synth.files.text import Output, Readable
 from synth.loop.generation.tables import Motion, command_for, demands, largest_scale, reading_of
 from synth.numerics import Array, rounded_down
@@ -20,9 +20,9 @@ from synth.stages.frequencies import span_in_omega, table_rate
 from synth.stages.nonlinear import nonlinear_warnings
 from synth.stages.outputs import check_outputs
 from synth.stages.plausibility import implausible
+from synth.stages.solver_files import write_for_solvers
 from synth.stages.waves import Asked, Waves
 from synth.stages.wiring import Wiring
-from synth.units import unit
 from synth.water.wavemaker import breaking_height
 
 
@@ -149,23 +149,6 @@ def _write_table(path: Output, rig: Rig, time: Array, columns: _Columns, at: flo
     write_record(path, names, [time, columns.wave, columns.paddle.whole, *wired])
 
 
-def _write_for_solvers(
-    design: Design, time: Array, theta: Array, dualsphysics: Output | None, olaflow: Output | None
-) -> None:
-    """Both count toward the water, from a time of 0, in metres or degrees."""
-    metre, hinge = unit(design.units or "m").size, None
-    motion = -theta * metre + 0.0
-    if isinstance(flap := design.paddle, schema.Flap) and design.tank:
-        motion = np.degrees(np.arctan(-theta)) + 0.0
-        hinge = metre * (
-            model.floor_of(design.tank)[0][1] - flap.hinge_depth if flap.hinge_depth else flap.hinge_height or 0.0
-        )
-    if dualsphysics is not None:
-        write_dualsphysics(dualsphysics, time - time[0], motion)
-    if olaflow is not None:
-        write_olaflow(olaflow, time - time[0], motion, hinge)
-
-
 def generate(
     design: Design,
     *,
@@ -253,7 +236,7 @@ def generate(
     result.warnings[:0] = notices
     if csv is not None:
         _write_table(csv, rig, time, columns, at, wiring)
-    _write_for_solvers(design, time, columns.paddle.whole, dualsphysics, olaflow)
+    write_for_solvers(design, time, columns.paddle.whole, dualsphysics, olaflow)
     if plot is not None:
         from synth.plots.signals import draw_signals
 

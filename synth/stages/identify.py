@@ -140,7 +140,7 @@ def identify(
     before = Rig.of(design)
     before.require_plant()
     wanted = Wiring(invert, sensor_scale, drive_scale).log_columns(before.units, ["command", "sensor"], ["position"])
-    log = read_log(record, wanted, before.units.length, window, decimal)
+    log = read_log(record, wanted, before.units.length, window, decimal, rate)
     diagnosis.require_alive(log)
     fits = fit_log(before, log)
     curve = fits.curve

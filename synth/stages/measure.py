@@ -101,13 +101,13 @@ def _of_gauges(
 
 
 def _of_log(
-    design: Design, path: Readable, wiring: Wiring, band: Any, window: Any, decimal: str | None
+    design: Design, path: Readable, wiring: Wiring, band: Any, window: Any, decimal: str | None, rate: float | None
 ) -> MeasureResult:
     if not (rig := Rig.of(design)).has_plant:
         raise InputError("--log needs the rig that wrote it; give its design file with --design")
     wanted = wiring.log_columns(rig.units, ["sensor"], [*PADDLE_COLUMNS, "expected"])
     wanted["paddle"] = replace(wanted["paddle"], travel=(rig.units.length, rig.plant.reach))  # as simulate writes it
-    log = read_log(path, wanted, rig.units.length, window, decimal)
+    log = read_log(path, wanted, rig.units.length, window, decimal, rate)
     result = from_log(rig, log, band, identified=rig.known_to < np.inf)
     sensor = log.columns["sensor"][None]
     _describe_record(
@@ -173,9 +173,9 @@ def measure(
     design, wiring = design or Design(format=1, units="m"), Wiring(invert, sensor_scale, drive_scale)
     omega_band = (2 * np.pi * band[0], 2 * np.pi * band[1]) if band else None
     if log:
-        if len(paths) > 1 or traverse or any(each is not None for each in (depth, positions, rate, columns, unit)):
+        if len(paths) > 1 or traverse or any(each is not None for each in (depth, positions, columns, unit)):
             raise InputError("--log takes one table with named columns, and none of the options for gauges")
-        result = _of_log(design, paths[0], wiring, omega_band, window, decimal)
+        result = _of_log(design, paths[0], wiring, omega_band, window, decimal, rate)
     elif wiring:
         raise InputError("--invert and the scales go with --log; the reflection from gauges does not depend on them")
     elif traverse and positions and len(positions) > 1:

@@ -31,7 +31,7 @@ def _read(rig: Rig, table: Readable) -> Log:
         "expected": Column(units.sensor, False),
         "wave": Column(units.length, False),
     }
-    log = read_log(table, wanted, units.length)
+    log = read_log(table, wanted, units.length, rate=rig.actuator.rate)
     if not np.ptp(log.columns["command"]):
         raise InputError("the table's command never moves, so there is nothing to play")
     return log

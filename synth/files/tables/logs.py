@@ -69,8 +69,9 @@ def read_log(
     length: str,
     window: tuple[float, float] | None = None,
     decimal: str | None = None,
+    rate: float | None = None,
 ) -> Log:
-    """Each wanted column is the one whose header begins with its name."""
+    """Each wanted column is the one whose header begins with its name. `rate` serves a table with no times."""
     table = read_table(path, decimal)
     channels, chosen = channels_of(table), dict[str, Channel]()
     for name, column in wanted.items():
@@ -79,7 +80,8 @@ def read_log(
             listed = ", ".join(each.label for each in found or channels[:10])
             raise InputError(f'{table.name} must have one column whose header begins "{name}"; it has {listed}')
         chosen |= {name: found[0]} if found else {}
-    record, resampled = on_one_clock(list(chosen.values()), None, window)
+    timed = any(each.clock is not None for each in chosen.values())
+    record, resampled = on_one_clock(list(chosen.values()), None if timed else rate, window)
     columns = {name: row * _scale(chosen[name], wanted[name]) for name, row in zip(chosen, record.gauges)}
     bare = [
         name for name, each in chosen.items() if not (unit_text(each.header) or table.stated.unit or wanted[name].volts)

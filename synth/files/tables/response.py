@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.errors import InputError
-from synth.files.schema import MOST_POINTS
 from synth.files.tables.columns import FREQUENCIES, frequency_unit, named_kinds, omega_from
 from synth.files.tables.headers import words
 from synth.files.tables.reader import read_table
@@ -20,6 +19,7 @@ from synth.files.tables.response_columns import (
 )
 from synth.files.tables.table import Table
 from synth.files.text import Readable
+from synth.files.values import MOST_POINTS
 from synth.numerics import Array
 
 _KINDS = (*FREQUENCIES, "linear", "db", "deg", "rad", "real", "imag", "weight")
