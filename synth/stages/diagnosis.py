@@ -171,7 +171,7 @@ def require_geometry(rig: Rig, plant: Plant, chain: Chain, refit: Callable[[Plan
     if (
         abs(change) < matters
         or cost + 2 * PRICE > chain.cost
-        or refit(vary(change)).misfit_ratio > max(3, chain.misfit_ratio / 20)
+        or refit(vary(change)).misfit_ratio > max(1.5, chain.misfit_ratio / 20)
     ):
         return
     if name == "depth":

@@ -18,6 +18,7 @@ from synth.loop.design.family import Candidate, Family, centre_of, held, pole_li
 from synth.loop.design.merit import Merit
 from synth.loop.design.rows import KINDS, design_grid, rows_for
 from synth.loop.design.solver import descend, evaluate
+from synth.loop.uncertainty import Errors
 from synth.numerics import Array, local_maxima, subdivide
 
 MOST_ORDER = 20
@@ -70,6 +71,7 @@ class Search:
         self._minima: dict[int, list[Candidate]] = {}
         self._rough: dict[int, float] = {}
         self._finished: dict[int, Outcome] = {}
+        self._nominal: Search | None = None
 
     def _merit_on(self, omega: Array, width: float, rough: bool = False) -> Merit:
         return Merit(rows_for(self.brief, omega, rough), Family(self.brief, omega, MOST_ORDER + 1), width)
@@ -115,12 +117,20 @@ class Search:
                 self.explore(each)
         return self._rough[order], self._minima[order][0].rational(centre_of(self.brief))
 
+    def _without_errors(self, order: int) -> list[Candidate]:
+        """Errors make the problem rougher, so the best filters for the nominal rig are further starts."""
+        if not self.brief.errors:
+            return []
+        self._nominal = self._nominal or Search(replace(self.brief, errors=Errors()))
+        self._nominal.roughly(order)
+        return self._nominal._minima[order]
+
     def finish(self, order: int) -> Outcome:
         """Narrow the smoothing on a finer grid; then audit, add the frequencies at fault, and solve again."""
         if order in self._finished:
             return self._finished[order]
         merit = self._merit_on(design_grid(self.brief, fineness=1.5), 0.007)
-        found = descend(merit, self._minima[order], steps=30)
+        found = descend(merit, self._minima[order] + self._without_errors(order), steps=30)
         for width in _FINAL_WIDTHS:
             merit = self._merit_on(_refined(merit, found[0][1]), width)
             found = descend(merit, _distinct(found, 1, 0), steps=40)
