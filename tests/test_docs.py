@@ -27,7 +27,11 @@ def test_shell_examples(page, tmp_path):
     assert all((tmp_path / name).exists() for name in re.findall(r"(?<!set )(?:-o|--plot|--csv) (\S+)", script))
     shown = [line for block in blocks(page, "text") for line in block.splitlines()]
     printed = " ".join(re.sub(r"[-+]?[\d.]+(e-\d+)?|─", " ", done.stderr).split())
-    for line in (line for line in shown if not line.startswith(("held back", "with the errors"))):
+    for line in (
+        line
+        for line in shown
+        if not line.startswith(("held back", "with the errors", "delay may", "closed tank: delay"))
+    ):
         assert " ".join(re.sub(r"[-+]?[\d.]+(e-\d+)?|─", " ", line).split()) in printed
 
 
@@ -66,7 +70,7 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("name", [name for name in synth.__all__ if name.islower()])

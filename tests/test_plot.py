@@ -33,7 +33,7 @@ def test_the_sheet_has_its_panels_units_and_verdict(tmp_path):
         "|H| (rad/ft)",
         "degrees",
         "Poles",
-        "margin 0.23",
+        "margin 0.227",
         "closed tank UNSTABLE",
         "Relaxation",
     ]
@@ -120,5 +120,7 @@ def test_simulate_draws_the_limits_and_measure_marks_what_is_off_its_scale(tmp_p
     design = synth.design(synth.example("piston", {"actuator.stroke": 0.02, "actuator.speed": 0.1}), order=4)
     synth.simulate(design, jonswap=1.5, sensor_noise=1e-4, csv=tmp_path / "a.csv", plot=tmp_path / "a.svg")
     assert "limit" in (text := (tmp_path / "a.svg").read_text()) and "Its speed" in text
-    synth.measure(tmp_path / "a.csv", design=design, band=(0.1, 2), plot=tmp_path / "b.svg")
+    design = synth.change(design, {"actuator": {"delay": 0.02}})
+    synth.simulate(design, jonswap=2.5, csv=tmp_path / "a.csv")
+    synth.measure(tmp_path / "a.csv", design=design, band=(0.1, 3), plot=tmp_path / "b.svg")
     assert "above the scale" in (tmp_path / "b.svg").read_text()

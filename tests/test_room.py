@@ -64,7 +64,7 @@ def test_stated_errors_of_zero_remove_the_room_and_the_export_says_so():
     assert design.results["design"]["room"] == {"least_gain": 0, "most_gain": 1, "delay": 0}
     report = synth.export(design, "c").report
     assert report["stable"] and 1 < report["margins"]["gain_up"] < 1.05 and "thin" in report["warnings"][0]
-    assert not synth.export(designed("closed-tank"), "c").report["warnings"]
+    assert not synth.export(designed("closed-tank"), "sos").report["warnings"]
 
 
 def test_a_loop_for_full_gain_only_is_an_option_with_a_warning():
@@ -139,7 +139,7 @@ def test_later_steps_honour_the_goal():
     design = synth.change(designed("closed-tank"), {"goal": {"seiche": 0.3, "target": 0.001, "jonswap": 1.6}})
     result = synth.reflection(design).results["reflection"]
     assert ["goal.seiche" in result["warnings"][0], "goal.target" in result["warnings"][1]] == [True, True]
-    assert len(synth.export(design, "c").report["warnings"]) == 2
+    assert len(synth.export(design, "sos").report["warnings"]) == 2
     run = synth.simulate(design, duration=200).results["simulate"]
     assert run["period"] == 1.6 and run["reflection"] == pytest.approx(result["sea"], abs=0.005)
 

@@ -88,6 +88,7 @@ def _served(rig: Rig, running: Rational, rate: float | None, low: float, high: f
         _levels(rig, low, high),
         [],
     )
+    levels.sort(key=lambda level: -abs(level.depth))  # a fault is likeliest at the ends
     for level in tracked(levels, f"checking the filter for {depth:g}"):
         if fault := first_fault(level.applied(loops[0])) or first_fault(level.applied(loops[1])):
             where = f"at a depth of {depth + level.depth:.4g} {rig.units.length}"
