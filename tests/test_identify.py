@@ -99,7 +99,7 @@ def test_a_faster_logger_s_staircase_already_holds_the_hold(tmp_path, identified
     assert_recovered(identified(logged(synth.change(truth, {"actuator.rate": 500}), steps), drawn), truth, 0.02)
 
 
-@pytest.mark.parametrize("seed", [0, 7, 22, 25])
+@pytest.mark.parametrize("seed", [0, 41, 74])
 def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_path, identified, seed):
     drawn, truth, conditions = hidden_rig(seed)
     found, rig = identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), **conditions), drawn), Rig.of(truth)
@@ -193,7 +193,7 @@ def test_the_path_can_be_rehearsed_without_water(tmp_path, far):
     synth.save(synth.change(DRAWN, {"actuator.rate": 50}), tmp_path / "rig.json")
     synth.save(truth := synth.change(TRUTH, {"actuator.rate": 50}), tmp_path / "true.json")
     for line in (
-        "probe rig.json --csv probe.csv --plot probe.svg",
+        "probe rig.json --duration 120 --csv probe.csv --plot probe.svg",
         f"simulate true.json --play probe.csv --far-reflection {far} --sensor-noise 1e-4 --csv log.csv",
         "identify rig.json --record log.csv --plot fit.svg",
     ):

@@ -7,6 +7,7 @@ from helpers import BUILT, PISTON, designed, refused, run
 from matplotlib.figure import Figure
 
 import synth
+from synth.files.rig import Rig
 from synth.files.text import Source
 from synth.plots import panels
 from synth.plots.style import figure_for
@@ -116,11 +117,21 @@ def test_the_sheet_names_its_rig_counts_repeated_poles_and_has_the_printed_margi
         assert words in text
 
 
-def test_simulate_draws_the_limits_and_measure_marks_what_is_off_its_scale(tmp_path):
-    design = synth.design(synth.example("piston", {"actuator.stroke": 0.02, "actuator.speed": 0.1}), order=4)
-    synth.simulate(design, jonswap=1.5, sensor_noise=1e-4, csv=tmp_path / "a.csv", plot=tmp_path / "a.svg")
+def test_simulate_draws_the_limits(tmp_path):
+    design = synth.example("simple-final", {"actuator.stroke": 0.1, "actuator.speed": 0.5, "actuator.rate": 200})
+    synth.simulate(design, duration=10, plot=tmp_path / "a.svg")
     assert "limit" in (text := (tmp_path / "a.svg").read_text()) and "Its speed" in text
-    design = synth.change(design, {"actuator": {"delay": 0.02}})
-    synth.simulate(design, jonswap=2.5, csv=tmp_path / "a.csv")
-    synth.measure(tmp_path / "a.csv", design=design, band=(0.1, 3), plot=tmp_path / "b.svg")
+
+
+def test_measure_marks_what_is_off_its_scale(tmp_path):
+    time, places = np.arange(4000) / 20, np.array([[0], [0.3], [0.7]])
+    water = Rig.of(synth.example("piston")).water
+    gauges = 0
+    for omega, amplitude, reflection in ((3.0, 0.02, 0.05), (4.5, 0.001, 0.9)):
+        turn = water.wavenumber(np.array([omega]))[0] * places
+        gauges += amplitude * (np.cos(omega * time - turn) + reflection * np.cos(omega * time + turn))
+    np.savetxt(tmp_path / "a.csv", np.vstack([time, gauges]).T, delimiter=",", header="time,a,b,c", comments="")
+    synth.measure(
+        tmp_path / "a.csv", depth=0.6, positions=places.ravel().tolist(), band=(0.3, 1), plot=tmp_path / "b.svg"
+    )
     assert "above the scale" in (tmp_path / "b.svg").read_text()

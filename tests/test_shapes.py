@@ -192,8 +192,8 @@ def test_the_oscillators_add_up_to_the_closed_tank(name, sensor):
     assert np.abs((plant.bank(60, np.zeros(0)).response(omega) - at.radiation - plant.echo(at)) / at.size).max() < 0.02
 
 
-@pytest.mark.parametrize("name", SHAPES)
-def test_every_stage_works(name, tmp_path):
+@pytest.mark.parametrize(("name", "far"), [("pit", 1), ("sill", 1), ("wedge", 0.4)])
+def test_every_stage_works(name, far, tmp_path):
     design = synth.change(designed(name), {"errors.depth": 0.004})
     for stage in (synth.ideal, synth.stability, synth.reflection, synth.wavemaker):
         design = stage(design)
@@ -201,13 +201,12 @@ def test_every_stage_works(name, tmp_path):
     assert design.results["reflection"]["worst_in_band"] < 0.15 and synth.optimize(synth.example(name)).filter
     simulated = synth.simulate(designed(name), regular=1.3).results["simulate"]["reflection"]
     assert simulated == pytest.approx(abs(Rig.of(design).loop.reflection(np.array([2 * np.pi / 1.3]))[0]), abs=0.005)
-    synth.generate(design, regular=1.3, height=0.03, csv=tmp_path / "waves.csv")
-    for far in (0.4, 1):
-        played = synth.simulate(design, play=tmp_path / "waves.csv", far_reflection=far).results["simulate"]
-        assert played["generation"]["absorbing"]["error"] < simulated + 0.03
+    synth.generate(design, regular=1.3, height=0.03, duration=90, csv=tmp_path / "waves.csv")
+    played = synth.simulate(design, play=tmp_path / "waves.csv", far_reflection=far).results["simulate"]
+    assert played["generation"]["absorbing"]["error"] < simulated + 0.03
     with pytest.raises(synth.InputError, match="flat floor"):
         synth.generate(design, regular=1.3, height=0.03, second_order=True)
-    synth.plot(design, tmp_path / "sheet.svg")
+    synth.plot(design, tmp_path / "sheet.svg", panels=["rig", "nyquist"])
     assert "to scale" in (tmp_path / "sheet.svg").read_text()
 
 

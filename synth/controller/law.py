@@ -22,6 +22,10 @@ def _between(x: float, least: float, most: float) -> float:
     return x
 
 
+def _fade(share: float) -> float:
+    return share * share * (3.0 - 2.0 * share)
+
+
 def _approach(pace: float, distance: float, turn: float) -> float:
     """The pace, or less if it could not otherwise come to rest within the distance."""
     if pace > distance:
@@ -138,8 +142,7 @@ class Controller(Settings):
     def _weight(self) -> float:
         weight = 1.0
         if self.faded < self.FADE_TICKS:
-            weight = self.faded / self.FADE_TICKS
-            weight = weight * weight * (3.0 - 2.0 * weight)
+            weight = _fade(self.faded / self.FADE_TICKS)
         return weight
 
     def _take_in(self, sensor: float, command: float, expected: float) -> None:

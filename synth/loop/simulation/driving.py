@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from synth.controller.law import Controller
+from synth.controller.law import Controller, _fade
 from synth.controller.settings import Settings
 from synth.filters.sampled import Section, state_space
 from synth.numerics import Array
+
+_fades = np.vectorize(_fade)
 
 
 def causal(impulse: Array) -> Array:
@@ -40,17 +42,19 @@ class Driver(Controller):
     def __init__(self, settings: Settings, feedback: Array) -> None:
         super().__init__(**{name: value for name, value, _ in settings.listed()})
         self.feedback, self.linear = feedback, BlockFilter([Section(*row) for row in self.COEFFICIENTS], len(feedback))
-        self.closed_loop = np.linalg.inv(np.eye(len(feedback)) - self.linear.forced @ feedback)
+        self.round_loop = self.linear.forced @ feedback
+        self.closed_loop = np.linalg.inv(np.eye(len(feedback)) - self.round_loop)
         self.limited_ticks = self.running_ticks = 0
         self.start()
 
     def drive(self, reading: Array, command: Array, expected: Array) -> Array:
         """A block of outputs. `reading` is what the sensor would give if they were all 0."""
-        if self.running and self.faded >= self.FADE_TICKS and not (self.limited or self.leftover):
-            output = self.closed_loop @ (self.linear.output(reading - expected - self.offset) + command)
+        if self.running and not (self.limited or self.leftover):
+            output = self._linear_output(self.linear.output(reading - expected - self.offset), command)
             sensor = reading + self.feedback @ output
             if self._is_free(output) and np.abs(sensor).max() <= self.SENSOR_RANGE:
                 self.linear.advance(sensor - expected - self.offset)
+                self.faded = min(self.faded + len(output), self.FADE_TICKS)
                 self.position = self.wanted = float(output[-1])
                 self.pace, self.running_ticks = float(output[-1] - output[-2]), self.running_ticks + len(output)
                 self.commanded, self.commanded_pace = float(command[-1]), float(command[-1] - command[-2])
@@ -59,6 +63,12 @@ class Driver(Controller):
         output = self._tick_by_tick(reading, command, expected)
         self.linear.states = np.array([self.inner, self.outer]).T.ravel()
         return output
+
+    def _linear_output(self, filtered: Array, command: Array) -> Array:
+        if self.faded >= self.FADE_TICKS:
+            return self.closed_loop @ (filtered + command)
+        weights = _fades(np.minimum((self.faded + np.arange(1, len(command) + 1)) / self.FADE_TICKS, 1))
+        return np.linalg.solve(np.eye(len(command)) - weights[:, None] * self.round_loop, weights * filtered + command)
 
     def _is_free(self, output: Array) -> bool:
         """Whether the law would let all these through. Close calls are left to the law."""
