@@ -17,6 +17,10 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
         if not (Path(file).is_dir() or Path(file).name == "summary.csv"):
             paths.append(file)
             continue
+        if Path(file).is_dir() and not (Path(file) / "summary.csv").exists():
+            raise InputError(
+                f"{file} is not a sweep's folder, for it has no summary.csv; name the design files themselves"
+            )
         from synth.files.tables.summary import read_summary
 
         summary = read_summary(file)

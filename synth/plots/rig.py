@@ -34,7 +34,7 @@ def _paddle(axes: Axes, outline: Outline, top: float, index: int) -> None:
     colour, paddle = COLOURS[index], outline.paddle
     if isinstance(paddle, Plunger):
         body = np.vstack([[(0, top), (outline.waterline, top)], outline.face[:-1]])
-        axes.fill(*body.T, facecolor=colour, alpha=0.6, edgecolor=colour)
+        axes.fill(*body.T, facecolor=colour, edgecolor=colour)
         return
     for upper, first, lower, last in paddle.segments:
         axes.plot([0, 0], [-upper or top, -lower], color=colour, linewidth=4, solid_capstyle="butt")
