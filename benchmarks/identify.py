@@ -56,6 +56,6 @@ if __name__ == "__main__":
     table(["stable on the true rig", "truth within the errors", "stable without identify"], [counts])
     names = ["excess over the design that knew", "reflection", "reflection without identify", "errors.gain"]
     rows = [
-        [name, *(f"{value:.3f}" for value in np.percentile(each, [50, 90, 100]))] for name, each in zip(names, figures)
+        [name, *(f"{value:.4f}" for value in np.percentile(each, [50, 90, 100]))] for name, each in zip(names, figures)
     ]
     table(["", "median", "90th percentile", "worst"], rows)

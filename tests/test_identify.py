@@ -242,3 +242,9 @@ def test_short_waves_that_stray_from_theory_are_left_unknown(command, identified
 def test_a_log_with_no_times_takes_the_rate(command, identified):
     columns = {name: values for name, values in logged(TRUTH, command).items() if name != "time"}
     assert_recovered(identified(columns, rate=100))
+
+
+def test_a_slightly_wrong_depth_goes_into_the_errors_and_not_the_servo(command, identified):
+    truth = synth.change(TRUTH, {"tank.depth": 0.61})
+    assert_recovered(found := identified(logged(truth, command, (1, 30, 0))), truth, 0.02, 0.002)
+    assert len(found.actuator.response.poles) == 1

@@ -15,6 +15,7 @@ from synth.stages import diagnosis
 from synth.water.plant import Plant
 
 _WORST_GAIN_ERROR = 0.3
+_SLIGHT = 0.035  # an error in gain
 POOR_FIT = 4.0  # χ² for each degree of freedom
 
 
@@ -74,6 +75,11 @@ def _explained(rig: Rig, theory: Plant, sensor: Measured, drive: Chain | None) -
         rest = _fit_rest(theory, theory, curve, drive)
     diagnosis.require_scale("sensor", rest.gain)
     bounds = error_bounds(curve, rest, *rig.edges)
+    if drive and rest.lag.poles:  # a slight misfit, as from the depth, belongs in the errors and not in the servo
+        plain = _fit_rest(theory, theory, curve, drive, usual)
+        others = error_bounds(curve, plain, *rig.edges)
+        if others.gain < _SLIGHT and others.known_to > min(0.8 * bounds.known_to, 2.5 * rig.edges[1]):
+            rest, bounds = plain, others
     if bounds.gain > _WORST_GAIN_ERROR:
         raise InputError(
             f"no efficiency, delay and servo come within {min(bounds.gain, 1):.0%} of this record. Check that "
