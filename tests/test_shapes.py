@@ -44,7 +44,7 @@ def designed(name):
     return synth.design(synth.example(name, {"actuator.rate": 200}), order=5)
 
 
-@pytest.mark.parametrize("sensor", [*SENSORS, Load(back_length=0.2)])
+@pytest.mark.parametrize("sensor", [*SENSORS, Gauge(distances=(0.01,)), Load(back_length=0.2)])
 @pytest.mark.parametrize("paddle", [Paddle.piston(0.6), Paddle.flap(0.5, 0.6), Paddle.piston(0.3)])
 def test_a_flat_floor_matches_the_series(paddle, sensor):
     water = Water(0.6)

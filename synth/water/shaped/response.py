@@ -10,7 +10,7 @@ from synth.numerics import Array
 from synth.water.outline import Outline
 from synth.water.paddle import Paddle
 from synth.water.sensors import Load, PressureTap, Sensor
-from synth.water.shaped.box import MARGIN, Box, Ports
+from synth.water.shaped.box import FINEST, MARGIN, Box, Ports
 from synth.water.shaped.long_waves import LongWaves
 from synth.water.shaped.short_waves import TRUSTED, Trend, solutions
 from synth.water.waves import Water
@@ -126,7 +126,8 @@ class Response:
         half = np.exp(0.5j * phase)
         standing = (np.append(first.still_reading * shift, still) / half).real - 2 * (half * leaves).real
         kept = slice(max(1, int(np.sum(deep * distance <= TRUSTED))))
-        is_cut = kept.stop < len(deep)
+        # Off the face, however near it, short enough waves leave the local part at its limit.
+        is_cut = distance > FINEST * self.outline.shallowest
         of_standing = Trend(deep[kept], standing[kept], -1.0, 0.0 if is_cut else None)
         if self.sensor.feels_pressure and (distance or getattr(self.sensor, "depth", 1)):
             return Trend(deep[kept], (local / deep)[kept], -1.0, alone.between), of_standing
