@@ -65,6 +65,8 @@ def test_stated_errors_of_zero_remove_the_room_and_the_export_says_so():
     report = synth.export(design, "c").report
     assert report["stable"] and 1 < report["margins"]["gain_up"] < 1.05 and "thin" in report["warnings"][0]
     assert not synth.export(designed("closed-tank"), "sos").report["warnings"]
+    (only,) = synth.export(designed("closed-tank"), "c").report["warnings"]
+    assert "no limits" in only
 
 
 def test_a_loop_for_full_gain_only_is_an_option_with_a_warning():
@@ -140,6 +142,7 @@ def test_later_steps_honour_the_goal():
     result = synth.reflection(design).results["reflection"]
     assert ["goal.seiche" in result["warnings"][0], "goal.target" in result["warnings"][1]] == [True, True]
     assert len(synth.export(design, "sos").report["warnings"]) == 2
+    assert len([text for text in synth.export(design, "c").report["warnings"] if "no limits" not in text]) == 2
     run = synth.simulate(design, duration=200).results["simulate"]
     assert run["period"] == 1.6 and run["reflection"] == pytest.approx(result["sea"], abs=0.005)
 
