@@ -113,9 +113,10 @@ def _wired(rig: Rig, wiring: Wiring, format: str) -> Rational:
 
 
 def _checked(rig: Rig, wiring: Wiring, running: Rational, format: str, rate: float | None) -> ExportReport:
+    """`running` is in the design's own units and signs."""
     report = ExportReport(format=format, rate=rate, delay=rig.actuator.delay)
     report.input, report.output, report.sign = conventions(rig, wiring)
-    return (check_in_loop if rig.water else check_alone)(rig, Rational(1 / wiring.factor) * running, report)
+    return (check_in_loop if rig.water else check_alone)(rig, running, report)
 
 
 def _common_duty(duties: list[Duty]) -> Duty:
@@ -143,15 +144,14 @@ def _controller(
         _finite(sampled.state_variable_sections(_wired(rig, wiring, format), rate, precision), precision)
         for rig in rigs
     ]
-    running = [sampled.realised_by_sections(each, rate) for each in filters]
+    running = [Rational(1 / wiring.factor) * sampled.realised_by_sections(each, rate) for each in filters]
     duty, served = _common_duty([duty_of(rig, rate, wiring) for rig in rigs]), depths.served_table(rigs)
     report, *others = (_checked(rig, wiring, each, format, rate) for rig, each in zip(rigs, running))
     if others:
-        unwired = [Rational(1 / wiring.factor) * each for each in running]
-        report = depths.check_table(rigs, unwired, [report, *others], served)
+        report = depths.check_table(rigs, running, [report, *others], served)
     settings = settings_for(duty, filters, served, precision)
     for rig, each in zip(rigs, running):
-        add_noise_notice(rig, Rational(1 / wiring.factor) * each, rate, report)
+        add_noise_notice(rig, each, rate, report)
     report.guards = guards(rigs[0], duty, wiring)
     report.warnings += guard_warnings(rigs[0], duty, settings, report)
     write = import_module(f"synth.controller.languages.{format}").write
@@ -168,7 +168,7 @@ def _filter_alone(
         built = _as_roots(rig, whole)
     else:
         built = _as_sections(rig, whole, rate or 0, precision, as_csv=format == "csv")
-    report = _checked(rig, wiring, built.running, format, rate)
+    report = _checked(rig, wiring, Rational(1 / wiring.factor) * built.running, format, rate)
     report.parts = list(built.parts)
     report.warnings += built.warnings
     if rig.actuator.limits.stated:

@@ -83,8 +83,8 @@ def _explained(rig: Rig, theory: Plant, sensor: Measured, drive: Chain | None) -
     if bounds.gain > _WORST_GAIN_ERROR:
         raise InputError(
             f"no efficiency, delay and servo come within {min(bounds.gain, 1):.0%} of this record. Check that "
-            "the absorption "
-            "was off, that no other paddle ran, and that the design has the right paddle, sensor and depth"
+            "the absorption was off, that no other paddle ran, and that the design has the right paddle, "
+            "sensor and depth"
         )
     return Fits(sensor, curve, drive, rest, bounds)
 

@@ -15,8 +15,6 @@ from synth.water.plant import Hydrodynamics, Plant
 from synth.water.sensors import Sensor
 from synth.water.waves import Water
 
-NEAR_AXIS = 0.2  # |Re s| / Im s within which the mode series keeps clear of its branch points
-
 
 @dataclass(frozen=True)
 class Series(Hydrodynamics):
@@ -105,9 +103,6 @@ class Flume(Plant):
             loss = np.minimum(self.water.round_trip_exponent(at.k, length).real, -1e-12)
             bound = bound + 2 * wave * np.exp(loss) / -np.expm1(loss)
         return bound
-
-    def series_holds(self, s: Array) -> Array:
-        return (np.abs(s.real) <= NEAR_AXIS * s.imag) | (np.abs(s) < 0.8 * self.water.natural_frequency)
 
     def radiation(self, s: Array, closed: bool = False) -> Array:
         """Far from the axis no wave survives the trip to the far wall."""

@@ -18,6 +18,7 @@ from synth.water.sensors import Sensor
 from synth.water.waves import Water
 
 SHORT_TANK_DEPTHS = 10
+_NEAR_AXIS = 0.2  # |Re s| / Im s within which the modes keep clear of their branch points
 
 
 class Hydrodynamics(ABC):
@@ -81,9 +82,9 @@ class Plant(ABC):
     def at(self, omega: Array) -> Hydrodynamics:
         """At real frequencies, or at complex ones ω = -is for which `series_holds`."""
 
-    @abstractmethod
     def series_holds(self, s: Array) -> Array:
         """Where `at` may be used off the frequency axis."""
+        return (np.abs(s.real) <= _NEAR_AXIS * s.imag) | (np.abs(s) < 0.8 * self.water.natural_frequency)
 
     @abstractmethod
     def radiation(self, s: Array, closed: bool = False) -> Array:

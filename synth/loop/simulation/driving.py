@@ -7,8 +7,6 @@ from synth.controller.settings import Settings
 from synth.filters.sampled import Section, state_space
 from synth.numerics import Array
 
-_fades = np.vectorize(_fade)
-
 
 def causal(impulse: Array) -> Array:
     """The matrix that convolves a block with an impulse response."""
@@ -67,7 +65,8 @@ class Driver(Controller):
     def _linear_output(self, filtered: Array, command: Array) -> Array:
         if self.faded >= self.FADE_TICKS:
             return self.closed_loop @ (filtered + command)
-        weights = _fades(np.minimum((self.faded + np.arange(1, len(command) + 1)) / self.FADE_TICKS, 1))
+        ticks = np.minimum(self.faded + np.arange(1, len(command) + 1), self.FADE_TICKS)
+        weights = np.array([_fade(share) for share in (ticks / self.FADE_TICKS).tolist()])
         return np.linalg.solve(np.eye(len(command)) - weights[:, None] * self.round_loop, weights * filtered + command)
 
     def _is_free(self, output: Array) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.numerics import Array, Function, peaks
 from synth.water.bank import Bank
-from synth.water.flume import NEAR_AXIS, Flume
+from synth.water.flume import Flume
 from synth.water.outline import Outline, Plunger
 from synth.water.paddle import Paddle
 from synth.water.plant import Hydrodynamics, Plant
@@ -112,26 +112,23 @@ class ShapedFlume(Plant):
         )
         if self._behind:
             wet, dry = self._behind
-            bound = bound + wet.radiation_bound(wet.at(omega)) - np.abs(wet.at(omega).local) - dry.at(omega).wave_size
+            both_faces = wet.at(omega)
+            bound = bound + wet.radiation_bound(both_faces) - np.abs(both_faces.local) - dry.at(omega).wave_size
         if closed:
             loss = np.minimum(self.round_trip_exponent(at.k).real, -1e-12)
             bound = bound + np.maximum(2.06 * at.wave_size, at.most_nearby[1]) * np.exp(loss) / -np.expm1(loss)
         return bound
 
-    def series_holds(self, s: Array) -> Array:
-        return (np.abs(s.real) <= NEAR_AXIS * s.imag) | (np.abs(s) < 0.8 * self.water.natural_frequency)
-
     def radiation(self, s: Array, closed: bool = False) -> Array:
         """Far from the axis no wave gets as far as the box's wall, so the box alone gives G."""
         result, near = np.full(s.shape, np.nan, complex), self.series_holds(s)
-        with np.errstate(
-            over="ignore", invalid="ignore", divide="ignore"
-        ):  # in the wave that arrives, which G does not use
+        # These arise in the wave that arrives, which G does not use.
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             at = self.at(-1j * s[near])
             result[near] = at.radiation + (np.nan_to_num(self.echo(at)) if closed else 0)
         if (far := ~near & (s.real > 0)).any():
-            unit = self.water.density * self.water.gravity if self.sensor.feels_pressure else 1.0
-            result[far] = self.efficiency * unit * self.response.long_waves.closed(-(s[far] ** 2) / self.water.gravity)
+            in_box = self.response.long_waves.closed(-(s[far] ** 2) / self.water.gravity)
+            result[far] = self.efficiency * self.response.unit * in_box
             result[far] -= self.sensor.inertia * s[far] ** 2 + self.sensor.stiffness
             result[far] += np.subtract(*(each.radiation(s[far]) for each in self._behind)) if self._behind else 0
         return result

@@ -75,7 +75,8 @@ class Response:
         return Ports(found.nodal.multiply(share).tocsr(), found.surface * share, found.modal * share)
 
     @property
-    def _unit(self) -> float:
+    def unit(self) -> float:
+        """The reading per unit of K·ψ."""
         return self.water.density * self.water.gravity if self.sensor.feels_pressure else 1.0
 
     @cached_property
@@ -107,8 +108,8 @@ class Response:
     def _long(self, k: Array) -> Parts:
         wave, reflection, radiation, still = self.long_waves.at(k)
         far, outgoing = ~self._is_near, self._travelling(k, -1)
-        local = self._unit * radiation - wave * self._travelling(k, -1, self._is_near)
-        still = self._unit * still + self._travelling(k, 1, far) + reflection * self._travelling(k, -1, far)
+        local = self.unit * radiation - wave * self._travelling(k, -1, self._is_near)
+        still = self.unit * still + self._travelling(k, 1, far) + reflection * self._travelling(k, -1, far)
         return Parts(wave, reflection, local, outgoing, still, self._vertical(k))
 
     @cached_property
@@ -121,7 +122,7 @@ class Response:
         distance, point = self.sensor.distances[index], Ports(*(each[:, [index]] for each in self._points))
         alone, shift = LongWaves(self.box, self.water, point), np.exp(-1j * self.split * self.outline.waterline)
         first, (moving, still) = alone.at(np.array([self.split])), solutions(self.box).read(self.box, point)
-        leaves = self._vertical(deep) / self._unit * np.exp(-1j * deep * distance) / len(self.places)
+        leaves = self._vertical(deep) / self.unit * np.exp(-1j * deep * distance) / len(self.places)
         local = (np.append(first.radiation, moving) - wave * leaves).real
         half = np.exp(0.5j * phase)
         standing = (np.append(first.still_reading * shift, still) / half).real - 2 * (half * leaves).real
@@ -156,9 +157,9 @@ class Response:
     def _short(self, k: Array) -> Parts:
         (of_size, of_phase, each_place), deep = self._trends, k * self.water.modes(k).tanh
         size, half = of_size(deep), np.exp(0.5j * of_phase(deep) + 1j * k * self.outline.waterline)
-        local, standing = (self._unit * sum((each[part](deep) for each in each_place), 0 * k) for part in (0, 1))
+        local, standing = (self.unit * sum((each[part](deep) for each in each_place), 0 * k) for part in (0, 1))
         if isinstance(self.sensor, Load):  # by reciprocity
-            standing = self._unit * size / k
+            standing = self.unit * size / k
         outgoing = self._travelling(k, -1)
         still = standing * half + self._travelling(k, 1) + half**2 * outgoing
         return Parts(
