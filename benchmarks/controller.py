@@ -14,7 +14,7 @@ import runners  # noqa: E402
 
 LIMITS = {"actuator.stroke": 0.2, "actuator.speed": 0.5, "actuator.acceleration": 3, "actuator.rate": 100}
 rows, time = [], np.arange(900) / 100
-inputs = np.zeros((len(time), 6))
+inputs = np.zeros((len(time), 7))
 inputs[:, 0], inputs[:, 3] = 0.05 * time * np.sin(4 * time), 1
 for order in (4, 8, 16):
     text = synth.export(synth.design(synth.example("piston", LIMITS), order=order), "c", precision="float").text

@@ -44,10 +44,10 @@ COMMANDS = {
         Command(
             "identify",
             _LAB,
-            depends_on=(*_WATER, "tank.floor", "paddle", "sensor", "actuator.delay", "actuator.response"),
+            depends_on=(*_WATER, "tank.floor", "paddle", "sensor", "actuator.delay", "actuator.response", "wiring"),
         ),
         Command("plot", _EXPLORE),
-        Command("measure", _LAB, depends_on=_WATER),
+        Command("measure", _LAB, depends_on=(*_WATER, "wiring")),
         Command("wavemaker", _EXPLORE, depends_on=_WAVES, in_sweep=True),
         Command("fit", _LAB, depends_on=("target", "filter", "actuator"), makes_filter=True),
         Command("ideal", _CLASSIC, depends_on=(*_RIG, "target", "filter.fixed"), alias="bhn", in_sweep=True),
@@ -61,9 +61,9 @@ COMMANDS = {
         ),
         Command("design", _FIRST, depends_on=_JUDGED, in_sweep=True, makes_filter=True),
         Command("stability", _CLASSIC, depends_on=_LOOP, alias="stabi", in_sweep=True),
-        Command("reflection", _CLASSIC, depends_on=_JUDGED, alias="tot", in_sweep=True),
+        Command("reflection", _CLASSIC, depends_on=(*_JUDGED, "wiring"), alias="tot", in_sweep=True),
         Command("generate", _LAB, depends_on=(*_RIG, "tank"), in_sweep=True),
-        Command("simulate", _FIRST, depends_on=_JUDGED, in_sweep=True),
+        Command("simulate", _FIRST, depends_on=(*_JUDGED, "wiring"), in_sweep=True),
         Command("export", _FIRST),
     )
 }

@@ -132,3 +132,34 @@ def parse_quantity(text: str) -> float | Quantity | None:
         return number
     unit(found[2])
     return Quantity(number, found[2])
+
+
+def parse_angular(text: str) -> tuple[float, int] | None:
+    """Return the radians and the power of time in text such as "20deg" or "90deg/s". None if it holds no angle."""
+    found = re.fullmatch(rf"\s*({_NUMBER})\s*([^\s/\d]+)\s*(/\s*s(?:\^?([2²]))?)?\s*", text, re.I)
+    angle = unit_named(found[2]) if found else None
+    if not (found and angle and angle.dimension == "angle"):
+        return None
+    return float(found[1]) * angle.size, bool(found[3]) + bool(found[4])
+
+
+def signal_unit(text: str) -> tuple[str, float] | None:
+    """Return which of V, counts, steps and mm a controller's unit is, and how many of that it makes; or None."""
+    word = text.strip().lower().removesuffix("s")
+    if word in ("count", "step"):
+        return f"{word}s", 1.0
+    found = unit_named(text)
+    if found and found.dimension == "voltage":
+        return "V", found.size
+    return ("mm", 1.0) if found == unit("mm") else None
+
+
+def parse_scale(text: str) -> tuple[float, str, str]:
+    """Return the number, the controller's unit, and the unit that it is per, from text such as "8000steps/m"."""
+    found = re.fullmatch(rf"\s*({_NUMBER})\s*([^\W\d_]+)\s*(?:/| per )\s*(\S.*?)\s*", text)
+    signal = signal_unit(found[2]) if found else None
+    if not (found and signal):
+        raise InputError(
+            f'"{text}" is no scale; give a number, or V, counts, steps or mm per unit, as in 33.3V/m or 8000steps/m'
+        )
+    return float(found[1]) * signal[1], signal[0], found[3].removeprefix("(").removesuffix(")")

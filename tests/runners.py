@@ -1,6 +1,7 @@
-"""Run an exported controller, in each of its languages, over rows of: sensor, command, expected, run, take zero, depth.
+"""Run an exported controller, in each of its languages, over rows of inputs.
 
-Each gives rows of drive and fault.
+A row holds the sensor, the command, the expected reading, whether to run, how to start (1 takes the zero, and 2 runs
+the self-test), the depth and the drive's position. A depth or a position of 0 is not given. Each runner gives rows of drive and fault.
 """
 
 import re
@@ -19,10 +20,12 @@ static REAL cycle(const REAL *row)
     const int run = row[3] != 0;
     if (run && !was_run) {
         absorber_resume(&c);
-        if (row[4] != 0) absorber_take_zero(&c);
+        if (row[4] == 1) absorber_take_zero(&c);
+        if (row[4] == 2) absorber_self_test(&c);
     } else if (!run) absorber_stop(&c);
     was_run = run;
     if (ABSORBER_DEPTHS > 1 || row[5] != 0) absorber_set_depth(&c, row[5]);
+    if (row[6] != 0) absorber_set_position(&c, row[6]);
     return absorber_control(&c, row[0], row[1], row[2]);
 }
 static void begin(void)
@@ -37,7 +40,7 @@ _HOST = """
 #include <stdio.h>
 int main(void)
 {
-    REAL row[6], out[2];
+    REAL row[7], out[2];
     begin();
     while (fread(row, sizeof row, 1, stdin) == 1) {
         out[0] = cycle(row);
@@ -51,7 +54,7 @@ _AVR = """
 #include <avr/interrupt.h>
 #include <avr/pgmspace.h>
 #include <avr/sleep.h>
-static const unsigned long rows[][6] PROGMEM = {ROWS};
+static const unsigned long rows[][7] PROGMEM = {ROWS};
 static void put(char each) { loop_until_bit_is_set(UCSR0A, UDRE0); UDR0 = each; }
 static void hex(unsigned long x) { for (int i = 28; i >= 0; i -= 4) put("0123456789abcdef"[x >> i & 15]); put(' '); }
 int main(void)
@@ -59,7 +62,7 @@ int main(void)
     UCSR0A = _BV(U2X0); UCSR0B = _BV(TXEN0); TCCR1B = _BV(CS11);
     begin();
     for (unsigned i = 0; i < sizeof rows / sizeof *rows; i++) {
-        float row[6];
+        float row[7];
         union { float value; unsigned long bits; } out;
         memcpy_P(row, rows[i], sizeof row);
         TCNT1 = 0;
@@ -110,7 +113,7 @@ def avr_size(text, folder):
     """Bytes of flash and of RAM in a program that does nothing but run the controller."""
     (folder / "absorber.h").write_text(text)
     (folder / "size.c").write_text(
-        _CYCLE + 'REAL io[6]; int main(void) { begin(); for (;;) { io[0] = cycle(io); asm("":::"memory"); } }'
+        _CYCLE + 'REAL io[7]; int main(void) { begin(); for (;;) { io[0] = cycle(io); asm("":::"memory"); } }'
     )
     _call(["avr-gcc", "-mmcu=atmega328p", "-Os", "-DREAL=float", "size.c", "-o", "size.elf"], folder)
     code, data, cleared = map(int, _call(["avr-size", "size.elf"], folder).stdout.split()[6:9])
@@ -121,8 +124,11 @@ def in_octave(text, rows, folder):
     (folder / "absorber.m").write_text(text)
     rows.tofile(folder / "rows")
     script = """warning('error', 'Octave:language-extension'); absorber(0, 0, 0, 0, 0, 0); warning('off', 'all');
-        rows = fread(fopen('rows'), [6, Inf], 'double'); out = zeros(2, columns(rows));
-        for n = 1:columns(rows), r = num2cell(rows(:, n)); [out(1, n), out(2, n)] = absorber(r{:}); end
+        rows = fread(fopen('rows'), [7, Inf], 'double'); out = zeros(2, columns(rows));
+        for n = 1:columns(rows)
+            r = num2cell([rows(1:4, n); rows(5, n) == 1; rows(6, n); rows(5, n) == 2; rows(7, n)]);
+            [out(1, n), out(2, n)] = absorber(r{1:7 + (rows(7, n) ~= 0)});
+        end
         file = fopen('out', 'w'); fwrite(file, out, 'double'); fclose(file);"""
     _call(["octave-cli", "--norc", "--quiet", "--eval", script], folder)
     return np.fromfile(folder / "out").reshape(-1, 2)
@@ -136,16 +142,20 @@ def python_controller(text):
 
 def in_python(text, rows):
     c, was_run, out = python_controller(text), False, []
-    for sensor, command, expected, run, take_zero, depth in rows.tolist():
+    for sensor, command, expected, run, start, depth, position in rows.tolist():
         if run and not was_run:
             c.resume()
-            if take_zero:
+            if start == 1:
                 c.take_zero()
+            if start == 2:
+                c.self_test()
         elif not run:
             c.stop()
         was_run = run
         if c.DEPTHS > 1 or depth != 0:
             c.set_depth(depth)
+        if position != 0:
+            c.set_position(position)
         out.append((c.control(sensor, command, expected), c.fault))
     return np.array(out)
 
@@ -168,7 +178,7 @@ def _st_variables(declarations):
     values = {}
     for name, kind, initial in re.findall(r"(\w+) : (.*?)(?: := ([^;]*))?;", declarations):
         shape = [int(last) + 1 for last in re.findall(r"0\.\.(\d+)", kind)]
-        value = eval(initial) if initial else np.zeros(shape)
+        value = eval(initial, {"TRUE": True}) if initial else np.zeros(shape)
         values[name] = (
             np.reshape(value, shape).astype(float) if shape else int(value) if "INT" in kind else float(value)
         )
@@ -176,7 +186,7 @@ def _st_variables(declarations):
     return values
 
 
-def in_structured_text(text, rows):
+def in_structured_text(text, rows, number=float, **inputs):
     """No packaged tool runs the language, so its statements are reworded as Python, line by line."""
     text, names = re.sub(r"\(\*.*?\*\)", "", text, flags=re.S), {}
     for name, declared, body in re.findall(
@@ -192,7 +202,8 @@ def in_structured_text(text, rows):
         assert set(names[name].__code__.co_varnames) == {name, *_st_variables(declared)}, "an undeclared variable"
     variables["c"], out = SimpleNamespace(**_st_variables(text[: text.index("END_STRUCT")])), []
     for row in rows.tolist():
-        variables |= zip(("Sensor", "Command", "Expected", "Run", "TakeZero", "Depth"), row)
+        variables |= zip(("Sensor", "Command", "Expected", "Run", "_", "Depth", "Position"), map(number, row))
+        variables |= {"TakeZero": row[4] == 1, "SelfTest": row[4] == 2, "HasPosition": row[6] != 0, **inputs}
         exec(block, names, variables)
         out.append((variables["Drive"], variables["Fault"]))
     return np.array(out)

@@ -36,8 +36,8 @@ def text_of(format="c", design=None, keys=None, **options):
     return synth.export(synth.change(design, keys) if keys else design, format, **options).text
 
 
-def rows_of(sensor, command=0.0, expected=0.0, run=1.0, zero=0.0, depth=0.0):
-    return np.column_stack(np.broadcast_arrays(sensor, command, expected, run, zero, depth)).astype(float)
+def rows_of(sensor, command=0.0, expected=0.0, run=1.0, zero=0.0, depth=0.0, position=0.0):
+    return np.column_stack(np.broadcast_arrays(sensor, command, expected, run, zero, depth, position)).astype(float)
 
 
 def wave(seconds, amplitude, period=1.5, rate=RATE):

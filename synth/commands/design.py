@@ -66,8 +66,7 @@ def command(**arguments: Any) -> int:
     filter safe to switch on. If the target or a limit is missed, it writes the best safe
     filter found and exits 1.
 
-    Options are saved in the design's goal and errors, unless it has those keys already; they then override them
-    for this run.
+    Options are saved in the design's goal and errors, so that later steps need not repeat them.
     """
     if not arguments["quiet"]:
         from synth.views.design import progress

@@ -35,6 +35,10 @@ _KEYS = {
     "acceleration": "actuator.acceleration",
     "efficiency": "paddle.efficiency",
     "sensor_delay": "sensor.delay",
+    "sensor_range": "sensor.range",
+    "invert": "wiring.invert",
+    "sensor_scale": "wiring.sensor_scale",
+    "drive_scale": "wiring.drive_scale",
     "gain_error": "errors.gain",
     "delay_error": "errors.delay",
     "depth_error": "errors.depth",
@@ -139,10 +143,12 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
 @click.option("--sensor-delay", type=options.SECONDS, help="From the water to the controller's input.")
 @click.option("--efficiency", type=options.FRACTION, help="The paddle's wave over theory's.  [default: 1]")
 @click.option("--rate", type=options.HERTZ, help="The controller's sample rate in Hz.")
-@click.option("--stroke", type=options.LENGTH, help="The paddle's travel from end to end, at the waterline.")
+@click.option("--stroke", type=options.STROKE, help="From end to end, at the waterline; or for a flap, as in 30deg.")
 @click.option("--speed", type=options.SPEED, help="Its greatest speed.")
 @click.option("--acceleration", type=options.ACCELERATION, help="Its greatest acceleration.")
+@click.option("--sensor-range", type=options.NUMBER, help="The furthest from still water that the sensor can read.")
 @options.errors
+@options.signs_and_scales
 @options.output()
 @options.overrides
 @options.quiet

@@ -8,7 +8,7 @@ import click
 from synth.commands.terminal import Waiting
 from synth.errors import InputError
 from synth.progress import listener
-from synth.units import Quantity, parse_quantity, unit
+from synth.units import Quantity, parse_angular, parse_quantity, unit
 
 Decorator = Callable[[Any], Any]
 
@@ -36,6 +36,21 @@ class Measure(click.ParamType):
         return found
 
 
+class Travel(Measure):
+    """A limit of the paddle's travel. A flap's may be an angle, which stays text until the design is read."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if parse_angular(str(value)) else super().convert(value, param, ctx)
+
+
+class Scale(Measure):
+    """A plain number, or text such as 33.3V/m, which stays text until the design is read."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if "/" in str(value) or " per " in str(value) else super().convert(value, param, ctx)
+
+
+SCALE = Scale("scale")
 NUMBER = Measure("number")
 FRACTION = Measure("fraction", "1")
 SECONDS = Measure("time", "s")
@@ -43,8 +58,9 @@ PERIOD = Measure("period", "s", cyclic=True)
 HERTZ = Measure("frequency", "Hz", cyclic=True)
 RADIANS_A_SECOND = Measure("frequency", "rad/s", cyclic=True)
 LENGTH = Measure("length", "m", deferred=True)
-SPEED = Measure("speed", "m/s", deferred=True)
-ACCELERATION = Measure("acceleration", "m/s2", deferred=True)
+STROKE = Travel("length", "m", deferred=True)
+SPEED = Travel("speed", "m/s", deferred=True)
+ACCELERATION = Travel("acceleration", "m/s2", deferred=True)
 IN_BAND_UNIT = Measure("frequency", "Hz", cyclic=True, deferred=True)
 
 
@@ -145,10 +161,25 @@ pole_limit = click.option(
     type=RADIANS_A_SECOND,
     help="Every pole must die away at least this fast, in rad/s.  [default: band's low end / 30]",
 )
+invert = click.option(
+    "--invert/--no-invert",
+    default=None,
+    help="Whether the drive counts motion toward the water as positive.  [default: wiring.invert]",
+)
+drive_scale = click.option(
+    "--drive-scale",
+    type=SCALE,
+    help="The drive's signal per unit of motion, as 25V/m, 8000steps/m or 0.5V/deg. A plain number is per m or ft, "
+    "and for a flap per radian.  [default: wiring.drive_scale]",
+)
 signs_and_scales = combined(
-    click.option("--invert", is_flag=True, help="The drive counts motion toward the water as positive."),
-    click.option("--sensor-scale", type=NUMBER, help="Volts per unit of the sensor's reading."),
-    click.option("--drive-scale", type=NUMBER, help="Volts per unit of paddle motion."),
+    invert,
+    click.option(
+        "--sensor-scale",
+        type=SCALE,
+        help="The sensor's signal per unit of reading, as 33.3V/m or 4counts/mm.  [default: wiring.sensor_scale]",
+    ),
+    drive_scale,
 )
 rate = click.option("--rate", type=HERTZ, help="The controller's rate in Hz; it sets actuator.rate.")
 gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: 3.3]")

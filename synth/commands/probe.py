@@ -21,8 +21,8 @@ from synth.commands.streams import run_stage
     help="In the band's unit.  [default: from half the band's lowest frequency to four times its highest]",
 )
 @options.rate
-@click.option("--invert", is_flag=True, help="Count the command toward the water as positive.")
-@click.option("--drive-scale", type=options.NUMBER, help="Volts per unit of the paddle's motion.")
+@options.invert
+@options.drive_scale
 @options.plot
 def command(**arguments: Any) -> int:
     """Write a test signal from which to learn the real rig.

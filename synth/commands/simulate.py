@@ -29,12 +29,10 @@ from synth.commands.streams import run_stage
 @click.option("--seed", type=int, help="Of the sea and the noise.  [default: 0]")
 @click.option("--duration", type=SECONDS, help="Of the whole run.  [default: long enough to measure]")
 @options.rate
-@click.option("--stroke-limit", type=options.LENGTH, help="End to end at the waterline; rest is in the middle.")
-@click.option("--speed-limit", type=options.SPEED, help="The paddle's speed.")
+@click.option("--stroke-limit", type=options.STROKE, help="End to end, at the waterline; it sets actuator.stroke.")
+@click.option("--speed-limit", type=options.SPEED, help="The paddle's speed; it sets actuator.speed.")
 @click.option("--sensor-offset", type=NUMBER, help="In the sensor's unit.")
-@click.option(
-    "--sensor-noise", type=NUMBER, help="RMS at each sample, in the sensor's unit.  [default: sensor.noise, or 0]"
-)
+@click.option("--sensor-noise", type=NUMBER, help="RMS at each sample, in the sensor's unit; it sets sensor.noise.")
 @click.option("--csv", metavar="FILE", help="Write gauges and paddle motion here.")
 @options.plot
 def command(**arguments: Any) -> int:

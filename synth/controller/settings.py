@@ -1,16 +1,12 @@
 """The numbers that make the control law one rig's controller."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from synth.filters.sampled import Section
 
 Table = list[list[float]]
 UNLIMITED = 1e18  # its square still fits a float
-MOST_TICKS = 1e7  # that a float can count
 
 
 def _about(text: str, **options: Any) -> Any:
@@ -23,6 +19,7 @@ class Settings:
     SECTIONS: int = _about("of each filter")
     DEPTHS: int = _about("filters in the table")
     VELOCITY: int = _about("1 if the drive takes a velocity")
+    FULL_GAIN_ONLY: int = _about("1 if the loop is unstable at a lower gain, so that a limit must be a fault")
     SCALE: float = _about("positions are kept times this, so that for a velocity drive a pace is the output")
     HALF_STROKE: float = _about("the furthest from rest")
     MOST_PACE: float = _about("the most that the position moves in a tick")
@@ -31,80 +28,51 @@ class Settings:
     ROUNDING: float = _about("the number type's precision")
     SENSOR_RANGE: float = _about("a reading further than this from zero is a fault")
     LARGEST: float = _about("anything larger counts as not a number")
+    PERIOD_TICKS: float = _about("in the band's longest period")
     FADE_TICKS: float = _about("over which the absorption fades in")
-    ZERO_TICKS: float = _about("over which still water is averaged")
     PATIENCE: float = _about("ticks against a limit before the filter starts afresh")
     DAMPING: float = _about("of the return to rest")
     SPRING: float = _about("of the return to rest")
     CARRIED_PACE: float = _about("the most that the return to rest takes over")
     SETTLED: float = _about("closer than this is at rest")
+    LAG_TICKS: float = _about("by which the drive's position may follow the output")
+    LEAST_SLIP: float = _about("a drive this near its place is taken to be there")
+    GIVING_WAY: float = _about("the share of the absorption that is given up in a tick at a limit")
+    COMING_BACK: float = _about("the share that returns in any other tick")
+    EASING: float = _about("how fast the gain follows those two")
+    OVERLOAD_SHARE: float = _about("overload is to give up more of the absorption, or to be at a limit more often")
+    OVERLOAD_TICKS: float = _about("of overload before it is a fault")
+    NOISE_BAND: float = _about("noise alone changes the reading by less than this")
+    SILENCE_TICKS: float = _about("after which a reading that stopped dead is a fault")
+    CLOSING_IN: float = _about("how fast the reading's envelope closes in on it")
+    SMOOTHING: float = _about("how fast the smoothed reading follows the reading")
+    ZERO_TICKS: float = _about("over which still water is averaged")
+    ZERO_SPREAD: float = _about("a reading further than this from the others is left out of the zero")
+    ZERO_RANGE: float = _about("no sensor has a zero further than this from 0")
+    TEST_ZERO_TICKS: float = _about("over which the self-test averages still water")
+    TEST_TICKS: float = _about("for which the self-test listens, and then for which it moves")
+    TEST_AMPLITUDE: float = _about("of that motion; 0 if there is no rig to compare with")
+    TEST_SINE: float = _about("the sine of the angle by which the test's wave advances in a tick")
+    TEST_VERSINE: float = _about("1 less the cosine of that angle")
+    TEST_STILL: float = _about("in still water the reading has less than this share of the test's wave")
+    LEVEL_TICKS: float = _about("over which a new water level is averaged")
+    DEPTH_JUMP: float = _about("a greater change of the depth is not noise")
+    DEPTH_SLACK: float = _about("a filter that runs stays on this far past the depths that it serves")
     COEFFICIENTS: Table = _about(f"state-variable sections: {', '.join(Section._fields)}")
     SERVED: Table = _about("depths: the least at which a filter stays, the least at which it is picked, the most")
+    TEST: Table = _about("self-test: weights of its two parts, the least and most gain, the most out of phase")
     FAULT_NOT_A_NUMBER: int = _about("an input, or the filter, was NaN or infinite", default=1)
     FAULT_OUT_OF_RANGE: int = _about("the reading was out of range", default=2)
     FAULT_DEPTH: int = _about("the depth was not given, or is outside the table", default=3)
+    # The Arduino sketch uses 4, for a late sample.
+    FAULT_OVERLOAD: int = _about("the paddle was at its limits for too long", default=5)
+    FAULT_GAUGE: int = _about("the gauge is frozen or unplugged", default=6)
+    FAULT_SELF_TEST: int = _about("the reading did not answer the paddle as it should; see test_gain", default=7)
+    FAULT_NOT_STILL: int = _about("the water was not still enough for the zero or the self-test", default=8)
 
     def __post_init__(self) -> None:
         self.inner, self.outer, self.inner_lost, self.outer_lost = ([0.0] * self.SECTIONS for _ in range(4))
 
     def listed(self) -> list[tuple[str, Any, str]]:
-        """Each setting's name, value and meaning."""
+        """Return each setting's name, value and meaning."""
         return [(each.name, getattr(self, each.name), each.metadata["about"]) for each in fields(self)]
-
-
-class Duty(NamedTuple):
-    """What a controller must do, in the units of its own input and output."""
-
-    rate: float
-    band: tuple[float, float]  # rad/s
-    limits: tuple[float, float, float]  # stroke, speed and acceleration
-    travel: float  # a large excursion from rest, which stands in for a stroke that is not stated
-    sensor_range: float
-    fade: float  # seconds
-    patience: float  # seconds: longer than any wave holds the paddle at one stop
-    velocity: bool = False
-
-
-def settings_for(duty: Duty, filters: Sequence[list[Section]], served: Table, precision: str = "double") -> Settings:
-    """One filter for each row of `served`."""
-    (low, high), rate, real = duty.band, duty.rate, np.float32 if precision == "float" else float
-    count, scale, rounding = (
-        max(map(len, filters)),
-        rate if duty.velocity else 1.0,
-        float(np.finfo(precision.replace("float", "single")).eps),
-    )
-    padded = [each + [Section(1, 0, 0, 0, 0, 1, 0, 0)] * (count - len(each)) for each in filters]
-
-    def limit(value: float) -> float:
-        return float(real(min(value * scale * (1 - 2 * rounding), UNLIMITED)))
-
-    def ticks(seconds: float) -> float:
-        return float(np.clip(round(seconds * rate), 1, MOST_TICKS))
-
-    stroke, speed, acceleration = duty.limits
-    travel, turn = scale * (stroke / 2 if stroke < np.inf else duty.travel), limit(acceleration / rate**2)
-    # The return to rest has a quick pole that takes the speed off, and a slow one that brings the paddle home.
-    quick, slow = -np.expm1(-np.array([high, low / 2]) / rate)
-    return Settings(
-        RATE_HZ=float(rate),
-        SECTIONS=count,
-        DEPTHS=len(filters),
-        VELOCITY=int(duty.velocity),
-        SCALE=float(scale),
-        HALF_STROKE=limit(stroke / 2),
-        MOST_PACE=limit(speed / rate),
-        MOST_TURN=turn,
-        BRAKE=float(max(turn - 3 * rounding * travel, 0.4 * turn)),
-        ROUNDING=rounding,
-        SENSOR_RANGE=float(min(duty.sensor_range, UNLIMITED)),
-        LARGEST=float(UNLIMITED / 1e3 / max(scale, 1)),
-        FADE_TICKS=ticks(duty.fade),
-        ZERO_TICKS=ticks(2 * np.pi / low),
-        PATIENCE=ticks(duty.patience),
-        DAMPING=float(quick + slow - quick * slow),
-        SPRING=float(quick * slow),
-        CARRIED_PACE=float(quick * travel),
-        SETTLED=float(min(1e-7 * travel, 0.25 * turn)),
-        COEFFICIENTS=[list(map(float, section)) for each in padded for section in each],
-        SERVED=served,
-    )

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 
 from synth.controller import law
 
@@ -27,19 +28,28 @@ class Function:
 
 @cache
 def source() -> str:
-    return inspect.getsource(law)
+    """Return the law's parts as one text, without their imports."""
+    texts = [inspect.getsource(import_module(f"{law.__name__}.{part}")) for part in law.PARTS]
+    return "\n\n".join(text[text.index("\n\n\n") + 3 :] for text in texts)
 
 
-def _class() -> ast.ClassDef:
-    return next(node for node in ast.parse(source()).body if isinstance(node, ast.ClassDef))
+@cache
+def _definitions() -> list[ast.stmt]:
+    """Return the law's functions, and the members of its classes."""
+    nodes = ast.parse(source()).body
+    return [each for node in nodes for each in (node.body if isinstance(node, ast.ClassDef) else [node])]
+
+
+@cache
+def _lines() -> list[str]:
+    return source().splitlines()
 
 
 def state() -> list[tuple[str, str, str]]:
     """The name, type and comment of each part of the controller's state."""
-    lines = source().splitlines()
     return [
-        (ast.unparse(node.target), ast.unparse(node.annotation), lines[node.lineno - 1].partition("# ")[2])
-        for node in _class().body
+        (ast.unparse(node.target), ast.unparse(node.annotation), _lines()[node.lineno - 1].partition("# ")[2])
+        for node in _definitions()
         if isinstance(node, ast.AnnAssign)
     ]
 
@@ -58,9 +68,10 @@ def _local(name: str) -> str:
     return "turns" if name == "_" else name
 
 
-def functions() -> list[Function]:
-    """Each comes after those that it calls."""
-    nodes = [node for node in (*ast.parse(source()).body, *_class().body) if isinstance(node, ast.FunctionDef)]
+@cache
+def functions() -> dict[str, Function]:
+    """Return the law's functions by name. Each comes after those that it calls."""
+    nodes = [node for node in _definitions() if isinstance(node, ast.FunctionDef)]
     ordered: dict[str, ast.FunctionDef] = {}
 
     def add(node: ast.FunctionDef) -> None:
@@ -72,7 +83,7 @@ def functions() -> list[Function]:
 
     for node in nodes:
         add(node)
-    return [_function(node) for node in ordered.values()]
+    return {name: _function(node) for name, node in ordered.items()}
 
 
 def indented(lines: Sequence[str], levels: int = 1) -> str:
@@ -102,6 +113,14 @@ class Language(ABC):
     def name(self, function: str) -> str:
         return f"{self.prefix}_{'law' * function.startswith('_')}{function}"
 
+    def call(self, name: str, *arguments: str) -> str:
+        """Spell a call of one of the law's functions. A method takes the state first."""
+        function = functions()[name]
+        given = {"c": "c"} if function.is_method else {}
+        given |= zip(function.parameters, arguments, strict=True)
+        pattern = self.words.get("argument", "{value}")
+        return f"{self.name(name)}({', '.join(pattern.format(name=key, value=text) for key, text in given.items())})"
+
     def expression(self, node: ast.expr) -> str:
         """The brackets are Python's own, so that every language rounds in the same order."""
         match node:
@@ -116,8 +135,7 @@ class Language(ABC):
             case ast.Subscript(value=array, slice=index):
                 return self.element(self.expression(array), [self.expression(index)])
             case ast.Call(func=called, args=arguments):
-                given = ["c"] * isinstance(called, ast.Attribute) + [self.expression(each) for each in arguments]
-                return f"{self.name(ast.unparse(called).removeprefix('self.'))}({', '.join(given)})"
+                return self.call(ast.unparse(called).removeprefix("self."), *map(self.expression, arguments))
             case ast.UnaryOp(op=ast.Not(), operand=operand):
                 return self.words["not"].format(self.expression(operand))
             case ast.UnaryOp(op=ast.USub(), operand=operand):
@@ -142,10 +160,13 @@ class Language(ABC):
     def _block(self, body: list[ast.stmt], function: Function) -> list[str]:
         return ["    " + line for node in body for line in self._statement(node, function)]
 
+    def _comment_above(self, node: ast.stmt) -> list[str]:
+        above = _lines()[node.lineno - 2].strip()
+        return [self.words["comment"].format(above[2:])] if above.startswith("# ") else []
+
     def _statement(self, node: ast.stmt, function: Function) -> Iterator[str]:
         words, spell = self.words, self.expression
-        if (above := source().splitlines()[node.lineno - 2].strip()).startswith("# "):
-            yield words["comment"].format(above[2:])
+        yield from self._comment_above(node)
         match node:
             case ast.Assign(targets=targets, value=value):
                 yield from (words["assign"].format(spell(target), spell(value)) for target in targets)
@@ -163,6 +184,8 @@ class Language(ABC):
             case ast.If():
                 word, rest = "if", list[ast.stmt]([node])
                 while len(rest) == 1 and isinstance(branch := rest[0], ast.If):
+                    if branch is not node:
+                        yield from self._comment_above(branch)
                     yield from (words[word].format(spell(branch.test)), *self._block(branch.body, function))
                     word, rest = "elif", branch.orelse
                 yield from [words["else"], *self._block(rest, function)] if rest else []
@@ -180,7 +203,7 @@ class Language(ABC):
                 [self.words["comment"].format(each.about)] * bool(each.about)
                 + self.frame(each, self._block(each.body, each))
             )
-            for each in functions()
+            for each in functions().values()
         )
 
 

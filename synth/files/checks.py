@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from synth.errors import InputError
 from synth.files.model import floor_of
+from synth.files.overrides import value_at
 from synth.files.rig import Rig
 from synth.files.schema import Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Target
 from synth.files.shape_checks import check_floor, check_plunger, check_shaped
@@ -12,6 +13,7 @@ from synth.files.values import MOST_POINTS
 
 
 def check(design: Design, rig_optional: bool = False) -> None:
+    _check_wiring(design)
     if design.band:
         check_band(design.band)
     if design.target:
@@ -38,6 +40,16 @@ def check(design: Design, rig_optional: bool = False) -> None:
     _check_sensor(design, rig, design.tank.depth, design.tank.length)
     _check_scales(rig)
     _check_wishes(rig)
+
+
+def _check_wiring(design: Design) -> None:
+    for side in ("sensor", "drive"):
+        counted_in = value_at(design, f"wiring.{side}_unit")
+        if counted_in in ("counts", "steps") and not value_at(design, f"wiring.{side}_scale"):
+            raise InputError(
+                f"wiring.{side}_unit is {counted_in}, but wiring.{side}_scale is missing; "
+                f"give it, as in 8000{counted_in}/m, or remove both"
+            )
 
 
 def check_band(band: Band, name: str = "band") -> None:

@@ -15,6 +15,7 @@ from synth.files.json_text import MOST_NESTING, check_values, parse
 from synth.files.overrides import overridden, value_at
 from synth.files.quantities import in_own_units
 from synth.files.results import without_stale
+from synth.files.rig_units import in_rig_units, needing_the_rig
 from synth.files.schema import FORMAT, Design
 from synth.files.text import Readable, read, write_atomically
 from synth.results.base import result_type
@@ -23,6 +24,7 @@ Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 
 _WORD_LIST = "m ft clean film flap piston profile plunger gauge pressure load rad/s Hz s position velocity"
+_WORD_LIST += " V counts steps mm"
 _WORDS = {word.lower(): word for word in _WORD_LIST.split()}
 _LOOSELY_SPELLED = (
     "format",
@@ -31,6 +33,8 @@ _LOOSELY_SPELLED = (
     "paddle.type",
     "sensor.type",
     "actuator.command",
+    "wiring.sensor_unit",
+    "wiring.drive_unit",
     "band.unit",
     "band.points",
     "modes",
@@ -62,12 +66,14 @@ def _as_json(value: Any, depth: int = 0) -> Any:
     return value
 
 
-def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: bool = False) -> Design:
-    """Check a design given as it would be in a file, and drop its outdated results."""
-    data = {"format": FORMAT, **_as_json(raw)}
+def _with_keys(data: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
     for path, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
         data = overridden(data, path, _as_json(value))
-    data = in_own_units(_in_standard_spelling(data))
+    return data
+
+
+def _checked(data: dict[str, Any], rig_optional: bool) -> Design:
+    data = in_own_units(data)
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise InputError(
             f"the design has format {data['format']}, newer than this synth reads ({FORMAT}); upgrade synth"
@@ -78,7 +84,16 @@ def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: b
     except msgspec.ValidationError as error:
         raise explain(error, data) from None
     check(design, rig_optional)
-    return without_stale(design)
+    return design
+
+
+def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: bool = False) -> Design:
+    """Check a design given as it would be in a file, and drop its outdated results."""
+    data = _in_standard_spelling(_with_keys({"format": FORMAT, **_as_json(raw)}, overrides))
+    if texts := needing_the_rig(data):
+        rest = _checked(_with_keys(data, dict.fromkeys([*texts, "wiring"])), rig_optional)
+        data = _with_keys(data, in_rig_units(texts, rest))
+    return without_stale(_checked(data, rig_optional))
 
 
 def load(source: Readable | Mapping[str, Any], overrides: Overrides = ()) -> Design:
@@ -125,6 +140,14 @@ def replaced(design: Design, overrides: Mapping[str, Any]) -> tuple[Design, list
         for path, (old, new) in values.items()
         if old is not None and old != new
     ]
+
+
+def with_options(design: Design, options: Mapping[str, Any]) -> tuple[Design, list[str]]:
+    """Save the options that stand for keys, as `replaced` does. One that is None was not given."""
+    given = {path: value for path, value in options.items() if value is not None}
+    # False is every switch's default, so it need only be saved where it undoes something.
+    given = {path: value for path, value in given.items() if value is not False or value_at(design, path)}
+    return replaced(design, given) if given else (design, [])
 
 
 def _brief(value: Any) -> str:

@@ -15,7 +15,7 @@ _KEYS = {
     "L2/s": "water.viscosity",
     "TENSION": "water.surface_tension",
     "DENSITY": "water.density",
-    "s": "actuator.delay actuator.fade sensor.delay errors.delay",
+    "s": "actuator.delay actuator.fade actuator.overload sensor.delay errors.delay",
     "~s": "goal.jonswap",
     "~Hz": "actuator.rate errors.known_to",
     "~rad/s": "goal.pole_limit goal.fastest_pole",

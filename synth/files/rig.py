@@ -8,6 +8,7 @@ import numpy as np
 from synth.errors import InputError
 from synth.files import model, schema
 from synth.files.schema import Band, Design, Filter
+from synth.files.wiring import Wiring
 from synth.filters.rational import Rational
 from synth.loop.loop import Actuator, Loop
 from synth.loop.reflection import Cap
@@ -36,6 +37,8 @@ class Rig:
     sensor_range: float | None
     sensor_noise: float | None
     fade: float | None
+    overload: float | None
+    wiring: Wiring
     _plant: Plant | None
     _band: Band | None
 
@@ -55,6 +58,8 @@ class Rig:
             sensor_range=design.sensor.range if design.sensor else None,
             sensor_noise=design.sensor.noise if design.sensor else None,
             fade=design.actuator.fade if design.actuator else None,
+            overload=design.actuator.overload if design.actuator else None,
+            wiring=Wiring.of(design.wiring),
             _plant=model.plant_of(design, water) if water else None,
             _band=design.band,
         )

@@ -21,6 +21,8 @@ from synth.files.values import (
     Range,
     Reflection,
     Roots,
+    Scale,
+    SignalUnit,
 )
 
 FORMAT = 1
@@ -168,6 +170,17 @@ class Actuator(Section, frozen=True):
     acceleration: Annotated[float, Meta(ge=1e-9, le=1e9, description="an acceleration above 0")] | None = None
     command: Literal["position", "velocity"] | None = None
     fade: Annotated[float, Meta(ge=0, le=1000, description="a time in seconds, from 0 to 1000")] | None = None
+    overload: Annotated[float, Meta(ge=0.1, le=1e6, description="a time in seconds, from 0.1 to 1e6")] | None = None
+
+
+class Wiring(Section, frozen=True):
+    """How the controller's input and output count: their sign, and their units per unit of the design's."""
+
+    invert: Annotated[bool, Meta(description="true or false")] | None = None
+    sensor_scale: Scale | None = None
+    sensor_unit: SignalUnit | None = None
+    drive_scale: Scale | None = None
+    drive_unit: SignalUnit | None = None
 
 
 class Band(Section, frozen=True):
@@ -249,4 +262,5 @@ class Design(Section, frozen=True, kw_only=True):
     goal: Goal | None = None
     target: Target | None = None
     filter: Filter | None = None
+    wiring: Wiring | None = None
     results: dict[str, dict[str, Any]] = {}

@@ -33,4 +33,8 @@ Noise = Annotated[float, Meta(ge=0, le=1e12, description="an RMS of 0 or more, i
 Delay = Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")]
 Reflection = Annotated[float, Meta(ge=1e-9, le=1, description="a reflection above 0 and up to 1")]
 Number = Annotated[float, Meta(description="a number")]
+Scale = Annotated[
+    float, Meta(ge=1e-12, le=1e12, description="a scale above 0, such as 33.3V/m; the sign belongs in wiring.invert")
+]
+SignalUnit = Literal["V", "counts", "steps", "mm"]
 BandUnit = Literal["rad/s", "Hz", "s"]

@@ -46,7 +46,9 @@ class SimulateResult(Result, kw_only=True):
     paddle_peak_speed: Figure
     limited: float
     against_clipping: Figure = None  # the waves' RMS height, over that with an output that is merely cut off
-    tripped: Figure = None  # the time at which a reading out of range stopped the controller
+    tripped: Figure = None  # the time at which a fault stopped the controller
+    fault: int | None = None  # its number
+    backed_off: Figure = None  # the greatest share of the absorption that the limits took
     calming_time: Figure
     wall_calming_time: Figure
     height_left: Figure

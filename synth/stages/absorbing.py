@@ -96,6 +96,9 @@ def _add_worst_run(
     run = plan.run(rig.filter, conditions)
     found = _figures(other, plan, waves, run, run)
     result.worst_case = WorstRun(corner_of(corner), found.reflection, found.paddle_peak, found.calming_time)
+    result.problems += [
+        f"at {rig.corner_text(result.worst_case.at)}, {text}" for text in found.problems if not unstable
+    ]
     result.warnings += [unstable_text(rig, result.worst_case.at)] if unstable else []
 
 
@@ -114,9 +117,10 @@ def absorb(
         _add_worst_run(rig, waves, duration, conditions, result)
     paddle, maker = run.paddle * rig.plant.reach, plan.maker * rig.plant.reach
     if csv is not None:
-        write_records(
-            csv, rig, plan, run, result.positions, {f"paddle ({length})": paddle, f"wavemaker ({length})": maker}
-        )
+        columns = {f"paddle ({length})": paddle, f"wavemaker ({length})": maker}
+        if rig.wiring.drive != 1:  # as the controller would log it
+            columns[rig.wiring.drive_header("position", rig.units.paddle)] = rig.wiring.drive * run.paddle
+        write_records(csv, rig, plan, run, result.positions, columns)
     if plot is not None:
         from synth.plots.records import draw_simulation
 

@@ -23,6 +23,7 @@ from synth.stages.as_run import loops_as_run
 MOST_DEPTHS = 200
 _OVERLAP = 0.05  # of the step between depths, so that a level on the boundary does not keep changing the filter
 _CHECKED_EVERY = 0.005  # of the depth
+_NOISE_SLACK = 0.002  # of the depth, so that a noisy level at the table's end is no fault
 _SLACK = 1e-6  # of the depth, for its rounding in the controller
 
 
@@ -40,7 +41,8 @@ def by_depth(designs: Sequence[Design]) -> list[Rig]:
         "units": [rig.units.length for rig in rigs],
         "paddle.type": [(type(design.paddle), rig.units.paddle) for design, rig in zip(designs, rigs)],
         "sensor.type": [(type(design.sensor), rig.units.sensor) for design, rig in zip(designs, rigs)],
-        "actuator or sensor.delay": [rig.actuator for rig in rigs],
+        "actuator or sensor.delay": [(rig.actuator, rig.overload) for rig in rigs],
+        "wiring": [rig.wiring for rig in rigs],
     }
     for key, values in shared.items():
         if any(each != values[0] for each in values):
@@ -65,10 +67,16 @@ def served_table(rigs: Sequence[Rig]) -> Table:
     return np.stack([(edges - overlap)[:-1], edges[:-1], (edges + overlap)[1:]], axis=1).tolist()
 
 
+def slack(rigs: Sequence[Rig]) -> float:
+    """Return how far past the depths that it serves a running filter stays on."""
+    return _NOISE_SLACK * rigs[0].plant.water.depth if len(rigs) > 1 else 0.0
+
+
 def _levels(rig: Rig, low: float, high: float) -> list[Deviation]:
     """The rigs on which a filter is checked. The level may be errors.depth from the depth that it is told."""
     depth, errors = rig.plant.water.depth, rig.errors
-    low, high = low - depth - errors.depth, high - depth + errors.depth
+    beyond = errors.depth + _NOISE_SLACK * depth
+    low, high = low - depth - beyond, high - depth + beyond
     if max(-low, high) >= rig.plant.level_room:
         raise InputError(
             f"the filter for a depth of {depth:g} would serve from {depth + low:.4g} to {depth + high:.4g}, "

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files import model, schema
-from synth.files.design_file import change
+from synth.files.design_file import with_options
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
@@ -23,7 +23,7 @@ from synth.stages.advice import modes_warning, rig_warnings, thin_room_warnings
 from synth.stages.brief import brief_of, no_drift
 from synth.stages.remedies import remedies
 from synth.stages.stability import stability_of
-from synth.stages.wishes import error_keys, missed_caps, outside_band, read_sea, recorded, sea_of
+from synth.stages.wishes import error_keys, missed_caps, outside_band, read_sea, sea_of
 
 DEFAULT_ORDER = 8
 MOST_ORDER_FOR_TARGET = 16
@@ -163,7 +163,8 @@ def design(
 ) -> Design:
     """Find the filter of least reflection that keeps to the safety limits.
 
-    An argument that is left out is taken from the design's `goal` and `errors`, or else has its default.
+    Each argument is saved in the design's `goal` or `errors`. One that is left out is taken from there, or else has
+    its default.
 
     Args:
         design: A design with a rig. Only the fixed factors of any filter are kept.
@@ -180,9 +181,9 @@ def design(
         jonswap: Minimise the energy reflected from a sea of this peak period.
         gamma: JONSWAP's peak enhancement, 3.3 by default.
         spectrum: Likewise, for a table of frequency and spectral density.
-        gain_error: The doubt about the gain, as a fraction, in place of errors.gain.
-        delay_error: The doubt about the delay, in seconds, in place of errors.delay.
-        depth_error: The doubt about the water level, in place of errors.depth.
+        gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
+        delay_error: The doubt about the delay, in seconds; it sets errors.delay.
+        depth_error: The doubt about the water level; it sets errors.depth.
         progress: Called with each order and its rough reflection, as the search goes on.
 
     Returns:
@@ -198,13 +199,11 @@ def design(
     goal: dict[str, Any] = {"order": order, "target": target, "seiche": seiche, "cap": cap or None, "margin": margin}
     goal |= {"round_trip": round_trip, "pole_limit": pole_limit, "fastest_pole": fastest_pole, "travel": travel}
     goal |= {"full_gain_only": full_gain_only or None, "jonswap": jonswap, "gamma": gamma}
-    options = {f"goal.{key}": value for key, value in goal.items() if value is not None}
+    options = {f"goal.{key}": value for key, value in goal.items()}
     options |= error_keys(gain_error, delay_error, depth_error)
     options |= {} if spectrum is None else {"goal.spectrum": read_sea(spectrum)}
+    design, notices = with_options(design, options)
     with np.errstate(all="ignore"):  # trial steps may overflow; they are then refused
-        section, verdict, result = _designed(change(design, options), progress)
-    design, notices = recorded(design, options)
+        section, verdict, result = _designed(design, progress)
     result.warnings += notices
-    if notices:  # the stored verdict answers for the errors that the file states
-        verdict = stability_of(Rig.of(design).with_filter(section))
     return with_result(with_result(design, verdict, filter=section), result)

@@ -22,9 +22,9 @@ _SLIPS = {1000: "mm for m", 100: "cm for m", 10: "mm for cm", 57.3: "degrees for
 _SLIPS |= {39.4: "inches for m", 12: "inches for ft", 3.28: "ft for m"}
 _REVERSED = {
     "position": "position moves against the command. Both must count the same way; negate one, or correct the drive",
-    "sensor": "the reading has the opposite sign to the design's, in which the paddle counts away from the water and a "
-    "crest is positive. If your drive counts toward the water, give --invert, here and to synth export; "
-    "otherwise reverse the sensor's sign in the controller",
+    "sensor": "the reading has the opposite sign to the design's, in which a crest is positive. Give --invert if your "
+    "drive counts toward the water, and --no-invert if it counts away; the design saves that. If it is right already, "
+    "reverse the sensor's sign in the controller",
 }
 
 

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from synth.controller.settings import Duty
+from synth.controller.tuning import Duty
 from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.numerics import rms
-from synth.stages.wiring import Wiring
+from synth.units import Quantity
 
 _FADE = 2  # of the band's longest period
 _USUAL_NOISE = 1 / 3000  # of the depth: 0.2 mm in 0.6 m
+_OVERLOAD = 180.0  # seconds: long enough to drain a tank after a burst of waves, and short for a reversed sign
+_DEPTH_JUMP = 0.02  # of the depth
+_LEAST_DEPTH_JUMP = Quantity(12, "mm")  # six times the noise of a usual level sensor
 
 
 def _reading_of_a_wave(rig: Rig) -> float:
@@ -17,12 +20,15 @@ def _reading_of_a_wave(rig: Rig) -> float:
     return float(np.abs(rig.plant.at(np.geomspace(rig.edges[0] / 10, rig.edges[1], 60)).still_reading).max())
 
 
+def _usual_noise(rig: Rig) -> float:
+    return _USUAL_NOISE * rig.plant.water.depth * _reading_of_a_wave(rig) / 2
+
+
 def noise_of(rig: Rig) -> float:
     """The RMS of the noise on each reading, if the actuator has a limit that noise could take up, and otherwise 0."""
     if not rig.actuator.jitter(np.ones(1))[0]:
         return 0.0
-    usual = _USUAL_NOISE * rig.plant.water.depth * _reading_of_a_wave(rig) / 2
-    return usual if rig.sensor_noise is None else rig.sensor_noise
+    return _usual_noise(rig) if rig.sensor_noise is None else rig.sensor_noise
 
 
 def noise_share(rig: Rig, running: Rational) -> float:
@@ -31,13 +37,26 @@ def noise_share(rig: Rig, running: Rational) -> float:
     return noise_of(rig) * rig.plant.reach * rms(running(1j * omega) * rig.actuator.jitter(omega))
 
 
-def duty_of(rig: Rig, rate: float, wiring: Wiring) -> Duty:
-    (low, high), actuator = rig.edges, rig.actuator
-    reach, depth, sensor_range, longest = 1.0, 1.0, np.inf, 2 * np.pi / low
+def _lag(rig: Rig, rate: float) -> float:
+    """Return the most by which the paddle can follow the output, in seconds, with a sample to read it back."""
+    of_servo = sum(abs(1 / pole) * (2 if pole.imag else 1) for pole in rig.actuator.response.poles if pole)
+    return rig.actuator.delay + rig.errors.delay + of_servo + 2 / rate
+
+
+def duty_of(rig: Rig, rate: float, needs_full_gain: bool = False) -> Duty:
+    """Return the duty as the rig is wired. `needs_full_gain` says that the loop was found unstable at a lower gain."""
+    (low, high), actuator, wiring = rig.edges, rig.actuator, rig.wiring
+    longest = patience = 2 * np.pi / low
+    reach = depth = 1.0
+    full_reading = noise = np.inf
     if rig.has_plant:
-        reach, depth = rig.plant.reach, rig.plant.water.depth
-        # By default, what a wave whose amplitude is the depth would read: no water does that.
-        sensor_range = depth * _reading_of_a_wave(rig)
+        reach = rig.plant.reach
+        depth = rig.plant.water.depth
+        full_reading = depth * _reading_of_a_wave(rig)
+        # A gauge that is quieter than usual may still pick up that much once it is unplugged.
+        noise = max(rig.sensor_noise or 0.0, _usual_noise(rig))
+        if rig.plant.length:
+            patience = max(longest, 1.2 * np.pi / rig.plant.seiche)
     # A servo that moves further than it is told must be told less.
     with np.errstate(all="ignore"):
         overshoot = float(np.clip(np.nan_to_num(abs(actuator.response(np.zeros(1, complex))[0]), posinf=1), 1, None))
@@ -45,14 +64,19 @@ def duty_of(rig: Rig, rate: float, wiring: Wiring) -> Duty:
     stroke, speed, acceleration = (scale * each for each in actuator.limits)
     # A filter that is stable only near its full gain must not linger below it.
     fade = (0.0 if rig.goal.full_gain_only else _FADE * longest) if rig.fade is None else rig.fade
-    patience = max(longest, 1.2 * np.pi / rig.plant.seiche) if rig.has_plant and rig.plant.length else longest
     return Duty(
-        rate,
-        (low, high),
-        (stroke, speed, acceleration),
-        scale * depth,
-        (rig.sensor_range or sensor_range) * wiring.sensor,
-        fade,
-        patience,
-        actuator.velocity,
+        rate=rate,
+        band=(low, high),
+        limits=(stroke, speed, acceleration),
+        travel=scale * depth,
+        sensor_range=(rig.sensor_range or full_reading) * wiring.sensor,
+        full_reading=full_reading * wiring.sensor,
+        noise=noise * wiring.sensor,
+        fade=fade,
+        patience=patience,
+        overload=rig.overload or _OVERLOAD,
+        lag=_lag(rig, rate),
+        depth_jump=max(_DEPTH_JUMP * depth, _LEAST_DEPTH_JUMP.to(rig.units.length)),
+        full_gain_only=bool(rig.goal.full_gain_only) or needs_full_gain,
+        velocity=actuator.velocity,
     )

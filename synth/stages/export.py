@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from synth.controller.settings import Duty, settings_for
+from synth.controller.tuning import Duty, settings_for
 from synth.errors import InputError, require_one_of, require_range
-from synth.files.design_file import json_bytes
+from synth.files.design_file import json_bytes, with_options
 from synth.files.results import plain
 from synth.files.rig import Rig
 from synth.files.schema import Design
+from synth.files.wiring import wiring_keys
 from synth.filters import sampled, writers
 from synth.filters.circuit import SERIES, build_circuit
 from synth.filters.rational import Rational
@@ -21,7 +22,7 @@ from synth.stages import depths
 from synth.stages.as_run import check_alone, check_in_loop
 from synth.stages.duty import duty_of
 from synth.stages.export_notes import add_noise_notice, conventions, guard_warnings, guards, notes_on
-from synth.stages.wiring import Wiring
+from synth.stages.export_self_test import plan_self_test
 
 _CONTROLLERS = ("c", "st", "matlab", "python")
 _SAMPLED = ("sos", "csv", *_CONTROLLERS)
@@ -103,8 +104,8 @@ def _rate(rig: Rig, format: str, rate: float | None) -> float | None:
     return rate
 
 
-def _wired(rig: Rig, wiring: Wiring, format: str) -> Rational:
-    whole = Rational(wiring.factor) * rig.filter
+def _wired(rig: Rig, format: str) -> Rational:
+    whole = Rational(rig.wiring.factor) * rig.filter
     if format != "zpk" and (whole.relative_degree < 0 or not whole.gain):
         raise InputError(
             "the filter has more zeros than poles, or a gain of 0, so it cannot be built; only zpk can hold it"
@@ -112,10 +113,10 @@ def _wired(rig: Rig, wiring: Wiring, format: str) -> Rational:
     return whole
 
 
-def _checked(rig: Rig, wiring: Wiring, running: Rational, format: str, rate: float | None) -> ExportReport:
+def _checked(rig: Rig, running: Rational, format: str, rate: float | None) -> ExportReport:
     """`running` is in the design's own units and signs."""
     report = ExportReport(format=format, rate=rate, delay=rig.actuator.delay)
-    report.input, report.output, report.sign = conventions(rig, wiring)
+    report.input, report.output, report.sign = conventions(rig)
     return (check_in_loop if rig.water else check_alone)(rig, running, report)
 
 
@@ -126,13 +127,16 @@ def _common_duty(duties: list[Duty]) -> Duty:
         band=(min(each.band[0] for each in duties), max(each.band[1] for each in duties)),
         limits=(stroke, speed, acceleration),
         sensor_range=max(each.sensor_range for each in duties),
+        noise=max(each.noise for each in duties),
+        lag=max(each.lag for each in duties),
+        full_gain_only=any(each.full_gain_only for each in duties),
         fade=max(each.fade for each in duties),
         patience=max(each.patience for each in duties),
     )
 
 
 def _controller(
-    rigs: list[Rig], wiring: Wiring, format: str, rate: float, precision: str, prefix: str
+    rigs: list[Rig], format: str, rate: float, precision: str, prefix: str
 ) -> tuple[ExportReport, Callable[[ExportReport], str]]:
     if precision != "double" and format in ("matlab", "python"):
         raise InputError(f"--format {format} always computes in double precision; leave out --precision")
@@ -141,34 +145,35 @@ def _controller(
             f'--prefix is "{prefix}"; Structured Text allows no doubled _, so it cannot end with one either'
         )
     filters = [
-        _finite(sampled.state_variable_sections(_wired(rig, wiring, format), rate, precision), precision)
-        for rig in rigs
+        _finite(sampled.state_variable_sections(_wired(rig, format), rate, precision), precision) for rig in rigs
     ]
-    running = [Rational(1 / wiring.factor) * sampled.realised_by_sections(each, rate) for each in filters]
-    duty, served = _common_duty([duty_of(rig, rate, wiring) for rig in rigs]), depths.served_table(rigs)
-    report, *others = (_checked(rig, wiring, each, format, rate) for rig, each in zip(rigs, running))
-    if others:
-        report = depths.check_table(rigs, running, [report, *others], served)
-    settings = settings_for(duty, filters, served, precision)
+    running = [Rational(1 / rigs[0].wiring.factor) * sampled.realised_by_sections(each, rate) for each in filters]
+    reports = [_checked(rig, each, format, rate) for rig, each in zip(rigs, running)]
+    needs_full_gain = any(each.margins and each.margins.gain_down for each in reports)
+    duty = _common_duty([duty_of(rig, rate, needs_full_gain) for rig in rigs])
+    served = depths.served_table(rigs)
+    report = depths.check_table(rigs, running, reports, served) if len(rigs) > 1 else reports[0]
+    planned = plan_self_test(rigs, duty, served)
+    settings = settings_for(duty, filters, served, precision, planned.test, depths.slack(rigs))
     for rig, each in zip(rigs, running):
         add_noise_notice(rig, each, rate, report)
-    report.guards = guards(rigs[0], duty, wiring)
-    report.warnings += guard_warnings(rigs[0], duty, settings, report)
+    report.guards = [*guards(rigs[0], duty, settings), ("self-test", planned.summary)]
+    report.warnings += guard_warnings(rigs[0], duty, settings, report) + planned.warnings
     write = import_module(f"synth.controller.languages.{format}").write
     return report, lambda report: write(settings, prefix, precision, notes_on(rigs[0], report))
 
 
 def _filter_alone(
-    rig: Rig, wiring: Wiring, format: str, rate: float | None, precision: str, series: str
+    rig: Rig, format: str, rate: float | None, precision: str, series: str
 ) -> tuple[ExportReport, Callable[[ExportReport], str]]:
-    whole = _wired(rig, wiring, format)
+    whole = _wired(rig, format)
     if format == "spice":
         built = _as_circuit(rig, whole, series)
     elif format == "zpk":
         built = _as_roots(rig, whole)
     else:
         built = _as_sections(rig, whole, rate or 0, precision, as_csv=format == "csv")
-    report = _checked(rig, wiring, Rational(1 / wiring.factor) * built.running, format, rate)
+    report = _checked(rig, Rational(1 / rig.wiring.factor) * built.running, format, rate)
     report.parts = list(built.parts)
     report.warnings += built.warnings
     if rig.actuator.limits.stated:
@@ -184,9 +189,9 @@ def export(
     precision: str = "double",
     series: str = "E96",
     prefix: str = "absorber",
-    invert: bool = False,
-    sensor_scale: float | None = None,
-    drive_scale: float | None = None,
+    invert: bool | None = None,
+    sensor_scale: float | str | None = None,
+    drive_scale: float | str | None = None,
     force: bool = False,
 ) -> Export:
     """Write a whole controller, or the filter alone, and check it as it will run.
@@ -198,9 +203,9 @@ def export(
         precision: "double" or "float".
         series: The resistors' series, for "spice".
         prefix: What the names in the controller start with.
-        invert: Count motion toward the water as positive.
-        sensor_scale: Volts per unit of the reading.
-        drive_scale: Volts per unit of the paddle's motion, or of its velocity for a velocity drive.
+        invert: Whether the drive counts motion toward the water as positive, in place of wiring.invert.
+        sensor_scale: The signal per unit of the reading, as 20 or "20V/m", in place of wiring.sensor_scale.
+        drive_scale: The signal per unit of the paddle's motion, as "8000steps/m", in place of wiring.drive_scale.
         force: Write it even if it is not stable.
 
     Returns:
@@ -216,18 +221,20 @@ def export(
     require_one_of("--series", series, SERIES)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
-    rigs = depths.by_depth([design] if isinstance(design, Design) else design)
-    wiring = Wiring(invert, sensor_scale, drive_scale)
+    options = wiring_keys(invert, sensor_scale, drive_scale)
+    wired = [with_options(each, options) for each in ([design] if isinstance(design, Design) else design)]
+    rigs = depths.by_depth([each for each, _ in wired])
     if len(rigs) > 1 and format not in _CONTROLLERS:
         raise InputError(
             f"--format {format} holds one filter; a table of depths needs one of {', '.join(_CONTROLLERS)}"
         )
     for rig in rigs:
-        _wired(rig, wiring, format)
+        _wired(rig, format)
         rate = _rate(rig, format, rate)
     with np.errstate(all="ignore"):  # coefficients that overflow their type are refused by name
         if format in _CONTROLLERS:
-            report, write = _controller(rigs, wiring, format, rate or 0, precision, prefix)
+            report, write = _controller(rigs, format, rate or 0, precision, prefix)
         else:
-            report, write = _filter_alone(rigs[0], wiring, format, rate, precision, series)
+            report, write = _filter_alone(rigs[0], format, rate, precision, series)
+    report.warnings[:0] = [f"in this export alone, {notice}" for notice in wired[0][1]]
     return Export(None if report.problems and not force else write(report), plain(report))

@@ -4,38 +4,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from synth.controller.settings import Duty, Settings
+from synth.controller.settings import Settings
+from synth.controller.tuning import Duty
 from synth.errors import InputError
 from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.results.export import ExportReport
 from synth.stages.duty import noise_of, noise_share
-from synth.stages.wiring import Wiring
 from synth.version import __version__
 
 
-def conventions(rig: Rig, wiring: Wiring) -> tuple[str, str, str]:
-    """Input, output and sign, in words."""
-    invert, sensor_scale, drive_scale = wiring.invert, wiring.sensor_scale, wiring.drive_scale
+def _counted(scale: float | None, counted_in: str, own: str) -> str:
+    if not scale:
+        return own
+    return f"{'volts' if counted_in == 'V' else counted_in}, at {scale:g} {counted_in} per {own}"
+
+
+def conventions(rig: Rig) -> tuple[str, str, str]:
+    """Return the input, the output and the sign, in words."""
+    wiring = rig.wiring
     if rig.water:
-        units = rig.units
-        sensor, paddle = units.sensor, units.paddle
-        sign = (
-            f"paddle motion is positive {'toward' if invert else 'away from'} the water, "
-            "and the sensor reads a crest as positive"
-        )
+        sensor, paddle = rig.units.sensor, rig.units.paddle
+        direction = "toward" if wiring.invert else "away from"
+        sign = f"paddle motion is positive {direction} the water, and the sensor reads a crest as positive"
     else:
-        sensor, paddle, sign = (
-            "input units",
-            "output units",
-            "the target's, inverted" if invert else "as the target's",
-        )
-    paddle += "/s" * rig.actuator.velocity
-    return (
-        f"volts, at {sensor_scale:g} V per {sensor}" if sensor_scale else sensor,
-        f"volts, at {drive_scale:g} V per {paddle}" if drive_scale else paddle,
-        sign,
-    )
+        sensor, paddle = "input units", "output units"
+        sign = "the target's, inverted" if wiring.invert else "as the target's"
+    per_second = "/s" if rig.actuator.velocity else ""
+    drive_unit = wiring.drive_unit + ("" if wiring.drive_unit == "V" else per_second)
+    output = _counted(wiring.drive_scale, drive_unit, paddle + per_second)
+    if paddle == "rad" and wiring.drive_scale:
+        output += f" of the flap's angle, which is {np.radians(wiring.drive_scale):.4g} per degree{per_second}"
+    return _counted(wiring.sensor_scale, wiring.sensor_unit, sensor), output, sign
 
 
 def notes_on(rig: Rig, report: ExportReport) -> list[str]:
@@ -61,15 +61,22 @@ def notes_on(rig: Rig, report: ExportReport) -> list[str]:
     return [*notes, f"As it will run: {checked}"]
 
 
-def guards(rig: Rig, duty: Duty, wiring: Wiring) -> list[tuple[str, str]]:
+def guards(rig: Rig, duty: Duty, settings: Settings) -> list[tuple[str, str]]:
     units, names = ("", "/s", "/s^2"), rig.actuator.limits._fields
     limits = [
         f"{name} {value:g} {rig.units.length}{unit}" if value < np.inf else f"no limit on {name}"
         for name, value, unit in zip(names, rig.actuator.limits, units)
     ]
     found = [("limits", ", ".join(limits) if rig.actuator.limits.stated else "NONE"), ("fade-in", f"{duty.fade:.3g} s")]
-    reading = f"{duty.sensor_range:.3g} {'V' if wiring.sensor_scale else rig.units.sensor}"
-    return found + [("fault", f"at a reading more than {reading} from zero")] * bool(duty.sensor_range < np.inf)
+    if duty.sensor_range < np.inf:
+        counted_in = rig.wiring.sensor_unit if rig.wiring.sensor_scale else rig.units.sensor
+        found.append(("fault", f"at a reading more than {duty.sensor_range:.3g} {counted_in} from zero"))
+    if duty.full_gain_only:
+        found.append(("at a limit", "it stops with a fault, since the loop needs its full gain"))
+    elif rig.actuator.limits.stated:
+        overload = settings.OVERLOAD_TICKS / duty.rate
+        found.append(("at a limit", f"the absorption backs off, and {overload:.4g} s of overload are a fault"))
+    return found
 
 
 def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportReport) -> list[str]:
@@ -82,6 +89,12 @@ def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportRepor
             else "has no limits, so nothing protects the paddle"
         )
         warnings.append(f"the controller {what}; state {', '.join(missing)}")
+    if rig.has_plant and not rig.sensor_range:
+        warnings.append(
+            f"sensor.range is not stated, and no sensor can reach its default of "
+            f"{duty.sensor_range / rig.wiring.sensor:.3g} {rig.units.sensor}, so a wild reading will not stop the "
+            "paddle; set it just inside what your sensor can read"
+        )
     grain = settings.ROUNDING * min(settings.HALF_STROKE, duty.travel * settings.SCALE)
     if (steps := min(settings.MOST_TURN, settings.MOST_PACE) / grain) < 30:
         text = f"at {duty.rate:g} Hz this precision is too coarse to keep the paddle's speed and acceleration"
@@ -90,9 +103,8 @@ def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportRepor
         warnings.append(f"{text} right up to their limits; use --precision double, or a lower rate")
     if report.margins and report.margins.gain_down:
         warnings.append(
-            f"the loop is unstable below {report.margins.gain_down:.2g} of its gain, and both the fade-in and "
-            "the limits "
-            "lower the gain; design it again without --full-gain-only"
+            f"the loop is unstable below {report.margins.gain_down:.2g} of its gain, so it may ring up while it "
+            "fades in, and any limit stops it with a fault; design it again without --full-gain-only"
         )
     return warnings
 

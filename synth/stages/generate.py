@@ -5,12 +5,13 @@ import numpy as np
 
 from synth.errors import InputError, require_range
 from synth.files import schema
-from synth.files.design_file import replaced
+from synth.files.design_file import with_options
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.writing import write_record
 from synth.files.text import Output, Readable
+from synth.files.wiring import wiring_keys
 from synth.loop.generation.tables import Motion, command_for, demands, largest_scale, reading_of
 from synth.numerics import Array, rounded_down
 from synth.results.generate import Correction, GenerateResult, Travel
@@ -22,7 +23,6 @@ from synth.stages.outputs import check_outputs
 from synth.stages.plausibility import implausible
 from synth.stages.solver_files import write_for_solvers
 from synth.stages.waves import Asked, Waves
-from synth.stages.wiring import Wiring
 from synth.water.wavemaker import breaking_height
 
 
@@ -141,8 +141,8 @@ def _result(rig: Rig, waves: Waves, columns: _Columns, at: float, seed: int, ref
     )
 
 
-def _write_table(path: Output, rig: Rig, time: Array, columns: _Columns, at: float, wiring: Wiring) -> None:
-    units = rig.units
+def _write_table(path: Output, rig: Rig, time: Array, columns: _Columns, at: float) -> None:
+    units, wiring = rig.units, rig.wiring
     names = ["time (s)", f"wave{f' x={at:.10g}' * bool(at)} ({units.length})", f"paddle ({units.paddle})"]
     names += [wiring.drive_header("command", units.paddle), wiring.sensor_header("expected", units.sensor)]
     wired = wiring.drive * columns.command.whole, wiring.sensor * columns.expected
@@ -168,9 +168,9 @@ def generate(
     cutoff: float | None = None,
     reflection: float = 0.0,
     rate: float | None = None,
-    invert: bool = False,
-    sensor_scale: float | None = None,
-    drive_scale: float | None = None,
+    invert: bool | None = None,
+    sensor_scale: float | str | None = None,
+    drive_scale: float | str | None = None,
     csv: Output | None = None,
     dualsphysics: Output | None = None,
     olaflow: Output | None = None,
@@ -196,9 +196,9 @@ def generate(
         cutoff: The lowest frequency of that motion, in Hz.
         reflection: Leave room in the limits for absorbing this reflection.
         rate: The controller's rate in Hz; it sets actuator.rate.
-        invert: The drive counts motion toward the water as positive.
-        sensor_scale: Volts per unit of the reading.
-        drive_scale: Volts per unit of the paddle's motion.
+        invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
+        sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
+        drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
         csv: A file for the table.
         dualsphysics: A file for the paddle's motion, as DualSPHysics reads it.
         olaflow: The same for olaFlow.
@@ -214,8 +214,8 @@ def generate(
         []
     """
     check_outputs(plot, csv, dualsphysics, olaflow, inputs=(spectrum, recorded))
-    design, notices = replaced(design, {} if rate is None else {"actuator.rate": rate})
-    rig, wiring = Rig.of(design), Wiring(invert, sensor_scale, drive_scale)
+    design, notices = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, sensor_scale, drive_scale))
+    rig = Rig.of(design)
     for option, value in (("--height", height), ("--duration", duration), ("--ramp", ramp), ("--cutoff", cutoff)):
         require_range(option, value, 1e-9, 1e9)
     for option, value, most in (
@@ -235,7 +235,7 @@ def generate(
     result, time = _result(rig, waves, columns, at, seed, reflection), waves.clock.time
     result.warnings[:0] = notices
     if csv is not None:
-        _write_table(csv, rig, time, columns, at, wiring)
+        _write_table(csv, rig, time, columns, at)
     write_for_solvers(design, time, columns.paddle.whole, dualsphysics, olaflow)
     if plot is not None:
         from synth.plots.signals import draw_signals

@@ -4,12 +4,13 @@ from typing import Any
 import numpy as np
 
 from synth.files import model
-from synth.files.design_file import change, replaced
+from synth.files.design_file import change, with_options
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.files.tables.logs import Log, read_log
+from synth.files.tables.logs import Log, read_log, wired_columns
 from synth.files.text import Output, Readable
+from synth.files.wiring import wiring_keys
 from synth.filters.rational import Rational
 from synth.loop.identification.spectra import noise_floor
 from synth.loop.verdict.stability import first_fault
@@ -18,7 +19,6 @@ from synth.results.identify import IdentifyResult
 from synth.stages import diagnosis
 from synth.stages.log_fit import POOR_FIT, Fits, fit_log
 from synth.stages.outputs import check_outputs
-from synth.stages.wiring import Wiring
 
 _SAME_GAIN = 0.003  # a drive whose steady gain is this near 1 is taken to follow its command
 
@@ -102,9 +102,9 @@ def identify(
     *,
     window: tuple[float, float] | None = None,
     rate: float | None = None,
-    invert: bool = False,
-    sensor_scale: float | None = None,
-    drive_scale: float | None = None,
+    invert: bool | None = None,
+    sensor_scale: float | str | None = None,
+    drive_scale: float | str | None = None,
     decimal: str | None = None,
     plot: Output | None = None,
 ) -> Design:
@@ -115,9 +115,9 @@ def identify(
         record: A table of time, command, sensor and, if it was logged, position.
         window: The first and last second of the log to use.
         rate: The controller's rate in Hz; it sets actuator.rate.
-        invert: Command and position count toward the water as positive.
-        sensor_scale: Volts per unit of the reading, for a log in volts.
-        drive_scale: Volts per unit of the paddle's motion, likewise.
+        invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
+        sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
+        drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
         decimal: "point" or "comma", where the table leaves that in doubt.
         plot: A file for the picture of measured against modelled.
 
@@ -136,10 +136,10 @@ def identify(
         0.8
     """
     check_outputs(plot, inputs=(record,))
-    design, notices = replaced(design, {} if rate is None else {"actuator.rate": rate})
+    design, notices = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, sensor_scale, drive_scale))
     before = Rig.of(design)
     before.require_plant()
-    wanted = Wiring(invert, sensor_scale, drive_scale).log_columns(before.units, ["command", "sensor"], ["position"])
+    wanted = wired_columns(before, ["command", "sensor"], ["position"])
     log = read_log(record, wanted, before.units.length, window, decimal, rate)
     diagnosis.require_alive(log)
     fits = fit_log(before, log)

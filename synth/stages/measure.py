@@ -1,25 +1,24 @@
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from synth.analysis.traverse import envelope
 from synth.errors import InputError, require_range
-from synth.files.design_file import replaced
+from synth.files.design_file import with_options
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.files.tables.logs import read_log
+from synth.files.tables.logs import read_log, wired_columns
 from synth.files.tables.record import Record, read_record
 from synth.files.text import Readable, Source
+from synth.files.wiring import wiring_keys
 from synth.numerics import Array
 from synth.results.measure import MeasureResult
 from synth.stages.gauge_array import from_array
 from synth.stages.outputs import check_outputs
 from synth.stages.own_log import PADDLE_COLUMNS, from_log
-from synth.stages.wiring import Wiring
 
 
 def _from_traverse(record: Record, band: tuple[float, float] | None) -> MeasureResult:
@@ -83,7 +82,7 @@ def _of_gauges(
     design: Design, read: Record, depth: float | None, positions: Sequence[float] | None, traverse: bool, band: Any
 ) -> tuple[Design, MeasureResult]:
     depth = depth or (None if design.tank or traverse else read.depth)
-    design, notices = replaced(design, {} if depth is None else {"tank.depth": depth})
+    design, notices = with_options(design, {"tank.depth": depth})
     water = Rig.of(design).water
     if not (traverse or water):
         raise InputError("give the water's depth with --depth, or a --design that holds it")
@@ -101,12 +100,11 @@ def _of_gauges(
 
 
 def _of_log(
-    design: Design, path: Readable, wiring: Wiring, band: Any, window: Any, decimal: str | None, rate: float | None
+    design: Design, path: Readable, band: Any, window: Any, decimal: str | None, rate: float | None
 ) -> MeasureResult:
     if not (rig := Rig.of(design)).has_plant:
         raise InputError("--log needs the rig that wrote it; give its design file with --design")
-    wanted = wiring.log_columns(rig.units, ["sensor"], [*PADDLE_COLUMNS, "expected"])
-    wanted["paddle"] = replace(wanted["paddle"], travel=(rig.units.length, rig.plant.reach))  # as simulate writes it
+    wanted = wired_columns(rig, ["sensor"], [*PADDLE_COLUMNS, "expected"])
     log = read_log(path, wanted, rig.units.length, window, decimal, rate)
     result = from_log(rig, log, band, identified=rig.known_to < np.inf)
     sensor = log.columns["sensor"][None]
@@ -130,9 +128,9 @@ def measure(
     columns: str | Sequence[str] | None = None,
     unit: str | None = None,
     decimal: str | None = None,
-    invert: bool = False,
-    sensor_scale: float | None = None,
-    drive_scale: float | None = None,
+    invert: bool | None = None,
+    sensor_scale: float | str | None = None,
+    drive_scale: float | str | None = None,
     plot: str | os.PathLike[str] | None = None,
 ) -> Design:
     """Measure reflection from gauge records, from one traversing probe, or from the controller's own log.
@@ -150,9 +148,9 @@ def measure(
         columns: The gauges, by header or by number from 1.
         unit: Of the elevations, whatever their headers say.
         decimal: "point" or "comma", where the table leaves that in doubt.
-        invert: The log's paddle counts toward the water as positive.
-        sensor_scale: Volts per unit of the reading, for a log in volts.
-        drive_scale: Volts per unit of the paddle's motion, likewise.
+        invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
+        sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
+        drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
         plot: A file for a picture of the result.
 
     Returns:
@@ -170,13 +168,15 @@ def measure(
         if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):
             raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")
     require_range("--depth", depth, 1e-4, 1e5)
-    design, wiring = design or Design(format=1, units="m"), Wiring(invert, sensor_scale, drive_scale)
+    design = design or Design(format=1, units="m")
     omega_band = (2 * np.pi * band[0], 2 * np.pi * band[1]) if band else None
     if log:
         if len(paths) > 1 or traverse or any(each is not None for each in (depth, positions, columns, unit)):
             raise InputError("--log takes one table with named columns, and none of the options for gauges")
-        result = _of_log(design, paths[0], wiring, omega_band, window, decimal, rate)
-    elif wiring:
+        design, notices = with_options(design, wiring_keys(invert, sensor_scale, drive_scale))
+        result = _of_log(design, paths[0], omega_band, window, decimal, rate)
+        result.warnings[:0] = notices
+    elif invert or sensor_scale is not None or drive_scale is not None:
         raise InputError("--invert and the scales go with --log; the reflection from gauges does not depend on them")
     elif traverse and positions and len(positions) > 1:
         raise InputError("--traverse takes one moving probe, so leave --positions out")

@@ -18,12 +18,12 @@ def _servo(rig: Rig) -> list[str]:
             f"actuator.response is {nearest:.3g} in the band, where a drive that follows its command has about 1; "
             "the filter will make up for it, and be that much too strong or too weak. Its gain multiplies "
             "(s - zeros)/(s - poles), so keep it as synth fit wrote it. A leaky paddle belongs in paddle.efficiency, "
-            "and volts in export's --sensor-scale and --drive-scale"
+            "and volts in wiring.sensor_scale and wiring.drive_scale"
         ]
     if response[0].real < 0:
         return [
             "actuator.response moves the paddle against its command; if the drive counts toward the water, "
-            "make the gain positive and export with --invert"
+            "make the gain positive and set wiring.invert"
         ]
     return []
 

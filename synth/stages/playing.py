@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.errors import InputError, require_range
 from synth.files.rig import Rig
-from synth.files.tables.logs import Column, Log, read_log
+from synth.files.tables.logs import Column, Log, read_log, wired_columns
 from synth.files.text import Output, Readable
 from synth.filters.rational import Rational
 from synth.loop.generation.clock import Clock
@@ -25,13 +25,9 @@ _OFF = Rational(0.0)
 
 
 def _read(rig: Rig, table: Readable) -> Log:
-    units = rig.units
-    wanted = {
-        "command": Column(units.paddle),
-        "expected": Column(units.sensor, False),
-        "wave": Column(units.length, False),
-    }
-    log = read_log(table, wanted, units.length, rate=rig.actuator.rate)
+    length = rig.units.length
+    wanted = wired_columns(rig, ["command"], ["expected"]) | {"wave": Column(length, required=False)}
+    log = read_log(table, wanted, length, rate=rig.actuator.rate)
     if not np.ptp(log.columns["command"]):
         raise InputError("the table's command never moves, so there is nothing to play")
     return log
@@ -85,6 +81,18 @@ def _summary(found: Leaving) -> results.Leaving:
     return results.Leaving(found.height, found.error, *found.strays)
 
 
+def _logged(rig: Rig, tables: Tables, run: Run, absorbs: bool) -> dict[str, Array]:
+    """Return the columns that the controller would log, as it is wired."""
+    wiring, units = rig.wiring, rig.units
+    columns = {
+        wiring.drive_header("command", units.paddle): wiring.drive * tables.command,
+        wiring.drive_header("position", units.paddle): wiring.drive * run.paddle,
+    }
+    if absorbs:
+        columns[wiring.sensor_header("expected", units.sensor)] = wiring.sensor * tables.expected
+    return columns
+
+
 def play(
     rig: Rig,
     table: Readable,
@@ -129,16 +137,7 @@ def play(
         span = time[steady][[0, -1]].tolist()
         result.generation = Generation(span, _summary(made["on"]) if absorbs else None, _summary(made["off"]))
     if csv is not None:
-        unit = rig.units.paddle
-        write_records(
-            csv,
-            rig,
-            plan,
-            run,
-            result.positions,
-            {f"command ({unit})": tables.command, f"position ({unit})": run.paddle}
-            | ({f"expected ({rig.units.sensor})": tables.expected} if absorbs else {}),
-        )
+        write_records(csv, rig, plan, run, result.positions, _logged(rig, tables, run, absorbs))
     if plot is not None:
         from synth.plots.records import draw_playback
 

@@ -2,12 +2,13 @@ import numpy as np
 
 from synth.errors import InputError, require_range
 from synth.files.checks import check_frequencies
-from synth.files.design_file import replaced
+from synth.files.design_file import with_options
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.tables.writing import write_record
 from synth.files.text import Output
+from synth.files.wiring import wiring_keys
 from synth.loop.generation.tables import peak_demands
 from synth.loop.identification.sweep import linear_amplitude, sweep
 from synth.loop.simulation.trial import lively_up_to
@@ -17,7 +18,6 @@ from synth.stages.brief import TRUSTED
 from synth.stages.frequencies import span_in_omega, table_rate
 from synth.stages.outputs import check_outputs
 from synth.stages.waves import MOST_ROWS
-from synth.stages.wiring import Wiring
 
 _USUAL_DURATION = 180.0
 _PERIODS = 35  # of the band's longest, at least
@@ -38,8 +38,8 @@ def probe(
     height: float | None = None,
     span: tuple[float, float] | None = None,
     rate: float | None = None,
-    invert: bool = False,
-    drive_scale: float | None = None,
+    invert: bool | None = None,
+    drive_scale: float | str | None = None,
     plot: Output | None = None,
 ) -> Design:
     """Make a test signal to play with the absorption off. `identify` learns the rig from its log.
@@ -51,8 +51,8 @@ def probe(
         height: Of the highest wave, crest to trough. The default keeps the waves linear.
         span: The lowest and highest wave to make, in the band's unit.
         rate: The controller's rate in Hz; it sets actuator.rate.
-        invert: Count the command toward the water as positive.
-        drive_scale: Volts per unit of the paddle's motion.
+        invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
+        drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
         plot: A file for a picture of the signal.
 
     Returns:
@@ -63,8 +63,9 @@ def probe(
         180.0
     """
     check_outputs(plot, csv)
-    design, warnings = replaced(design, {} if rate is None else {"actuator.rate": rate})
-    rig, wiring = Rig.of(design), Wiring(invert, None, drive_scale)
+    design, warnings = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, None, drive_scale))
+    rig = Rig.of(design)
+    wiring = rig.wiring
     plant, limits, longest, rate = rig.plant, rig.actuator.limits, 2 * np.pi / rig.edges[0], table_rate(rig, warnings)
     low, high = span_in_omega(rig, span) or _default_span(rig, rate)
     check_frequencies(rig, low, high, "--range")

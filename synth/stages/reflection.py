@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synth.errors import InputError, require_range
-from synth.files.design_file import change
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.text import Readable
+from synth.files.wiring import wiring_keys
 from synth.loop.loop import reflection_from
 from synth.loop.reflection import rms_reflection, sea_reflection, worst_reflection
 from synth.loop.uncertainty import Errors
@@ -20,7 +20,7 @@ from synth.results.reflection import ReflectionResult, WorstCase
 from synth.stages.advice import fault_text, rig_warnings
 from synth.stages.frequencies import chosen_points
 from synth.stages.nonlinear import harmonic_warnings, nonlinear_warnings
-from synth.stages.wiring import Wiring
+from synth.stages.stability import with_options_and_verdict
 from synth.stages.wishes import corner_of, error_keys, missed_goal, outside_band, sea_of, unstable_text
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def _wiring_hint(rig: Rig, omega: Array, drive: Array) -> list[str]:
     hints = [f"is {size:.3g} times the ideal response; if it is in volts, give --sensor-scale and --drive-scale"]
     hints = [] if 0.6 < size < 1.6 else hints
     hints += ["has the opposite sign; if its output counts toward the water, give --invert"] if turn > 2.2 else []
-    return [f"the measured chain {hint}, as for synth export" for hint in hints]
+    return [f"as the design is wired, the measured chain {hint}" for hint in hints]
 
 
 def _coarse_warning(rig: Rig, response: "Response", omega: Array, size: Array) -> list[str]:
@@ -169,9 +169,9 @@ def reflection(
     channel: str | int | None = None,
     lag: bool = False,
     decimal: str | None = None,
-    invert: bool = False,
-    sensor_scale: float | None = None,
-    drive_scale: float | None = None,
+    invert: bool | None = None,
+    sensor_scale: float | str | None = None,
+    drive_scale: float | str | None = None,
 ) -> Design:
     """Compute the reflection and the paddle's stroke at each frequency.
 
@@ -179,18 +179,18 @@ def reflection(
         design: A design with a rig and a filter.
         span: The frequencies to cover in place of the band, in the band's unit.
         points: How many frequencies.
-        gain_error: The doubt about the gain, as a fraction, in place of errors.gain.
-        delay_error: The doubt about the delay, in seconds, in place of errors.delay.
-        depth_error: The doubt about the water level, in place of errors.depth.
+        gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
+        delay_error: The doubt about the delay, in seconds; it sets errors.delay.
+        depth_error: The doubt about the water level; it sets errors.depth.
         amplitude: Of the waves; it adds warnings where linear theory fails.
         measured: A table of the response from sensor to paddle as built, to stand for filter and actuator.
         columns: A word for each of the table's columns, such as "hz,db,deg", where its header does not say.
         channel: Which of the table's responses, by number or name.
         lag: The table counts phase lag as positive.
         decimal: "point" or "comma", where the table leaves that in doubt.
-        invert: The drive counts motion toward the water as positive.
-        sensor_scale: Volts per unit of the reading.
-        drive_scale: Volts per unit of the paddle's motion.
+        invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
+        sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
+        drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
 
     Returns:
         The design, with the columns and the worst value in `results["reflection"]`.
@@ -199,27 +199,29 @@ def reflection(
         >>> round(synth.reflection(synth.example("simple-final")).results["reflection"]["worst_in_band"], 1)
         0.1
     """
-    errors, wiring = error_keys(gain_error, delay_error, depth_error), Wiring(invert, sensor_scale, drive_scale)
-    rig = Rig.of(change(design, errors) if errors else design)
-    omega = chosen_points(rig, span, points)
+    errors = error_keys(gain_error, delay_error, depth_error)
+    wiring = wiring_keys(invert, sensor_scale, drive_scale)
     if measured is not None and any(errors.values()):
         raise InputError("--measured does not go with stated errors; fit the table with synth fit to explore those")
-    if measured is None and (columns or channel or lag or decimal or wiring):
+    if measured is None and (columns or channel or lag or decimal or any(wiring.values())):
         raise InputError(
             "--columns, --channel, --lag, --decimal, --invert and the scales describe a table; name it with --measured"
         )
+    design, notices = with_options_and_verdict(design, errors | wiring)
+    rig = Rig.of(design)
+    omega = chosen_points(rig, span, points)
     response = None
     if measured is not None:
         from synth.files.tables.response import read_response  # kept out of every other run's start-up
 
         response = read_response(measured, columns, channel, lag, decimal)
         # The table starts at the controller's input, which the water reaches through the sensor's own delay.
-        before = np.exp(-1j * response.omega * rig.actuator.sensor_delay) / wiring.factor
+        before = np.exp(-1j * response.omega * rig.actuator.sensor_delay) / rig.wiring.factor
         response = replace(response, value=response.value * before)
     with np.errstate(divide="ignore", invalid="ignore"):  # an undamped pole may lie on a band point
         result = _from_measured(rig, response, omega) if response else _from_filter(rig, omega)
         if amplitude is not None:
             result.amplitude = amplitude
             result.warnings += _large_wave_warnings(rig, response, result.omega, amplitude)
-    result.warnings[:0] = rig_warnings(rig)
+    result.warnings[:0] = notices + rig_warnings(rig)
     return with_result(design, result)

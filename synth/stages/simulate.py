@@ -1,13 +1,11 @@
-from dataclasses import replace
-
 from synth.errors import InputError, require_range
-from synth.files.design_file import replaced
 from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.text import Output, Readable
 from synth.stages import absorbing, playing
 from synth.stages.outputs import check_outputs
+from synth.stages.stability import with_options_and_verdict
 from synth.stages.trial_plan import Conditions
 
 
@@ -25,8 +23,8 @@ def simulate(
     seed: int = 0,
     duration: float | None = None,
     rate: float | None = None,
-    stroke_limit: float | None = None,
-    speed_limit: float | None = None,
+    stroke_limit: float | str | None = None,
+    speed_limit: float | str | None = None,
     sensor_offset: float = 0.0,
     sensor_noise: float | None = None,
     csv: Output | None = None,
@@ -47,10 +45,10 @@ def simulate(
         seed: Picks the sea's phases and the noise.
         duration: Of the whole run, in seconds.
         rate: The controller's rate in Hz; it sets actuator.rate.
-        stroke_limit: End to end, in place of actuator.stroke.
-        speed_limit: In place of actuator.speed.
+        stroke_limit: End to end; it sets actuator.stroke.
+        speed_limit: The paddle's greatest speed; it sets actuator.speed.
         sensor_offset: Added to each reading.
-        sensor_noise: The RMS of the noise on each reading, in place of sensor.noise.
+        sensor_noise: The RMS of the noise on each reading; it sets sensor.noise.
         csv: A file for the records.
         plot: A file for a picture of them.
 
@@ -63,19 +61,22 @@ def simulate(
         True
     """
     check_outputs(plot, csv, inputs=(recorded, play))
-    design, notices = (design, []) if rate is None else replaced(design, {"actuator.rate": rate})
-    rig = Rig.of(design)
-    if rig.has_loop and rig.loop.rational.relative_degree < 0:
-        raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
     for option, value in (("--duration", duration), ("--stroke-limit", stroke_limit), ("--speed-limit", speed_limit)):
-        require_range(option, value, 1e-9, 1e9)
+        require_range(option, None if isinstance(value, str) else value, 1e-9, 1e9)
     require_range("--sensor-offset", sensor_offset, -1e9, 1e9)
     require_range("--sensor-noise", sensor_noise, 0, 1e9)
     require_range("--seed", seed, 0, 2**63)
-    limits = rig.actuator.limits
-    limits = limits._replace(stroke=stroke_limit or limits.stroke, speed=speed_limit or limits.speed)
-    rig = replace(rig, actuator=replace(rig.actuator, limits=limits))
-    conditions = Conditions(sensor_offset, (rig.sensor_noise or 0.0) if sensor_noise is None else sensor_noise, seed)
+    options = {
+        "actuator.rate": rate,
+        "actuator.stroke": stroke_limit,
+        "actuator.speed": speed_limit,
+        "sensor.noise": sensor_noise if design.sensor else None,
+    }
+    design, notices = with_options_and_verdict(design, options)
+    rig = Rig.of(design)
+    if rig.has_loop and rig.loop.rational.relative_degree < 0:
+        raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
+    conditions = Conditions(sensor_offset, rig.sensor_noise or 0.0, seed)
     asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}
     if play is not None:
         if any(each is not None for each in (*asked.values(), amplitude, gamma)):

@@ -1,10 +1,12 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
 from synth.errors import InputError, require_range
-from synth.files.results import with_result
+from synth.files.design_file import with_options
+from synth.files.results import result_of, with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.loop.verdict.margins import settling_time, static_offset
@@ -100,6 +102,16 @@ def stability_of(rig: Rig, scan: Scan | None = None) -> StabilityResult:
         result.unstable_at = corner_of(corner)
         result.warnings.append(unstable_text(rig, result.unstable_at))
     return result
+
+
+def with_options_and_verdict(design: Design, options: Mapping[str, Any]) -> tuple[Design, list[str]]:
+    """Save a check's options in the design. A stored verdict that they outdate is made again, and so not lost."""
+    changed, notices = with_options(design, options)
+    if "stability" in design.results and "stability" not in changed.results:
+        scan = result_of(design, StabilityResult).scan  # of these options, only the rate alters it
+        same_loop = Rig.of(changed).actuator.rate == Rig.of(design).actuator.rate
+        changed = with_result(changed, stability_of(Rig.of(changed), scan if same_loop else None))
+    return changed, notices
 
 
 def stability(

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from synth.controller.settings import Settings
+from synth.controller.tuning import OVERLOAD_SHARE
 from synth.files.rig import Rig
 from synth.files.tables.writing import write_record
 from synth.files.text import Output
@@ -13,6 +15,34 @@ from synth.numerics import Array
 from synth.results.simulate import SimulateResult
 from synth.stages.advice import fault_text, rig_warnings
 from synth.stages.trial_plan import Plan
+
+_FAULTS = {
+    Settings.FAULT_NOT_A_NUMBER: "the filter overflowed, so the controller stopped",
+    Settings.FAULT_OUT_OF_RANGE: "the reading was out of range, so the controller stopped; see sensor.range",
+    Settings.FAULT_OVERLOAD: "the paddle had been overloaded for too long, so the controller stopped; "
+    "make smaller waves, or see actuator.overload",
+    Settings.FAULT_GAUGE: "the controller took the gauge for dead, and stopped, since the reading showed nothing of "
+    "the waves; an echo may have put a node there, so change their period a little",
+}
+
+
+def _ending(plan: Plan, run: Run, wall: Run, stopped: float) -> list[str]:
+    """Return what is wrong with the way in which the run ended."""
+    if len(run.paddle) < len(plan.time):
+        return [f"the paddle ran away, so the run was ended at {len(run.paddle) / plan.rate:.3g} s"]
+    problems = []
+    if run.fault == Settings.FAULT_OVERLOAD and plan.duty.full_gain_only:
+        problems.append(f"at {run.tripped:.4g} s the paddle met a limit, which stops a loop that needs its full gain")
+    elif run.fault:
+        problems.append(f"at {run.tripped:.4g} s {_FAULTS[run.fault]}")
+    if run.ends_overloaded:
+        problems.append(
+            "the run ends with the paddle still at its limits; make smaller waves, or lengthen --duration to see "
+            "whether the tank calms"
+        )
+    if trial.ends_growing(run, wall, 1 / plan.rate, stopped):
+        problems.append("the waves are still growing at the end of the run, although the wavemaker has stopped")
+    return problems
 
 
 def figures(rig: Rig, plan: Plan, run: Run, wall: Run, source: Array, kind: str) -> SimulateResult:
@@ -35,39 +65,42 @@ def figures(rig: Rig, plan: Plan, run: Run, wall: Run, source: Array, kind: str)
         paddle_peak_speed=np.abs(np.diff(run.paddle)).max() * reach * rate,
         limited=run.limited / len(run.paddle),
         tripped=run.tripped,
+        fault=run.fault or None,
+        backed_off=run.backed_off or None,
         calming_time=trial.calming_time(run, plan.bank, 1 / rate, stopped, solid_wall=False),
         wall_calming_time=trial.calming_time(wall, plan.bank, 1 / rate, stopped, solid_wall=True),
         height_left=np.sqrt(run.energy[-1] / (run.energy.max() or 1)),
         wall_height_left=np.sqrt(wall.energy[-1] / (wall.energy.max() or 1)),
         growth_rate=trial.growth_rate(run, 1 / rate),
         ran_away=len(run.paddle) < len(plan.time),
+        problems=_ending(plan, run, wall, stopped),
     )
 
 
 def add_notices(rig: Rig, layout: Layout, result: SimulateResult) -> None:
-    warnings, problems = rig_warnings(rig), result.problems
+    warnings = rig_warnings(rig)
     if layout.loop.filter.gain and (fault := first_fault(layout.loop)):
         picked = fault.closed and not rig.plant.length
         text = fault_text(fault)
         if len(fault.roots):
             text += f", and the fastest doubles in {np.log(2) / fault.roots.real.max():.3g} s"
         if picked:
-            text += ". That is at the length picked here; set tank.length and tank.width, and design for them"
-        (warnings if picked else problems).append(text)
-    if result.ran_away:
-        problems.append(f"the paddle ran away, so the run was ended at {result.duration:.3g} s")
+            warnings.append(
+                f"{text}. That is at the length picked here; set tank.length and tank.width, and design for them"
+            )
+        else:
+            result.problems.insert(0, text)
     result.warnings[:0] = warnings
     if result.limited:
-        result.warnings.append(f"the controller held the paddle to a limit for {result.limited:.1%} of the run")
+        text = f"the controller held the paddle to a limit for {result.limited:.1%} of the run"
+        if (result.backed_off or 0) > OVERLOAD_SHARE:
+            text += f", and backed the absorption off by up to {result.backed_off:.0%}"
+        result.warnings.append(text)
     if (result.paddle_peak or 0) > 1.001 * rig.actuator.limits.stroke / 2:
         result.warnings.append(
             f"the servo overshoots, and takes the paddle {result.paddle_peak:.3g} {rig.units.length} from "
             "rest, past the "
             "end of its stroke; state a shorter actuator.stroke"
-        )
-    if result.tripped is not None:
-        problems.append(
-            f"at {result.tripped:.4g} s the reading was out of range, so the controller stopped; see sensor.range"
         )
     if layout.length < 8 * layout.loop.plant.water.depth:
         result.warnings.append(
@@ -85,8 +118,9 @@ def _as_read(rig: Rig, plan: Plan, run: Run) -> Array:
 
 
 def write_records(path: Output, rig: Rig, plan: Plan, run: Run, positions: Array, others: dict[str, Array]) -> None:
-    """`others` are further columns by their headers, with a value for each tick."""
+    """`others` are further columns by their headers, with a value for each tick. The sensor is as wired."""
     kept, units = slice(0, len(run.paddle), plan.stride), rig.units
     names = [f"gauge {number} x={place:g} ({units.length})" for number, place in enumerate(positions, 1)]
-    columns = [plan.time[kept], *run.readings[1:], *(each[kept] for each in others.values()), _as_read(rig, plan, run)]
-    write_record(path, ["time (s)", *names, *others, f"sensor ({units.sensor})"], columns)
+    sensor = rig.wiring.sensor * _as_read(rig, plan, run)
+    columns = [plan.time[kept], *run.readings[1:], *(each[kept] for each in others.values()), sensor]
+    write_record(path, ["time (s)", *names, *others, rig.wiring.sensor_header("sensor", units.sensor)], columns)

@@ -1,21 +1,23 @@
 """Lay out a simulated run: the tank, its clock, and the limits on size."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from synth.controller.settings import UNLIMITED, Duty, settings_for
+from synth.controller.settings import UNLIMITED
+from synth.controller.tuning import Duty, settings_for
 from synth.errors import InputError
 from synth.files.rig import Rig
+from synth.files.wiring import Wiring
 from synth.filters.rational import Rational
 from synth.filters.sampled import state_variable_sections
 from synth.loop.simulation import stepping, trial
 from synth.loop.simulation.stepping import Run, Tables
 from synth.loop.simulation.trial import Layout
-from synth.loop.verdict.stability import first_fault
+from synth.loop.verdict.stability import judge_all
 from synth.numerics import Array
 from synth.stages.duty import duty_of
-from synth.stages.wiring import Wiring
 from synth.water.bank import MOST_MODES, Bank
 
 MOST_TICKS = 20_000_000
@@ -49,10 +51,15 @@ class Plan:
         actuator, plant = self.layout.loop.actuator, self.layout.loop.plant
         if min(law.relative_degree, actuator.response.relative_degree) < 0:  # only their product can be run
             law, actuator = law * actuator.response, replace(actuator, response=Rational())
-        duty = self.duty if law.gain else self.duty._replace(fade=0.0, sensor_range=np.inf)
+        duty = (
+            self.duty
+            if law.gain
+            else self.duty._replace(fade=0.0, sensor_range=np.inf, noise=np.inf, overload=np.inf, full_gain_only=False)
+        )
         settings = settings_for(duty, [state_variable_sections(law, self.rate)], [[0.0] * 3])
         if clipped:
-            settings = replace(settings, MOST_TURN=UNLIMITED, BRAKE=UNLIMITED, PATIENCE=UNLIMITED)
+            unbounded: dict[str, Any] = dict.fromkeys(("MOST_TURN", "BRAKE", "PATIENCE", "OVERLOAD_TICKS"), UNLIMITED)
+            settings = replace(settings, **unbounded, GIVING_WAY=0.0)
         noise = np.random.default_rng([conditions.seed, 1]).standard_normal(len(self.time))
         error, runaway = (
             conditions.sensor_offset + conditions.sensor_noise * noise,
@@ -63,6 +70,19 @@ class Plan:
         if not len(run.energy):
             raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
         return run
+
+
+def _duty(rig: Rig, layout: Layout, rate: float) -> Duty:
+    """Return the controller's duty in the design's own units and signs."""
+    verdicts = list(judge_all(layout.loop)) if layout.loop.filter.gain else []
+    # As in an export, the closed tank counts only if the design states its length.
+    judged = verdicts[-1:] if rig.plant.length else verdicts[:1]
+    needs_full_gain = rig.actuator.limits.stated and any(each.margins and each.margins.gain_down for each in judged)
+    # A velocity drive follows the same positions, and the actuator has its longer hold.
+    duty = duty_of(replace(rig, wiring=Wiring()), rate, needs_full_gain)._replace(velocity=False)
+    if not rig.sensor_range and not all(each.stable for each in verdicts):
+        return duty._replace(sensor_range=np.inf)  # to show the growth, which the trip would hide
+    return duty
 
 
 def plan_for(rig: Rig, layout: Layout, top: float, duration: float, stride: int | None = None) -> Plan:
@@ -81,8 +101,5 @@ def plan_for(rig: Rig, layout: Layout, top: float, duration: float, stride: int 
     stride = stride or int(np.clip(rate * 2 * np.pi / (30 * top), 1, 128))
     block = stepping.block_length(stride)
     time = np.arange(block * -(-int(duration * rate + 1) // block)) / rate
-    # A velocity drive follows the same positions, and the actuator has its longer hold.
-    duty = duty_of(rig, rate, Wiring())._replace(velocity=False)
-    if layout.loop.filter.gain and not rig.sensor_range and first_fault(layout.loop):
-        duty = duty._replace(sensor_range=np.inf)  # to show the growth, which the trip would hide
+    duty = _duty(rig, layout, rate)
     return Plan(layout, layout.bank(top, rate), duty, stride, time, np.zeros(len(time)))

@@ -1,6 +1,5 @@
-"""The errors and the goal of a design: how options combine with them, and whether a filter meets them."""
+"""The errors and the goal of a design: the keys that options stand for, and whether a filter meets them."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -9,10 +8,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files import schema
-from synth.files.design_file import change
-from synth.files.overrides import value_at
 from synth.files.rig import Rig
-from synth.files.schema import Design
 from synth.files.text import Readable
 from synth.loop.loop import Loop
 from synth.loop.reflection import peak_outside, sea_reflection, worst_reflection
@@ -22,29 +18,11 @@ from synth.results.parts import Corner, Outside
 from synth.water import spectra
 
 DEFAULT_GAMMA = 3.3
-_SEAS = ("goal.jonswap", "goal.spectrum")
 
 
 def error_keys(gain: float | None, delay: float | None, depth: float | None) -> dict[str, Any]:
     stated = {"errors.gain": gain, "errors.delay": delay, "errors.depth": depth}
     return {key: value for key, value in stated.items() if value is not None}
-
-
-def recorded(design: Design, options: Mapping[str, Any]) -> tuple[Design, list[str]]:
-    """The design with those options written in for which it has no key, so that later steps need not repeat them.
-
-    Where it has one, the option overrides it for this run only, and a notice says so.
-    """
-    new, notices = {}, []
-    for path, value in options.items():
-        held = [key for key in (_SEAS if path in _SEAS else (path,)) if value_at(design, key) is not None]
-        if not held:
-            new[path] = value
-        elif value_at(change(design, {path: value}), held[0]) != value_at(design, held[0]):
-            notices.append(
-                f"the option overrides {held[0]} for this run only; to change the file, use --set {path}=..."
-            )
-    return change(design, new) if new else design, notices
 
 
 def read_sea(table: Readable) -> dict[str, list[float]]:

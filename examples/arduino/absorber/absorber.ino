@@ -4,6 +4,7 @@
 //   pin 9   10-bit PWM at 15.6 kHz. Smooth it with 1 kohm and 1 uF, and count that 1 ms in actuator.delay.
 //           2.5 V puts the paddle in the middle of its stroke, and more moves it away from the water.
 //   pin 2   a switch to ground. Close it in still water to start, and open it to bring the paddle to rest.
+//           Each start begins with the self-test, which makes a few small waves.
 //   pin 13  the LED: steady while running, and flashing the fault's number after a fault.
 //
 // The drive needs its own end switches and emergency stop: no software can stand in for them.
@@ -35,7 +36,7 @@ void follow_the_switch() {
     if (closed) {
       late = false;
       absorber_resume(&controller);
-      absorber_take_zero(&controller);
+      absorber_self_test(&controller);
     } else {
       absorber_stop(&controller);
     }
@@ -43,7 +44,7 @@ void follow_the_switch() {
 }
 
 void show(int fault) {
-  const int slot = (millis() >> 8) & 15;
+  const int slot = (millis() >> 8) & 31;  // room for eight flashes, and as long a pause
   digitalWrite(LAMP, fault ? slot < 2 * fault && slot % 2 == 0 : controller.running);
 }
 

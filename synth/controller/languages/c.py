@@ -14,11 +14,12 @@ _HEADER = """\
  *
  *     {name}_controller c;
  *     {name}_start(&c);{set_depth}
+ *     {name}_self_test(&c);                                    in still water: takes the zero, and tries the rig
  *     drive = {name}_control(&c, sensor, command, expected);   once a sample; a pure absorber passes 0, 0
- *     {name}_stop(&c);                                         and go on calling {name}_control
+{set_position} *     {name}_stop(&c);                                         and go on calling {name}_control
  *
- * c.fault is 0 while all is well. Do not compile with -ffast-math, which would remove the test for
- * NaN, and the compensation that keeps the slow states accurate.
+ * c.fault is 0 while all is well, and c.ready is 1 once the absorption has faded in. Do not compile with
+ * -ffast-math, which would remove the test for NaN, and the compensation that keeps the slow states accurate.
  */
 #ifndef {upper}_H
 #define {upper}_H
@@ -33,6 +34,8 @@ typedef struct {{
 {bare_filter}
 #endif
 """
+
+_SET_POSITION = " *     {name}_set_position(&c, x);                              where the drive really is\n"
 
 _BARE_FILTER = """
 /* The filter alone, with no limits, fade or faults: call {name}_reset once, then {name}_step once a sample. */
@@ -119,7 +122,7 @@ class C(Language):
             return "    {" + ",\n     ".join(", ".join(texts[at : at + 4]) for at in range(0, len(texts), 4)) + "},"
 
         count = f"{self.member('DEPTHS')} * " * (depths > 1) + self.member("SECTIONS")
-        count = self.member("DEPTHS") if name == "SERVED" else count
+        count = self.member("DEPTHS") if name in ("SERVED", "TEST") else count
         head = f"static const {self.precision} {self.member(name)}[{count}][{len(value[0])}]"
         return "\n".join([f"/* {about} */", head + " = {", *map(row, value), "};"])
 
@@ -135,6 +138,7 @@ def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str])
         **names,
         comment="\n".join(commented(" *", notes, r"[*\\]|\?(?=\?)")),
         set_depth=f"\n *     {prefix}_set_depth(&c, depth);" * (settings.DEPTHS > 1),
+        set_position=_SET_POSITION.format(**names) if settings.VELOCITY else "",
         settings="\n".join(c.setting(*each, settings.DEPTHS) for each in settings.listed()),
         state=indented([c.field(*each) for each in state()]),
         law=c.law(),

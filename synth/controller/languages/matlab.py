@@ -7,13 +7,18 @@ from synth.controller.translate import Function, Language, indented, state
 from synth.filters.writers import commented
 
 _FILE = """\
-function [drive, fault, limited] = {name}(sensor, command, expected, run, take_zero, depth) %#codegen
+function [drive, fault, limited, ready, test_gain] = {name}(sensor, command, expected, run, take_zero, depth, ...
+        self_test, position) %#codegen
 {comment}
+%
+%     [drive, fault] = {name}(sensor, command, expected, run, false, depth, true);
 %
 % Save it as {name}.m, and call it once a sample; a pure absorber passes 0 for command and expected.
 % When run turns true, a fault is cleared and the absorption fades in; while it is false the paddle comes to rest.
-% If take_zero is true at that moment, still water is first averaged and taken as zero.
-% With only one filter, depth may be 0. fault is 0 while all is well. "clear {name}" resets everything.
+% If self_test is true at that moment, it first takes the zero and tries the rig. Set it whenever the water is still.
+% take_zero takes the zero alone. With only one filter, depth may be 0.
+% position is where a velocity drive really is. It may be left out, and so may self_test.
+% fault is 0 while all is well, and ready is true once the absorption has faded in. "clear {name}" resets everything.
     persistent c was_run
     if isempty(c)
         c = {name}_stop({name}_start({name}_new()));
@@ -21,7 +26,9 @@ function [drive, fault, limited] = {name}(sensor, command, expected, run, take_z
     end
     if run && ~was_run
         c = {name}_resume(c);
-        if take_zero
+        if nargin > 6 && self_test
+            c = {name}_self_test(c);
+        elseif take_zero
             c = {name}_take_zero(c);
         end
     elseif ~run
@@ -31,9 +38,14 @@ function [drive, fault, limited] = {name}(sensor, command, expected, run, take_z
     if c.DEPTHS > 1 || depth ~= 0
         c = {name}_set_depth(c, double(depth));
     end
+    if nargin > 7
+        c = {name}_set_position(c, double(position));
+    end
     [drive, c] = {name}_control(c, double(sensor), double(command), double(expected));
     fault = c.fault;
     limited = c.limited == 1;
+    ready = c.ready == 1;
+    test_gain = c.test_gain;
 end
 
 function c = {name}_new()

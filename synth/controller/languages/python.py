@@ -13,10 +13,11 @@ _FILE = """\
 #
 #     controller = Controller()
 #     controller.start(){set_depth}
+#     controller.self_test()  # in still water: it takes the zero, tries the rig, and then fades in
 #     drive = controller.control(sensor, command, expected)  # once a sample; a pure absorber passes 0, 0
 #     controller.stop()  # and go on calling control
 #
-# controller.fault is 0 while all is well.
+# controller.fault is 0 while all is well, and controller.ready is 1 once the absorption has faded in.
 
 
 class Settings:
@@ -42,5 +43,5 @@ def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str])
         comment="\n".join(commented("#", notes)),
         set_depth="\n#     controller.set_depth(depth)" * (settings.DEPTHS > 1),
         settings=indented([_setting(*each) for each in settings.listed()]),
-        law=source()[source().index("\ndef ") + 1 :],
+        law=source(),
     )

@@ -10,7 +10,12 @@ _FILE = """\
 (*
 {comment}
 
-  Call {name}_controller once a cycle, in a task that runs at exactly this rate.
+  Call {name}_controller once a cycle, in a task that runs at exactly this rate:
+
+      Paddle(Run := On, SelfTest := TRUE, Sensor := Gauge, Valid := GaugeIsGood);
+
+  Leave SelfTest TRUE whenever the water is still at the start. Some PLCs halt when they compare a NaN, so if an input
+  could be one, feed Valid from your PLC's own test, such as IS_VALID or LrealIsFinite.
 *)
 TYPE {name}_data :
 STRUCT
@@ -28,37 +33,56 @@ VAR_INPUT
     Command : {real}; (* 0 for a pure absorber *)
     Expected : {real}; (* 0 for a pure absorber *)
     Depth : {real}; (* with only one filter it may be left at 0 *)
+    SelfTest : BOOL; (* at Run's rising edge: take the zero, try the rig, and fade in only if it answers rightly *)
+    Valid : BOOL := TRUE; (* while it is FALSE no number is read, and that is fault 1 *)
+    HasPosition : BOOL;
+    Position : {real}; (* where a velocity drive really is, if HasPosition *)
 END_VAR
 VAR_OUTPUT
     Drive : {real};
     Fault : INT; (* 0 while all is well *)
     Limited : BOOL;
+    Ready : BOOL; (* the absorption has faded in *)
+    TestGain : {real}; (* what the self-test read, over what it should *)
 END_VAR
 VAR
     c : {name}_data;
     started : BOOL;
     was_run : BOOL;
+    done : BOOL; (* the standard lets no function be called as a statement *)
 END_VAR
     IF NOT (started) THEN
-        {name}_start(c);
-        {name}_stop(c);
+        done := {name}_start(c := c);
+        done := {name}_stop(c := c);
         started := TRUE;
     END_IF;
     IF Run AND NOT (was_run) THEN
-        {name}_resume(c);
-        IF TakeZero THEN
-            {name}_take_zero(c);
+        done := {name}_resume(c := c);
+        IF SelfTest THEN
+            done := {name}_self_test(c := c);
+        ELSIF TakeZero THEN
+            done := {name}_take_zero(c := c);
         END_IF;
     ELSIF NOT (Run) THEN
-        {name}_stop(c);
+        done := {name}_stop(c := c);
     END_IF;
     was_run := Run;
-    IF c.DEPTHS > 1 OR NOT (Depth = 0.0) THEN
-        {name}_set_depth(c, Depth);
+    IF Valid THEN
+        IF c.DEPTHS > 1 OR NOT (Depth = 0.0) THEN
+            done := {name}_set_depth(c := c, depth := Depth);
+        END_IF;
+        IF HasPosition THEN
+            done := {name}_set_position(c := c, position := Position);
+        END_IF;
+        Drive := {name}_control(c := c, sensor := Sensor, command := Command, expected := Expected);
+    ELSE
+        done := {name}_law_fail(c := c, fault := c.FAULT_NOT_A_NUMBER);
+        Drive := {name}_control(c := c, sensor := 0.0, command := 0.0, expected := 0.0);
     END_IF;
-    Drive := {name}_control(c, Sensor, Command, Expected);
     Fault := c.fault;
     Limited := c.limited = 1;
+    Ready := c.ready = 1;
+    TestGain := c.test_gain;
 END_FUNCTION_BLOCK
 """
 
@@ -66,13 +90,14 @@ END_FUNCTION_BLOCK
 class StructuredText(Language):
     words = {
         **{"and": "AND", "or": "OR", "not": "NOT ({})", "==": "=", "!=": "<>", "comment": "(* {} *)"},
-        **{"assign": "{} := {};", "call": "{};", "return": "{function} := {};"},
+        **{"assign": "{} := {};", "call": "done := {};", "return": "{function} := {};"},
+        **{"argument": "{name} := {value}"},
         **{"if": "IF {} THEN", "elif": "ELSIF {} THEN", "else": "ELSE", "end if": "END_IF;"},
         **{"for": "FOR {index} := 0 TO {count} - 1 DO", "end for": "END_FOR;"},
     }
 
     def kind(self, name: str) -> str:
-        return "INT" if name == "int" else "REAL" if self.precision == "float" else "LREAL"
+        return {"int": "INT", "bool": "BOOL", "float": "REAL" if self.precision == "float" else "LREAL"}[name]
 
     def number(self, value: float) -> str:
         """A real literal needs its point, even before an exponent."""
@@ -87,11 +112,12 @@ class StructuredText(Language):
             lines = [f"    {name} : {self.kind(kind)};" for name, kind in variables.items()]
             return [word, *lines, "END_VAR"] if lines else []
 
+        calls = any(line.lstrip().startswith("done := ") for line in body)
         return [
             f"FUNCTION {self.name(function.name)} : {self.kind('float') if function.returns else 'BOOL'}",
             *["VAR_IN_OUT", f"    c : {self.prefix}_data;", "END_VAR"] * function.is_method,
             *section("VAR_INPUT", function.parameters),
-            *section("VAR", function.variables),
+            *section("VAR", function.variables | ({"done": "bool"} if calls else {})),
             *body,
             *[f"    {self.name(function.name)} := TRUE;"] * (not function.returns),
             "END_FUNCTION",
@@ -109,7 +135,8 @@ def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str])
     text = StructuredText(prefix, precision)
     array = f"ARRAY[0..{settings.SECTIONS - 1}] OF "
     fields = [
-        f"{name} : {array * ('list' in kind)}{text.kind(kind)};" + f" (* {about} *)" * bool(about)
+        f"{name} : {array * ('list' in kind)}{text.kind('int' if kind == 'int' else 'float')};"
+        + f" (* {about} *)" * bool(about)
         for name, kind, about in state()
     ]
     return _FILE.format(

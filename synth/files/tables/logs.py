@@ -1,30 +1,50 @@
 """Tables whose columns go by name: a table for the controller to play, and the controller's own log."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from synth.errors import InputError
+from synth.files.rig import Rig
 from synth.files.tables.channels import Channel, channels_of
 from synth.files.tables.headers import bare_name, position_in, unit_of, unit_text, words
 from synth.files.tables.reader import read_table
 from synth.files.tables.record import in_length, on_one_clock
 from synth.files.text import Readable
 from synth.numerics import Array
-from synth.units import unit
+from synth.units import signal_unit, unit
 
 
 @dataclass(frozen=True)
 class Column:
-    """What is wanted of a column, and what the options say of one that is in volts or counts the other way."""
+    """What is wanted of a column, and what the wiring says of one that counts as the controller does."""
 
     unit: str
     required: bool = True
-    volts: float | None = None  # per that unit
+    scale: float | None = None  # the controller's units per that unit
+    counted_in: str = "V"
     inverted: bool = False
-    option: str = ""  # that gives the volts
+    option: str = ""  # that gives the scale
     travel: tuple[str, float] | None = None  # a unit of length, and how much of it an angle of 1 amounts to
+
+
+def wired_columns(rig: Rig, required: Sequence[str], optional: Sequence[str]) -> dict[str, Column]:
+    """Return how to read these columns of a controller's table or log."""
+    units, wiring = rig.units, rig.wiring
+    reading = Column(units.sensor, scale=wiring.sensor_scale, counted_in=wiring.sensor_unit, option="--sensor-scale")
+    motion = Column(
+        units.paddle,
+        scale=wiring.drive_scale,
+        counted_in=wiring.drive_unit,
+        inverted=wiring.invert,
+        option="--drive-scale",
+        travel=(units.length, rig.plant.reach),
+    )
+    return {
+        name: replace(reading if name in ("sensor", "expected") else motion, required=name in required)
+        for name in (*required, *optional)
+    }
 
 
 @dataclass(frozen=True)
@@ -42,25 +62,32 @@ class Log:
         return self.start + self.step * np.arange(len(next(iter(self.columns.values()))))
 
 
+def _sign(header: str, wanted: Column) -> int:
+    """Return -1 for a column that counts toward the water. A header that says which way overrules the wiring."""
+    said = words(header)
+    return -1 if "toward" in said or (wanted.inverted and "away" not in said) else 1
+
+
 def _scale(channel: Channel, wanted: Column) -> float:
+    """Return the design's units per unit of the column."""
     table = channel.table
     header = channel.header if unit_text(channel.header) or not table.stated.unit else f"({table.stated.unit})"
-    stated, own = unit_of(header, table.name), unit(wanted.unit)
-    sign = -1 if wanted.inverted or "toward" in words(channel.header) else 1
-    if stated and stated.dimension == own.dimension:
-        return sign * stated.size / own.size
-    if stated and wanted.travel and stated.dimension == unit(wanted.travel[0]).dimension:
-        return sign * stated.size / unit(wanted.travel[0]).size / wanted.travel[1]
-    if wanted.volts and (stated is None or stated.dimension == "voltage"):
-        return sign * (stated.size if stated else 1.0) / wanted.volts
-    if stated:
-        remedy = (
-            f"give its {wanted.option}"
-            if stated.dimension == "voltage" and wanted.option
-            else f"give it in {wanted.unit}"
-        )
-        raise InputError(f"{table.name} has {channel.label}, where {wanted.unit} is wanted; {remedy}")
-    return sign
+    if not (text := unit_text(header)):
+        return 1 / (wanted.scale or 1)
+    signal = signal_unit(text)
+    if wanted.scale and signal and signal[0] == wanted.counted_in:
+        return signal[1] / wanted.scale
+    remedy = f"give it in {wanted.unit}"
+    if signal and signal[0] != "mm":
+        if wanted.option:
+            per = wanted.unit if wanted.unit.isalpha() else f"({wanted.unit})"
+            remedy = f"give its {wanted.option} in {signal[0]}/{per}, or set that key under wiring"
+    elif stated := unit_of(header, table.name):
+        if stated.dimension == unit(wanted.unit).dimension:
+            return stated.size / unit(wanted.unit).size
+        if wanted.travel and stated.dimension == unit(wanted.travel[0]).dimension:
+            return stated.size / unit(wanted.travel[0]).size / wanted.travel[1]
+    raise InputError(f"{table.name} has {channel.label}, where {wanted.unit} is wanted; {remedy}")
 
 
 def read_log(
@@ -82,9 +109,12 @@ def read_log(
         chosen |= {name: found[0]} if found else {}
     timed = any(each.clock is not None for each in chosen.values())
     record, resampled = on_one_clock(list(chosen.values()), None if timed else rate, window)
-    columns = {name: row * _scale(chosen[name], wanted[name]) for name, row in zip(chosen, record.gauges)}
+    columns = {
+        name: row * _sign(channel.header, wanted[name]) * _scale(channel, wanted[name])
+        for (name, channel), row in zip(chosen.items(), record.gauges)
+    }
     bare = [
-        name for name, each in chosen.items() if not (unit_text(each.header) or table.stated.unit or wanted[name].volts)
+        name for name, each in chosen.items() if not (unit_text(each.header) or table.stated.unit or wanted[name].scale)
     ]
     assumed = f"{table.name} names no unit for {' and '.join(bare)}, so the design's are taken"
     return Log(

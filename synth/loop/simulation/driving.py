@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from synth.controller.law import Controller, _fade
-from synth.controller.settings import Settings
+from synth.controller.law.arithmetic import _fade
+from synth.controller.law.controller import Controller
+from synth.controller.settings import UNLIMITED, Settings
 from synth.filters.sampled import Section, state_space
 from synth.numerics import Array
 
@@ -42,25 +43,49 @@ class Driver(Controller):
         self.feedback, self.linear = feedback, BlockFilter([Section(*row) for row in self.COEFFICIENTS], len(feedback))
         self.round_loop = self.linear.forced @ feedback
         self.closed_loop = np.linalg.inv(np.eye(len(feedback)) - self.round_loop)
-        self.limited_ticks = self.running_ticks = 0
+        self.ticks = self.limited_ticks = 0
+        self.most_backed_off = 0.0
+        self.fault_tick: int | None = None
         self.start()
 
     def drive(self, reading: Array, command: Array, expected: Array) -> Array:
         """A block of outputs. `reading` is what the sensor would give if they were all 0."""
-        if self.running and not (self.limited or self.leftover):
+        if self.running and not (self.limited or self.leftover or self.backed_off or self.is_overloaded):
             output = self._linear_output(self.linear.output(reading - expected - self.offset), command)
             sensor = reading + self.feedback @ output
             if self._is_free(output) and np.abs(sensor).max() <= self.SENSOR_RANGE:
-                self.linear.advance(sensor - expected - self.offset)
-                self.faded = min(self.faded + len(output), self.FADE_TICKS)
-                self.position = self.wanted = float(output[-1])
-                self.pace, self.running_ticks = float(output[-1] - output[-2]), self.running_ticks + len(output)
-                self.commanded, self.commanded_pace = float(command[-1]), float(command[-1] - command[-2])
+                self._skip(sensor, command, expected, output)
                 return output
         self.inner, self.outer = self.linear.states.reshape(-1, 2).T.tolist()
         output = self._tick_by_tick(reading, command, expected)
         self.linear.states = np.array([self.inner, self.outer]).T.ravel()
         return output
+
+    @property
+    def is_overloaded(self) -> bool:
+        return max(self.backed_off, self.strain) > self.OVERLOAD_SHARE
+
+    def _skip(self, sensor: Array, command: Array, expected: Array, output: Array) -> None:
+        """Leave the state as the law would have left it after this block, in which no limit was met."""
+        count = len(output)
+        self.linear.advance(sensor - expected - self.offset)
+        self.faded = min(self.faded + count, self.FADE_TICKS)
+        self.position = self.wanted = float(output[-1])
+        self.pace = float(output[-1] - output[-2])
+        self.commanded = float(command[-1])
+        self.commanded_pace = float(command[-1] - command[-2])
+        self.backing_off = max(self.backing_off - count * self.COMING_BACK, 0.0)
+        self.strain *= (1 - 1 / self.PERIOD_TICKS) ** count
+        self.overloaded = max(self.overloaded - count, 0.0)
+        if self.NOISE_BAND < UNLIMITED:
+            for read, awaited in zip(sensor.tolist(), expected.tolist()):
+                self._watch(read, awaited)
+        self._count(count)
+
+    def _count(self, ticks: int) -> None:
+        self.ticks += ticks
+        if self.fault and self.fault_tick is None:
+            self.fault_tick = self.ticks - 1
 
     def _linear_output(self, filtered: Array, command: Array) -> Array:
         if self.faded >= self.FADE_TICKS:
@@ -88,7 +113,8 @@ class Driver(Controller):
                 sensor += at_once * self._foreseen(sensor - awaited - self.offset, told, at_once)
             output[tick] = self.control(sensor, told, awaited)
             self.limited_ticks += self.limited
-            self.running_ticks += self.running
+            self.most_backed_off = max(self.most_backed_off, self.backed_off)
+            self._count(1)
         return output
 
     def _foreseen(self, seen: float, command: float, at_once: float) -> float:

@@ -34,7 +34,10 @@ class Run(NamedTuple):
     block: int
     limited: int  # ticks spent against a limit
     states: Array
-    tripped: float | None  # when a reading out of range stopped the controller
+    tripped: float | None  # when a fault stopped the controller
+    fault: int
+    ends_overloaded: bool
+    backed_off: float  # the greatest share of the absorption that was given up
 
 
 class _Water:
@@ -143,5 +146,15 @@ def simulate(
     recorded = np.concatenate([np.zeros((len(bank.level), 0)), *readings], axis=1)
     acceleration = np.pad(np.diff(paddle, 2), (1, 1))[: len(paddle)] * rate**2
     recorded[0] += (error[: len(paddle)] - bank.mass * acceleration)[::stride]
-    tripped = driver.running_ticks / rate if driver.fault == driver.FAULT_OUT_OF_RANGE else None
-    return Run(paddle, recorded, np.array(energy), block, driver.limited_ticks, water.states, tripped)
+    return Run(
+        paddle=paddle,
+        readings=recorded,
+        energy=np.array(energy),
+        block=block,
+        limited=driver.limited_ticks,
+        states=water.states,
+        tripped=None if driver.fault_tick is None else driver.fault_tick / rate,
+        fault=driver.fault,
+        ends_overloaded=bool(driver.running and driver.is_overloaded),
+        backed_off=driver.most_backed_off,
+    )

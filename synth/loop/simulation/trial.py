@@ -11,6 +11,7 @@ from synth.numerics import Array, bisect, log_grid
 from synth.water.bank import Bank, viscous_wavenumber
 
 CALM = 0.01  # of the energy: a tenth of the height
+_GROWTH = 1.02  # of the energy; more than the wavemaker's last 2% of motion can add
 _RINGING_MODES = 2000  # kept for the short waves that the loop can excite, beyond those of the input
 _GAUGE_SPACING = np.array([0, 0.1, 0.23, 0.41])  # in wavelengths; uneven, so that the pairs are not singular together
 
@@ -122,6 +123,16 @@ def calming_time(run: Run, bank: Bank, step: float, stopped: float, solid_wall: 
     if excess(np.array([20.0]))[0] > 0:
         return None
     return float(time[-1] - stopped + np.exp(bisect(excess, np.array([-10.0]), np.array([20.0]), 20)[0]))
+
+
+def ends_growing(run: Run, wall: Run, step: float, stopped: float) -> bool:
+    """Return whether the waves grow once the wavemaker has stopped, and are higher than a wall would leave them."""
+    free = run.energy[int(stopped / (step * run.block)) + 1 :]
+    if not (quarter := len(free) // 4) or not wall.energy.any():
+        return False
+    before = free[-2 * quarter : -quarter].mean()
+    last = free[-quarter:].mean()
+    return bool(last > _GROWTH * before and last > max(wall.energy[-1], CALM * wall.energy.max()))
 
 
 def growth_rate(run: Run, step: float) -> float | None:

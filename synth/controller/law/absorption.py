@@ -1,0 +1,128 @@
+"""The filter, its share of the motion, and how that gives way to the limits."""
+
+from synth.controller.law.arithmetic import _between, _fade, _size
+from synth.controller.law.motion import Motion
+
+
+class Absorption(Motion):
+    fault: int  # 0 while all is well
+    running: int  # 1 from a start until a stop or a fault
+    ready: int  # 1 once the absorption has faded in
+    backed_off: float  # the share of the absorption that is given up for now, to keep within the limits
+    overloaded: float  # the ticks spent overloaded, less those spent otherwise
+    row: int  # the depth whose filter runs
+    absorbing: float  # the filter's share of the position
+    faded: float  # ticks
+    backing_off: float  # where backed_off is heading
+    strain: float  # the recent share of ticks at a limit
+    held: float  # ticks against a limit, with the sign of its side
+    held_mean: float  # of the reading over those ticks, tapered so that waves cancel
+    offset: float  # the reading of the mean water level, over the zero
+    inner: list[float]  # the filter's states, two to a section
+    outer: list[float]
+    inner_lost: list[float]  # what rounding has taken from each, for compensated summation
+    outer_lost: list[float]
+
+    def _hand_over(self) -> None:
+        """Empty the filter, without a jump of the paddle."""
+        self._carry_on()
+        self.ready = 0
+        self.absorbing = self.faded = self.held = self.held_mean = 0.0
+        for i in range(self.SECTIONS):
+            self.inner[i] = self.outer[i] = self.inner_lost[i] = self.outer_lost[i] = 0.0
+
+    def stop(self) -> None:
+        """Later calls bring the paddle gently to rest in the middle."""
+        if self.running == 1:
+            self.running = 0
+            self.commanded = self.commanded_pace = 0.0
+            self._hand_over()
+
+    def _fail(self, fault: int) -> None:
+        if self.running == 1:
+            self.fault = fault
+        self.stop()
+
+    def _is_number(self, x: float) -> float:
+        """1 for an ordinary number, and 0 for a NaN or a huge one."""
+        ordinary = 0.0
+        # Equality is the one comparison that a NaN fails without raising a floating-point exception.
+        if x == x:
+            if _size(x) < self.LARGEST:
+                ordinary = 1.0
+        return ordinary
+
+    def _weight(self) -> float:
+        weight = 1.0
+        if self.faded < self.FADE_TICKS:
+            weight = _fade(self.faded / self.FADE_TICKS)
+        return weight * (1.0 - self.backed_off)
+
+    def _filter(self, given: float) -> None:
+        x = given
+        for i in range(self.SECTIONS):
+            k: int = self.row * self.SECTIONS + i
+            high = x - self.COEFFICIENTS[k][1] * self.inner[i] - self.COEFFICIENTS[k][2] * self.outer[i]
+            high = self.COEFFICIENTS[k][0] * high
+            half = self.COEFFICIENTS[k][3] * high
+            band = self.inner[i] + half
+            added = half + half + self.inner_lost[i]
+            total = self.inner[i] + added
+            self.inner_lost[i] = added - (total - self.inner[i])
+            self.inner[i] = total
+            half = self.COEFFICIENTS[k][4] * band
+            low = self.outer[i] + half
+            added = half + half + self.outer_lost[i]
+            total = self.outer[i] + added
+            self.outer_lost[i] = added - (total - self.outer[i])
+            self.outer[i] = total
+            x = self.COEFFICIENTS[k][5] * high + self.COEFFICIENTS[k][6] * band + self.COEFFICIENTS[k][7] * low
+        self.absorbing = self.SCALE * x * self._weight()
+
+    def _absorb(self, reading: float) -> None:
+        self.faded = _between(self.faded + 1.0, 0.0, self.FADE_TICKS)
+        if self.faded >= self.FADE_TICKS:
+            self.ready = 1
+        self._filter(reading - self.offset)
+        if self._is_number(self.absorbing) == 0.0:
+            self._fail(self.FAULT_NOT_A_NUMBER)
+
+    def _unwind(self, reading: float) -> None:
+        """Anti-windup. Waves take the paddle off a limit again, so what keeps it there is an offset: drop that."""
+        excess = self.wanted - self.position
+        if excess * self.absorbing <= 0.0 or excess * self.held < 0.0:
+            self.held = self.held_mean = 0.0
+        elif _size(self.held) < self.PATIENCE:
+            self.held += excess / _size(excess)
+            share = _size(self.held) / self.PATIENCE
+            self.held_mean += 6.0 * share * (1.0 - share) * reading / self.PATIENCE
+        else:
+            self.offset = self.held_mean
+            self._hand_over()
+
+    def _back_off(self) -> None:
+        """A limit makes the paddle late, and a late loop can oscillate for ever. A lower gain keeps it on time."""
+        change = -self.COMING_BACK
+        # To rest against a stop only lowers the gain, and adds no lag.
+        if self.limited == 1 and (self.FULL_GAIN_ONLY == 1 or _size(self.position) < 0.999 * self.HALF_STROKE):
+            change = self.GIVING_WAY
+        self.backing_off = _between(self.backing_off + change, 0.0, 1.0)
+        if self.FULL_GAIN_ONLY == 1:
+            if self.backing_off > self.OVERLOAD_SHARE:
+                self._fail(self.FAULT_OVERLOAD)
+        # The gain follows smoothly, since a kink in it would itself take up the limit on acceleration.
+        elif self.backing_off + self.backed_off > 0.00001:
+            self.backed_off += self.EASING * (self.backing_off - self.backed_off)
+        else:
+            self.backed_off = 0.0
+
+    def _count_overload(self) -> None:
+        self.strain -= self.strain / self.PERIOD_TICKS
+        if self.limited == 1:
+            self.strain += 1.0 / self.PERIOD_TICKS
+        if self.backed_off > self.OVERLOAD_SHARE or self.strain > self.OVERLOAD_SHARE:
+            self.overloaded += 1.0
+        elif self.overloaded > 0.0:
+            self.overloaded -= 1.0
+        if self.overloaded >= self.OVERLOAD_TICKS:
+            self._fail(self.FAULT_OVERLOAD)

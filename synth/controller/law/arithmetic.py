@@ -1,0 +1,49 @@
+"""The few functions of numbers that the law needs, since it may call no library."""
+
+
+def _size(x: float) -> float:
+    size = x
+    if x < 0.0:
+        size = -x
+    return size
+
+
+def _larger(x: float, y: float) -> float:
+    larger = x
+    if y > x:
+        larger = y
+    return larger
+
+
+def _between(x: float, least: float, most: float) -> float:
+    kept = x
+    if kept > most:
+        kept = most
+    if kept < least:
+        kept = least
+    return kept
+
+
+def _fade(share: float) -> float:
+    return share * share * (3.0 - 2.0 * share)
+
+
+def _taper(share: float) -> float:
+    """A smooth window, which rises from 0 to 1 and falls to 0 again as the share goes from 0 to 1."""
+    return _fade(1.0 - _size(2.0 * share - 1.0))
+
+
+def _approach(pace: float, distance: float, turn: float) -> float:
+    """The pace, or less if it could not otherwise come to rest within the distance."""
+    safe = pace
+    if safe > distance:
+        safe = distance
+    half = 0.5 * turn
+    root = safe + half
+    if safe > half and root * root > 2.0 * turn * distance:
+        square = 2.0 * turn * distance
+        # Newton's square root comes from above, so the square over it errs on the safe side.
+        for _ in range(3):
+            root = 0.5 * (root + square / root)
+        safe = _between(square / root - half, half, safe)
+    return safe

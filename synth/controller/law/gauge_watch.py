@@ -1,0 +1,132 @@
+"""Notice a gauge that has frozen or lost its cable.
+
+Still water gives a steady reading too, and so does the node of a standing wave. So a steady reading is a fault only if
+it began in a way that water cannot, or if it hides the paddle's own waves more fully than an echo can.
+"""
+
+from synth.controller.law.absorption import Absorption
+from synth.controller.law.arithmetic import _larger, _size
+
+
+class GaugeWatch(Absorption):
+    watching: int  # 0 until the first reading after a resume
+    last_reading: float
+    last_change: float
+    resolution: float  # the converter's step: the least change of the reading so far
+    unchanged: float  # ticks since the reading last changed at all
+    jitter: float  # the share of its last changes that looked like noise
+    anchor: float  # the reading at its last move, which is a change by more than noise
+    last_move: float
+    unmoved: float  # ticks since then
+    moves: float  # lately
+    reversals: float  # of those moves
+    crest: float  # an envelope of the reading, which closes in on it from above
+    trough: float  # the same from below
+    in_full_swing: int  # 1 if the last move came amid waves
+    smoothed: float  # the reading, less its noise
+    smoothed_top: float  # over the present period
+    smoothed_bottom: float
+    awaited: float  # the expected reading, smoothed likewise
+    awaited_top: float
+    awaited_bottom: float
+    period_gone: float  # ticks
+    has_followed: int  # 1 once the reading has shown the waves that are being made
+    missed_periods: int  # in which it showed nothing of them
+
+    def _new_period(self) -> None:
+        self.smoothed_top = self.smoothed_bottom = self.smoothed
+        self.awaited_top = self.awaited_bottom = self.awaited
+        self.period_gone = 0.0
+
+    def _begin_watch(self, sensor: float, expected: float) -> None:
+        self.last_reading = self.anchor = self.crest = self.trough = self.smoothed = sensor
+        self.last_change = self.unchanged = self.jitter = 0.0
+        self.last_move = self.unmoved = self.moves = self.reversals = 0.0
+        self.in_full_swing = self.missed_periods = 0
+        self.resolution = self.LARGEST
+        self.awaited = expected
+        self._new_period()
+
+    def _watch_noise(self, sensor: float) -> None:
+        """Noise of several converter steps never stops dead."""
+        change = sensor - self.last_reading
+        if change != 0.0:
+            size = _size(change)
+            if size < self.resolution:
+                self.resolution = size
+            noisy = 0.0
+            if change * self.last_change < 0.0 and size > 1.5 * self.resolution and size > 0.02 * self.NOISE_BAND:
+                noisy = 1.0 / (1.0 + self.unchanged)
+            self.jitter += (noisy - self.jitter) / 64.0
+            self.last_reading = sensor
+            self.last_change = change
+            self.unchanged = 0.0
+        elif self.unchanged < self.SILENCE_TICKS:
+            self.unchanged += 1.0
+        # White noise turns round on two samples in three.
+        elif self.jitter > 0.3:
+            self._fail(self.FAULT_GAUGE)
+
+    def _watch_waves(self, sensor: float) -> None:
+        """Real waves die away. They never stop dead."""
+        self.crest = _larger(sensor, self.crest + self.CLOSING_IN * (sensor - self.crest))
+        self.trough = -_larger(-sensor, self.CLOSING_IN * (self.trough - sensor) - self.trough)
+        self.moves -= self.moves / self.SILENCE_TICKS
+        self.reversals -= self.reversals / self.SILENCE_TICKS
+        band = _larger(self.NOISE_BAND, 1.5 * self.resolution)
+        shift = sensor - self.anchor
+        if _size(shift) > band:
+            self.moves += 1.0
+            if shift * self.last_move < 0.0:
+                self.reversals += 1.0
+            self.in_full_swing = 0
+            # A lone crest turns round only twice, and a spike takes one move each way.
+            if self.crest - self.trough > 5.0 * band and self.reversals > 2.0 and self.moves > 3.0 * self.reversals:
+                self.in_full_swing = 1
+            self.anchor = sensor
+            self.last_move = shift
+            self.unmoved = 0.0
+        elif self.unmoved < self.SILENCE_TICKS:
+            self.unmoved += 1.0
+        elif self.in_full_swing == 1:
+            self._fail(self.FAULT_GAUGE)
+
+    def _judge_period(self) -> None:
+        made = self.awaited_top - self.awaited_bottom
+        seen = self.smoothed_top - self.smoothed_bottom
+        # Only an echo can hide the waves, and it comes after they were seen. Friction keeps it from hiding all.
+        if made < 2.0 * self.NOISE_BAND:
+            self.has_followed = self.missed_periods = 0
+        elif seen < 0.015 * made or (self.has_followed == 0 and seen < 0.15 * made):
+            self.missed_periods += 1
+        else:
+            self.missed_periods = 0
+            if seen > 0.5 * made:
+                self.has_followed = 1
+        if self.missed_periods > 1:
+            self._fail(self.FAULT_GAUGE)
+
+    def _watch_own_waves(self, sensor: float, expected: float) -> None:
+        """The waves that the paddle makes must show in the reading."""
+        self.smoothed += self.SMOOTHING * (sensor - self.smoothed)
+        self.awaited += self.SMOOTHING * (expected - self.awaited)
+        if self.smoothed > self.smoothed_top:
+            self.smoothed_top = self.smoothed
+        elif self.smoothed < self.smoothed_bottom:
+            self.smoothed_bottom = self.smoothed
+        if self.awaited > self.awaited_top:
+            self.awaited_top = self.awaited
+        elif self.awaited < self.awaited_bottom:
+            self.awaited_bottom = self.awaited
+        self.period_gone += 1.0
+        if self.period_gone >= self.PERIOD_TICKS:
+            self._judge_period()
+            self._new_period()
+
+    def _watch(self, sensor: float, expected: float) -> None:
+        if self.watching == 0:
+            self.watching = 1
+            self._begin_watch(sensor, expected)
+        self._watch_noise(sensor)
+        self._watch_waves(sensor)
+        self._watch_own_waves(sensor, expected)

@@ -1,0 +1,79 @@
+"""The paddle's motion: its limits, its return to rest, and where a velocity drive really is."""
+
+from synth.controller.law.arithmetic import _approach, _between, _larger, _size
+from synth.controller.settings import Settings
+
+
+class Motion(Settings):
+    limited: int  # 1 while a limit holds the output back
+    position: float
+    pace: float
+    wanted: float  # the position that the linear law asked for
+    commanded: float
+    commanded_pace: float
+    leftover: float  # from before the last start or stop; it dies away
+    leftover_pace: float
+    under_way: float  # the recent travel, some of which a lagging drive has yet to make
+
+    def _rest(self) -> None:
+        self.position = self.pace = self.commanded = self.commanded_pace = self.under_way = 0.0
+        self.limited = 0
+
+    def _carry_on(self) -> None:
+        """Bumpless transfer: the motion under way goes on as a leftover, so that the paddle does not jump."""
+        self.leftover = self.position - self.commanded
+        self.leftover_pace = _between(self.pace - self.commanded_pace, -self.CARRIED_PACE, self.CARRIED_PACE)
+        self.wanted = self.position
+
+    def _settle(self) -> None:
+        if _size(self.leftover) + _size(self.leftover_pace) > self.SETTLED:
+            self.leftover_pace -= self.DAMPING * self.leftover_pace + self.SPRING * self.leftover
+            self.leftover += self.leftover_pace
+        else:
+            self.leftover = self.leftover_pace = 0.0
+
+    def _allowed(self, wanted: float) -> float:
+        """The next position: the wanted one itself, unless a limit is in the way."""
+        grain = self.ROUNDING * (_size(self.position) + _size(self.pace))
+        turn = _between(self.MOST_TURN - grain, 0.5 * self.MOST_TURN, self.MOST_TURN)
+        fastest = _between(self.MOST_PACE - grain, 0.5 * self.MOST_PACE, self.MOST_PACE)
+        # A paddle that was found outside its stroke goes no further out, and comes back at its own pace.
+        front = _larger(self.HALF_STROKE, self.position)
+        back = _larger(self.HALF_STROKE, -self.position)
+        pace = wanted - self.position
+        # Once left behind, it closes the gap no faster than it can match the target's pace on arrival.
+        behind = self.wanted - self.position
+        ahead = wanted - self.wanted
+        if behind > 0.5 * turn:
+            pace = ahead + _approach(self.pace + turn - ahead, behind, self.BRAKE)
+        elif -behind > 0.5 * turn:
+            pace = ahead - _approach(ahead + turn - self.pace, -behind, self.BRAKE)
+        pace = _between(_between(pace, self.pace - turn, self.pace + turn), -fastest, fastest)
+        if pace > 0.0:
+            pace = _approach(pace, front - self.position, self.BRAKE)
+        else:
+            pace = -_approach(-pace, back + self.position, self.BRAKE)
+        pace = _between(pace, self.pace - turn, self.pace + turn)
+        allowed = wanted
+        if pace != wanted - self.position:
+            allowed = self.position + pace
+        return _between(allowed, -back, front)
+
+    def _move(self, wanted: float) -> None:
+        allowed = self._allowed(wanted)
+        self.pace = allowed - self.position
+        self.position = allowed
+        self.wanted = wanted
+        self.under_way += _size(self.pace) - self.under_way / self.LAG_TICKS
+        self.limited = 0
+        if allowed != wanted:
+            self.limited = 1
+
+    def _relocate(self, found: float) -> None:
+        """Adopt the paddle's true position, unless the drive's lag explains the difference."""
+        slip = found - self.position
+        # Twice the recent travel covers the lag of a drive that is speeding up.
+        if _size(slip) > 2.0 * self.under_way + self.LEAST_SLIP:
+            self.position = found
+            self.wanted += slip
+            self.leftover += slip

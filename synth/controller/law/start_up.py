@@ -1,0 +1,93 @@
+"""What comes before absorbing: the zero, and the self-test."""
+
+from synth.controller.law.arithmetic import _size, _taper
+from synth.controller.law.gauge_watch import GaugeWatch
+
+
+class StartUp(GaugeWatch):
+    zero: float  # the reading in still water
+    test_gain: float  # what the self-test read, over what it should: 1 is right, -1 reversed and 0 dead
+    averaged: float  # ticks
+    to_average: float
+    agreed: float  # readings in the zero
+    strayed: float  # readings left out of it
+    test_phase: int  # 1 while the self-test listens to the water, 2 while it moves the paddle, and otherwise 0
+    tested: float  # ticks of this phase
+    cosine: float  # of the test's wave
+    sine: float
+    cosine_part: float  # of the reading
+    sine_part: float
+
+    def _begin_test_phase(self, phase: int) -> None:
+        self.test_phase = phase
+        self.tested = self.sine = self.cosine_part = self.sine_part = 0.0
+        self.cosine = 1.0
+
+    def _begin_zero(self, ticks: float) -> None:
+        self.averaged = self.agreed = self.strayed = self.offset = 0.0
+        self.to_average = ticks
+        if self.test_phase > 0:
+            self._begin_test_phase(1)
+        self._hand_over()
+
+    def take_zero(self) -> None:
+        """Average the coming readings of still water, take that as zero, and only then fade in."""
+        self._begin_zero(self.ZERO_TICKS)
+
+    def self_test(self) -> None:
+        """In still water: take the zero, move the paddle a little, and fade in only if the reading answers rightly."""
+        self.test_gain = 0.0
+        if self.TEST_AMPLITUDE != 0.0:
+            self.test_phase = 1
+        self._begin_zero(self.TEST_ZERO_TICKS)
+
+    def _average(self, reading: float) -> None:
+        """A reading far from the others is left out. If most are, it was the others that were wrong."""
+        if self.agreed > 0.0 and _size(reading - self.zero) <= self.ZERO_SPREAD:
+            self.agreed += 1.0
+            self.zero += (reading - self.zero) / self.agreed
+        elif self.strayed < self.agreed:
+            self.strayed += 1.0
+        else:
+            self.zero = reading
+            self.agreed = 1.0
+            self.strayed = 0.0
+        if self.averaged + 1.0 < self.to_average:
+            self.averaged += 1.0
+        elif 2.0 * self.agreed < self.to_average:
+            self._fail(self.FAULT_NOT_STILL)
+        # Loggers write -9999 for a missing value.
+        elif _size(self.zero) > self.ZERO_RANGE or _size(self.zero) == 9999.0:
+            self._fail(self.FAULT_OUT_OF_RANGE)
+        else:
+            self.averaged = self.to_average
+
+    def _judge_test(self) -> None:
+        in_phase = self.TEST[self.row][0] * self.cosine_part + self.TEST[self.row][1] * self.sine_part
+        out_of_phase = self.TEST[self.row][0] * self.sine_part - self.TEST[self.row][1] * self.cosine_part
+        if self.test_phase == 2:
+            self.test_gain = in_phase
+            if in_phase < self.TEST[self.row][2] or in_phase > self.TEST[self.row][3]:
+                self._fail(self.FAULT_SELF_TEST)
+            elif _size(out_of_phase) > self.TEST[self.row][4]:
+                self._fail(self.FAULT_SELF_TEST)
+            else:
+                self.test_phase = 0
+        elif in_phase * in_phase + out_of_phase * out_of_phase > self.TEST_STILL * self.TEST_STILL:
+            self._fail(self.FAULT_NOT_STILL)
+        else:
+            self._begin_test_phase(2)
+
+    def _test(self, reading: float) -> None:
+        """Correlate the reading with a short group of waves: first with the paddle still, then as it makes them."""
+        self.tested += 1.0
+        cosine = self.cosine
+        self.cosine -= self.TEST_VERSINE * cosine + self.TEST_SINE * self.sine
+        self.sine += self.TEST_SINE * cosine - self.TEST_VERSINE * self.sine
+        window = _taper(self.tested / self.TEST_TICKS)
+        self.cosine_part += window * self.cosine * reading
+        self.sine_part += window * self.sine * reading
+        if self.test_phase == 2:
+            self.absorbing = self.TEST_AMPLITUDE * window * self.sine
+        if self.tested >= self.TEST_TICKS:
+            self._judge_test()

@@ -1,0 +1,145 @@
+"""Work out the law's settings from what a rig asks of its controller."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.controller.settings import UNLIMITED, Settings, Table
+from synth.filters.sampled import PRECISIONS, Section
+
+# These times are in the band's longest periods. benchmarks/overload.py tries the first three on random rigs.
+_GIVING_WAY = 0.25  # for the gain to fall from 1 to 0: faster than a late loop can ring up
+_COMING_BACK = 5.0  # and to return: slow beside the loop, yet noise that touches a limit costs next to nothing
+_EASING = 0.05
+SILENCE = 2.5  # a live reading never rests this long amid waves of the band
+_LEVEL = 2.0  # a tapered mean over two periods or more passes under 3% of a wave
+
+OVERLOAD_SHARE = 0.03  # over what the noise that `design` allows can take
+_LONGEST_TEST_ZERO = 10.0  # seconds, which leaves the self-test's two phases 9 s each within half a minute
+STILL_SHARE = 0.1  # waves that were there before the self-test then move its gain by less than its margin
+_NOISE_BAND = 7.0  # standard deviations; two readings differ by that much once in a million
+_ZERO_SPREAD = 1 / 16  # of the full reading: a wave whose amplitude is a sixteenth of the depth
+_ZERO_RANGE = 100.0  # full readings; room for an offset such as the air's pressure
+_LEAST_SLIP = 1e-3  # of the travel, for an encoder's steps
+_MOST_TICKS = {"float": 1e7, "double": 1e15}  # that the type can count one by one
+
+
+class Duty(NamedTuple):
+    """What a controller must do, in the units of its own input and output. Times are in seconds."""
+
+    rate: float
+    band: tuple[float, float]  # rad/s
+    limits: tuple[float, float, float]  # stroke, speed and acceleration
+    travel: float  # a large excursion from rest, which stands in for a stroke that is not stated
+    sensor_range: float
+    full_reading: float  # of a wave whose amplitude is the depth; infinite if there is no tank
+    noise: float  # the RMS of the noise on a reading; infinite if the gauge is not to be watched
+    fade: float
+    patience: float  # longer than any wave holds the paddle at one stop
+    overload: float
+    lag: float  # from the output to the paddle
+    depth_jump: float  # more than the noise on a reading of the depth
+    full_gain_only: bool
+    velocity: bool
+
+
+class SelfTest(NamedTuple):
+    """The self-test's motion, and a row of `Settings.TEST` for each depth."""
+
+    omega: float
+    duration: float  # of each of its two phases, in seconds
+    amplitude: float
+    rows: Table
+
+
+def zero_time_in_test(duty: Duty) -> float:
+    """Return the seconds for which the self-test averages still water."""
+    return min(2 * np.pi / duty.band[0], _LONGEST_TEST_ZERO)
+
+
+def settings_for(
+    duty: Duty,
+    filters: Sequence[list[Section]],
+    served: Table,
+    precision: str = "double",
+    test: SelfTest | None = None,
+    depth_slack: float = 0.0,
+) -> Settings:
+    """Return the settings of a controller with one filter for each row of `served`."""
+    low, high = duty.band
+    rate = duty.rate
+    period = 2 * np.pi / low
+    count = max(map(len, filters))
+    scale = rate if duty.velocity else 1.0
+    real = np.dtype(PRECISIONS[precision])
+    rounding = float(np.finfo(real).eps)
+    padded = [each + [Section(1, 0, 0, 0, 0, 1, 0, 0)] * (count - len(each)) for each in filters]
+    test = test or SelfTest(0.0, 0.0, 0.0, [[0.0] * 5 for _ in filters])
+
+    def finite(value: float) -> float:
+        return float(min(value, UNLIMITED))
+
+    def limit(value: float) -> float:
+        return float(real.type(finite(value * scale * (1 - 2 * rounding))))
+
+    def ticks(seconds: float) -> float:
+        return float(np.clip(np.rint(seconds * rate), 1, _MOST_TICKS[precision]))
+
+    def decay(per_second: float) -> float:
+        return float(-np.expm1(-per_second / rate))
+
+    stroke, speed, acceleration = duty.limits
+    travel = scale * (stroke / 2 if stroke < np.inf else duty.travel)
+    turn = limit(acceleration / rate**2)
+    # The return to rest has a quick pole that takes the speed off, and a slow one that brings the paddle home.
+    quick = decay(high)
+    slow = decay(low / 2)
+    return Settings(
+        RATE_HZ=float(rate),
+        SECTIONS=count,
+        DEPTHS=len(filters),
+        VELOCITY=int(duty.velocity),
+        FULL_GAIN_ONLY=int(duty.full_gain_only),
+        SCALE=float(scale),
+        HALF_STROKE=limit(stroke / 2),
+        MOST_PACE=limit(speed / rate),
+        MOST_TURN=turn,
+        BRAKE=float(max(turn - 3 * rounding * travel, 0.4 * turn)),
+        ROUNDING=rounding,
+        SENSOR_RANGE=finite(duty.sensor_range),
+        LARGEST=float(UNLIMITED / 1e3 / max(scale, 1)),
+        PERIOD_TICKS=ticks(period),
+        FADE_TICKS=ticks(duty.fade),
+        PATIENCE=ticks(duty.patience),
+        DAMPING=quick + slow - quick * slow,
+        SPRING=quick * slow,
+        CARRIED_PACE=float(quick * travel),
+        SETTLED=float(min(1e-7 * travel, 0.25 * turn)),
+        LAG_TICKS=ticks(duty.lag) + 1,
+        LEAST_SLIP=float(_LEAST_SLIP * travel),
+        GIVING_WAY=1 / ticks(_GIVING_WAY * period),
+        COMING_BACK=1 / ticks(_COMING_BACK * period),
+        EASING=1 / ticks(_EASING * period),
+        OVERLOAD_SHARE=OVERLOAD_SHARE,
+        OVERLOAD_TICKS=ticks(duty.overload),
+        NOISE_BAND=finite(_NOISE_BAND * duty.noise),
+        SILENCE_TICKS=ticks(SILENCE * period),
+        CLOSING_IN=decay(low),
+        SMOOTHING=decay(high),
+        ZERO_TICKS=ticks(period),
+        ZERO_SPREAD=finite(_ZERO_SPREAD * duty.full_reading),
+        ZERO_RANGE=finite(_ZERO_RANGE * duty.full_reading),
+        TEST_ZERO_TICKS=ticks(zero_time_in_test(duty)),
+        TEST_TICKS=ticks(test.duration),
+        TEST_AMPLITUDE=float(scale * test.amplitude),
+        TEST_SINE=float(np.sin(test.omega / rate)),
+        TEST_VERSINE=float(2 * np.sin(test.omega / rate / 2) ** 2),
+        TEST_STILL=STILL_SHARE,
+        LEVEL_TICKS=ticks(max(_LEVEL * period, duty.patience)),
+        DEPTH_JUMP=float(duty.depth_jump),
+        DEPTH_SLACK=float(depth_slack),
+        COEFFICIENTS=[list(map(float, section)) for each in padded for section in each],
+        SERVED=served,
+        TEST=test.rows,
+    )
