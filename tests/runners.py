@@ -1,7 +1,8 @@
 """Run an exported controller, in each of its languages, over rows of inputs.
 
 A row holds the sensor, the command, the expected reading, whether to run, how to start (1 takes the zero, and 2 runs
-the self-test), the depth and the drive's position. A depth or a position of 0 is not given. Each runner gives rows of drive and fault.
+the self-test), the depth and the drive's position. A depth or a position of 0 is not given. Each runner gives
+rows of drive and fault.
 """
 
 import re

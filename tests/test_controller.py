@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import runners
+from flume import Flume
 from helpers import ROOT, designed, needs, refused, run
 from scipy.signal import sosfilt
 
@@ -18,6 +19,11 @@ from synth.files.rig import Rig
 RATE = 100
 LIMITS = {"actuator.stroke": 0.2, "actuator.speed": 0.4, "actuator.acceleration": 3.0}
 VELOCITY = {"actuator.command": "velocity"}
+# Keywords and standard functions of IEC 61131-3 that could pass for a variable's name.
+RESERVED = """ABS ACTION ADD AND ARRAY AT BOOL BY BYTE CASE CONSTANT COS DATE DELETE DIV DO DT ELSE EN ENO EQ EXIT EXP
+FIND FOR FROM GE GT IF INSERT INT INTERVAL LE LEFT LEN LIMIT LN LOG LT MAX MID MIN MOD MOVE MUL MUX NE NOT OF ON OR
+PRIORITY PROGRAM REAL REPEAT REPLACE RESOURCE RETAIN RETURN RIGHT SEL SIN SINGLE SQRT STEP STRING STRUCT SUB TAN TASK
+THEN TIME TO TRANSITION TRUNC TYPE UNTIL VAR WHILE WITH WORD"""
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 
 
@@ -64,6 +70,19 @@ def eventful(depth=0.0):
     if depth:
         rows[:, 5] = np.interp(np.arange(len(rows)), [0, 600, 3600, 3900], [0.45, 0.54, 0.54, 0.44])
     return rows
+
+
+def mishaps(design):
+    """A self-test that passes, a drive that slips, waves that overload it, a frozen gauge, and a failed self-test."""
+    flume, readings = Flume(design), []
+    flume.gauge = lambda level: readings.append(level) or level
+    flume.c.self_test()
+    flume.run(flume.c.TEST_ZERO_TICKS / RATE + 2 * flume.c.TEST_TICKS / RATE + 1)
+    passed, rest = rows_of(5 + np.array(readings), zero=2), rows_of(np.full(2, 5), run=0)
+    frozen = rows_of(5 + np.pad(wave(5.5, 0.03, 0.8), (0, 1010), "edge"), position=0.01)
+    return np.concatenate(
+        [rest, passed, frozen, rest, rows_of(5 + wave(5, 0.5, 0.8)), rest, passed * [-1, 1, 1, 1, 1, 1, 1]]
+    )
 
 
 def peaks(position, rate=RATE):
@@ -241,11 +260,12 @@ def test_without_limits_the_export_warns():
 @needs("gcc", "g++", "octave-cli")
 @pytest.mark.parametrize("kind", ["position", "velocity", "depths"])
 def test_every_language_gives_the_same_samples(tmp_path, kind):
-    name = {"name": 'a */ *) (* %{ """ \\\n é "; #'}
-    text = table_text if kind == "depths" else lambda format: text_of(format, at_depth(command=kind), name)
-    rows = eventful(kind == "depths")
+    keys = {"name": 'a */ *) (* %{ """ \\\n é "; #', "actuator.overload": 2 if kind == "velocity" else None}
+    text = table_text if kind == "depths" else lambda format: text_of(format, at_depth(command=kind), keys)
+    rows = mishaps(at_depth(command=kind)) if kind == "velocity" else eventful(kind == "depths")
     wanted = runners.in_python(text("python"), rows)
-    assert set(wanted[:, 1]) == {0, 1, 2, 3 * (kind == "depths")} and np.abs(wanted[:, 0]).max() > 0.0999
+    faults = {"position": {0, 1, 2}, "velocity": {0, 5, 6, 7}, "depths": {0, 1, 2, 3}}[kind]
+    assert set(wanted[:, 1]) == faults and np.abs(wanted[:, 0]).max() > 0.0999
     for found in (
         runners.compiled(text("c"), tmp_path)(rows),
         runners.compiled(text("c"), tmp_path, compiler=("g++", "-std=c++11", "-xc++"))(rows),
@@ -274,10 +294,54 @@ def test_structured_text_passes_blark():
     assert blark.parse.parse_source_code(text.replace("END_FOR;", "", 1)).exception
 
 
+def test_structured_text_keeps_to_the_standard():
+    """These are the rules on which the compiler matiec insists, and the blark parser does not."""
+    text = re.sub(r"\(\*.*?\*\)", "", text_of("st"), flags=re.S)
+    units = re.findall(r"^FUNCTION\w* (\w+)(.*?END_VAR\n)(?!VAR)(.*?)^END_FUNCTION", text, re.S | re.M)
+    assert len(units) == text.count("END_FUNCTION") > 20
+    for _, declared, body in units:
+        inputs = re.findall(r"(\w+) :(?!=)", "".join(re.findall(r"VAR_INPUT(.*?)END_VAR", declared, re.S)))
+        assigned = re.findall(r"^\s*(?:FOR )?(\w+) :=", body, re.M)
+        assert not {name.lower() for name in inputs} & {name.lower() for name in assigned}
+        assert not re.search(r"^\s*absorber_\w+\(", body, re.M), "a function is called as a statement"
+        while calls := re.findall(r"absorber_\w+\(([^()]*)\)", body := re.sub(r"(?<!\w)\([^()]*\)", "x", body)):
+            assert all(
+                re.match(r"\s*\w+ := ", each) for call in calls for each in re.sub(r"\[.*?]", "", call).split(",")
+            )
+            body = re.sub(r"absorber_\w+\([^()]*\)", "x", body)
+    assert not set(re.findall(r"(\w+) :(?!=)", text.upper())) & set(RESERVED.split())
+
+
+class Touchy(float):
+    """A number that, like a PLC with floating-point exceptions on, bears no order and no arithmetic as a NaN."""
+
+    def __new__(cls, value):
+        return value if value == value else super().__new__(cls, value)
+
+    __lt__ = __le__ = __gt__ = __ge__ = __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = None
+
+
+@pytest.mark.parametrize("column", [0, 1, 2, 5, 6])
+def test_structured_text_never_orders_a_nan_and_reads_nothing_that_is_not_valid(column):
+    text, rows = table_text("st"), rows_of(wave(0.1, 0.02), depth=0.5)
+    rows[5:, column] = np.nan
+    assert runners.in_structured_text(text, rows, Touchy)[-1, 1] == (3 if column == 5 else 1)
+    unread = runners.in_structured_text(text, rows, lambda value: None if value != 1 else value, Valid=False)
+    assert (unread == [0, 1]).all()
+
+
+@needs("avr-gcc", "simavr")
+def test_order_16_runs_at_200_hz_on_an_emulated_uno(tmp_path):
+    """Cycles are counted, and not timed. The sketch's converter takes 1,700 more."""
+    text = text_of(design=at_depth(order=16), precision="float", keys={"actuator.fade": 1})
+    found = runners.on_avr(text, rows_of(wave(4, 0.6, 0.8), 0.01, wave(4, 0.02)), tmp_path)
+    assert not found[:, 1].any() and 30_000 < found[:, 2].max() < 16e6 / 200 - 5000
+
+
 @needs("gcc", "avr-gcc", "simavr")
 def test_the_float_build_runs_on_an_emulated_avr(tmp_path):
     text, rows = text_of(precision="float"), eventful()
-    rows = rows[(np.arange(len(rows)) % 5 == 0) | ~(rows[:, 0] < 6)]  # to fit its flash
+    rows = rows[(np.arange(len(rows)) % 10 == 0) | ~(rows[:, 0] < 6)]  # to fit its flash
     found, wanted = runners.on_avr(text, rows, tmp_path), runners.compiled(text, tmp_path, "float")(rows)
     assert (found[:, :2] == wanted).all() and wanted[:, 1].any() and np.abs(wanted[:, 0]).max() > 0.0999
 
@@ -309,4 +373,4 @@ def test_noise_is_kept_from_taking_up_the_limit_on_acceleration():
     made = synth.export(careless, "c")
     assert made.text is None and "noise" in made.report["problems"][0] and synth.export(careful, "c").text
     runs = [synth.simulate(each, regular=1.5, duration=100).results["simulate"] for each in (careless, careful)]
-    assert runs[0]["limited"] > 0.5 and runs[1]["limited"] < 0.001 and runs[1]["reflection"] < 0.05
+    assert runs[0]["backed_off"] > 0.5 and runs[1]["limited"] < 0.001 and runs[1]["reflection"] < 0.05

@@ -102,13 +102,22 @@ def test_a_cap_above_the_band_and_one_that_cannot_be_kept():
     refused(run("design", PISTON, "--seiche", "0.3"), "tank.length")
 
 
-def test_options_are_recorded_and_then_override_for_one_run():
+def test_options_are_saved_so_that_the_file_describes_its_filter():
     design = with_errors()
     assert (design.errors.gain, design.errors.delay, design.goal.order) == (0.05, 0.002, 5)
     assert encode(synth.design(design)) == encode(design)
-    again = synth.design(design, order=4)
-    assert again.goal.order == 5 and again.results["design"]["order"] == 4
-    assert "this run only" in again.results["design"]["warnings"][0]
+    again = synth.design(design, order=4, gain_error=0.02)
+    assert (again.goal.order, again.errors.gain, again.results["design"]["order"]) == (4, 0.02, 4)
+    assert "goal.order was 5, and is now 4" in again.results["design"]["warnings"]
+    assert synth.design(again).filter == again.filter
+
+
+def test_a_check_saves_its_options_too_and_makes_the_stored_verdict_again():
+    checked = synth.reflection(with_errors(), delay_error=0.06)
+    assert checked.errors.delay == 0.06 and "unstable_at" in checked.results["stability"]
+    tried = synth.simulate(with_errors(), duration=5, stroke_limit=0.3, speed_limit=0.5, sensor_noise=1e-4)
+    assert (tried.actuator.stroke, tried.actuator.speed, tried.sensor.noise) == (0.3, 0.5, 1e-4)
+    assert tried.results["stability"] == synth.stability(tried).results["stability"]
 
 
 def test_later_steps_honour_the_errors(tmp_path):

@@ -9,8 +9,10 @@ from synth.controller.settings import UNLIMITED, Settings, Table
 from synth.filters.sampled import PRECISIONS, Section
 
 # These times are in the band's longest periods. benchmarks/overload.py tries the first three on random rigs.
-_GIVING_WAY = 0.25  # for the gain to fall from 1 to 0: faster than a late loop can ring up
-_COMING_BACK = 5.0  # and to return: slow beside the loop, yet noise that touches a limit costs next to nothing
+_GIVING_WAY = 0.4  # for the gain to fall by e: faster than a late loop rings up, and any faster overshoots
+_COMING_BACK = (
+    5.0  # for it to return from 0: slow beside the loop, yet noise that touches a limit costs next to nothing
+)
 _EASING = 0.05
 SILENCE = 2.5  # a live reading never rests this long amid waves of the band
 _LEVEL = 2.0  # a tapered mean over two periods or more passes under 3% of a wave

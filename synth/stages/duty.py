@@ -10,7 +10,7 @@ from synth.units import Quantity
 
 _FADE = 2  # of the band's longest period
 _USUAL_NOISE = 1 / 3000  # of the depth: 0.2 mm in 0.6 m
-_OVERLOAD = 180.0  # seconds: long enough to drain a tank after a burst of waves, and short for a reversed sign
+_OVERLOAD = 150.0  # seconds: twice what a 30 m flume needs after a minute of waves that ask for twice a limit
 _DEPTH_JUMP = 0.02  # of the depth
 _LEAST_DEPTH_JUMP = Quantity(12, "mm")  # six times the noise of a usual level sensor
 

@@ -33,8 +33,6 @@ def conventions(rig: Rig) -> tuple[str, str, str]:
     per_second = "/s" if rig.actuator.velocity else ""
     drive_unit = wiring.drive_unit + ("" if wiring.drive_unit == "V" else per_second)
     output = _counted(wiring.drive_scale, drive_unit, paddle + per_second)
-    if paddle == "rad" and wiring.drive_scale:
-        output += f" of the flap's angle, which is {np.radians(wiring.drive_scale):.4g} per degree{per_second}"
     return _counted(wiring.sensor_scale, wiring.sensor_unit, sensor), output, sign
 
 
@@ -68,6 +66,10 @@ def guards(rig: Rig, duty: Duty, settings: Settings) -> list[tuple[str, str]]:
         for name, value, unit in zip(names, rig.actuator.limits, units)
     ]
     found = [("limits", ", ".join(limits) if rig.actuator.limits.stated else "NONE"), ("fade-in", f"{duty.fade:.3g} s")]
+    if rig.units.paddle == "rad" and (scale := rig.wiring.drive_scale):
+        per_degree = f"{np.radians(scale):.4g} {rig.wiring.drive_unit} per degree"
+        per_length = f"{scale / rig.plant.reach:.4g} per {rig.units.length} at the waterline"
+        found.insert(0, ("drive scale", f"per radian of the flap's angle: that is {per_degree}, or {per_length}"))
     if duty.sensor_range < np.inf:
         counted_in = rig.wiring.sensor_unit if rig.wiring.sensor_scale else rig.units.sensor
         found.append(("fault", f"at a reading more than {duty.sensor_range:.3g} {counted_in} from zero"))
@@ -79,22 +81,28 @@ def guards(rig: Rig, duty: Duty, settings: Settings) -> list[tuple[str, str]]:
     return found
 
 
-def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportReport) -> list[str]:
-    """A limit that the number type cannot hold is bad input."""
-    limits, warnings = rig.actuator.limits, []
+def _unguarded(rig: Rig, duty: Duty) -> list[str]:
+    """Return one warning of all the guards that the design leaves unstated, if there are any."""
+    limits, sentences = rig.actuator.limits, []
     if missing := [f"actuator.{name}" for name, value in zip(limits._fields, limits) if value == np.inf]:
         what = (
             "leaves part of the paddle's motion unlimited"
             if limits.stated
             else "has no limits, so nothing protects the paddle"
         )
-        warnings.append(f"the controller {what}; state {', '.join(missing)}")
+        sentences.append(f"the controller {what}; state {', '.join(missing)}")
     if rig.has_plant and not rig.sensor_range:
-        warnings.append(
-            f"sensor.range is not stated, and no sensor can reach its default of "
+        sentences.append(
+            "sensor.range is not stated, and no sensor can reach its default of "
             f"{duty.sensor_range / rig.wiring.sensor:.3g} {rig.units.sensor}, so a wild reading will not stop the "
             "paddle; set it just inside what your sensor can read"
         )
+    return [". Also, ".join(sentences)] if sentences else []
+
+
+def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportReport) -> list[str]:
+    """A limit that the number type cannot hold is bad input."""
+    warnings = _unguarded(rig, duty)
     grain = settings.ROUNDING * min(settings.HALF_STROKE, duty.travel * settings.SCALE)
     if (steps := min(settings.MOST_TURN, settings.MOST_PACE) / grain) < 30:
         text = f"at {duty.rate:g} Hz this precision is too coarse to keep the paddle's speed and acceleration"

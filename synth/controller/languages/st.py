@@ -12,7 +12,7 @@ _FILE = """\
 
   Call {name}_controller once a cycle, in a task that runs at exactly this rate:
 
-      Paddle(Run := On, SelfTest := TRUE, Sensor := Gauge, Valid := GaugeIsGood);
+      Paddle(Run := Switch, SelfTest := TRUE, Sensor := Gauge, Valid := GaugeIsGood);
 
   Leave SelfTest TRUE whenever the water is still at the start. Some PLCs halt when they compare a NaN, so if an input
   could be one, feed Valid from your PLC's own test, such as IS_VALID or LrealIsFinite.

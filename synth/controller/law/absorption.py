@@ -1,6 +1,6 @@
 """The filter, its share of the motion, and how that gives way to the limits."""
 
-from synth.controller.law.arithmetic import _between, _fade, _size
+from synth.controller.law.arithmetic import _between, _fade, _is_number, _size
 from synth.controller.law.motion import Motion
 
 
@@ -43,15 +43,6 @@ class Absorption(Motion):
             self.fault = fault
         self.stop()
 
-    def _is_number(self, x: float) -> float:
-        """1 for an ordinary number, and 0 for a NaN or a huge one."""
-        ordinary = 0.0
-        # Equality is the one comparison that a NaN fails without raising a floating-point exception.
-        if x == x:
-            if _size(x) < self.LARGEST:
-                ordinary = 1.0
-        return ordinary
-
     def _weight(self) -> float:
         weight = 1.0
         if self.faded < self.FADE_TICKS:
@@ -84,7 +75,7 @@ class Absorption(Motion):
         if self.faded >= self.FADE_TICKS:
             self.ready = 1
         self._filter(reading - self.offset)
-        if self._is_number(self.absorbing) == 0.0:
+        if _is_number(self.absorbing, self.LARGEST) == 0.0:
             self._fail(self.FAULT_NOT_A_NUMBER)
 
     def _unwind(self, reading: float) -> None:
@@ -105,7 +96,7 @@ class Absorption(Motion):
         change = -self.COMING_BACK
         # To rest against a stop only lowers the gain, and adds no lag.
         if self.limited == 1 and (self.FULL_GAIN_ONLY == 1 or _size(self.position) < 0.999 * self.HALF_STROKE):
-            change = self.GIVING_WAY
+            change = self.GIVING_WAY * (1.0 - self.backing_off)
         self.backing_off = _between(self.backing_off + change, 0.0, 1.0)
         if self.FULL_GAIN_ONLY == 1:
             if self.backing_off > self.OVERLOAD_SHARE:

@@ -8,6 +8,16 @@ def _size(x: float) -> float:
     return size
 
 
+def _is_number(x: float, largest: float) -> float:
+    """1 for an ordinary number, and 0 for a NaN or a huge one."""
+    ordinary = 0.0
+    # Equality is the one comparison that a NaN fails without raising a floating-point exception.
+    if x == x:
+        if _size(x) < largest:
+            ordinary = 1.0
+    return ordinary
+
+
 def _larger(x: float, y: float) -> float:
     larger = x
     if y > x:

@@ -1,6 +1,6 @@
 """The calls that run the whole law."""
 
-from synth.controller.law.arithmetic import _size
+from synth.controller.law.arithmetic import _is_number, _size
 from synth.controller.law.depth_table import DepthTable
 
 
@@ -29,13 +29,14 @@ class Controller(DepthTable):
 
     def set_position(self, position: float) -> None:
         """Say where a velocity drive really is, in the unit of the command. A position drive ignores this."""
-        if self._is_number(position) == 0.0:
+        if _is_number(position, self.LARGEST) == 0.0:
             self._fail(self.FAULT_NOT_A_NUMBER)
         elif self.VELOCITY == 1:
             self._relocate(self.SCALE * position)
 
     def _take_in(self, sensor: float, command: float, expected: float) -> None:
-        if self._is_number(sensor) * self._is_number(command) * self._is_number(expected) == 0.0:
+        numbers = _is_number(sensor, self.LARGEST) + _is_number(command, self.LARGEST)
+        if numbers + _is_number(expected, self.LARGEST) < 3.0:
             self._fail(self.FAULT_NOT_A_NUMBER)
         elif self.has_depth == 0:
             self._fail(self.FAULT_DEPTH)
@@ -54,13 +55,13 @@ class Controller(DepthTable):
                 self._absorb(sensor - self.zero - expected)
             self._watch(sensor, expected)
         if self.running == 1:
+            self.has_begun = 1
             self.commanded_pace = self.SCALE * command - self.commanded
             self.commanded = self.SCALE * command
 
     def control(self, sensor: float, command: float, expected: float) -> float:
         """Call once a sample. Returns the drive's signal: command + H (sensor - expected), within the limits."""
         self._follow_depth()
-        self.has_begun = 1
         if self.running == 1:
             self._take_in(sensor, command, expected)
         self._settle()

@@ -1,6 +1,6 @@
 """Pick the filter for the depth, and find the new water level when the depth has changed."""
 
-from synth.controller.law.arithmetic import _between, _size, _taper
+from synth.controller.law.arithmetic import _between, _is_number, _size, _taper
 from synth.controller.law.start_up import StartUp
 
 
@@ -10,7 +10,7 @@ class DepthTable(StartUp):
     depth_lag: float  # that, less the smoothed depth
     depth_ticks: float  # over which it has been smoothed
     level_depth: float  # the depth at which the level was last known
-    has_begun: int  # 0 until the first sample
+    has_begun: int  # 0 until the first reading has been used
     check_level: int  # 1 from a resume until the depth has been compared with level_depth
     levelling: int  # 1 while the new level is being averaged
     levelled: float  # ticks of that
@@ -35,11 +35,11 @@ class DepthTable(StartUp):
         if self.levelled >= self.LEVEL_TICKS:
             self.levelling = 0
 
-    def _pick(self, depth: float) -> None:
+    def _pick(self, depth: float, doubt: float) -> None:
         """Keep the filter that runs for as long as it serves this depth."""
-        least = self.SERVED[self.row][0] - self.DEPTH_SLACK
-        most = self.SERVED[self.row][2] + self.DEPTH_SLACK
-        if self.has_depth == 0 or depth < least or depth > most or self.has_begun == 0:
+        least = self.SERVED[self.row][0] - self.DEPTH_SLACK - doubt
+        most = self.SERVED[self.row][2] + self.DEPTH_SLACK + doubt
+        if self.has_depth == 0 or depth < least or depth > most:
             self.has_depth = 0
             for i in range(self.DEPTHS):
                 if self.SERVED[i][1] <= depth and depth <= self.SERVED[i][2]:
@@ -49,7 +49,7 @@ class DepthTable(StartUp):
 
     def set_depth(self, depth: float) -> None:
         """Pick the filter for this depth. A jump counts at once, and a smaller change is smoothed, as noise may be."""
-        if self._is_number(depth) == 0.0:
+        if _is_number(depth, self.LARGEST) == 0.0:
             self.has_depth = 0
             self.depth_ticks = 0.0
         else:
@@ -58,15 +58,15 @@ class DepthTable(StartUp):
             if self.has_depth == 0 or self.depth_ticks == 0.0 or _size(self.depth_lag) > self.DEPTH_JUMP:
                 self.depth_lag = 0.0
                 self.depth_ticks = 1.0
-                self._pick(depth)
+                self._pick(depth, 0.0)
                 self._begin_level()
 
     def _follow_depth(self) -> None:
         if self.has_depth == 1 and self.depth_ticks > 0.0:
             self.depth_lag -= self.depth_lag / self.depth_ticks
             self.depth_ticks = _between(self.depth_ticks + 1.0, 1.0, 2.0 * self.PERIOD_TICKS)
-            if self.depth_ticks > self.PERIOD_TICKS:
-                self._pick(self.told_depth - self.depth_lag)
+            # The mean of only a few readings is nearly as noisy as they are.
+            self._pick(self.told_depth - self.depth_lag, 4.0 * self.DEPTH_JUMP / self.depth_ticks)
         # A filter that runs gets used to a slow change of level, but one that was stopped does not.
         if self.check_level == 1 and _size(self.told_depth - self.level_depth) > 0.1 * self.DEPTH_JUMP:
             self._begin_level()

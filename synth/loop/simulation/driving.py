@@ -77,7 +77,10 @@ class Driver(Controller):
         self.backing_off = max(self.backing_off - count * self.COMING_BACK, 0.0)
         self.strain *= (1 - 1 / self.PERIOD_TICKS) ** count
         self.overloaded = max(self.overloaded - count, 0.0)
-        if self.NOISE_BAND < UNLIMITED:
+        # A simulated gauge never freezes, so the watch can be misled only by an echo of the paddle's own waves.
+        if self.NOISE_BAND == UNLIMITED or not expected.any():
+            self.watching = 0
+        else:
             for read, awaited in zip(sensor.tolist(), expected.tolist()):
                 self._watch(read, awaited)
         self._count(count)
