@@ -13,9 +13,10 @@ sys.path.append(str(DESIGNS.parent / "tests"))
 import runners  # noqa: E402
 
 LIMITS = {"actuator.stroke": 0.2, "actuator.speed": 0.5, "actuator.acceleration": 3, "actuator.rate": 100}
-rows, time = [], np.arange(900) / 100
+LIMITS["actuator.fade"] = 1  # so that the few samples that fit into its flash reach the limits
+rows, time = [], np.arange(450) / 100
 inputs = np.zeros((len(time), 7))
-inputs[:, 0], inputs[:, 3] = 0.05 * time * np.sin(4 * time), 1
+inputs[:, 0], inputs[:, 3] = 0.2 * time * np.sin(4 * time), 1
 for order in (4, 8, 16):
     text = synth.export(synth.design(synth.example("piston", LIMITS), order=order), "c", precision="float").text
     with tempfile.TemporaryDirectory() as folder:
@@ -23,7 +24,7 @@ for order in (4, 8, 16):
     rows.append([f"{each:,.0f}" for each in (order, np.median(cycles), cycles.max(), 16e6 / cycles.max(), *sizes)])
 table(["order", "cycles a step", "at most", "fastest rate (Hz)", "flash (bytes)", "RAM (bytes)"], rows)
 
-design, rows = synth.design(synth.example("closed-tank", {"actuator.rate": 200})), []
+design, rows = synth.design(synth.example("closed-tank", {"actuator.rate": 200, "actuator.overload": 1000})), []
 for name, waves in {
     "regular, 1 s": {"regular": 1},
     "regular, 2 s": {"regular": 2},

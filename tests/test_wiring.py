@@ -90,7 +90,7 @@ def test_what_identify_is_told_reaches_a_plain_export(probed):
     assert wired["gain"] == pytest.approx(-50 * design.filter.gain) and "toward" in wired["sign"]
     assert "per degree" in synth.export(design, "c").text
     undone = run("export", "--format", "zpk", "--no-invert", stdin=encode(design))
-    assert json.loads(undone.stdout)["gain"] == -wired["gain"] and "wiring.invert was true" in undone.stderr
+    assert json.loads(undone.stdout)["gain"] == -wired["gain"] and "not saved" in undone.stderr
 
 
 @pytest.mark.parametrize(("unit", "per_radian"), [("deg", 180 / np.pi), ("mm", 500)])

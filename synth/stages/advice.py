@@ -128,7 +128,7 @@ def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
     if room.gain_down:
         found.append(
             f"{place} is unstable below {room.gain_down:.3g} times the gain, so it must not be faded in or started "
-            "at low gain, and a paddle that meets a limit can set it off. Run synth design without --full-gain-only"
+            "at low gain, and any limit stops its controller. Run synth design without --full-gain-only"
         )
     return found
 

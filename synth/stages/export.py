@@ -13,7 +13,7 @@ from synth.files.design_file import json_bytes, with_options
 from synth.files.results import plain
 from synth.files.rig import Rig
 from synth.files.schema import Design
-from synth.files.wiring import wiring_keys
+from synth.files.wiring import Wiring, wiring_keys
 from synth.filters import sampled, writers
 from synth.filters.circuit import SERIES, build_circuit
 from synth.filters.rational import Rational
@@ -222,8 +222,8 @@ def export(
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
     options = wiring_keys(invert, sensor_scale, drive_scale)
-    wired = [with_options(each, options) for each in ([design] if isinstance(design, Design) else design)]
-    rigs = depths.by_depth([each for each, _ in wired])
+    designs = [design] if isinstance(design, Design) else design
+    rigs = depths.by_depth([with_options(each, options)[0] for each in designs])
     if len(rigs) > 1 and format not in _CONTROLLERS:
         raise InputError(
             f"--format {format} holds one filter; a table of depths needs one of {', '.join(_CONTROLLERS)}"
@@ -236,5 +236,9 @@ def export(
             report, write = _controller(rigs, format, rate or 0, precision, prefix)
         else:
             report, write = _filter_alone(rigs[0], format, rate, precision, series)
-    report.warnings[:0] = [f"in this export alone, {notice}" for notice in wired[0][1]]
+    if rigs[0].wiring != Wiring.of(designs[0].wiring):
+        report.warnings.append(
+            "this export's sign or scales are not those of the design's wiring, and are not saved; tables from "
+            "generate and probe must have the same, so set them under wiring in the design"
+        )
     return Export(None if report.problems and not force else write(report), plain(report))

@@ -59,7 +59,7 @@ def plan_self_test(rigs: Sequence[Rig], duty: Duty, served: Table) -> PlannedTes
             "check sensor.noise and the actuator's limits"
         )
     summary = (
-        f"{zero_time_in_test(duty) + 2 * group.duration:.3g} s, with the paddle up to "
+        f"{zero_time_in_test(duty) + 2 * group.duration:.3g} s, up to "
         f"{group.amplitude * rigs[-1].plant.reach:.2g} {first.units.length} from rest; "
         f"passes {least:.2f} to {most:.2f} times the design's reading"
     )
