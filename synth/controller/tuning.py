@@ -75,7 +75,7 @@ def settings_for(
     count = max(map(len, filters))
     scale = rate if duty.velocity else 1.0
     real = np.dtype(PRECISIONS[precision])
-    rounding = float(np.finfo(real).eps)
+    rounding = float(np.spacing(np.ones(1, real))[0])
     padded = [each + [Section(1, 0, 0, 0, 0, 1, 0, 0)] * (count - len(each)) for each in filters]
     test = test or SelfTest(0.0, 0.0, 0.0, [[0.0] * 5 for _ in filters])
 

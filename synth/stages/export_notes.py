@@ -72,7 +72,7 @@ def guards(rig: Rig, duty: Duty, settings: Settings) -> list[tuple[str, str]]:
         found.insert(0, ("drive scale", f"per radian of the flap's angle: that is {per_degree}, or {per_length}"))
     if duty.sensor_range < np.inf:
         counted_in = rig.wiring.sensor_unit if rig.wiring.sensor_scale else rig.units.sensor
-        found.append(("fault", f"at a reading more than {duty.sensor_range:.3g} {counted_in} from zero"))
+        found.append(("fault", f"at a reading more than {duty.sensor_range:.4g} {counted_in} from zero"))
     if duty.full_gain_only:
         found.append(("at a limit", "it stops with a fault, since the loop needs its full gain"))
     elif rig.actuator.limits.stated:

@@ -8,13 +8,15 @@ from synth.views.tables import facts, filter_facts, heading
 def _brief(value: object) -> str:
     if isinstance(value, list | tuple) and len(value) > 8:
         return f"({len(value)} of them)"
-    return msgspec.json.encode(value).decode()
+    if isinstance(value, float):
+        return repr(float(f"{value:.6g}"))
+    return value if isinstance(value, str) and value.isalpha() else msgspec.json.encode(value).decode()
 
 
 def show(design: Design) -> None:
     heading(f"Design in {model.units_of(design).length}" if design.tank else "Design", design)
     rows = []
-    for key in ("tank", "paddle", "sensor", "actuator", "errors", "goal"):
+    for key in ("tank", "paddle", "sensor", "actuator", "wiring", "errors", "goal"):
         section = msgspec.to_builtins(getattr(design, key)) or {}
         parts = [value if name == "type" else f"{name} {_brief(value)}" for name, value in section.items()]
         rows += [(key, ", ".join(parts))] if parts else []

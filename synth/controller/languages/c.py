@@ -14,7 +14,7 @@ _HEADER = """\
  *
  *     {name}_controller c;
  *     {name}_start(&c);{set_depth}
- *     {name}_self_test(&c);                                    in still water: takes the zero, and tries the rig
+ *     {name}_self_test(&c);                                  in still water: takes the zero, and tries the rig
  *     drive = {name}_control(&c, sensor, command, expected);   once a sample; a pure absorber passes 0, 0
 {set_position} *     {name}_stop(&c);                                         and go on calling {name}_control
  *
