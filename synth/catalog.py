@@ -28,7 +28,7 @@ SECTIONS = _FIRST, _LAB, _EXPLORE, _CLASSIC = (
     "Milgram's four stages of 1965",
 )
 
-_WATER = ("units", "tank.depth", "water")
+_WATER = ("units", "tank.depth", "tank.level", "water")
 _WAVES = (*_WATER, "tank.floor", "paddle", "band", "modes")
 _RIG = (*_WAVES, "sensor", "actuator")
 _LOOP = (*_RIG, "tank", "filter", "errors")

@@ -35,6 +35,12 @@ from synth.commands.streams import run_stage
     help="Reflect at most R over this range, in the band's unit. Repeat it for more.",
 )
 @click.option(
+    "--trade",
+    type=FRACTION,
+    help="The share of extra reflection to spend on absorbing above the band, and on room in gain and delay; "
+    "0 spends none.  [default: 1/3]",
+)
+@click.option(
     "--margin", type=NUMBER, help="The least distance of the loop's gain from instability, from 0 to 1.  [default: 0.5]"
 )
 @click.option(
@@ -54,7 +60,7 @@ from synth.commands.streams import run_stage
     type=NUMBER,
     help="The most paddle travel at any frequency, as a multiple of what the band's longest wave needs.  [default: 8]",
 )
-@click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="Minimise the energy reflected from this sea.")
+@click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="Minimise what comes back of this whole sea.")
 @options.gamma
 @click.option("--spectrum", type=options.TABLE, help="Likewise, for a table of frequency and spectral density.")
 @options.errors
@@ -63,7 +69,7 @@ def command(**arguments: Any) -> int:
     """Find the best safe filter, with no starting guess.
 
     Minimises the worst reflection in the band, which is the range of waves to absorb, within limits that make the
-    filter safe to switch on. If the target or a limit is missed, it writes the best safe
+    filter safe to switch on. It then trades a little of that for a filter that forgives a real rig. If the target or a limit is missed, it writes the best safe
     filter found and exits 1.
 
     Options are saved in the design's goal and errors, so that later steps need not repeat them.

@@ -20,6 +20,7 @@ _KEYS = {
     "name": "name",
     "units": "units",
     "depth": "tank.depth",
+    "level": "tank.level",
     "length": "tank.length",
     "width": "tank.width",
     "hinge_depth": "paddle.hinge_depth",
@@ -118,6 +119,7 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
 @click.option("--name", help="A title for tables and plots.")
 @click.option("--units", type=choice("m", "ft"), help="Of every length.  [default: m]")
 @click.option("--depth", type=options.LENGTH, help="Water depth.")
+@click.option("--level", type=options.LENGTH, help="How far the water stands above the depth described.")
 @click.option("--length", type=options.LENGTH, help="Tank length, for the closed-tank verdict.")
 @click.option("--width", type=options.LENGTH, help="Tank width, for side-wall friction.")
 @click.option("--paddle", type=choice("piston", "flap"), help="A flap hinges at the floor.  [default: piston]")

@@ -12,7 +12,7 @@ from synth.commands.streams import run_stage
 @options.stage
 @options.frequencies
 @options.errors
-@click.option("--amplitude", type=options.LENGTH, help="Of the waves: warns where linear theory fails for them.")
+@click.option("--amplitude", type=options.LENGTH, help="Of the waves: adds the second harmonic that they shed.")
 @click.option(
     "--measured",
     type=options.TABLE,

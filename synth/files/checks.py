@@ -3,16 +3,20 @@
 import math
 from itertools import pairwise
 
+import msgspec
+
 from synth.errors import InputError
 from synth.files.model import floor_of
 from synth.files.overrides import value_at
 from synth.files.rig import Rig
-from synth.files.schema import Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Target
+from synth.files.schema import Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Tank, Target
 from synth.files.shape_checks import check_floor, check_plunger, check_shaped
 from synth.files.values import MOST_POINTS
 
 
 def check(design: Design, rig_optional: bool = False) -> None:
+    if design.tank and design.tank.level:
+        return _check_at_level(design, design.tank, design.tank.level, rig_optional)
     _check_wiring(design)
     if design.band:
         check_band(design.band)
@@ -40,6 +44,24 @@ def check(design: Design, rig_optional: bool = False) -> None:
     _check_sensor(design, rig, design.tank.depth, design.tank.length)
     _check_scales(rig)
     _check_wishes(rig)
+
+
+def _check_at_level(design: Design, tank: Tank, rise: float, rig_optional: bool) -> None:
+    """Check the rig as it is described, and then with the water where it stands."""
+    described = msgspec.structs.replace(design, tank=msgspec.structs.replace(tank, level=None))
+    check(described, rig_optional)
+    rig = Rig.of(described)
+    room = rig.plant.level_room if rig.has_plant else tank.depth
+    if not -room < rise <= 2 * tank.depth:
+        raise InputError(
+            f"tank.level is {rise:g}; give more than {-room:g}, so that paddle and sensor stay well in the water, "
+            f"and at most {2 * tank.depth:g}. It is the water's rise above tank.depth, and not the depth itself"
+        )
+    if rig.has_plant:
+        rig = Rig.of(design)
+        _check_sensor(design, rig, rig.plant.water.depth, tank.length)
+        _check_scales(rig)
+        _check_wishes(rig)
 
 
 def _check_wiring(design: Design) -> None:

@@ -91,7 +91,7 @@ def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: b
     """Check a design given as it would be in a file, and drop its outdated results."""
     data = _in_standard_spelling(_with_keys({"format": FORMAT, **_as_json(raw)}, overrides))
     if texts := needing_the_rig(data):
-        rest = _checked(_with_keys(data, dict.fromkeys([*texts, "wiring"])), rig_optional)
+        rest = _checked(_with_keys(data, dict.fromkeys([*texts, "wiring", "tank.level"])), rig_optional)
         data = _with_keys(data, in_rig_units(texts, rest))
     return without_stale(_checked(data, rig_optional))
 

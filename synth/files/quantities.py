@@ -7,7 +7,7 @@ from synth.units import Quantity, parse_quantity, unit
 
 # L is the design's unit of length, and BAND its band's unit. After ~, a period and its frequency are interchangeable.
 _KEYS = {
-    "L": "tank.floor tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft "
+    "L": "tank.floor tank.level tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft "
     "sensor.distance "
     "sensor.depth sensor.back_length errors.depth actuator.stroke",
     "L/s": "actuator.speed",
@@ -21,7 +21,7 @@ _KEYS = {
     "~rad/s": "goal.pole_limit goal.fastest_pole",
     "~BAND": "band.from band.to",
     "BAND": "band.step",
-    "1": "paddle.efficiency errors.gain goal.target goal.seiche goal.margin",
+    "1": "paddle.efficiency errors.gain goal.target goal.seiche goal.margin goal.trade",
 }
 KEY_UNITS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
 

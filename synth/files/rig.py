@@ -10,7 +10,7 @@ from synth.files import model, schema
 from synth.files.schema import Band, Design, Filter
 from synth.files.wiring import Wiring
 from synth.filters.rational import Rational
-from synth.loop.loop import Actuator, Loop
+from synth.loop.loop import Actuator, Loop, TravelLimits
 from synth.loop.reflection import Cap
 from synth.loop.uncertainty import DEFAULT_DELAY_ROOM, DEFAULT_GAIN_ROOM, Deviation, Errors, Room
 from synth.numerics import Array
@@ -45,7 +45,7 @@ class Rig:
     @classmethod
     def of(cls, design: Design) -> "Rig":
         water = model.water_of(design.units, design.tank, design.water) if design.tank else None
-        return cls(
+        described = cls(
             name=design.name,
             units=model.units_of(design),
             water=water,
@@ -63,6 +63,17 @@ class Rig:
             _plant=model.plant_of(design, water) if water else None,
             _band=design.band,
         )
+        return described._at_level(design.tank.level) if design.tank and design.tank.level else described
+
+    def _at_level(self, rise: float) -> "Rig":
+        """Return the same hardware with more water. A flap's limits stay the same angles."""
+        assert self.water
+        if not self._plant:
+            return replace(self, water=replace(self.water, depth=self.water.depth + rise))
+        plant = self._plant.with_level(rise)
+        longer = plant.reach / self._plant.reach
+        limits = TravelLimits(*(longer * each for each in self.actuator.limits))
+        return replace(self, _plant=plant, water=plant.water, actuator=replace(self.actuator, limits=limits))
 
     def with_filter(self, section: Filter) -> "Rig":
         return replace(self, free=model.rational_of(section), fixed=model.rational_of(section.fixed))

@@ -49,6 +49,9 @@ class Tank(Section, frozen=True):
         ]
         | None
     ) = None
+    level: Annotated[float, Meta(ge=-1e5, le=1e5, description="a rise of the water, or a fall if negative")] | None = (
+        None
+    )
 
 
 class Water(Section, frozen=True):
@@ -242,6 +245,7 @@ class Goal(Section, frozen=True):
     jonswap: Annotated[float, Meta(ge=1e-3, le=1e4, description="a peak period from 0.001 to 10000 s")] | None = None
     gamma: Annotated[float, Meta(ge=1, le=20, description="a peak enhancement from 1 to 20")] | None = None
     spectrum: str | Spectrum | None = None
+    trade: Annotated[float, Meta(ge=0, le=10, description="a share from 0 to 10, such as 0.5 or 50%")] | None = None
 
 
 class Design(Section, frozen=True, kw_only=True):

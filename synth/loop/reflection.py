@@ -1,5 +1,6 @@
 """Figures of merit over a continuous band."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,9 +18,22 @@ class Cap:
     most: float
 
 
+def most_reflection(caps: Iterable[Cap], omega: Array) -> Array:
+    """Return the lowest of the caps at each frequency, which is infinite where there is none."""
+    most = np.full(omega.shape, np.inf)
+    for cap in caps:
+        most = np.where((omega >= cap.low) & (omega <= cap.high), np.minimum(most, cap.most), most)
+    return most
+
+
 def worst_reflection(loop: Loop, low: float, high: float) -> tuple[float, float]:
     """The frequency and size of the largest |R|."""
     return highest(lambda omega: np.abs(loop.reflection(omega)), loop.band_grid(low, high))
+
+
+def octave_peak(loop: Loop, high: float) -> float:
+    """Return the largest |R| from this frequency to twice it."""
+    return worst_reflection(loop, high, 2 * high)[1]
 
 
 def rms_reflection(loop: Loop, low: float, high: float) -> float:

@@ -22,6 +22,31 @@ class KeptRoom(Struct):
     delay: float
 
 
+class Character(Struct):
+    """How a filter fares in the band and beside it."""
+
+    reached: Figure  # the goal's figure, with any errors
+    octave: Figure  # the highest reflection from the band's high end to twice that
+    gain_up: Figure  # the factor on the gain at which it turns unstable
+
+
+class Calming(Struct):
+    """The seconds in which the closed tank's most lasting sloshing falls to a tenth of its height, and its ω."""
+
+    long_waves: Figure  # below the band
+    long_omega: Figure
+    short_waves: Figure  # in the band and above
+    short_omega: Figure
+
+
+class HeldBack(Struct):
+    """A limit, a change that relaxes it, and the share by which the reflection would then fall."""
+
+    limit: str
+    change: str
+    gain: float
+
+
 class DesignResult(Result, kw_only=True):
     """What the designed filter reaches, and the limits that it keeps."""
 
@@ -39,5 +64,8 @@ class DesignResult(Result, kw_only=True):
     errors: ErrorSizes
     room: KeptRoom | None = None
     outside: Outside | None = None
+    untraded: Character | None = None  # of the filter with the least reflection, if another was taken
+    calming: Calming | None = None
+    held_back: list[HeldBack] = []
     warnings: Warnings = []
     problems: Problems = []

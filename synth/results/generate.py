@@ -42,5 +42,6 @@ class GenerateResult(Result, kw_only=True):
     limits: Travel
     largest_height: Figure
     second_order: Correction | None = None
+    long_waves_shed: Figure = None  # their RMS, while the filter absorbs that reflection
     warnings: Warnings = []
     problems: Problems = []

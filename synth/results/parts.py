@@ -20,6 +20,7 @@ class Outside(Struct):
     seiche_omega: Figure
     peak: Figure
     peak_omega: float
+    octave: Figure = None  # the highest from the band's high end to twice that
 
 
 class Corner(Struct):

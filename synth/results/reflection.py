@@ -12,6 +12,14 @@ class WorstCase(Struct):
     unstable_at: Corner | None
 
 
+class Harmonic(Struct):
+    """The free second harmonic that a wave of the given amplitude sheds, over that amplitude."""
+
+    magnitude: Column
+    worst: Figure
+    worst_omega: float  # of the wave, and not of its harmonic
+
+
 class ReflectionResult(Result, kw_only=True):
     """Reflected over incident amplitude, and the paddle's stroke per wave height."""
 
@@ -31,4 +39,5 @@ class ReflectionResult(Result, kw_only=True):
     measured: str | None = None
     warnings: Warnings = []
     amplitude: float | None = None
+    harmonic: Harmonic | None = None
     problems: Problems = []

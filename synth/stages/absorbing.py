@@ -17,6 +17,8 @@ from synth.loop.simulation.stepping import Run
 from synth.loop.simulation.trial import Layout
 from synth.loop.verdict.stability import unstable_corner
 from synth.results.simulate import SimulateResult, WorstRun
+from synth.stages.nonlinear import nonlinear_warnings
+from synth.stages.steep_waves import harmonic_warning, shed_harmonic
 from synth.stages.trial_figures import add_notices, figures, write_records
 from synth.stages.trial_plan import Conditions, Plan, plan_for
 from synth.stages.wishes import DEFAULT_GAMMA, corner_of, unstable_text
@@ -84,6 +86,18 @@ def _length_warnings(layout: Layout, result: SimulateResult) -> list[str]:
     return []
 
 
+def _steep_wave_warnings(rig: Rig, waves: Excitation, result: SimulateResult) -> list[str]:
+    """Return what this linear simulation leaves out, if that is more than it finds. A sea counts as its main wave."""
+    if not (result.period and result.reflection) or result.problems:
+        return []
+    omega = np.array([waves.omega])
+    shed = shed_harmonic(rig, omega, waves.amplitude, rig.loop.drive(2j * omega))
+    found = nonlinear_warnings(rig, omega, waves.amplitude)
+    if shed is not None:
+        found += harmonic_warning(rig, waves.omega, waves.amplitude, float(shed[0]), result.reflection)
+    return [f"the simulated water is linear, but {text}" for text in found]
+
+
 def _add_worst_run(
     rig: Rig, waves: Excitation, duration: float | None, conditions: Conditions, result: SimulateResult
 ) -> None:
@@ -113,6 +127,7 @@ def absorb(
         result.against_clipping = float(np.sqrt(run.energy.mean() / (clipped.energy.mean() or 1)))
     result.warnings = _length_warnings(plan.layout, result)
     add_notices(rig, plan.layout, result)
+    result.warnings += _steep_wave_warnings(rig, waves, result)
     if rig.errors and not result.problems:
         _add_worst_run(rig, waves, duration, conditions, result)
     paddle, maker = run.paddle * rig.plant.reach, plan.maker * rig.plant.reach

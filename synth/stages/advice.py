@@ -125,6 +125,11 @@ def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
             f"the margins are thin: {place} turns unstable at {' or '.join(thin)}. Run synth design on this rig with "
             "no errors stated, or with larger ones, to leave room"
         )
+    elif rig.actuator.rate and delay * rig.actuator.rate < 1:
+        found.append(
+            f"{place} turns unstable at {1e3 * delay:.2g} ms of error in the delay, which is less than one sample of "
+            f"{1e3 / rig.actuator.rate:.2g} ms; raise actuator.rate, or design it with a larger --trade or --delay-error"
+        )
     if room.gain_down:
         found.append(
             f"{place} is unstable below {room.gain_down:.3g} times the gain, so it must not be faded in or started "

@@ -8,6 +8,8 @@ from synth.files.checks import check_frequencies
 from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief, Limits
+from synth.loop.design.seiche import caps_below, least_decay
+from synth.loop.reflection import Cap
 from synth.stages.advice import require_absorbable
 from synth.stages.duty import noise_of
 from synth.stages.wishes import sea_of
@@ -16,6 +18,7 @@ _WIDEST_BAND = 1000
 TRUSTED = 4  # times the band's high end; above that, nobody knows a real drive's phase
 _LEAST_TRUSTED = 2.5  # a loop that must lose its gain sooner cannot absorb the band; a warning says what it relies on
 _NARROWEST = 1.02  # either way from the band's centre: no wavemaker holds one frequency exactly
+BOUND_BESIDE_SEA = 0.15  # on the reflection in the band where a sea has little energy, so that other waves still die
 _HIGHEST_CAP = 20  # times the band's high end
 
 
@@ -75,20 +78,24 @@ def no_drift(rig: Rig) -> Rational:
 def brief_of(rig: Rig) -> Brief:
     _require_designable(rig)
     sea, fixed = sea_of(rig), rig.fixed * no_drift(rig)
-    spectrum = sea[0] if sea else None
     low, high = rig.edges
     spread = max(1.0, _NARROWEST * float(np.sqrt(low / high)))
+    seiche = rig.goal.seiche
     return Brief(
-        rig.plant.converged(),
-        rig.actuator,
-        low / spread,
-        high * spread,
-        _limits(rig),
-        fixed,
-        rig.errors,
-        spectrum,
-        rig.caps,
-        rig.room,
-        min(TRUSTED * rig.edges[1], max(rig.known_to, _LEAST_TRUSTED * rig.edges[1])),
-        noise_of(rig) * rig.plant.reach,
+        plant=rig.plant.converged(),
+        actuator=rig.actuator,
+        low=low / spread,
+        high=high * spread,
+        limits=_limits(rig),
+        fixed=fixed,
+        errors=rig.errors,
+        spectrum=sea.spectrum if sea else None,
+        caps=rig.caps,
+        room=rig.room,
+        trusted_to=min(TRUSTED * high, max(rig.known_to, _LEAST_TRUSTED * high)),
+        noise=noise_of(rig) * rig.plant.reach,
+        goal_span=sea.span if sea else None,
+        preferences=(Cap(low, high, BOUND_BESIDE_SEA),) if sea else (),
+        extra_caps=caps_below(rig.plant.seiche, seiche) if seiche else (),
+        least_decay=least_decay(rig.plant.seiche, seiche) if seiche else 0.0,
     )

@@ -1,5 +1,7 @@
 """The second-order part of a generated table."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from synth.errors import InputError
@@ -7,11 +9,14 @@ from synth.files.rig import Rig
 from synth.loop.generation.tables import filtered
 from synth.numerics import Array, smooth_step
 from synth.results.generate import Correction
+from synth.stages.steep_waves import DEEPEST, flat_flume
 from synth.stages.waves import Waves
 from synth.water.flume import Flume
 
+if TYPE_CHECKING:
+    from synth.water.quadratic import SecondOrder
+
 _CUTOFF = 1 / 30  # of the main wave's frequency
-_DEEPEST = 300.0  # kh of the shortest wave
 
 
 def _flume(rig: Rig, top: float) -> Flume:
@@ -23,33 +28,76 @@ def _flume(rig: Rig, top: float) -> Flume:
             "--second-order does not converge at the foot of a paddle that stops short of the floor while it still "
             "moves; it needs a flap, a piston to the floor, or a profile that tapers to 0"
         )
-    if top**2 / plant.water.gravity * plant.water.depth > _DEEPEST:
-        raise InputError(f"--second-order is limited to waves with kh under {_DEEPEST:g}; narrow --range")
+    if top**2 / plant.water.gravity * plant.water.depth > DEEPEST:
+        raise InputError(f"--second-order is limited to waves with kh under {DEEPEST:g}; narrow --range")
     return plant
 
 
-def corrected(rig: Rig, waves: Waves, theta: Array, cutoff: float | None) -> tuple[Array, Array, Correction]:
-    """The spectra of the added motion and of what the sensor feels at second order, and their description."""
+def _lowest(waves: Waves, cutoff: float | None) -> float:
+    return 2 * np.pi * cutoff if cutoff else _CUTOFF * waves.omega
+
+
+def _resolves_sums(waves: Waves) -> bool:
+    return 2 * waves.span[1] <= 0.8 * np.pi * waves.clock.rate
+
+
+def has_second_order(rig: Rig, waves: Waves) -> bool:
+    """Return whether `second_order_of` can compute these waves on this rig."""
+    return bool(flat_flume(rig, waves.span[1])) and _resolves_sums(waves)
+
+
+def second_order_of(rig: Rig, waves: Waves, theta: Array, cutoff: float | None) -> "SecondOrder":
+    """Return the spectra of second order for the motion whose spectrum is `theta`."""
     from synth.water.quadratic import second_order
 
-    clock, flume, top = waves.clock, _flume(rig, waves.span[1]), 1.3 * waves.span[1]
-    if 2 * waves.span[1] > 0.8 * np.pi * clock.rate:
+    clock, flume = waves.clock, _flume(rig, waves.span[1])
+    if not _resolves_sums(waves):
         raise InputError(f"a rate of {clock.rate:g} Hz is too slow for the sums of these frequencies; raise --rate")
-    lowest = 2 * np.pi * cutoff if cutoff else _CUTOFF * waves.omega
-    first = filtered(clock, theta, lambda omega: flume.at(omega).wave, top)
-    found = second_order(flume, clock.omega, first, waves.span, smooth_step(2 * clock.omega / lowest - 1))
-    long_waves = filtered(clock, found.omitted, lambda omega: flume.at(omega).wave / (1j * omega), 2 * lowest)
+    first = filtered(clock, theta, lambda omega: flume.at(omega).wave, 1.3 * waves.span[1])
+    return second_order(
+        flume, clock.omega, first, waves.span, smooth_step(2 * clock.omega / _lowest(waves, cutoff) - 1)
+    )
+
+
+def absorbing_at_second_order(rig: Rig, waves: Waves, found: "SecondOrder") -> tuple[Array, float | None]:
+    """Return the further θ with which the paddle absorbs all these waves, and the RMS of the long waves that it sheds.
+
+    Without a filter that is the motion of a perfect absorber, and nothing is known to be shed.
+    """
+    from synth.water.absorbing import absorbed
+
+    clock = waves.clock
+    if not rig.has_loop:
+        return clock.signal(found.theta), None
+    flume, used = _flume(rig, waves.span[1]), (clock.omega > 0) & (clock.omega < 2.6 * waves.span[1])
+    omega = clock.omega[used]
+    # The loop knows nothing of the cut-off, so what that left out is put back.
+    left_out = found.omitted[used] / (1j * omega)
+    reading = found.reading[used] + flume.at(omega).radiation * left_out
+    loop = absorbed(flume, omega, rig.loop.drive(1j * omega), found.theta[used] + left_out, reading)
+    motion, long_waves = np.zeros((2, len(used)), complex)
+    # Conjugating again turns time forward, so that the signals lie within the table.
+    motion[used] = loop.motion.conj()
+    long_waves[used] = loop.shed.conj() * (omega < waves.span[0])
+    return clock.signal(motion), _steady_rms(waves, long_waves)
+
+
+def _steady_rms(waves: Waves, spectrum: Array) -> float:
+    clock = waves.clock
     steady = (clock.time >= waves.steady[0]) & (clock.time <= waves.steady[1])
+    return float(clock.signal(spectrum)[steady if steady.sum() > 1 else slice(None)].std())
+
+
+def described(rig: Rig, waves: Waves, found: "SecondOrder", cutoff: float | None) -> Correction:
+    """Return the figures of the second-order motion."""
+    clock, flume, lowest = waves.clock, _flume(rig, waves.span[1]), _lowest(waves, cutoff)
+    long_waves = filtered(clock, found.omitted, lambda omega: flume.at(omega).wave / (1j * omega), 2 * lowest)
     omits = (
         "the local waves of second order, which lie within a depth of the paddle, and " * flume.sensor.feels_pressure
     )
-    return (
-        found.theta,
-        found.reading,
-        Correction(
-            stroke=2 * np.abs(clock.signal(found.theta)).max() * flume.reach,
-            cutoff=lowest / (2 * np.pi),
-            free_long_waves=clock.signal(long_waves)[steady if steady.sum() > 1 else slice(None)].std(),
-            omits=f"{omits}surface tension and all that is of third order",
-        ),
+    return Correction(
+        stroke=2 * np.abs(clock.signal(found.theta)).max() * flume.reach,
+        cutoff=lowest / (2 * np.pi),
+        free_long_waves=_steady_rms(waves, long_waves),
+        omits=f"{omits}surface tension and all that is of third order",
     )

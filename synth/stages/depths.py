@@ -9,6 +9,7 @@ import numpy as np
 
 from synth.controller.settings import Table
 from synth.errors import InputError
+from synth.files.model import actuator_of
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.filters.rational import Rational
@@ -41,7 +42,7 @@ def by_depth(designs: Sequence[Design]) -> list[Rig]:
         "units": [rig.units.length for rig in rigs],
         "paddle.type": [(type(design.paddle), rig.units.paddle) for design, rig in zip(designs, rigs)],
         "sensor.type": [(type(design.sensor), rig.units.sensor) for design, rig in zip(designs, rigs)],
-        "actuator or sensor.delay": [(rig.actuator, rig.overload) for rig in rigs],
+        "actuator or sensor.delay": [(actuator_of(design), rig.overload) for design, rig in zip(designs, rigs)],
         "wiring": [rig.wiring for rig in rigs],
     }
     for key, values in shared.items():
@@ -50,7 +51,7 @@ def by_depth(designs: Sequence[Design]) -> list[Rig]:
     rigs.sort(key=lambda rig: rig.plant.water.depth)
     for lower, upper in pairwise(rig.plant.water.depth for rig in rigs):
         if upper < lower * (1 + 100 * _SLACK):
-            raise InputError(f"two designs have a tank.depth of {lower:g}; give one design for each depth")
+            raise InputError(f"two designs have a depth of {lower:g}; give one design for each depth")
     return rigs
 
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,19 +11,25 @@ from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.text import Readable
+from synth.loop.calming import slowest_long_mode, slowest_short_mode
 from synth.loop.design.audit import poles_outside
 from synth.loop.design.brief import Brief
 from synth.loop.design.limit import least_possible
+from synth.loop.design.relaxing import relaxations
 from synth.loop.design.search import MOST_ORDER, Outcome, Progress, Search
-from synth.loop.reflection import worst_reflection
-from synth.results.design import DesignResult, KeptLimits, KeptRoom
+from synth.loop.design.seiche import PERIODS, draining, height_allowed
+from synth.loop.design.trade import DEFAULT_TRADE, forgiving
+from synth.loop.loop import Loop
+from synth.loop.reflection import octave_peak, worst_reflection
+from synth.loop.verdict.stability import judge
+from synth.results.design import Calming, Character, DesignResult, HeldBack, KeptLimits, KeptRoom
 from synth.results.parts import ErrorSizes
 from synth.results.stability import StabilityResult
 from synth.stages.advice import modes_warning, rig_warnings, thin_room_warnings
-from synth.stages.brief import brief_of, no_drift
+from synth.stages.brief import BOUND_BESIDE_SEA, brief_of, no_drift
 from synth.stages.remedies import remedies
 from synth.stages.stability import stability_of
-from synth.stages.wishes import error_keys, missed_caps, outside_band, read_sea, sea_of
+from synth.stages.wishes import error_keys, missed_caps, outside_band, read_sea
 
 DEFAULT_ORDER = 8
 MOST_ORDER_FOR_TARGET = 16
@@ -36,6 +42,7 @@ LIMIT_NAMES = {
     "fastest_pole": "the fastest pole (--fastest-pole, actuator.rate)",
     "damping": "the least damping of a pole",
     "cap": "the caps (--seiche, --cap)",
+    "preference": "the bound on the band beside the sea",
     "room": "the room in gain and delay (--gain-error, --delay-error, --full-gain-only)",
     "high_gain": "the loop gain far above the band",
     "noise": "the sensor's noise in the drive (sensor.noise, actuator.speed, actuator.acceleration)",
@@ -56,25 +63,74 @@ def _order(rig: Rig, brief: Brief) -> int:
     return order
 
 
-def _figures(rig: Rig, brief: Brief, outcome: Outcome) -> DesignResult:
-    nominal, audit = brief.loops(outcome.free * brief.fixed)[0], outcome.audit
-    limit = least_possible(brief, outcome.free)
+class _Found(NamedTuple):
+    search: Search
+    best: Outcome  # of least reflection
+    taken: Outcome  # that one, or a more forgiving one
+    reached: float
+
+
+def _found(rig: Rig, brief: Brief, order: int, progress: Progress | None) -> _Found:
+    goal, search = rig.goal, Search(brief)
+    best = search.best(order, goal.target, progress)
+    if goal.seiche:
+        search, best = draining(search, best, goal.seiche)
+    share = DEFAULT_TRADE if goal.trade is None else goal.trade
+    # A filter that is poor, or that misses what was asked, has nothing to spare.
+    has_spare = not best.audit.broken and best.audit.goal < min(_POOR, goal.target or np.inf)
+    traded = forgiving(search, best, share, goal.target) if share and has_spare else None
+    return _Found(search, best, *(traded or (best, best.audit.goal)))
+
+
+def _calming(loop: Loop, low: float) -> Calming | None:
+    if not loop.plant.length:
+        return None
+    long, short = slowest_long_mode(loop, low), slowest_short_mode(judge(loop), low)
+    return Calming(long.calming_time if long else None, long.omega if long else None, short.calming_time, short.omega)
+
+
+def _character(loop: Loop, reached: float, high: float) -> Character:
+    margins = judge(loop, closed=bool(loop.plant.length)).margins
+    return Character(reached, octave_peak(loop, high), margins.gain_up if margins else None)
+
+
+def _figures(rig: Rig, found: _Found) -> DesignResult:
+    brief, best, audit = found.search.brief, found.best, found.taken.audit
+    nominal, untraded = (brief.loops(each.free * brief.fixed)[0] for each in (found.taken, best))
+    limit = least_possible(brief, best.free)
     return DesignResult(
         order=nominal.filter.order,
         worst_in_band=worst_reflection(nominal, *rig.edges)[1],
         goal="energy" if brief.spectrum else "worst",
-        reached=audit.goal,
+        reached=found.reached,
         target=rig.goal.target,
-        limit=limit if audit.broken else min(limit or np.inf, audit.goal),
+        limit=limit if audit.broken else min(limit or np.inf, best.audit.goal),
         margin=audit.margin,
         round_trip=audit.round_trip,
         travel=audit.travel,
-        binding=list(outcome.binding),
+        binding=list(best.binding),
         limits=KeptLimits(**asdict(brief.limits)),
         errors=ErrorSizes(**asdict(brief.errors)),
         room=KeptRoom(brief.room.least_gain, brief.room.most_gain, brief.room.delay),
         outside=outside_band(rig, nominal),
+        untraded=None if found.taken is best else _character(untraded, best.audit.goal, rig.edges[1]),
+        calming=_calming(nominal, rig.edges[0]),
+        held_back=[HeldBack(*each) for each in relaxations(found.search, best)],
     )
+
+
+def _lingering(rig: Rig, result: DesignResult) -> list[str]:
+    """Return the problem of a slow sloshing that outlasts what the cap on the seiche stands for."""
+    calming, seiche = result.calming, rig.plant.seiche
+    if not (rig.goal.seiche and calming and calming.long_waves and calming.long_omega):
+        return []
+    left = 0.1 ** (PERIODS * 2 * np.pi / seiche / calming.long_waves)
+    if left <= (allowed := height_allowed(rig.goal.seiche)):
+        return []
+    return [
+        f"the tank's sloshing at {rig.frequency_text(calming.long_omega)} keeps {left:.1%} of its height after "
+        f"{PERIODS} periods of the seiche, where --seiche {rig.goal.seiche:g} stands for {allowed:.0%}; raise --order"
+    ]
 
 
 def _broken_limits(rig: Rig, brief: Brief, outcome: Outcome, order: int) -> list[str]:
@@ -117,9 +173,10 @@ def _judge(design: Design, rig: Rig, result: DesignResult, verdict: StabilityRes
         result.warnings.append(
             "with --full-gain-only, the loop may be unstable at low gain on a rig that differs a little"
         )
-    if (sea := sea_of(rig)) and sea[1] < 0.9:
+    if result.goal == "energy" and (result.worst_in_band or 0) > 1.1 * BOUND_BESIDE_SEA:
         result.warnings.append(
-            f"{1 - sea[1]:.0%} of the sea's energy lies outside the band and is not counted; widen the band"
+            f"away from the sea's peak, the band reflects up to {result.worst_in_band:.2g}; raise --order, or hold "
+            "it down with --cap"
         )
     result.warnings += thin_room_warnings(rig, room) + rig_warnings(rig) + modes_warning(rig, "the design")
 
@@ -128,14 +185,16 @@ def _designed(design: Design, progress: Progress | None) -> tuple[schema.Filter,
     rig = Rig.of(design)
     brief = brief_of(rig)
     order = _order(rig, brief)
-    outcome = Search(brief).best(order, rig.goal.target, progress)
+    found = _found(rig, brief, order, progress)
+    outcome = found.taken
     if fixed := design.filter.fixed if design.filter else None:
         section = model.filter_section(no_drift(rig) * outcome.free, fixed)
     else:
         section = model.filter_section(outcome.free, schema.Factors(zeros=(0.0,)))
-    result, built = _figures(rig, brief, outcome), rig.with_filter(section)
+    result, built = _figures(rig, found), rig.with_filter(section)
     verdict = stability_of(built)
     result.problems = verdict.problems + _broken_limits(built, brief, outcome, order)
+    result.problems += [] if result.problems else _lingering(built, result)
     _judge(design, built, result, verdict, order)
     return section, verdict, result
 
@@ -147,6 +206,7 @@ def design(
     target: float | None = None,
     seiche: float | None = None,
     cap: Sequence[tuple[float, float, float]] | None = None,
+    trade: float | None = None,
     margin: float | None = None,
     round_trip: float | None = None,
     pole_limit: float | None = None,
@@ -161,7 +221,7 @@ def design(
     depth_error: float | None = None,
     progress: Progress | None = None,
 ) -> Design:
-    """Find the filter of least reflection that keeps to the safety limits.
+    """Find a forgiving filter of little reflection that keeps to the safety limits.
 
     Each argument is saved in the design's `goal` or `errors`. One that is left out is taken from there, or else has
     its default.
@@ -170,15 +230,16 @@ def design(
         design: A design with a rig. Only the fixed factors of any filter are kept.
         order: The number of poles, 8 by default.
         target: Take the lowest order that reflects no more than this.
-        seiche: The most reflection from the tank's slowest sloshing up to the band.
+        seiche: The most reflection from the tank's slowest sloshing up to the band; it then dies quickly.
         cap: Ranges (from, to, most reflection), in the band's unit.
+        trade: The share of extra reflection that may be spent on a forgiving filter, a third by default.
         margin: The least distance of the loop's gain from instability, 0.5 by default.
         round_trip: The most that may be left of a wave after a round trip of the tank.
         pole_limit: The slowest rate at which a pole may die away, in rad/s.
         fastest_pole: In rad/s.
         travel: The most paddle travel, as a multiple of what the band's longest wave needs.
         full_gain_only: Allow a loop that is unstable at low gain.
-        jonswap: Minimise the energy reflected from a sea of this peak period.
+        jonswap: Minimise what comes back of the whole of a sea of this peak period.
         gamma: JONSWAP's peak enhancement, 3.3 by default.
         spectrum: Likewise, for a table of frequency and spectral density.
         gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
@@ -198,7 +259,7 @@ def design(
         raise InputError("give only one of --jonswap and --spectrum")
     goal: dict[str, Any] = {"order": order, "target": target, "seiche": seiche, "cap": cap or None, "margin": margin}
     goal |= {"round_trip": round_trip, "pole_limit": pole_limit, "fastest_pole": fastest_pole, "travel": travel}
-    goal |= {"full_gain_only": full_gain_only or None, "jonswap": jonswap, "gamma": gamma}
+    goal |= {"full_gain_only": full_gain_only or None, "jonswap": jonswap, "gamma": gamma, "trade": trade}
     options = {f"goal.{key}": value for key, value in goal.items()}
     options |= error_keys(gain_error, delay_error, depth_error)
     options |= {} if spectrum is None else {"goal.spectrum": read_sea(spectrum)}

@@ -16,7 +16,7 @@ from synth.loop.generation.tables import Motion, command_for, demands, largest_s
 from synth.numerics import Array, rounded_down
 from synth.results.generate import Correction, GenerateResult, Travel
 from synth.stages import waves as kinds
-from synth.stages.correction import corrected
+from synth.stages.correction import absorbing_at_second_order, described, has_second_order, second_order_of
 from synth.stages.frequencies import span_in_omega, table_rate
 from synth.stages.nonlinear import nonlinear_warnings
 from synth.stages.outputs import check_outputs
@@ -33,6 +33,8 @@ class _Columns:
     command: Motion
     expected: Array
     correction: Correction | None
+    long_waves_shed: float | None  # RMS, in absorbing a full reflection
+    warnings: list[str]
 
 
 def _waves(
@@ -56,7 +58,7 @@ def _waves(
     )
 
 
-def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: float | None) -> _Columns:
+def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: float | None, absorbs: bool) -> _Columns:
     clock, actuator = waves.clock, rig.actuator
     top = min(2.6 * waves.span[1], 0.8 * np.pi * clock.rate)  # room for the ramps' spread, and for sums of frequencies
     theta = clock.spectrum(waves.theta)
@@ -64,8 +66,11 @@ def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: floa
     reading, correction = reading_of(clock, rig.plant, theta, top), None
     # Whatever the filters have spread to the table's ends is faded out, so that it starts and ends at rest.
     ends = clock.ramped(min(waves.ramp / 10, np.pi / waves.omega / 2))
-    if second_order:
-        second, felt, correction = corrected(rig, waves, theta, cutoff)
+    found = None
+    if second_order or (absorbs and has_second_order(rig, waves)):
+        found = second_order_of(rig, waves, theta, cutoff)
+    if found and second_order:
+        second, felt, correction = found.theta, found.reading, described(rig, waves, found, cutoff)
         slow_ends = clock.ramped(waves.ramp / 2)
         more = clock.signal(second) * slow_ends
         reading += felt + reading_of(clock, rig.plant, clock.spectrum(more) - second, top)
@@ -73,7 +78,20 @@ def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: floa
         command = command._replace(second=command_for(clock, actuator, clock.spectrum(more), top) * ends)
     expected = clock.signal(reading * np.exp(-1j * clock.omega * actuator.sensor_delay))
     wave = kinds.elevation(rig, clock, waves.theta, at, top)
-    return _Columns(wave, paddle, command._replace(first=command.first * ends), expected, correction)
+    absorbing, shed = absorbing_at_second_order(rig, waves, found) if found and absorbs else (None, None)
+    unknown = (
+        "the room for absorbing leaves out the second order, which cannot be computed for this rig or rate; "
+        "a steep sea may take a fifth more stroke"
+    )
+    return _Columns(
+        wave,
+        paddle._replace(absorbing=absorbing),
+        command._replace(first=command.first * ends, absorbing=absorbing),
+        expected,
+        correction,
+        shed,
+        [unknown] if absorbs and not found else [],
+    )
 
 
 def _highest_wave(level: Array) -> float:
@@ -134,7 +152,8 @@ def _result(rig: Rig, waves: Waves, columns: _Columns, at: float, seed: int, ref
         limits=Travel(*limits),
         largest_height=largest,
         second_order=columns.correction,
-        warnings=waves.warnings + _warnings(rig, waves, highest, at),
+        long_waves_shed=columns.long_waves_shed and reflection**2 * columns.long_waves_shed,
+        warnings=waves.warnings + columns.warnings + _warnings(rig, waves, highest, at),
         problems=[f"these waves{room} need {' and '.join(over)}; the largest height that fits is {largest:g} {length}"]
         if over
         else [],
@@ -231,7 +250,7 @@ def generate(
     asked = Asked(table_rate(rig, notices), height, at, duration, ramp, span_in_omega(rig, span))
     inputs = {"regular": regular, "jonswap": jonswap, "spectrum": spectrum, "recorded": recorded}
     waves = _waves(rig, asked, inputs, gamma, seed, focus)
-    columns = _columns(rig, waves, at, second_order, cutoff)
+    columns = _columns(rig, waves, at, second_order, cutoff, absorbs=reflection > 0)
     result, time = _result(rig, waves, columns, at, seed, reflection), waves.clock.time
     result.warnings[:0] = notices
     if csv is not None:

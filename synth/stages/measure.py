@@ -83,6 +83,8 @@ def _of_gauges(
 ) -> tuple[Design, MeasureResult]:
     depth = depth or (None if design.tank or traverse else read.depth)
     design, notices = with_options(design, {"tank.depth": depth})
+    if depth and design.tank and design.tank.level:
+        raise InputError("--depth does not go with a design that has tank.level; change the level with --set")
     water = Rig.of(design).water
     if not (traverse or water):
         raise InputError("give the water's depth with --depth, or a --design that holds it")

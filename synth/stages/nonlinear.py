@@ -52,15 +52,16 @@ def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
     return found
 
 
-def harmonic_warnings(rig: Rig, omega: Array, amplitude: float, reflection_at_double: Array) -> list[str]:
-    """The paddle sheds a free wave at twice the frequency, which the far wall sends back to it."""
+def harmonic_warnings(
+    rig: Rig, omega: Array, amplitude: float, reflection_at_double: Array, shed: Array | None
+) -> list[str]:
+    """Warn of a harmonic that the far wall sends back to an absorber which amplifies it. `shed` is its size."""
     if not (amplified := reflection_at_double > AMPLIFIES).any():
         return []
-    plant, worst = rig.plant, int(reflection_at_double.argmax())
+    water, worst = rig.plant.water, int(reflection_at_double.argmax())
     at = omega[worst : worst + 1]
-    shed = float(np.abs(harmonic_of(plant, at).free[0]))
-    known = np.isfinite(shed)
-    share = amplitude * (shed if known else float(bound_harmonic(plant.water, plant.water.wavenumber(at))[0]))
+    known = shed is not None
+    share = amplitude * float(bound_harmonic(water, water.wavenumber(at))[0]) if shed is None else shed[worst]
     if share * reflection_at_double[worst] < _NOTICEABLE:
         return []
     runs = np.split(omega[amplified], np.flatnonzero(np.diff(np.flatnonzero(amplified)) > 1) + 1)

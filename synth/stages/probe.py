@@ -86,7 +86,10 @@ def probe(
     if low > rig.edges[0] or high < rig.edges[1]:
         warnings.append("the sweep does not cover the band, so synth identify will refuse its log; widen --range")
     if csv is not None:
-        names, columns = ["time (s)", wiring.drive_header("command", rig.units.paddle)], [time, wiring.drive * theta + 0.0]
+        names, columns = (
+            ["time (s)", wiring.drive_header("command", rig.units.paddle)],
+            [time, wiring.drive * theta + 0.0],
+        )
         if rig.actuator.velocity:
             names.append(wiring.drive_header("velocity", f"{rig.units.paddle}/s"))
             columns.append(np.diff(columns[1], prepend=0) * rate)

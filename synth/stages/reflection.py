@@ -11,16 +11,17 @@ from synth.files.schema import Design
 from synth.files.text import Readable
 from synth.files.wiring import wiring_keys
 from synth.loop.loop import reflection_from
-from synth.loop.reflection import rms_reflection, sea_reflection, worst_reflection
+from synth.loop.reflection import rms_reflection, worst_reflection
 from synth.loop.uncertainty import Errors
 from synth.loop.verdict.stability import first_fault, unstable_corner
 from synth.numerics import Array
 from synth.results.parts import ErrorSizes
-from synth.results.reflection import ReflectionResult, WorstCase
+from synth.results.reflection import Harmonic, ReflectionResult, WorstCase
 from synth.stages.advice import fault_text, rig_warnings
 from synth.stages.frequencies import chosen_points
 from synth.stages.nonlinear import harmonic_warnings, nonlinear_warnings
 from synth.stages.stability import with_options_and_verdict
+from synth.stages.steep_waves import harmonic_warning, shed_harmonic
 from synth.stages.wishes import corner_of, error_keys, missed_goal, outside_band, sea_of, unstable_text
 
 if TYPE_CHECKING:
@@ -129,7 +130,7 @@ def _from_filter(rig: Rig, omega: Array) -> ReflectionResult:
     )
     result.stable, result.outside, result.warnings = fault is None, outside_band(rig, loop), missed_goal(rig, loop)
     if sea := sea_of(rig):
-        result.sea = sea_reflection(loop, sea[0], *rig.edges)
+        result.sea = sea.reflection(loop)
     if fault:
         result.warnings.append(
             f"{fault_text(fault)}. These figures mean nothing until it is stable; see synth stability"
@@ -141,18 +142,34 @@ def _from_filter(rig: Rig, omega: Array) -> ReflectionResult:
     return result
 
 
-def _at_harmonic(rig: Rig, response: "Response | None", omega: Array) -> Array:
-    """|R| at twice each frequency; 0 where a measured table does not reach."""
+def _drive_at_double(rig: Rig, response: "Response | None", omega: Array) -> Array:
+    """Return H·A at twice each frequency; 0, as for a wall, where a measured table does not reach."""
     if response is None:
-        return np.abs(rig.loop.reflection(2 * omega))
-    return np.abs(_reflected(rig, 2 * omega, response.interpolated(2 * omega))) * (2 * omega <= response.omega[-1])
+        return rig.loop.drive(2j * omega)
+    return response.interpolated(2 * omega) * (2 * omega <= response.omega[-1])
 
 
-def _large_wave_warnings(rig: Rig, response: "Response | None", omega: Array, amplitude: float) -> list[str]:
+def _add_large_waves(rig: Rig, response: "Response | None", result: ReflectionResult, amplitude: float) -> None:
     require_range("--amplitude", amplitude, 0, 1e5)
-    omega = np.linspace(omega[0], omega[-1], 400)
-    doubled = _at_harmonic(rig, response, omega)
-    return nonlinear_warnings(rig, omega, amplitude) + harmonic_warnings(rig, omega, amplitude, doubled)
+    fine = np.linspace(result.omega[0], result.omega[-1], 400)
+    omega = np.append(fine, result.omega)
+    drive = _drive_at_double(rig, response, omega)
+    shed = shed_harmonic(rig, omega, amplitude, drive)
+    result.amplitude = amplitude
+    result.warnings += nonlinear_warnings(rig, fine, amplitude)
+    if shed is None:
+        result.warnings.append(
+            "the second harmonic that steep waves shed is computed only for a flat floor, with a paddle that has no "
+            "foot short of it, and for kh under 300"
+        )
+    else:
+        where, worst = float(omega[shed.argmax()]), float(shed.max())
+        result.harmonic = Harmonic(shed[len(fine) :], worst, where)
+        result.warnings += harmonic_warning(rig, where, amplitude, worst, float(result.magnitude.max()))
+        if response and 2 * fine[-1] > response.omega[-1]:
+            result.warnings.append("the measured table ends below some harmonics, where the paddle is taken as still")
+    doubled = np.abs(_reflected(rig, 2 * fine, drive[: len(fine)]))
+    result.warnings += harmonic_warnings(rig, fine, amplitude, doubled, None if shed is None else shed[: len(fine)])
 
 
 def reflection(
@@ -182,7 +199,7 @@ def reflection(
         gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
         delay_error: The doubt about the delay, in seconds; it sets errors.delay.
         depth_error: The doubt about the water level; it sets errors.depth.
-        amplitude: Of the waves; it adds warnings where linear theory fails.
+        amplitude: Of the waves; it adds the second harmonic that they shed, and warnings where linear theory fails.
         measured: A table of the response from sensor to paddle as built, to stand for filter and actuator.
         columns: A word for each of the table's columns, such as "hz,db,deg", where its header does not say.
         channel: Which of the table's responses, by number or name.
@@ -221,7 +238,6 @@ def reflection(
     with np.errstate(divide="ignore", invalid="ignore"):  # an undamped pole may lie on a band point
         result = _from_measured(rig, response, omega) if response else _from_filter(rig, omega)
         if amplitude is not None:
-            result.amplitude = amplitude
-            result.warnings += _large_wave_warnings(rig, response, result.omega, amplitude)
+            _add_large_waves(rig, response, result, amplitude)
     result.warnings[:0] = notices + rig_warnings(rig)
     return with_result(design, result)

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,14 @@ from synth.files import schema
 from synth.files.rig import Rig
 from synth.files.text import Readable
 from synth.loop.loop import Loop
-from synth.loop.reflection import peak_outside, sea_reflection, worst_reflection
+from synth.loop.reflection import energy_weights, octave_peak, peak_outside, sea_reflection, worst_reflection
 from synth.loop.uncertainty import Deviation
 from synth.numerics import Function, log_grid
 from synth.results.parts import Corner, Outside
 from synth.water import spectra
 
 DEFAULT_GAMMA = 3.3
+_TRACE = 1e-5  # of a sea's energy; if all of it came back, it would add 0.003 to no reflection, and 0.0001 to 0.05
 
 
 def error_keys(gain: float | None, delay: float | None, depth: float | None) -> dict[str, Any]:
@@ -33,8 +34,17 @@ def read_sea(table: Readable) -> dict[str, list[float]]:
     return {"omega": omega.tolist(), "density": density.tolist()}
 
 
-def sea_of(rig: Rig) -> tuple[Function, float] | None:
-    """The goal's spectrum, and the share of its energy that lies in the band."""
+class Sea(NamedTuple):
+    spectrum: Function
+    span: tuple[float, float]  # the frequencies that hold all of its energy but a trace
+
+    def reflection(self, loop: Loop) -> float:
+        """Return the root of the reflected over the incident energy."""
+        return sea_reflection(loop, self.spectrum, *self.span)
+
+
+def sea_of(rig: Rig) -> Sea | None:
+    """Return the goal's sea, if it has one."""
     goal = rig.goal
     if goal.spectrum is not None:
         table = goal.spectrum if isinstance(goal.spectrum, schema.Spectrum) else None
@@ -43,7 +53,7 @@ def sea_of(rig: Rig) -> tuple[Function, float] | None:
         span = max(omega[0], 1e-4 * omega[-1]), omega[-1]
     elif goal.jonswap is not None:
         spectrum = partial(spectra.jonswap, peak_period=goal.jonswap, gamma=goal.gamma or DEFAULT_GAMMA)
-        span = 1 / goal.jonswap, 100 / goal.jonswap
+        span = 1 / goal.jonswap, 300 / goal.jonswap
     else:
         return None
     inside, whole = (
@@ -51,13 +61,22 @@ def sea_of(rig: Rig) -> tuple[Function, float] | None:
     )
     if not inside > 0.01 * whole:
         raise InputError("under 1% of the sea's energy lies in the band; check the spectrum's period or unit")
-    return spectrum, float(inside / whole)
+    grid = log_grid(*span, 0.002)
+    share = np.cumsum(energy_weights(spectrum, grid))
+    first, last = np.searchsorted(share, [_TRACE, 1 - _TRACE])
+    return Sea(spectrum, (float(grid[max(first - 1, 0)]), float(grid[min(last + 1, len(grid) - 1)])))
 
 
 def outside_band(rig: Rig, loop: Loop) -> Outside:
     seiche = loop.plant.seiche if loop.plant.length else None
     where, peak = peak_outside(loop, *rig.edges)
-    return Outside(seiche and float(np.abs(loop.reflection(np.array([seiche]))[0])), seiche, peak, where)
+    return Outside(
+        seiche and float(np.abs(loop.reflection(np.array([seiche]))[0])),
+        seiche,
+        peak,
+        where,
+        octave_peak(loop, rig.edges[1]),
+    )
 
 
 def missed_caps(rig: Rig, loop: Loop, allowed: float = 1.0) -> list[str]:
@@ -66,7 +85,10 @@ def missed_caps(rig: Rig, loop: Loop, allowed: float = 1.0) -> list[str]:
         where, worst = worst_reflection(loop, cap.low, cap.high)
         if worst > allowed * cap.most:
             key = "goal.seiche" if (cap.high, cap.most) == (rig.edges[0], rig.goal.seiche) else "goal.cap"
-            missed.append(f"it reflects {worst:.3g} at {rig.frequency_text(where)}, over the {cap.most:g} of {key}")
+            excess = f"{100 * (worst / cap.most - 1):.2g}%" if worst < 2 * cap.most else "far"
+            missed.append(
+                f"it reflects {worst:.4g} at {rig.frequency_text(where)}, which is {excess} over the {cap.most:g} of {key}"
+            )
     return missed
 
 
@@ -75,9 +97,11 @@ def missed_goal(rig: Rig, loop: Loop) -> list[str]:
     missed = missed_caps(rig, loop, 1.02)
     if target := rig.goal.target:
         sea = sea_of(rig)
-        reached = sea_reflection(loop, sea[0], *rig.edges) if sea else worst_reflection(loop, *rig.edges)[1]
+        reached = sea.reflection(loop) if sea else worst_reflection(loop, *rig.edges)[1]
         if reached > 1.02 * target:
-            missed.append(f"it reflects {reached:.3g} in the band, over the {target:g} of goal.target")
+            missed.append(
+                f"it reflects {reached:.3g} {'of the sea' if sea else 'in the band'}, over the {target:g} of goal.target"
+            )
     return missed
 
 

@@ -48,6 +48,8 @@ def show(design: Design, result: GenerateResult) -> None:
             ("left below that", f"free long waves of {number(second.free_long_waves, 2)} {length} RMS"),
             ("expected omits", second.omits),
         ]
+    if result.long_waves_shed:
+        rows.append(("absorbing sheds", f"free long waves of {number(result.long_waves_shed, 2)} {length} RMS"))
     facts(rows)
     needed = f"needed, absorbing {result.reflection:g}" if result.reflection else "needed by the drive"
     demands_table(length, {"paddle": result.paddle, needed: result.needed, "limit": result.limits})

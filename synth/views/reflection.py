@@ -20,8 +20,14 @@ def show(design: Design, result: ReflectionResult) -> None:
     if case := result.worst_case:
         data["|R|, worst\ncase"] = case.magnitude
         rows.append(("with the errors", f"{number(case.worst_in_band)} at {rig.corner_text(case.worst_at)}"))
-    rows += [("RMS of the goal's sea", number(result.sea))] if result.sea is not None else []
     rows += outside_facts(rig, result.outside)
+    rows += [("the goal's whole sea", number(result.sea))] if result.sea is not None else []
+    if harmonic := result.harmonic:
+        data["harmonic\nshed"] = harmonic.magnitude
+        wave = f"a wave of amplitude {result.amplitude:g} {rig.units.length}"
+        rows.append(
+            ("harmonic shed", f"{number(harmonic.worst, 3)} of {wave} at {rig.frequency_text(harmonic.worst_omega)}")
+        )
     if result.measured:
         facts([("read", result.measured)])
     columns(data)

@@ -29,7 +29,8 @@ def outside_facts(rig: Rig, outside: Outside | None) -> list[tuple[str, str]]:
     if outside.seiche_omega:
         seiche = f"{number(outside.seiche, 3)} at its period of {2 * math.pi / outside.seiche_omega:.3g} s"
     peak = f"{number(outside.peak, 3)} at {rig.frequency_text(outside.peak_omega)}"
-    return [("at the first seiche", seiche), ("highest outside the band", peak)]
+    octave = [("in the octave above the band", f"up to {number(outside.octave, 3)}")] if outside.octave else []
+    return [*octave, ("highest outside the band", peak), ("at the first seiche", seiche)]
 
 
 def loop_facts(rig: Rig, result: StabilityResult) -> list[tuple[str, str]]:

@@ -163,6 +163,11 @@ class Pairs:
         level -= (self.distances == 0) * self.paddle.at_waterline * (one.theta * two.slope + two.theta * one.slope) / 2
         return velocity, bound, complex((level - bound * travelling).mean())
 
+    def with_itself(self, omega: float) -> Array:
+        """Return the fields of `Pair` for the second harmonic of one wave, which counts half as much as a pair."""
+        wave = self._wave(omega)
+        return np.array(self._pair(wave, wave)) / 2
+
     def between(self, firsts: Array, seconds: Array) -> tuple[Pair, Pair]:
         """The sums and the differences, a row for each of `firsts`. No frequency may be in both sets."""
         rows, columns = ([self._wave(omega) for omega in each.tolist()] for each in (firsts, seconds))

@@ -15,6 +15,8 @@ from synth.loop.reflection import sea_reflection
 from synth.loop.verdict.stability import judge
 from synth.numerics import Array, Function, peaks
 
+_WISHES = {"cap", "budget"}
+
 
 @dataclass(frozen=True)
 class Audit:
@@ -30,15 +32,15 @@ class Audit:
 
     @property
     def unsafe(self) -> bool:
-        """A missed cap is a missed wish, and no danger."""
-        return bool(self.broken - {"cap"})
+        """Whether a limit is broken. A missed cap or budget is a missed wish, and no danger."""
+        return bool(self.broken - _WISHES)
 
 
 def goal_of(brief: Brief, loop: Loop) -> tuple[Array, float]:
-    """Where |R| peaks in the band, and the figure to minimise."""
+    """Where |R| peaks among the frequencies that count, and the figure to minimise."""
     if brief.spectrum:
-        return np.zeros(0), sea_reflection(loop, brief.spectrum, brief.low, brief.high)
-    omega = loop.band_grid(brief.low, brief.high)
+        return np.zeros(0), sea_reflection(loop, brief.spectrum, *brief.minimised)
+    omega = loop.band_grid(*brief.minimised)
     size = np.abs(loop.reflection(omega))
     where, height = peaks(lambda w: np.abs(loop.reflection(w)), omega, size)
     return where, float(height[0])
@@ -124,9 +126,13 @@ def poles_outside(brief: Brief, poles: tuple[complex, ...]) -> set[str]:
 def audit(brief: Brief, free: Rational) -> Audit:
     faults, whole = _Faults(), free * brief.fixed
     figures = np.array([_audit_loop(brief, loop, faults) for loop in brief.loops(whole)])
+    if brief.budget:
+        for index, loop in enumerate(brief.loops(whole)):
+            most = brief.budget.with_errors if index else brief.budget.nominal
+            faults.worst("budget", partial(_over_cap, loop, most), loop.band_grid(brief.low, brief.high))
     for loop in brief.room_loops(whole):
         _audit_room(brief, loop, faults)
-    if brief.plant.length and faults.broken <= {"cap"} and not judge(brief.loops(whole)[0], closed=True).stable:
+    if brief.plant.length and faults.broken <= _WISHES and not judge(brief.loops(whole)[0], closed=True).stable:
         faults.broken.add("closed_tank")
     broken = frozenset(poles_outside(brief, free.poles) | faults.broken)
     goal, _, round_trip, travel, over_caps = figures.max(axis=0).tolist()

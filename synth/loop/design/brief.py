@@ -24,6 +24,14 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Budget:
+    """The most reflection in the band, while something else is minimised."""
+
+    nominal: float
+    with_errors: float
+
+
+@dataclass(frozen=True)
 class Brief:
     plant: Plant
     actuator: Actuator
@@ -37,6 +45,11 @@ class Brief:
     room: Room = Room()
     trusted_to: float = np.inf  # above this frequency the loop must be stable whatever its phase
     noise: float = 0.0  # the sensor's RMS, times the paddle's reach; 0 if no limit cares
+    goal_span: tuple[float, float] | None = None  # the frequencies whose reflection is minimised, if not the band
+    budget: Budget | None = None
+    preferences: tuple[Cap, ...] = ()  # caps that give way where they would cost much
+    extra_caps: tuple[Cap, ...] = ()  # as firm as the caps, but only means to an end, and so never audited
+    least_decay: float = 0.0  # of the closed tank's slow modes, in 1/s
 
     def noise_weight(self, omega: Array) -> Array:
         """|H| times this must stay under 1. The noise's RMS then takes a quarter of the limits at most."""
@@ -57,11 +70,14 @@ class Brief:
         """The least |1 - HAG| anywhere in the room. It keeps the curve from crossing between two points of a grid."""
         return min(0.2, self.limits.margin / 2)
 
-    def most_reflection(self, omega: Array) -> Array:
-        most = np.full(omega.shape, np.inf)
-        for cap in self.caps:
-            most = np.where((omega >= cap.low) & (omega <= cap.high), np.minimum(most, cap.most), most)
-        return most
+    @property
+    def minimised(self) -> tuple[float, float]:
+        """The frequencies between which the reflection is minimised."""
+        return self.goal_span or (self.low, self.high)
+
+    @property
+    def all_caps(self) -> tuple[Cap, ...]:
+        return (*self.caps, *self.extra_caps, *self.preferences)
 
     @property
     def relative_degree(self) -> int:
@@ -84,6 +100,11 @@ class Brief:
 
     def in_band(self, omega: Array) -> Array:
         return (omega >= self.low) & (omega <= self.high)
+
+    def in_goal(self, omega: Array) -> Array:
+        """Return where the goal has rows. A band with a budget keeps its own, so that no more is spent than helps."""
+        start = self.low if self.budget else self.minimised[0]
+        return (omega >= start) & (omega <= self.minimised[1])
 
     def most_round_trip(self, omega: Array) -> Array:
         return np.where(omega >= self.ringing_from, min(1.0, self.limits.round_trip), self.limits.round_trip)

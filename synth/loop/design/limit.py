@@ -46,4 +46,4 @@ def least_possible(brief: Brief, free: Rational) -> float | None:
         merit = Merit(rows, family, width)
         best = descend(merit, [best], steps=120)[0][1]
     state = evaluate(merit, [best])
-    return float(np.exp(state.groups.max())) if state.values[0, rows.log_weights.size :].max() < 0.01 else None
+    return float(np.exp(state.groups.max())) if state.values[0, rows.is_limit].max() < 0.01 else None

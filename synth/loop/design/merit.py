@@ -17,6 +17,7 @@ from synth.numerics import Array
 
 _PENALTY = 8.0  # more than the reflection gains, in logarithms, from any limit given up
 _CAP_PENALTY = 1.0  # low, so that a cap out of reach gives way to the limits that keep the loop safe
+_PREFERENCE_PENALTY = 0.2  # lower still, so that a preference also gives way to the goal
 _NEAR_ACTIVE = 12.0  # widths; a row further inside its limit has no pull
 
 
@@ -71,7 +72,8 @@ class Merit:
     @cached_property
     def penalties(self) -> Array:
         """Of each row."""
-        return np.where(self.rows.kind == KINDS.index("cap"), _CAP_PENALTY * min(self.strictness, 4), self._penalty)
+        softer = {"cap": _CAP_PENALTY * min(self.strictness, 4), "preference": _PREFERENCE_PENALTY}
+        return np.array([softer.get(kind, self._penalty) for kind in KINDS])[self.rows.kind]
 
     def pull(self, excess: Array, penalty: Array | None = None) -> Array:
         """The penalty's slope: at the minimum, the limit's Lagrange multiplier. By default that of a pole's limit."""

@@ -16,13 +16,15 @@ from synth.filters.rational import Rational
 from synth.loop.design.brief import Brief
 from synth.loop.design.gains import worst_share
 from synth.loop.loop import Loop, around_resonances
+from synth.loop.reflection import most_reflection
 from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics
 
-KINDS = ("goal", "margin", "round_trip", "travel", "cap", "high_gain", "noise", "room")
+KINDS = ("goal", "margin", "round_trip", "travel", "cap", "budget", "preference", "high_gain", "noise", "room")
 MOST_UNTRUSTED_GAIN = 0.85
 _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
 _TURN = 0.45
+_LOW_ENOUGH = 0.3  # a reflection beside the band; to go under it, the band must improve in step
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,11 @@ class Rows:
         values[:, self._unfollowed] += np.log1p(self.c[self._unfollowed] * np.abs(h[:, self._unfollowed]))
         return (values - self.bound) / self.scale, gains
 
+    @property
+    def is_limit(self) -> Array:
+        """Whether each row must be kept, and is not merely the goal or a preference."""
+        return ~np.isin(self.kind, [KINDS.index("goal"), KINDS.index("preference")])
+
     @cached_property
     def _unfollowed(self) -> Array:
         return np.flatnonzero(self.c)
@@ -89,8 +96,9 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
         log_grid(brief.high, 2.5 * brief.high, step / 3),
         log_grid(2.5 * brief.high, 3 * fastest, step),
         log_grid(3 * fastest, 20 * fastest, 2 * step),
-        *(log_grid(cap.low, cap.high, 0.7 * step) for cap in brief.caps if cap.high <= brief.low),
-        np.array([edge for cap in brief.caps for edge in (cap.low, cap.high)]),
+        *(log_grid(cap.low, cap.high, 0.7 * step) for cap in brief.all_caps if cap.high <= brief.low),
+        np.array([edge for cap in brief.all_caps for edge in (cap.low, cap.high)]),
+        np.array(brief.minimised),
         np.array([edge for edge in (brief.ringing_from, brief.trusted_to) if np.isfinite(edge)]),
     ]
     poles = loop.rational.poles + brief.plant.resonances
@@ -113,7 +121,9 @@ class _Terms:
 
     def __init__(self, brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> None:
         self.at, self.actuator, self.bound = at, loop.actuator(1j * omega), loop.plant.radiation_bound(at)
-        asked = omega <= max([brief.high, *(cap.high for cap in brief.caps)])
+        asked = omega <= max(
+            [brief.high, *([] if brief.spectrum else brief.minimised), *(cap.high for cap in brief.all_caps)]
+        )
         slow_wave, slow_delay = (_phases(loop, omega) <= _FOLLOWED_PHASE) | asked
         self.followed = slow_wave & slow_delay
         known = np.where(self.followed, at.radiation, np.where(slow_delay, at.local, 0))
@@ -129,13 +139,17 @@ class _Terms:
 
 def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[list[Array]]:
     """One loop's rows, by kind."""
-    margin, most_gain, caps = brief.limits.margin, brief.room.most_gain, brief.most_reflection(omega)
+    margin, most_gain = brief.limits.margin, brief.room.most_gain
+    caps = most_reflection(brief.caps + brief.extra_caps, omega)
+    preferred = most_reflection(brief.preferences, omega)
+    budget = np.inf if not brief.budget else brief.budget.nominal if nominal else brief.budget.with_errors
+    goal_unit = np.where(brief.in_band(omega), budget / _LOW_ENOUGH, 1.0) if brief.budget else 1
     # Where the phase is not followed, |Q| ≤ |HA|/margin bounds both the travel and the round trip.
     most_travel = np.minimum(brief.most_travel, np.expm1(terms.slack) / (2 * terms.at.wave_size + 1e-300))
     least_margin = max(1 / most_gain - 1 + margin, margin / 3) if nominal else margin
     bounded = ~terms.followed & (most_travel * terms.bound < 1e3)
     return [
-        _block("goal", brief.in_band(omega), 1, b=terms.b, d=terms.d),
+        _block("goal", brief.in_goal(omega), goal_unit, b=terms.b, d=terms.d),
         _block("margin", omega > 0, 1 / margin, c=terms.unknown / margin, d=terms.d),
         terms.round_trip("round_trip"),
         _block("round_trip", bounded, most_travel * least_margin, a=0, b=terms.actuator),
@@ -143,6 +157,8 @@ def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[li
         _block("high_gain", omega >= brief.trusted_to, MOST_UNTRUSTED_GAIN, a=0, b=np.abs(terms.d) + terms.unknown),
         _block("noise", (omega > 0) & bool(nominal and brief.noise), 1, a=0, b=brief.noise_weight(omega) + 0j),
         _block("cap", np.isfinite(caps), caps, b=terms.b, d=terms.d),
+        _block("budget", brief.in_band(omega) & np.isfinite(budget), budget, b=terms.b, d=terms.d),
+        _block("preference", np.isfinite(preferred), preferred, b=terms.b, d=terms.d),
     ]
 
 
@@ -160,7 +176,7 @@ def _room_blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics, with
 
 def rows_for(brief: Brief, omega: Array, rough: bool = False) -> Rows:
     """`rough` leaves out the loops that only add a little to the others."""
-    loops, in_band, rate = brief.loops(Rational()), brief.in_band(omega), brief.actuator.rate
+    loops, in_goal, rate = brief.loops(Rational()), brief.in_goal(omega), brief.actuator.rate
     corners = brief.room_loops(Rational())
     if rough and brief.errors.depth and (brief.errors.gain or brief.errors.delay):
         loops, corners = (
@@ -176,9 +192,9 @@ def rows_for(brief: Brief, omega: Array, rough: bool = False) -> Rows:
         lower = {plant: plant.at(sampled) for plant in water}
         room += [block for loop in corners for block in _room_blocks(brief, loop, sampled, lower[loop.plant], False)]
     point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*chain(*zip(*each)), *room))
-    log_weights = np.zeros((len(loops) * in_band.sum(), 1))
+    log_weights = np.zeros((len(loops) * in_goal.sum(), 1))
     if brief.spectrum:
-        log_weights = np.tile(np.log(brief.energy_weights(omega[in_band]) + 1e-12), (len(loops), 1))
+        log_weights = np.tile(np.log(brief.energy_weights(omega[in_goal]) + 1e-12), (len(loops), 1))
     largest = np.minimum(1 / brief.plant.radiation_bound(water[brief.plant]), brief.most_travel)
     floor = 0.1 * largest / (np.abs(brief.actuator(1j * omega)) + 1e-100)
     swept, least = sum(len(block[0]) for block in room), brief.room.least_gain / brief.room.most_gain

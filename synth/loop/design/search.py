@@ -8,6 +8,8 @@ poles do no worse.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,8 +26,10 @@ from synth.numerics import Array, local_maxima, subdivide
 MOST_ORDER = 20
 Progress = Callable[[int, float], None]
 
+_WIDE_WIDTH = 0.06
 _SEARCH_WIDTH = 0.02
 _FINAL_WIDTHS = (0.002, 0.0005)
+_POLES_ABOVE_BAND = (-0.3 + 1.6j, -0.5 + 2.6j)  # over its high end
 _KEPT = 2  # distinct minima carried up from each order
 _FRESH = 2
 _EXCHANGES = 6
@@ -34,6 +38,7 @@ _FINISH_GAINS = 0.5  # an order is finished for a target if this share of its ro
 
 @dataclass(frozen=True)
 class Outcome:
+    candidate: Candidate
     free: Rational
     audit: Audit
     binding: dict[str, float]  # for each limit that binds, -d ln(goal) / d ln(limit) or its like
@@ -43,6 +48,14 @@ class Outcome:
         """Of filters that miss a cap, one that misses it by less may reflect more."""
         audit = self.audit
         return audit.unsafe, bool(audit.broken), audit.goal * max(1.0, audit.over_caps) ** 2
+
+
+class Rough(NamedTuple):
+    """A minimum on the search's coarse grid."""
+
+    candidate: Candidate
+    goal: float
+    excess: float  # over the worst of the limits, in logarithms
 
 
 def _distinct(found: list[tuple[float, Candidate]], count: int, gap: float) -> list[Candidate]:
@@ -64,17 +77,27 @@ def _refined(merit: Merit, candidate: Candidate) -> Array:
     return subdivide(rows.omega, np.where(near, 3, 1))
 
 
+def _merit_on(brief: Brief, omega: Array, width: float, rough: bool = False) -> Merit:
+    return Merit(rows_for(brief, omega, rough), Family(brief, omega, MOST_ORDER + 1), width)
+
+
 class Search:
     def __init__(self, brief: Brief) -> None:
         self.brief = brief
-        self._merit = self._merit_on(design_grid(brief), _SEARCH_WIDTH, rough=True)
         self._minima: dict[int, list[Candidate]] = {}
         self._rough: dict[int, float] = {}
         self._finished: dict[int, Outcome] = {}
         self._nominal: Search | None = None
 
-    def _merit_on(self, omega: Array, width: float, rough: bool = False) -> Merit:
-        return Merit(rows_for(self.brief, omega, rough), Family(self.brief, omega, MOST_ORDER + 1), width)
+    def for_brief(self, brief: Brief) -> "Search":
+        """Return a search for a changed brief, which knows the minima that this one has found."""
+        search = Search(brief)
+        search._minima = self._minima
+        return search
+
+    @cached_property
+    def _merit(self) -> Merit:
+        return _merit_on(self.brief, design_grid(self.brief), _SEARCH_WIDTH, rough=True)
 
     def _starts(self, order: int) -> list[Candidate]:
         brief, family = self.brief, self._merit.family
@@ -117,6 +140,29 @@ class Search:
                 self.explore(each)
         return self._rough[order], self._minima[order][0].rational(centre_of(self.brief))
 
+    def starts_near(self, candidate: Candidate) -> list[Candidate]:
+        """Return this filter and others of its order that the climb has met, from which to solve a changed brief."""
+        order = self.brief.fixed.order + len(candidate.factors)
+        high = self.brief.high / centre_of(self.brief)
+        family = self._merit.family
+        above_band = [held(high * pole, 1.1 * family.slowest, 0.9 * family.fastest) for pole in _POLES_ABOVE_BAND]
+        grown = [each.with_cancelling(pole) for each in self._minima.get(order - 2, [])[:1] for pole in above_band]
+        return [candidate, *self._minima[order][1:], *grown]
+
+    def rough_minimum(self, starts: list[Candidate]) -> Rough:
+        """Return the best that these starts lead to. A wide smoothing comes first, since it lets them travel far."""
+        found = descend(replace(self._merit, width=_WIDE_WIDTH), starts, steps=25)
+        return self._as_rough(descend(self._merit, _distinct(found, 2, 0.01), steps=25)[0][1])
+
+    def nudged(self, start: Candidate) -> Rough:
+        """Return where a few steps lead from a filter that is nearly right."""
+        return self._as_rough(descend(self._merit, [start], steps=15)[0][1])
+
+    def _as_rough(self, candidate: Candidate) -> Rough:
+        state = evaluate(self._merit, [candidate])
+        excess = float(state.values[0, self._merit.rows.is_limit].max())
+        return Rough(candidate.paired_anew(), float(np.exp(state.groups.max())), excess)
+
     def _without_errors(self, order: int) -> list[Candidate]:
         """Errors make the problem rougher, so the best filters for the nominal rig are further starts."""
         if not self.brief.errors:
@@ -125,16 +171,26 @@ class Search:
         self._nominal.roughly(order)
         return self._nominal._minima[order]
 
-    def finish(self, order: int) -> Outcome:
+    def finish(self, order: int, to_beat: float = np.inf) -> Outcome | None:
+        """Return the order's best filter, made safe; or None once it is clear that its goal stays over `to_beat`."""
+        if order not in self._finished:
+            outcome = self.polished(self._minima[order] + self._without_errors(order), to_beat)
+            if outcome is None:
+                return None
+            self._finished[order] = self._made_safe(outcome)
+        return self._finished[order]
+
+    def polished(self, starts: list[Candidate], to_beat: float = np.inf) -> Outcome | None:
         """Narrow the smoothing on a finer grid; then audit, add the frequencies at fault, and solve again."""
-        if order in self._finished:
-            return self._finished[order]
-        merit = self._merit_on(design_grid(self.brief, fineness=1.5), 0.007)
-        found = descend(merit, self._minima[order] + self._without_errors(order), steps=30)
+        merit = _merit_on(self.brief, design_grid(self.brief, fineness=1.5), 0.007)
+        found = descend(merit, starts, steps=30)
         for width in _FINAL_WIDTHS:
-            merit = self._merit_on(_refined(merit, found[0][1]), width)
+            merit = _merit_on(self.brief, _refined(merit, found[0][1]), width)
             found = descend(merit, _distinct(found, 1, 0), steps=40)
+        if np.exp(evaluate(merit, [found[0][1]]).groups.max()) > to_beat:
+            return None
         outcome = self._outcome(merit, found[0][1])
+        aim = self.brief
         for attempt in range(_EXCHANGES):
             on_grid = np.exp(evaluate(merit, [found[0][1]]).groups.max())
             if not outcome.audit.broken and (attempt or outcome.audit.goal < 1.003 * on_grid or self.brief.spectrum):
@@ -142,11 +198,13 @@ class Search:
             if attempt > 2 and not outcome.audit.unsafe and outcome.audit.over_caps > 1.03:
                 break  # this order cannot keep the caps
             omega = np.union1d(merit.rows.omega, np.outer(outcome.audit.trouble, [0.997, 1, 1.003]))
-            merit = replace(self._merit_on(omega, merit.width), strictness=2.0**attempt)
+            # A cap that is dear settles just outside its bound, so aim inside it.
+            inside = 1 / outcome.audit.over_caps**2 if attempt > 1 and 1 <= outcome.audit.over_caps < 1.03 else 1.0
+            aim = replace(aim, caps=tuple(replace(cap, most=inside * cap.most) for cap in aim.caps))
+            merit = replace(_merit_on(aim, omega, merit.width), strictness=2.0**attempt)
             found = descend(merit, _distinct(found, 1, 0), steps=30)
             outcome = self._outcome(merit, found[0][1])
-        self._finished[order] = self._made_safe(outcome)
-        return self._finished[order]
+        return outcome
 
     def _outcome(self, merit: Merit, candidate: Candidate) -> Outcome:
         state = evaluate(merit, [candidate])
@@ -162,7 +220,9 @@ class Search:
             ),
         )
         strongest = sorted(binding.items(), key=lambda item: -item[1])
-        return Outcome(free, audit(self.brief, free), {name: pull for name, pull in strongest if pull > 0.01})
+        return Outcome(
+            candidate, free, audit(self.brief, free), {name: pull for name, pull in strongest if pull > 0.01}
+        )
 
     def _made_safe(self, outcome: Outcome) -> Outcome:
         """The last resort: turn the gain down. At zero the paddle is a wall, which breaks no limit of the loop."""
@@ -171,7 +231,7 @@ class Search:
             if not safe.audit.unsafe:
                 break
             free = Rational(share) * outcome.free
-            safe = Outcome(free, audit(self.brief, free), outcome.binding)
+            safe = replace(outcome, free=free, audit=audit(self.brief, free))
         return safe
 
     def best(self, most_order: int, target: float | None = None, progress: Progress | None = None) -> Outcome:
@@ -181,11 +241,15 @@ class Search:
             rough = self.explore(order)
             if progress:
                 progress(order, rough)
-            if target and _FINISH_GAINS * rough <= target and self.finish(order).rank <= (False, False, target):
-                return self.finish(order)
+            if target and _FINISH_GAINS * rough <= target:
+                finished = self.finish(order, to_beat=target)
+                if finished and finished.rank <= (False, False, target):
+                    return finished
         best = self.finish(most_order)
+        assert best
         gained = min(1.0, best.audit.goal / self._rough[most_order])
         for order in reversed(orders[:-1]):
             if best.audit.unsafe or 0.85 * gained * self._rough[order] < best.audit.goal:
-                best = min(self.finish(order), best, key=lambda outcome: outcome.rank)
+                rival = self.finish(order, to_beat=np.inf if best.audit.broken else best.audit.goal)
+                best = min(rival or best, best, key=lambda outcome: outcome.rank)
         return best

@@ -33,6 +33,7 @@ class Motion(NamedTuple):
 
     first: Array
     second: Array | float = 0.0
+    absorbing: Array | None = None  # the second-order motion with which a full reflection of it would be absorbed
 
     @property
     def whole(self) -> Array:
@@ -44,16 +45,18 @@ def peak_demands(theta: Array, rate: float) -> Array:
     return np.array([2 * np.abs(theta).max(), *(np.abs(np.diff(theta, n)).max() * rate**n for n in (1, 2))])
 
 
+def _demands_of(motion: Motion, rate: float, reflection: float, scale: float) -> Array:
+    found = peak_demands(scale * motion.first + scale**2 * motion.second, rate)
+    if reflection:
+        found += reflection * scale * peak_demands(motion.first, rate)
+    if motion.absorbing is not None:
+        found += (reflection * scale) ** 2 * peak_demands(motion.absorbing, rate)
+    return found
+
+
 def demands(motions: list[Motion], rate: float, reach: float, reflection: float = 0.0, scale: float = 1.0) -> Array:
-    """Stroke, speed and acceleration. Absorbing a reflection adds that share of the first order, at the worst phase."""
-    return reach * np.max(
-        [
-            peak_demands(scale * each.first + scale**2 * each.second, rate)
-            + (reflection * scale * peak_demands(each.first, rate) if reflection else 0)
-            for each in motions
-        ],
-        axis=0,
-    )
+    """Return the stroke, speed and acceleration. Absorbing a reflection adds its own motion, at the worst phase."""
+    return reach * np.max([_demands_of(each, rate, reflection, scale) for each in motions], axis=0)
 
 
 def largest_scale(motions: list[Motion], rate: float, reach: float, reflection: float, limits: TravelLimits) -> float:
@@ -63,7 +66,7 @@ def largest_scale(motions: list[Motion], rate: float, reach: float, reflection: 
         return np.array([(demands(motions, rate, reach, reflection, np.exp(each)) / limits).max() - 1 for each in logs])
 
     linear = -np.log(excess(np.zeros(1)) + 1)
-    if all(np.isscalar(each.second) for each in motions):
+    if all(np.isscalar(each.second) and each.absorbing is None for each in motions):
         return float(np.exp(linear[0]))
     low, high = np.minimum(linear, linear / 2) - 0.1, np.maximum(linear, linear / 2) + 0.1
     return float(np.exp(bisect(excess, low, high, steps=10)[0] - (high - low)[0] / 2000))

@@ -62,9 +62,9 @@ def unstable_roots(loop: Loop, omega: Array, gain: Array) -> Array:
     return roots[roots.real > 0]
 
 
-def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
-    """Roots with Re s > 0 in the closed tank, fastest first."""
-    plant, poles = loop.plant, loop.rational.all_poles
+def sloshing_roots(loop: Loop, seeds: Array) -> Array:
+    """Return the closed tank's roots near these seeds, growing or decaying, where the water's series holds."""
+    plant = loop.plant
 
     def returned(s: Array) -> Array:
         """R·T, which unlike the loop gain has no pole beside each sloshing root."""
@@ -72,6 +72,12 @@ def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
         exponent = plant.round_trip_exponent(at.k)
         return np.where(plant.series_holds(s), reflection_from(at, loop.drive(s)) * np.exp(exponent), np.nan)
 
+    return _where_unity(returned, seeds, loop.rational.all_poles)
+
+
+def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
+    """Roots with Re s > 0 in the closed tank, fastest first."""
+    plant, poles = loop.plant, loop.rational.all_poles
     at = plant.at(omega)
     trip = reflection_from(at, loop.drive(1j * omega))
     trip *= np.exp(plant.round_trip_exponent(at.k))
@@ -80,7 +86,7 @@ def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
     index = index[np.argsort(-speed * np.log(np.abs(trip[index])), kind="stable")[:300]]
     open_gain = loop.drive(1j * omega) * at.radiation
     others = np.concatenate([unstable_roots(loop, omega, open_gain), _interior_seeds(loop, omega, gain)])
-    sloshing = _where_unity(returned, 1j * omega[index], poles)
+    sloshing = sloshing_roots(loop, 1j * omega[index])
     roots = _distinct(np.concatenate([sloshing, _where_unity(lambda s: loop.gain(s, True), others, poles)]))
     roots = roots[roots.real > 0]
     return roots[np.argsort(-roots.real, kind="stable")]

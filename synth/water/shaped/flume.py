@@ -230,4 +230,7 @@ class ShapedFlume(Plant):
         sensor = self.sensor.with_level(rise)
         # A sensor on the face stays on it, and any other stays where it is in the tank.
         sensor = sensor.moved(self.outline.waterline - outline.waterline) if any(sensor.distances) else sensor
+        if isinstance(sensor, Load):  # a plunger's buoyancy goes with its width at the waterline
+            wider = outline.waterline - self.outline.waterline
+            sensor = replace(sensor, stiffness=sensor.stiffness + water.density * water.gravity * wider)
         return replace(self, water=water, outline=outline, sensor=sensor)

@@ -1,0 +1,60 @@
+"""What a design would gain if the limits that bind it were relaxed, one at a time."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.loop.design.brief import Brief
+from synth.loop.design.search import Outcome, Search
+from synth.loop.reflection import Cap
+
+MOST_NAMED = 3
+_WORTH_NAMING = 0.01  # of the reflection
+_LOOSER_CAPS = 1.5
+
+
+class Relaxation(NamedTuple):
+    limit: str
+    change: str  # as a user would make it
+    gain: float  # the share by which the reflection would fall
+
+
+def _loosened(caps: tuple[Cap, ...]) -> tuple[Cap, ...]:
+    return tuple(replace(cap, most=_LOOSER_CAPS * cap.most) for cap in caps)
+
+
+def _changes(brief: Brief) -> Iterator[tuple[str, str, Brief]]:
+    """Yield each limit that a user can relax, a way to do so, and the brief that results."""
+    limits, room = brief.limits, brief.room
+    for name, option, value in (
+        ("margin", "--margin", max(0.7 * limits.margin, 0.05)),
+        ("travel", "--travel", 2 * limits.travel),
+        ("slowest_pole", "--pole-limit", limits.slowest_pole / 2),
+        ("fastest_pole", "--fastest-pole", min(2 * limits.fastest_pole, 3 * (brief.actuator.rate or np.inf))),
+        # A closed tank's round trip must stay under 1, whatever the option says.
+        *([] if brief.plant.length else [("round_trip", "--round-trip", 1.15 * limits.round_trip)]),
+    ):
+        rounded = float(f"{value:.2g}")
+        yield name, f"{option} {rounded:g}", replace(brief, limits=replace(limits, **{name: rounded}))
+    looser = replace(brief, caps=_loosened(brief.caps), extra_caps=_loosened(brief.extra_caps))
+    yield "cap", f"--seiche or --cap {_LOOSER_CAPS:g} times as high", looser
+    half = replace(room, most_gain=(1 + room.most_gain) / 2, delay=room.delay / 2)
+    yield "room", "half the room in gain and delay", replace(brief, room=half)
+    yield "noise", "half the sensor's noise", replace(brief, noise=brief.noise / 2)
+
+
+def relaxations(search: Search, best: Outcome) -> list[Relaxation]:
+    """Return the limits that pull hardest, with the gain from a short, rough search without each; the best first."""
+    changes = {name: (change, brief) for name, change, brief in _changes(search.brief)}
+    names = [name for name in best.binding if name in changes][:MOST_NAMED]
+    if not names or best.audit.broken:
+        return []
+    start = search.nudged(best.candidate)
+    before = search.nudged(start.candidate).goal
+    found = [
+        Relaxation(name, changes[name][0], 1 - Search(changes[name][1]).nudged(start.candidate).goal / before)
+        for name in names
+    ]
+    return sorted((each for each in found if each.gain >= _WORTH_NAMING), key=lambda each: -each.gain)

@@ -1,0 +1,99 @@
+"""Spend some of the best filter's performance on a forgiving one.
+
+The filter that reflects least in the band amplifies the waves just above it, and has no more room in gain and delay
+than it was told to keep. A little more reflection in the band cures both.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.filters.rational import Rational
+from synth.loop.design.audit import goal_of
+from synth.loop.design.brief import Brief, Budget
+from synth.loop.design.family import Candidate
+from synth.loop.design.search import Outcome, Search
+from synth.loop.design.seiche import decay_ratio
+from synth.loop.reflection import Cap, octave_peak
+
+DEFAULT_TRADE = 1 / 3
+LEAST_SPENT = 0.005  # of reflection, which no gauge array can tell from none
+_SHORT_OF_NODE = 0.85  # of the frequency at which the sensor is blind, and |R| is 1 whatever the filter
+_NO_AMPLIFICATION = 1.002  # a hair over the 1 that a node forces
+_SAMPLES_OF_ROOM = 1.25  # in the delay: one late sample, and a margin
+# Each step is a gain to keep room for, and the reflection in the octave that this may cost.
+_ROOM_STEPS = ((1.9, 0.75), (1.45, 0.98))
+_ROUGH_SLACK = 0.01  # by which a rough filter may pass a limit, and still be finished within it
+_WORTH_IT = 0.97  # the octave's peak must fall to this share at least, unless room is gained
+
+
+class Forgiving(NamedTuple):
+    outcome: Outcome
+    reached: float  # the original goal
+
+
+def _allowed(figure: float, share: float, target: float | None) -> float:
+    return min(figure + max(share * figure, LEAST_SPENT), target or np.inf)
+
+
+def _for_the_octave(brief: Brief, budget: Budget) -> Brief:
+    """Return the brief that minimises the reflection in the octave above the band, within a budget in the band."""
+    top = 2 * brief.high
+    extra_caps = brief.extra_caps
+    if node := brief.plant.first_node(brief.high, top / _SHORT_OF_NODE):
+        short_of_node = max(_SHORT_OF_NODE * node, 1.05 * brief.high)
+        extra_caps += (Cap(short_of_node, top, _NO_AMPLIFICATION),)
+        top = short_of_node
+    return replace(brief, goal_span=(brief.high, top), budget=budget, extra_caps=extra_caps)
+
+
+def _with_more_room(brief: Brief) -> Iterator[tuple[Brief, float]]:
+    """Yield the brief with ever less extra room, and the reflection in the octave that each is worth."""
+    room, rate = brief.room, brief.actuator.rate
+    longer = max(room.delay, _SAMPLES_OF_ROOM / rate) if rate else room.delay
+    steps = [(gain, longer, worth) for gain, worth in _ROOM_STEPS]
+    if longer > room.delay:
+        steps.append((_ROOM_STEPS[-1][0], room.delay, _ROOM_STEPS[-1][1]))
+    for gain, delay, worth in steps:
+        yield replace(brief, room=replace(room, most_gain=max(gain, room.most_gain), delay=delay)), worth
+
+
+def _attempts(search: Search, best: Outcome, allowed: Budget) -> Iterator[tuple[Brief, Candidate]]:
+    """Yield briefs with a rough filter for each: those whose room is affordable, and then that with no extra room."""
+    brief = search.brief
+    if brief.spectrum:  # the sea already counts the octave for what it is worth
+        octave = Cap(brief.high, 2 * brief.high, _NO_AMPLIFICATION)
+        plain = replace(brief, preferences=(*brief.preferences, octave))
+    else:
+        plain = _for_the_octave(brief, allowed)
+    first = Search(plain).rough_minimum(search.starts_near(best.candidate))
+    for roomy, worth in _with_more_room(plain):
+        found = Search(roomy).rough_minimum([first.candidate])
+        most = allowed.with_errors if brief.spectrum else max(worth, 1.05 * first.goal)
+        if found.excess <= max(first.excess, 0.0) + _ROUGH_SLACK and found.goal <= most:
+            yield roomy, found.candidate
+    yield plain, first.candidate
+
+
+def forgiving(search: Search, best: Outcome, share: float, target: float | None) -> Forgiving | None:
+    """Return a filter whose goal is worse by this share at most, and under any target; None if that buys nothing."""
+    brief = search.brief
+
+    def figures(free: Rational) -> tuple[list[float], float]:
+        loops = brief.loops(free * brief.fixed)
+        return [goal_of(brief, loop)[1] for loop in loops], octave_peak(loops[0], brief.high)
+
+    goals, octave_before = figures(best.free)
+    decay_before = decay_ratio(brief, best.free)
+    allowed = Budget(_allowed(goals[0], share, target), _allowed(max(goals), share, target))
+    for attempt, start in _attempts(search, best, allowed):
+        outcome = Search(attempt).polished([start])
+        assert outcome
+        goals, octave = figures(outcome.free)
+        is_better = attempt.room != brief.room or octave < _WORTH_IT * octave_before
+        drains = decay_ratio(brief, outcome.free) >= min(1.0, decay_before)
+        if is_better and drains and not outcome.audit.broken and max(goals) <= allowed.with_errors:
+            return Forgiving(outcome, max(goals))
+    return None
