@@ -39,6 +39,7 @@ class Rig:
     fade: float | None
     overload: float | None
     wiring: Wiring
+    described_depth: float  # tank.depth, to which tank.level adds; 0 without a tank
     _plant: Plant | None
     _band: Band | None
 
@@ -60,6 +61,7 @@ class Rig:
             fade=design.actuator.fade if design.actuator else None,
             overload=design.actuator.overload if design.actuator else None,
             wiring=Wiring.of(design.wiring),
+            described_depth=design.tank.depth if design.tank else 0.0,
             _plant=model.plant_of(design, water) if water else None,
             _band=design.band,
         )

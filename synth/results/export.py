@@ -12,6 +12,7 @@ class Served(Struct):
     high: float
     stable: bool
     worst_in_band: Figure
+    checked: bool = True  # False if the table was refused before this filter's check was complete
 
 
 class ExportReport(Struct, kw_only=True):

@@ -20,6 +20,7 @@ from synth.filters.rational import Rational
 from synth.results.export import ExportReport
 from synth.stages import depths
 from synth.stages.as_run import check_alone, check_in_loop
+from synth.stages.depth_check import check_table
 from synth.stages.duty import duty_of
 from synth.stages.export_notes import add_noise_notice, conventions, guard_warnings, guards, notes_on
 from synth.stages.export_self_test import plan_self_test
@@ -152,7 +153,7 @@ def _controller(
     needs_full_gain = any(each.margins and each.margins.gain_down for each in reports)
     duty = _common_duty([duty_of(rig, rate, needs_full_gain) for rig in rigs])
     served = depths.served_table(rigs)
-    report = depths.check_table(rigs, running, reports, served) if len(rigs) > 1 else reports[0]
+    report = check_table(rigs, running, reports, served) if len(rigs) > 1 else reports[0]
     planned = plan_self_test(rigs, duty, served)
     settings = settings_for(duty, filters, served, precision, planned.test, depths.slack(rigs))
     for rig, each in zip(rigs, running):

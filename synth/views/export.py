@@ -14,13 +14,13 @@ def show(design: Design, report: ExportReport) -> None:
             f"depth ({design.units or 'm'})": [f"{row.depth:g}" for row in served],
             "serves": [f"{row.low:.4g} to {row.high:.4g}" for row in served],
             "worst reflection there": [number(row.worst_in_band, 3) for row in served],
-            "verdict": ["stable" if row.stable else "NOT STABLE" for row in served],
+            "verdict": ["stable" if row.stable else "NOT STABLE" if row.checked else "not checked" for row in served],
         }
         columns(table, most=len(served), text=["serves", "verdict"])
     rows = [(key, getattr(report, key)) for key in ("input", "output", "sign")]
     rows += [("rate", f"{report.rate:g} Hz")] if report.rate else []
     rows += report.guards
-    if design.tank:
+    if design.tank and (report.stable or not served):
         worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
         rows += [("worst reflection in the band", worst), ("stability margin", number(report.margin, 3))]
         rows += [("with the errors", number(report.worst_with_errors, 3))] if report.worst_with_errors else []
