@@ -48,7 +48,9 @@ with tempfile.TemporaryDirectory() as folder:
     for name in ("milgram", "piston", "piston-slow", "flap-1m", "basin-5m", "pressure"):
         row, output = [f"`{name}`"], Path(folder) / "out.json"
         for order in (8, 12):
-            spent = cost(*SYNTH, "design", DESIGNS / f"{name}.json", "--order", order, "-o", output, repeat=2)
+            spent = cost(
+                *SYNTH, "design", DESIGNS / f"{name}.json", "--order", order, "--trade", 0, "-o", output, repeat=2
+            )
             result = synth.load(output).results["design"]
             row.append(f"{result['worst_in_band']:.4f} ({spent.seconds:.1f} s, {spent.megabytes:.0f} MB)")
         methods = (lambda rig: Rig.of(synth.optimize(rig)).filter, shallow_water_law, fitted)

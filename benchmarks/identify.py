@@ -25,7 +25,7 @@ def trial(seed):
         path = Path(folder) / "log.csv"
         found = synth.identify(drawn, write_log(path, drawn, logged(truth, probe_signal(drawn, path), **conditions)))
     rig = Rig.of(truth)
-    loops = [rig.with_filter(synth.design(each).filter).loop for each in (found, truth, drawn)]
+    loops = [rig.with_filter(synth.design(each, trade=0).filter).loop for each in (found, truth, drawn)]
     ours, best, blind = (worst_reflection(loop, *rig.edges)[1] for loop in loops)
     gain, delay = errors_of(found, truth)
     within = gain <= found.errors.gain and delay <= found.errors.delay

@@ -39,7 +39,7 @@ SHALLOW_WATER_LAW = {"filter": {"gain": (9.80665 / DEPTH) ** 0.5, "poles": [-1e-
 
 
 def designed(keys=()):
-    return synth.design(synth.load(RIG, keys), order=6)
+    return synth.design(synth.load(RIG, keys), order=6, trade=0)
 
 
 def layout(period, level=4):
@@ -129,7 +129,7 @@ def identifying(is_told):
         )
         found = synth.identify(drawn, write_log(path, drawn, dict(zip(log._fields[:4], log))))
     print("identified:", found.paddle, found.sensor, found.actuator, found.errors, sep="\n  ", flush=True)
-    return reflection("unknown servo, after `identify`", synth.design(found, order=6), level=5, truth=truth)
+    return reflection("unknown servo, after `identify`", synth.design(found, order=6, trade=0), level=5, truth=truth)
 
 
 TRIALS = {

@@ -13,6 +13,7 @@ with tempfile.TemporaryDirectory() as folder:
     for order, options in ((8, []), *((order, ["--seiche", 0.3]) for order in (8, 12, 16))):
         spent = cost(*SYNTH, "design", DESIGNS / "closed-tank.json", "--order", order, *options, "-o", output, repeat=2)
         result = synth.load(output).results["design"]
-        figures = [f"{result['worst_in_band']:.4f}", *(f"{result['outside'][key]:.2f}" for key in ("seiche", "peak"))]
+        figures = [f"{result['worst_in_band']:.4f}", *(f"{result['outside'][key]:.2f}" for key in ("seiche", "octave"))]
+        figures.append(f"{result['calming']['long_waves']:.0f}")
         rows.append([" ".join(map(str, ["`--order", order, *options])) + "`", *figures, f"{spent.seconds:.1f}"])
-table(["options", "worst in the band", "at the seiche", "highest outside the band", "s"], rows)
+table(["options", "worst in the band", "at the seiche", "in the octave above", "long waves calm in (s)", "s"], rows)

@@ -71,7 +71,8 @@ def loop_of(name, overrides=()):
 
 @cache
 def designed(name, order=8):
-    return synth.design(synth.example(name), order=order)
+    """Return the filter of least reflection, whose sharp features make it the harder case for every other stage."""
+    return synth.design(synth.example(name), order=order, trade=0)
 
 
 def as_complex(result):

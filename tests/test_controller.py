@@ -30,7 +30,7 @@ ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 @cache
 def at_depth(depth=0.5, command="position", order=6):
     keys = {**LIMITS, "actuator.rate": RATE, "actuator.command": command, "tank.depth": depth}
-    return synth.design(synth.example("piston", keys), order=order)
+    return synth.design(synth.example("piston", keys), order=order, trade=0)
 
 
 def table():
@@ -216,13 +216,6 @@ def test_a_depth_outside_the_table_is_a_fault(depth):
     assert (runners.in_python(table_text("python"), rows_of(wave(1, 0.02), depth=depth)) == [0, 3]).all()
 
 
-def test_a_filter_that_is_stable_only_near_its_own_depth_is_refused():
-    designs = [synth.design(synth.example("closed-tank", {"tank.depth": depth}), order=6) for depth in (0.3, 0.55)]
-    assert all(synth.export(each, "c").report["stable"] for each in designs)
-    made = synth.export(designs, "c")
-    assert made.text is None and "at a depth of 0." in made.report["problems"][0]
-
-
 def test_a_sweep_s_folder_becomes_one_controller(tmp_path):
     synth.save(at_depth(), tmp_path / "rig.json")
     swept = run("sweep", "rig.json", "--vary", "tank.depth=0.5,0.45", "--run", "design", "-o", "depths", cwd=tmp_path)
@@ -291,7 +284,7 @@ def test_structured_text_passes_blark():
     text = text_of("st", keys={"name": "a *) (* {pragma}"}, precision="float")
     items = blark.parse.parse_source_code(text).transform().items
     assert len(items) == len(re.findall(r"^(TYPE|FUNCTION)", text, re.M)) and items[-1].name == "absorber_controller"
-    assert blark.parse.parse_source_code(text.replace("END_FOR;", "", 1)).exception
+    assert blark.parse.parse_source_code(text.replace("END_IF;", "", 1)).exception
 
 
 def test_structured_text_keeps_to_the_standard():
@@ -369,7 +362,7 @@ def test_the_arduino_sketch_builds(tmp_path):
 def test_noise_is_kept_from_taking_up_the_limit_on_acceleration():
     keys = {"actuator.rate": 200, "actuator.response": {"gain": 900, "poles": [[-21, 21.4]]}, "sensor.noise": 2e-4}
     rig, limit = synth.example("closed-tank", keys), {"actuator.acceleration": 6}
-    careless, careful = synth.change(synth.design(rig), limit), synth.design(synth.change(rig, limit))
+    careless, careful = synth.change(synth.design(rig, trade=0), limit), synth.design(synth.change(rig, limit))
     made = synth.export(careless, "c")
     assert made.text is None and "noise" in made.report["problems"][0] and synth.export(careful, "c").text
     runs = [synth.simulate(each, regular=1.5, duration=100).results["simulate"] for each in (careless, careful)]

@@ -91,7 +91,7 @@ def test_random_tanks_from_a_flume_to_a_basin(seed):
 def test_more_poles_never_do_worse_and_a_target_takes_the_fewest():
     worst = {order: designed("piston", order).results["design"]["worst_in_band"] for order in (2, 3, 4, 5, 6, 8)}
     assert list(worst.values()) == sorted(worst.values(), reverse=True)
-    result = synth.design(synth.example("piston"), target=0.05).results["design"]
+    result = synth.design(synth.example("piston"), target=0.05, trade=0).results["design"]
     assert result["order"] == min(order for order, value in worst.items() if value <= 0.05)
 
 
@@ -109,24 +109,24 @@ def test_limits_are_options():
 
 
 def test_a_sea_spectrum_lowers_the_reflected_energy(tmp_path):
-    omega = np.linspace(*Rig.of(synth.example("piston")).edges, 4000)
+    omega = np.linspace(1, 60, 8000)
     density = jonswap(omega, 2.0, 3.3)
 
     def energy(design):
         return np.sqrt(np.average(np.abs(Rig.of(design).loop.reflection(omega)) ** 2, weights=density))
 
-    design = synth.design(synth.example("piston"), order=5, jonswap=2.0)
+    design = synth.design(synth.example("piston"), order=5, jonswap=2.0, trade=0)
     assert_safe(design)
     assert design.results["design"]["reached"] == pytest.approx(energy(design), rel=0.01)
     assert energy(design) < 0.9 * energy(designed("piston", 5))
     np.savetxt(tmp_path / "sea.csv", np.c_[omega / 2 / np.pi, density], delimiter=",", header="f (Hz),S (m2/Hz)")
-    from_table = synth.design(synth.example("piston"), order=5, spectrum=tmp_path / "sea.csv")
+    from_table = synth.design(synth.example("piston"), order=5, spectrum=tmp_path / "sea.csv", trade=0)
     assert energy(from_table) == pytest.approx(energy(design), rel=0.02)
 
 
 def test_stated_errors_are_designed_for():
     errors = {"gain_error": 0.2, "delay_error": 0.015, "depth_error": 0.03}
-    robust, nominal = synth.design(synth.example("piston"), order=5, **errors), designed("piston", 5)
+    robust, nominal = synth.design(synth.example("piston"), order=5, trade=0, **errors), designed("piston", 5)
     corner = synth.change(
         robust, {"filter.gain": 1.2 * robust.filter.gain, "actuator.delay": 0.035, "tank.depth": 0.63}
     )

@@ -51,7 +51,7 @@ def test_the_examples_makefile_rebuilds_only_what_changed(tmp_path):
         shutil.copy(ROOT / "designs" / name, tmp_path)
     assert shell("make -j2 && make -q", tmp_path).returncode == 0
     assert not synth.load(tmp_path / "build/complex-final.done.json").results["stability"]["stable"]
-    assert synth.load(tmp_path / "build/piston.done.json").results["reflection"]["worst_in_band"] < 0.03
+    assert synth.load(tmp_path / "build/piston.done.json").results["design"]["untraded"]["reached"] < 0.03
     planned = shell("make -n -W simple-start.json", tmp_path).stdout.splitlines()
     assert len(planned) == 3 and all("simple-start" in line for line in planned)
 

@@ -104,7 +104,7 @@ def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_p
     drawn, truth, conditions = hidden_rig(seed)
     found, rig = identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), **conditions), drawn), Rig.of(truth)
     assert_recovered(found, truth, 0.02, np.inf)
-    ours, best = (rig.with_filter(synth.design(each, order=6).filter).loop for each in (found, truth))
+    ours, best = (rig.with_filter(synth.design(each, order=6, trade=0).filter).loop for each in (found, truth))
     assert (
         not first_fault(ours) and worst_reflection(ours, *rig.edges)[1] < worst_reflection(best, *rig.edges)[1] + 0.015
     )
@@ -113,7 +113,7 @@ def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_p
 def test_a_design_that_relies_on_what_was_not_excited_says_so(tmp_path, identified):
     found = identified(logged(TRUTH, probe_signal(DRAWN, tmp_path / "p.csv", span=(0.15, 1.25))))
     assert 1.2 < found.errors.known_to < 1.5 and "known only up to" in found.results["identify"]["warnings"][0]
-    made = synth.design(found, order=6)
+    made = synth.design(found, order=6, trade=0)
     for warnings in (made.results["design"]["warnings"], synth.export(made, "c").report["warnings"]):
         assert any("errors.known_to" in text for text in warnings)
 

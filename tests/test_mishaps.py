@@ -26,7 +26,7 @@ LONGEST = 4  # seconds: the band's longest period
 @cache
 def absorber(**keys):
     limits = {"actuator.stroke": 0.4, "actuator.speed": 0.6, "actuator.acceleration": 1.0, "actuator.rate": 100}
-    design = synth.design(synth.example("closed-tank", limits), order=6)
+    design = synth.design(synth.example("closed-tank", limits), order=6, trade=0)
     return synth.change(design, {key.replace("__", "."): value for key, value in keys.items()})
 
 

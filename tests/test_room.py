@@ -15,8 +15,10 @@ from synth.files.design_file import encode
 from synth.files.rig import Rig
 from synth.files.text import Source
 from synth.loop.design.gains import worst_ratio
+from synth.loop.reflection import sea_reflection
 from synth.loop.uncertainty import Deviation
 from synth.loop.verdict.stability import first_fault
+from synth.stages.wishes import sea_of
 
 LONG = {
     "tank": {"depth": 0.8, "length": 50, "width": 1},
@@ -29,12 +31,12 @@ LONG = {
 
 @cache
 def calming():
-    return synth.design(synth.example("closed-tank"), order=16, seiche=0.3)
+    return synth.design(synth.example("closed-tank"), order=16, seiche=0.3, trade=0)
 
 
 @cache
 def with_errors():
-    return synth.design(synth.example("closed-tank"), order=5, gain_error=0.05, delay_error=0.002)
+    return synth.design(synth.example("closed-tank"), order=5, gain_error=0.05, delay_error=0.002, trade=0)
 
 
 @pytest.mark.parametrize("least", [0, 0.7])
@@ -60,7 +62,7 @@ def test_the_room_holds_for_a_bank_of_oscillators():
 
 
 def test_stated_errors_of_zero_remove_the_room_and_the_export_says_so():
-    design = synth.design(synth.example("closed-tank"), gain_error=0, delay_error=0)
+    design = synth.design(synth.example("closed-tank"), gain_error=0, delay_error=0, trade=0)
     assert design.results["design"]["room"] == {"least_gain": 0, "most_gain": 1, "delay": 0}
     report = synth.export(design, "c").report
     assert report["stable"] and 1 < report["margins"]["gain_up"] < 1.05 and "thin" in report["warnings"][0]
@@ -153,7 +155,10 @@ def test_later_steps_honour_the_goal():
     assert len(synth.export(design, "sos").report["warnings"]) == 2
     assert len([text for text in synth.export(design, "c").report["warnings"] if "no limits" not in text]) == 2
     run = synth.simulate(design, duration=200).results["simulate"]
-    assert run["period"] == 1.6 and run["reflection"] == pytest.approx(result["sea"], abs=0.005)
+    rig = Rig.of(design)
+    in_band = sea_reflection(rig.loop, sea_of(rig).spectrum, *rig.edges)
+    assert run["period"] == 1.6 and run["reflection"] == pytest.approx(in_band, abs=0.005)
+    assert result["sea"] > run["reflection_overall"] > 3 * in_band
 
 
 def test_a_sea_that_spills_over_the_band_is_counted_whole(tmp_path):
@@ -169,7 +174,7 @@ def test_advice_works_when_followed():
         synth.design(synth.load(LONG, {"sensor.distance": 0.3}))
     distance = float(re.search(r"closer than ([\d.]+)", str(caught.value))[1])
     assert synth.design(synth.load(LONG, {"sensor.distance": distance})).results["design"]["reached"] < 0.05
-    poor = synth.load(LONG, {"sensor.distance": 0.24, "goal.order": 5})
+    poor = synth.load(LONG, {"sensor.distance": 0.24, "goal.order": 5, "goal.trade": 0})
     advice = re.findall(
         r"--set (\S+)=(\S+)\) gives about ([\d.]+\d)", synth.design(poor).results["design"]["warnings"][0]
     )

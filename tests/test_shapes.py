@@ -41,7 +41,7 @@ def plant_of(name, keys=()):
 
 @cache
 def designed(name):
-    return synth.design(synth.example(name, {"actuator.rate": 200}), order=5)
+    return synth.design(synth.example(name, {"actuator.rate": 200}), order=5, trade=0)
 
 
 @pytest.mark.parametrize("sensor", [*SENSORS, Gauge(distances=(0.01,)), Load(back_length=0.2)])

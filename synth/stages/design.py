@@ -153,7 +153,7 @@ def _advice(design: Design, rig: Rig, result: DesignResult, order: int) -> str:
         helps.append(f"more poles (--order {MOST_ORDER_FOR_TARGET}) lead toward {result.limit:.2g}")
     binds = " and ".join(LIMIT_NAMES[name] for name in result.binding[:2]) or "only the order"
     tried = "; ".join(helps) or "no one small change; narrow the band much more, or use another sensor"
-    return f"What binds is {binds}. What would help: {tried}"
+    return f"What binds is {binds}. What would help, before any trade: {tried}"
 
 
 def _judge(design: Design, rig: Rig, result: DesignResult, verdict: StabilityResult, order: int) -> None:

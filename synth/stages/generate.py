@@ -250,7 +250,9 @@ def generate(
     asked = Asked(table_rate(rig, notices), height, at, duration, ramp, span_in_omega(rig, span))
     inputs = {"regular": regular, "jonswap": jonswap, "spectrum": spectrum, "recorded": recorded}
     waves = _waves(rig, asked, inputs, gamma, seed, focus)
-    columns = _columns(rig, waves, at, second_order, cutoff, absorbs=reflection > 0)
+    # A perfect absorber would follow the steady flow under regular waves without end, so those need a real filter.
+    absorbs = reflection > 0 and (rig.has_loop or waves.kind != "regular")
+    columns = _columns(rig, waves, at, second_order, cutoff, absorbs)
     result, time = _result(rig, waves, columns, at, seed, reflection), waves.clock.time
     result.warnings[:0] = notices
     if csv is not None:

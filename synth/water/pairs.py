@@ -116,7 +116,11 @@ class Pairs:
         return np.concatenate([q[0], q[1:, 0], -1j * nodes]), np.concatenate([forcing[0], forcing[1:, 0], local])
 
     def _reading(self, k: float) -> float:
-        return float(self.sensor.vertical(self.water.modes(np.array([abs(k)])), self.water, self.paddle)[0])
+        return float(
+            self.sensor.vertical(
+                self.water.modes(np.array([max(abs(k), 1e-9 / self.water.depth)])), self.water, self.paddle
+            )[0]
+        )
 
     def _bound(self, one: _Wave, two: _Wave, potential: complex) -> complex:
         """From Bernoulli's equation: at the surface for a gauge, and below it for a pressure or a load."""

@@ -32,7 +32,7 @@ _FINAL_WIDTHS = (0.002, 0.0005)
 _POLES_ABOVE_BAND = (-0.3 + 1.6j, -0.5 + 2.6j)  # over its high end
 _KEPT = 2  # distinct minima carried up from each order
 _FRESH = 2
-_EXCHANGES = 6
+EXCHANGES = 6
 _FINISH_GAINS = 0.5  # an order is finished for a target if this share of its rough figure would reach it
 
 
@@ -180,7 +180,7 @@ class Search:
             self._finished[order] = self._made_safe(outcome)
         return self._finished[order]
 
-    def polished(self, starts: list[Candidate], to_beat: float = np.inf) -> Outcome | None:
+    def polished(self, starts: list[Candidate], to_beat: float = np.inf, exchanges: int = EXCHANGES) -> Outcome | None:
         """Narrow the smoothing on a finer grid; then audit, add the frequencies at fault, and solve again."""
         merit = _merit_on(self.brief, design_grid(self.brief, fineness=1.5), 0.007)
         found = descend(merit, starts, steps=30)
@@ -191,7 +191,7 @@ class Search:
             return None
         outcome = self._outcome(merit, found[0][1])
         aim = self.brief
-        for attempt in range(_EXCHANGES):
+        for attempt in range(exchanges):
             on_grid = np.exp(evaluate(merit, [found[0][1]]).groups.max())
             if not outcome.audit.broken and (attempt or outcome.audit.goal < 1.003 * on_grid or self.brief.spectrum):
                 break

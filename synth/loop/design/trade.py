@@ -14,7 +14,7 @@ from synth.filters.rational import Rational
 from synth.loop.design.audit import goal_of
 from synth.loop.design.brief import Brief, Budget
 from synth.loop.design.family import Candidate
-from synth.loop.design.search import Outcome, Search
+from synth.loop.design.search import EXCHANGES, Outcome, Rough, Search
 from synth.loop.design.seiche import decay_ratio
 from synth.loop.reflection import Cap, octave_peak
 
@@ -26,6 +26,7 @@ _SAMPLES_OF_ROOM = 1.25  # in the delay: one late sample, and a margin
 # Each step is a gain to keep room for, and the reflection in the octave that this may cost.
 _ROOM_STEPS = ((1.9, 0.75), (1.45, 0.98))
 _ROUGH_SLACK = 0.01  # by which a rough filter may pass a limit, and still be finished within it
+_ROUGHLY_ONE = 1.12  # a rough peak under this finishes at 1
 _WORTH_IT = 0.97  # the octave's peak must fall to this share at least, unless room is gained
 
 
@@ -34,19 +35,25 @@ class Forgiving(NamedTuple):
     reached: float  # the original goal
 
 
-def _allowed(figure: float, share: float, target: float | None) -> float:
-    return min(figure + max(share * figure, LEAST_SPENT), target or np.inf)
+def _budget(goals: list[float], share: float, target: float | None) -> Budget:
+    """Return the budget for these figures, the nominal rig's first. What the errors add is no ground to spend more."""
+    spent = max(share * goals[0], LEAST_SPENT)
+    return Budget(*(min(each + spent, target or np.inf) for each in (goals[0], max(goals))))
 
 
-def _for_the_octave(brief: Brief, budget: Budget) -> Brief:
-    """Return the brief that minimises the reflection in the octave above the band, within a budget in the band."""
+def _aims(brief: Brief, budget: Budget) -> Iterator[Brief]:
+    """Yield briefs that spend the budget on the octave above the band; each is for when the one before cannot be met."""
     top = 2 * brief.high
-    extra_caps = brief.extra_caps
+    if brief.spectrum:  # the sea already counts the octave for what it is worth
+        yield replace(brief, preferences=(*brief.preferences, Cap(brief.high, top, _NO_AMPLIFICATION)))
+        return
+    whole = replace(brief, goal_span=(brief.high, top), budget=budget)
+    # A node holds the octave's peak at 1, which would leave nothing to gain among the longer waves.
     if node := brief.plant.first_node(brief.high, top / _SHORT_OF_NODE):
         short_of_node = max(_SHORT_OF_NODE * node, 1.05 * brief.high)
-        extra_caps += (Cap(short_of_node, top, _NO_AMPLIFICATION),)
-        top = short_of_node
-    return replace(brief, goal_span=(brief.high, top), budget=budget, extra_caps=extra_caps)
+        rest = Cap(short_of_node, top, _NO_AMPLIFICATION)
+        yield replace(whole, goal_span=(brief.high, short_of_node), extra_caps=(*brief.extra_caps, rest))
+    yield whole
 
 
 def _with_more_room(brief: Brief) -> Iterator[tuple[Brief, float]]:
@@ -60,15 +67,21 @@ def _with_more_room(brief: Brief) -> Iterator[tuple[Brief, float]]:
         yield replace(brief, room=replace(room, most_gain=max(gain, room.most_gain), delay=delay)), worth
 
 
+def _best_aim(search: Search, best: Outcome, allowed: Budget) -> tuple[Brief, Rough]:
+    """Return the first aim that can be met without amplifying, or else the first of all, with its rough filter."""
+    tried = []
+    for aim in _aims(search.brief, allowed):
+        found = Search(aim).rough_minimum(search.starts_near(best.candidate))
+        tried.append((aim, found))
+        if found.excess < _ROUGH_SLACK / 4 and found.goal < _ROUGHLY_ONE:
+            return aim, found
+    return tried[0]
+
+
 def _attempts(search: Search, best: Outcome, allowed: Budget) -> Iterator[tuple[Brief, Candidate]]:
     """Yield briefs with a rough filter for each: those whose room is affordable, and then that with no extra room."""
     brief = search.brief
-    if brief.spectrum:  # the sea already counts the octave for what it is worth
-        octave = Cap(brief.high, 2 * brief.high, _NO_AMPLIFICATION)
-        plain = replace(brief, preferences=(*brief.preferences, octave))
-    else:
-        plain = _for_the_octave(brief, allowed)
-    first = Search(plain).rough_minimum(search.starts_near(best.candidate))
+    plain, first = _best_aim(search, best, allowed)
     for roomy, worth in _with_more_room(plain):
         found = Search(roomy).rough_minimum([first.candidate])
         most = allowed.with_errors if brief.spectrum else max(worth, 1.05 * first.goal)
@@ -87,12 +100,14 @@ def forgiving(search: Search, best: Outcome, share: float, target: float | None)
 
     goals, octave_before = figures(best.free)
     decay_before = decay_ratio(brief, best.free)
-    allowed = Budget(_allowed(goals[0], share, target), _allowed(max(goals), share, target))
+    allowed = _budget(goals, share, target)
     for attempt, start in _attempts(search, best, allowed):
-        outcome = Search(attempt).polished([start])
+        is_roomier = attempt.room != brief.room
+        # Extra room that does not come easily is not worth the time, since another attempt follows.
+        outcome = Search(attempt).polished([start], exchanges=2 if is_roomier else EXCHANGES)
         assert outcome
         goals, octave = figures(outcome.free)
-        is_better = attempt.room != brief.room or octave < _WORTH_IT * octave_before
+        is_better = is_roomier or octave < _WORTH_IT * octave_before
         drains = decay_ratio(brief, outcome.free) >= min(1.0, decay_before)
         if is_better and drains and not outcome.audit.broken and max(goals) <= allowed.with_errors:
             return Forgiving(outcome, max(goals))
