@@ -69,8 +69,8 @@ def command(**arguments: Any) -> int:
     """Find the best safe filter, with no starting guess.
 
     Minimises the worst reflection in the band, which is the range of waves to absorb, within limits that make the
-    filter safe to switch on. It then trades a little of that for a filter that forgives a real rig. If the target or a limit is missed, it writes the best safe
-    filter found and exits 1.
+    filter safe to switch on. It then trades a little of that for a filter that forgives a real rig. If the target or
+    a limit is missed, it writes the best safe filter found and exits 1.
 
     Options are saved in the design's goal and errors, so that later steps need not repeat them.
     """

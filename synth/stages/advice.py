@@ -128,7 +128,8 @@ def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
     elif rig.actuator.rate and delay * rig.actuator.rate < 1:
         found.append(
             f"{place} turns unstable at {1e3 * delay:.2g} ms of error in the delay, which is less than one sample of "
-            f"{1e3 / rig.actuator.rate:.2g} ms; raise actuator.rate, or design it with a larger --trade or --delay-error"
+            f"{1e3 / rig.actuator.rate:.2g} ms; raise actuator.rate, or design it with a larger --trade or "
+            "--delay-error"
         )
     if room.gain_down:
         found.append(

@@ -86,9 +86,8 @@ def missed_caps(rig: Rig, loop: Loop, allowed: float = 1.0) -> list[str]:
         if worst > allowed * cap.most:
             key = "goal.seiche" if (cap.high, cap.most) == (rig.edges[0], rig.goal.seiche) else "goal.cap"
             excess = f"{100 * (worst / cap.most - 1):.2g}%" if worst < 2 * cap.most else "far"
-            missed.append(
-                f"it reflects {worst:.4g} at {rig.frequency_text(where)}, which is {excess} over the {cap.most:g} of {key}"
-            )
+            found = f"it reflects {worst:.4g} at {rig.frequency_text(where)}"
+            missed.append(f"{found}, which is {excess} over the {cap.most:g} of {key}")
     return missed
 
 
@@ -99,9 +98,8 @@ def missed_goal(rig: Rig, loop: Loop) -> list[str]:
         sea = sea_of(rig)
         reached = sea.reflection(loop) if sea else worst_reflection(loop, *rig.edges)[1]
         if reached > 1.02 * target:
-            missed.append(
-                f"it reflects {reached:.3g} {'of the sea' if sea else 'in the band'}, over the {target:g} of goal.target"
-            )
+            counted = "of the sea" if sea else "in the band"
+            missed.append(f"it reflects {reached:.3g} {counted}, over the {target:g} of goal.target")
     return missed
 
 

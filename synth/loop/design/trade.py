@@ -23,8 +23,8 @@ LEAST_SPENT = 0.005  # of reflection, which no gauge array can tell from none
 _SHORT_OF_NODE = 0.85  # of the frequency at which the sensor is blind, and |R| is 1 whatever the filter
 _NO_AMPLIFICATION = 1.002  # a hair over the 1 that a node forces
 _SAMPLES_OF_ROOM = 1.25  # in the delay: one late sample, and a margin
-# Each step is a gain to keep room for, and the reflection in the octave that this may cost.
-_ROOM_STEPS = ((1.9, 0.75), (1.45, 0.98))
+# Each step is a gain to keep room for, and the rough reflection in the octave that this may cost.
+_ROOM_STEPS = ((1.9, 0.75), (1.45, 1.05))
 _ROUGH_SLACK = 0.01  # by which a rough filter may pass a limit, and still be finished within it
 _ROUGHLY_ONE = 1.12  # a rough peak under this finishes at 1
 _WORTH_IT = 0.97  # the octave's peak must fall to this share at least, unless room is gained
@@ -42,7 +42,7 @@ def _budget(goals: list[float], share: float, target: float | None) -> Budget:
 
 
 def _aims(brief: Brief, budget: Budget) -> Iterator[Brief]:
-    """Yield briefs that spend the budget on the octave above the band; each is for when the one before cannot be met."""
+    """Yield briefs that spend the budget on the octave above the band, the more demanding first."""
     top = 2 * brief.high
     if brief.spectrum:  # the sea already counts the octave for what it is worth
         yield replace(brief, preferences=(*brief.preferences, Cap(brief.high, top, _NO_AMPLIFICATION)))
@@ -103,8 +103,9 @@ def forgiving(search: Search, best: Outcome, share: float, target: float | None)
     allowed = _budget(goals, share, target)
     for attempt, start in _attempts(search, best, allowed):
         is_roomier = attempt.room != brief.room
-        # Extra room that does not come easily is not worth the time, since another attempt follows.
-        outcome = Search(attempt).polished([start], exchanges=2 if is_roomier else EXCHANGES)
+        # The most room is not worth a long search, since less will do.
+        is_optional = is_roomier and attempt.room.most_gain >= _ROOM_STEPS[0][0]
+        outcome = Search(attempt).polished([start], exchanges=2 if is_optional else EXCHANGES)
         assert outcome
         goals, octave = figures(outcome.free)
         is_better = is_roomier or octave < _WORTH_IT * octave_before
