@@ -1,6 +1,5 @@
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,25 +10,19 @@ from synth.files.results import with_result
 from synth.files.rig import Rig
 from synth.files.schema import Design
 from synth.files.text import Readable
-from synth.loop.calming import slowest_long_mode, slowest_short_mode
 from synth.loop.design.audit import poles_outside
 from synth.loop.design.brief import Brief
-from synth.loop.design.limit import least_possible
-from synth.loop.design.relaxing import relaxations
 from synth.loop.design.search import MOST_ORDER, Outcome, Progress, Search
-from synth.loop.design.seiche import PERIODS, draining, height_allowed
+from synth.loop.design.seiche import draining
 from synth.loop.design.trade import DEFAULT_TRADE, forgiving
-from synth.loop.loop import Loop
-from synth.loop.reflection import octave_peak, worst_reflection
-from synth.loop.verdict.stability import judge
-from synth.results.design import Calming, Character, DesignResult, HeldBack, KeptLimits, KeptRoom
-from synth.results.parts import ErrorSizes
+from synth.results.design import DesignResult
 from synth.results.stability import StabilityResult
 from synth.stages.advice import modes_warning, rig_warnings, thin_room_warnings
 from synth.stages.brief import BOUND_BESIDE_SEA, brief_of, no_drift
+from synth.stages.design_figures import figures, lingering
 from synth.stages.remedies import remedies
 from synth.stages.stability import stability_of
-from synth.stages.wishes import error_keys, missed_caps, outside_band, read_sea
+from synth.stages.wishes import error_keys, missed_caps, read_sea
 
 DEFAULT_ORDER = 8
 MOST_ORDER_FOR_TARGET = 16
@@ -63,74 +56,12 @@ def _order(rig: Rig, brief: Brief) -> int:
     return order
 
 
-class _Found(NamedTuple):
-    search: Search
-    best: Outcome  # of least reflection
-    taken: Outcome  # that one, or a more forgiving one
-    reached: float
-
-
-def _found(rig: Rig, brief: Brief, order: int, progress: Progress | None) -> _Found:
-    goal, search = rig.goal, Search(brief)
-    best = search.best(order, goal.target, progress)
-    if goal.seiche:
-        search, best = draining(search, best, goal.seiche)
+def _traded(rig: Rig, search: Search, best: Outcome) -> Outcome:
+    goal = rig.goal
     share = DEFAULT_TRADE if goal.trade is None else goal.trade
     # A filter that is poor, or that misses what was asked, has nothing to spare.
     has_spare = not best.audit.broken and best.audit.goal < min(_POOR, goal.target or np.inf)
-    traded = forgiving(search, best, share, goal.target) if share and has_spare else None
-    return _Found(search, best, *(traded or (best, best.audit.goal)))
-
-
-def _calming(loop: Loop, low: float) -> Calming | None:
-    if not loop.plant.length:
-        return None
-    long, short = slowest_long_mode(loop, low), slowest_short_mode(judge(loop), low)
-    return Calming(long.calming_time if long else None, long.omega if long else None, short.calming_time, short.omega)
-
-
-def _character(loop: Loop, reached: float, high: float) -> Character:
-    margins = judge(loop, closed=bool(loop.plant.length)).margins
-    return Character(reached, octave_peak(loop, high), margins.gain_up if margins else None)
-
-
-def _figures(rig: Rig, found: _Found) -> DesignResult:
-    brief, best, audit = found.search.brief, found.best, found.taken.audit
-    nominal, untraded = (brief.loops(each.free * brief.fixed)[0] for each in (found.taken, best))
-    limit = least_possible(brief, best.free)
-    return DesignResult(
-        order=nominal.filter.order,
-        worst_in_band=worst_reflection(nominal, *rig.edges)[1],
-        goal="energy" if brief.spectrum else "worst",
-        reached=found.reached,
-        target=rig.goal.target,
-        limit=limit if audit.broken else min(limit or np.inf, best.audit.goal),
-        margin=audit.margin,
-        round_trip=audit.round_trip,
-        travel=audit.travel,
-        binding=list(best.binding),
-        limits=KeptLimits(**asdict(brief.limits)),
-        errors=ErrorSizes(**asdict(brief.errors)),
-        room=KeptRoom(brief.room.least_gain, brief.room.most_gain, brief.room.delay),
-        outside=outside_band(rig, nominal),
-        untraded=None if found.taken is best else _character(untraded, best.audit.goal, rig.edges[1]),
-        calming=_calming(nominal, rig.edges[0]),
-        held_back=[HeldBack(*each) for each in relaxations(found.search, best)],
-    )
-
-
-def _lingering(rig: Rig, result: DesignResult) -> list[str]:
-    """Return the problem of a slow sloshing that outlasts what the cap on the seiche stands for."""
-    calming, seiche = result.calming, rig.plant.seiche
-    if not (rig.goal.seiche and calming and calming.long_waves and calming.long_omega):
-        return []
-    left = 0.1 ** (PERIODS * 2 * np.pi / seiche / calming.long_waves)
-    if left <= (allowed := height_allowed(rig.goal.seiche)):
-        return []
-    return [
-        f"the tank's sloshing at {rig.frequency_text(calming.long_omega)} keeps {left:.1%} of its height after "
-        f"{PERIODS} periods of the seiche, where --seiche {rig.goal.seiche:g} stands for {allowed:.0%}; raise --order"
-    ]
+    return (forgiving(search, best, share, goal.target) if share and has_spare else None) or best
 
 
 def _broken_limits(rig: Rig, brief: Brief, outcome: Outcome, order: int) -> list[str]:
@@ -185,16 +116,19 @@ def _designed(design: Design, progress: Progress | None) -> tuple[schema.Filter,
     rig = Rig.of(design)
     brief = brief_of(rig)
     order = _order(rig, brief)
-    found = _found(rig, brief, order, progress)
-    outcome = found.taken
+    search = Search(brief)
+    best = search.best(order, rig.goal.target, progress)
+    if rig.goal.seiche:
+        search, best = draining(search, best, rig.goal.seiche)
+    outcome = _traded(rig, search, best)
     if fixed := design.filter.fixed if design.filter else None:
         section = model.filter_section(no_drift(rig) * outcome.free, fixed)
     else:
         section = model.filter_section(outcome.free, schema.Factors(zeros=(0.0,)))
-    result, built = _figures(rig, found), rig.with_filter(section)
+    result, built = figures(rig, search, best, outcome), rig.with_filter(section)
     verdict = stability_of(built)
     result.problems = verdict.problems + _broken_limits(built, brief, outcome, order)
-    result.problems += [] if result.problems else _lingering(built, result)
+    result.problems += [] if result.problems else lingering(built, result)
     _judge(design, built, result, verdict, order)
     return section, verdict, result
 

@@ -6,16 +6,15 @@ than it was told to keep. A little more reflection in the band cures both.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from synth.filters.rational import Rational
-from synth.loop.design.audit import goal_of
+from synth.loop.design.audit import audit, goal_of
 from synth.loop.design.brief import Brief, Budget
 from synth.loop.design.family import Candidate
 from synth.loop.design.search import EXCHANGES, Outcome, Rough, Search
 from synth.loop.design.seiche import decay_ratio
+from synth.loop.loop import Loop
 from synth.loop.reflection import Cap, octave_peak
 
 DEFAULT_TRADE = 1 / 3
@@ -30,15 +29,10 @@ _ROUGHLY_ONE = 1.12  # a rough peak under this finishes at 1
 _WORTH_IT = 0.97  # the octave's peak must fall to this share at least, unless room is gained
 
 
-class Forgiving(NamedTuple):
-    outcome: Outcome
-    reached: float  # the original goal
-
-
-def _budget(goals: list[float], share: float, target: float | None) -> Budget:
-    """Return the budget for these figures, the nominal rig's first. What the errors add is no ground to spend more."""
-    spent = max(share * goals[0], LEAST_SPENT)
-    return Budget(*(min(each + spent, target or np.inf) for each in (goals[0], max(goals))))
+def _budget(nominal: float, with_errors: float, share: float, target: float | None) -> Budget:
+    """Return what the goal's two figures may grow to. What the errors add is no ground to spend more."""
+    spent = max(share * nominal, LEAST_SPENT)
+    return Budget(*(min(each + spent, target or np.inf) for each in (nominal, with_errors)))
 
 
 def _aims(brief: Brief, budget: Budget) -> Iterator[Brief]:
@@ -90,26 +84,27 @@ def _attempts(search: Search, best: Outcome, allowed: Budget) -> Iterator[tuple[
     yield plain, first.candidate
 
 
-def forgiving(search: Search, best: Outcome, share: float, target: float | None) -> Forgiving | None:
+def forgiving(search: Search, best: Outcome, share: float, target: float | None) -> Outcome | None:
     """Return a filter whose goal is worse by this share at most, and under any target; None if that buys nothing."""
     brief = search.brief
 
-    def figures(free: Rational) -> tuple[list[float], float]:
-        loops = brief.loops(free * brief.fixed)
-        return [goal_of(brief, loop)[1] for loop in loops], octave_peak(loops[0], brief.high)
+    def nominal(outcome: Outcome) -> Loop:
+        return brief.loops(outcome.free * brief.fixed)[0]
 
-    goals, octave_before = figures(best.free)
+    octave_before = octave_peak(nominal(best), brief.high)
     decay_before = decay_ratio(brief, best.free)
-    allowed = _budget(goals, share, target)
+    allowed = _budget(goal_of(brief, nominal(best))[1], best.audit.goal, share, target)
     for attempt, start in _attempts(search, best, allowed):
         is_roomier = attempt.room != brief.room
         # The most room is not worth a long search, since less will do.
         is_optional = is_roomier and attempt.room.most_gain >= _ROOM_STEPS[0][0]
         outcome = Search(attempt).polished([start], exchanges=2 if is_optional else EXCHANGES)
         assert outcome
-        goals, octave = figures(outcome.free)
-        is_better = is_roomier or octave < _WORTH_IT * octave_before
-        drains = decay_ratio(brief, outcome.free) >= min(1.0, decay_before)
-        if is_better and drains and not outcome.audit.broken and max(goals) <= allowed.with_errors:
-            return Forgiving(outcome, max(goals))
+        is_better = is_roomier or octave_peak(nominal(outcome), brief.high) < _WORTH_IT * octave_before
+        if outcome.audit.broken or not is_better or decay_ratio(brief, outcome.free) < min(1.0, decay_before):
+            continue
+        # Stability at a wider room's corners does not prove it at the corners that were promised.
+        as_asked = audit(brief, outcome.free)
+        if not as_asked.broken and as_asked.goal <= allowed.with_errors:
+            return replace(outcome, audit=as_asked)
     return None
