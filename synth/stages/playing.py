@@ -6,6 +6,7 @@ import numpy as np
 
 from synth.errors import InputError, require_range
 from synth.files.rig import Rig
+from synth.files.tables.headers import words
 from synth.files.tables.logs import Column, Log, read_log, wired_columns
 from synth.files.text import Output, Readable
 from synth.filters.rational import Rational
@@ -30,6 +31,11 @@ def _read(rig: Rig, table: Readable) -> Log:
     log = read_log(table, wanted, length, rate=rig.actuator.rate)
     if not np.ptp(log.columns["command"]):
         raise InputError("the table's command never moves, so there is nothing to play")
+    if rig.wiring.invert and "expected" in log.columns and not words(log.understood) & {"toward", "away"}:
+        log.warnings.append(
+            "the table's command is taken to count toward the water, as wiring.invert says, but its header does not "
+            "say so; if the table is older than that wiring, run synth generate again"
+        )
     return log
 
 
