@@ -13,6 +13,7 @@ from helpers import ROOT, designed, needs, refused, run
 from scipy.signal import sosfilt
 
 import synth
+from synth.files.design_file import encode
 from synth.files.rig import Rig
 
 RATE = 100
@@ -31,9 +32,13 @@ def table():
     return [at_depth(depth) for depth in (0.55, 0.45, 0.5)]
 
 
+@cache
+def _exported(format, encoded, options):
+    return synth.export(synth.load(json.loads(encoded)), format, **dict(options)).text
+
+
 def text_of(format="c", design=None, keys=None, **options):
-    design = design or at_depth()
-    return synth.export(synth.change(design, keys) if keys else design, format, **options).text
+    return _exported(format, encode(synth.change(design or at_depth(), keys or {})), tuple(options.items()))
 
 
 def rows_of(sensor, command=0.0, expected=0.0, run=1.0, zero=0.0, depth=0.0, position=0.0):

@@ -165,7 +165,9 @@ def test_at_its_stroke_the_controller_leaves_no_more_waves_than_clipping(times, 
 def test_the_simulated_paddle_obeys_the_exported_controller(name):
     rate = 200
     keys = {"actuator.rate": rate, "actuator.response": None, "actuator.delay": 1.5 / rate, "actuator.stroke": 0.03}
-    design = synth.design(synth.example(name, keys | {"actuator.speed": 0.06, "actuator.acceleration": 0.5}), order=6)
+    design = synth.design(
+        synth.example(name, keys | {"actuator.speed": 0.06, "actuator.acceleration": 0.5}), order=6, trade=0
+    )
     rig = Rig.of(design)
     plan = absorbing._plan(rig, absorbing.excitation(rig, {"jonswap": 1.6}, 0.03, None, 0)[0], 60)
     run = replace(plan, stride=1, time=plan.time[:11520], maker=plan.maker[:11520]).run(rig.filter, Conditions(0, 0, 0))

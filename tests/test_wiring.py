@@ -84,7 +84,7 @@ def test_what_identify_is_told_reaches_a_plain_export(probed):
     bare = Source("log", log.read_bytes().replace(b" toward the water", b""))
     with pytest.raises(synth.InputError, match="--invert"):
         synth.identify(drawn, bare, drive_scale=50)
-    design = synth.design(synth.identify(drawn, bare, invert=True, drive_scale=50), order=4)
+    design = synth.design(synth.identify(drawn, bare, invert=True, drive_scale=50), order=4, trade=0)
     assert design.paddle.efficiency == pytest.approx(0.9, abs=0.01)
     wired = json.loads(synth.export(design, "zpk").text)
     assert wired["gain"] == pytest.approx(-50 * design.filter.gain) and "toward" in wired["sign"]
