@@ -244,6 +244,12 @@ def test_the_recommended_filter_serves_steps_of_a_tenth_of_the_depth():
         assert not synth.stability(synth.change(recommended(), {"tank.level": level})).results["stability"]["problems"]
 
 
+def test_a_step_that_the_paddle_cannot_span_names_the_depth_between():
+    designs = [synth.change(designed("piston", 5), {"tank.depth": depth}) for depth in (0.2, 0.6)]
+    with pytest.raises(synth.InputError, match="add a design for the depth 0.4$"):
+        synth.export(designs, "c", rate=200)
+
+
 def test_a_refused_table_names_the_depths_to_add_and_shows_no_margins(tmp_path):
     def at(level):
         return synth.design(synth.example("closed-tank", {"tank.depth": 0.55, "tank.level": level}), order=6, trade=0)
@@ -257,4 +263,6 @@ def test_a_refused_table_names_the_depths_to_add_and_shows_no_margins(tmp_path):
     assert "margin" not in done.stderr and "gain may" not in done.stderr
     levels = re.search(r"add designs for the depths? .* m \(tank.level=(\S+)\)", done.stderr)[1].split(",")
     lowest = [designs[0], at(float(levels[0]))]
-    assert synth.export(lowest, "c").report["stable"]
+    report = synth.export(lowest, "c").report
+    own = [synth.export(each, "c").report["margins"]["gain_up"] for each in lowest]
+    assert report["stable"] and report["margins"]["gain_up"] == min(own)

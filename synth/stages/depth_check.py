@@ -18,6 +18,7 @@ from synth.loop.uncertainty import Deviation
 from synth.loop.verdict.stability import first_fault
 from synth.progress import tracked
 from synth.results.export import ExportReport, Served
+from synth.results.parts import Room
 from synth.stages.advice import fault_text
 from synth.stages.as_run import loops_as_run
 from synth.stages.depths import NOISE_SLACK, OVERLAP
@@ -58,9 +59,10 @@ class _Entry:
         lowest = self.low - self.depth - self.beyond
         highest = self.high - self.depth + self.beyond
         if max(-lowest, highest) >= self.rig.plant.level_room:
+            halfway = self.depth + max(self.low - self.depth, self.high - self.depth, key=abs) / (1 + 2 * OVERLAP)
             raise InputError(
                 f"{self.name} would serve from {self.depth + lowest:.4g} to {self.depth + highest:.4g}, which is too "
-                "far for its paddle or sensor; add designs at the depths between"
+                f"far for its paddle or sensor; add a design for the depth {halfway:.4g}"
             )
         return lowest, highest
 
@@ -153,6 +155,15 @@ def _warnings(entries: Sequence[_Entry], rows: Sequence[Served]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def _least_room(reports: Sequence[ExportReport]) -> Room:
+    """Return the tightest of each margin, whichever filter has it."""
+    ups, downs, mores, lesses = (
+        [value for value in values if value is not None]
+        for values in zip(*(msgspec.structs.astuple(each.margins) for each in reports if each.margins))
+    )
+    return Room(min(ups, default=None), max(downs, default=None), min(mores, default=None), min(lesses, default=None))
+
+
 def check_table(
     rigs: Sequence[Rig], running: Sequence[Rational], reports: Sequence[ExportReport], served: Table
 ) -> ExportReport:
@@ -184,6 +195,7 @@ def check_table(
         return msgspec.structs.replace(table, stable=False, **dict.fromkeys(unknown))
     return msgspec.structs.replace(
         table,
+        margins=_least_room(reports),
         worst_in_band=max(row.worst_in_band or 0 for row in rows),
         worst_as_designed=max(report.worst_as_designed or 0 for report in reports),
         worst_with_errors=max(report.worst_with_errors or 0 for report in reports) or None,
