@@ -23,8 +23,9 @@ from synth.results.base import result_type
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 
-_WORD_LIST = "m ft clean film flap piston profile plunger gauge pressure load rad/s Hz s position velocity"
-_WORD_LIST += " V counts steps mm"
+_WORD_LIST = (
+    "m ft clean film flap piston profile plunger gauge pressure load rad/s Hz s position velocity V counts steps mm"
+)
 _WORDS = {word.lower(): word for word in _WORD_LIST.split()}
 _LOOSELY_SPELLED = (
     "format",

@@ -34,10 +34,12 @@ def _flume(rig: Rig, top: float) -> Flume:
 
 
 def _lowest(waves: Waves, cutoff: float | None) -> float:
+    """Return the cut-off of the second-order motion, in rad/s."""
     return 2 * np.pi * cutoff if cutoff else _CUTOFF * waves.omega
 
 
 def _resolves_sums(waves: Waves) -> bool:
+    """Return whether the sums of the waves' frequencies lie clear of half the table's rate."""
     return 2 * waves.span[1] <= 0.8 * np.pi * waves.clock.rate
 
 

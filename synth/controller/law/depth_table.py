@@ -64,6 +64,7 @@ class DepthTable(StartUp):
     def _follow_depth(self) -> None:
         if self.has_depth == 1 and self.depth_ticks > 0.0:
             self.depth_lag -= self.depth_lag / self.depth_ticks
+            # A mean over two periods, so that waves on the level sensor cancel too.
             self.depth_ticks = _between(self.depth_ticks + 1.0, 1.0, 2.0 * self.PERIOD_TICKS)
             # The mean of only a few readings is nearly as noisy as they are.
             self._pick(self.told_depth - self.depth_lag, 4.0 * self.DEPTH_JUMP / self.depth_ticks)

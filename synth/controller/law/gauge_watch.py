@@ -55,8 +55,10 @@ class GaugeWatch(Absorption):
             if size < self.resolution:
                 self.resolution = size
             noisy = 0.0
+            # Noise turns round, by more than one step of the converter, and by more than rounding could.
             if change * self.last_change < 0.0 and size > 1.5 * self.resolution and size > 0.02 * self.NOISE_BAND:
                 noisy = 1.0 / (1.0 + self.unchanged)
+            # A mean over 64 changes, so that one spike does not pass for noise.
             self.jitter += (noisy - self.jitter) / 64.0
             self.last_reading = sensor
             self.last_change = change
@@ -73,6 +75,7 @@ class GaugeWatch(Absorption):
         self.trough = -_larger(-sensor, self.CLOSING_IN * (self.trough - sensor) - self.trough)
         self.moves -= self.moves / self.SILENCE_TICKS
         self.reversals -= self.reversals / self.SILENCE_TICKS
+        # One step of a coarse converter is no move.
         band = _larger(self.NOISE_BAND, 1.5 * self.resolution)
         shift = sensor - self.anchor
         if _size(shift) > band:
@@ -94,9 +97,10 @@ class GaugeWatch(Absorption):
     def _judge_period(self) -> None:
         made = self.awaited_top - self.awaited_bottom
         seen = self.smoothed_top - self.smoothed_bottom
-        # Only an echo can hide the waves, and it comes after they were seen. Friction keeps it from hiding all.
+        # Waves this low may be lost in the noise.
         if made < 2.0 * self.NOISE_BAND:
             self.has_followed = self.missed_periods = 0
+        # Only an echo can hide the waves, and it comes after they were seen. Friction keeps it from hiding all.
         elif seen < 0.015 * made or (self.has_followed == 0 and seen < 0.15 * made):
             self.missed_periods += 1
         else:

@@ -143,6 +143,7 @@ def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[li
     caps = most_reflection(brief.caps + brief.extra_caps, omega)
     preferred = most_reflection(brief.preferences, omega)
     budget = np.inf if not brief.budget else brief.budget.nominal if nominal else brief.budget.with_errors
+    # With a budget the band has goal rows too, scaled so that spending all of it counts as much as _LOW_ENOUGH.
     goal_unit = np.where(brief.in_band(omega), budget / _LOW_ENOUGH, 1.0) if brief.budget else 1
     # Where the phase is not followed, |Q| ≤ |HA|/margin bounds both the travel and the round trip.
     most_travel = np.minimum(brief.most_travel, np.expm1(terms.slack) / (2 * terms.at.wave_size + 1e-300))
