@@ -1,4 +1,4 @@
-"""What a release wrote, or offered, keeps working. The data were written by the release of format 1 itself."""
+"""What a release wrote, or offered, keeps working. Each release wrote its own data, which are never edited."""
 
 import inspect
 import json
@@ -11,29 +11,34 @@ import pytest
 from helpers import ROOT
 
 import synth
+from synth.catalog import WITH_RESULTS
 from synth.commands.main import cli
 from synth.files import schema
 from synth.files.design_file import encode, json_schema
 from synth.files.results import without_stale
 from synth.files.text import Source
 
-FILES = sorted((ROOT / "tests/data/release-1").glob("*.json"))
-SAVED = {path.stem: json.loads(path.read_text()) for path in FILES}
-OFFERED = json.loads((ROOT / "tests/data/release-1-interface.json").read_text())
+RELEASES = ROOT / "tests/data/releases"
+FILES = {f"{path.parent.name}/{path.stem}": path for path in sorted(RELEASES.glob("*/*.json"))}
+SAVED = {name: json.loads(path.read_text()) for name, path in FILES.items()}
+INTERFACES = {path.stem: json.loads(path.read_text()) for path in sorted(RELEASES.glob("*.json"))}
 RESPONSE = Source("table", b"f (Hz),real,imag\n0.1,1,-0.1\n0.5,0.8,-0.4\n1,0.5,-0.5\n2,0.2,-0.4\n")
 
 
+def offered(part):
+    """Parametrise a test by each release's functions or commands."""
+    cases = [(release, name, then) for release, each in INTERFACES.items() for name, then in each[part].items()]
+    return pytest.mark.parametrize(("name", "then"), [pytest.param(*case[1:], id="-".join(case[:2])) for case in cases])
+
+
 def test_the_saved_files_hold_every_kind_of_result():
-    kinds = {stage for saved in SAVED.values() for stage in saved["results"]}
-    assert kinds == {
-        *["ideal", "optimize", "design", "stability", "reflection", "simulate", "wavemaker", "fit", "measure"]
-    }
+    assert {stage for saved in SAVED.values() for stage in saved["results"]} == set(WITH_RESULTS)
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_a_released_file_opens_whole_and_is_saved_unchanged(path):
-    assert encode(synth.load(path)) == path.read_bytes()
-    jsonschema.validate(SAVED[path.stem], json_schema())
+@pytest.mark.parametrize("name", FILES)
+def test_a_released_file_opens_whole_and_is_saved_unchanged(name):
+    assert encode(synth.load(FILES[name])) == FILES[name].read_bytes()
+    jsonschema.validate(SAVED[name], json_schema())
 
 
 def test_optional_keys_added_to_the_schema_leave_the_digests_alone():
@@ -44,24 +49,37 @@ def test_optional_keys_added_to_the_schema_leave_the_digests_alone():
     def tag(section):
         return {"tag": section.__struct_config__.tag, "frozen": True}
 
-    for path in FILES:
+    for name, path in FILES.items():
         design = synth.load(path)
         sections = {
             key: each for key, each in msgspec.structs.asdict(design).items() if isinstance(each, schema.Section)
         }
         wider = msgspec.structs.replace(design, **{key: widened(each) for key, each in sections.items()})
-        assert without_stale(wider).results == SAVED[path.stem]["results"]
+        assert without_stale(wider).results == SAVED[name]["results"]
 
 
-def test_the_public_names_and_examples_remain():
-    assert set(OFFERED["names"]) <= set(synth.__all__)
-    assert set(OFFERED["design attributes"]) <= set(synth.Design.__struct_fields__)
-    assert all(synth.example(name).name for name in OFFERED["examples"])
+def keys_in(schema, node, prefix=""):
+    """Return the dotted path of every key that a JSON Schema allows."""
+    if "$ref" in node:
+        return keys_in(schema, schema["$defs"][node["$ref"].rpartition("/")[2]], prefix)
+    found = {path for each in node.get("anyOf", []) for path in keys_in(schema, each, prefix)}
+    for key, inner in node.get("properties", {}).items():
+        found |= {prefix + key, *keys_in(schema, inner, f"{prefix}{key}.")}
+    return found
 
 
-@pytest.mark.parametrize("name", OFFERED["functions"])
-def test_a_function_takes_every_call_that_it_took(name):
-    now, then = inspect.signature(getattr(synth, name)).parameters, OFFERED["functions"][name]
+@pytest.mark.parametrize("release", INTERFACES)
+def test_the_public_names_keys_and_examples_remain(release):
+    then, schema = INTERFACES[release], json_schema()
+    assert set(then["names"]) <= set(synth.__all__)
+    assert set(then["design attributes"]) <= set(synth.Design.__struct_fields__)
+    assert set(then.get("keys", [])) <= keys_in(schema, schema)
+    assert all(synth.example(name).name for name in then["examples"])
+
+
+@offered("functions")
+def test_a_function_takes_every_call_that_it_took(name, then):
+    now = inspect.signature(getattr(synth, name)).parameters
     for place, (argument, kind, need) in enumerate(then):
         assert now[argument].kind.name == kind
         assert kind == "KEYWORD_ONLY" or list(now).index(argument) == place
@@ -70,10 +88,10 @@ def test_a_function_takes_every_call_that_it_took(name):
     assert all(now[argument].default is not inspect.Parameter.empty for argument in added)
 
 
-@pytest.mark.parametrize("name", OFFERED["commands"])
-def test_a_command_keeps_its_options(name):
+@offered("commands")
+def test_a_command_keeps_its_options(name, then):
     now = {spelling: each for each in cli.get_command(click.Context(cli), name).params for spelling in each.opts}
-    for spellings, takes in OFFERED["commands"][name].items():
+    for spellings, takes in then.items():
         for option in (now[spelling] for spelling in spellings.split()):
             assert option.is_flag == (takes == "flag")
             assert all(option.type.convert(word, option, None) == word for word in takes if isinstance(takes, list))
@@ -85,7 +103,7 @@ def keys(result, prefix=""):
 
 
 def test_the_stages_still_write_every_released_key(tmp_path):
-    classic, designed = (synth.load(SAVED[name]) for name in ("classic", "designed"))
+    classic, designed = (synth.load(FILES[f"ce607e2/{name}"]) for name in ("classic", "designed"))
     classic = synth.stability(synth.optimize(synth.change(classic, {"results": None}), sweeps=1), scan=True)
     classic = synth.wavemaker(synth.reflection(classic, gain_error=0.05, amplitude=0.01), height=0.02, stroke=0.1)
     designed = synth.design(synth.change(designed, {"results": None}), order=4, delay_error=0.002)
@@ -98,14 +116,41 @@ def test_the_stages_still_write_every_released_key(tmp_path):
         "measured": synth.wavemaker(synth.reflection(designed, measured=RESPONSE)),
     }
     for name, design in again.items():
-        assert keys(SAVED[name]["results"]) <= keys(design.results), name
+        assert keys(SAVED[f"ce607e2/{name}"]["results"]) <= keys(design.results), name
 
 
-def test_exports_keep_their_keys_and_c_names():
-    design = synth.load(SAVED["designed"])
+def test_the_stages_of_the_lab_still_write_every_released_key(tmp_path):
+    drawn = synth.probe(synth.load(FILES["4acfed1/probed"]), duration=100, csv=tmp_path / "probe.csv")
+    synth.simulate(drawn, play=tmp_path / "probe.csv", sensor_noise=1e-4, csv=tmp_path / "log.csv")
+    identified = synth.identify(drawn, tmp_path / "log.csv")
+    assert keys(SAVED["4acfed1/identified"]["results"]) <= keys(identified.results)
+
+    lab = synth.design(synth.load(FILES["4acfed1/lab"], {"results": None}))
+    lab = synth.reflection(synth.probe(lab))
+    lab = synth.generate(lab, height=0.03, duration=80, second_order=True, reflection=0.2, csv=tmp_path / "waves.csv")
+    lab = synth.simulate(lab, play=tmp_path / "waves.csv", far_reflection=0.5, csv=tmp_path / "run.csv")
+    lab = synth.measure(tmp_path / "run.csv", design=lab, log=True)
+    assert keys(SAVED["4acfed1/lab"]["results"]) <= keys(identified.results | lab.results)
+
+
+def test_controllers_keep_their_names():
+    design, then = synth.load(FILES["4acfed1/lab"]), INTERFACES["4acfed1"]["controller names"]
+    c, st, python, matlab = (synth.export(design, kind).text for kind in ("c", "st", "python", "matlab"))
+    assert set(then["c"]) <= set(re.findall(r"\w+", c))
+    assert set(then["c state"]) <= set(re.findall(r"^    (?:int|double) (\w+)", c, re.M))
+    assert set(then["st"]) <= set(re.findall(r"^    (\w+) :", st.partition("FUNCTION_BLOCK")[2], re.M))
+    assert all(f"def {signature}" in python for signature in then["python"])
+    # MATLAB takes its inputs and gives its outputs by place.
+    outputs, inputs = (re.findall(r"\w+", part) for part in matlab.partition(")")[0].split("="))
+    assert outputs[1:4] + inputs[:7] == then["matlab"]
+
+
+@pytest.mark.parametrize("release", INTERFACES)
+def test_exports_keep_their_keys_and_c_names(release):
+    design = synth.load(FILES["ce607e2/designed"])
     made = synth.export(design, "c")
-    assert set(OFFERED["export report"]) <= set(made.report)
-    for kind, released in OFFERED["export json"].items():
+    assert set(INTERFACES[release]["export report"]) <= set(made.report)
+    for kind, released in INTERFACES[release]["export json"].items():
         assert set(released) <= set(json.loads(synth.export(design, kind).text))
     for pattern in (
         r"\} absorber_state;",
