@@ -43,7 +43,7 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    """Import on first use, so that a command loads only what it needs."""
+    """Import a public name on first use, so that a command loads only what it needs."""
     if name not in __all__:
         raise AttributeError(f"module 'synth' has no attribute {name!r}")
     return getattr(import_module(f"synth.{_HOMES[name]}"), name)

@@ -1,14 +1,14 @@
-"""The one exception, and the one warning, that users are meant to see."""
+"""Define the one exception and the one warning that users are meant to see."""
 
 from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
-    """Bad input. The message names the key or line, the value, and the way to mend it."""
+    """The input is bad. The message names the key or line, the value, and the way to mend it."""
 
 
 class Caution(UserWarning):
-    """For a function that has no result in which to list its warnings."""
+    """This warning serves a function that has no result in which to list its warnings."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -23,7 +23,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def require_range(name: str, value: float | None, low: float, high: float) -> None:
-    """An option that was left out passes."""
+    """Refuse a value outside a range. An option that was left out passes."""
     if value is not None and not low <= value <= high:
         raise InputError(f"{name} is {value:g}; give a value from {low:g} to {high:g}")
 

@@ -1,4 +1,4 @@
-"""Array types, and searches along one axis that every layer uses."""
+"""Define array types, and the searches along one axis that every layer uses."""
 
 from collections.abc import Callable
 from typing import Any
@@ -24,13 +24,13 @@ def rms(values: Array) -> float:
 
 
 def rounded_down(value: float) -> float:
-    """To two digits, so that advice to stay under it can be followed as printed."""
+    """Return the value cut to two digits, so that advice to stay under it can be followed as printed."""
     digit = 10 ** (np.floor(np.log10(value)) - 1)
     return float(f"{np.floor(value / digit + 1e-9) * digit:.2g}")
 
 
 def smooth_step(share: Array) -> Array:
-    """0 up to 0 and 1 from 1.
+    """Return a step that is 0 up to 0, and 1 from 1.
 
     Its slope and curvature are continuous, so as a ramp it sheds little off its frequency.
     """
@@ -39,7 +39,7 @@ def smooth_step(share: Array) -> Array:
 
 
 def log_grid(low: float, high: float, step: float) -> Array:
-    """Points from low to high, evenly spaced in ln, at most `step` apart."""
+    """Return points from `low` to `high`, evenly spaced in their logarithm, at most `step` apart in it."""
     count = max(2, int(np.ceil(np.log(high / low) / step)) + 1)
     grid = np.exp(np.linspace(np.log(low), np.log(high), count))
     grid[[0, -1]] = low, high
@@ -47,7 +47,7 @@ def log_grid(low: float, high: float, step: float) -> Array:
 
 
 def smoothly(function: Function, values: Array, step: float = 0.004) -> Array:
-    """A function that varies slowly with ln x, by cubic interpolation: good to about 1e-9."""
+    """Return a function that varies slowly with ln x, by cubic interpolation that is good to about 1e-9."""
     place = np.log(values) / step
     cell = np.floor(place)
     if np.ptp(cell) > len(values) / 2:
@@ -68,14 +68,14 @@ def subdivide(grid: Array, pieces: Array) -> Array:
 
 
 def local_maxima(values: Array) -> Array:
-    """Indices of the local maxima, ends included, highest first."""
+    """Return indices of the local maxima, ends included, highest first."""
     padded = np.concatenate([[-np.inf], values, [-np.inf]])
     index = np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))
     return index[np.argsort(-values[index], kind="stable")]
 
 
 def peaks(function: Function, grid: Array, values: Array, most: int = 16) -> tuple[Array, Array]:
-    """Positions and heights of the highest peaks, found between the grid's points too."""
+    """Return positions and heights of the highest peaks, found between the grid's points too."""
     index = local_maxima(values)[:most]
     low, high = grid[np.maximum(index - 1, 0)], grid[np.minimum(index + 1, len(grid) - 1)]
     where, height = grid[index], values[index]
@@ -93,13 +93,13 @@ def peaks(function: Function, grid: Array, values: Array, most: int = 16) -> tup
 
 
 def highest(function: Function, grid: Array, values: Array | None = None) -> tuple[float, float]:
-    """Position and height of a function's maximum over the grid's whole span."""
+    """Return position and height of a function's maximum over the grid's whole span."""
     where, height = peaks(function, grid, function(grid) if values is None else values)
     return float(where[0]), float(height[0])
 
 
 def bisect(function: Function, low: Array, high: Array, steps: int = 40) -> Array:
-    """A sign change of the function in each bracket."""
+    """Return a sign change of the function in each bracket."""
     if not len(low):
         return low
     negative_at_low = function(low) < 0

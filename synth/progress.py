@@ -9,7 +9,7 @@ listener: ContextVar[Callable[[str, float], None] | None] = ContextVar("listener
 
 
 def tracked(items: Sequence[T], task: str) -> Iterator[T]:
-    """The items, with the share that is done reported before each. Loops inside this one stay silent."""
+    """Yield the items, and report the share that is done before each. Loops inside this one stay silent."""
     report = listener.get()
     if report is None:
         yield from items

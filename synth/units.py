@@ -1,4 +1,4 @@
-"""The one parser of units and quantities, for options, design files and tables alike."""
+"""Parse units and quantities, for options, design files and tables alike."""
 
 import math
 import re
@@ -72,7 +72,7 @@ _PERIOD_OR_FREQUENCY = {"time", "frequency"}
 
 
 def unit_named(text: str) -> Unit | None:
-    """None if it is no unit that we know."""
+    """Return the unit that this text names, or None if it is no unit that we know."""
     text = text.strip().replace(" per ", "/").replace(" ", "").replace("²", "2").replace("³", "3")
     text = re.sub(r"(\^|\*\*)(?=\d)", "", text)
     if found := _CASED.get(text) or _UNITS.get(text.lower()):
@@ -85,6 +85,7 @@ def unit_named(text: str) -> Unit | None:
 
 
 def unit(text: str) -> Unit:
+    """Return the unit that this text names. An unknown one is bad input."""
     found = unit_named(text)
     if found is None:
         raise InputError(f'"{text}" is no unit that synth knows')
@@ -104,7 +105,7 @@ def examples_of(dimension: str) -> str:
 
 @dataclass(frozen=True)
 class Quantity:
-    """A number with the unit in which it was typed."""
+    """A quantity is a number with the unit in which it was typed."""
 
     number: float
     unit: str
@@ -113,7 +114,7 @@ class Quantity:
         return f"{self.number:g}{self.unit}"
 
     def to(self, wanted: str, cyclic: bool = False) -> float:
-        """With `cyclic`, a period may stand for its frequency, and a frequency for its period."""
+        """Return the number in another unit. With `cyclic`, a period and its frequency may stand for each other."""
         given, target = unit(self.unit), unit(wanted)
         value = self.number * given.size
         if cyclic and {given.dimension, target.dimension} == _PERIOD_OR_FREQUENCY and value:
@@ -124,7 +125,7 @@ class Quantity:
 
 
 def parse_quantity(text: str) -> float | Quantity | None:
-    """A plain number, or one with a unit. None if it is neither; an unknown unit is bad input."""
+    """Return a plain number, or one with a unit; None if the text is neither. An unknown unit is bad input."""
     found = re.fullmatch(rf"\s*({_NUMBER})\s*((?:[^\W\d_]|[%°]).*?|1/.+?)?\s*", text.replace("\u2212", "-"))
     if not found or not math.isfinite(number := float(found[1])):
         return None

@@ -145,13 +145,17 @@ def test_controllers_keep_their_names():
     assert outputs[1:4] + inputs[:7] == then["matlab"]
 
 
-@pytest.mark.parametrize("release", INTERFACES)
-def test_exports_keep_their_keys_and_c_names(release):
-    design = synth.load(FILES["ce607e2/designed"])
+@pytest.mark.parametrize(("release", "name"), [("ce607e2", "designed"), ("4acfed1", "lab")])
+def test_exports_keep_their_keys(release, name):
+    design = synth.load(FILES[f"{release}/{name}"])
     made = synth.export(design, "c")
     assert set(INTERFACES[release]["export report"]) <= set(made.report)
     for kind, released in INTERFACES[release]["export json"].items():
         assert set(released) <= set(json.loads(synth.export(design, kind).text))
+
+
+def test_the_bare_filter_keeps_its_c_names():
+    made = synth.export(synth.load(FILES["ce607e2/designed"]), "c")
     for pattern in (
         r"\} absorber_state;",
         r"void absorber_reset\(absorber_state \*\w+\)",

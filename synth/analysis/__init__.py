@@ -1,1 +1,1 @@
-"""What can be read from records of gauges and paddles."""
+"""Analyse the records of wave gauges."""

@@ -15,7 +15,11 @@ _NEGLIGIBLE = 0.01  # the time that waves take to cross the array, over the tape
 
 
 def separate(readings: Array, k: Array, positions: Array) -> tuple[Array, Array]:
-    """Least-squares amplitudes at x = 0 of the waves toward +x and -x. A row a gauge; k may hold a decay."""
+    """Return the least-squares amplitudes at x = 0 of the waves toward +x and toward -x, each (frequencies,).
+
+    `readings` is (gauges, frequencies), and `positions` is (gauges,). An imaginary part of k is a decay. With two
+    gauges this is the method known as Goda and Suzuki's, and with three as Mansard and Funke's.
+    """
     forward = np.exp(-1j * np.outer(positions, k))
     backward = 1 / forward
     first, second = (np.sum(np.abs(each) ** 2, axis=0) for each in (forward, backward))
@@ -26,12 +30,15 @@ def separate(readings: Array, k: Array, positions: Array) -> tuple[Array, Array]
 
 
 def resolving_power(k: Array, positions: Array) -> Array:
-    """1 where the two waves look most unlike on the array, 0 where they look the same; |sin kΔ| for two gauges."""
+    """Return, for each k, how well the array tells the two waves apart, from 0 to 1; for two gauges it is |sin kΔ|."""
     return np.sqrt(np.maximum(1 - np.abs(np.exp(2j * np.outer(positions, k)).mean(axis=0)) ** 2, 0))
 
 
 class Waves(NamedTuple):
-    """Squared amplitudes at each frequency, so that they add up to that of a regular wave of the same energy."""
+    """Hold the squared amplitudes of the separated waves, each (frequencies,).
+
+    They add up to the squared amplitude of a regular wave of the same energy.
+    """
 
     omega: Array
     incident: Array
@@ -40,13 +47,17 @@ class Waves(NamedTuple):
     masked: Array
 
     def reflection(self, where: Array | bool = True) -> float:
+        """Return the root of reflected over incident energy, at these frequencies less the masked ones."""
         kept = where & ~self.masked
         return float(np.sqrt(self.reflected[kept].sum() / (self.incident[kept].sum() or np.nan)))
 
 
 @dataclass(frozen=True)
 class Spectra:
-    """The tapered transform of each gauge. A steady regular wave is fitted at its exact frequency, and set apart."""
+    """Hold the tapered transform of each gauge.
+
+    A steady regular wave is fitted at its exact frequency, and set apart.
+    """
 
     window: Window
     records: Array  # less the regular wave
@@ -57,7 +68,7 @@ class Spectra:
 
     @classmethod
     def of(cls, records: Array, step: float, top: float = np.inf) -> "Spectra":
-        """A row a gauge. Offsets and drift are removed; frequencies past `top` are not kept."""
+        """Transform records of shape (gauges, samples), less offset and drift, up to the frequency `top`."""
         window = Window.fitting(records, step)
         whole = cls(window, records, *window.spectrum(map(window.levelled, records), top))
         peak = int(whole.power.argmax())
@@ -72,7 +83,7 @@ class Spectra:
         return cls(window, records, bins, power, true, (index, amplitudes))
 
     def smoothed_power(self) -> Array:
-        """Averaged over 2% of each frequency, either way."""
+        """Return the power averaged over 2% of each frequency, either way."""
         total = np.append(0, np.cumsum(self.power))
         low, high = (
             np.searchsorted(self.omega, 0.98 * self.omega),
@@ -81,7 +92,7 @@ class Spectra:
         return (total[high] - total[low]) / (high - low)
 
     def lively_band(self) -> tuple[float, float]:
-        """Where the record stands clear of its noise, and holds half a per cent of its peak's energy."""
+        """Return the frequencies between which the record is clear of its noise, and has 0.5% of its peak's energy."""
         smooth = self.smoothed_power()
         density = smooth * self.omega
         lively = self.omega[
@@ -91,7 +102,7 @@ class Spectra:
         return max(lively[0] - margin, self.omega[0]), min(lively[-1] + margin, self.omega[-1])
 
     def waves(self, water: Water, positions: Array, low: float, high: float, viscous: bool = False) -> Waves:
-        """The incident wave travels toward +x. With `viscous`, both decay on their way."""
+        """Separate the waves from `low` to `high`. The incident one travels toward +x; with `viscous`, both decay."""
         inside = np.arange(np.searchsorted(self.omega, low), np.searchsorted(self.omega, high, "right"))
         window, records, bins = self.window, self.records, inside + 1
         if self.tone:
@@ -134,6 +145,6 @@ def _without_tone(records: Array, time: Array, omega: float, amplitudes: Array) 
 
 
 def tone(records: Array, time: Array, omega: float, start: float, end: float) -> Array:
-    """Each record's complex amplitude at one frequency, under a squared Hann window from start to end."""
+    """Return each record's complex amplitude at one frequency, under a squared Hann window from start to end."""
     window = np.sin(np.pi * np.clip((time - start) / (end - start), 0, 1)) ** 4
     return 2 * records @ (window * np.exp(-1j * omega * time)) / window.sum()

@@ -1,4 +1,4 @@
-"""The envelope that a moving probe sees in a partly standing wave."""
+"""Read the envelope that a moving probe sees in a partly standing wave."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ from synth.numerics import Array, local_maxima
 
 
 class Envelope(NamedTuple):
+    """Hold the main wave's frequency, and its greatest and least amplitude along the probe's way."""
+
     omega: float
     largest: float
     smallest: float
@@ -16,7 +18,7 @@ class Envelope(NamedTuple):
 
 
 def envelope(record: Array, step: float, low: float, high: float) -> Envelope:
-    """Of the main wave at a probe that is drawn slowly along the tank, with its harmonics filtered out."""
+    """Return the envelope of the main wave between two frequencies, with its harmonics filtered out."""
     from scipy import fft
 
     spectra, time = Spectra.of(record[None], step), step * np.arange(len(record))

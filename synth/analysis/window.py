@@ -1,4 +1,4 @@
-"""The taper of a record: flat over most of it, so that waves count alike whenever they pass."""
+"""Taper a record with a window that is flat over most of it, so that waves count alike whenever they pass."""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -12,7 +12,7 @@ _QUIET = 0.003  # of the greatest power
 
 
 def _power_in_time(records: Array) -> tuple[Array, int]:
-    """The mean square over all the gauges in each stretch of about one wave, and the samples in a stretch."""
+    """Return the mean square over all the gauges in each stretch of about one wave, and the samples in a stretch."""
     record = records[0] - np.median(records[0])
     high = record > 0.3 * record.std()
     marks = high[high | (record < -0.3 * record.std())]
@@ -24,14 +24,19 @@ def _power_in_time(records: Array) -> tuple[Array, int]:
 
 
 class Window:
+    """A window tapers, detrends and transforms records of one length."""
+
     def __init__(self, count: int, step: float, ramps: tuple[float, float], quiet: tuple[bool, bool]) -> None:
-        """`ramps` are the taper's lengths at the start and the end. At a `quiet` end no wave passes under it."""
+        """Take `ramps` as the taper's lengths at the start and the end. At a `quiet` end no wave passes under it."""
         self.step, self.time = step, step * (np.arange(count) - (count - 1) / 2)
         self.ramps, self.quiet, self.crowding = ramps, quiet, 0.0
 
     @classmethod
     def fitting(cls, records: Array, step: float) -> "Window":
-        """A taper would rob a group of waves that passes under it, so at a quiet end it keeps to the quiet."""
+        """Return a window for records of shape (gauges, samples).
+
+        A taper would rob a group of waves that passes under it, so at a quiet end it keeps to the quiet.
+        """
         powers, size = _power_in_time(records)
         usual, ramps, quiet, crowding = _TAPERED * step * (records.shape[1] - 1), [], [], 0.0
         for power in powers:
@@ -50,7 +55,7 @@ class Window:
         return not any(self.quiet) and not self.crowding
 
     def shape(self, wait: float = 0.0) -> Array:
-        """The taper. At a start where waves run on, it stays at 0 for `wait`."""
+        """Return the taper. At a start where waves run on, it stays at 0 for `wait` seconds."""
         taper = np.ones(len(self.time))
         for view, ramp, start in zip((taper, taper[::-1]), self.ramps, (0.0 if self.quiet[0] else wait, 0.0)):
             count = min(len(view), int((start + ramp) / self.step) + 1)
@@ -68,15 +73,17 @@ class Window:
         return int(fft.next_fast_len(len(self.time), real=True))
 
     def transform(self, record: Array, taper: Array, norm: Array | None = None) -> Array:
+        """Return the tapered record's transform, scaled so that its squares add up to a squared amplitude."""
         norm = taper if norm is None else norm
         return np.fft.rfft(record * taper, self._size) * (2 / np.sqrt(self._size * (norm @ norm)))
 
     def levelled(self, record: Array) -> Array:
+        """Return the record less its mean and its linear trend."""
         tilt = self.taper * (time := self.time - self.time @ self.taper / self.taper.sum())
         return record - record @ self.taper / self.taper.sum() - time * (record @ tilt / (time @ tilt))
 
     def spectrum(self, records: Iterable[Array], top: float) -> tuple[Array, Array, Array]:
-        """Frequencies from the first above 0, the mean power there, and the frequency of the wave that each holds."""
+        """Return the frequencies above 0, the mean power at each, and the frequency of the wave that each bin holds."""
         omega, slope = 2 * np.pi * np.fft.rfftfreq(self._size, self.step), np.gradient(self.taper, self.step)
         kept, powers, pull = slice(1, max(2, int(np.searchsorted(omega, top)))), [], np.zeros(1)
         for record in records:
@@ -89,7 +96,7 @@ class Window:
         return omega[kept], np.mean(powers, axis=0), omega[kept] - leak
 
     def carried(self, record: Array, distances: Array, wavenumber: Function, top: float) -> Iterator[Array]:
-        """What gauges further on would read, were the record all one wave that travels toward them."""
+        """Yield what gauges at these distances would read, were the record all one wave that travels toward them."""
         from scipy import fft
 
         size = fft.next_fast_len(int(1.5 * len(record)), real=True)
@@ -102,7 +109,7 @@ class Window:
             yield np.fft.irfft(moved, size)[: len(record)]
 
     def fit_tone(self, records: Array, omega: float) -> tuple[float, Array]:
-        """The frequency near `omega`, and each record's complex amplitude, by Gauss-Newton steps."""
+        """Return the tone's frequency near `omega`, and its complex amplitudes, (gauges,), by Gauss-Newton steps."""
         place, most = self.time / self.time[-1], 0.1 * min(omega, np.pi / self.time[-1])
         for _ in range(3):
             turning = np.exp(1j * omega * self.time)

@@ -1,1 +1,1 @@
-"""Sweeps: many cases of one design, run in parallel and resumable."""
+"""Run many cases of one design in parallel, in a way that can be resumed."""

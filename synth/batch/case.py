@@ -18,7 +18,7 @@ Step = tuple[str, dict[str, Any]]
 
 @dataclass(frozen=True)
 class Job:
-    """What all the cases share."""
+    """A job is what all the cases share: the base design and the chain of stages."""
 
     base: dict[str, Any]
     chain: list[Step]
@@ -27,6 +27,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Row:
+    """A row is one case's line in the summary."""
+
     worst_in_band: float | None = None
     stable: bool | None = None
     margin: float | None = None
@@ -65,7 +67,7 @@ def _row(design: Design, stages: list[str]) -> Row:
 
 
 def run_case(job: Job, values: Values) -> tuple[Row, bytes | None]:
-    """The case's row of the summary, and its design file unless its input was bad."""
+    """Return the case's row of the summary, and its design file unless its input was bad."""
     if job.version != synth.__version__:
         raise RuntimeError(f"a worker has synth {synth.__version__}, not {job.version}; install the same on all")
     try:

@@ -1,4 +1,4 @@
-"""A sweep's folder: a design file for each case, a receipt that shows it up to date, and the summary."""
+"""Keep a sweep's folder: a design file for each case, a receipt that shows it up to date, and the summary."""
 
 import csv
 import hashlib
@@ -33,14 +33,14 @@ def _content(data: bytes | None) -> str | None:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
+    """Return text that a spreadsheet will not run as a formula."""
     text = printable(text)
     is_number = re.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d+)?", text)
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) and not is_number else text
 
 
 def _locked(path: Path) -> BinaryIO:
-    """The system frees the lock when this process ends, however it ends, and workers do not inherit it."""
+    """Open and lock a file. The system frees the lock however this process ends, and workers do not inherit it."""
     file = path.open("ab")
     try:
         if sys.platform == "win32":
@@ -62,6 +62,8 @@ def _locked(path: Path) -> BinaryIO:
 
 
 class Folder:
+    """A folder stores finished cases, and is locked against a second sweep."""
+
     def __init__(self, path: str, job: Job, grid: Grid) -> None:
         self.path, self.grid = Path(path), grid
         self._receipts, self._job = self.path / ".receipts", digest(job)
@@ -78,7 +80,7 @@ class Folder:
 
     @staticmethod
     def name(values: Values) -> str:
-        """From the values and not the case's place, so that a grid can grow without its cases being redone."""
+        """Name a case by its values and not its place, so that a grid can grow without its cases being redone."""
         slug = "_".join(f"{key.rpartition('.')[2]}-{as_text(value)}" for key, value in values.items())
         return f"{re.sub(r'[^A-Za-z0-9.+_-]+', '', slug)[:80] or 'case'}_{digest(repr(values))[:8]}"
 
@@ -86,7 +88,7 @@ class Folder:
         return self.path / f"{name}.json"
 
     def _receipt(self, name: str) -> tuple[_Receipt | None, str | None]:
-        """The receipt, and the digest of the file as it is now."""
+        """Return the receipt, and the digest of the file as it is now."""
         try:
             receipt = msgspec.json.decode((self._receipts / name).read_bytes(), type=_Receipt)
             return receipt, _content(self._file(name).read_bytes() if self._file(name).exists() else None)
@@ -94,6 +96,7 @@ class Folder:
             return None, None
 
     def finished(self, values: Values) -> Row | None:
+        """Return a case's row if its file is up to date, and otherwise None."""
         receipt, content = self._receipt(self.name(values))
         return receipt.row if receipt and (receipt.inputs, receipt.content) == (self._job, content) else None
 
@@ -111,7 +114,7 @@ class Folder:
             yield values, crashed.get(self.name(values)) or self.finished(values) or Row(status="pending")
 
     def write_summary(self, crashed: dict[str, Row]) -> Counter[str]:
-        """Returns how many cases have each status."""
+        """Write summary.csv, and return how many cases have each status."""
         statuses: Counter[str] = Counter()
 
         def lines() -> Iterator[bytes]:

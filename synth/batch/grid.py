@@ -1,4 +1,4 @@
-"""The cases of a sweep, made one at a time."""
+"""Make the cases of a sweep, one at a time."""
 
 import json
 import math
@@ -39,6 +39,7 @@ def _range(key: str, text: str) -> list[Any]:
 
 
 def parse_vary(text: str) -> tuple[str, list[Any]]:
+    """Return the key and the values of one --vary option."""
     key, _, values = (part.strip() for part in text.partition("="))
     if not values:
         raise InputError(f'--vary got "{text}"; write KEY=START:STOP:COUNT or KEY=A,B,C')
@@ -53,7 +54,7 @@ def parse_vary(text: str) -> tuple[str, list[Any]]:
 
 @dataclass(frozen=True)
 class Grid:
-    """Every row of a table of cases, with every combination of the varied keys."""
+    """A grid combines every row of a table of cases with every combination of the varied keys."""
 
     table_keys: Sequence[str]
     rows: Sequence[Values]

@@ -36,6 +36,8 @@ def check_job(job: Job, grid: Grid) -> None:
 
 
 class Sweep:
+    """A sweep holds its folder and its workers for the length of a `with` block."""
+
     def __init__(self, job: Job, grid: Grid, output: str, jobs: int | None, scheduler: str | None) -> None:
         self.job, self.jobs = job, workers.usable(jobs, grid.count)
         self.client = workers.connect(scheduler) if scheduler else None
@@ -53,7 +55,10 @@ class Sweep:
                 self.client.close(timeout=2)
 
     def run(self, advance: Callable[[], None]) -> Counter[str]:
-        """Returns how many cases have each status. The summary is written also if the run is cut short."""
+        """Run the missing cases, and return how many have each status.
+
+        The summary is written even if it is cut short.
+        """
 
         def missing() -> Iterator[Values]:
             for values in self.folder.grid:

@@ -23,7 +23,7 @@ _QUEUED_PER_WORKER = 4  # enough to keep them busy, and memory flat
 
 
 def usable(jobs: int | None, cases: int) -> int:
-    """How many processes to start: one for each core unless told. Windows cannot wait on more than 61."""
+    """Return how many processes to start: one for each core unless told. Windows cannot wait on more than 61."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(jobs or cores, cases, 61 if sys.platform == "win32" else cases)
 
@@ -78,6 +78,7 @@ def _in_pool(job: Job, cases: Iterator[Values], jobs: int, pending: dict[Future[
 
 
 def run_locally(job: Job, cases: Iterable[Values], jobs: int) -> Generator[Done, None, None]:
+    """Yield each case with its outcome as it finishes, from so many processes on this machine."""
     remaining = iter(cases)
     if jobs == 1:
         for values in remaining:
@@ -101,6 +102,7 @@ def run_locally(job: Job, cases: Iterable[Values], jobs: int) -> Generator[Done,
 
 
 def connect(address: str) -> Any:
+    """Return a Dask client for the scheduler at this address."""
     try:
         from distributed import Client
     except ImportError:
@@ -113,7 +115,7 @@ def connect(address: str) -> Any:
 
 
 def run_on_cluster(job: Job, cases: Iterable[Values], client: Any) -> Generator[Done, None, None]:
-    """The scheduler itself moves the cases of a worker that dies to another."""
+    """Yield each case with its outcome as it finishes. The scheduler itself moves the cases of a worker that dies."""
 
     def check_cluster() -> None:
         if client.status != "running":

@@ -1,1 +1,1 @@
-"""The command line: one module a subcommand. Each imports its work only when it runs."""
+"""Provide what the commands share: the entry point, options, streams and tables."""

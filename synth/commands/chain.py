@@ -20,7 +20,7 @@ _NOT_PER_CASE = {"file": "a FILE", "output": "-o", "assignments": "--set"} | {
 
 
 def _words(text: str) -> list[str]:
-    """As a shell splits them; but a backslash stays, as Windows needs, unless it is before a space or quote."""
+    """Split text into words as a shell does. A backslash stays, as Windows needs, unless a space or quote follows."""
     escaped = {"\\ ": "\ue000", '\\"': "\ue001", "\\'": "\ue002"}
     for pair, mark in escaped.items():
         text = text.replace(pair, mark)
@@ -49,7 +49,7 @@ def _step(text: str) -> tuple[str, dict[str, Any]]:
 
 
 def parse_chain(text: str) -> list[tuple[str, dict[str, Any]]]:
-    """A comma starts a new stage, unless it lies inside an option's value."""
+    """Return each stage's name and options. A comma starts a new stage, unless it lies inside an option's value."""
     names = "|".join((*STAGES, *ALIASES))
     pieces = re.split(rf",\s*(?=(?:{names})(?:[\s,]|$))", text.strip())
     return [_step(part) for piece in pieces for part in ([piece] if " -" in piece else piece.split(","))]

@@ -11,7 +11,7 @@ from synth.errors import InputError
 
 
 def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
-    """The design files, with each sweep's folder opened, and a warning for each of its cases that is left out."""
+    """Return the design files, with each sweep's folder opened, and a warning for each case that is left out."""
     paths, left_out = [], []
     for file in files:
         if not (Path(file).is_dir() or Path(file).name == "summary.csv"):

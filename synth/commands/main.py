@@ -1,4 +1,4 @@
-"""The `synth` command: finds subcommands, and turns every failure into one message and an exit status."""
+"""Find the subcommand, run it, and turn every failure into one message and an exit status."""
 
 import gc
 import os
@@ -18,6 +18,8 @@ BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "V
 
 
 class Commands(click.Group):
+    """This group imports a subcommand only when it is asked for."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -96,6 +98,7 @@ def _run() -> int:
 
 
 def main() -> None:
+    """Run the `synth` command, and exit with its status."""
     # The matrices here are small: threads only slow the start, and make the last digits vary.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     gc.set_threshold(100_000)  # imports make many objects and no garbage

@@ -47,7 +47,7 @@ _KEYS = {
 
 
 def _band(ends: tuple[Any, ...], stated_unit: str | None) -> list[tuple[str, Any]]:
-    """Ends that are typed with a unit also choose the band's, unless --band-unit does."""
+    """Return the keys that --band sets. Ends typed with a unit also choose the band's, unless --band-unit does."""
     changes: list[tuple[str, Any]] = [("band.step", None)]
     if isinstance(ends[0], Quantity):
         typed = unit(ends[0].unit)
@@ -65,7 +65,7 @@ def _lengths(stated: dict[str, Any], name: str, count: tuple[int, ...], form: st
 
 
 def _shapes(stated: dict[str, Any], units: str | None, depth: Any) -> list[tuple[str, Any]]:
-    """The short forms, spelled out as points."""
+    """Return the short forms, spelled out as points."""
     changes: list[tuple[str, Any]] = []
     plungers = [name for name in ("wedge", "quarter_circle") if name in stated]
     if plungers and len(plungers) + len(stated.keys() & {"paddle", "hinge_depth", "hinge_height", "draft"}) > 1:
@@ -87,7 +87,10 @@ def _shapes(stated: dict[str, Any], units: str | None, depth: Any) -> list[tuple
 
 
 def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, Any]]:
-    """The options as overrides. Those that choose a kind of paddle or sensor come first, and replace it whole."""
+    """Return the options as overrides.
+
+    Those that choose a kind of paddle or sensor come first, and replace it whole.
+    """
     from_nothing = start is None
     changes: list[tuple[str, Any]] = [("units", "m"), ("band.unit", "Hz")] if from_nothing else []
     hinged = [key for key in ("hinge_depth", "hinge_height") if key in stated]

@@ -1,4 +1,4 @@
-"""Options and value types that several commands share."""
+"""Define the options and value types that several commands share."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,7 @@ Decorator = Callable[[Any], Any]
 
 
 class Measure(click.ParamType):
-    """A finite number, with or without a unit.
+    """Accept a finite number, with or without a unit.
 
     `target` is the unit of a plain number. If that is the design's to say, `deferred` is true, `target` only gives
     the dimension, and the quantity is converted once the design is read.
@@ -37,14 +37,14 @@ class Measure(click.ParamType):
 
 
 class Travel(Measure):
-    """A limit of the paddle's travel. A flap's may be an angle, which stays text until the design is read."""
+    """Accept a limit of the paddle's travel. A flap's may be an angle, which stays text until the design is read."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return value if parse_angular(str(value)) else super().convert(value, param, ctx)
 
 
 class Scale(Measure):
-    """A plain number, or text such as 33.3V/m, which stays text until the design is read."""
+    """Accept a plain number, or text such as 33.3V/m, which stays text until the design is read."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return value if "/" in str(value) or " per " in str(value) else super().convert(value, param, ctx)
@@ -65,7 +65,7 @@ IN_BAND_UNIT = Measure("frequency", "Hz", cyclic=True, deferred=True)
 
 
 class Numbers(click.ParamType):
-    """A list of one kind, or a range. A unit on the last of the list, or on one end of the range, serves them all."""
+    """Accept a list of one kind, or a range. A unit on the last of the list, or on one end, serves them all."""
 
     name = "numbers"
 
@@ -99,7 +99,7 @@ TABLE = click.Path(dir_okay=False, allow_dash=True)
 
 
 def as_typed(value: Any) -> Any:
-    """An option's value as a design file takes it: a quantity as text."""
+    """Return an option's value as a design file takes it: a quantity as text."""
     if isinstance(value, tuple):
         return [as_typed(each) for each in value]
     return f"{value.number!r} {value.unit}" if isinstance(value, Quantity) else value
@@ -110,6 +110,8 @@ def choice(*words: str) -> click.Choice[str]:
 
 
 def combined(*decorators: Decorator) -> Decorator:
+    """Return one decorator that applies several, in the order in which they would be written."""
+
     def apply(function: Any) -> Any:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -119,6 +121,7 @@ def combined(*decorators: Decorator) -> Decorator:
 
 
 def examples(*lines: str) -> str:
+    """Return a command's examples as the epilog of its help."""
     return f"\b\nExample{'s' * (len(lines) > 1)}:\n" + "\n".join(f"  {line}" for line in lines)
 
 

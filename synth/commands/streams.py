@@ -1,4 +1,4 @@
-"""Where a command's input comes from and where its output goes."""
+"""Read a command's input, and write its output."""
 
 import os
 import sys
@@ -26,7 +26,7 @@ def read_design(file: str, assignments: Iterable[str]) -> "Design":
 
 
 def given(options: dict[str, Any], design: "Design | None" = None) -> dict[str, Any]:
-    """Options that the user left out take their defaults from the stage's function. The rest go into its units."""
+    """Return the options that the user gave, in the design's units. The others keep the stage's own defaults."""
     stated = {name: value for name, value in options.items() if value is not None and value != ()}
     return options_in_own_units(stated, design.units, design.band.unit if design.band else None) if design else stated
 
@@ -37,6 +37,7 @@ def check_output(output: str | None, *others: object) -> None:
 
 
 def emit(data: bytes, output: str | None) -> None:
+    """Write to the output file, or else to standard output."""
     if output is not None and output != "-":
         write_atomically(output, data)
         return
@@ -53,6 +54,7 @@ def emit(data: bytes, output: str | None) -> None:
 
 
 def emit_design(design: "Design", output: str | None, quiet: bool) -> None:
+    """Write a design, unless it would only fill a terminal."""
     from synth.files.design_file import encode
 
     if output is not None or not sys.stdout.isatty():
@@ -62,6 +64,7 @@ def emit_design(design: "Design", output: str | None, quiet: bool) -> None:
 
 
 def announce(command: str, warnings: Iterable[str], problems: Iterable[str] = ()) -> None:
+    """Print warnings and failed checks on standard error."""
     for label, colour, messages in (("warning", "yellow", warnings), ("failed", "red", problems)):
         for message in messages:
             click.echo(f"synth {command}: {click.style(label, fg=colour)}: {printable(message)}", err=True)
@@ -87,6 +90,7 @@ def finish(stage: str, design: "Design", output: str | None, quiet: bool) -> int
 def run_stage(
     stage: str, file: str, output: str | None, assignments: Iterable[str], quiet: bool, **options: Any
 ) -> int:
+    """Read the design, run a stage's function on it, and return the exit status."""
     check_output(output, *options.values())
     for name in OTHER_OUTPUTS:
         check_output(options.get(name), file)

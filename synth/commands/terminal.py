@@ -1,4 +1,4 @@
-"""Standard output and error as they really are: closed, in an old code page, or watched by someone who is waiting."""
+"""Cope with standard streams that are closed or in an old code page, and report progress on them."""
 
 import codecs
 import contextlib
@@ -18,7 +18,7 @@ def _spelled(error: UnicodeError) -> tuple[str, int]:
 
 
 class _Forgiving(io.FileIO):
-    """Messages that nobody can read are no reason to fail."""
+    """This stream ignores errors, since messages that nobody can read are no reason to fail."""
 
     def write(self, data: Any) -> int:
         with contextlib.suppress(OSError):
@@ -27,6 +27,7 @@ class _Forgiving(io.FileIO):
 
 
 def prepare_streams() -> None:
+    """Make standard output and error safe to write any text to."""
     codecs.register_error("spelled", _spelled)
     if sys.stderr is None:  # or the next file to be opened would take its place
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
@@ -39,7 +40,7 @@ def prepare_streams() -> None:
 
 
 class Waiting:
-    """Says how far the work has come, once it has taken a few seconds."""
+    """Print how far the work has come, once it has taken a few seconds."""
 
     def __init__(self) -> None:
         self._next = monotonic() + _PATIENCE

@@ -1,1 +1,1 @@
-"""The whole controller: its law, its settings, and the languages into which it is written."""
+"""Define the controller: its law, its settings, and the languages into which it is written."""

@@ -1,4 +1,4 @@
-"""The numbers that make the control law one rig's controller."""
+"""List the numbers that make the control law one rig's controller."""
 
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -15,6 +15,8 @@ def _about(text: str, **options: Any) -> Any:
 
 @dataclass(eq=False)
 class Settings:
+    """These settings appear in every exported controller, each with its meaning as a comment."""
+
     RATE_HZ: float = _about("samples a second")
     SECTIONS: int = _about("of each filter")
     DEPTHS: int = _about("filters in the table")

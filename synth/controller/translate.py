@@ -17,6 +17,8 @@ _SYMBOLS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==
 
 @dataclass(frozen=True)
 class Function:
+    """Hold one of the law's functions, parsed."""
+
     name: str  # one that begins with _ is not for users
     about: str
     is_method: bool
@@ -46,7 +48,7 @@ def _lines() -> list[str]:
 
 
 def state() -> list[tuple[str, str, str]]:
-    """The name, type and comment of each part of the controller's state."""
+    """Return the name, type and comment of each part of the controller's state."""
     return [
         (ast.unparse(node.target), ast.unparse(node.annotation), _lines()[node.lineno - 1].partition("# ")[2])
         for node in _definitions()
@@ -122,7 +124,7 @@ class Language(ABC):
         return f"{self.name(name)}({', '.join(pattern.format(name=key, value=text) for key, text in given.items())})"
 
     def expression(self, node: ast.expr) -> str:
-        """The brackets are Python's own, so that every language rounds in the same order."""
+        """Spell an expression. The brackets are Python's own, so that every language rounds in the same order."""
         match node:
             case ast.Constant(value=int() | float() as value):
                 return self.number(value)
@@ -195,7 +197,7 @@ class Language(ABC):
 
     @abstractmethod
     def frame(self, function: Function, body: list[str]) -> list[str]:
-        """The function's declarations, around its statements."""
+        """Return the function's declarations, around its statements."""
 
     def law(self) -> str:
         return "\n\n".join(

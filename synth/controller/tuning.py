@@ -28,7 +28,7 @@ _MOST_TICKS = {"float": 1e7, "double": 1e15}  # that the type can count one by o
 
 
 class Duty(NamedTuple):
-    """What a controller must do, in the units of its own input and output. Times are in seconds."""
+    """Hold what a controller must do, in the units of its own input and output. Times are in seconds."""
 
     rate: float
     band: tuple[float, float]  # rad/s
@@ -47,7 +47,7 @@ class Duty(NamedTuple):
 
 
 class SelfTest(NamedTuple):
-    """The self-test's motion, and a row of `Settings.TEST` for each depth."""
+    """Hold the self-test's motion, and a row of `Settings.TEST` for each depth."""
 
     omega: float
     duration: float  # of each of its two phases, in seconds

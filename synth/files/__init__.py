@@ -1,1 +1,1 @@
-"""Reading and writing users' files."""
+"""Read and write users' files."""

@@ -1,4 +1,4 @@
-"""Checks across the keys of a design: rigs and bands that cannot exist."""
+"""Check across the keys of a design, for rigs and bands that cannot exist."""
 
 import math
 from itertools import pairwise
@@ -15,6 +15,7 @@ from synth.files.values import MOST_POINTS
 
 
 def check(design: Design, rig_optional: bool = False) -> None:
+    """Refuse a design whose keys do not fit together. With `rig_optional`, it may hold only water."""
     if design.tank and design.tank.level:
         return _check_at_level(design, design.tank, design.tank.level, rig_optional)
     _check_wiring(design)
@@ -193,6 +194,7 @@ def _check_wishes(rig: Rig) -> None:
 
 
 def check_frequencies(rig: Rig, low: float, high: float, name: str = "band") -> None:
+    """Refuse frequencies, in rad/s, that cannot be computed at this depth."""
     natural = rig.plant.water.natural_frequency
     if low < 1e-6 * natural or high > 1e3 * natural:
         raise InputError(

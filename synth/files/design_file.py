@@ -44,7 +44,7 @@ _LOOSELY_SPELLED = (
 
 
 def _in_standard_spelling(raw: dict[str, Any]) -> dict[str, Any]:
-    """Words in any letter case, and whole numbers written with a point."""
+    """Return the design with its words in their usual letter case, and its whole numbers without a point."""
     for path in _LOOSELY_SPELLED:
         value = value_at(raw, path)
         if isinstance(value, str) and value.strip().lower() in _WORDS:
@@ -55,7 +55,7 @@ def _in_standard_spelling(raw: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_json(value: Any, depth: int = 0) -> Any:
-    """With numpy's numbers and arrays as Python's, and any mapping as a dict."""
+    """Return the value with NumPy's numbers and arrays as Python's, and any mapping as a dict."""
     if hasattr(value, "tolist"):
         return value.tolist()
     if depth > MOST_NESTING:
@@ -133,7 +133,7 @@ def change(design: Design, overrides: Overrides) -> Design:
 
 
 def replaced(design: Design, overrides: Mapping[str, Any]) -> tuple[Design, list[str]]:
-    """`change`, for a command that sets keys by itself, with a notice for each stated value that it replaces."""
+    """Return the design with these keys changed, and a notice for each stated value that was replaced."""
     changed = change(design, overrides)
     values = {path: (value_at(design, path), value_at(changed, path)) for path in overrides}
     return changed, [
@@ -156,7 +156,7 @@ def _brief(value: Any) -> str:
 
 
 def json_bytes(value: Any) -> bytes:
-    """JSON for people: one line for each column and each short section."""
+    """Return JSON laid out for people, with one line for each column and each short section."""
 
     def lay_out(item: Any, indent: bytes) -> bytes:
         line = msgspec.json.format(msgspec.json.encode(item), indent=0) if indent else b""
@@ -170,6 +170,7 @@ def json_bytes(value: Any) -> bytes:
 
 
 def encode(design: Design) -> bytes:
+    """Return the bytes of a design file."""
     return json_bytes(msgspec.to_builtins(without_stale(design)) | ({} if design.results else {"results": {}}))
 
 
@@ -190,6 +191,7 @@ def save(design: Design, path: str | os.PathLike[str]) -> None:
 
 
 def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a design file, with that of every result."""
     (_, *results), parts = msgspec.json.schema_components([Design, *map(result_type, WITH_RESULTS)])
     top = parts.pop("Design")
     top["properties"]["results"] = {

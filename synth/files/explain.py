@@ -13,6 +13,7 @@ from synth.files.schema import Design
 
 
 def shown(value: Any) -> str:
+    """Return a value as JSON, cut to a length that suits a message."""
     text = json.dumps(value, ensure_ascii=False, default=str)
     return text if len(text) <= 60 else text[:57] + "..."
 
@@ -24,7 +25,7 @@ def _alternatives(kind: inspect.Type) -> list[inspect.Type]:
 
 
 def _structs(kind: inspect.Type, value: Any = None) -> list[inspect.StructType]:
-    """The sections that a key may hold; just the one that its `type` names, if it names one."""
+    """Return the sections that a key may hold; just the one that its `type` names, if it names one."""
     structs = [each for each in _alternatives(kind) if isinstance(each, inspect.StructType)]
     tag = value.get("type") if isinstance(value, dict) else None
     return [each for each in structs if each.tag == tag] or structs
@@ -65,7 +66,7 @@ def check_key(path: str) -> None:
 
 @cache
 def takes_text(path: str) -> bool:
-    """Whether a key holds a word or free text, which must stay as it is typed even if it looks like a number."""
+    """Return whether a key holds a word or free text, which must stay as it is typed even if it looks like a number."""
     kinds: list[inspect.Type] = [inspect.type_info(Design)]
     for key in path.split("."):
         kinds = [found for kind in kinds if (found := _keys(_structs(kind)).get(key))]
@@ -81,6 +82,7 @@ def takes_text(path: str) -> bool:
 
 
 def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:
+    """Return the error to show for a value that does not fit the schema."""
     complaint, _, location = str(error).rpartition(" - at `$") if " - at `$" in str(error) else (str(error), "", "")
     names = re.findall(r"\.(\w+)", location)
     kind: inspect.Type = inspect.type_info(Design)

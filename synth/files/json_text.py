@@ -12,6 +12,8 @@ MOST_NESTING = 40
 
 
 def parse(source: Source) -> dict[str, Any]:
+    """Return a file's JSON object, or say where and how it is broken."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         merged: dict[str, Any] = {}
         for key, value in pairs:
@@ -46,6 +48,7 @@ def parse(source: Source) -> dict[str, Any]:
 
 
 def check_values(value: Any, path: str, depth: int = 0) -> None:
+    """Refuse numbers that are not finite, broken characters, and nesting past the limit."""
     if depth > MOST_NESTING:
         raise InputError(f"{path[:40]} is nested more than {MOST_NESTING} deep; flatten it")
     if isinstance(value, float) and not math.isfinite(value):

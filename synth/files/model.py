@@ -1,4 +1,4 @@
-"""From the sections of a design file to the objects that compute, and back."""
+"""Turn the sections of a design file into the objects that compute, and back."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -51,7 +51,7 @@ def _sensor(sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
 
 
 def floor_of(tank: schema.Tank) -> tuple[tuple[float, float], ...]:
-    """From the end wall to where the flat floor begins."""
+    """Return the floor as (distance, depth), from the end wall to where it becomes flat."""
     points = list(tank.floor or ()) or [(0.0, tank.depth)]
     points[-1] = (points[-1][0], tank.depth)
     points[:0] = [(0.0, points[0][1])] * (points[0][0] > 0)
@@ -61,6 +61,7 @@ def floor_of(tank: schema.Tank) -> tuple[tuple[float, float], ...]:
 
 
 def plant_of(design: Design, water: Water) -> Plant | None:
+    """Return the water, paddle and sensor as one plant; None if the design lacks any of them."""
     if not (design.tank and design.paddle and design.sensor):
         return None
     floor, sensor, efficiency = floor_of(design.tank), _sensor(design.sensor), design.paddle.efficiency or 1.0
@@ -102,7 +103,7 @@ def actuator_of(design: Design) -> Actuator:
 
 
 def listed(roots: tuple[complex, ...]) -> tuple[Any, ...]:
-    """Roots as a design file writes them."""
+    """Return roots as a design file lists them."""
     return tuple((float(root.real), abs(float(root.imag))) if root.imag else float(root.real) for root in roots)
 
 
@@ -111,18 +112,20 @@ def filter_section(free: Rational, fixed: schema.Factors | None = None) -> schem
 
 
 def to_omega(values: Any, unit: str) -> Array:
+    """Return frequencies or periods, given in a band's unit, in rad/s."""
     values = np.asarray(values, float)
     return 2 * np.pi / values if unit == "s" else values * (2 * np.pi if unit == "Hz" else 1)
 
 
 def from_omega(omega: Any, unit: str) -> Array:
+    """Return frequencies, given in rad/s, in a band's unit."""
     omega = np.asarray(omega, float)
     with np.errstate(divide="ignore"):
         return 2 * np.pi / omega if unit == "s" else omega / (2 * np.pi if unit == "Hz" else 1)
 
 
 def band_points(band: Band) -> Array:
-    """Evenly spaced in the band's own unit; returned in rad/s, ascending."""
+    """Return the band's frequencies in rad/s, ascending. They are evenly spaced in its own unit."""
     if band.start == band.end:
         values = np.array([band.start])
     elif band.step:
@@ -137,6 +140,8 @@ def target_of(target: schema.Target) -> tuple[Array, Array]:
 
 
 class Units(NamedTuple):
+    """Hold the names of a design's units."""
+
     length: str
     force: str
     paddle: str  # of θ

@@ -15,7 +15,7 @@ _RIVAL = {key: rival.split(".")[1] for pair in _EXCLUSIVE for key, rival in (pai
 
 
 def parse_value(text: str) -> Any:
-    """JSON, or else a string."""
+    """Return text as the JSON that it is, or else as a string."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
@@ -30,7 +30,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 
 
 def overridden(raw: dict[str, Any], path: str, value: Any) -> dict[str, Any]:
-    """A copy with the key set, or removed for None. Of two keys that exclude each other, the one set stays."""
+    """Return a copy with the key set, or removed for None. Of two keys that exclude each other, the one set stays."""
 
     def put(container: Any, keys: list[str]) -> Any:
         key, rest = keys[0], keys[1:]
@@ -60,7 +60,7 @@ def overridden(raw: dict[str, Any], path: str, value: Any) -> dict[str, Any]:
 
 
 def value_at(design: Any, path: str) -> Any:
-    """Of a dotted key, in a design or in its JSON. None if it is not set."""
+    """Return the value of a dotted key, in a design or in its JSON; None if it is not set."""
     for key in path.split("."):
         design = design.get(key) if isinstance(design, dict) else getattr(design, key, None)
     return design

@@ -1,4 +1,4 @@
-"""The unit of each key of a design, and of each option, so that a value may be typed in any other."""
+"""State the unit of each key of a design, so that a value may be typed in any other."""
 
 from typing import Any
 
@@ -27,6 +27,7 @@ KEY_UNITS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
 
 
 def unit_for(kind: str, length: str, band: str) -> str:
+    """Return the unit that a kind from `KEY_UNITS` stands for, given the design's units of length and of its band."""
     metric = length == "m"
     named = {"BAND": band, "TENSION": "N/m" if metric else "lbf/ft", "DENSITY": "kg/m3" if metric else "slug/ft3"}
     return named.get(kind.lstrip("~")) or kind.lstrip("~").replace("L", length)
@@ -40,7 +41,7 @@ def _converted(value: Any, kind: str, length: str, band: str) -> Any:
 
 
 def in_own_units(raw: dict[str, Any]) -> dict[str, Any]:
-    """The design with text such as "80cm" turned into numbers in its own units."""
+    """Return the design with text such as "80cm" turned into numbers in its own units."""
     band = raw["band"].get("unit") if isinstance(raw.get("band"), dict) else None
     length, band = "ft" if raw.get("units") == "ft" else "m", band if band in ("s", "Hz") else "rad/s"
     plunges = isinstance(raw.get("paddle"), dict) and str(raw["paddle"].get("type")).lower() == "plunger"
@@ -69,5 +70,5 @@ def _option(value: Any, length: str, band: str) -> Any:
 
 
 def options_in_own_units(options: dict[str, Any], length: str | None, band: str | None) -> dict[str, Any]:
-    """Options whose unit is the design's to say arrive as quantities, and leave as numbers."""
+    """Return the options with each quantity as a number in the design's units."""
     return {name: _option(value, length or "m", band or "rad/s") for name, value in options.items()}

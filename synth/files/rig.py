@@ -1,4 +1,4 @@
-"""A design in physical terms. A stage builds it once, at its door, and passes it on."""
+"""Describe a design in physical terms. A stage builds a `Rig` once, and passes it on."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,7 +23,10 @@ _NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design la
 
 @dataclass(frozen=True)
 class Rig:
-    """A design may hold only water, or only a prescribed response. Asking for a part that it lacks is bad input."""
+    """A rig is a design as objects that compute.
+
+    A design may hold only water, or only a prescribed response. Asking for a part that it lacks is bad input.
+    """
 
     name: str | None
     units: model.Units
@@ -100,10 +103,12 @@ class Rig:
 
     @property
     def plant(self) -> Plant:
+        """Return the water, the paddle and the sensor."""
         return self.require_plant()
 
     @property
     def filter(self) -> Rational:
+        """Return the whole filter, with its fixed factors."""
         return self.require_filter()
 
     @property
@@ -122,7 +127,7 @@ class Rig:
 
     @cached_property
     def edges(self) -> tuple[float, float]:
-        """Of the band, in rad/s. A prescribed response spans its positive frequencies."""
+        """Return the band's ends in rad/s. A prescribed response spans its positive frequencies."""
         if self.target:
             omega = self.target[0]
             return float(omega[omega > 0].min()), float(omega.max())
@@ -136,12 +141,12 @@ class Rig:
 
     @property
     def known_to(self) -> float:
-        """The highest frequency at which the rig has been measured, in rad/s."""
+        """Return the highest frequency at which the rig has been measured, in rad/s."""
         return 2 * np.pi * (self.stated_errors.known_to or np.inf)
 
     @property
     def room(self) -> Room:
-        """A stated error, zero included, takes the place of the default room in that quantity."""
+        """Return the margins that a design must keep. A stated error, zero included, takes the place of the default."""
         stated = self.stated_errors
         gain = DEFAULT_GAIN_ROOM if stated.gain is None else stated.gain
         delay = DEFAULT_DELAY_ROOM * 2 * np.pi / self.edges[1] if stated.delay is None else stated.delay
@@ -149,7 +154,7 @@ class Rig:
 
     @property
     def caps(self) -> tuple[Cap, ...]:
-        """The goal's caps on |R|; that for the seiche comes first, if the tank rings below the band."""
+        """Return the goal's caps on |R|. That for the seiche comes first, if the tank rings below the band."""
         ranges = [(np.sort(model.to_omega(ends, self.band_unit)), most) for *ends, most in self.goal.cap or ()]
         caps = [Cap(float(ends[0]), float(ends[1]), most) for ends, most in ranges]
         if self.goal.seiche and self.plant.length:
@@ -158,13 +163,13 @@ class Rig:
         return tuple(caps)
 
     def deviated(self, deviation: Deviation) -> "Rig":
-        """One of the rigs that the stated errors allow."""
+        """Return one of the rigs that the stated errors allow."""
         plant = self.plant.with_level(deviation.depth) if deviation.depth else self.plant
         actuator = self.actuator.in_error(deviation.gain, deviation.delay)
         return replace(self, _plant=plant, water=plant.water, actuator=actuator, stated_errors=schema.Errors())
 
     def wanted_response(self, omega: Array | None = None) -> tuple[Array, Array]:
-        """Frequencies, and the filter that would be perfect there: the rig's ideal, or the prescribed target."""
+        """Return frequencies, and the perfect filter at each: the rig's ideal, or the prescribed target."""
         if self.target:
             omega, drive = self.target
         else:
@@ -176,7 +181,7 @@ class Rig:
         return f"gain × {at.gain:g}, delay {1e3 * at.delay:+g} ms, depth {at.depth:+g} {self.units.length}"
 
     def frequency_text(self, omega: float) -> str:
-        """A frequency in the band's own unit, with rad/s beside it."""
+        """Return a frequency in the band's own unit, with rad/s beside it."""
         if self.band_unit == "rad/s" or not omega:
             return f"{omega:.4g} rad/s"
         return f"{float(model.from_omega(omega, self.band_unit)):.4g} {self.band_unit} ({omega:.4g} rad/s)"

@@ -1,4 +1,4 @@
-"""Values whose unit only the whole rig can convert: the scales of its wiring, and a flap's limits as angles."""
+"""Convert the values whose unit needs the whole rig: the scales of its wiring, and a flap's limits as angles."""
 
 from typing import Any
 

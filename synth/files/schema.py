@@ -1,4 +1,4 @@
-"""The design file, format 1. Each description is also the remedy in that key's error message."""
+"""Define the design file, format 1. Each description is also the remedy in that key's error message."""
 
 from typing import Annotated, Any, Literal
 
@@ -33,7 +33,7 @@ class Section(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unkn
 
 
 class Tank(Section, frozen=True):
-    """The flume. With a length it is also judged as a closed tank."""
+    """The tank is the flume. With a length it is also judged as a closed tank."""
 
     depth: Length
     length: Length | None = None
@@ -55,7 +55,7 @@ class Tank(Section, frozen=True):
 
 
 class Water(Section, frozen=True):
-    """Fresh water at 20 °C without surface tension, unless stated."""
+    """The water is fresh, at 20 °C and without surface tension, unless stated."""
 
     gravity: Annotated[float, Meta(ge=0.01, le=1e5, description="an acceleration from 0.01 to 100000")] | None = None
     density: Annotated[float, Meta(ge=1e-6, le=1e6, description="a density from 1e-6 to 1e6")] | None = None
@@ -65,7 +65,7 @@ class Water(Section, frozen=True):
 
 
 class Flap(Section, frozen=True, tag="flap"):
-    """A hinged paddle. θ is its angle in radians."""
+    """A flap is a hinged paddle. θ is its angle in radians."""
 
     hinge_depth: (
         Annotated[
@@ -80,14 +80,14 @@ class Flap(Section, frozen=True, tag="flap"):
 
 
 class Piston(Section, frozen=True, tag="piston"):
-    """A paddle that translates. θ is its displacement."""
+    """A piston is a paddle that translates. θ is its displacement."""
 
     draft: Length | None = None
     efficiency: Efficiency | None = None
 
 
 class Profile(Section, frozen=True, tag="profile"):
-    """Any shape, linear between its points, with wall elsewhere."""
+    """A profile is a paddle of any shape, linear between its points, with wall elsewhere."""
 
     points: Annotated[
         tuple[tuple[Distance, Bounded], ...],
@@ -97,7 +97,7 @@ class Profile(Section, frozen=True, tag="profile"):
 
 
 class Plunger(Section, frozen=True, tag="plunger"):
-    """A body that heaves against the end wall. θ is its heave, positive up."""
+    """A plunger is a body that heaves against the end wall. θ is its heave, positive up."""
 
     points: Annotated[
         tuple[tuple[Bounded, Bounded], ...],
@@ -109,7 +109,7 @@ class Plunger(Section, frozen=True, tag="plunger"):
 
 
 class Gauge(Section, frozen=True, tag="gauge"):
-    """One wave gauge, or the average of several."""
+    """The sensor is one wave gauge, or the average of several."""
 
     distance: Annotated[
         Distance | Annotated[tuple[Distance, ...], Meta(min_length=1, max_length=32)],
@@ -121,7 +121,7 @@ class Gauge(Section, frozen=True, tag="gauge"):
 
 
 class Pressure(Section, frozen=True, tag="pressure"):
-    """A pressure tap below the surface."""
+    """The sensor is a pressure tap below the surface."""
 
     depth: Length
     distance: Annotated[Distance, Meta(description="a distance from the paddle, 0 to 10000")] | None = None
@@ -131,7 +131,7 @@ class Pressure(Section, frozen=True, tag="pressure"):
 
 
 class Load(Section, frozen=True, tag="load"):
-    """The load on the paddle's drive, per unit width."""
+    """The sensor reads the load on the paddle's drive, per unit width."""
 
     inertia: Annotated[float, Meta(ge=0, le=1e15, description="a load per unit of θ'', 0 or more")] | None = None
     stiffness: Annotated[Bounded, Meta(description="a restoring load per unit θ")] | None = None
@@ -142,14 +142,14 @@ class Load(Section, frozen=True, tag="load"):
 
 
 class Factors(Section, frozen=True):
-    """Roots that belong to the filter but are never moved."""
+    """These roots belong to the filter, but are never moved."""
 
     zeros: Roots | None = None
     poles: Roots | None = None
 
 
 class Response(Section, frozen=True):
-    """gain·Π(s - zero)/Π(s - pole)."""
+    """A response is gain·Π(s - zero)/Π(s - pole)."""
 
     gain: Gain | None = None
     zeros: Roots | None = None
@@ -157,13 +157,13 @@ class Response(Section, frozen=True):
 
 
 class Filter(Response, frozen=True):
-    """gain·Π(s - zero)/Π(s - pole), times the fixed factors."""
+    """The filter is gain·Π(s - zero)/Π(s - pole), times the fixed factors."""
 
     fixed: Factors | None = None
 
 
 class Actuator(Section, frozen=True):
-    """What lies between the filter's output and the paddle's motion."""
+    """The actuator is what lies between the filter's output and the paddle's motion."""
 
     delay: Delay | None = None
     rate: Annotated[float, Meta(ge=0.01, le=1e9, description="a sample rate in Hz, 0.01 to 1e9")] | None = None
@@ -177,7 +177,7 @@ class Actuator(Section, frozen=True):
 
 
 class Wiring(Section, frozen=True):
-    """How the controller's input and output count: their sign, and their units per unit of the design's."""
+    """The wiring gives the sign of the controller's input and output, and their units per unit of the design's."""
 
     invert: Annotated[bool, Meta(description="true or false")] | None = None
     sensor_scale: Scale | None = None
@@ -187,7 +187,7 @@ class Wiring(Section, frozen=True):
 
 
 class Band(Section, frozen=True):
-    """The waves to absorb."""
+    """The band is the range of waves to absorb."""
 
     unit: BandUnit
     start: Edge = field(name="from")
@@ -200,7 +200,7 @@ class Band(Section, frozen=True):
 
 
 class Target(Section, frozen=True):
-    """A prescribed response: rad/s, linear magnitude, and radians with lead positive."""
+    """A target is a prescribed response, in rad/s, linear magnitude, and radians with lead positive."""
 
     omega: Column
     magnitude: Column
@@ -208,7 +208,7 @@ class Target(Section, frozen=True):
 
 
 class Errors(Section, frozen=True):
-    """How far the real rig may be from this description, plus or minus."""
+    """The errors say how far the real rig may be from this description, plus or minus."""
 
     gain: Annotated[float, Meta(ge=0, lt=1, description="a fraction under 1, such as 0.2 or 20%")] | None = None
     delay: Annotated[float, Meta(ge=0, le=10, description="a time in seconds, from 0 to 10")] | None = None
@@ -217,14 +217,14 @@ class Errors(Section, frozen=True):
 
 
 class Spectrum(Section, frozen=True):
-    """A sea: rad/s, ascending, and the density per unit of frequency, to any scale."""
+    """A spectrum lists a sea's density per unit of frequency, to any scale, at ascending frequencies in rad/s."""
 
     omega: Column
     density: Column
 
 
 class Goal(Section, frozen=True):
-    """What is wanted of the filter: the options of synth design."""
+    """The goal holds what is wanted of the filter: the options of synth design."""
 
     order: Annotated[int, Meta(description="a whole number of poles")] | None = None
     target: Reflection | None = None
@@ -249,7 +249,7 @@ class Goal(Section, frozen=True):
 
 
 class Design(Section, frozen=True, kw_only=True):
-    """A wave absorber: the rig, its filter, and the results of the stages run so far."""
+    """A design describes a wave absorber: the rig, its filter, and the results of the stages run so far."""
 
     format: Literal[1]
     name: Annotated[str, Meta(max_length=1000, description="text of up to 1000 characters")] | None = None

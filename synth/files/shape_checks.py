@@ -1,4 +1,4 @@
-"""Floors and plungers that cannot exist. Each message names the point."""
+"""Refuse floors and plungers that cannot exist. Each message names the point."""
 
 from collections.abc import Sequence
 

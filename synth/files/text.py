@@ -1,4 +1,4 @@
-"""The one place where users' files become text, and where ours are written."""
+"""Turn users' files into text, and write ours safely."""
 
 import codecs
 import os
@@ -17,13 +17,13 @@ MOST_BYTES = 1 << 30
 
 @dataclass(frozen=True)
 class Source:
-    """A file's bytes under the name by which messages call it. It can travel to another machine."""
+    """A source is a file's bytes, under the name by which messages call it. It can travel to another machine."""
 
     name: str
     data: bytes
 
     def utf8(self) -> bytes:
-        """The same text in UTF-8 with plain line ends; uncopied if it already is."""
+        """Return the same text in UTF-8 with plain line ends; uncopied if it already is."""
         data = self.data
         encoding = _wide_encoding(data)
         try:
@@ -42,7 +42,7 @@ class Source:
         return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
     def text(self) -> str:
-        """For a file whose words are kept. Only accents of Western Europe pass without an encoding being marked."""
+        """Return the text of a file whose words are kept. Only Western accents pass without a marked encoding."""
         converted = self.utf8()
         foreign = re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", self.data)
         if foreign and not _wide_encoding(self.data):
@@ -73,7 +73,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _up_to_the_limit(stream: BinaryIO) -> bytes:
-    """In pieces: one read of the whole limit would reserve that much memory."""
+    """Read a stream in pieces, since one read of the whole limit would reserve that much memory."""
     data = bytearray()
     while len(data) <= MOST_BYTES and (piece := stream.read(1 << 20)):
         data += piece
@@ -103,7 +103,7 @@ def read(path: Readable) -> Source:
 
 
 def _own_descriptor(path: Output) -> int | None:
-    """The number of a name like /dev/stdout, which stands for a stream that is open already."""
+    """Return the number of a name like /dev/stdout, which stands for a stream that is open already."""
     found = re.fullmatch(r"/dev/std(out|err)|/(?:dev|proc/self)/fd/(\d+)", os.path.normpath(path))
     return None if not found else int(found[2]) if found[2] else 1 + (found[1] == "err")
 
@@ -150,7 +150,7 @@ def check_writable(path: Output, *others: object) -> None:
 
 
 def write_atomically(path: Output, data: bytes | Iterable[bytes], scratch_folder: Path | None = None) -> None:
-    """Whoever looks at the path sees the old file or the whole new one."""
+    """Write a file so that whoever looks at the path sees the old file or the whole new one."""
     pieces = [data] if isinstance(data, bytes) else data
     _refuse_protected(path)
     try:
@@ -176,7 +176,7 @@ def write_atomically(path: Output, data: bytes | Iterable[bytes], scratch_folder
 
 
 def printable(text: str) -> str:
-    """Users' text on one line, with nothing in it that a terminal or a file format would act on."""
+    """Return users' text on one line, with nothing in it that a terminal or a file format would act on."""
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() else " " if each.isspace() else ascii(each)[1:-1] for each in text)

@@ -1,4 +1,4 @@
-"""The kinds of value that a design file holds, each with its range and the words that describe it."""
+"""Define the kinds of value that a design file holds, each with its range and the words that describe it."""
 
 from typing import Annotated, Literal
 

@@ -1,4 +1,4 @@
-"""Signs and scales between the design's units and a controller's inputs and outputs."""
+"""Convert signs and scales between the design's units and a controller's inputs and outputs."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -27,17 +27,17 @@ class Wiring:
 
     @property
     def drive(self) -> float:
-        """The drive's signal per unit of θ, with its sign."""
+        """Return the drive's signal per unit of θ, with its sign."""
         return (-1 if self.invert else 1) * (self.drive_scale or 1)
 
     @property
     def sensor(self) -> float:
-        """The sensor's signal per unit of the reading."""
+        """Return the sensor's signal per unit of the reading."""
         return self.sensor_scale or 1
 
     @property
     def factor(self) -> float:
-        """The filter as it is wired, over H."""
+        """Return the filter as it is wired, over H."""
         return self.drive / self.sensor
 
     def drive_header(self, name: str, unit: str) -> str:

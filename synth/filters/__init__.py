@@ -1,1 +1,1 @@
-"""Rational functions: relaxing, fitting and realising them. Knows nothing of water."""
+"""Represent rational filters, continuous and sampled. Nothing here knows of water."""

@@ -1,4 +1,4 @@
-"""A filter as a chain of sections of first and second order."""
+"""Split a filter into a chain of sections of first and second order."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,7 +14,7 @@ def _distance(zero: complex, poles: Sequence[complex]) -> float:
 
 
 def cascade(whole: Rational) -> list[Rational]:
-    """Each zero goes with the nearest poles, so that no section has much gain for another to undo.
+    """Return the sections. Each zero goes with the nearest poles, so that no section has much gain to be undone.
 
     The slowest section comes first. The gain is shared so that the signal's peak changes evenly along the chain.
     """
@@ -37,13 +37,13 @@ def cascade(whole: Rational) -> list[Rational]:
 
 
 def polynomials(section: Rational, scale: float) -> tuple[Array, Array]:
-    """Numerator and monic denominator in s/scale, highest power first, both of the section's order."""
+    """Return the numerator and the monic denominator in s/scale, highest power first, each (order + 1,)."""
     above = np.atleast_1d(np.poly(section.all_zeros / scale).real) * section.gain / scale**section.relative_degree
     return np.pad(above, (section.relative_degree, 0)), np.atleast_1d(np.poly(section.all_poles / scale).real)
 
 
 def from_polynomials(sections: Iterable[tuple[Sequence[float], Sequence[float]]], scale: float) -> Rational:
-    """The filter that sections in s/scale make together."""
+    """Return the filter that sections in s/scale make together."""
     whole = Rational()
     for above, below in sections:
         top, bottom = (np.trim_zeros(np.array(each, float), "f") for each in (above, below))

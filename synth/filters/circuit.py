@@ -1,4 +1,4 @@
-"""A filter as a chain of op-amp stages with standard component values.
+"""Realise a filter as a chain of op-amp stages with standard component values.
 
 Each stage is a state-variable filter of inverting amplifiers: a summer, one or two integrators, and an output
 summer that mixes their high-, band- and low-pass signals with either sign. So a zero can lie anywhere, and one
@@ -32,7 +32,7 @@ class Part(NamedTuple):
 
 
 def standard_resistors(wanted: float, series: str) -> tuple[float, ...]:
-    """One value of the series, or two in series where one is not close enough: sharp filters need that."""
+    """Return one value of the series, or two in series where one is not close enough, as sharp filters need."""
     values = np.outer(10.0 ** (np.floor(np.log10(wanted)) + np.arange(-3, 2)), SERIES[series]).ravel()
     single = values[np.abs(values - wanted).argmin()]
     if abs(single / wanted - 1) < _CLOSE_ENOUGH:
@@ -45,6 +45,8 @@ def standard_resistors(wanted: float, series: str) -> tuple[float, ...]:
 
 @dataclass
 class Circuit:
+    """A circuit collects its parts, and the filter that their standard values realise."""
+
     series: str
     parts: list[Part] = field(default_factory=list)
     realised: Rational = Rational()
@@ -60,7 +62,7 @@ class Circuit:
         return sum(values)
 
     def _summer(self, output: str, gains: dict[str, float]) -> dict[str, float]:
-        """output = -Σ gain·input. Returns the gains as built."""
+        """Add an amplifier whose output is -Σ gain·input, and return the gains as built."""
         spread = np.sqrt(max(gains.values()) * min(gains.values()))
         feedback = self._resistor(f"{output}_n", output, 10 ** np.round(np.log10(_USUAL_RESISTANCE * spread)))
         built = {node: feedback / self._resistor(node, f"{output}_n", feedback / gain) for node, gain in gains.items()}
@@ -68,7 +70,7 @@ class Circuit:
         return built
 
     def _integrator(self, source: str, output: str, omega: float) -> float:
-        """output = -(ω/s)·source. Returns ω as built."""
+        """Add an integrator whose output is -(ω/s)·source, and return ω as built."""
         capacitance = float(f"{_CAPACITORS[np.abs(np.log(_CAPACITORS * omega * _USUAL_RESISTANCE)).argmin()]:.2g}")
         resistance = self._resistor(source, f"{output}_n", 1 / (omega * capacitance))
         self._add("C", (f"{output}_n", output), capacitance)
@@ -113,7 +115,7 @@ class Circuit:
 
 
 def build_circuit(whole: Rational, series: str) -> Circuit:
-    """From node `in` to node `out`. The slowest stage comes last, so that it blocks the others' offsets."""
+    """Return the circuit from node `in` to `out`. The slowest stage comes last, to block the others' offsets."""
     circuit = Circuit(series)
     stages = [section for section in reversed(cascade(whole)) if section.order]
     # Stages of positive gain need the fewest inverters; one more at the end restores the sign.

@@ -30,6 +30,8 @@ _FINAL_WORK = 5e8  # rows times poles squared times steps, in the last pass over
 
 
 class Fit(NamedTuple):
+    """A fit is a rational function times a pure delay."""
+
     rational: Rational
     delay: float
 
@@ -44,7 +46,7 @@ class _Trial(NamedTuple):
 
 
 def _real(values: Array) -> Array:
-    """Rows of complex samples as columns of real ones."""
+    """Return complex samples (functions, points) as real ones (2·points, functions)."""
     return np.ascontiguousarray(values).view(float).T
 
 
@@ -66,7 +68,7 @@ class _Problem:
         return self.s.imag[self.s.imag > 0].min(), self.s.imag.max()
 
     def held(self, poles: Array) -> tuple[complex, ...]:
-        """Mirrored into the left half-plane, and kept within reach of the data."""
+        """Return the poles mirrored into the left half-plane, and kept within reach of the data."""
         (low, high), size = self.span, np.abs(poles) + 1e-300
         poles = poles / size * (size := np.clip(size, low / _REACH, high * _REACH))
         # Where there are no data, nothing speaks for a resonance sharp enough to ring for ever.
@@ -74,7 +76,7 @@ class _Problem:
         return one_of_each_pair(-np.maximum(np.abs(poles.real), least_damping * size) + 1j * poles.imag)
 
     def _numerator_poles(self, poles: tuple[complex, ...]) -> tuple[tuple[complex, ...], Rational]:
-        """As many poles as there are zeros, over which the numerator is expanded, and what makes up the difference.
+        """Return as many poles as there are zeros, over which to expand the numerator, and the factor that remains.
 
         A pole far outside the data would give a function that looks like a constant, so a near one stands in for it.
         """
@@ -91,19 +93,20 @@ class _Problem:
         return (*chosen, *added), replace(rest, gain=1 / abs(complex(rest(1.0))))
 
     def basis(self, poles: tuple[complex, ...], delay: float) -> Array:
+        """Return the weighted functions of which the fit is a sum, (zeros + 1, points)."""
         expanded, rest = self._numerator_poles(poles)
         return np.vstack([np.ones_like(self.s), orthonormal(self.s, expanded)]) * (
             rest(self.s) * np.exp(-self.s * delay) * self.weight
         )
 
     def project(self, poles: tuple[complex, ...], delay: float) -> tuple[_Trial, Array, Array]:
-        """The best numerator for these poles: the trial, an orthonormal basis of the fits, and the misfit."""
+        """Return the best numerator for these poles: the trial, an orthonormal basis of the fits, and the misfit."""
         space, wanted = np.linalg.qr(_real(self.basis(poles, delay)))[0], _real(self.data * self.weight)
         misfit = wanted - space @ (wanted @ space)
         return _Trial(float(np.nan_to_num(np.linalg.norm(misfit), nan=np.inf)), poles, delay), space, misfit
 
     def relocate(self, poles: tuple[complex, ...], delay: float, rounds: int) -> _Trial:
-        """Relaxed vector fitting: the zeros of σ, where σ·data is rational over the present poles, are the next."""
+        """Return the trial with the best numerator for these poles, an orthonormal basis, and the misfit."""
         best, space, _ = self.project(poles, delay)
         for _ in range(rounds):
             functions = np.vstack([np.ones_like(self.s), orthonormal(self.s, poles)])
@@ -124,6 +127,7 @@ class _Problem:
         return best
 
     def polish(self, start: _Trial, steps: int) -> _Trial:
+        """Move the poles and the delay by Levenberg-Marquardt steps."""
         best, space, misfit = self.project(start.poles, start.delay)
         damping, turn = 1e-4, 1 / self.span[1]
         for _ in tracked(range(steps), "finishing"):
@@ -169,7 +173,7 @@ class _Problem:
         return best
 
     def spreads(self, order: int) -> list[tuple[complex, ...]]:
-        """Starting poles: all resonant, spread in logarithm or evenly; all real; and half of each."""
+        """Return sets of starting poles: all resonant, spread in logarithm or evenly; all real; and half of each."""
         low, high = self.span
 
         def spread(pairs: int, evenly: bool) -> tuple[complex, ...]:
@@ -181,7 +185,7 @@ class _Problem:
         return list(dict.fromkeys(spread(*kind) for kind in kinds[: 2 if self.fits_delay else None]))
 
     def delays(self, order: int) -> Array:
-        """From none up to the most that the data's lag allows."""
+        """Return delays to start from, up to the most that the data's lag allows."""
         if not self.fits_delay:
             return np.zeros(1)
         phase = np.unwrap(np.angle(self.data))
@@ -202,6 +206,7 @@ class _Problem:
 
 
 def with_best_gain(fit: Fit, omega: Array, data: Array, weight: Array) -> Fit:
+    """Return the fit, scaled by the gain of least weighted misfit."""
     shape = fit(omega) * weight
     size = np.abs(shape).max()
     gain = np.vdot(shape / size, data * weight).real / np.vdot(shape / size, shape / size).real / size
@@ -211,7 +216,7 @@ def with_best_gain(fit: Fit, omega: Array, data: Array, weight: Array) -> Fit:
 def fit_rational(
     omega: Array, data: Array, weight: Array, poles: int, zeros: int, fits_delay: bool, below: Fit | None = None
 ) -> Fit:
-    """The least weighted misfit found. ω ascends. `below`, a fit with one pole fewer, gives further starts."""
+    """Return the fit of least weighted misfit. ω ascends, and `below`, with one pole fewer, gives further starts."""
     used = weight > 0
     omega, data, weight = omega[used], data[used], weight[used]
     scale = float(np.sqrt(omega[omega > 0].min() * omega.max()))

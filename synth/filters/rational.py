@@ -1,4 +1,4 @@
-"""A real rational function of s, kept as its roots."""
+"""Keep a real rational function of s as its roots."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ def with_conjugates(roots: Iterable[complex]) -> Array:
 
 
 def one_of_each_pair(roots: Array) -> tuple[complex, ...]:
-    """The real roots and the upper one of each pair, slowest first. Pairs must be exact conjugates."""
+    """Return the real roots and the upper one of each pair, slowest first. Pairs must be exact conjugates."""
     return tuple(sorted((complex(root) for root in roots if root.imag >= 0), key=lambda root: (abs(root), root.real)))
 
 
 @dataclass(frozen=True)
 class Rational:
-    """gain·Π(s - zero)/Π(s - pole), roots in rad/s. A complex root stands for both conjugates."""
+    """The function is gain·Π(s - zero)/Π(s - pole), with roots in rad/s. A complex root stands for both conjugates."""
 
     gain: float = 1.0
     zeros: tuple[complex, ...] = ()
@@ -64,7 +64,7 @@ class Rational:
 
     @property
     def integrators(self) -> int:
-        """Poles at the origin less zeros there."""
+        """Return the number of poles at the origin, less the zeros there."""
         return self.poles.count(0) - self.zeros.count(0)
 
     @property
@@ -77,7 +77,7 @@ class Rational:
         return float(rest(0.0).real)
 
     def to_scipy(self) -> "ZerosPolesGain":
-        """The same filter as a continuous-time system of scipy.signal."""
+        """Return the same filter as a continuous-time system of scipy.signal."""
         from scipy.signal import ZerosPolesGain
 
         return ZerosPolesGain(self.all_zeros, self.all_poles, self.gain)

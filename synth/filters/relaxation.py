@@ -1,4 +1,4 @@
-"""Milgram's coordinate relaxation of poles and zeros (IMERG), and a least-squares finish on the same error."""
+"""Relax poles and zeros one coordinate at a time, as IMERG does (Milgram 1965, chapter 7 and appendix G)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from synth.numerics import Array, rms
 
 @dataclass(frozen=True)
 class Schedule:
+    """A schedule sets how far the roots move in each sweep, and for how many sweeps."""
+
     first_step: float
     pole_limit: float  # poles stay at or left of -pole_limit
     sweeps: int = 44
@@ -18,7 +20,7 @@ class Schedule:
 
 
 class _Problem:
-    """The roots as coordinates, in the order in which a sweep visits them, and their error."""
+    """This problem takes the roots as coordinates, in the order in which a sweep visits them."""
 
     def __init__(self, start: Rational, omega: Array, target: Array) -> None:
         self.s, self.target = 1j * omega, target
@@ -58,7 +60,7 @@ class _Problem:
 def relax(
     start: Rational, omega: Array, target: Array, schedule: Schedule, allowed: Callable[[Rational], bool] | None = None
 ) -> tuple[Rational, list[float]]:
-    """The relaxed filter, and the error before the first sweep and after each.
+    """Return the relaxed filter, and the error before the first sweep and after each.
 
     A step to a filter that is not `allowed` is refused. Without that test, this is exactly Milgram's method.
     """
@@ -87,7 +89,7 @@ def relax(
 
 
 def polish(start: Rational, omega: Array, target: Array, pole_limit: float) -> tuple[Rational, float]:
-    """The nearest minimum of the relaxation's error, and that error."""
+    """Return the nearest minimum of the relaxation's error, and that error."""
     from scipy.optimize import least_squares
 
     problem = _Problem(start, omega, target)

@@ -1,4 +1,4 @@
-"""A filter in discrete time, by the bilinear transform, and what it becomes once its coefficients are rounded.
+"""Sample a filter by the bilinear transform, and find what it becomes once its coefficients are rounded.
 
 With w = (z - 1)/(z + 1), the transform is s = 2·rate·w. It adds no delay: that of the hold is the actuator's.
 """
@@ -20,7 +20,7 @@ _BILINEAR = {1: [[1]], 2: [[1, 1], [-1, 1]], 3: [[1, 1, 1], [-2, 0, 2], [1, -1, 
 
 
 def second_order_sections(whole: Rational, rate: float, precision: str = "double") -> Array:
-    """Rows of b0, b1, b2, 1, a1, a2, as scipy.signal has them."""
+    """Return the sections as scipy.signal has them, (sections, 6), each row b0, b1, b2, 1, a1, a2."""
     rows = []
     for section in cascade(whole):
         b, a = (np.array(_BILINEAR[len(each)]) @ each for each in polynomials(section, 2 * rate))
@@ -29,7 +29,7 @@ def second_order_sections(whole: Rational, rate: float, precision: str = "double
 
 
 def realised_by_sos(rows: Array, rate: float) -> Rational:
-    """The continuous filter whose transform these rows are exactly. The sums cancel, so they are taken exactly."""
+    """Return the continuous filter whose transform these rows are. The sums cancel, so they are taken exactly."""
 
     def in_w(values: Array, count: int) -> list[float]:
         weights = np.array(_BILINEAR[count])[::-1, ::-1].tolist()
@@ -46,7 +46,7 @@ def realised_by_sos(rows: Array, rate: float) -> Rational:
 
 
 class Section(NamedTuple):
-    """A state-variable section with trapezoidal integrators.
+    """This is a state-variable section with trapezoidal integrators.
 
     Its coefficients hold small numbers themselves, not their distance from 1 and 2 as the direct form's do, so
     slow poles keep their place in single precision at any rate.
@@ -62,7 +62,7 @@ class Section(NamedTuple):
     low: float
 
     def step(self, first: Array, second: Array, value: Array) -> tuple[Array, Array, Array]:
-        """The next states, and the output."""
+        """Return the next states, and the output."""
         high = self.scale * (value - self.feedback1 * first - self.feedback2 * second)
         band = first + self.gain1 * high
         low = second + self.gain2 * band
@@ -73,6 +73,7 @@ class Section(NamedTuple):
         )
 
     def in_w(self) -> tuple[list[float], list[float]]:
+        """Return the numerator and the denominator in w, highest power first."""
         both = self.gain1 * self.gain2
         count = 1 + bool(self.gain1) + bool(self.gain2)
         leading = 1 / self.scale - self.feedback1 * self.gain1
@@ -81,6 +82,7 @@ class Section(NamedTuple):
 
 
 def state_variable_sections(whole: Rational, rate: float, precision: str = "double") -> list[Section]:
+    """Return the filter as a chain of sections, with coefficients rounded to this precision."""
     sections = []
     for section in cascade(whole):
         (n2, n1, n0), (_, b, c) = (np.pad(each, (0, 3 - len(each))) for each in polynomials(section, 2 * rate))
@@ -100,11 +102,12 @@ def state_variable_sections(whole: Rational, rate: float, precision: str = "doub
 
 
 def realised_by_sections(sections: list[Section], rate: float) -> Rational:
+    """Return the continuous filter whose transform these sections are."""
     return from_polynomials((section.in_w() for section in sections), 2 * rate)
 
 
 def state_space(sections: list[Section]) -> Array:
-    """[[A, B], [C, D]] of the chain."""
+    """Return the chain's matrix [[A, B], [C, D]], (2·sections + 1, 2·sections + 1)."""
     unit = np.eye(2 * len(sections) + 1)
     rows, value = [], unit[-1]
     for index, section in enumerate(sections):
@@ -115,7 +118,7 @@ def state_space(sections: list[Section]) -> Array:
 
 @dataclass(frozen=True)
 class Sampled(Rational):
-    """A sampled filter as the loop meets it, up to the Nyquist frequency. Its roots serve to place grid points."""
+    """This is a sampled filter as the loop meets it, up to the Nyquist frequency. Its roots only place grid points."""
 
     prototype: Rational = Rational()
     rate: float = 1.0

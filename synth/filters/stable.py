@@ -1,4 +1,4 @@
-"""Two ways to write stable denominators that stay well conditioned.
+"""Write stable denominators in two ways that stay well conditioned.
 
 As factors: ln b and ln c of each s² + bs + c, then ln c of a last s + c. Any values are stable, and poles pass
 freely between real and complex. And as a basis: the orthonormal functions of Takenaka and Malmquist.
@@ -12,7 +12,7 @@ from synth.numerics import Array
 
 
 def paired(poles: Iterable[complex]) -> list[tuple[complex, ...]]:
-    """Poles in twos, a complex one with its conjugate and a real one with its nearest; an odd one comes last."""
+    """Return poles in twos, a complex one with its conjugate and a real one with its nearest; an odd one comes last."""
     poles = [complex(pole) for pole in poles]
     groups: list[tuple[complex, ...]] = [(pole, pole.conjugate()) for pole in poles if pole.imag > 0]
     real = sorted((pole for pole in poles if not pole.imag), key=abs)
@@ -23,12 +23,13 @@ def paired(poles: Iterable[complex]) -> list[tuple[complex, ...]]:
 
 
 def factors_of(poles: Iterable[complex]) -> Array:
+    """Return the logarithms of the factors' coefficients, (order,), for these stable poles."""
     groups = [(-sum(group), group[0] * group[1]) if len(group) == 2 else (-group[0],) for group in paired(poles)]
     return np.log([value.real for group in groups for value in group])
 
 
 def poles_of(factors: Array) -> Array:
-    """All the poles, with pairs as exact conjugates."""
+    """Return all the poles, with pairs as exact conjugates."""
     coefficients = np.exp(factors)
     b, c = coefficients[:-1:2], coefficients[1::2]
     first = -b / 2 - np.sqrt(b * b / 4 - c + 0j)
@@ -37,7 +38,7 @@ def poles_of(factors: Array) -> Array:
 
 
 def factor_inverses(s: Array, factors: Array) -> Array:
-    """1 over each factor, indexed by denominator, factor and frequency."""
+    """Return 1 over each factor, (denominators, ⌈order/2⌉, frequencies), for `factors` of (denominators, order)."""
     coefficients = np.exp(factors)[:, :, None]
     values = s * (s + coefficients[:, :-1:2]) + coefficients[:, 1::2]
     if factors.shape[1] % 2:
@@ -46,14 +47,17 @@ def factor_inverses(s: Array, factors: Array) -> Array:
 
 
 def factor_shares(s: Array, factors: Array, inverses: Array) -> Array:
-    """∂ ln D / ∂ factor."""
+    """Return ∂ ln D / ∂ factor, (denominators, order, frequencies)."""
     shares = np.repeat(inverses, 2, axis=1)[:, : factors.shape[1]] * np.exp(factors)[:, :, None]
     shares[:, :-1:2] *= s
     return shares
 
 
 def orthonormal(s: Array, poles: Iterable[complex]) -> Array:
-    """A row for each function: a pole's section, behind the all-passes of those before. Give one of each pair."""
+    """Return the functions, (order, frequencies): each pole's section, behind the all-passes of those before it.
+
+    Give one pole of each conjugate pair.
+    """
     functions, passed = [], np.ones_like(s)
     for pole in poles:
         if pole.imag:
@@ -68,7 +72,7 @@ def orthonormal(s: Array, poles: Iterable[complex]) -> Array:
 
 
 def orthonormal_system(poles: Iterable[complex]) -> tuple[Array, Array]:
-    """A and B such that (sI - A)⁻¹B is `orthonormal`."""
+    """Return A, (order, order), and B, (order,), such that (sI - A)⁻¹B is `orthonormal`."""
     poles = list(poles)
     inputs = np.array(
         [b for pole in poles for b in ((np.sqrt(-4 * pole.real), 0) if pole.imag else (np.sqrt(-2 * pole.real),))]

@@ -1,4 +1,4 @@
-"""What of a fitted filter the data support."""
+"""Find what of a fitted filter the data support."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ _FAR = 10.0  # times the highest frequency, or under the lowest
 
 
 def without_idle_zeros(fit: Fit, omega: Array, data: Array, weight: Array, fits_delay: bool) -> Fit:
-    """A zero far above the data goes, and one far below them moves to 0, if the misfit is no worse for it."""
+    """Drop a zero far above the data, and move one far below them to 0, if the misfit is no worse for it."""
 
     def misfit(each: Fit) -> float:
         return float(np.linalg.norm((each(omega) - data) * weight) / np.linalg.norm(data * weight))
@@ -37,7 +37,7 @@ def without_idle_zeros(fit: Fit, omega: Array, data: Array, weight: Array, fits_
 
 
 def invention(fit: Fit, omega: Array, data: Array) -> tuple[float, float]:
-    """The frequency between rows at which the fit strays most from the line that joins them, and by how much.
+    """Return the frequency between rows at which the fit strays most from the line that joins them, and by how much.
 
     The measure is the larger of the two rows, and the change between them is allowed for.
     """

@@ -1,4 +1,4 @@
-"""A realised filter as the text of a SPICE netlist or a CSV file."""
+"""Write a realised filter as a SPICE netlist or a CSV file."""
 
 import re
 from collections import Counter
@@ -11,7 +11,7 @@ from synth.numerics import Array
 
 
 def commented(mark: str, lines: Sequence[str], forbidden: str = "$^") -> list[str]:
-    """Comment lines, with nothing that could end the comment or start a command."""
+    """Return comment lines, with nothing that could end the comment or start a command."""
     plain = ["".join(each if each.isprintable() else " " for each in line.replace("·", ".")) for line in lines]
     return [f"{mark} {re.sub(forbidden, ' ', line)}".rstrip() for line in plain]
 
@@ -26,13 +26,13 @@ def sos_csv(rows: Array, notes: Sequence[str]) -> str:
 
 
 def engineering(value: float) -> str:
-    """As SPICE reads it, where M would be milli."""
+    """Return a value as SPICE reads it, where M would be milli."""
     power = int(np.clip(np.floor(np.log10(value) / 3 + 1e-9), -4, 3))
     return f"{value / 1000.0**power:.4g}" + ("p", "n", "u", "m", "", "k", "Meg", "G")[power + 4]
 
 
 def parts_list(circuit: Circuit) -> list[tuple[int, str, str]]:
-    """How many, of what, and their names."""
+    """Return how many there are of each part, what it is, and their names."""
     kinds = {"R": f"ohm resistor, {circuit.series}", "C": "F capacitor, film", "X": "op-amp, FET input"}
     counts = Counter((part.name[0], part.value or 0) for part in circuit.parts)
     return [

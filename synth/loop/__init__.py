@@ -1,1 +1,1 @@
-"""The loop that joins water and filter: reflection, stability, design and simulation."""
+"""Join water and filter in a feedback loop, and judge its reflection and stability."""

@@ -1,4 +1,4 @@
-"""How fast a closed tank calms: the decay of its own modes, with the absorber running."""
+"""Find how fast a closed tank calms, from the decay of its own modes with the absorber running."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,14 @@ _DECAYS_TRIED = np.array([0.01, 0.06, 0.15])  # of the seiche's frequency, as se
 
 
 class Mode(NamedTuple):
-    """A free sloshing of the tank."""
+    """A mode is a free sloshing of the tank."""
 
     omega: float
     decay: float  # of its height, in 1/s
 
     @property
     def calming_time(self) -> float:
-        """The seconds in which it falls to a tenth of its height."""
+        """Return the seconds in which it falls to a tenth of its height."""
         return np.log(10) / self.decay if self.decay > 0 else np.inf
 
 

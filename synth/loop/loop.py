@@ -1,4 +1,4 @@
-"""The feedback loop: sensor, filter, actuator, paddle, water."""
+"""Close the feedback loop of sensor, filter, actuator, paddle and water (Milgram 1965, chapters 9 and 10)."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from synth.water.plant import Hydrodynamics, Plant
 
 
 class TravelLimits(NamedTuple):
-    """Of the paddle's travel. The stroke is end to end, with rest in the middle."""
+    """These limit the paddle's travel. The stroke is end to end, with rest in the middle."""
 
     stroke: float = np.inf
     speed: float = np.inf
@@ -24,6 +24,8 @@ class TravelLimits(NamedTuple):
 
 @dataclass(frozen=True)
 class Actuator:
+    """The actuator A is the servo's response times the delay round the whole loop."""
+
     delay: float = 0.0
     rate: float | None = None
     response: Rational = Rational()
@@ -33,23 +35,23 @@ class Actuator:
 
     @property
     def hold(self) -> float:
-        """A held position is half a sample late on average. A held speed reaches its position a whole sample late."""
+        """Return the hold's delay: half a sample for a held position, and a whole one for a held speed."""
         return (1.0 if self.velocity else 0.5) / self.rate if self.rate else 0.0
 
     @property
     def total_delay(self) -> float:
-        """Round the whole loop: with the sensor's, and the hold's."""
+        """Return the delay round the whole loop, with the sensor's and the hold's."""
         return max(0.0, self.delay + self.sensor_delay + self.hold)
 
     def __call__(self, s: Array) -> Array:
         return self.response(s) * np.exp(-s * self.total_delay)
 
     def to_paddle(self, s: Array) -> Array:
-        """The paddle's motion per unit of the controller's output."""
+        """Return the paddle's motion per unit of the controller's output."""
         return self(s) * np.exp(s * self.sensor_delay)
 
     def jitter(self, omega: Array) -> Array:
-        """The share of its limits on speed and acceleration that a unit of the filter's output takes, once sampled.
+        """Return the share of the limits on speed and acceleration that a unit of the sampled output takes.
 
         A controller that noise keeps against those limits lags, and the loop is then no longer the one designed.
         """
@@ -59,17 +61,18 @@ class Actuator:
         return np.maximum(change / self.limits.speed, change**2 / self.limits.acceleration)
 
     def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
+        """Return this actuator with its gain and its delay in error."""
         delay = self.delay + max(extra_delay, -self.total_delay)
         return replace(self, delay=delay, response=Rational(gain_factor) * self.response)
 
 
 def reflection_from(at: Hydrodynamics, drive: Array) -> Array:
-    """R, given H·A at the same frequencies."""
+    """Return the reflection R, given H·A at the same frequencies (Milgram 1965, chapter 10)."""
     return at.still_reflection + at.coupling * drive / (1 - drive * at.radiation)
 
 
 def around_resonances(poles: tuple[complex, ...]) -> Array:
-    """Frequencies that resolve each lightly damped pole, however narrow its peak."""
+    """Return frequencies that resolve each lightly damped pole, however narrow its peak."""
     clusters = [np.zeros(0)]
     for pole in poles:
         width = max(abs(pole.real), 1e-12 * abs(pole))
@@ -80,51 +83,57 @@ def around_resonances(poles: tuple[complex, ...]) -> Array:
 
 
 def with_resonances(grid: Array, poles: tuple[complex, ...]) -> Array:
-    """The grid, with the points that resolve those poles that lie within its span."""
+    """Return the grid, with the points that resolve those poles that lie within its span."""
     narrow = around_resonances(poles)
     return np.union1d(grid, narrow[(narrow > grid[0]) & (narrow < grid[-1])])
 
 
 @dataclass(frozen=True)
 class Loop:
+    """A loop joins the plant G, the actuator A and the filter H. Its methods return one value for each frequency."""
+
     plant: Plant
     actuator: Actuator
     filter: Rational
 
     @property
     def rational(self) -> Rational:
-        """H·A without the delay."""
+        """Return H·A without the delay."""
         return self.filter * self.actuator.response
 
     @property
     def rolls_off(self) -> bool:
+        """Return whether the loop gain falls to 0 at high frequency."""
         return not self.rational.gain or self.rational.relative_degree > self.plant.growth
 
     def converged(self) -> "Loop":
+        """Return the loop with no local mode left out."""
         return replace(self, plant=self.plant.converged())
 
     def drive(self, s: Array) -> Array:
-        """H·A: paddle motion per unit of sensor reading."""
+        """Return H·A, which is the paddle's motion per unit of the sensor's reading."""
         return self.filter(s) * self.actuator(s)
 
     def gain(self, s: Array, closed: bool = False) -> Array:
-        """H·A·G at complex frequencies."""
+        """Return the loop gain H·A·G at complex frequencies."""
         return self.drive(s) * self.plant.radiation(s, closed)
 
     def reflection(self, omega: Array) -> Array:
+        """Return the complex reflection R."""
         return reflection_from(self.plant.at(omega), self.drive(1j * omega))
 
     def travel(self, omega: Array) -> Array:
-        """Q = HA/(1 - HAG)."""
+        """Return Q = HA/(1 - HAG), the paddle's motion per unit of what a still paddle's sensor would read."""
         drive = self.drive(1j * omega)
         return drive / (1 - drive * self.plant.at(omega).radiation)
 
     def round_trip(self, omega: Array) -> Array:
+        """Return |R·T|, the share of a wave that is left after one reflection and a trip to the far wall and back."""
         at = self.plant.at(omega)
         return np.abs(reflection_from(at, self.drive(1j * omega))) * self.plant.survival(at.k)
 
     def band_grid(self, low: float, high: float) -> Array:
-        """Frequencies close enough that no peak of |R| in a band hides between them."""
+        """Return frequencies close enough that no peak of |R| in a band hides between them."""
         grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.rational.poles)
         turn = np.diff(self.plant.wave_phase(grid, echoes=10) + grid * self.actuator.total_delay)
         return subdivide(grid, np.minimum(turn / 0.1, 200))

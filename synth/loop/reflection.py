@@ -1,4 +1,4 @@
-"""Figures of merit over a continuous band."""
+"""Give figures of the reflection over a continuous band."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from synth.numerics import Array, Function, highest, log_grid
 
 @dataclass(frozen=True)
 class Cap:
-    """|R| at most so much between two frequencies."""
+    """A cap holds |R| to at most so much between two frequencies."""
 
     low: float
     high: float
@@ -27,7 +27,7 @@ def most_reflection(caps: Iterable[Cap], omega: Array) -> Array:
 
 
 def worst_reflection(loop: Loop, low: float, high: float) -> tuple[float, float]:
-    """The frequency and size of the largest |R|."""
+    """Return the frequency and size of the largest |R|."""
     return highest(lambda omega: np.abs(loop.reflection(omega)), loop.band_grid(low, high))
 
 
@@ -42,7 +42,7 @@ def rms_reflection(loop: Loop, low: float, high: float) -> float:
 
 
 def energy_weights(spectrum: Function, omega: Array) -> Array:
-    """Each frequency's share of a sea's energy between the first and the last."""
+    """Return each frequency's share of a sea's energy between the first and the last."""
     edges = np.concatenate([omega[:1], (omega[:-1] + omega[1:]) / 2, omega[-1:]])
     cells = np.linspace(edges[:-1], edges[1:], 9)
     weights = np.trapezoid(spectrum(cells), cells, axis=0)
@@ -50,13 +50,13 @@ def energy_weights(spectrum: Function, omega: Array) -> Array:
 
 
 def sea_reflection(loop: Loop, spectrum: Function, low: float, high: float) -> float:
-    """The root of reflected over incident energy."""
+    """Return the root of reflected over incident energy."""
     omega = loop.band_grid(low, high)
     return float(np.sqrt(energy_weights(spectrum, omega) @ np.abs(loop.reflection(omega)) ** 2))
 
 
 def peak_outside(loop: Loop, low: float, high: float) -> tuple[float, float]:
-    """The frequency and size of the largest |R| outside a band, from the longest waves that the tank can hold."""
+    """Return the frequency and size of the largest |R| outside a band, from the tank's longest waves up."""
     omega = log_grid(high, 100 * high, 0.05)
     at, drive = loop.plant.at(omega), np.abs(loop.drive(1j * omega))
     most = 1 + 2 * at.wave_size * drive / np.maximum(1 - drive * loop.plant.radiation_bound(at), 0.05)

@@ -29,7 +29,7 @@ _CARRIER = np.exp(2j * np.pi * _WAVES * _SHARE)
 
 
 class Subject(NamedTuple):
-    """The rig at one depth of a controller's table, and how far it may be from that."""
+    """This is the rig at one depth of a controller's table, and how far it may be from that."""
 
     plant: Plant
     actuator: Actuator
@@ -38,7 +38,7 @@ class Subject(NamedTuple):
 
 
 class Group(NamedTuple):
-    """The motion θ = amplitude·window·sin(ωt)."""
+    """A group of waves is made by the motion θ = amplitude·window·sin(ωt)."""
 
     omega: float
     amplitude: float
@@ -49,7 +49,7 @@ class Group(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """What the reading should be, and the bounds on the real reading over that."""
+    """Hold what the reading should be, and the bounds on the real reading over that."""
 
     correlation: complex  # the mean of window·exp(iωt)·reading
     least_gain: float

@@ -1,1 +1,1 @@
-"""Figures. They are drawn without pyplot, so no display is needed."""
+"""Provide what the figures share. They are drawn without pyplot, so no display is needed."""

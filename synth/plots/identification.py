@@ -1,4 +1,4 @@
-"""A test signal, and the rig that its log shows."""
+"""Draw the rig that a log shows."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The panels of a design's sheet. Each draws one or several designs on one pair of axes."""
+"""Draw the panels of a design's sheet. Each takes one or several designs on one pair of axes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ from synth.results.optimize import OptimizeResult
 
 @dataclass
 class Subject:
+    """This is one design on a sheet, with what several panels need of it."""
+
     design: Design
     name: str
     index: int
@@ -46,7 +48,7 @@ class Subject:
 
     @property
     def span(self) -> tuple[float, float]:
-        """The band and the range around it, out to wherever a closed tank would ring most."""
+        """Return the band and the range around it, out to wherever a closed tank would ring most."""
         low, high = self.rig.edges
         if self.design.target:
             return (low, high) if low < high else (low / 2, 2 * high)
@@ -67,7 +69,7 @@ def _frequencies(axes: Axes, subjects: Sequence[Subject]) -> str:
 
 
 def _beside_reflection(axes: Axes, subject: Subject, unit: str) -> str:
-    """Draw the errors, the goal, the seiche and the highest peak. Returns the last two in words."""
+    """Draw the errors, the goal, the seiche and the highest peak, and return the last two in words."""
     rig, loop, colour = subject.rig, subject.rig.loop, COLOURS[subject.index]
     if rig.errors:
         sizes = np.abs([each.applied(loop).reflection(subject.omega) for each in rig.errors.deviations()])
@@ -108,7 +110,7 @@ def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
 
 
 def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, int, float], Array]) -> Array:
-    """Draw each filter over what it should be. Returns the drawn values that the axes should hold.
+    """Draw each filter over what it should be, and return the drawn values that the axes should hold.
 
     `part` takes a response, an index into it, and a value to come near there, which picks the branch of a phase.
     """

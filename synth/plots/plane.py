@@ -1,4 +1,4 @@
-"""The sheet's panels in the complex plane: the filter's roots, and the Nyquist curve."""
+"""Draw the sheet's panels in the complex plane: the filter's roots, and the Nyquist curve."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -35,7 +35,7 @@ def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
 
 
 def _mark_frequencies(axes: Axes, subject: Subject, survey: Survey, nearest: float) -> None:
-    """The point nearest to instability, the band's ends, and others that have room for a label."""
+    """Label the point nearest to instability, the band's ends, and other frequencies where there is space."""
     (low, high), unit = subject.rig.edges, subject.rig.band_unit
     others = [
         float(f"{each:.1g}")

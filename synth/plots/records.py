@@ -1,4 +1,4 @@
-"""A simulation's records, and a measurement beside its prediction."""
+"""Draw the records of a simulation."""
 
 import os
 
@@ -26,7 +26,7 @@ from synth.results.simulate import SimulateResult
 
 
 def thinned(time: Array, values: Array, columns: int = 4000) -> tuple[Array, Array]:
-    """No more points than the page can show, with the extremes kept."""
+    """Return no more points than the page can show, with the extremes kept."""
     size = len(values) // columns
     if size < 3:
         return time[: len(values)], values
@@ -46,7 +46,7 @@ def draw_stroke(axes: Axes, rig: Rig, per_travel: float = 1.0) -> None:
 def draw_simulation(
     rig: Rig, result: SimulateResult, time: Array, run: Run, wall: Run, paddle: Array, path: str | os.PathLike[str]
 ) -> None:
-    """After Milgram's figures 11-1 and 11-3: mid-tank waves with the absorber, its motion, and a solid wall."""
+    """Draw mid-tank waves with the absorber, its motion, and a solid wall, after Milgram (1965, figures 11-1, 11-3)."""
     length = rig.units.length
     fastest = rig.actuator.limits.speed
     with figure_for(path, 8.27, 8.6 + 1.6 * (fastest < np.inf)) as figure:
@@ -146,7 +146,7 @@ def draw_measurement(rig: Rig, result: MeasureResult, path: str | os.PathLike[st
 def draw_playback(
     rig: Rig, result: SimulateResult, time: Array, run: Run, target: Array, made: dict[str, Array], path: Output
 ) -> None:
-    """The waves that leave the paddle with the absorption on and off, or else the sensor's reading; and the paddle."""
+    """Draw the waves that leave the paddle with the absorption on and off, or else the reading; and the paddle."""
     units, stride = rig.units, len(run.paddle) // run.readings.shape[1]
     rows = [
         (f"Waves leaving the paddle, with the absorption {name}", units.length, values) for name, values in made.items()

@@ -1,4 +1,4 @@
-"""The paddle's end of the flume, drawn to scale."""
+"""Draw the paddle's end of the flume to scale."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ _WATER, _SOLID = "#DCEEF8", "0.6"
 
 
 def described(subject: Subject) -> str:
-    """The rig in a line."""
+    """Return the rig in one line of words."""
     plant, actuator, unit = subject.rig.plant, subject.rig.actuator, subject.rig.units.length
     places = ", ".join(f"{each:g}" for each in plant.sensor.distances[:4])
     parts = [
@@ -30,7 +30,7 @@ def _sensor_name(sensor: Sensor) -> str:
 
 
 def _paddle(axes: Axes, outline: Outline, top: float, index: int) -> None:
-    """A plunger is filled. An upright paddle is shown at rest, and dotted as it moves toward the water."""
+    """Draw a plunger filled, and an upright paddle at rest, with a dotted line for its move toward the water."""
     colour, paddle = COLOURS[index], outline.paddle
     if isinstance(paddle, Plunger):
         body = np.vstack([[(0, top), (outline.waterline, top)], outline.face[:-1]])

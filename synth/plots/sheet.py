@@ -1,4 +1,4 @@
-"""A one-page sheet for one design, or several overlaid."""
+"""Draw a one-page sheet for one design, or for several overlaid."""
 
 import os
 from collections.abc import Callable, Sequence

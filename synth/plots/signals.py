@@ -1,4 +1,4 @@
-"""Generated signals in time, beside their spectra."""
+"""Draw generated signals in time, beside their spectra."""
 
 from matplotlib.axes import Axes
 
@@ -11,7 +11,7 @@ from synth.results.generate import GenerateResult
 
 
 def draw_spectrum(axes: Axes, values: Array, rate: float, length: float, colour: str) -> float:
-    """The spectral density, averaged over stretches of this many seconds. Returns its greatest value."""
+    """Draw the spectral density, averaged over stretches of this many seconds, and return its greatest value."""
     from scipy.signal import welch
 
     hz, density = welch(values, rate, nperseg=min(len(values), int(length * rate)))

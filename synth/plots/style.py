@@ -1,4 +1,4 @@
-"""What all figures share: colours that survive colour blindness and greyscale, axes, and saving."""
+"""Style and save figures, in colours that survive colour blindness and greyscale."""
 
 import io
 import os
@@ -51,10 +51,12 @@ def line_style(index: int, **changes: Any) -> dict[str, Any]:
 
 
 def label(text: str, width: int = 70) -> str:
+    """Return a user's text as a label of at most this many characters."""
     return textwrap.shorten(printable(text), width, placeholder="...") if " " in text else printable(text)[:width]
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
+    """Return the format that a plot's name asks for, after checking that it can be written."""
     if (suffix := Path(path).suffix.lower().lstrip(".")) not in _UNDATED:
         raise InputError(f"cannot tell a plot's format from {path}; end the name in .png, .svg or .pdf")
     check_writable(path)
@@ -137,7 +139,7 @@ def frequency_axis(axes: Axes, unit: str, span: Sequence[float], band: Sequence[
 
 
 def legend_below(figure: Figure, columns: int = 3) -> None:
-    """One legend for the whole figure, outside the axes, where it can hide nothing."""
+    """Add one legend for the whole figure, outside the axes, where it can hide nothing."""
     entries = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()

@@ -1,4 +1,4 @@
-"""A sweep's summary as a line, or as a heat map."""
+"""Draw a sweep's summary as a line, or as a heat map."""
 
 import math
 import os
@@ -22,7 +22,7 @@ _MOST_LABELS = 12
 
 
 def _positions(texts: list[str]) -> tuple[list[str], bool]:
-    """A key's distinct values in the order to draw them, and whether they are all numbers."""
+    """Return a key's distinct values in the order to draw them, and whether they are all numbers."""
     distinct = list(dict.fromkeys(texts))
     try:
         return sorted(distinct, key=float), all(math.isfinite(float(text)) for text in distinct)

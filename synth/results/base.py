@@ -1,4 +1,4 @@
-"""What all results share.
+"""Define what all the stages' results share.
 
 A field whose default is None is left out of the file when it is None. Any other None, and whatever is not finite,
 is written as null. A field added after a release needs a default, since older files lack it.
@@ -19,6 +19,8 @@ Problems = Annotated[list[str], Meta(description="the checks that the design fai
 
 
 class Result(Struct, kw_only=True):
+    """A result is what a stage stores in the design. The class NameResult belongs to the stage `name`."""
+
     if TYPE_CHECKING:  # each result declares these itself, at their place in the file
         warnings: Warnings = []
         problems: Problems = []

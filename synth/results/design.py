@@ -7,6 +7,8 @@ from synth.results.parts import ErrorSizes, Outside
 
 
 class KeptLimits(Struct):
+    """These are the limits that the filter was designed to keep."""
+
     margin: float
     round_trip: float
     slowest_pole: float
@@ -23,7 +25,7 @@ class KeptRoom(Struct):
 
 
 class Character(Struct):
-    """How a filter fares in the band and beside it."""
+    """These figures say how a filter fares in the band and beside it."""
 
     reached: Figure  # the goal's figure, with any errors
     octave: Figure  # the highest reflection from the band's high end to twice that
@@ -31,7 +33,7 @@ class Character(Struct):
 
 
 class Calming(Struct):
-    """The seconds in which the closed tank's most lasting sloshing falls to a tenth of its height, and its ω."""
+    """The closed tank's most lasting sloshing, of frequency ω, falls to a tenth of its height in so many seconds."""
 
     long_waves: Figure  # below the band
     long_omega: Figure
@@ -40,7 +42,7 @@ class Calming(Struct):
 
 
 class HeldBack(Struct):
-    """A limit, a change that relaxes it, and the share by which the reflection would then fall."""
+    """If this limit were eased by this change, the reflection would fall by this share."""
 
     limit: str
     change: str
@@ -48,7 +50,7 @@ class HeldBack(Struct):
 
 
 class DesignResult(Result, kw_only=True):
-    """What the designed filter reaches, and the limits that it keeps."""
+    """This says what the designed filter reaches, and which limits it keeps."""
 
     order: int
     worst_in_band: Figure

@@ -5,7 +5,7 @@ from synth.results.parts import Room
 
 
 class Served(Struct):
-    """One filter of a table: its own depth, the depths that it serves, and how it fares over them."""
+    """One filter of a table has its own depth, the depths that it serves, and figures over them."""
 
     depth: float
     low: float
@@ -16,7 +16,7 @@ class Served(Struct):
 
 
 class ExportReport(Struct, kw_only=True):
-    """What an export states, and how the filter fares as it will run. It is not stored in the design."""
+    """This says what an export states, and how the filter fares as it will run. It is not stored in the design."""
 
     format: str
     rate: Figure

@@ -2,7 +2,7 @@ from synth.results.base import Figure, Problems, Result, Warnings
 
 
 class FitResult(Result, kw_only=True):
-    """How well a rational filter fits a table. Errors are RMS, over that of the data."""
+    """This says how well a rational filter fits a table. Errors are RMS, over that of the data."""
 
     error: Figure
     weighted_error: Figure

@@ -4,7 +4,7 @@ from synth.results.base import Figure, Problems, Result, Warnings
 
 
 class Travel(Struct):
-    """Of the paddle, where it moves most. The stroke is end to end, with rest in the middle."""
+    """These figures are for the paddle where it moves most. The stroke is end to end, with rest in the middle."""
 
     stroke: Figure
     speed: Figure
@@ -12,7 +12,7 @@ class Travel(Struct):
 
 
 class Correction(Struct):
-    """The second-order motion: its own stroke, its low cut-off in Hz, and the RMS of the free long waves below that."""
+    """The second-order motion has its own stroke, and a low cut-off in Hz, below which free long waves are left."""
 
     stroke: Figure
     cutoff: float
@@ -21,7 +21,7 @@ class Correction(Struct):
 
 
 class GenerateResult(Result, kw_only=True):
-    """The waves in a table for the controller, and what they ask of the drive."""
+    """This describes the waves in a table for the controller, and what they ask of the drive."""
 
     input: str  # regular, jonswap, spectrum, focused or recorded
     period: float

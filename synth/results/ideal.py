@@ -2,7 +2,7 @@ from synth.results.base import Column, Problems, Result, Warnings
 
 
 class IdealResult(Result, kw_only=True):
-    """The filter that would leave no reflection, and what remains of it after the fixed factors."""
+    """This is the filter that would leave no reflection, and what remains of it after the fixed factors."""
 
     omega: Column
     real: Column

@@ -2,7 +2,7 @@ from synth.results.base import Column, Figure, Problems, Result, Warnings
 
 
 class IdentifyResult(Result, kw_only=True):
-    """The chain from command to reading, less its echoes, over what theory gives for an ideal drive and sensor."""
+    """This is the chain from command to reading, less its echoes, over theory's for an ideal drive and sensor."""
 
     understood: str
     separated: bool  # the log had the paddle's position, so the drive was told from the water and the sensor

@@ -6,7 +6,7 @@ from synth.results.base import Column, Figure, Problems, Result, Warnings
 
 
 class MeasureResult(Result, kw_only=True):
-    """Incident and reflected waves in a record. Frequencies are in Hz, but for omega."""
+    """These are the incident and reflected waves in a record. Frequencies are in Hz, but for omega."""
 
     method: Literal["array", "traverse", "log"]
     reflection: Figure

@@ -9,7 +9,7 @@ class Start(Struct):
 
 
 class OptimizeResult(Result, kw_only=True):
-    """The relaxation's error before the first sweep and after each, and the roots that it began with."""
+    """This is the relaxation's error before the first sweep and after each, and the roots that it began with."""
 
     error: Figure
     history: Column

@@ -1,4 +1,4 @@
-"""Structures that several results hold."""
+"""Define the structures that several stages' results hold."""
 
 from msgspec import Struct
 
@@ -6,7 +6,7 @@ from synth.results.base import Figure
 
 
 class ErrorSizes(Struct):
-    """Each is plus or minus: a fraction of the gain, seconds, and a change of water level."""
+    """Each error is plus or minus: a fraction of the gain, seconds of delay, and a change of water level."""
 
     gain: float
     delay: float
@@ -14,7 +14,7 @@ class ErrorSizes(Struct):
 
 
 class Outside(Struct):
-    """|R| outside the band: at the tank's first seiche, if its length is known, and at its highest."""
+    """This is |R| outside the band: at the tank's first seiche, if its length is known, and at its highest."""
 
     seiche: Figure
     seiche_omega: Figure
@@ -24,7 +24,7 @@ class Outside(Struct):
 
 
 class Corner(Struct):
-    """A rig in error: a factor on the gain, and changes of delay and water level."""
+    """A corner is a rig in error, by a factor on the gain, and by changes of delay and water level."""
 
     gain: float
     delay: float
@@ -32,7 +32,7 @@ class Corner(Struct):
 
 
 class Room(Struct):
-    """The factors on the gain, and the seconds of delay, at which the loop turns unstable. null: there is none."""
+    """The loop turns unstable at these factors on the gain, and these seconds of delay; null where it never does."""
 
     gain_up: Figure
     gain_down: Figure

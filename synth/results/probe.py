@@ -3,7 +3,7 @@ from synth.results.generate import Travel
 
 
 class ProbeResult(Result, kw_only=True):
-    """A test signal: its range in Hz, its highest wave, and what it asks of the drive."""
+    """The test signal has this range in Hz, this highest wave, and these demands on the drive."""
 
     duration: float
     rate: float

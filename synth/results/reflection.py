@@ -5,6 +5,8 @@ from synth.results.parts import Corner, ErrorSizes, Outside
 
 
 class WorstCase(Struct):
+    """This is the worst reflection among the rigs that the stated errors allow."""
+
     errors: ErrorSizes
     magnitude: Column
     worst_in_band: Figure
@@ -13,7 +15,7 @@ class WorstCase(Struct):
 
 
 class Harmonic(Struct):
-    """The free second harmonic that a wave of the given amplitude sheds, over that amplitude."""
+    """This is the free second harmonic that a wave of the given amplitude sheds, over that amplitude."""
 
     magnitude: Column
     worst: Figure
@@ -21,7 +23,7 @@ class Harmonic(Struct):
 
 
 class ReflectionResult(Result, kw_only=True):
-    """Reflected over incident amplitude, and the paddle's stroke per wave height."""
+    """This is the reflected over the incident amplitude, and the paddle's stroke per wave height."""
 
     omega: Column
     real: Column

@@ -5,7 +5,7 @@ from synth.results.parts import Corner
 
 
 class WorstRun(Struct):
-    """The same run on the worst of the rigs that the stated errors allow."""
+    """This is the same run on the worst of the rigs that the stated errors allow."""
 
     at: Corner
     reflection: Figure
@@ -14,7 +14,7 @@ class WorstRun(Struct):
 
 
 class Leaving(Struct):
-    """The waves that leave a generating paddle, over their target: in height, and as the RMS of the difference."""
+    """These are the waves that leave a generating paddle over their target, in height and as the RMS difference."""
 
     height: Figure
     error: Figure
@@ -29,7 +29,7 @@ class Generation(Struct):
 
 
 class SimulateResult(Result, kw_only=True):
-    """The settings of a run in a closed tank, and what happened in it."""
+    """These are the settings of a run in a closed tank, and what happened in it."""
 
     input: str
     period: Figure

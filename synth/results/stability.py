@@ -30,7 +30,7 @@ class ClosedTank(Struct):
 
 
 class Scan(Struct):
-    """1/G - HA at s = growth_rate + i·omega."""
+    """The scan tabulates 1/G - HA at s = growth_rate + i·omega."""
 
     omega: Column
     growth_rate: Column
@@ -39,7 +39,7 @@ class Scan(Struct):
 
 
 class StabilityResult(Result, kw_only=True):
-    """The verdict for a flume with no far wall, and for the closed tank. A safe design has no problems."""
+    """These are the verdicts for a flume with no far wall, and for the closed tank. A safe design has no problems."""
 
     stable: bool
     verdict: Outcome

@@ -4,7 +4,7 @@ from synth.results.base import Column, Problems, Result, Rows, Warnings
 
 
 class Surface(Struct):
-    """A row for each frequency and a value for each distance, over the travelling wave's amplitude."""
+    """The surface has a row for each frequency and a value for each distance, over the travelling wave's amplitude."""
 
     distance: Column
     amplitude: Rows
@@ -13,7 +13,7 @@ class Surface(Struct):
 
 
 class WavemakerResult(Result, kw_only=True):
-    """The paddle's own hydrodynamics. Second-order columns are per square of the wave's amplitude."""
+    """These are the paddle's own hydrodynamics. Second-order columns are per square of the wave's amplitude."""
 
     omega: Column
     wavenumber: Column

@@ -1,4 +1,4 @@
-"""A simulated trial of the absorber, against waves from a second paddle at the far end."""
+"""Try the absorber against waves from a second paddle at the far end."""
 
 from dataclasses import replace
 from typing import Any
@@ -27,6 +27,7 @@ from synth.stages.wishes import DEFAULT_GAMMA, corner_of, unstable_text
 def excitation(
     rig: Rig, asked: dict[str, Any], amplitude: float | None, gamma: float | None, seed: int
 ) -> tuple[Excitation, list[str]]:
+    """Return the waves that the options or the design's goal ask for, and notices."""
     chosen = [kind for kind, value in asked.items() if value is not None and value is not False]
     if not chosen and rig.goal.jonswap:
         chosen, asked = ["jonswap"], {"jonswap": rig.goal.jonswap}
@@ -101,7 +102,7 @@ def _steep_wave_warnings(rig: Rig, waves: Excitation, result: SimulateResult) ->
 def _add_worst_run(
     rig: Rig, waves: Excitation, duration: float | None, conditions: Conditions, result: SimulateResult
 ) -> None:
-    """On a rig within the errors that is unstable, or else on the one that reflects most in the band."""
+    """Add the same run on a rig within the errors that is unstable, or else on the one that reflects most."""
     unstable = unstable_corner(rig.loop, rig.errors)
     corner = unstable or max(
         rig.errors.deviations((-1, 1)), key=lambda each: worst_reflection(each.applied(rig.loop), *rig.edges)[1]
@@ -119,6 +120,7 @@ def _add_worst_run(
 def absorb(
     rig: Rig, waves: Excitation, duration: float | None, conditions: Conditions, csv: Output | None, plot: Output | None
 ) -> SimulateResult:
+    """Run the trial with the absorber and with a wall, write its files, and return its figures."""
     plan, length = _plan(rig, waves, duration), rig.units.length
     run, wall = plan.run(rig.filter, conditions), plan.run(Rational(0.0), conditions)
     result = _figures(rig, plan, waves, run, wall)

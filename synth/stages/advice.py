@@ -1,4 +1,4 @@
-"""What several stages have to say about a rig."""
+"""Word the warnings and refusals that several stages give about a rig."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def _shortest_wavenumber(rig: Rig) -> float:
 
 
 def best_distance(rig: Rig) -> float:
-    """Within about a tenth of the shortest wavelength, the sensor's distance costs little."""
+    """Return the greatest distance that costs the sensor little, which is about a tenth of the shortest wavelength."""
     return rounded_down(_BEST_TURN / _shortest_wavenumber(rig))
 
 
@@ -35,7 +35,7 @@ def _closer(rig: Rig) -> str:
 
 
 def obstacles(rig: Rig) -> list[str]:
-    """Reasons why no filter can absorb the whole band."""
+    """Return reasons why no filter can absorb the whole band."""
     plant, (low, high) = rig.plant, rig.edges
     found = []
     if node := plant.first_node(low, high):
@@ -52,7 +52,7 @@ def obstacles(rig: Rig) -> list[str]:
 
 
 def _back_resonance(rig: Rig) -> float | None:
-    """The lowest frequency in the band at which the water behind the paddle sloshes: kl = nπ."""
+    """Return the lowest frequency in the band at which the water behind the paddle sloshes: kl = nπ."""
     (low, high), water, length = rig.edges, rig.plant.water, rig.plant.sensor.back_length
     if not length:
         return None
@@ -78,6 +78,7 @@ def _beyond_what_is_known(rig: Rig) -> list[str]:
 
 
 def rig_warnings(rig: Rig) -> list[str]:
+    """Return every warning about the rig itself."""
     plant = rig.plant
     found = implausible(rig) + _beyond_what_is_known(rig) + (blocked := obstacles(rig))
     if not blocked and np.mean(plant.sensor.distances) * _shortest_wavenumber(rig) > _WORST_TURN:
@@ -101,7 +102,7 @@ def require_absorbable(rig: Rig) -> None:
 
 
 def modes_warning(rig: Rig, what: str) -> list[str]:
-    """Safety never rests on a truncated series. Say so where the truncation would have shown."""
+    """Return a warning where a truncated series would have shown, since safety never rests on one."""
     if rig.plant.modes is None:
         return []
     plant, omega = rig.plant, np.linspace(*rig.edges, 5)
@@ -113,7 +114,7 @@ def modes_warning(rig: Rig, what: str) -> list[str]:
 
 
 def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
-    """Thin is under half of the room that a design keeps by default."""
+    """Return warnings of margins under half of those that a design keeps by default, or under one sample."""
     if not room:
         return []
     place, found = "the closed tank" if rig.plant.length else "the loop", []
@@ -140,6 +141,7 @@ def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
 
 
 def fault_text(verdict: Verdict) -> str:
+    """Return a failed verdict in words."""
     place = "the closed tank" if verdict.closed else "the loop"
     state = {"unstable": "is unstable", "marginal": "is not stable", "undecided": "may be unstable"}[verdict.outcome]
     return f"{place} {state}: {'; '.join(verdict.reasons)}"

@@ -18,13 +18,13 @@ from synth.stages.wishes import corner_of, missed_goal, unstable_text
 
 
 def loops_as_run(rig: Rig, running: Rational, rate: float | None) -> tuple[Loop, Loop]:
-    """With the filter continuous, and sampled. The hold's delay is the actuator's, and only its."""
+    """Return the loop with the filter continuous, and sampled. The hold's delay belongs to the actuator alone."""
     continuous = Loop(rig.plant.converged(), replace(rig.actuator, rate=rate), running)
     return continuous, replace(continuous, filter=sampled.Sampled.of(running, rate)) if rate else continuous
 
 
 def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
-    """Reflection and stability with the filter as it will run."""
+    """Return the report with the reflection and the stability of the filter as it will run."""
     designed, (low, high), rate = rig.loop.converged(), rig.edges, report.rate
     continuous, loop = loops_as_run(rig, running, rate)
     # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
@@ -63,7 +63,7 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
 
 
 def check_alone(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
-    """With no tank there is no loop to judge: only the filter's own poles, and how well it keeps its response."""
+    """Return the report for a design with no tank, and so no loop: of the filter's own poles and response."""
     grid = with_resonances(np.geomspace(*rig.edges, 400), rig.filter.poles + running.poles)
     s, rate = 1j * grid, report.rate
     wanted = rig.filter(s)

@@ -1,4 +1,4 @@
-"""From a design's rig, errors and goal to what the designer is asked for."""
+"""Turn a design's rig, errors and goal into the specification that the search works to."""
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def _require_designable(rig: Rig) -> None:
 
 
 def no_drift(rig: Rig) -> Rational:
-    """The zero at s = 0, unless the fixed factors have one."""
+    """Return the zero at s = 0, unless the fixed factors have one."""
     return Rational(zeros=() if 0 in rig.fixed.zeros else (0j,))
 
 

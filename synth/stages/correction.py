@@ -1,4 +1,4 @@
-"""The second-order part of a generated table."""
+"""Compute the second-order part of a generated table."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Whether each filter of a table is safe at all the depths that it serves, and which depths to add if not."""
+"""Check each filter of a table at all the depths that it serves, and say which depths to add if one fails."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ _PARTS_TRIED = (2, 3, 5, 8)  # into which a step between two depths may be cut
 
 @dataclass(frozen=True)
 class _Entry:
-    """One filter of the table, as it will run. Levels are given as the rise over its own depth."""
+    """An entry is one filter of the table, as it will run. Levels are given as the rise over its own depth."""
 
     rig: Rig
     running: Rational
@@ -51,11 +51,12 @@ class _Entry:
 
     @property
     def beyond(self) -> float:
-        """How far the true level may be from the depth that the controller takes it for."""
+        """Return how far the true level may be from the depth that the controller takes it for."""
         return self.rig.errors.depth + NOISE_SLACK * self.depth
 
     @cached_property
     def ends(self) -> tuple[float, float]:
+        """Return the least and the greatest rise at which this filter may run."""
         lowest = self.low - self.depth - self.beyond
         highest = self.high - self.depth + self.beyond
         if max(-lowest, highest) >= self.rig.plant.level_room:
@@ -133,7 +134,10 @@ def _remedy(entries: Sequence[_Entry], faults: Sequence[Faults]) -> str:
 
 
 def _mismatch(lower: Rig, upper: Rig) -> list[str]:
-    """A sweep of tank.depth keeps a flap's hinge_depth, for instance, where a real flap keeps its hinge_height."""
+    """Return a warning if two designs are not one rig at two levels.
+
+    A sweep of tank.depth keeps a flap's hinge_depth, for instance, where a real flap keeps its hinge_height.
+    """
     omega, depths = np.geomspace(*upper.edges, 12), [rig.plant.water.depth for rig in (lower, upper)]
     met = [rig.plant.with_level(sum(depths) / 2 - depth).at(omega).ideal for rig, depth in zip((lower, upper), depths)]
     if np.abs(met[0] / met[1] - 1).max() < 0.01 and lower.plant.length == upper.plant.length:

@@ -1,4 +1,4 @@
-"""A table of filters for one rig at several depths: which serves where."""
+"""Order the filters for one rig at several depths, and decide which serves where."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -18,7 +18,7 @@ _SLACK = 1e-6  # of the depth, for its rounding in the controller
 
 
 def by_depth(designs: Sequence[Design]) -> list[Rig]:
-    """Shallowest first. They must differ in nothing that one controller holds in common."""
+    """Return the rigs, shallowest first. They must differ in nothing that one controller holds in common."""
     if not 0 < len(designs) <= MOST_DEPTHS:
         raise InputError(f"{len(designs)} designs were given; a controller takes from 1 to the limit of {MOST_DEPTHS}")
     rigs = [Rig.of(each) for each in designs]
@@ -45,7 +45,7 @@ def by_depth(designs: Sequence[Design]) -> list[Rig]:
 
 
 def served_table(rigs: Sequence[Rig]) -> Table:
-    """Each filter serves halfway to its neighbours, and the table ends at its first and last depths."""
+    """Return the table `SERVED`. Each filter serves halfway to its neighbours, and none beyond the table's ends."""
     if not rigs[0].has_plant:
         return [[0.0, 0.0, 0.0]]
     depths = np.array([rig.plant.water.depth for rig in rigs])

@@ -1,4 +1,4 @@
-"""The figures that describe a designed filter."""
+"""Compute the figures that describe a designed filter."""
 
 from dataclasses import asdict
 

@@ -1,4 +1,4 @@
-"""What is wrong with a recording that no fit should be made from, and what to do about it."""
+"""Refuse a recording that no fit should be made from, and say what to do about it."""
 
 from collections.abc import Callable
 
@@ -33,6 +33,7 @@ def _hz(omega: float) -> str:
 
 
 def require_alive(log: Log) -> None:
+    """Refuse a log with a column that never changes."""
     for name, signal in log.columns.items():
         if not np.ptp(signal):
             other = ", and for the log of a running absorber use synth measure --log" * (name == "command")
@@ -40,7 +41,7 @@ def require_alive(log: Log) -> None:
 
 
 def excited(rig: Rig, log: Log) -> tuple[float, float]:
-    """The frequencies to fit, which must cover the band."""
+    """Return the frequencies to fit, which must cover the band."""
     (low, high), command = rig.edges, log.columns["command"]
     if (duration := log.step * len(command)) * low < 16 * np.pi:
         raise InputError(
@@ -63,6 +64,7 @@ def excited(rig: Rig, log: Log) -> tuple[float, float]:
 
 
 def require_linear(rig: Rig, name: str, measured: Measured) -> None:
+    """Refuse a log in which the drive or the reading is clipped."""
     remedy = "state the drive's true limits as actuator.stroke and actuator.speed, or lower --height, and probe again"
     if name == "sensor" and is_cut_off(measured.reading):
         raise InputError(
@@ -79,7 +81,7 @@ def require_linear(rig: Rig, name: str, measured: Measured) -> None:
 
 
 def require_sensor_nearby(rig: Rig, measured: Measured) -> None:
-    """A sensor far from its stated place turns the phase too fast to follow, which can look like any other fault."""
+    """Refuse a sensor far from its stated place. Its phase turns too fast to follow, which looks like any fault."""
     k, depth = rig.plant.water.wavenumber(measured.spectra.omega), rig.plant.water.depth
     paths = np.linspace(-rig.plant.sensor_distance, 10 * depth, 1000)
     score = measured.likeness(k, paths, measured.own, measured.read, measured.even_weights)
@@ -92,7 +94,7 @@ def require_sensor_nearby(rig: Rig, measured: Measured) -> None:
 
 
 def usable_curve(rig: Rig, name: str, measured: Measured) -> Curve:
-    """The points that the record settles, which must span the band."""
+    """Return the points that the record settles, which must span the band."""
     curve, (low, high) = measured.curve(), rig.edges
     band = np.clip(np.geomspace(low, high, 30), *measured.spectra.span)
     coherence, kept = float(np.median(measured.coherence(band))), curve.deviation < _USABLE
@@ -116,7 +118,7 @@ def usable_curve(rig: Rig, name: str, measured: Measured) -> Curve:
 
 
 def upright(name: str, curve: Curve, low: float) -> Curve:
-    """The curve with its phase starting from 0. Lags vanish at low frequency, so what is left there is the sign."""
+    """Return the curve with its phase starting from 0. Lags vanish at low frequency, so what is left is the sign."""
     first = curve.only(np.arange(len(curve.omega)) < max(4, int(np.searchsorted(curve.omega, 3 * low))))
     turns = np.polyfit(first.omega, first.log.imag, 1, w=1 / (first.deviation + 0.02))[1] / (2 * np.pi)
     if abs(turns - round(turns)) > 0.3:
@@ -125,6 +127,7 @@ def upright(name: str, curve: Curve, low: float) -> Curve:
 
 
 def require_scale(name: str, gain: float) -> None:
+    """Refuse a gain that no real rig has, and name the slip of unit that would explain it."""
     if _SCALES[name][0] <= gain <= _SCALES[name][1]:
         return
     # A leaky paddle makes the reading somewhat smaller than the slip alone would.

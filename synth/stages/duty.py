@@ -1,4 +1,4 @@
-"""What a rig asks of its controller. `export` and `simulate` both take it from here."""
+"""Work out what a rig requires of its controller. `export` and `simulate` both take it from here."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _LEAST_DEPTH_JUMP = Quantity(12, "mm")  # six times the noise of a usual level s
 
 
 def _reading_of_a_wave(rig: Rig) -> float:
-    """The most, for a wave of unit amplitude against the still paddle."""
+    """Return the greatest reading of a wave of unit amplitude against the still paddle."""
     return float(np.abs(rig.plant.at(np.geomspace(rig.edges[0] / 10, rig.edges[1], 60)).still_reading).max())
 
 
@@ -25,14 +25,14 @@ def _usual_noise(rig: Rig) -> float:
 
 
 def noise_of(rig: Rig) -> float:
-    """The RMS of the noise on each reading, if the actuator has a limit that noise could take up, and otherwise 0."""
+    """Return the RMS of the noise on each reading; 0 if the actuator has no limit that noise could take up."""
     if not rig.actuator.jitter(np.ones(1))[0]:
         return 0.0
     return _usual_noise(rig) if rig.sensor_noise is None else rig.sensor_noise
 
 
 def noise_share(rig: Rig, running: Rational) -> float:
-    """The RMS of what that noise asks of the drive's speed or acceleration, over the limit."""
+    """Return the RMS of what that noise asks of the drive's speed or acceleration, over the limit."""
     omega = 2 * (rig.actuator.rate or 1) * np.tan((np.arange(20_000) + 0.5) * np.pi / 40_000)
     return noise_of(rig) * rig.plant.reach * rms(running(1j * omega) * rig.actuator.jitter(omega))
 

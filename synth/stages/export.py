@@ -32,7 +32,7 @@ FORMATS = (*_SAMPLED, "zpk", "spice")
 
 @dataclass(frozen=True)
 class Export:
-    """A filter for the thing that will run it. `text` is None if it was refused as unstable."""
+    """An export is a filter for the thing that will run it. `text` is None if it was refused as unstable."""
 
     text: str | None
     report: dict[str, Any]
@@ -115,14 +115,14 @@ def _wired(rig: Rig, format: str) -> Rational:
 
 
 def _checked(rig: Rig, running: Rational, format: str, rate: float | None) -> ExportReport:
-    """`running` is in the design's own units and signs."""
+    """Return the report on the filter `running`, which is in the design's own units and signs."""
     report = ExportReport(format=format, rate=rate, delay=rig.actuator.delay)
     report.input, report.output, report.sign = conventions(rig)
     return (check_in_loop if rig.water else check_alone)(rig, running, report)
 
 
 def _common_duty(duties: list[Duty]) -> Duty:
-    """The tightest limits, for a flap's depend on the depth, and the longest times."""
+    """Return the tightest of the limits, since a flap's depend on the depth, and the longest of the times."""
     stroke, speed, acceleration = np.min([each.limits for each in duties], axis=0).tolist()
     return duties[-1]._replace(
         band=(min(each.band[0] for each in duties), max(each.band[1] for each in duties)),

@@ -1,4 +1,4 @@
-"""What an export says of itself: its units and sign, its guards, and how it fared."""
+"""Word what an export says of itself: its units and sign, its guards, and how it fared."""
 
 from dataclasses import replace
 
@@ -37,6 +37,7 @@ def conventions(rig: Rig) -> tuple[str, str, str]:
 
 
 def notes_on(rig: Rig, report: ExportReport) -> list[str]:
+    """Return the lines that head an exported file."""
     checked = (
         "NOT STABLE. Do not run it on hardware" if not report.stable else "stable" if rig.water else "stable by itself"
     )
@@ -60,6 +61,7 @@ def notes_on(rig: Rig, report: ExportReport) -> list[str]:
 
 
 def guards(rig: Rig, duty: Duty, settings: Settings) -> list[tuple[str, str]]:
+    """Return the name and the description of each guard that the controller has."""
     units, names = ("", "/s", "/s^2"), rig.actuator.limits._fields
     limits = [
         f"{name} {value:g} {rig.units.length}{unit}" if value < np.inf else f"no limit on {name}"
@@ -101,7 +103,7 @@ def _unguarded(rig: Rig, duty: Duty) -> list[str]:
 
 
 def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportReport) -> list[str]:
-    """A limit that the number type cannot hold is bad input."""
+    """Return warnings about the guards. A limit that the number type cannot hold is bad input."""
     warnings = _unguarded(rig, duty)
     grain = settings.ROUNDING * min(settings.HALF_STROKE, duty.travel * settings.SCALE)
     if (steps := min(settings.MOST_TURN, settings.MOST_PACE) / grain) < 30:
@@ -118,7 +120,7 @@ def guard_warnings(rig: Rig, duty: Duty, settings: Settings, report: ExportRepor
 
 
 def add_noise_notice(rig: Rig, running: Rational, rate: float, report: ExportReport) -> None:
-    """Noise that keeps the controller at a limit makes it lag, which can upset a loop that is stable on paper."""
+    """Add a warning or a problem if noise would keep the controller at a limit, which makes the loop late."""
     rig = replace(rig, actuator=replace(rig.actuator, rate=rate))
     if not rig.has_plant or (share := noise_share(rig, running)) < 0.35:
         return

@@ -1,4 +1,4 @@
-"""The self-test of an exported controller, in the units in which that is wired."""
+"""Plan the self-test of an exported controller, in the units in which that is wired."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -36,7 +36,7 @@ def _weights(response: Response, weight: str) -> Array:
 def _orders(
     response: Response, weights: Array, poles: int | None, zeros: int | None, tolerance: float | None, delay: bool
 ) -> list[tuple[int, int]]:
-    """The counts of poles and zeros to try."""
+    """Return the counts of poles and zeros to try."""
     if poles is None and tolerance is None:
         raise InputError("give the order with --poles N, or a --tolerance that picks it")
     most = MOST_POLES_FOR_TOLERANCE if poles is None else poles

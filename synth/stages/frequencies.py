@@ -1,4 +1,4 @@
-"""The frequencies at which a stage reports."""
+"""Choose the frequencies at which a stage reports."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _USUAL_RATE = 100.0
 
 
 def chosen_points(rig: Rig, span: tuple[float, float] | None, points: int | None) -> Array:
-    """The band's own points, unless another range (in the band's unit) or count is asked for."""
+    """Return the band's own points, unless another range (in the band's unit) or count is asked for."""
     band = rig.band
     if span is None and points is None:
         return model.band_points(band)
@@ -31,6 +31,7 @@ def chosen_points(rig: Rig, span: tuple[float, float] | None, points: int | None
 
 
 def span_in_omega(rig: Rig, span: tuple[float, float] | None) -> tuple[float, float] | None:
+    """Return a range given in the band's unit as ascending rad/s; None if none was given."""
     if span and not 0 < span[0] < span[1]:
         raise InputError(f"--range is {span[0]:g}:{span[1]:g}; give two values above 0, the smaller first")
     low, high = np.sort(model.to_omega(span or (1, 1), rig.band_unit))
@@ -38,7 +39,7 @@ def span_in_omega(rig: Rig, span: tuple[float, float] | None) -> tuple[float, fl
 
 
 def table_rate(rig: Rig, notices: list[str]) -> float:
-    """The rate of a table for the controller to play. If one must be assumed, a notice is added."""
+    """Return the rate of a table for the controller to play. If one must be assumed, a notice is added."""
     if not rig.actuator.rate:
         notices.append(
             f"the design has no actuator.rate, so the table is at {_USUAL_RATE:g} Hz and allows for no hold; "

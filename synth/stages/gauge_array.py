@@ -1,4 +1,4 @@
-"""Reflection from an array of fixed gauges."""
+"""Measure reflection from an array of fixed gauges."""
 
 from typing import Any
 
@@ -16,6 +16,7 @@ _NEAR = 0.08  # of a frequency, for what counts as that wave or its harmonic
 
 
 def by_frequency(waves: Waves, edges: Array) -> dict[str, Any]:
+    """Return the result's columns, with one row between each two of these frequencies."""
     group = np.clip(np.searchsorted(edges, waves.omega) - 1, 0, len(edges) - 2)
 
     def total(values: Array) -> Array:
@@ -70,7 +71,7 @@ def _array_warnings(result: MeasureResult, waves: Waves, at_main: Array, at_over
 
 
 def measured_band(spectra: Spectra, step: float, band: tuple[float, float] | None) -> tuple[float, float, Array, Array]:
-    """Its ends, which bins lie in it, and the edges of the result's rows."""
+    """Return the band's two ends, which bins lie in it, and the edges of the result's rows."""
     low, high = (band[0] or spectra.omega[0], min(band[1], np.pi / step)) if band else spectra.lively_band()
     inside = (spectra.omega >= low) & (spectra.omega <= high)
     if not spectra.power[inside].sum() > 0:

@@ -95,7 +95,7 @@ def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: floa
 
 
 def _highest_wave(level: Array) -> float:
-    """From crest to trough, between two crossings of the still level upward."""
+    """Return the greatest height from crest to trough between two zero up-crossings."""
     starts = np.append(0, np.flatnonzero((level[:-1] < 0) & (level[1:] >= 0)) + 1)
     return float((np.maximum.reduceat(level, starts) - np.minimum.reduceat(level, starts)).max())
 

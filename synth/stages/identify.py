@@ -59,13 +59,13 @@ def _keys(rig: Rig, fits: Fits) -> dict[str, Any]:
 
 
 def chain_of(rig: Rig, omega: Array) -> Array:
-    """A design's response from command to reading, over theory's for an ideal drive and sensor with the same hold."""
+    """Return a design's response from command to reading, over theory's for an ideal drive and sensor."""
     plant, actuator = rig.plant.converged(), replace(rig.actuator, rate=None)
     return actuator(1j * omega) * plant.at(omega).radiation / plant.with_efficiency(1.0).at(omega).radiation
 
 
 def _distinct(distances: list[float]) -> list[float]:
-    """One reflector may have taken two sets of terms, a little apart."""
+    """Return the reflectors' distances without repeats, since one may have taken two sets of terms a little apart."""
     ordered = sorted(distances)
     return [_rounded(each, 2) for each, before in zip(ordered, [0.0, *ordered]) if each > 1.1 * before]
 

@@ -28,7 +28,7 @@ class Fits(NamedTuple):
 
 
 def _hold_in(rig: Rig, log: Log) -> float:
-    """The hold's delay, unless a faster logger has caught the command's steps, and with them the hold."""
+    """Return the hold's delay, less what a faster logger has already caught in the command's steps."""
     command, rate = log.columns["command"], rig.actuator.rate or np.inf
     moving = np.diff(command[np.abs(command - command[0]) > 0.1 * np.ptp(command)])
     if log.step * rate < 0.6 and np.mean(np.abs(moving) < 0.02 * np.abs(moving).mean()) > 0.4:
@@ -37,14 +37,17 @@ def _hold_in(rig: Rig, log: Log) -> float:
 
 
 def _curve(rig: Rig, name: str, measured: Measured) -> Curve:
-    """The drawing was given the stated delay, so that the curve would turn less. That is put back."""
+    """Return the checked curve, with the stated delay put back.
+
+    That was taken out so that the curve would turn less.
+    """
     diagnosis.require_linear(rig, name, measured)
     curve = diagnosis.upright(name, diagnosis.usable_curve(rig, name, measured), rig.edges[0])
     return curve._replace(log=curve.log - 1j * curve.omega * rig.actuator.delay)
 
 
 def _fit_rest(theory: Plant, plant: Plant, curve: Curve, drive: Chain | None, shapes: Any = SHAPES) -> Chain:
-    """`theory` is the plant that the curve was measured against.
+    """Fit what the drive does not explain. `theory` is the plant that the curve was measured against.
 
     Efficiency scales the water, but not a paddle's mass.
     """

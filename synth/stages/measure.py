@@ -53,7 +53,7 @@ def _positions(stated: Sequence[float] | None) -> Array:
 
 
 def _disagreements(read: Record, positions: Sequence[float] | None, depth: float) -> list[str]:
-    """Where an option overrules what the file states. Positions may differ in origin and direction."""
+    """Return a warning where an option overrules the file. Positions may differ in origin and direction."""
     found = []
     if positions is not None and read.positions:
         ours, theirs = (np.abs(np.array(each) - each[0]) for each in (positions, read.positions))

@@ -1,4 +1,4 @@
-"""Warnings for waves that are too large for linear theory."""
+"""Warn of waves that are too large for linear theory."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _NOTICEABLE = 0.002  # of the wave's amplitude
 
 
 def harmonic_of(plant: Plant, omega: Array) -> Harmonic:
-    """NaN for a shaped end, whose second order is not computed."""
+    """Return the second harmonic of a wavemaker; NaN for a shaped end, whose second order is not computed."""
     if isinstance(plant, Flume):
         return second_harmonic(plant.water, plant.paddle, omega)
     return Harmonic(*np.full((len(Harmonic._fields), len(omega)), np.nan))
@@ -30,6 +30,7 @@ def _where(rig: Rig, omega: Array) -> str:
 
 
 def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
+    """Return warnings where waves of this amplitude break, or are too steep or too shallow for linear theory."""
     water, length = rig.plant.water, rig.units.length
     k, found = water.wavenumber(omega), []
     waves = f"waves of amplitude {amplitude:g} {length}"

@@ -31,7 +31,7 @@ _START_SHAPES = [((-4,), (-0.9, -6)), ((), (-1,)), ((), (-6,)), ((-1,), (-3, -8)
 
 
 def _starts(rig: Rig, fixed: Rational) -> list[Rational]:
-    """Guesses scaled to the band, with enough poles for the loop to roll off."""
+    """Return starting filters scaled to the band, with enough poles for the loop to roll off."""
     high = rig.edges[1]
     known = fixed * rig.actuator.response
     needed = rig.plant.growth + 1 - known.relative_degree if rig.water else 0
@@ -62,7 +62,7 @@ def _schedule(rig: Rig, sweeps: int, first_step: float | None, shrink: float, po
 
 
 def _remainder(rig: Rig, starts: list[Rational], sweeps: int) -> tuple[Array, Array]:
-    """Frequencies, and what the free roots have to fit there."""
+    """Return frequencies, and what the free roots have to fit there."""
     with np.errstate(divide="ignore", invalid="ignore"):
         omega, target = rig.wanted_response()
         target = target / rig.fixed(1j * omega)
@@ -78,7 +78,7 @@ def _remainder(rig: Rig, starts: list[Rational], sweeps: int) -> tuple[Array, Ar
 
 
 def _own_run(rig: Rig, schedule: Schedule) -> "Relaxed | None":
-    """With no start given: the safe run that reflects least, if there is one."""
+    """Return the safe run that reflects least, from starts of its own; None if there is none."""
     from synth.loop.design.guarded import relax_safely  # kept out of the start-up of a run with a given start
     from synth.stages.brief import brief_of
 

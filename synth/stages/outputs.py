@@ -1,10 +1,10 @@
-"""Files that a stage writes beside its design."""
+"""Check the files that a stage writes beside its design."""
 
 from synth.files.text import Output, check_writable
 
 
 def check_outputs(plot: Output | None, *others: Output | None, inputs: tuple[object, ...] = ()) -> None:
-    """Before the work: each can be written, and none is another or an input."""
+    """Check, before the work, that each file can be written, and that none is another of them or an input."""
     if plot is not None:
         from synth.plots.style import format_of
 

@@ -1,4 +1,4 @@
-"""An absorber's reflection from its controller's own log.
+"""Measure an absorber's reflection from its controller's own log.
 
 The reading, less what the paddle itself adds to it, gives the wave that arrives. That wave and the paddle's motion give
 the wave that leaves. Neither needs the filter, so the result checks it; both need the model of the water.
@@ -28,7 +28,7 @@ def _motion_column(log: Log) -> str:
 
 
 def _waves_in_time(rig: Rig, log: Log, motion: str) -> Array:
-    """The wave that arrives, and the wave that leaves without having been asked for."""
+    """Return the wave that arrives, and the wave that leaves without having been asked for, (2, samples)."""
     (low, high), actuator, count = rig.edges, rig.actuator, len(log.columns["sensor"])
     clock = Clock(0.0, count, 1 / log.step, 40 / low)
     used = (clock.omega > 0) & (clock.omega < 5 * high)

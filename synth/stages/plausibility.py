@@ -1,4 +1,4 @@
-"""Values that a design may hold, but that are more often a slip of unit or of key."""
+"""Warn of values that a design may hold, but that are more often a slip of unit or of key."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _DEEPEST_FLUME = 15.0  # m
 
 
 def _servo(rig: Rig) -> list[str]:
-    """A position servo follows slow commands, so it is judged where in the band it comes nearest to 1."""
+    """Return a warning for a servo that does not follow its command, judged where it comes nearest to 1."""
     response = rig.actuator.response(1j * np.geomspace(*rig.edges, 9))
     size = np.abs(response)
     nearest = size[np.nanargmin(np.abs(np.log(size + 1e-300)))] if np.isfinite(size).any() else np.inf

@@ -1,4 +1,4 @@
-"""A simulated trial in which the paddle plays a table, against a far end of stated reflection."""
+"""Try a paddle that plays a table, against a far end of stated reflection."""
 
 from dataclasses import replace
 
@@ -40,7 +40,7 @@ def _read(rig: Rig, table: Readable) -> Log:
 
 
 def _frequencies(log: Log) -> tuple[float, float]:
-    """The main one, and the highest that matters."""
+    """Return the table's main frequency, and the highest that matters."""
     signal = log.columns.get("wave", np.gradient(log.columns["command"]))
     power = np.abs(np.fft.rfft(signal - signal.mean())) ** 2
     omega, share = 2 * np.pi * np.fft.rfftfreq(len(signal), log.step), np.cumsum(power) / power.sum()
@@ -49,7 +49,7 @@ def _frequencies(log: Log) -> tuple[float, float]:
 
 
 def _at_ticks(log: Log, name: str, time: Array) -> Array:
-    """After its end, a table holds its last row."""
+    """Return a column at these times. After its end, a table holds its last row."""
     from scipy.interpolate import CubicSpline
 
     own = log.time - log.start
@@ -65,7 +65,7 @@ def _run(plan: Plan, whole_filter: Rational, conditions: Conditions, tables: Tab
 
 
 def _steady(plan: Plan, log: Log, target: Array) -> Array:
-    """The samples at which the waves are compared: once the first echo is back, if the table is long enough."""
+    """Return which samples are compared: those after the first echo is back, if the table is long enough."""
     time, layout = plan.time[:: plan.stride], plan.layout
     lively = time[np.abs(target) > 0.3 * np.abs(target).max()]
     period, travel = 2 * np.pi / layout.omega, layout.transit * log.places.get("wave", 0.0) / layout.length
@@ -76,7 +76,7 @@ def _steady(plan: Plan, log: Log, target: Array) -> Array:
 
 
 def _between_ticks(rig: Rig, rate: float, top: float) -> tuple[Rig, int | None]:
-    """With the loop open, a slow controller's rig can be run in finer steps than its own; and how many to a tick."""
+    """Return the rig in finer steps than a slow controller's own, as an open loop allows, and the steps to a tick."""
     if (finer := int(np.ceil(10 * top / rate))) == 1:
         return rig, None
     actuator = replace(rig.actuator, rate=rate * finer, delay=rig.actuator.delay + rig.actuator.hold * (1 - 1 / finer))
@@ -108,7 +108,7 @@ def play(
     csv: Output | None,
     plot: Output | None,
 ) -> SimulateResult:
-    """A table with a column "expected" is played with the absorption on, and again with it off."""
+    """Play a table and return the figures. With a column "expected", the absorption runs on and then off."""
     require_range("--far-reflection", far, 0, 1)
     log = _read(rig, table)
     (main, top), absorbs = _frequencies(log), "expected" in log.columns and rig.has_loop

@@ -24,7 +24,7 @@ _PERIODS = 35  # of the band's longest, at least
 
 
 def _default_span(rig: Rig, rate: float) -> tuple[float, float]:
-    """Up to where `design` stops trusting the drive's phase, or further if a filter's loop has gain there."""
+    """Return the range up to where `design` stops trusting the drive's phase, or to where a filter's loop has gain."""
     low, high = rig.edges
     crossover = min(1.2 * lively_up_to(rig.loop, 1.0), 2 * TRUSTED * high) if rig.has_loop else 0.0
     return low / 2, min(max(TRUSTED * high, crossover), max(np.pi * rate / 3, 1.1 * high))

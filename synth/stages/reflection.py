@@ -62,7 +62,7 @@ def _worst_case(rig: Rig, omega: Array, errors: Errors) -> WorstCase:
 
 
 def _wiring_hint(rig: Rig, omega: Array, drive: Array) -> list[str]:
-    """A chain that is right but for its sign or its volts has the ideal's shape, and not its size."""
+    """Return hints for a chain that has the ideal's shape but not its sign or its size, as wrong wiring leaves it."""
     ratio = drive / rig.plant.at(omega).ideal
     size, turn = float(np.median(np.abs(ratio))), float(np.median(np.abs(np.angle(ratio))))
     hints = [f"is {size:.3g} times the ideal response; if it is in volts, give --sensor-scale and --drive-scale"]
@@ -72,7 +72,10 @@ def _wiring_hint(rig: Rig, omega: Array, drive: Array) -> list[str]:
 
 
 def _coarse_warning(rig: Rig, response: "Response", omega: Array, size: Array) -> list[str]:
-    """Reflection is a small difference, so straight lines between distant rows can make most of it."""
+    """Return a warning if the rows are too far apart.
+
+    Reflection is a small difference, so interpolation can make it.
+    """
     rows = np.unique(response.omega)
     inside = rows[(rows >= omega[0]) & (rows <= omega[-1])]
     if len(rows) > 3:
@@ -93,7 +96,7 @@ def _coarse_warning(rig: Rig, response: "Response", omega: Array, size: Array) -
 
 
 def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionResult:
-    """Milgram's TOTEX. Nothing is extrapolated: the figures cover what the table covers."""
+    """Return the reflection of a measured response, as Milgram's TOTEX does. Nothing is extrapolated."""
     first, last = response.omega[0] * (1 - 1e-9), response.omega[-1] * (1 + 1e-9)
     band = rig.edges
     low, high = max(band[0], first), min(band[1], last)

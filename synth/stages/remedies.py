@@ -1,4 +1,4 @@
-"""What would make a poor design better. Each remedy is tried before it is offered."""
+"""Find what would make a poor design better. Each remedy is tried before it is offered."""
 
 import json
 from collections.abc import Iterator
@@ -45,7 +45,7 @@ def _option(key: str, value: Any) -> str:
 
 
 def remedies(design: Design, rig: Rig, order: int, reached: float) -> list[str]:
-    """Best first. The figures are from a rough search at no higher an order, so a real run does at least as well."""
+    """Return the remedies, best first. Their figures are from a coarse search, so a real run does at least as well."""
     found = []
     for name, keys in _changes(design, rig):
         try:

@@ -1,4 +1,4 @@
-"""The paddle's motion, for the flow solvers DualSPHysics and olaFlow."""
+"""Write the paddle's motion for the flow solvers DualSPHysics and olaFlow."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from synth.units import unit
 def write_for_solvers(
     design: Design, time: Array, theta: Array, dualsphysics: Output | None, olaflow: Output | None
 ) -> None:
-    """Both count toward the water, from a time of 0, in metres or degrees."""
+    """Write the files that were named. Both count toward the water, from a time of 0, in metres or degrees."""
     metre, hinge = unit(design.units or "m").size, None
     motion = -theta * metre + 0.0
     if isinstance(flap := design.paddle, schema.Flap) and design.tank:

@@ -40,7 +40,7 @@ def _closed_tank(verdict: Verdict) -> ClosedTank:
 
 
 def _scan(rig: Rig, omega: Array, growth_rates: Sequence[float] | None) -> Scan:
-    """STABI's table. He scanned a window, which shows the trend but proves nothing."""
+    """Return the table of Milgram's STABI (1965, chapter 9). A window shows the trend, but proves nothing."""
     high = rig.edges[1]
     rates = np.array([0, 0.04, 0.08, 0.16]) * high if growth_rates is None else np.array(growth_rates, float)
     for rate in rates:

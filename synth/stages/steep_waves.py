@@ -1,4 +1,4 @@
-"""What a linear absorber does with steep waves, for the stages that report it."""
+"""Report what a linear absorber does with steep waves."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What every simulated run reports, and the records that it writes."""
+"""Compute the figures that every simulated run reports, and write its records."""
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def _ending(plan: Plan, run: Run, wall: Run, stopped: float) -> list[str]:
 
 
 def figures(rig: Rig, plan: Plan, run: Run, wall: Run, source: Array, kind: str) -> SimulateResult:
-    """`source` is the motion that makes the waves, and `wall` the same run with no absorption."""
+    """Return a run's figures. `source` is the motion that makes the waves, and `wall` the run with no absorption."""
     layout, rate, reach = plan.layout, plan.rate, rig.plant.reach
     moving = np.flatnonzero(np.abs(source - source[-1]) > 0.02 * np.ptp(source))
     stopped = float(plan.time[moving[-1]]) if len(moving) else 0.0
@@ -78,6 +78,7 @@ def figures(rig: Rig, plan: Plan, run: Run, wall: Run, source: Array, kind: str)
 
 
 def add_notices(rig: Rig, layout: Layout, result: SimulateResult) -> None:
+    """Add the warnings and the problems of the rig and of the run to its result."""
     warnings = rig_warnings(rig)
     if layout.loop.filter.gain and (fault := first_fault(layout.loop)):
         picked = fault.closed and not rig.plant.length
@@ -109,7 +110,7 @@ def add_notices(rig: Rig, layout: Layout, result: SimulateResult) -> None:
 
 
 def _as_read(rig: Rig, plan: Plan, run: Run) -> Array:
-    """The sensor's record as it reaches the controller, after its own delay."""
+    """Return the sensor's record as it reaches the controller, after its own delay."""
     if not (late := rig.actuator.sensor_delay * plan.rate / plan.stride):
         return run.readings[0]
     from scipy.ndimage import shift
@@ -118,7 +119,7 @@ def _as_read(rig: Rig, plan: Plan, run: Run) -> Array:
 
 
 def write_records(path: Output, rig: Rig, plan: Plan, run: Run, positions: Array, others: dict[str, Array]) -> None:
-    """`others` are further columns by their headers, with a value for each tick. The sensor is as wired."""
+    """Write the gauges, the `others` by their headers with a value for each tick, and the sensor as it is wired."""
     kept, units = slice(0, len(run.paddle), plan.stride), rig.units
     names = [f"gauge {number} x={place:g} ({units.length})" for number, place in enumerate(positions, 1)]
     sensor = rig.wiring.sensor * _as_read(rig, plan, run)

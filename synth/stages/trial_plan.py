@@ -25,7 +25,7 @@ MOST_TICKS = 20_000_000
 
 @dataclass(frozen=True)
 class Conditions:
-    """What a run has beside its waves."""
+    """The conditions are what a run has beside its waves."""
 
     sensor_offset: float
     sensor_noise: float
@@ -34,6 +34,8 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan holds all that a run needs but its filter."""
+
     layout: Layout
     bank: Bank
     duty: Duty
@@ -47,7 +49,7 @@ class Plan:
         return self.duty.rate
 
     def run(self, law: Rational, conditions: Conditions, tables: Tables | None = None, clipped: bool = False) -> Run:
-        """With `clipped`, the output is merely cut off at the stroke and the speed."""
+        """Run the tank with this filter. With `clipped`, the output is merely cut off at the stroke and the speed."""
         actuator, plant = self.layout.loop.actuator, self.layout.loop.plant
         if min(law.relative_degree, actuator.response.relative_degree) < 0:  # only their product can be run
             law, actuator = law * actuator.response, replace(actuator, response=Rational())
@@ -86,7 +88,7 @@ def _duty(rig: Rig, layout: Layout, rate: float) -> Duty:
 
 
 def plan_for(rig: Rig, layout: Layout, top: float, duration: float, stride: int | None = None) -> Plan:
-    """For waves up to the frequency `top`, with the far paddle still."""
+    """Return a plan for waves up to the frequency `top`, with the far paddle still."""
     rate = rig.actuator.rate or trial.continuous_rate(layout.loop, top)
     if layout.omega > rate:
         raise InputError(f"actuator.rate is {rate:g} Hz, under 7 samples a wave; give a longer period or a higher rate")

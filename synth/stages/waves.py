@@ -1,4 +1,4 @@
-"""The waves that `generate` is asked for, and the first-order motion that makes them."""
+"""Plan the waves that `generate` is asked for, and the first-order motion that makes them."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -23,6 +23,8 @@ _PERIODS = {"regular": 100, "jonswap": 1000, "spectrum": 1000}  # in a table of 
 
 @dataclass(frozen=True)
 class Asked:
+    """A request holds the options that every kind of waves shares."""
+
     rate: float
     height: float | None
     at: float
@@ -33,6 +35,8 @@ class Asked:
 
 @dataclass
 class Waves:
+    """These waves are ready for a table: θ at each time, and the figures that describe them."""
+
     kind: str  # regular, jonswap, spectrum, focused or recorded
     clock: Clock
     theta: Array
@@ -46,6 +50,7 @@ class Waves:
 
 
 def elevation(rig: Rig, clock: Clock, theta: Array, at: float, top: float) -> Array:
+    """Return the elevation in time that this θ makes `at` a distance, up to the frequency `top`."""
     return clock.signal(filtered(clock, clock.spectrum(theta), partial(motions.wave_at, rig.plant, distance=at), top))
 
 
@@ -74,7 +79,7 @@ def _clock(rig: Rig, asked: Asked, start: float, duration: float, span: tuple[fl
 def _timing(
     rig: Rig, asked: Asked, kind: str, omega: float, span: tuple[float, float]
 ) -> tuple[Clock, Array, float, tuple[float, float]]:
-    """The clock, its ramps and their length, and the steady times. The wait lets the command lead the paddle."""
+    """Return the timebase, its ramps and their length, and the steady times. A wait lets the command lead."""
     period, travel = 2 * np.pi / omega, _travel_time(rig, omega, asked.at)
     duration = asked.duration or float(np.ceil(_PERIODS[kind] * period + travel))
     ramp, wait = asked.ramp or min(_RAMP * period, duration / 5), rig.actuator.total_delay + 2 / asked.rate
@@ -190,7 +195,7 @@ def focused_waves(rig: Rig, asked: Asked, sea: Sea, time: float) -> Waves:
 
 
 def _run_out(values: Array, own: slice, count: int) -> Array:
-    """The record carried on a little past each end and faded, since a step there would ring on into it."""
+    """Return the record carried on a little past each end and faded, since a step there would ring on into it."""
     count = min(count, own.start, len(values) - own.stop, own.stop - own.start - 1)
     wider, result = np.pad(values[own], count, "reflect", reflect_type="odd"), np.zeros(len(values))
     inward = np.minimum(np.arange(len(wider)), np.arange(len(wider))[::-1])
@@ -199,7 +204,7 @@ def _run_out(values: Array, own: slice, count: int) -> Array:
 
 
 def recorded_waves(rig: Rig, asked: Asked, table: Readable) -> Waves:
-    """The table begins before the record and ends after it, if the paddle must."""
+    """Return the waves that reproduce a record. The table begins before it and ends after it, if the paddle must."""
     from scipy.interpolate import CubicSpline
 
     from synth.files.tables.channels import GAUGE_WORDS

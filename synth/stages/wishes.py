@@ -1,4 +1,4 @@
-"""The errors and the goal of a design: the keys that options stand for, and whether a filter meets them."""
+"""Read the errors and the goal of a design, and say whether a filter meets them."""
 
 from dataclasses import asdict
 from functools import partial
@@ -22,12 +22,13 @@ _TRACE = 1e-5  # of a sea's energy; if all of it came back, it would add 0.003 t
 
 
 def error_keys(gain: float | None, delay: float | None, depth: float | None) -> dict[str, Any]:
+    """Return the keys for which the options --gain-error, --delay-error and --depth-error stand."""
     stated = {"errors.gain": gain, "errors.delay": delay, "errors.depth": depth}
     return {key: value for key, value in stated.items() if value is not None}
 
 
 def read_sea(table: Readable) -> dict[str, list[float]]:
-    """A table as goal.spectrum holds it."""
+    """Return a table as goal.spectrum holds it."""
     from synth.files.tables.spectrum import read_spectrum
 
     omega, density = read_spectrum(table)
@@ -80,6 +81,7 @@ def outside_band(rig: Rig, loop: Loop) -> Outside:
 
 
 def missed_caps(rig: Rig, loop: Loop, allowed: float = 1.0) -> list[str]:
+    """Return a line for each cap that the loop passes by more than the factor `allowed`."""
     missed = []
     for cap in rig.caps:
         where, worst = worst_reflection(loop, cap.low, cap.high)
@@ -92,7 +94,7 @@ def missed_caps(rig: Rig, loop: Loop, allowed: float = 1.0) -> list[str]:
 
 
 def missed_goal(rig: Rig, loop: Loop) -> list[str]:
-    """On the nominal rig, and by more than the 2% that sampling or rounding may take."""
+    """Return what the nominal rig misses of the goal, by more than the 2% that sampling or rounding may take."""
     missed = missed_caps(rig, loop, 1.02)
     if target := rig.goal.target:
         sea = sea_of(rig)

@@ -1,4 +1,4 @@
-"""The console on standard error, and the two shapes of table that every view uses."""
+"""Print on standard error, in the two shapes of table that every view uses."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
@@ -33,6 +33,7 @@ def heading(title: str, design: Design | None = None) -> None:
 
 
 def number(value: Any, digits: int = 4) -> str:
+    """Return a value as a table shows it, with a dash for none."""
     if value is None or value != value:
         return "-"
     if isinstance(value, bool):
@@ -43,7 +44,7 @@ def number(value: Any, digits: int = 4) -> str:
 def columns(
     data: Mapping[str, Cells], most: int = MOST_ROWS, text: Iterable[str] = (), say_if_cut: bool = True
 ) -> None:
-    """A table by columns. Of a long one, evenly spaced rows. Columns named in `text` are left-aligned."""
+    """Print a table by columns; of a long one, evenly spaced rows. Columns named in `text` are left-aligned."""
     count = len(next(iter(data.values())))
     rows = range(count) if count <= most else [round(i * (count - 1) / (most - 1)) for i in range(most)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -57,11 +58,12 @@ def columns(
 
 
 def _cell(value: Any) -> str:
-    """Trailing zeros stay, so that a column's digits line up."""
+    """Return a cell's text. Trailing zeros stay, so that a column's digits line up."""
     return f"{value:#.4g}".rstrip(".") if isinstance(value, float) and value == value else number(value)
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> None:
+    """Print rows of a name and its text."""
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
@@ -77,7 +79,7 @@ def frequency_columns(rig: Rig, omega: Array) -> dict[str, Cells]:
 
 
 def roots_text(roots: Iterable[Any] | None) -> str:
-    """Roots as a design file lists them."""
+    """Return in words the roots that a design file lists."""
     texts = [f"{r[0]:.5g} ± {r[1]:.5g}i" if isinstance(r, list | tuple) else f"{r:.5g}" for r in roots or ()]
     return ", ".join(texts) or "none"
 

@@ -1,1 +1,1 @@
-"""Linear water waves, paddles and sensors. Knows nothing of filters."""
+"""Model water waves, paddles and sensors. Nothing here knows of filters."""

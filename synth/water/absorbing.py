@@ -1,4 +1,4 @@
-"""What a linear absorber does at second order.
+"""Compute what a linear absorber does at second order.
 
 Perfect absorption is second-order generation run backward in time, which conjugates every complex amplitude. It needs
 a second-order motion θ₂, during which the sensor reads r₂. A linear loop moves by θ = HA·(r₂ + G·(θ - θ₂)) instead, and
@@ -18,7 +18,7 @@ _NODE_STEP = 0.15  # in ln ω; θ₂ and r₂ vary so smoothly that a spline thr
 
 
 class Absorbed(NamedTuple):
-    """Complex amplitudes at the frequencies of second order."""
+    """These are complex amplitudes at the frequencies of second order."""
 
     motion: Array  # the θ that the loop makes
     shed: Array  # the free wave that leaves
@@ -48,7 +48,7 @@ def harmonic_shed(flume: Flume, omega: Array, drive: Array) -> Array:
     water = flume.water
 
     def strength(frequency: Array) -> Array:
-        """Long waves couple far more strongly; taking that out leaves the spline less to do."""
+        """Return how much more strongly long waves couple; taking that out leaves the spline less to do."""
         return np.tanh(water.wavenumber(frequency) * water.depth) ** -3 / frequency
 
     nodes = log_grid(omega.min() / 1.05, omega.max() * 1.05, _NODE_STEP)

@@ -1,4 +1,4 @@
-"""A closed tank as a bank of oscillators, one for each standing wave.
+"""Model a closed tank as a bank of oscillators, one for each standing wave.
 
 Each obeys z' = rate·z + drive·(paddle speeds), and a reading is Re Σ weight·z. Nothing here uses R or the
 series for G, so a simulation checks both.
@@ -16,6 +16,8 @@ MOST_MODES = 20_000
 
 @dataclass(frozen=True)
 class Bank:
+    """A bank holds the oscillators, and how the paddles drive them and the instruments read them."""
+
     rates: Array
     drives: Array  # rows: the absorber's θ, the wavemaker's θ (positive toward the water)
     readings: Array  # rows: the sensor, then each gauge
@@ -24,7 +26,7 @@ class Bank:
     energies: Array  # wave energy per unit width, per |z|²
 
     def response(self, omega: Array) -> Array:
-        """The sensor's reading per unit of the absorber's θ."""
+        """Return the sensor's reading per unit of the absorber's θ."""
 
         def summed(s: Array) -> Array:
             return s * (_in_pairs(s, self.rates) @ np.concatenate([weights.real, weights.imag]))
@@ -33,7 +35,7 @@ class Bank:
         return in_chunks(summed, 1j * omega, 100) + self.level[0, 0] + self.mass * omega**2
 
     def fitted_to(self, omega: Array, wanted: Array, size: Array) -> "Bank":
-        """With well-damped oscillators added, which make up the smooth part of what its response lacks."""
+        """Return the bank with well-damped oscillators added, which make up the smooth part that it lacks."""
         rates = log_grid(omega[0], 1.5 * omega[-1], 0.12) * (-0.25 + 1j)
         terms = 1j * omega[:, None] * _in_pairs(1j * omega, rates) / size[:, None]
         lacking = (wanted - self.response(omega)) / size
@@ -52,12 +54,12 @@ class Bank:
 
 
 def _in_pairs(s: Array, rates: Array) -> Array:
-    """The response of Re z to a unit drive, and then of Re iz: a column for each oscillator."""
+    """Return the response of Re z to a unit drive, and then that of Re iz, (frequencies, 2·oscillators)."""
     direct, mirrored = 0.5 / (s[:, None] - rates), 0.5 / (s[:, None] - rates.conj())
     return np.hstack([direct + mirrored, 1j * (direct - mirrored)])
 
 
 def viscous_wavenumber(water: Water, length: float) -> float:
-    """Past this, a wave dies before it has crossed the tank, so single modes no longer stand out."""
+    """Return the wavenumber past which a wave dies before it has crossed the tank, so that no mode stands out."""
     k = np.geomspace(np.pi / length, MOST_MODES * np.pi / length, 100)
     return float(k[np.append(water.decay_rate(k[:-1]) * length > 3, True).argmax()])

@@ -1,4 +1,4 @@
-"""The oscillators of a flat tank of length L: the standing waves cos kx, with k = mπ/L."""
+"""Build the oscillators of a flat tank of length L, which are the standing waves cos kx with k = mπ/L."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ LUMP_DAMPING = 0.04  # enough for neighbouring lumps to merge into a continuum
 
 
 def _drive(end: LocalField, k: Array) -> Array:
-    """F, scaled so that a wave has the height it has in the frequency domain, where tension only sets k."""
+    """Return the paddle's drive F of each mode, scaled to the frequency domain's height, where tension only sets k."""
     water = end.water
     modes, capillary = water.modes(k), water.tension * k**2
     faster = 1 + capillary * modes.tanh / ((water.gravity + capillary) * k * water.norm(modes))
@@ -21,7 +21,7 @@ def _drive(end: LocalField, k: Array) -> Array:
 
 
 def _oscillators(end: LocalField, length: float, top: float, distances: Array) -> tuple[Array, Array, Array, Array]:
-    """k, rate, drive and sensor reading. Modes past `top` are gathered into lumps of the same compliance."""
+    """Return k, the rates, the drives and the readings. Modes past `top` are lumped at the same compliance."""
     water, sensor = end.water, end.sensor
     count = int(np.clip(top * length / np.pi, 8, MOST_MODES))
     edges = (count + 0.5) * np.pi / length * np.exp(np.arange(0, 12, LUMP_WIDTH))
@@ -37,7 +37,7 @@ def _oscillators(end: LocalField, length: float, top: float, distances: Array) -
 
 
 def oscillator_bank(end: LocalField, efficiency: float, length: float, top: float, gauges: Array) -> Bank:
-    """`top` is the highest wavenumber kept as a mode of its own; `gauges` are distances from the absorber."""
+    """Return the bank. `top` is the highest wavenumber that keeps a mode of its own, and `gauges` are distances."""
     water, sensor, still = end.water, end.sensor, np.array([1e-9 / end.water.depth])
     k, rates, drive, reading = _oscillators(end, length, top, np.array(sensor.distances))
     static_drive, static_reading = (
@@ -68,7 +68,7 @@ def oscillator_bank(end: LocalField, efficiency: float, length: float, top: floa
 
 
 def with_water_behind(bank: Bank, end: LocalField, efficiency: float, length: float, top: float) -> Bank:
-    """A load's bank, with a flat space of this length behind its paddle."""
+    """Return a load sensor's bank, with a flat space of this length behind its paddle."""
     space = oscillator_bank(end, efficiency, length, top, np.zeros(0))
     both_faces = replace(end, sensor=replace(end.sensor, back_length=length))
     others, level = len(bank.readings) - 1, bank.level.copy()

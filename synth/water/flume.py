@@ -1,4 +1,4 @@
-"""The plant of a flume with a flat floor and an upright paddle, from its series of modes."""
+"""Compute the plant of a flat flume with an upright paddle from its series of modes (Milgram 1965, chapter 4)."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -18,6 +18,8 @@ from synth.water.waves import Water
 
 @dataclass(frozen=True)
 class Series(Hydrodynamics):
+    """These are a flat flume's hydrodynamics, as the parts of its series."""
+
     k: Array
     wave: Array
     vertical: Array  # the sensor's reading of a unit wave, distance aside
@@ -53,6 +55,8 @@ class Series(Hydrodynamics):
 
 @dataclass(frozen=True)
 class Flume(Plant):
+    """A flume has a flat floor and an upright paddle. `Plant` documents its methods."""
+
     water: Water
     paddle: Paddle
     sensor: Sensor
@@ -93,7 +97,7 @@ class Flume(Plant):
         return at.coupling * np.exp(exponent) / -np.expm1(exponent)
 
     def _cavities(self, closed: bool) -> list[float]:
-        """Lengths of the bodies of water that slosh: behind the paddle, and in front of it."""
+        """Return lengths of the bodies of water that slosh: behind the paddle, and in front of it."""
         return [length for length in (self.sensor.back_length, self.length if closed else None) if length]
 
     def radiation_bound(self, at: Hydrodynamics, closed: bool = False) -> Array:
@@ -105,7 +109,7 @@ class Flume(Plant):
         return bound
 
     def radiation(self, s: Array, closed: bool = False) -> Array:
-        """Far from the axis no wave survives the trip to the far wall."""
+        """Return G. Far from the axis no wave survives the trip to the far wall, so the integral over k gives it."""
         result = np.full(s.shape, np.nan, complex)
         near = self.series_holds(s)
         far = ~near & (s.real > 0)

@@ -1,4 +1,4 @@
-"""The local modes as a sensor reads them: the first few one by one, and all the rest in closed form.
+"""Sum the local (evanescent) modes as a sensor reads them: the first few one by one, and the rest in closed form.
 
 The modes are the poles of K·F·m/(K - k·tanh kh), K = ω²/g, so the tail of the series is an integral along a
 path that passes between two of them. The trapezoidal rule in the logarithm of the distance along it converges
@@ -23,6 +23,8 @@ _MASS_TERMS = 8192
 
 @dataclass(frozen=True)
 class LocalField:
+    """A local field holds the quadrature for one rig's local modes."""
+
     water: Water
     paddle: Paddle
     sensor: Sensor
@@ -34,11 +36,11 @@ class LocalField:
         return reading
 
     def weight(self, modes: Modes) -> Array:
-        """F·m: how strongly the paddle drives a mode, times how strongly the sensor reads it."""
+        """Return F·m, which is how strongly the paddle drives each mode, times how strongly the sensor reads it."""
         return self.paddle.projection(modes, self.water.depth) * self._reading(modes)
 
     def series(self, omega: Array, count: int) -> Array:
-        """Σ cₙ·m(αₙ) over the first `count` local modes."""
+        """Return Σ cₙ·m(αₙ) over the first `count` local modes, at each frequency."""
 
         def total(part: Array) -> Array:
             modes = self.water.local_modes(part, count)
@@ -55,7 +57,7 @@ class LocalField:
         )
 
     def converged(self, omega: Array) -> Array:
-        """All the modes. A long tank asks for very many frequencies, between which this sum is smooth."""
+        """Return the sum over all the modes. It is smooth, so very many frequencies are interpolated."""
         if len(omega) > 5000 and not np.iscomplexobj(omega):
             return smoothly(self._summed, omega)
         return self._summed(omega)
@@ -66,7 +68,7 @@ class LocalField:
 
     @property
     def mass(self) -> float:
-        """Minus the reading per unit acceleration under a surface held at zero pressure: the limit of G/ω²."""
+        """Return the limit of G/ω²: minus the reading per unit acceleration, under a surface at zero pressure."""
         return float(self._mass_terms.sum())
 
     @property
@@ -75,7 +77,7 @@ class LocalField:
 
     @cached_property
     def _mass_terms(self) -> Array:
-        """A reading below the surface has further poles at cosh kh = 0, which the path encloses too."""
+        """Return the terms from the poles at cosh kh = 0, which a reading below the surface has and the path encloses."""
         if not self.sensor.feels_pressure:
             return np.zeros(0)
         number = np.arange(_MASS_TERMS) + 0.5
@@ -87,7 +89,7 @@ class LocalField:
 
     @cached_property
     def _path(self) -> tuple[Array, Array]:
-        """k·tanh kh and the quadrature weight at each node."""
+        """Return k·tanh kh and the quadrature weight at each node of the path."""
         u = np.arange(-3.4, 48, _PATH_STEP)
         along = np.exp(u - np.exp(-u) - 1j * _PATH_ANGLE) / self.water.depth
         modes = self.water.modes(along - 1j * (self._head + 0.25) * np.pi / self.water.depth)
@@ -103,7 +105,7 @@ class LocalField:
         return deep * ((offset * inverse) @ weight.real - inverse @ (weight.imag * nodes.imag))
 
     def integral(self, s: Array) -> Array:
-        """The whole of G from its integral over k, for s well inside the first quadrant, without tension.
+        """Return the whole of G from its integral over k, for s well inside the first quadrant, without tension.
 
         cos kd is split into exponentials, each taken along the ray on which it decays. All the poles lie
         below the real axis, so that ray stays close to it.

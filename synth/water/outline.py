@@ -1,4 +1,7 @@
-"""The solid boundary of a flume's end. Points are (x, z): x out from the end wall, and z up from the still surface."""
+"""Describe the solid boundary of a flume's end.
+
+Points are (x, z), with x out from the end wall, and z up from the still surface.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,13 +16,13 @@ Pairs = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class Plunger:
-    """A body that heaves against the end wall: (depth, distance out from the wall), from its waterline down."""
+    """A plunger heaves against the end wall. Its points are (depth, distance out), from its waterline down."""
 
     points: Pairs
     reach = at_waterline = 1.0
 
     def with_level(self, rise: float) -> "Plunger":
-        """The same body with the water higher by `rise`. The face that pierces the surface goes on up."""
+        """Return the same body with the water higher by `rise`. The face that pierces the surface goes on up."""
         points = [(depth + rise, out) for depth, out in self.points]
         first = max(next(index for index, (depth, _) in enumerate(points) if depth > 0), 1)
         (top, upper), (bottom, lower) = points[first - 1 : first + 1]
@@ -29,6 +32,8 @@ class Plunger:
 
 @dataclass(frozen=True)
 class Outline:
+    """An outline is the floor and the paddle together."""
+
     floor: Pairs  # (distance, depth), from the end wall to where the flat floor begins
     paddle: Paddle | Plunger
 
@@ -42,7 +47,7 @@ class Outline:
 
     @cached_property
     def face(self) -> Array:
-        """The paddle and the end wall, from the waterline down to the floor."""
+        """Return the paddle and the end wall, from the waterline down to the floor, (points, 2)."""
         plunges = isinstance(self.paddle, Plunger)
         points = [(out * plunges, -depth) for depth, out in self.paddle.points]
         return _distinct(np.array([(self.waterline, 0.0), *points, (0.0, -self.floor[0][1])]))
@@ -53,29 +58,32 @@ class Outline:
 
     @property
     def shallowest(self) -> float:
-        """The least depth of anything solid beneath the free surface."""
+        """Return the least depth of anything solid beneath the free surface."""
         beneath = -self.face[self.face[:, 0] > self.waterline * 1.02, 1]
         least = min(depth for _, depth in self.floor)
         return float(min(least, max(beneath.min(initial=np.inf), least / 5)))
 
     @property
     def corner(self) -> float:
-        """The water's angle at the waterline: a right angle at an upright face, and more under a wedge."""
+        """Return the water's angle at the waterline: a right angle at an upright face, and more under a wedge."""
         along = self.face[1] - self.face[0]
         return float(np.arctan2(-along[1], along[0]))
 
     def polygon(self, end: float) -> Array:
-        """The water as far as `end`: down the face, along the floor, and up. The surface closes it."""
+        """Return the water as far as `end`, (points, 2): down the face, along the floor, and up to the surface."""
         floor = [(distance, -depth) for distance, depth in self.floor]
         return _distinct(np.vstack([self.face, floor, [(end, -self.depth), (end, 0.0)]]))
 
     def depth_at(self, x: float) -> float:
-        """At a step, the greater."""
+        """Return the depth at this distance; at a step, the greater one."""
         distances, depths = np.array(self.floor).T
         return float(max(np.interp(x, distances, depths), depths[distances == x].max(initial=0)))
 
     def displacement(self, z: Array, normal: Array) -> Array:
-        """Out of the water, per unit θ, at points of the face. `normal` points out of the water too."""
+        """Return the displacement out of the water, per unit θ, at points of the face.
+
+        `normal` is (2, points), outward.
+        """
         if isinstance(self.paddle, Plunger):
             return normal[1]
         moved = np.zeros_like(z)
@@ -93,21 +101,21 @@ def _distinct(points: Array) -> Array:
 
 
 def distances_to_edges(points: Array, starts: Array, ends: Array) -> Array:
-    """A row for each point, and a column for each edge."""
+    """Return the distances, (points, edges), from `points` of (points, 2) to edges given by their two ends."""
     along, offset = ends - starts, points[:, None] - starts
     share = np.clip((offset * along).sum(axis=2) / (along**2).sum(axis=1), 0, 1)
     return np.linalg.norm(offset - share[..., None] * along, axis=2)
 
 
 def is_inside(points: Array, polygon: Array) -> Array:
-    """By the count of edges above each point."""
+    """Return whether each of `points`, (points, 2), is in the polygon, by the count of edges above it."""
     (x0, z0), (x1, z1), (x, z) = polygon.T, np.roll(polygon, -1, axis=0).T, points.T[:, :, None]
     spans = (x0 <= x) != (x1 <= x)
     return (spans & (z < z0 + (x - x0) * (z1 - z0) / np.where(x1 == x0, 1, x1 - x0))).sum(axis=1) % 2 == 1
 
 
 def first_contact(polygon: Array, gap: float) -> tuple[int, int] | None:
-    """Two edges that cross, or of which one comes within `gap` of the other's end without sharing it."""
+    """Return two edges that cross, or of which one comes within `gap` of the other's end without sharing it."""
     ends, count = np.roll(polygon, -1, axis=0), len(polygon)
     along, offset = ends - polygon, polygon[None] - polygon[:, None]
     side = along[:, None, 0] * offset[..., 1] - along[:, None, 1] * offset[..., 0]

@@ -1,4 +1,4 @@
-"""Paddle shapes: piecewise linear in depth, with solid wall elsewhere."""
+"""Describe paddles whose shape is piecewise linear in depth, with solid wall elsewhere."""
 
 from dataclasses import dataclass
 from math import factorial
@@ -12,7 +12,7 @@ _SERIES = [(-1) ** n / factorial(n + 2) for n in reversed(range(10))]
 
 
 def _end_weights(z: Array) -> tuple[Array, Array]:
-    """∫(1-t)·exp(-zt) and ∫t·exp(-zt) over 0..1; by series where the closed form cancels."""
+    """Return ∫(1-t)·exp(-zt) and ∫t·exp(-zt) over 0..1; by series where the closed form cancels."""
     whole = -np.expm1(-z) / z
     near = (1 - whole) / z
     small = np.abs(z) < 0.1
@@ -23,7 +23,7 @@ def _end_weights(z: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Paddle:
-    """Displacement f per unit θ at depths below the still surface, from the top down."""
+    """A paddle is its displacement f per unit θ, at depths below the still surface from the top down."""
 
     points: tuple[tuple[float, float], ...]
 
@@ -38,7 +38,7 @@ class Paddle:
 
     @property
     def segments(self) -> list[tuple[float, float, float, float]]:
-        """Top, displacement there, bottom, displacement there."""
+        """Return each segment as its top, the displacement there, its bottom, and the displacement there."""
         return [(*upper, *lower) for upper, lower in zip(self.points, self.points[1:]) if lower[0] > upper[0]]
 
     @property
@@ -48,17 +48,17 @@ class Paddle:
 
     @property
     def reach(self) -> float:
-        """Largest displacement per unit θ: it turns θ into travel."""
+        """Return the largest displacement per unit θ, which turns θ into travel."""
         return max(max(abs(upper), abs(lower)) for _, upper, _, lower in self.segments)
 
     def has_jump(self, depth: float) -> bool:
-        """Whether the displacement steps anywhere between surface and floor, as at the foot of a short piston."""
+        """Return whether the displacement steps between surface and floor, as at a short piston's foot."""
         above: dict[float, float] = {bottom: lower for _, _, bottom, lower in self.segments}
         below = {top: upper for top, upper, _, _ in self.segments}
         return any(abs(above.get(z, 0) - below.get(z, 0)) > 1e-9 * self.reach for z in above | below if 0 < z < depth)
 
     def projection(self, modes: Modes, depth: float) -> Array:
-        """∫f·cosh k(y+h) dy / cosh kh, as a sum of decaying exponentials that neither overflow nor cancel."""
+        """Return ∫f·cosh k(y+h) dy / cosh kh for each mode, in a form that neither overflows nor cancels."""
         k, total = modes.k, 0 * modes.k
         for top, upper, bottom, lower in self.segments:
             near, far = _end_weights(k * (bottom - top))
@@ -68,11 +68,11 @@ class Paddle:
         return total * (1 + modes.tanh) / 2
 
     def elevation(self, modes: Modes, water: Water) -> Array:
-        """cₙ: the surface elevation of each mode at the paddle, per unit θ."""
+        """Return cₙ, each mode's surface elevation at the paddle per unit θ (Milgram 1965, chapter 4)."""
         return -1j * modes.tanh * self.projection(modes, water.depth) / water.norm(modes)
 
     def with_level(self, rise: float) -> "Paddle":
-        """The same hardware with the water higher by `rise`. A face that pierces the surface goes on up."""
+        """Return the same hardware with the water higher by `rise`. A face that pierces the surface goes on up."""
         points: list[tuple[float, float]] = []
         for top, upper, bottom, lower in self.segments:
             start = 0.0 if top == 0 else max(top + rise, 0.0)

@@ -1,4 +1,4 @@
-"""What two waves of unit amplitude do together at second order, without surface tension.
+"""Compute what two waves of unit amplitude do together at second order, without surface tension.
 
 A negative frequency stands for the conjugate wave, so one formula gives the sum and the difference. The potential
 at Ω = ω₁ + ω₂ is forced at the surface by each pair of modes, and at the paddle by its travel through the other's
@@ -24,7 +24,7 @@ _EXACT_MODES = 12
 
 
 class Pair(NamedTuple):
-    """Complex amplitudes at ω₁ + ω₂. The fields may be numbers, or matrices over two sets of frequencies."""
+    """A pair holds complex amplitudes at ω₁ + ω₂: numbers, or matrices (firsts, seconds) over two sets of waves."""
 
     velocity: Array  # of the paddle, iΩθ, that leaves no free wave
     bound: Array  # the sensor's reading of the bound wave, were the sensor at the paddle
@@ -33,7 +33,7 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class _Wave:
-    """One frequency's modes, the travelling one first. The higher local ones are gathered on fewer wavenumbers."""
+    """These are one frequency's modes, the travelling one first. The higher ones are gathered on fewer wavenumbers."""
 
     omega: float
     theta: complex
@@ -49,15 +49,16 @@ class _Wave:
 
 
 def _shared(nodes: Array, places: Array, values: Array) -> Array:
-    """Each value, shared between the two nodes on either side of its place."""
+    """Return each value, shared between the two nodes on either side of its place."""
     index = np.clip(np.searchsorted(nodes, places) - 1, 0, len(nodes) - 2)
     upper = np.clip((places - nodes[index]) / np.diff(nodes)[index], 0, 1)
     return np.bincount(index, values * (1 - upper), len(nodes)) + np.bincount(index + 1, values * upper, len(nodes))
 
 
 def _cosine_weights(k: Array, distances: Array) -> Array:
-    """w such that w·f is the mean over the distances of ∫f·cos kd dk, for f straight between the nodes and 0 past
-    them.
+    """Return w such that w·f is the mean over the distances of ∫f·cos kd dk.
+
+    The function f is straight between the nodes, and 0 past them.
     """
     k = np.concatenate([[0], k, [2 * k[-1]]])
     middles, widths = (k[:-1] + k[1:]) / 2, np.diff(k)
@@ -68,8 +69,10 @@ def _cosine_weights(k: Array, distances: Array) -> Array:
 
 
 class Pairs:
+    """This solves for pairs of waves on one rig."""
+
     def __init__(self, water: Water, paddle: Paddle, sensor: Sensor, top: float) -> None:
-        """`top` is the highest frequency that will be asked for."""
+        """Lay out the transform's grid, for frequencies up to `top`."""
         self.water, self.paddle, self.sensor = replace(water, tension=0.0), paddle, sensor
         self.distances, depth = np.array(sensor.distances), water.depth
         self.k = log_grid(0.01 / depth, 200 * max(1 / depth, top**2 / water.gravity), 0.05)
@@ -103,7 +106,7 @@ class Pairs:
         return _Wave(omega, complex(1 / per_theta[0]), k, np.array(gathered), at_paddle, there @ amplitudes, slope)
 
     def _surface(self, one: _Wave, two: _Wave) -> tuple[Array, Array]:
-        """The forcing of φ_y - K·φ at the surface, as amplitudes of exp(-iqX): the travelling pair's comes first."""
+        """Return q and the forcing of φ_y - K·φ at the surface by exp(-iqX), the travelling pair's first."""
         g, first, second = self.water.gravity, one.k[:, None], two.k
         deep_one, deep_two = one.omega**2 / g, two.omega**2 / g
         strength = (one.omega + two.omega) / (one.omega * two.omega) * (deep_one * deep_two - first * second)
@@ -123,7 +126,7 @@ class Pairs:
         )
 
     def _bound(self, one: _Wave, two: _Wave, potential: complex) -> complex:
-        """From Bernoulli's equation: at the surface for a gauge, and below it for a pressure or a load."""
+        """Return the bound wave's reading by Bernoulli's equation: at the surface for a gauge, and else below it."""
         g, total, k1, k2 = self.water.gravity, one.omega + two.omega, one.k[0].real, two.k[0].real
         if not self.sensor.feels_pressure:
             return complex(self._level(one, two, potential, np.array(-k1 * k2), np.array(1.0)))
@@ -173,7 +176,7 @@ class Pairs:
         return np.array(self._pair(wave, wave)) / 2
 
     def between(self, firsts: Array, seconds: Array) -> tuple[Pair, Pair]:
-        """The sums and the differences, a row for each of `firsts`. No frequency may be in both sets."""
+        """Return the sums and the differences, each (firsts, seconds). No frequency may be in both sets."""
         rows, columns = ([self._wave(omega) for omega in each.tolist()] for each in (firsts, seconds))
         others = columns + [each.conjugate() for each in columns]
         found = np.array([[self._pair(one, two) for two in others] for one in tracked(rows, "second order")])

@@ -1,4 +1,4 @@
-"""What the loop needs to know of the water, the paddle and the sensor, whatever their shapes.
+"""Define what the loop needs to know of the water, the paddle and the sensor, whatever their shapes.
 
 The plant is the absorbing end of a flume. Beyond it lies flat water, through which waves arrive and leave. Waves
 are given by their amplitude there, with their phase carried on to x = 0.
@@ -22,7 +22,7 @@ _NEAR_AXIS = 0.2  # |Re s| / Im s within which the modes keep clear of their bra
 
 
 class Hydrodynamics(ABC):
-    """The plant at a set of frequencies."""
+    """These are the plant's responses at a set of frequencies. Each array has one value for each."""
 
     k: Array  # in the flat water
     wave: Array  # c₀: the wave that leaves, per unit θ
@@ -31,40 +31,42 @@ class Hydrodynamics(ABC):
     @property
     @abstractmethod
     def radiation(self) -> Array:
-        """G: the reading per unit θ."""
+        """Return G, the reading per unit θ."""
 
     @property
     @abstractmethod
     def still_reading(self) -> Array:
-        """The reading of an incident wave of unit amplitude, with the paddle still."""
+        """Return the reading of an incident wave of unit amplitude, with the paddle still."""
 
     @property
     @abstractmethod
     def still_reflection(self) -> Array | float:
-        """R with the paddle still."""
+        """Return the reflection R with the paddle still."""
 
     @property
     @abstractmethod
     def ideal(self) -> Array:
-        """The H·A that leaves no reflection."""
+        """Return the H·A that leaves no reflection (Milgram 1965, chapter 4)."""
 
     @property
     @abstractmethod
     def wave_size(self) -> Array:
-        """The most that the leaving wave adds to |G|, and at least half of |coupling|. It varies slowly."""
+        """Return the most that the leaving wave adds to |G|, and at least half of |coupling|. It varies slowly."""
 
     @property
     @abstractmethod
     def size(self) -> Array:
-        """The sum of the magnitudes of G's parts."""
+        """Return the sum of the magnitudes of G's parts."""
 
     @property
     def coupling(self) -> Array:
-        """R = still_reflection + coupling·Q."""
+        """Return the coupling, such that R = still_reflection + coupling·Q."""
         return self.still_reading * self.wave
 
 
 class Plant(ABC):
+    """A plant is the water, the paddle and the sensor, from θ to the reading."""
+
     water: Water  # of the flat part
     sensor: Sensor
     efficiency: float  # the water's response to the paddle over theory's
@@ -80,80 +82,81 @@ class Plant(ABC):
 
     @abstractmethod
     def at(self, omega: Array) -> Hydrodynamics:
-        """At real frequencies, or at complex ones ω = -is for which `series_holds`."""
+        """Return the responses at real frequencies, or at complex ones ω = -is for which `series_holds`."""
 
     def series_holds(self, s: Array) -> Array:
-        """Where `at` may be used off the frequency axis."""
+        """Return for which s the method `at` may be used off the frequency axis."""
         return (np.abs(s.real) <= _NEAR_AXIS * s.imag) | (np.abs(s) < 0.8 * self.water.natural_frequency)
 
     @abstractmethod
     def radiation(self, s: Array, closed: bool = False) -> Array:
-        """G anywhere in the first quadrant, in the open flume or the closed tank."""
+        """Return G anywhere in the first quadrant of s, in the open flume or the closed tank."""
 
     @abstractmethod
     def wave_per_motion(self, omega: Array) -> Array:
-        """|c₀| alone."""
+        """Return |c₀|, the amplitude of the wave that leaves per unit θ."""
 
     @abstractmethod
     def echo(self, at: Hydrodynamics) -> Array:
-        """What the far wall adds to G in a closed tank."""
+        """Return what the far wall adds to G in a closed tank."""
 
     @abstractmethod
     def bank(self, top: float, gauges: Array) -> Bank:
-        """The closed tank in time. `top` is the highest wavenumber kept; `gauges` are distances from the absorber."""
+        """Return the closed tank in time. `top` is the highest wavenumber kept, and `gauges` are distances."""
 
     # Bounds and scales, which tell a verdict where to look
 
     @abstractmethod
     def radiation_bound(self, at: Hydrodynamics, closed: bool = False) -> Array:
-        """The most that |G| can be, whatever the phases of the waves. It varies slowly with frequency."""
+        """Return the most that |G| can be, whatever the phases of the waves. It varies slowly with frequency."""
 
     @abstractmethod
     def scales(self, closed: bool) -> list[float]:
-        """Frequencies between which G does all that is not a plain power of s or a turning phase."""
+        """Return frequencies between which G does all that is not a plain power of s or a turning phase."""
 
     @abstractmethod
     def turns(self, omega: Array, k: Array, closed: bool) -> Array:
-        """The most that any part of G turns, in radians, over each interval of a grid."""
+        """Return the most that any part of G turns over each interval of a grid, in radians, (frequencies - 1,)."""
 
     @abstractmethod
     def wave_phase(self, omega: Array, echoes: int = 1) -> Array:
-        """How far the wave's part of G has turned, with so many echoes in any water that sloshes near the paddle."""
+        """Return how far the wave's part of G has turned, with so many echoes in water near the paddle."""
 
     @abstractmethod
     def resonators(self, closed: bool) -> list[Function]:
-        """For each body of water that sloshes, a function of ω that comes near 0 at its resonances."""
+        """Return a function of ω for each body of water that sloshes, which comes near 0 at its resonances."""
 
     @property
     @abstractmethod
     def resonances(self) -> tuple[complex, ...]:
-        """The first few lightly damped poles of G in the open flume."""
+        """Return the first few lightly damped poles of G in the open flume."""
 
     @property
     @abstractmethod
     def reads_ever_more(self) -> bool:
-        """Whether |G| outgrows ω to the power `growth`, by a logarithm."""
+        """Return whether |G| outgrows ω to the power `high_frequency_power`, by a logarithm."""
 
     @property
     def growth(self) -> int:
-        """The power of ω that |G| follows at high frequency, a logarithm aside."""
+        """Return the power of ω that |G| follows at high frequency, a logarithm aside."""
         return 2 if self.sensor.feels_pressure else 0
 
     @property
     def round_trip_length(self) -> float:
+        """Return the tank's length, or that of a short tank if none is stated."""
         return self.length or self.shaped_length + SHORT_TANK_DEPTHS * self.water.depth
 
     @property
     @abstractmethod
     def seiche(self) -> float:
-        """The first sloshing frequency of the closed tank."""
+        """Return the first sloshing frequency of the closed tank."""
 
     def round_trip_exponent(self, k: Array) -> Array:
-        """ln T, for the trip to the far wall and back."""
+        """Return ln T, for the trip to the far wall and back."""
         return self.water.round_trip_exponent(k, self.round_trip_length)
 
     def survival(self, k: Array) -> Array:
-        """|T|: the share of a wave's amplitude left after a trip to the far wall and back."""
+        """Return |T|, the share of a wave's amplitude that is left after a trip to the far wall and back."""
         water = self.water if self.length else replace(self.water, width=None, film=False)
         return np.exp(-2 * self.round_trip_length * water.decay_rate(k))
 
@@ -161,43 +164,44 @@ class Plant(ABC):
 
     @property
     def reach(self) -> float:
-        """Largest displacement of the paddle per unit θ: it turns θ into travel."""
+        """Return the paddle's largest displacement per unit θ, which turns θ into travel."""
         return self.paddle.reach
 
     @property
     def shaped_length(self) -> float:
-        """From the end wall to where the flat water begins."""
+        """Return the distance from the end wall to where the flat water begins."""
         return 0.0
 
     @property
     @abstractmethod
     def profile(self) -> Outline:
-        """The solid boundary, for drawing."""
+        """Return the solid boundary, for drawing and for checks."""
 
     @property
     def sensor_distance(self) -> float:
-        """Of the sensor's farthest part from the paddle."""
+        """Return the distance from the paddle to the sensor's farthest part."""
         return max(self.sensor.distances)
 
     @property
     @abstractmethod
     def level_room(self) -> float:
-        """How far the level may change with the paddle and the sensor still in the water."""
+        """Return how far the level may change with the paddle and the sensor still in the water."""
 
     # What no filter can absorb: the lowest such frequency in a band, if there is one
 
     @abstractmethod
     def first_node(self, low: float, high: float) -> float | None:
-        """The sensor sees nothing of a standing wave."""
+        """Return the lowest frequency in a range at which the sensor sees nothing of a standing wave, or None."""
 
     @abstractmethod
     def first_waveless(self, low: float, high: float) -> float | None:
-        """The paddle's parts cancel, and it makes no wave."""
+        """Return the lowest frequency in a range at which the paddle's parts cancel and make no wave, or None."""
 
     # The same rig, changed
 
     @abstractmethod
-    def with_level(self, rise: float) -> Self: ...
+    def with_level(self, rise: float) -> Self:
+        """Return the same hardware with the water higher by `rise`."""
 
     def _with(self, **changes: Any) -> Self:
         return replace(self, **changes)  # type: ignore[type-var]
@@ -212,5 +216,5 @@ class Plant(ABC):
         return self._with(sensor=sensor)
 
     def converged(self) -> Self:
-        """With no local mode left out."""
+        """Return the plant with no local mode left out."""
         return self

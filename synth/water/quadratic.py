@@ -1,4 +1,4 @@
-"""A whole sea to second order, at a cost that grows with its length and not with the square of it.
+"""Compute a whole sea to second order, at a cost that grows with its length and not with the square of it.
 
 What a pair of waves does varies smoothly with their two frequencies. So it is computed for a few, and interpolated:
 each term of that interpolation is a product of two filtered copies of the sea, taken sample by sample.
@@ -14,7 +14,7 @@ from synth.water.pairs import Pairs
 
 
 class SecondOrder(NamedTuple):
-    """Spectra, on the bins of the sea's own."""
+    """These are spectra of second order, on the bins of the sea's own."""
 
     theta: Array  # the motion that leaves no free waves above the cut-off
     omitted: Array  # that which the cut-off leaves out, as its speed: its travel has no bound
@@ -22,14 +22,14 @@ class SecondOrder(NamedTuple):
 
 
 def _chebyshev(count: int, place: Array) -> tuple[Array, Array]:
-    """Nodes between -1 and 1, and a row for each of its weight in the interpolation at each place."""
+    """Return Chebyshev nodes between -1 and 1, and each one's weight at each place, (nodes, places)."""
     angles = np.pi * (np.arange(count) + 0.5) / count
     terms = np.cos(np.outer(angles, np.arange(count))) * np.where(np.arange(count), 2, 1) / count
     return np.cos(angles), terms @ np.cos(np.outer(np.arange(count), np.arccos(np.clip(place, -1, 1))))
 
 
 def _products(kernels: tuple[Array, Array], rows: Array, columns: Array, size: int) -> Array:
-    """The spectrum of half the sum over all pairs. `rows` and `columns` hold the sea's, weighted for each node."""
+    """Return the spectrum of half the sum over all pairs. `rows` and `columns` are the sea's, (nodes, bins)."""
     total = np.zeros(size)
     for row, sums, differences in zip(rows, *kernels):
         other = np.fft.ifft(sums @ columns, size) + np.fft.ifft(differences.conj() @ columns, size).conj()
@@ -38,7 +38,7 @@ def _products(kernels: tuple[Array, Array], rows: Array, columns: Array, size: i
 
 
 def second_order(flume: Flume, omega: Array, waves: Array, span: tuple[float, float], kept: Array) -> SecondOrder:
-    """`waves` are complex amplitudes at the paddle, on evenly spaced frequencies from 0; they lie within `span`.
+    """Return the second order of `waves`: complex amplitudes at the paddle, at even frequencies from 0, in `span`.
 
     `kept` is the share of the correction to keep at each frequency. The results are complex amplitudes too.
     """
@@ -56,7 +56,7 @@ def second_order(flume: Flume, omega: Array, waves: Array, span: tuple[float, fl
     sums, differences = Pairs(water, flume.paddle, flume.sensor, span[1]).between(*nodes)
 
     def strength(k: Array) -> Array:
-        """Long waves couple far more strongly; taking that out leaves the interpolation less to do."""
+        """Return how much more strongly long waves couple; taking that out leaves the interpolation less to do."""
         return np.tanh(k * water.depth) ** -1.5
 
     rows, columns = (weights * strength(k) * waves[:count] for _, weights in bases)

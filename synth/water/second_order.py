@@ -1,4 +1,6 @@
-"""Regular waves to second order, without surface tension. Every figure is per square of the wave's amplitude.
+"""Compute regular waves to second order, without surface tension, per square of the wave's amplitude.
+
+Milgram (1965, chapter 5) solves this problem for an absorber, and Kim, Hudspeth and Sulisz for a wavemaker.
 
 The double-frequency potential is forced at the surface by products of first-order modes, and at the paddle by
 its own travel through the first-order flow. Green's identity with the standing mode at 2ω turns both into the
@@ -19,18 +21,18 @@ DEEPEST = 2000.0  # ω²h/g; the local modes that matter grow in number with it
 
 
 def bound_harmonic(water: Water, k: Array) -> Array:
-    """Stokes's."""
+    """Return the amplitude of Stokes's bound second harmonic, k·(3 - tanh² kh)/(4·tanh³ kh)."""
     tanh = water.modes(k).tanh
     return k * (3 - tanh**2) / (4 * tanh**3)
 
 
 def return_current(water: Water, k: Array) -> Array:
-    """The mean flow against the waves, over the whole depth, that takes back their mass transport."""
+    """Return the mean flow against the waves that takes back their mass transport (Kim, Hudspeth and Sulisz)."""
     return water.frequency(k) / (2 * water.depth * water.modes(k).tanh)
 
 
 class Harmonic(NamedTuple):
-    """Complex amplitudes at 2ω while the paddle makes a wave with θ = cos ωt. Absorbing it conjugates the motion."""
+    """These are complex amplitudes at 2ω while the paddle moves as θ = cos ωt. Absorbing conjugates the motion."""
 
     free: Array
     correction: Array  # the θ that cancels the free wave
@@ -47,17 +49,17 @@ def _gathered(alpha: Array, amplitudes: Array) -> tuple[Array, Array]:
 
 
 def _surface_forcing(deep: float, k: Array, amplitudes: Array, free_k: float) -> complex:
-    """∫P·cos κx dx / g, without the factor ig/ω of each potential."""
+    """Return ∫P·cos κx dx / g, for the forcing P at the surface, without the factor ig/ω of each potential."""
     total = k[:, None] + k
     products = 1.5 * deep**2 - k[:, None] * k - (k[:, None] ** 2 + k**2) / 4
     return complex(amplitudes @ (products * 1j * total / (free_k**2 - total**2)) @ amplitudes)
 
 
 def paddle_forcing(water: Water, paddle: Paddle, modes: Modes, free: Modes) -> Array:
-    """∫∂y(f·∂yZₙ)·Z dy / 2 for each mode, by parts. Z is the mode at 2ω."""
+    """Return ∫∂y(f·∂yZₙ)·Z dy / 2 for each mode, by parts. Z is the mode at 2ω."""
 
     def moment(q: Array) -> Array:
-        """2·exp(-qh)·∫f·cosh q(y+h) dy."""
+        """Return 2·exp(-qh)·∫f·cosh q(y+h) dy."""
         return paddle.projection(Modes(q, np.ones(1)), water.depth)
 
     k, free_k = modes.k, free.k
@@ -93,7 +95,10 @@ def _one_frequency(water: Water, paddle: Paddle, omega: float) -> tuple[complex,
 
 
 def second_harmonic(water: Water, paddle: Paddle, omega: Array) -> Harmonic:
-    """NaN for a profile with a jump, at whose corner the forcing cannot be integrated, and past `DEEPEST`."""
+    """Return the harmonic at each frequency; NaN past `DEEPEST`, and for a profile with a jump.
+
+    At the corner of a jump the forcing cannot be integrated.
+    """
     water, found = replace(water, tension=0.0), np.full((2, len(omega)), np.nan, complex)
     if not paddle.has_jump(water.depth):
         for index in tracked(

@@ -1,4 +1,4 @@
-"""Sensors. Each is a linear reading of a mode of unit elevation; a new one is one small class."""
+"""Define the sensors. Each is a linear reading of a mode of unit elevation."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -12,6 +12,8 @@ from synth.water.waves import Modes, Water
 
 @dataclass(frozen=True, kw_only=True)
 class Sensor(ABC):
+    """A sensor tells how it reads a mode, where it is, and what it feels of the paddle itself."""
+
     distances: tuple[float, ...] = (0.0,)  # from the paddle; the readings there are averaged
     inertia: float = 0.0
     stiffness: float = 0.0
@@ -21,21 +23,25 @@ class Sensor(ABC):
 
     @abstractmethod
     def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
-        """The reading of each mode, were the sensor at the paddle."""
+        """Return the reading of each mode, were the sensor at the paddle."""
 
     def horizontal(self, k: Array) -> Array:
-        """What distance does to the reading of exp(ikx)."""
+        """Return the factor by which the sensor's distance changes its reading of each mode."""
         return sum((np.exp(-1j * k * distance) for distance in self.distances), 0 * k) / len(self.distances)
 
     def with_level(self, rise: float) -> "Sensor":
+        """Return the same sensor with the water higher by `rise`."""
         return self
 
     def moved(self, away: float) -> "Sensor":
+        """Return the sensor further from the paddle by this distance."""
         return replace(self, distances=tuple(max(each + away, 0.0) for each in self.distances))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Gauge(Sensor):
+    """A gauge reads the elevation of the surface."""
+
     feels_pressure = False
 
     def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
@@ -44,6 +50,8 @@ class Gauge(Sensor):
 
 @dataclass(frozen=True, kw_only=True)
 class PressureTap(Sensor):
+    """A tap reads the dynamic pressure at a depth (Milgram 1965, chapter 13)."""
+
     depth: float
 
     def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
@@ -56,7 +64,7 @@ class PressureTap(Sensor):
 
 @dataclass(frozen=True, kw_only=True)
 class Load(Sensor):
-    """What the paddle presses on its drive, per unit width, positive away from the water."""
+    """A load cell reads what the paddle presses on its drive, per unit width, positive away from the water."""
 
     def vertical(self, modes: Modes, water: Water, paddle: Paddle) -> Array:
         return water.density * water.gravity * paddle.projection(modes, water.depth)

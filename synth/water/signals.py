@@ -1,4 +1,4 @@
-"""Motions of the wavemaker at the far end: θ at each time, for a paddle like the absorber's."""
+"""Make motions for the wavemaker at the far end, as θ at each time for a paddle like the absorber's."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from synth.water.spectra import jonswap
 
 
 def faded(time: Array, end: float, ramp: float) -> Array:
-    """1 from `ramp` to `end - ramp`."""
+    """Return an envelope that is 1 from `ramp` to `end - ramp`, and 0 at the ends."""
     return smooth_step(np.minimum(time, end - time) / ramp)
 
 
@@ -17,7 +17,7 @@ def regular(plant: Plant, time: Array, omega: float, amplitude: float) -> Array:
 
 
 def _from_spectrum(plant: Plant, time: Array, waves: Function) -> Array:
-    """The motion that makes waves of these complex amplitudes at the record's own frequencies."""
+    """Return the motion that makes waves of these complex amplitudes at the record's own frequencies."""
     omega = 2 * np.pi * np.fft.rfftfreq(len(time), time[1])[1:]
     amplitudes = waves(omega)
     used = amplitudes != 0
@@ -26,7 +26,7 @@ def _from_spectrum(plant: Plant, time: Array, waves: Function) -> Array:
 
 
 def pulse(plant: Plant, time: Array, low: float, high: float, amplitude: float, centre: float) -> Array:
-    """One crest, as it leaves the wavemaker, of waves from a little below the band to a little above."""
+    """Return θ for one crest, as it leaves the wavemaker, of waves from a little below the band to a little above."""
 
     def waves(omega: Array) -> Array:
         place = np.log(omega / (low / 1.3)) / np.log(1.69 * high / low)
@@ -37,7 +37,7 @@ def pulse(plant: Plant, time: Array, low: float, high: float, amplitude: float, 
 
 
 def sea(plant: Plant, time: Array, period: float, gamma: float, amplitude: float, seed: int) -> Array:
-    """A JONSWAP sea of significant height 2·amplitude, out to three times its peak frequency."""
+    """Return θ for a JONSWAP sea of significant height 2·amplitude, out to three times its peak frequency."""
 
     def waves(omega: Array) -> Array:
         density = np.where(omega * period < 6 * np.pi, jonswap(omega, period, gamma), 0)

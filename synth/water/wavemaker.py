@@ -1,4 +1,4 @@
-"""A paddle as a wavemaker, to first order."""
+"""Compute what a paddle does as a wavemaker, to first order."""
 
 import numpy as np
 
@@ -12,12 +12,12 @@ CLEAR = 0.01  # local waves over the travelling one, where a measuring gauge may
 
 
 def load_per_motion(flume: Plant, omega: Array) -> Array:
-    """The water's load on the front face per unit θ and width: ω²·added mass - iω·damping."""
+    """Return the water's load on the front face per unit θ and width: ω²·added mass - iω·damping."""
     return flume.with_sensor(Load()).at(omega).radiation
 
 
 def surface(flume: Plant, omega: Array, distances: Array) -> tuple[Array, Array]:
-    """The whole elevation and its local part, over the travelling wave's amplitude; a row a distance."""
+    """Return the whole elevation and its local part over the travelling wave's, each (distances, frequencies)."""
     readings = [
         flume.with_sensor(Gauge(distances=(float(distance),))).at(omega)
         for distance in tracked(distances.tolist(), "local waves")
@@ -29,7 +29,7 @@ def surface(flume: Plant, omega: Array, distances: Array) -> tuple[Array, Array]
 
 
 def clear_distance(flume: Plant, omega: Array) -> Array:
-    """Past this, the local waves stay under 1% of the travelling one."""
+    """Return the distance at each frequency past which the local waves stay under 1% of the travelling one."""
     depth = flume.water.depth
     nearest = 1e-3 * min(depth, 1 / flume.water.wavenumber(omega).max())
     distances = np.concatenate([[0], log_grid(nearest, depth, 0.15), depth * np.arange(1.2, 12, 0.2)])
@@ -46,9 +46,10 @@ def clear_distance(flume: Plant, omega: Array) -> Array:
 
 
 def breaking_height(water: Water, k: Array) -> Array:
-    """The lower of the usual limits on steepness, H/λ = 0.142·tanh kh, and on depth, H = 0.78h."""
+    """Return the lower of Miche's limit on steepness, H/λ = 0.142·tanh kh, and the limit on depth, H = 0.78h."""
     return np.minimum(0.142 * 2 * np.pi / k * water.modes(k).tanh, 0.78 * water.depth)
 
 
 def ursell_number(water: Water, k: Array, height: float) -> Array:
+    """Return Hλ²/h³, which grows as a wave in shallow water leaves linear theory."""
     return height * (2 * np.pi / k) ** 2 / water.depth**3

@@ -1,4 +1,4 @@
-"""Dispersion, and the viscous decay of travelling waves.
+"""Solve the dispersion relation, and give the viscous decay of travelling waves.
 
 Every mode is cosh k(y+h)·exp(ikx + iωt). The outgoing wave has real k, and a local mode has k = -iα.
 A complex ω = -is continues both into the plane of s.
@@ -13,7 +13,7 @@ from synth.numerics import Array
 
 
 class Modes(NamedTuple):
-    """Wavenumbers with their tanh kh, which for local modes cannot be recovered accurately from k."""
+    """Modes are wavenumbers with their tanh kh, which for local modes cannot be recovered accurately from k."""
 
     k: Array
     tanh: Array
@@ -21,6 +21,8 @@ class Modes(NamedTuple):
 
 @dataclass(frozen=True)
 class Water:
+    """The water has a depth and its physical constants, in any consistent units."""
+
     depth: float
     gravity: float = 9.80665
     density: float = 998.2
@@ -31,22 +33,24 @@ class Water:
 
     @property
     def natural_frequency(self) -> float:
+        """Return √(g/h), the frequency that divides long waves from short."""
         return float(np.sqrt(self.gravity / self.depth))
 
     def modes(self, k: Array) -> Modes:
         return Modes(k, np.tanh(k * self.depth))
 
     def frequency(self, k: Array) -> Array:
+        """Return ω for each k, from ω² = (g + σk²)·k·tanh kh (Milgram 1965, chapter 6)."""
         return np.sqrt((self.gravity + self.tension * k**2) * k * np.tanh(k * self.depth))
 
     def norm(self, modes: Modes) -> Array:
-        """∫cosh² k(y+h) dy / cosh² kh."""
+        """Return each mode's norm, ∫cosh² k(y+h) dy / cosh² kh."""
         k, tanh = modes
         sech_squared = (1 + tanh) ** 2 * np.exp(-2 * k * self.depth)
         return (tanh + k * self.depth * sech_squared) / (2 * k)
 
     def _log_slope(self, k: Array) -> Array:
-        """d ln ω² / d ln k."""
+        """Return d ln ω² / d ln k."""
         modes = self.modes(k)
         capillary = self.tension * k**2
         return 2 * k * self.norm(modes) / modes.tanh + 2 * capillary / (self.gravity + capillary)
@@ -55,7 +59,7 @@ class Water:
         return self.frequency(k) / k * self._log_slope(k) / 2
 
     def wavenumber(self, omega: Array) -> Array:
-        """The propagating wavenumber, by Newton's method in ln k, where the relation is nearly straight."""
+        """Return the propagating wavenumber, by Newton's method in ln k, where the relation is nearly straight."""
         deep = np.abs(omega) ** 2 / self.gravity
         k = deep / np.sqrt(np.tanh(deep * self.depth))
         if self.tension:
@@ -70,18 +74,18 @@ class Water:
         return k
 
     def wavenumber_of_deep(self, deep: Array) -> Array:
-        """The k for which k·tanh kh is this."""
+        """Return the k for which k·tanh kh is this deep-water wavenumber."""
         return replace(self, tension=0.0).wavenumber(np.sqrt(self.gravity * deep))
 
     @property
     def modes_with_tension(self) -> float:
-        """How many local modes are long enough for tension to be a correction: σα² < g/2."""
+        """Return how many local modes are long enough for tension to be a correction: σα² < g/2."""
         if not self.tension:
             return np.inf
         return float(np.floor(np.sqrt(self.gravity / (2 * self.tension)) * self.depth / np.pi))
 
     def local_modes(self, omega: Array, count: int) -> Modes:
-        """The first local modes, one row a frequency: roots of ω² = -(gα - σα³)·tan αh."""
+        """Return the first local modes, (frequencies, count), which are the roots of ω² = -(gα - σα³)·tan αh."""
         number = np.arange(1, count + 1)
         # Past σα² = g the relation has a meniscus root, which a model with no contact line cannot weigh.
         tension = np.where(number <= self.modes_with_tension, self.tension, 0.0)
@@ -97,7 +101,7 @@ class Water:
         return Modes(-1j * alpha, 1j * squared / ((self.gravity - tension * alpha**2) * alpha))
 
     def decay_rate(self, k: Array) -> Array:
-        """Amplitude decay per unit length, from the floor, the side walls, the bulk and any film."""
+        """Return the decay of amplitude per unit length, from the floor, the side walls, the bulk and any film."""
         omega, speed, modes = self.frequency(k), self.group_speed(k), self.modes(k)
         layer = np.sqrt(self.viscosity / (2 * omega))
         # Both shares are over 2kh + sinh 2kh, in a form that cannot overflow.
@@ -110,7 +114,7 @@ class Water:
         return rate
 
     def round_trip_exponent(self, k: Array, length: float) -> Array:
-        """ln T: what a wave gains in phase and loses in amplitude over `length` and back."""
+        """Return ln T, which is what a wave gains in phase and loses in amplitude over `length` and back."""
         size = np.abs(k)
         # The boundary-layer rate goes as √ω and would swamp the static change of level, which no friction
         # can alter. Fade it out far below the first sloshing mode.
@@ -118,4 +122,5 @@ class Water:
         return -2 * length * (1j * k + fade * self.decay_rate(size))
 
     def sloshing_frequency(self, length: float) -> float:
+        """Return the frequency of the first sloshing mode of a flat tank of this length."""
         return float(self.frequency(np.array(np.pi / length)))

@@ -1,1 +1,1 @@
-"""One module for each language. Its `write` gives the text of a whole controller."""
+"""Each module here spells one language, and its `write` returns the text of a whole controller."""

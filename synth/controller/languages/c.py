@@ -1,4 +1,4 @@
-"""A C99 header, which also compiles as C++."""
+"""Write the controller as a C99 header, which also compiles as C++."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""A MATLAB function with a persistent state. It also runs in Octave, and suits Simulink's MATLAB Function block."""
+"""Write the controller as a MATLAB function, which also runs in Octave and in Simulink's MATLAB Function block."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""A Python class with no dependencies: the law's own source, over this rig's settings."""
+"""Write the controller as a Python class with no dependencies: the law's own source, over this rig's settings."""
 
 from collections.abc import Sequence
 

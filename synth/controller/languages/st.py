@@ -1,4 +1,4 @@
-"""IEC 61131-3 Structured Text: a type, the law's functions, and a function block that calls them."""
+"""Write the controller in IEC 61131-3 Structured Text: a type, the law's functions, and a function block."""
 
 from collections.abc import Sequence
 
@@ -100,7 +100,7 @@ class StructuredText(Language):
         return {"int": "INT", "bool": "BOOL", "float": "REAL" if self.precision == "float" else "LREAL"}[name]
 
     def number(self, value: float) -> str:
-        """A real literal needs its point, even before an exponent."""
+        """Spell a number. A real literal needs its point, even before an exponent."""
         text = repr(value)
         return (text if "." in text else text.replace("e", ".0e")).upper()
 

@@ -1,1 +1,1 @@
-"""One reader for tables as instruments and spreadsheets write them, and what their columns mean."""
+"""Read tables as instruments and spreadsheets write them, and work out what their columns mean."""

@@ -1,4 +1,4 @@
-"""The cases of a sweep from a table: a header of keys, and a row of values for each."""
+"""Read the cases of a sweep from a table: a header of keys, and a row of values for each."""
 
 import math
 import re
@@ -35,7 +35,7 @@ def _number(cell: str, separator: str, place: str) -> float | None:
 
 
 def _value(key: str, cell: str, separator: str, place: str, comma_decimals: bool | None) -> Any:
-    """Typed by its key. A cell that does not fit stays text, and makes its case an error."""
+    """Return a cell as the type of its key. One that does not fit stays text, and makes its case an error."""
     if takes_text(key):
         return cell
     parts = re.fullmatch(r"([-+]?[\d.,]+)\s*([^\d\s.,]+)", cell)
@@ -49,7 +49,7 @@ def _value(key: str, cell: str, separator: str, place: str, comma_decimals: bool
 
 
 def _header(lines: list[tuple[int, str]], name: str) -> tuple[int, Dialect, int, list[str], list[str]]:
-    """Its place among the lines, its dialect, how many empty columns lie on its left, its keys, and their units."""
+    """Return the header's place among the lines, its dialect, the empty columns on its left, its keys and units."""
     nearest_miss = None
     for place, (_, line) in enumerate(lines[:50]):
         line = COMMENT.sub("", line, count=1) if COMMENT.match(line) else line
@@ -69,7 +69,7 @@ def _header(lines: list[tuple[int, str]], name: str) -> tuple[int, Dialect, int,
 
 
 def _is_remark(line: str, cells: list[str], keys: list[str]) -> bool:
-    """Under the header, a line that starts like a comment is a case if it has a case's cells."""
+    """Return whether a line under the header is a comment. One that has all of a case's cells is a case."""
     if line.strip() == "```":
         return True
     is_error = re.match(r"\W*#(N/A|[A-Z/0]+[!?])", line)
@@ -83,7 +83,7 @@ def _is_units_row(cells: list[str], keys: list[str]) -> bool:
 
 
 def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]], list[str]]:
-    """The keys, each case's values, and warnings. An empty cell leaves its key as the design has it."""
+    """Return the keys, each case's values, and warnings. An empty cell leaves its key as the design has it."""
     source = read(path)
     text, warnings = workbook_text(source) if kind_of(source) == "workbook" else (source.text().encode(), [])
     lines = [(number, line) for number, line in enumerate(text.decode().split("\n"), 1) if line.strip(" \t,;")]

@@ -1,4 +1,4 @@
-"""The signals in a table of time records, each with its own clock."""
+"""Find the signals in a table of time records, each with its own clock."""
 
 import re
 from collections.abc import Sequence
@@ -64,7 +64,7 @@ def _clocks(table: Table) -> list[int]:
 
 
 def _by_gauge(table: Table, clock: int) -> list[Channel] | None:
-    """For a table with a row for each gauge and time: the key is a column of few values that tells them apart."""
+    """Return the channels of a table that has a row for each gauge and time; None for any other table."""
     time = table.values[:, clock]
     if (np.diff(time) > 0).all() or len(np.unique(time)) > 0.6 * len(time):
         return None
@@ -104,7 +104,7 @@ def _tagged(header: str, tag: str) -> str:
 
 
 def channels_of(table: Table) -> list[Channel]:
-    """Every column of numbers but the clocks. Each takes the nearest clock on its left."""
+    """Return every column of numbers but the clocks. Each takes the nearest clock on its left."""
     clocks = _clocks(table)
     if len(clocks) == 1 and (split := _by_gauge(table, clocks[0])):
         return split
@@ -164,7 +164,7 @@ def _readings(channel: Channel, count: int) -> Array:
 
 
 def samples(channels: Sequence[Channel], rate: float | None) -> tuple[list[Array], list[Array], list[str]]:
-    """Each channel's rising times in seconds and its values, and notices. Channels on one clock share one array."""
+    """Return each channel's rising times in seconds, its values, and notices. Channels on one clock share an array."""
     clocks: dict[tuple[int, int | None, int], tuple[Array, Array | slice, int]] = {}
     times, values, notices = [], [], []
     for channel in channels:

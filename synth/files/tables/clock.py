@@ -8,7 +8,7 @@ from synth.numerics import Array
 
 
 def _spread(time: Array) -> Array:
-    """For a clock that ticks more slowly than the samples come: a straight line through its ticks."""
+    """Return even times for a clock that ticks more slowly than the samples come: a line through its ticks."""
     ticks = np.flatnonzero(np.diff(time)) + 1
     slope, start = np.polyfit(ticks, time[ticks] - time[0], 1)
     line = time[0] + start + slope * np.arange(len(time))
@@ -20,7 +20,7 @@ def _spread(time: Array) -> Array:
 
 
 def _strays(time: Array) -> Array:
-    """Single rows whose time lies outside that of both neighbours."""
+    """Return which single rows have a time outside that of both neighbours."""
     before, own, after = time[:-2], time[1:-1], time[2:]
     return np.pad(
         (before < after) & ((own < before) | (own > after)) & (np.abs(own - before) > 2 * (after - before)), 1
@@ -30,7 +30,7 @@ def _strays(time: Array) -> Array:
 def rising(
     time: Array, is_blank: Callable[[], Array], place: Callable[[int], str]
 ) -> tuple[Array, Array | slice, list[str]]:
-    """The times, the rows to which they belong, and notices. `is_blank` tells which rows hold only zeros."""
+    """Return the times, the rows to which they belong, and notices. `is_blank` tells which rows hold only zeros."""
     steps = np.diff(time)
     if (steps > 0).all():
         return time, slice(None), []

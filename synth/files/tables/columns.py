@@ -1,4 +1,4 @@
-"""Columns of frequency, and columns as --columns names them."""
+"""Recognise columns of frequency, and columns as --columns names them."""
 
 import re
 from collections.abc import Sequence
@@ -22,13 +22,13 @@ _PERIOD_WORDS = {"period", "periods", "periode", "période"}
 
 
 def frequency_unit(kind: str | None) -> Unit | None:
-    """Of a kind that is a frequency or a period."""
+    """Return the unit of a kind of column, if that is a frequency or a period."""
     found = unit_named(_PERIODS.get(kind, kind)) if kind else None
     return found if found and found.dimension in ("frequency", "time") else None
 
 
 def frequency_kind(header: str, file: str) -> str | None:
-    """None if it is no frequency; "" if it is one whose unit is not told; or else its unit."""
+    """Return the unit of a column of frequency; "" if its header does not tell, and None for any other column."""
     found, text = words(header), unit_text(header)
     angular = found & {"omega", "ω", "radps"}
     named = angular or found & (_FREQUENCY_WORDS | _PERIOD_WORDS) or bare_name(header).lower() in ("f", "w")
@@ -55,7 +55,7 @@ def require_no_more_than_columns(table: Table, names: Sequence[str]) -> None:
 
 
 def named_kinds(table: Table, columns: str | Sequence[str], known: Sequence[str]) -> list[str | None]:
-    """The kinds that --columns gives, one for each column; those left over are skipped."""
+    """Return the kinds that --columns gives, one for each column; those left over are skipped."""
     names = column_names(columns)
     require_no_more_than_columns(table, names)
     kinds: list[str | None] = []

@@ -1,4 +1,4 @@
-"""Binary files that hold tables: workbooks, MATLAB's and NI's. Each library is imported only when it is needed."""
+"""Read binary files that hold tables: workbooks, MATLAB's and NI's. Each library is imported when needed."""
 
 import datetime
 import io
@@ -28,7 +28,7 @@ def _extra(module: str, what: str) -> Any:
 
 
 def _part(name: str, parts: Collection[str], wanted: str | None, what: str) -> tuple[str, list[str]]:
-    """The sheet or group to read, and a notice of any others."""
+    """Return the sheet or group to read, and a notice of any others."""
     if wanted is not None and wanted not in parts:
         raise InputError(f'{name} has no {what} "{wanted}" with numbers; {suggestion(wanted, parts)}')
     if not parts:
@@ -79,7 +79,7 @@ def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _matlab(source: Source, part: str | None) -> Table:
-    """Every vector or matrix as long as the longest. A scalar fs or dt is the rate, and a short x the positions."""
+    """Return every vector or matrix as long as the longest. A scalar fs or dt is the rate, and a short x the places."""
     if source.data.startswith(b"MATLAB 7.3"):
         variables = _extra("h5py", "a .mat file of version 7.3").File(io.BytesIO(source.data))
     else:
@@ -118,7 +118,7 @@ def _matlab(source: Source, part: str | None) -> Table:
 
 
 def _tdms(source: Source, part: str | None) -> Table:
-    """Each waveform gets a column of its own times, which may differ in rate, start and length."""
+    """Return a group's waveforms, each with a column of its own times, which may differ in rate, start and length."""
     file = _extra("nptdms", "a .tdms file").TdmsFile.read(io.BytesIO(source.data))
     groups = [group.name for group in file.groups() if any(len(each) > 1 for each in group.channels())]
     title, notes = _part(source.name, groups, part, "group")
@@ -153,7 +153,7 @@ def kind_of(source: Source) -> str | None:
 
 
 def workbook_text(source: Source, part: str | None = None) -> tuple[bytes, list[str]]:
-    """One sheet as lines of cells between tabs, and a notice of any others."""
+    """Return one sheet as lines of cells between tabs, and a notice of any others."""
     with _damage_named(source):
         return _workbook(source, part)
 

@@ -1,4 +1,4 @@
-"""How a table separates its cells and writes its numbers."""
+"""Work out how a table separates its cells and writes its numbers."""
 
 import csv
 import math
@@ -25,7 +25,7 @@ class Dialect:
         return _SEPARATORS[self.separator] + (" and decimal commas" if self.decimal == "," else "")
 
     def cells(self, line: str) -> list[str]:
-        """Trimmed, and without the empty ones that pad a spreadsheet's rows."""
+        """Return a line's cells, trimmed, and without the empty ones that pad a spreadsheet's rows."""
         line = line if line.isascii() else line.translate(_TYPESET)
         if '"' in line and len(line) < 100_000:
             parts = next(csv.reader([line.strip(" ")], delimiter=self.separator, skipinitialspace=True))
@@ -37,7 +37,7 @@ class Dialect:
         return cells
 
     def number(self, cell: str) -> float:
-        """NaN for anything that is not a number in this dialect."""
+        """Return a cell's number, or NaN for anything that is not a number in this dialect."""
         if not _PLAIN[self.decimal].fullmatch(cell):
             if self.separator != " " and _GROUPED[self.decimal].fullmatch(cell):
                 cell = re.sub(f"[{_GROUPING[self.decimal]}]", "", cell)
@@ -50,7 +50,7 @@ class Dialect:
 
 
 def sniff(name: str, lines: list[str], decimal: str | None) -> tuple[Dialect, tuple[bool, ...]]:
-    """The dialect under which most of a sample reads as numbers, and which cells of a usual row are numbers."""
+    """Return the dialect under which most of a sample reads as numbers, and which cells of a usual row are numbers."""
     lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
     scores: dict[Dialect, tuple[bool, float, int, tuple[bool, ...]]] = {}
     for dialect in (Dialect(separator, mark) for separator in _SEPARATORS for mark in decimal or ".,"):

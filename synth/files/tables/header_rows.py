@@ -33,7 +33,7 @@ def _padded(line: str, dialect: Dialect, count: int) -> list[str]:
 
 
 def _with_upper_row(names: list[str], line: str, dialect: Dialect) -> list[str]:
-    """An upper row tells apart columns of one name, or places them. A cell there may span several."""
+    """Return the names joined to an upper row that tells them apart or places them. Its cells may span several."""
     upper = _padded(line, dialect, len(names))
     repeated = len(set(filter(None, names))) < len(list(filter(None, names)))
     if sum(map(bool, upper[1:])) < 1 + (len(names) > 3) or not (repeated or any(map(position_in, upper[1:]))):
@@ -47,7 +47,7 @@ def _with_upper_row(names: list[str], line: str, dialect: Dialect) -> list[str]:
 
 
 def find_headers(above: list[str], dialect: Dialect, count: int) -> list[str]:
-    """From the last lines above the data: a row of names, perhaps between an upper row and one of units."""
+    """Return the headers from the last lines above the data: names, perhaps between an upper row and one of units."""
     lines = [line for line in above if re.search(r"[^\s,;|\-=_#%\"]", line)][-5:]
     units, passed_a_remark = [""] * count, False
     for place in reversed(range(len(lines))):

@@ -1,4 +1,4 @@
-"""What a column's header states: its words, its unit and its position along the tank."""
+"""Read what a column's header states: its words, its unit and its position along the tank."""
 
 import re
 
@@ -29,7 +29,7 @@ def bare_name(header: str) -> str:
 
 
 def position_in(header: str) -> float | Quantity | None:
-    """As in "WG1 x=30 cm". With no unit, it is in the design's."""
+    """Return the position in a header such as "WG1 x=30 cm". With no unit, it is in the design's."""
     found = _POSITION.search(header)
     if not found:
         return None
@@ -42,7 +42,7 @@ def position_in(header: str) -> float | Quantity | None:
 
 
 def unit_text(header: str) -> str | None:
-    """The unit that a header states, known or not: in brackets, or a known one as its last word."""
+    """Return the unit that a header states, known or not: in brackets, or a known one as its last word."""
     header = without_position(header)
     marked = [text.strip().removeprefix("in ") for text in _BRACKETS.findall(header) if not _NO_UNIT.fullmatch(text)]
     marked = [part.strip() for text in marked for part in text.split(",")]
@@ -56,7 +56,7 @@ def unit_text(header: str) -> str | None:
 
 
 def unit_of(header: str, file: str) -> Unit | None:
-    """None if it states none. One that is not known is bad input."""
+    """Return the unit that a header states, or None if it states none. One that is not known is bad input."""
     text = unit_text(header)
     if text and not unit_named(text):
         raise InputError(

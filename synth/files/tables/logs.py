@@ -1,4 +1,4 @@
-"""Tables whose columns go by name: a table for the controller to play, and the controller's own log."""
+"""Read tables whose columns go by name: a table for the controller to play, and the controller's own log."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from synth.units import signal_unit, unit
 
 @dataclass(frozen=True)
 class Column:
-    """What is wanted of a column, and what the wiring says of one that counts as the controller does."""
+    """Hold what is wanted of a column, and what the wiring says of one that counts as the controller does."""
 
     unit: str
     required: bool = True
@@ -98,7 +98,7 @@ def read_log(
     decimal: str | None = None,
     rate: float | None = None,
 ) -> Log:
-    """Each wanted column is the one whose header begins with its name. `rate` serves a table with no times."""
+    """Read each wanted column from the one whose header begins with its name. `rate` serves a table with no times."""
     table = read_table(path, decimal)
     channels, chosen = channels_of(table), dict[str, Channel]()
     for name, column in wanted.items():

@@ -1,4 +1,4 @@
-"""What the lines above a table's rows state of it: the rate, the unit, the gauges' positions and the depth."""
+"""Read what the lines above a table's rows state: the rate, the unit, the gauges' positions and the depth."""
 
 import re
 from dataclasses import dataclass, field
@@ -56,7 +56,7 @@ def _rate(line: str, file: str) -> float | None:
 
 
 def _places(line: str, file: str) -> tuple[str, list[float | Quantity]] | None:
-    """The axis, and two or more places on it."""
+    """Return the axis, and two or more places on it."""
     found = _PLACES.fullmatch(line.rstrip(' \t,;"'))
     if not found:
         return None
@@ -76,7 +76,7 @@ def _places(line: str, file: str) -> tuple[str, list[float | Quantity]] | None:
 
 
 def read_preamble(lines: list[str], file: str) -> tuple[Stated, list[int]]:
-    """What the lines state, and which of them are rows of places, which could be taken for data."""
+    """Return what the lines state, and which of them are rows of places, which could be taken for data."""
     stated, rows = Stated(), []
     for index, line in enumerate(lines):
         if places := _places(line, file):

@@ -1,4 +1,4 @@
-"""The way in for every table: a container, a program's layout, or else the general reader."""
+"""Read any table, as a binary container, as a program's layout, or else with the general reader."""
 
 import os
 
@@ -10,7 +10,7 @@ from synth.files.text import Readable, read
 
 
 def read_table(path: Readable, decimal: str | None = None) -> Table:
-    """`decimal` is "point" or "comma", where a file leaves that open. FILE#NAME picks a sheet or group."""
+    """Read a table. `decimal` is "point" or "comma", where a file leaves that open; FILE#NAME picks a sheet."""
     if decimal not in (None, "point", "comma"):
         raise InputError(f'--decimal is "{decimal}"; give point or comma')
     mark, part = {"point": ".", "comma": ",", None: None}[decimal], None

@@ -1,4 +1,4 @@
-"""Gauge records from one or several tables, on one even clock and in the design's units."""
+"""Read gauge records from one or several tables, on one even clock and in the design's units."""
 
 import re
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ class Record:
 
 
 def _named(table: Table, names: list[str]) -> list[Channel]:
-    """Channels picked by header or number; or, for a file without a header, all its columns named in order."""
+    """Return the channels picked by header or number; or, for a file with no header, its columns named in order."""
     if not any(table.headers) and not all(map(str.isdigit, names)):
         require_no_more_than_columns(table, names)
         table.headers[: len(names)] = [f"({name})" if unit_named(name) else name for name in names]
@@ -57,7 +57,7 @@ def _named(table: Table, names: list[str]) -> list[Channel]:
 
 
 def _likely_gauges(channels: list[Channel], count: int | None) -> list[Channel]:
-    """Those that are placed, named or measured like gauges: the first such set that is as large as is wanted."""
+    """Return the first set of channels, placed, named or measured like gauges, that is as large as is wanted."""
     channels = [each for each in channels if not is_index(each.header)]
     sets = [
         [each for each in channels if position_in(each.header) is not None and words(each.header) & GAUGE_WORDS],
@@ -87,7 +87,7 @@ def _gauges(tables: list[Table], columns: str | Sequence[str] | None, count: int
 
 
 def scale_of(channel: Channel, wanted: str, option: str | None = None) -> float | None:
-    """What takes a channel into the wanted unit; None if nothing states its own."""
+    """Return the factor that takes a channel into the wanted unit; None if nothing states its own."""
     table = channel.table
     header = (
         channel.header
@@ -104,7 +104,7 @@ def scale_of(channel: Channel, wanted: str, option: str | None = None) -> float 
 
 
 def _scales(gauges: list[Channel], option: str | None, units: str) -> tuple[list[float], str, list[str]]:
-    """The scales, their description, and warnings."""
+    """Return the scales, their description, and warnings."""
     if option and getattr(unit_named(option), "dimension", None) != "length":
         raise InputError(f'--unit is "{option}"; give a unit of length, such as m, cm, mm, ft or in')
     scales = [scale_of(gauge, units, option) for gauge in gauges]
@@ -125,7 +125,7 @@ def in_length(value: float | Quantity, units: str) -> float:
 
 
 def _positions(gauges: list[Channel], units: str) -> list[float] | None:
-    """From each header; or from a list above the rows, which has one for each of the table's last signals."""
+    """Return the gauges' positions, from each header, or from a list above the rows for the table's last signals."""
     found = []
     for gauge in gauges:
         place, listed = position_in(gauge.header), gauge.table.stated.positions
@@ -146,7 +146,7 @@ def _positions(gauges: list[Channel], units: str) -> list[float] | None:
 def on_one_clock(
     channels: Sequence[Channel], rate: float | None, window: tuple[float, float] | None = None
 ) -> tuple[Record, bool]:
-    """The channels, unscaled, over the time that they share; and whether any had to be resampled."""
+    """Return the channels, unscaled, over the time that they share; and whether any had to be resampled."""
     times, values, warnings = samples(channels, rate)
     if all(each.clock is not None and each.clock == each.table.stamped for each in channels):
         # Stamps count from the earliest. Clocks with no date may have been started on either side of midnight.
@@ -187,7 +187,7 @@ def read_record(
     unit: str | None = None,
     decimal: str | None = None,
 ) -> Record:
-    """`count` is how many gauges are expected, if that is known. `window` is in the record's own seconds."""
+    """Read the gauges, `count` of them if that is known. `window` is in the record's own seconds."""
     tables = [read_table(path, decimal) for path in paths]
     for table in tables:
         if len(table.values) < 16:
@@ -209,7 +209,7 @@ def read_record(
 
 
 def read_signal(path: Readable, units: str, what: str, names: set[str]) -> tuple[Array, Array, list[str]]:
-    """Times, and one length: the table's only other column, or the one whose header has one of these words."""
+    """Return times and one length: the table's only other column, or the one whose header has one of these words."""
     table = read_table(path)
     if len(table.numeric) == 2 and not any(table.headers):
         table.headers[table.numeric[0]] = "time"

@@ -1,4 +1,4 @@
-"""A frequency response from a table."""
+"""Read a frequency response from a table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Response:
     warnings: list[str]
 
     def interpolated(self, omega: Array) -> Array:
-        """Linear in magnitude and in unwrapped phase, between the means of repeated frequencies."""
+        """Return the response at these frequencies, linear in magnitude and unwrapped phase between the table's."""
         known, index, count = np.unique(self.omega, return_inverse=True, return_counts=True)
         mean = (np.bincount(index, self.value.real) + 1j * np.bincount(index, self.value.imag)) / count
         return np.interp(omega, known, np.abs(mean)) * np.exp(1j * np.interp(omega, known, np.unwrap(np.angle(mean))))

@@ -1,4 +1,4 @@
-"""Which columns of a table make a frequency response."""
+"""Work out which columns of a table make a frequency response."""
 
 import re
 
@@ -52,7 +52,7 @@ def _stated_kind(table: Table, index: int) -> str | None:
 
 
 def _guess(table: Table, index: int, kinds: Columns) -> str:
-    """From the numbers, for a column whose header does not say."""
+    """Return a column's kind as its numbers suggest it, for one whose header does not say."""
     values, found = table.values[:, index], words(table.headers[index])
     steps = np.diff(values)
     if not any(map(frequency_unit, kinds)) and values.min() >= 0 and ((steps >= 0).all() or (steps <= 0).all()):
@@ -68,7 +68,7 @@ def _guess(table: Table, index: int, kinds: Columns) -> str:
 
 
 def example(table: Table) -> str:
-    """Words for --columns that fit this table."""
+    """Return words for --columns that fit this table."""
     kinds = [_stated_kind(table, index) if index in table.numeric else "-" for index in range(len(table.headers))]
     for index, kind in enumerate(kinds):
         if kind == "" or (kind is None and not table.headers[index]):
@@ -98,7 +98,7 @@ def kinds_from_headers(table: Table) -> Columns:
 
 
 def contradictions(table: Table, kinds: Columns, used: list[int]) -> list[str]:
-    """Where --columns says one thing and the header another."""
+    """Return a warning for each column of which --columns says one thing and the header another."""
     return [
         f"--columns takes {table.label(index)} as {kinds[index]}, but its header says {stated}; the header is overruled"
         for index in used
@@ -108,7 +108,7 @@ def contradictions(table: Table, kinds: Columns, used: list[int]) -> list[str]:
 
 
 def magnitude_scale(table: Table, index: int) -> float:
-    """What takes a magnitude in mV, mm/V or % into SI units. Brackets that touch a name, as in V(out), hold no unit."""
+    """Return the factor from mV, mm/V or % to SI units. Brackets that touch a name, as in V(out), hold no unit."""
     header = re.sub(
         r"(?<=[\w'|])\([^()]*\)", lambda found: found[0] * bool(unit_named(found[0][1:-1])), table.headers[index]
     )
@@ -123,7 +123,7 @@ def magnitude_scale(table: Table, index: int) -> float:
 
 
 def _stem(header: str) -> list[str]:
-    """What is left of a name without the words for its kind: "Channel 2", or "S21"."""
+    """Return what is left of a name without the words for its kind: "Channel 2", or "S21"."""
     named = re.sub(r"(?<=\s)[\[(][^\])]*[\])]", "", header) if unit_text(header) else header
     return [
         word
@@ -133,7 +133,7 @@ def _stem(header: str) -> list[str]:
 
 
 def _pairs(table: Table, sizes: list[int], others: list[int], by_name: bool) -> list[tuple[int, int]]:
-    """Each phase or imaginary part with the column of its name; failing that, in order."""
+    """Pair each phase or imaginary part with the column of its name; failing that, pair them in order."""
 
     def preference(size: int, other: int) -> tuple[bool, bool, int]:
         # A level that never changes is the analyser's drive, and no response.
@@ -158,7 +158,7 @@ def _pairs(table: Table, sizes: list[int], others: list[int], by_name: bool) -> 
 def paired_channel(
     table: Table, kinds: Columns, channel: str | int | None, by_name: bool
 ) -> tuple[int, int, list[str]]:
-    """The two columns of the chosen channel, and notices. Real and imaginary parts are preferred."""
+    """Return the two columns of the chosen channel, and notices. Real and imaginary parts are preferred."""
 
     def where(*wanted: str) -> list[int]:
         return [index for index, kind in enumerate(kinds) if kind in wanted]

@@ -1,4 +1,4 @@
-"""A sea spectrum from a table."""
+"""Read a sea's spectrum from a table."""
 
 import re
 
@@ -13,7 +13,7 @@ from synth.units import unit, unit_named
 
 
 def _per_radian(header: str, name: str, units: str) -> float | None:
-    """What takes a density, as its header has it, into the design's length squared per rad/s."""
+    """Return the factor that takes a density, in its header's unit, to the design's length squared per rad/s."""
     text = re.sub(r"[\s^*·.()]", "", "".join(re.findall(r"[\[(](.*)[\])]", header)).replace("²", "2")).lower()
     if not text or text in ("-", "au", "f", "ω", "w", "omega"):
         return None
@@ -25,14 +25,14 @@ def _per_radian(header: str, name: str, units: str) -> float | None:
 
 
 def read_sea_state(path: Readable, units: str) -> tuple[Array, Array, float | None]:
-    """As `read_spectrum`, with the significant height if the density has a unit."""
+    """Return ascending ω, the density at each, and the significant height if the density has a unit."""
     omega, density, header, name = _read(path)
     scale = _per_radian(header, name, units)
     return omega, density, scale and 4 * float(np.sqrt(scale * np.trapezoid(density, omega)))
 
 
 def read_spectrum(path: Readable) -> tuple[Array, Array]:
-    """Ascending ω, and the density per unit of frequency, to any scale."""
+    """Return ascending ω, and the density per unit of frequency, to any scale."""
     return _read(path)[:2]
 
 

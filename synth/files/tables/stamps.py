@@ -1,4 +1,4 @@
-"""Dates and clock times in a table's rows, turned into seconds."""
+"""Turn dates and clock times in a table's rows into seconds."""
 
 import re
 from datetime import date
@@ -17,7 +17,7 @@ _MONTHS = [b"jan", b"feb", b"mar", b"apr", b"may", b"jun", b"jul", b"aug", b"sep
 
 
 def _pattern(line: bytes) -> re.Pattern[bytes] | None:
-    """The groups are the date, hours, minutes, seconds, and AM or PM. A comma may be a decimal mark or a separator."""
+    """Return the pattern of a line's stamp, whose groups are the date, hours, minutes, seconds, and AM or PM."""
     marks = (
         rb"[.:,]"
         if re.search(rb"[;\t]", line) or b"," not in re.sub(rb"\d,\d", b"", line) and line.count(b" ") > 1
@@ -48,7 +48,7 @@ def _day(text: bytes, day_first: bool) -> int:
 
 
 def _days(dates: list[bytes], name: str) -> dict[bytes, int]:
-    """01/02 is read in whichever order makes the record's days follow one another."""
+    """Return each date's day. 01/02 is read in whichever order makes the record's days follow one another."""
     readings = []
     for day_first in (True, False):
         try:
@@ -61,7 +61,7 @@ def _days(dates: list[bytes], name: str) -> dict[bytes, int]:
 
 
 def _seconds(rows: Array, found: re.Match[bytes]) -> Array:
-    """Since midnight, for rows of characters that all have their stamp where `found` has it."""
+    """Return the seconds since midnight, for characters (rows, width) that have their stamp where `found` has it."""
 
     def number(start: int, end: int) -> Array:
         return (rows[:, start:end] - ord("0")) @ 10.0 ** np.arange(end - start)[::-1]
@@ -74,7 +74,7 @@ def _seconds(rows: Array, found: re.Match[bytes]) -> Array:
 
 
 def _marked(body: bytes, pattern: re.Pattern[bytes], width: int, name: str) -> tuple[bytes, Array]:
-    """A long record has few shapes of row, so the pattern is matched once for each, and the digits read in bulk."""
+    """Return the text with its stamps marked, and their seconds. The pattern is matched once for each shape of row."""
     text = np.frombuffer(bytearray(body + b"\n" * width), np.uint8)
     starts = np.append(0, np.flatnonzero(text[: len(body)] == ord("\n")) + 1)
     rows = np.lib.stride_tricks.sliding_window_view(text, width)[starts]
@@ -102,7 +102,7 @@ def _marked(body: bytes, pattern: re.Pattern[bytes], width: int, name: str) -> t
 
 
 def without_stamps(text: bytes, name: str) -> tuple[bytes, Array | None]:
-    """The text with `MARK` for the stamp in each row, and the stamps in seconds. Lines keep their numbers."""
+    """Return the text with `MARK` for the stamp in each row, and the stamps in seconds. Lines keep their numbers."""
     tail = [line for line in text[-4000:].split(b"\n")[1:] if re.match(rb"[^#%!].*\d:\d\d", line)]
     pattern = _pattern(tail[-1]) if len(tail) >= 4 else None
     if not pattern:

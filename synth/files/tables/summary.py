@@ -38,7 +38,7 @@ class Summary:
 
     @cached_property
     def _design(self) -> Design | None:
-        """One of the cases, for its name and units."""
+        """Return one of the cases, for its name and units."""
         try:
             return load(self.folder / Path(next(filter(None, self.column("file")), SUMMARY)).name)
         except InputError:

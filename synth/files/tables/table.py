@@ -40,7 +40,7 @@ class Table:
 
     @cached_property
     def numeric(self) -> list[int]:
-        """The columns that hold numbers."""
+        """Return the columns that hold numbers."""
         return np.flatnonzero(np.isfinite(self.values).any(axis=0)).tolist()
 
     def label(self, index: int) -> str:
@@ -90,7 +90,7 @@ def _is_comment(line: str) -> bool:
 
 def _first_row(lines: list[str], dialect: Dialect, usual: tuple[bool, ...]) -> int:
     def is_data(line: str, above: str) -> bool:
-        """Also a row with a bad or missing cell, so that it is reported and not taken for a header."""
+        """Return whether a line is a row, even with a bad or missing cell, so that it is not taken for a header."""
         cells, pattern = dialect.cells(line), dialect.pattern(line)
         if len(cells) != len(usual) or not any(pattern):
             return len(cells) > 1 and all(pattern)
@@ -109,7 +109,7 @@ def _first_row(lines: list[str], dialect: Dialect, usual: tuple[bool, ...]) -> i
 
 
 def _read_quickly(table: Table, count: int, usual: tuple[bool, ...]) -> Array | None:
-    """Numpy's parser, for the clean body of a long record."""
+    """Return the values by NumPy's parser, which suits the clean body of a long record; None if it cannot read them."""
     text, dialect = table.text, table.dialect
     start = sum(map(len, islice(io.BytesIO(text), table.first_line - 1)))
     if text.find(b"#", start) >= 0 or (dialect.decimal == "," and text.find(b".", start) >= 0):
@@ -172,7 +172,7 @@ def head_lines(text: bytes, count: int = _MOST_PREAMBLE + 100) -> list[str]:
 
 
 def blanked(text: bytes, lines: Collection[int]) -> bytes:
-    """The text with some of its first lines emptied, so that the others keep their numbers."""
+    """Return the text with some of its first lines emptied, so that the others keep their numbers."""
     if not lines:
         return text
     *head, rest = text.split(b"\n", max(lines) + 1) + [b""] * (text.count(b"\n") <= max(lines))
@@ -180,13 +180,13 @@ def blanked(text: bytes, lines: Collection[int]) -> bytes:
 
 
 def _leading_text(lines: list[str]) -> int:
-    """How many lines come before the first run of rows that are mostly numbers."""
+    """Return how many lines come before the first run of rows that are mostly numbers."""
     numeric = [not COMMENT.match(line) and bool(re.match(r'[\s",;|]*[-+.]?\d', line)) for line in lines]
     return next((index for index in range(len(lines)) if all(numeric[index : index + 4])), 0)
 
 
 def parse_table(name: str, text: bytes, decimal: str | None = None, headers: list[str] | None = None) -> Table:
-    """The general reader. `decimal` is the mark itself. `headers` are for a layout that knows its own."""
+    """Read a text table. `decimal` is the mark itself, and `headers` are for a layout that knows its own."""
     text, stamps = without_stamps(text, name)
     lines = head_lines(text)
     stated, places = read_preamble(lines[: _leading_text(lines)], name)

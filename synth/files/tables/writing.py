@@ -24,12 +24,12 @@ def write_record(path: Output, names: Sequence[str], columns: Sequence[Array]) -
 
 
 def write_dualsphysics(path: Output, time: Array, motion: Array) -> None:
-    """For mvfile or mvrotfile: a time and a position or angle on each line, and no header."""
+    """Write a time and a position or angle on each line, with no header, for mvfile or mvrotfile."""
     write_atomically(path, _lines([time, motion], ["%.10g", "%.7g"], "\t"))
 
 
 def write_olaflow(path: Output, time: Array, motion: Array, hinge_height: float | None) -> None:
-    """What wavemakerMovementDict includes, for one paddle. A flap's motion is its tilt."""
+    """Write what wavemakerMovementDict includes, for one paddle. A flap's motion is its tilt."""
     kind, key = ("Piston", "paddlePosition") if hinge_height is None else ("Flap", "paddleTilt")
     head = f"wavemakerType {kind};\ntSmooth 0;\ngenAbs 0;\n"
     head += "" if hinge_height is None else f"hingeHeight {hinge_height:.7g};\n"

@@ -20,7 +20,7 @@ _WISHES = {"cap", "budget"}
 
 @dataclass(frozen=True)
 class Audit:
-    """The worst over the nominal rig and the corners of the stated errors."""
+    """An audit holds the worst figures over the nominal rig and the corners of the stated errors."""
 
     goal: float
     margin: float
@@ -32,12 +32,12 @@ class Audit:
 
     @property
     def unsafe(self) -> bool:
-        """Whether a limit is broken. A missed cap or budget is a missed wish, and no danger."""
+        """Return whether a safety limit is broken. A missed cap or budget is no danger."""
         return bool(self.broken - _WISHES)
 
 
 def goal_of(brief: Brief, loop: Loop) -> tuple[Array, float]:
-    """Where |R| peaks among the frequencies that count, and the figure to minimise."""
+    """Return where |R| peaks among the frequencies that count, and the figure to minimise."""
     if brief.spectrum:
         return np.zeros(0), sea_reflection(loop, brief.spectrum, *brief.minimised)
     omega = loop.band_grid(*brief.minimised)
@@ -47,14 +47,14 @@ def goal_of(brief: Brief, loop: Loop) -> tuple[Array, float]:
 
 
 class _Faults:
-    """Which limits are broken, and where."""
+    """Collect which limits are broken, and where."""
 
     def __init__(self) -> None:
         self.broken: set[str] = set()
         self.trouble = np.zeros(0)
 
     def worst(self, name: str, ratio: Function, grid: Array) -> float:
-        """The most of a quantity over its limit."""
+        """Return the most of a quantity over its limit, and note it if that passes 1."""
         where, height = peaks(ratio, grid, ratio(grid), most=24)
         if not height[0] < 1:
             self.broken.add(name)
@@ -63,7 +63,7 @@ class _Faults:
 
 
 def _audit_loop(brief: Brief, loop: Loop, faults: _Faults) -> tuple[float, ...]:
-    """Goal, margin, round trip, travel, and |R| over its cap."""
+    """Return one loop's goal, margin, round-trip gain, travel, and |R| over its cap."""
     verdict, limits = judge(loop), brief.limits
     tops, goal = goal_of(brief, loop)
     faults.trouble = np.append(faults.trouble, tops)
@@ -94,7 +94,7 @@ def _over_cap(loop: Loop, most: float, omega: Array) -> Array:
 
 
 def _audit_room(brief: Brief, loop: Loop, faults: _Faults) -> None:
-    """The loop is at the room's most gain. Every lower gain is checked in closed form, on the verdict's grid."""
+    """Check a loop at the most gain that is required, and every lower gain in closed form, on the verdict's grid."""
     verdict, least, plant = judge(loop), brief.room.least_gain / brief.room.most_gain, loop.plant
     if not verdict.stable:
         faults.broken.add("room")
@@ -118,12 +118,14 @@ def _audit_room(brief: Brief, loop: Loop, faults: _Faults) -> None:
 
 
 def poles_outside(brief: Brief, poles: tuple[complex, ...]) -> set[str]:
+    """Return the names of the limits that these poles break."""
     slow = any(pole.real > -brief.limits.slowest_pole * (1 - 1e-12) for pole in poles)
     fast = any(abs(pole) > brief.limits.fastest_pole * (1 + 1e-12) for pole in poles)
     return {name for name, outside in (("slowest_pole", slow), ("fastest_pole", fast)) if outside}
 
 
 def audit(brief: Brief, free: Rational) -> Audit:
+    """Return how the filter with these free factors fares against every limit."""
     faults, whole = _Faults(), free * brief.fixed
     figures = np.array([_audit_loop(brief, loop, faults) for loop in brief.loops(whole)])
     if brief.budget:

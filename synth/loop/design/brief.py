@@ -1,4 +1,4 @@
-"""What the designer is asked for: a rig, a band, the limits, and what to minimise."""
+"""Specify a filter: the rig, the band, the limits, and what to minimise."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +16,8 @@ from synth.water.plant import Plant
 
 @dataclass(frozen=True)
 class Limits:
+    """These are the limits that make a filter safe to switch on."""
+
     margin: float  # least |1 - HAG|
     round_trip: float
     slowest_pole: float  # least -Re p
@@ -25,7 +27,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Budget:
-    """The most reflection in the band, while something else is minimised."""
+    """A budget is the most reflection in the band, while something else is minimised."""
 
     nominal: float
     with_errors: float
@@ -33,6 +35,8 @@ class Budget:
 
 @dataclass(frozen=True)
 class Brief:
+    """A specification holds all that the search needs to know. Frequencies are in rad/s."""
+
     plant: Plant
     actuator: Actuator
     low: float
@@ -52,27 +56,30 @@ class Brief:
     least_decay: float = 0.0  # of the closed tank's slow modes, in 1/s
 
     def noise_weight(self, omega: Array) -> Array:
-        """|H| times this must stay under 1. The noise's RMS then takes a quarter of the limits at most."""
+        """Return the weight that |H| must keep under 1. The noise's RMS then takes a quarter of the limits at most."""
         return 4 * self.noise * self.actuator.jitter(omega)
 
     def loops(self, whole_filter: Rational) -> list[Loop]:
-        """The nominal loop, then one for each corner of the stated errors."""
+        """Return the nominal loop, then one for each corner of the stated errors."""
         nominal = Loop(self.plant, self.actuator, whole_filter)
         corners = [each.applied(nominal) for each in self.errors.deviations((-1, 1))] if self.errors else []
         return [nominal, *corners]
 
     def room_loops(self, whole_filter: Rational) -> list[Loop]:
-        """The corners of the room, at its most gain. Each must also be stable at every lower gain in it."""
+        """Return the loops at the corners of the required margins, at the most gain. Every lower gain must hold too."""
         return [each.applied(Loop(self.plant, self.actuator, whole_filter)) for each in self.room.corners()]
 
     @property
     def room_margin(self) -> float:
-        """The least |1 - HAG| anywhere in the room. It keeps the curve from crossing between two points of a grid."""
+        """Return the least |1 - HAG| within the required margins.
+
+        It keeps the curve from crossing between grid points.
+        """
         return min(0.2, self.limits.margin / 2)
 
     @property
     def minimised(self) -> tuple[float, float]:
-        """The frequencies between which the reflection is minimised."""
+        """Return the frequencies between which the reflection is minimised."""
         return self.goal_span or (self.low, self.high)
 
     @property
@@ -81,7 +88,7 @@ class Brief:
 
     @property
     def relative_degree(self) -> int:
-        """The least that makes the filter buildable and the loop roll off, and that can keep noise from the drive."""
+        """Return the least relative degree that can be built, rolls the loop off, and keeps noise from the drive."""
         for_noise = 0 if not self.noise else 1 if (self.actuator.rate or 0) < 150 * self.high else 2
         return max(for_noise, self.plant.growth + 1 - self.actuator.response.relative_degree)
 
@@ -95,7 +102,7 @@ class Brief:
 
     @cached_property
     def ringing_from(self) -> float:
-        """Above this frequency the round-trip gain must stay below 1."""
+        """Return the frequency above which the round-trip gain must stay below 1."""
         return min(map(round_trip_start, self.loops(Rational()))) or np.inf
 
     def in_band(self, omega: Array) -> Array:

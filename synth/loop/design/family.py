@@ -1,4 +1,4 @@
-"""The filters among which the search moves: fixed factors times N/D.
+"""Parametrise the filters among which the search moves, as fixed factors times N/D.
 
 D is stable by construction. N is a plain polynomial, in which h is linear: its zeros can cross the axis or
 leave through infinity. Frequency is scaled by the band's centre.
@@ -18,6 +18,8 @@ LEAST_DAMPING = 0.03  # a sharper resonance would hang on the last digit of the 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A candidate is one filter N/D in the search's own coordinates."""
+
     numerator: Array  # ascending powers of z = s/centre
     factors: Array  # of D, as filters.stable writes them
 
@@ -30,10 +32,11 @@ class Candidate:
         return poles_of(self.factors)
 
     def paired_anew(self) -> "Candidate":
+        """Return the same filter with its real poles paired by nearness."""
         return Candidate.with_poles(self.numerator, self.poles)
 
     def with_cancelling(self, pole: complex) -> "Candidate":
-        """The same response at a higher order: a zero on top of the new pole, or pair of poles."""
+        """Return the same response at a higher order: a zero on top of the new pole, or pair of poles."""
         added = np.array([pole, pole.conjugate()] if pole.imag else [pole], complex)
         return Candidate.with_poles(
             np.convolve(self.numerator, np.poly(added).real[::-1]), np.append(self.poles, added)
@@ -47,7 +50,7 @@ class Candidate:
 
 
 def held(pole: complex, slowest: float, fastest: float) -> complex:
-    """The pole, moved just inside its limits if it has crossed them."""
+    """Return the pole, moved just inside its limits if it has crossed them."""
     real = min(pole.real * min(1, fastest / abs(pole)), -slowest)
     return complex(real, min(pole.imag, np.sqrt(max(fastest**2 - real**2, (1e-7 * fastest) ** 2))))
 
@@ -57,7 +60,7 @@ def centre_of(brief: Brief) -> float:
 
 
 class Family:
-    """The basis of N on a grid, and the limits on D. The first axis of every array runs over candidates."""
+    """A family holds the basis of N on a grid, and the limits on D."""
 
     def __init__(self, brief: Brief, omega: Array, terms: int) -> None:
         centre = centre_of(brief)
@@ -66,7 +69,7 @@ class Family:
         self.slowest, self.fastest = brief.limits.slowest_pole / centre, brief.limits.fastest_pole / centre
 
     def excess(self, factors: Array) -> Array:
-        """By how much, in logarithms, the poles pass their limits; `pole_limit_names` says which is which."""
+        """Return by how much, in logarithms, the poles pass each of `pole_limit_names`, (candidates, limits)."""
         slowest, fastest = self.slowest, self.fastest
         log_b, log_c = factors[:, :-1:2], factors[:, 1::2]
         c, single = np.exp(log_c), factors[:, 2 * log_c.shape[1] :]
@@ -75,6 +78,7 @@ class Family:
         return np.concatenate([*slow, *fast, np.log(2 * LEAST_DAMPING) + log_c / 2 - log_b], axis=1)
 
     def excess_gradients(self, factors: Array) -> Array:
+        """Return the derivatives of `excess`, (candidates, limits, order)."""
         unit, c = np.eye(factors.shape[1]) * np.ones((len(factors), 1, 1)), np.exp(factors[:, 1::2, None])
         by_b, by_c, single = unit[:, :-1:2], unit[:, 1::2], unit[:, 2 * c.shape[1] :]
         slow = [-by_b, by_b - by_c * c / (c + self.slowest**2), -single]

@@ -1,4 +1,4 @@
-"""The worst gain in a range, in closed form.
+"""Find the worst gain in a range, in closed form.
 
 At a share γ of the full gain, |R| and 1/|1 - HAG| are each |1 + γ·b| / |1 + γ·d|. Its square is a ratio of two
 quadratics in γ, which has at most one interior maximum.
@@ -10,7 +10,7 @@ from synth.numerics import Array
 
 
 def worst_share(b: Array, d: Array, least: float) -> Array:
-    """The γ from `least` to 1 at which that ratio is greatest. At γ = 0 it is 1, which no limit forbids."""
+    """Return the γ from `least` to 1 at which that ratio is greatest. At γ = 0 it is 1, which no limit forbids."""
     p, q, big_p, big_q = b.real, d.real, b.real**2 + b.imag**2, d.real**2 + d.imag**2
     square, linear, constant = big_p * q - big_q * p, big_p - big_q, p - q
     with np.errstate(all="ignore"):
@@ -23,5 +23,6 @@ def worst_share(b: Array, d: Array, least: float) -> Array:
 
 
 def worst_ratio(b: Array, d: Array, least: float) -> Array:
+    """Return the greatest |1 + γ·b| / |1 + γ·d| for γ from `least` to 1."""
     share = worst_share(b, d, least)
     return np.abs(1 + share * b) / np.abs(1 + share * d)

@@ -1,4 +1,4 @@
-"""Milgram's relaxation from starts of its own choosing, refusing every step that would lose stability."""
+"""Run Milgram's relaxation from starts of its own choosing, and refuse every step that would lose stability."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -31,7 +31,7 @@ class Relaxed(NamedTuple):
 
 
 class Guard:
-    """Whether a filter keeps the loop and the closed tank stable up to a little over its gain, on a grid."""
+    """A guard tells whether a filter keeps the loop and the closed tank stable up to a little over its gain."""
 
     def __init__(self, brief: Brief) -> None:
         loose = replace(brief.limits, margin=0.2, round_trip=100.0, travel=1e3)
@@ -45,7 +45,7 @@ class Guard:
 
 
 def _seed(brief: Brief, fixed: Rational | None) -> tuple[Rational, Rational]:
-    """Fixed and free factors of a plain filter that is safe. Its two slowest poles become the drift poles."""
+    """Return the fixed and free factors of a plain, safe filter. Its two slowest poles become the drift poles."""
     roomy = replace(brief, limits=replace(brief.limits, margin=0.35))
     search, least = Search(roomy), max(_SEED_ORDERS[0], brief.least_order + 2)
     for order in range(least, max(least, _SEED_ORDERS[1]) + 1):
@@ -67,7 +67,7 @@ def relax_safely(
     fixed: Rational | None,
     shapes: Callable[[Rational], list[Rational]],
 ) -> Relaxed | None:
-    """The safe run that reflects least. `shapes` gives starts for some fixed factors, which are chosen unless given."""
+    """Return the safe run that reflects least. `shapes` gives starts for fixed factors, which are chosen if None."""
     guard = Guard(brief)
 
     def relaxed(fixed: Rational, start: Rational, sweeps: int = schedule.sweeps, share: float = 1.0) -> Relaxed:

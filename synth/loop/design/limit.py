@@ -1,4 +1,4 @@
-"""About the least reflection that any number of poles can reach, under the same limits, errors, room and caps.
+"""Estimate the least reflection that any number of poles can reach, under the same limits, errors and caps.
 
 The filter that was found is given some fifty more poles, fixed in place within their limits, and its numerator is
 solved again. The figure is therefore one that a filter attains, on the design's grid.
@@ -29,7 +29,7 @@ def _poles(brief: Brief) -> list[complex]:
 
 
 def _basis(brief: Brief, free: Rational, s: Array) -> Array:
-    """The filter found, then functions with the same fixed factors and roll-off."""
+    """Return the filter found, and functions with the same fixed factors and roll-off, (functions, frequencies)."""
     lacking = max(0, brief.relative_degree - 1 - brief.fixed.relative_degree)
     shape = [-brief.limits.slowest_pole, *[-brief.limits.fastest_pole] * lacking][:lacking]
     added = Rational(1.0, (), tuple(map(complex, shape)))(s) * orthonormal(s, [*_poles(brief), *free.poles])
@@ -37,7 +37,7 @@ def _basis(brief: Brief, free: Rational, s: Array) -> Array:
 
 
 def least_possible(brief: Brief, free: Rational) -> float | None:
-    """None if even that filter breaks a limit or a cap."""
+    """Return that reflection, or None if even so many poles break a limit or a cap."""
     omega = with_resonances(design_grid(brief, fineness=1.2), free.poles)
     rows, family = rows_for(brief, omega), Family(brief, omega, 0)
     family.powers = _basis(brief, free, 1j * omega)

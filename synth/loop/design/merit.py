@@ -1,4 +1,4 @@
-"""The design problem as one smooth function, with its exact derivatives, for many candidates at once.
+"""State the design problem as one smooth merit function, with exact derivatives, for many candidates at once.
 
 The worst goal row becomes a log-sum-exp and each limit a softplus penalty, both of one width. As the width
 shrinks, the minimum tends to the true optimum from the safe side.
@@ -22,7 +22,7 @@ _NEAR_ACTIVE = 12.0  # widths; a row further inside its limit has no pull
 
 
 class State(NamedTuple):
-    """Candidates of one order, and the rows at each."""
+    """A state holds candidates of one order, and the constraints at each. The first axis runs over the candidates."""
 
     numerator: Array
     factors: Array
@@ -39,6 +39,8 @@ class State(NamedTuple):
 
 
 class Derivatives(NamedTuple):
+    """These derivatives are by the terms of N and then the factors of D, which together are the unknowns."""
+
     gradient: Array
     hessian: Array
     metric: Array  # measures a step by what it does to the response
@@ -47,11 +49,12 @@ class Derivatives(NamedTuple):
 
 
 def inner(left: Array, right: Array) -> Array:
-    """Re Σ left·conj(right) over the grid, for every pair of rows, as one real matrix product."""
+    """Return Re Σ left·conj(right) over the grid, (candidates, m, n), for arrays (candidates, m or n, points)."""
     return np.ascontiguousarray(left).view(float) @ np.ascontiguousarray(right).view(float).swapaxes(1, 2)
 
 
 def solve(matrix: Array, right: Array) -> Array:
+    """Solve a batch of symmetric systems, (candidates, n, n), scaled and with a slight ridge."""
     norms = np.sqrt(np.diagonal(matrix, axis1=1, axis2=2))[:, :, None]
     return (
         np.linalg.solve(matrix / norms / norms.swapaxes(1, 2) + 1e-13 * np.eye(norms.shape[1]), right / norms) / norms
@@ -60,6 +63,8 @@ def solve(matrix: Array, right: Array) -> Array:
 
 @dataclass(frozen=True)
 class Merit:
+    """The merit is the smoothed goal plus the penalties, at one width of smoothing."""
+
     rows: Rows
     family: Family
     width: float
@@ -71,18 +76,22 @@ class Merit:
 
     @cached_property
     def penalties(self) -> Array:
-        """Of each row."""
+        """Return the penalty of each row."""
         softer = {"cap": _CAP_PENALTY * min(self.strictness, 4), "preference": _PREFERENCE_PENALTY}
         return np.array([softer.get(kind, self._penalty) for kind in KINDS])[self.rows.kind]
 
     def pull(self, excess: Array, penalty: Array | None = None) -> Array:
-        """The penalty's slope: at the minimum, the limit's Lagrange multiplier. By default that of a pole's limit."""
+        """Return the penalty's slope: at the minimum, the limit's Lagrange multiplier.
+
+        By default that of a pole's limit.
+        """
         return (self._penalty if penalty is None else penalty) / 2 * (1 + np.tanh(excess / (2 * self.width)))
 
     def _stiffness(self, pull: Array, penalty: Array | float) -> Array:
         return pull * (1 - pull / penalty) / self.width
 
     def state(self, numerator: Array, factors: Array, inverses: Array | None = None) -> State:
+        """Return the state of candidates with `numerator` (candidates, terms) and `factors` (candidates, order)."""
         rows, width = self.rows, self.width
         inverses = factor_inverses(self.family.z, factors) if inverses is None else inverses
         response = numerator @ self.family.powers[: numerator.shape[1]] * inverses.prod(axis=1)
@@ -100,6 +109,7 @@ class Merit:
         return State(numerator, factors, inverses, response, values, gains, excess, groups, merit)
 
     def derivatives(self, state: State) -> Derivatives:
+        """Return the merit's gradient and Hessian at each candidate, and the metric of its trust region."""
         rows, width, (batch, size) = self.rows, self.width, state.h.shape
         count, terms = rows.log_weights.size, state.numerator.shape[1]
         group_share = np.exp((state.groups - state.groups.max(axis=1, keepdims=True)) / width)
@@ -173,7 +183,7 @@ class Merit:
 
 
 def _curvature(jacobian: Array, shares: Array, slope: Array) -> Array:
-    """Re Σ slope·∂²h over the grid, from ∂h/∂factor = -h·share."""
+    """Return re Σ slope·∂²h over the grid, from ∂h/∂factor = -h·share."""
     order = shares.shape[1]
     terms, factor = jacobian.shape[1] - order, np.arange(order) // 2
     total = np.zeros((len(jacobian), terms + order, terms + order))

@@ -1,4 +1,4 @@
-"""What a design would gain if the limits that bind it were relaxed, one at a time."""
+"""Estimate what a design would gain if the limits that bind it were eased, one at a time."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The design problem on a grid of frequencies.
+"""State the design problem's goal and constraints on a grid of frequencies.
 
 |R|, 1/|1 - HAG| and |Q| are each |a + b·h| / |1 + d·h| in the filter's response h at one frequency. So the goal
 and every limit are rows of one form, and the water is computed once. Where a phase turns too fast to follow, a
@@ -47,7 +47,7 @@ class Rows:
     floor: Array  # an |h| too small to matter, at each point
 
     def values(self, response: Array) -> tuple[Array, Array]:
-        """Each row's value, and the worst gain of each of the room's, for filters with these responses."""
+        """Return each row's value, (filters, rows), and the worst gain of each swept row, for (filters, points)."""
         h, room = response[:, self.point], slice(len(self.point) - self.swept, None)
         above, below = self.b * h, self.d * h
         gains = worst_share(above[:, room], below[:, room], self.least_share)
@@ -61,7 +61,7 @@ class Rows:
 
     @property
     def is_limit(self) -> Array:
-        """Whether each row must be kept, and is not merely the goal or a preference."""
+        """Return whether each row must be kept, and is not merely the goal or a preference."""
         return ~np.isin(self.kind, [KINDS.index("goal"), KINDS.index("preference")])
 
     @cached_property
@@ -69,7 +69,7 @@ class Rows:
         return np.flatnonzero(self.c)
 
     def is_stable(self, response: Array) -> Array:
-        """On the grid. A long step could jump over the margin, to a loop that keeps it but is unstable."""
+        """Return whether each filter is stable on the grid. A long step could jump over the margin into instability."""
         size = len(self.omega)
         path = 1 + self.d[self.log_weights.size :][: self.loops * size].reshape(self.loops, size) * response[:, None]
         crossings = np.diff((path.imag > 0).astype(np.int8)) * (path.real[..., 1:] + path.real[..., :-1] < 0)
@@ -78,11 +78,12 @@ class Rows:
 
 
 def _phases(loop: Loop, omega: Array) -> Array:
-    """Of the wave at the sensor, and of the delay."""
+    """Return the phases of the wave at the sensor and of the delay, (2, frequencies)."""
     return np.stack([loop.plant.wave_phase(omega), omega * loop.actuator.total_delay])
 
 
 def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
+    """Return the frequencies on which the problem is stated; `fineness` scales their density."""
     loop, limits, step = brief.loops(brief.fixed)[-1], brief.limits, 0.1 / fineness
     fastest = max([limits.fastest_pole, brief.high, *map(abs, loop.rational.poles + loop.rational.zeros)])
     # Ripples crowd toward the edges of the band, as a Chebyshev polynomial's do.
@@ -111,13 +112,13 @@ def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
 def _block(
     kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
 ) -> list[Array]:
-    """Rows as columns: point, a, b, c, d, bound, scale, kind."""
+    """Return rows of one kind as their columns: point, a, b, c, d, bound, scale and kind."""
     columns = (a, b, c, d, np.log(most), scale, KINDS.index(kind))
     return [np.flatnonzero(where), *(np.broadcast_to(each, where.shape)[where] for each in columns)]
 
 
 class _Terms:
-    """One loop at each frequency, with a filter of 1."""
+    """These are one loop's terms at each frequency, with a filter of 1."""
 
     def __init__(self, brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> None:
         self.at, self.actuator, self.bound = at, loop.actuator(1j * omega), loop.plant.radiation_bound(at)
@@ -138,7 +139,7 @@ class _Terms:
 
 
 def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[list[Array]]:
-    """One loop's rows, by kind."""
+    """Return one loop's rows, by kind."""
     margin, most_gain = brief.limits.margin, brief.room.most_gain
     caps = most_reflection(brief.caps + brief.extra_caps, omega)
     preferred = most_reflection(brief.preferences, omega)
@@ -176,7 +177,7 @@ def _room_blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics, with
 
 
 def rows_for(brief: Brief, omega: Array, rough: bool = False) -> Rows:
-    """`rough` leaves out the loops that only add a little to the others."""
+    """Return all the rows on this grid. `coarse` leaves out the loops that only add a little to the others."""
     loops, in_goal, rate = brief.loops(Rational()), brief.in_goal(omega), brief.actuator.rate
     corners = brief.room_loops(Rational())
     if rough and brief.errors.depth and (brief.errors.gain or brief.errors.delay):

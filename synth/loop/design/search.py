@@ -38,6 +38,8 @@ _FINISH_GAINS = 0.5  # an order is finished for a target if this share of its ro
 
 @dataclass(frozen=True)
 class Outcome:
+    """An optimum is a finished filter, with its audit and the limits that bind it."""
+
     candidate: Candidate
     free: Rational
     audit: Audit
@@ -45,13 +47,13 @@ class Outcome:
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
-        """Of filters that miss a cap, one that misses it by less may reflect more."""
+        """Return a key by which the best sorts first. Of filters that miss a cap, a nearer miss may reflect more."""
         audit = self.audit
         return audit.unsafe, bool(audit.broken), audit.goal * max(1.0, audit.over_caps) ** 2
 
 
 class Rough(NamedTuple):
-    """A minimum on the search's coarse grid."""
+    """This is a minimum on the search's coarse grid."""
 
     candidate: Candidate
     goal: float
@@ -67,7 +69,7 @@ def _distinct(found: list[tuple[float, Candidate]], count: int, gap: float) -> l
 
 
 def _refined(merit: Merit, candidate: Candidate) -> Array:
-    """The grid, three times as fine beside each peak that comes near its limit."""
+    """Return the grid, three times as fine beside each peak that comes near its limit."""
     rows, state = merit.rows, evaluate(merit, [candidate])
     values = state.values[0] - np.where(rows.kind == 0, state.groups.max(), 0)
     near = np.zeros(len(rows.omega), bool)
@@ -82,6 +84,8 @@ def _merit_on(brief: Brief, omega: Array, width: float, rough: bool = False) -> 
 
 
 class Search:
+    """A search remembers the minima of each order for one specification."""
+
     def __init__(self, brief: Brief) -> None:
         self.brief = brief
         self._minima: dict[int, list[Candidate]] = {}
@@ -124,7 +128,7 @@ class Search:
         return starts
 
     def explore(self, order: int) -> float:
-        """Search one order, after those below it. Returns a rough, high figure for its goal."""
+        """Search one order, after those below it, and return a coarse, high figure for its goal."""
         found = descend(self._merit, self._starts(order), steps=15)
         found = descend(self._merit, _distinct(found, 6, 0.002), steps=25)
         self._minima[order] = _distinct(found, _KEPT, 0.01)
@@ -134,7 +138,7 @@ class Search:
         return self._rough[order]
 
     def roughly(self, order: int) -> tuple[float, Rational]:
-        """The rough figure and the free part of the filter at an order, unfinished and unchecked."""
+        """Return the coarse figure and the free part of the filter at an order, unfinished and unchecked."""
         for each in range(self.brief.least_order, order + 1):
             if each not in self._rough:
                 self.explore(each)
@@ -164,7 +168,7 @@ class Search:
         return Rough(candidate.paired_anew(), float(np.exp(state.groups.max())), excess)
 
     def _without_errors(self, order: int) -> list[Candidate]:
-        """Errors make the problem rougher, so the best filters for the nominal rig are further starts."""
+        """Return the best filters for the nominal rig, which are further starts since errors make the problem rougher."""
         if not self.brief.errors:
             return []
         self._nominal = self._nominal or Search(replace(self.brief, errors=Errors()))
@@ -225,7 +229,10 @@ class Search:
         )
 
     def _made_safe(self, outcome: Outcome) -> Outcome:
-        """The last resort: turn the gain down. At zero the paddle is a wall, which breaks no limit of the loop."""
+        """Turn the gain down until the filter is safe.
+
+        At zero the paddle is a wall, which breaks no limit of the loop.
+        """
         safe = outcome
         for share in (0.999, 0.99, 0.97, 0.9, 0.75, 0.5, 0.25, 0.0):
             if not safe.audit.unsafe:
@@ -235,7 +242,7 @@ class Search:
         return safe
 
     def best(self, most_order: int, target: float | None = None, progress: Progress | None = None) -> Outcome:
-        """The lowest order that reaches the target, or else the best of all up to `most_order`."""
+        """Return the lowest order's filter that reaches the target, or else the best of all up to `most_order`."""
         orders = range(self.brief.least_order, most_order + 1)
         for order in orders:
             rough = self.explore(order)

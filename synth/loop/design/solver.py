@@ -1,4 +1,4 @@
-"""Newton's method with a trust region. Candidates descend side by side, which shares numpy's overhead."""
+"""Minimise by Newton's method with a trust region. Candidates descend side by side, to share NumPy's overhead."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ _POLE_METRIC = 0.03  # a pole under a zero does nothing to the response, but mus
 
 
 def _principal_axes(found: Derivatives, terms: int) -> tuple[Array, Array]:
-    """Curvatures and axes of coordinates in which the Hessian is diagonal and the trust region round."""
+    """Return the curvatures and axes of coordinates in which the Hessian is diagonal and the trust region round."""
     size = found.metric.shape[1]
     metric = np.nan_to_num(found.metric) + _POLE_METRIC * np.diag(np.arange(size) >= terms)
     norms = np.sqrt(np.diagonal(metric, axis1=1, axis2=2))[:, :, None] + 1e-150
@@ -55,7 +55,7 @@ def evaluate(merit: Merit, candidates: Sequence[Candidate]) -> State:
 
 
 def descend(merit: Merit, candidates: Sequence[Candidate], steps: int) -> list[tuple[float, Candidate]]:
-    """Each candidate taken to its minimum, or as far as `steps` allow, with its merit there; the best first."""
+    """Return each candidate at its minimum, or as far as `steps` allow, with its merit there; the best first."""
     state = evaluate(merit, candidates)
     final = [state.merit.copy(), state.numerator.copy(), state.factors.copy()]
     live, radius = np.arange(len(candidates)), np.full(len(candidates), 2 * merit.width)

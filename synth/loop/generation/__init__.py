@@ -1,1 +1,1 @@
-"""The tables that make a paddle generate waves: its motion, the command for that, and the reading to expect."""
+"""Define signals in time that several stages share."""

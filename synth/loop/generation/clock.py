@@ -1,4 +1,4 @@
-"""A table's times, and the frequencies of its transform."""
+"""Give a table's times, and the frequencies of its transform."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from synth.numerics import Array, smooth_step
 
 @dataclass(frozen=True)
 class Clock:
-    """Spectra are complex amplitudes.
+    """A timebase samples signals, (count,), and transforms them into complex amplitudes, (size // 2 + 1,).
 
     The transform is longer than the table, so that nothing repeats or wraps round.
     """
@@ -45,11 +45,11 @@ class Clock:
         return np.fft.irfft(spectrum, self.size)[: self.count] * (self.size / 2)
 
     def ramped(self, ramp: float, wait: float = 0.0) -> Array:
-        """0 for `wait` at each end, and 1 once a further `ramp` has passed."""
+        """Return an envelope that is 0 for `wait` at each end, and 1 once a further `ramp` has passed."""
         elapsed = self.time - self.start
         return smooth_step((np.minimum(elapsed, self.duration - elapsed) - wait) / ramp)
 
 
 def within(omega: Array, low: float, high: float) -> Array:
-    """1 from low to high, and falling smoothly to 0 at 0.7 times the one and 1.25 times the other."""
+    """Return a gain of 1 from `low` to `high`, which falls smoothly to 0 at `PASSBAND_EDGES` times those."""
     return (smooth_step((omega / low - 0.7) / 0.3) if low else 1.0) * smooth_step((1.25 - omega / high) / 0.25)

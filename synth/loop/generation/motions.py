@@ -1,4 +1,4 @@
-"""The first-order motion of the paddle for each kind of waves. They are specified `at` a distance from it."""
+"""Compute the paddle's first-order motion for each kind of waves, which are specified at a distance from it."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from synth.water.plant import Plant
 
 
 def wave_at(plant: Plant, omega: Array, distance: float) -> Array:
-    """The travelling wave's elevation there, per unit θ, without friction."""
+    """Return the travelling wave's elevation at this distance, per unit θ, without friction."""
     at = plant.at(omega)
     return at.wave * np.exp(-1j * at.k * distance)
 
@@ -20,7 +20,7 @@ def _for_waves(plant: Plant, clock: Clock, waves: Array, distance: float) -> Arr
 
 
 def regular(plant: Plant, clock: Clock, omega: float, height: float, distance: float) -> Array:
-    """The elevation there is a sine of the time."""
+    """Return θ at each time, for an elevation at this distance that is a sine of the time."""
     motion = height / 2j / wave_at(plant, np.array([omega]), distance)[0]
     return (motion * np.exp(1j * omega * clock.time)).real
 
@@ -30,7 +30,7 @@ def _density(clock: Clock, spectrum: Function, span: tuple[float, float]) -> Arr
 
 
 def sea(plant: Plant, clock: Clock, spectrum: Function, span: tuple[float, float], seed: int, distance: float) -> Array:
-    """To any scale. Each frequency has its spectrum's amplitude, and a random phase."""
+    """Return θ at each time for a sea, to any scale. Each frequency has its spectrum's amplitude and a random phase."""
     phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(clock.omega))
     return _for_waves(plant, clock, np.sqrt(_density(clock, spectrum, span)) * np.exp(1j * phases), distance)
 
@@ -38,7 +38,10 @@ def sea(plant: Plant, clock: Clock, spectrum: Function, span: tuple[float, float
 def focused(
     plant: Plant, clock: Clock, spectrum: Function, span: tuple[float, float], time: float, distance: float
 ) -> Array:
-    """A crest of 1 there and then: the likeliest shape of a large wave in that sea, with amplitudes as its density."""
+    """Return θ at each time for a crest of 1 at this time and distance.
+
+    The amplitudes go as the density, which gives the likeliest shape of a large wave in that sea (a NewWave).
+    """
     density = spectrum(clock.omega) * within(clock.omega, span[0] / 0.7, span[1] / 1.25)
     return _for_waves(
         plant, clock, density / density.sum() * np.exp(-1j * clock.omega * (time - clock.start)), distance
@@ -46,4 +49,5 @@ def focused(
 
 
 def recorded(plant: Plant, clock: Clock, elevation: Array, span: tuple[float, float], distance: float) -> Array:
+    """Return θ at each time for this elevation at this distance, within the span of frequencies."""
     return _for_waves(plant, clock, clock.spectrum(elevation) * within(clock.omega, *span), distance)

@@ -1,4 +1,4 @@
-"""From the paddle's motion to the columns that a controller plays, and to what they ask of the drive."""
+"""Turn the paddle's motion into the columns that a controller plays, and into what they ask of the drive."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from synth.water.plant import Plant
 
 
 def filtered(clock: Clock, spectrum: Array, response: Function, top: float) -> Array:
-    """The spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
+    """Return the spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
     count = int(np.searchsorted(clock.omega, 1.25 * top))
     omega, result = np.maximum(clock.omega[:count], 1e-6 * clock.omega[1]), np.zeros(len(spectrum), complex)
     result[:count] = spectrum[:count] * np.append(response(omega[:1]).real, response(omega[1:])) * within(omega, 0, top)
@@ -19,17 +19,17 @@ def filtered(clock: Clock, spectrum: Array, response: Function, top: float) -> A
 
 
 def command_for(clock: Clock, actuator: Actuator, theta: Array, top: float) -> Array:
-    """What makes the paddle move so: the servo, the delay and the hold undone, but only up to `top`."""
+    """Return the command that gives this spectrum of θ: the servo, the delay and the hold undone, up to `top`."""
     return clock.signal(filtered(clock, theta, lambda omega: 1 / actuator.to_paddle(1j * omega), top))
 
 
 def reading_of(clock: Clock, plant: Plant, theta: Array, top: float) -> Array:
-    """The spectrum of what the sensor feels of that motion, if no wave comes back."""
+    """Return the spectrum of what the sensor reads of this spectrum of θ, if no wave comes back."""
     return filtered(clock, theta, lambda omega: plant.at(omega).radiation, top)
 
 
 class Motion(NamedTuple):
-    """The parts of a signal that go as the wave's height, and as its square."""
+    """A motion is kept as its parts that go as the wave's height, and as its square."""
 
     first: Array
     second: Array | float = 0.0
@@ -41,7 +41,7 @@ class Motion(NamedTuple):
 
 
 def peak_demands(theta: Array, rate: float) -> Array:
-    """Stroke, speed and acceleration."""
+    """Return the stroke, the peak speed and the peak acceleration of a signal, (3,)."""
     return np.array([2 * np.abs(theta).max(), *(np.abs(np.diff(theta, n)).max() * rate**n for n in (1, 2))])
 
 
@@ -60,7 +60,7 @@ def demands(motions: list[Motion], rate: float, reach: float, reflection: float 
 
 
 def largest_scale(motions: list[Motion], rate: float, reach: float, reflection: float, limits: TravelLimits) -> float:
-    """The factor on the height at which the first limit is met."""
+    """Return the factor on the height at which the first limit is met."""
 
     def excess(logs: Array) -> Array:
         return np.array([(demands(motions, rate, reach, reflection, np.exp(each)) / limits).max() - 1 for each in logs])

@@ -1,4 +1,4 @@
-"""A gain, a delay and a servo of the least order that a measured curve supports, and the errors that they leave."""
+"""Fit a gain, a delay and a servo of the least order that a measured curve supports, and bound their errors."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ Known = Callable[[float], Array]  # the rest of the model's logarithm at the cur
 
 @dataclass(frozen=True)
 class Chain:
+    """This model of a signal chain is a gain, a delay and a lag, with its misfit."""
+
     gain: float
     delay: float
     lag: Rational  # 1 at s = 0
@@ -34,11 +36,11 @@ class Chain:
 
     @property
     def misfit_ratio(self) -> float:
-        """About 1, or less, if the noise explains the misfit."""
+        """Return χ² per degree of freedom, which is about 1, or less, if the noise explains the misfit."""
         return self.misfit / max(2 * len(self.residual) - self.unknowns, 1)
 
     def log(self, omega: Array) -> Array:
-        """Without the gain."""
+        """Return the logarithm of the chain's response, without its gain."""
         lag = self.lag(1j * omega) * np.ones(len(omega))
         return np.log(np.abs(lag)) + 1j * (np.unwrap(np.angle(lag)) - omega * self.delay)
 
@@ -52,7 +54,7 @@ def _stacked(values: Array) -> Array:
 
 
 def _factors(values: Array, poles: int) -> tuple[list[list[float]], list[float]]:
-    """Polynomials in s over the top frequency. Positive coefficients keep the poles stable."""
+    """Return the factors as polynomials in s over the top frequency. Positive coefficients keep the poles stable."""
     sizes = np.exp(values[:poles])
     below = [[time**2, 2 * damping * time, 1.0] for time, damping in sizes[: poles // 2 * 2].reshape(-1, 2)]
     return below + [[time, 1.0] for time in sizes[poles // 2 * 2 :]], values[poles:].tolist()
@@ -84,7 +86,10 @@ def _fit_shape(curve: Curve, known: Known, shape: tuple[int, int], slowness: flo
 
 
 def fit_chain(curve: Curve, known: Known, shapes: tuple[tuple[int, int], ...] = SHAPES) -> Chain:
-    """A higher order must pay for itself. Where none fits within the noise, the price rises with the misfit."""
+    """Return the best of the shapes, where each further parameter must pay for itself.
+
+    If none fits within the noise, that penalty rises with the misfit.
+    """
     whiten, found = _whitener(curve), list[Chain]()
     for shape in shapes:
         if found and min(each.cost for each in found) < PRICE * (2 + sum(shape)):
@@ -102,7 +107,7 @@ class Bounds(NamedTuple):
 
 
 def error_bounds(curve: Curve, chain: Chain, low: float, high: float) -> Bounds:
-    """From the band's low end upward, for as far as they stay near what the band itself needs.
+    """Return the errors from the band's low end upward, for as far as they stay near what the band itself needs.
 
     The misfit is fitted by a smooth curve with more freedom than the chain has; its size and its uncertainty add.
     """

@@ -14,7 +14,7 @@ class Clip(NamedTuple):
 
 
 def is_cut_off(signal: Array) -> bool:
-    """Whether far more samples sit at an extreme than just inside it. A smooth peak gives at most about twice."""
+    """Return whether far more samples sit at an extreme than just inside it. A smooth peak gives about twice."""
     levels = np.unique(signal)
     width = max(0.002 * np.ptp(signal), np.diff(levels).min(initial=np.inf) * 1.01)
     for inside in (signal.max() - signal, signal - signal.min()):
@@ -25,7 +25,7 @@ def is_cut_off(signal: Array) -> bool:
 
 
 def find_clip(measured: Measured) -> Clip | None:
-    """A clipped drive leaves out what the command has beyond some level, harmonics and all."""
+    """Return the level beyond which the drive left out the command, harmonics and all; None if it followed."""
     command, step = measured.command - measured.command[0], measured.spectra.step
     found, surest = None, 7.0  # standard deviations
     for quantity, signal in (("travel", command), ("speed", np.diff(command, prepend=0) / step)):

@@ -1,4 +1,4 @@
-"""The response in a recording, over the drawing's, as a smooth curve with its uncertainty. No servo is assumed yet.
+"""Estimate a recording's response over the design's, as a smooth curve with its uncertainty.
 
 A reading is the paddle's own, plus what comes back. What comes back is what left a round trip earlier, and what
 leaves is made of the paddle's motion and of the reading. So each reflector adds terms that are linear in the two
@@ -21,7 +21,7 @@ _FINEST = 1e-3  # of the signal: a misfit below this is not chased at the cost o
 
 
 class Curve(NamedTuple):
-    """The logarithm of the response over the drawing's, at some frequencies."""
+    """A curve is the logarithm of the measured response over the design's, at some frequencies."""
 
     omega: Array
     log: Array  # its imaginary part is the phase, without jumps
@@ -29,7 +29,7 @@ class Curve(NamedTuple):
 
     @property
     def deviation(self) -> Array:
-        """The standard deviation of the real part, and of the imaginary."""
+        """Return the standard deviation of the real part, and of the imaginary."""
         return np.sqrt(np.diag(self.covariance).real / 2)
 
     def only(self, kept: Array) -> "Curve":
@@ -47,7 +47,7 @@ def _even_roots(ends: Array | tuple[float, float], count: int) -> Array:
 
 
 def _solve(columns: Array, target: Array, weights: Array) -> _Solution:
-    """Least squares. An echo that never returns within the record has empty columns, which a slight ridge settles."""
+    """Solve by weighted least squares. An echo that never returns has empty columns, which a slight ridge settles."""
     weighted = columns * weights[:, None]
     normal = weighted.conj().T @ weighted
     sizes = np.sqrt(np.diag(normal).real)
@@ -59,7 +59,10 @@ def _solve(columns: Array, target: Array, weights: Array) -> _Solution:
 
 @dataclass
 class Measured:
-    """`drawn` is the drawing's response at `spectra.omega`. With a plant, echoes are looked for and taken out."""
+    """An estimate fits the reading to the command. With a plant, echoes are looked for and taken out.
+
+    `drawn` is the design's own response at `spectra.omega`.
+    """
 
     spectra: Spectra
     command: Array
@@ -97,7 +100,10 @@ class Measured:
         self.fit = _solve(self.columns, self.target, self.weights)
 
     def _echo_columns(self, plant: Plant, at: Hydrodynamics, distance: float) -> Array:
-        """The factors must vary slowly beside the echo's own phase, or the reading would explain itself."""
+        """Return the terms of an echo from this distance, (frequencies, terms).
+
+        Their factors must vary slowly beside the echo's own phase, or the reading would explain itself.
+        """
         k = at.k
         ends = np.interp(self.spectra.span, self.spectra.omega, k)
         knots = _even_roots(ends, min(_ECHO_INTERVALS, len(self.target) // 60 + 1) + 1) ** 2
@@ -109,7 +115,7 @@ class Measured:
         return self.spectra.recorded(basis * self._leaving(at)[:, None])
 
     def _leaving(self, at: Hydrodynamics) -> Array:
-        """The wave that leaves, as the sensor would read it on its return."""
+        """Return the wave that leaves, as the sensor would read it on its return."""
         of_paddle = self.own * self._factor() * (at.coupling / at.radiation - at.still_reflection)
         return of_paddle + at.still_reflection * self.read
 
@@ -117,7 +123,10 @@ class Measured:
         return self.basis @ self.fit.coefficients[: self.basis.shape[1]]
 
     def likeness(self, k: Array, paths: Array, source: Array, effect: Array, weights: Array) -> Array:
-        """How much of the effect is the source after each length of path, allowing each few octaves its own factor."""
+        """Return how much of the effect is the source after each length of path.
+
+        Each few octaves have their own factor.
+        """
         spectra = self.spectra
         weights = np.interp(spectra.omega, spectra.fitted, weights, 0, 0)
         bands = spline_basis(np.sqrt(spectra.omega), _even_roots(spectra.span, 5))
@@ -150,7 +159,7 @@ class Measured:
         ]
 
     def _cost(self, columns: Array) -> float:
-        """The log-likelihood's loss, with the noise unknown at each frequency, and a price on each unknown."""
+        """Return the log-likelihood's loss, with the noise unknown at each frequency, and a price on each unknown."""
         residual = _solve(columns, self.target, self.weights).residual
         noise = self.spectra.smoothed(np.abs(residual) ** 2) + _FINEST**2 * self.signal
         return float(np.log(noise).sum() + 2.5 * columns.shape[1] * len(noise) / max(len(noise) - columns.shape[1], 1))
@@ -173,7 +182,7 @@ class Measured:
             self._settle()
 
     def curve(self) -> Curve:
-        """At as many frequencies as it has unknowns, so that their covariance says all that the record does."""
+        """Return the curve at as many frequencies as it has unknowns, so that its covariance says all that is known."""
         count, padded = self.basis.shape[1], np.pad(self.knots, 2, "edge")
         roots, fine = (padded[:-2] + padded[1:-1] + padded[2:]) / 3, _even_roots(self.spectra.span, 400)
         basis, coefficients = spline_basis(roots, self.knots), self.fit.coefficients[:count]
@@ -185,11 +194,11 @@ class Measured:
         return Curve(roots**2, np.log(np.abs(values)) + 1j * phase, covariance)
 
     def coherence(self, omega: Array) -> Array:
-        """The share of the reading, less its echoes, that follows the command."""
+        """Return the share of the reading, less its echoes, that follows the command."""
         return np.interp(omega, self.spectra.fitted, self.signal / (self.signal + self.noise))
 
     def share_of(self, extra_command: Array) -> tuple[float, float]:
-        """How much of a further command the reading holds, and the standard deviation of that share."""
+        """Return how much of a further command the reading holds, and the standard deviation of that share."""
         column = self.spectra.recorded(self._factor() * self.drawn * self.spectra.padded(extra_command))
         left = self.weights * (
             column - self.columns @ (self.fit.inverse @ (self.columns.conj().T @ (column * self.weights**2)))

@@ -1,4 +1,4 @@
-"""A recording, reduced to the frequencies that it excites."""
+"""Reduce a recording to the frequencies that it excites."""
 
 from functools import cached_property
 
@@ -10,7 +10,7 @@ _WEAKEST = 2e-3  # of the energy in the strongest interval of frequency
 
 
 def excited_span(signal: Array, step: float, low: float, high: float) -> tuple[float, float, float]:
-    """The frequencies between low and high that the signal holds, and how many independent ones there are."""
+    """Return the frequencies between low and high that the signal holds, and how many independent ones there are."""
     ends = smooth_step(np.minimum(np.arange(len(signal)), np.arange(len(signal))[::-1]) / (0.02 * len(signal)))
     power = np.abs(np.fft.rfft(ends * (signal - signal.mean()))) ** 2
     omega, edges = 2 * np.pi * np.fft.rfftfreq(len(signal), step), log_grid(low, high, 0.05)
@@ -23,7 +23,7 @@ def excited_span(signal: Array, step: float, low: float, high: float) -> tuple[f
 
 
 def spline_basis(x: Array, knots: Array) -> Array:
-    """Cubic B-splines, a column each. Beyond the knots they keep their values at the ends."""
+    """Return cubic B-splines, (points, splines). Beyond the knots they keep their values at the ends."""
     from scipy.interpolate import BSpline
 
     return BSpline.design_matrix(np.clip(x, knots[0], knots[-1]), np.pad(knots, 3, "edge"), 3).toarray()
@@ -56,7 +56,7 @@ class Spectra:
         return np.pad(spectrum, (0, len(self.omega) - len(spectrum))) * self.passed
 
     def recorded(self, padded: Array) -> Array:
-        """From `omega` to `fitted`, along the first axis."""
+        """Return padded transforms, (omega, ...), as they would have been recorded, (fitted, ...)."""
         signals = np.fft.ifft(padded.T)[..., : self.count]
         return np.fft.fft(signals * self.window)[..., self.kept].T
 
@@ -71,7 +71,7 @@ class Spectra:
 
 
 def noise_floor(signal: Array, step: float, above: float) -> float:
-    """The RMS of white noise as strong as the signal is above the waves, in the noisiest quarter of that range."""
+    """Return the RMS of white noise as strong as the signal is above the waves, in the noisiest quarter of that range."""
     window = np.hanning(len(signal))
     power = np.abs(np.fft.rfft(window * (signal - signal.mean()))) ** 2
     parts = np.array_split(power[int(len(power) * min(1.3 * above * step / np.pi, 0.85)) :], 4)

@@ -1,4 +1,4 @@
-"""The test signal: one slow sweep, as strong at each frequency as the drive and linear waves allow."""
+"""Make the test signal: one slow chirp, as strong at each frequency as the drive and linear waves allow."""
 
 import numpy as np
 
@@ -16,12 +16,13 @@ _QUIET = 0.02, 0.1  # shares of the duration, before and after the sweep
 
 
 def linear_amplitude(plant: Plant, omega: Array) -> Array:
+    """Return the greatest amplitude at each frequency for which the waves are safely linear."""
     k, depth = plant.water.wavenumber(omega), plant.water.depth
     return np.minimum(np.minimum(_STEEPEST / k, _HIGHEST * depth), _SECOND_HARMONIC * 4 / 3 * k**2 * depth**3)
 
 
 def _travel(plant: Plant, limits: TravelLimits, omega: Array, amplitude: float | None) -> Array:
-    """The least of several bounds, with the corners between them rounded off."""
+    """Return the paddle's travel at each frequency: the least of several bounds, with the corners rounded off."""
     wave = linear_amplitude(plant, omega)
     wave *= amplitude / wave.max() if amplitude else 1
     bounds = [
@@ -40,7 +41,7 @@ def _travel(plant: Plant, limits: TravelLimits, omega: Array, amplitude: float |
 def sweep(
     plant: Plant, limits: TravelLimits, span: tuple[float, float], time: Array, amplitude: float | None = None
 ) -> tuple[Array, float]:
-    """θ at these times, and the highest wave's amplitude. The square root of the frequency rises evenly."""
+    """Return θ at these times, and the highest wave's amplitude. The square root of the frequency rises evenly."""
     start, length = _QUIET[0] * time[-1], (1 - sum(_QUIET)) * time[-1]
     share = np.clip((time - start) / length, 0, 1)
     # The ramps lie outside the span.

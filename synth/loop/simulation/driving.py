@@ -1,4 +1,4 @@
-"""The control law in the simulated loop: a block of ticks at once while it is linear, and otherwise tick by tick."""
+"""Run the control law in the simulated loop: a block of ticks at once while it is linear, and else tick by tick."""
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from synth.numerics import Array
 
 
 def causal(impulse: Array) -> Array:
-    """The matrix that convolves a block with an impulse response."""
+    """Return the matrices, (..., ticks, ticks), that convolve a block with impulse responses (..., ticks)."""
     lag = np.subtract.outer(np.arange(impulse.shape[-1]), np.arange(impulse.shape[-1]))
     return np.where(lag >= 0, impulse[..., lag], 0)
 
 
 class BlockFilter:
-    """A chain of sections, a block at a time."""
+    """This filter runs a chain of sections a block at a time."""
 
     def __init__(self, sections: list[Section], block: int) -> None:
         system = state_space(sections)
@@ -36,7 +36,7 @@ class BlockFilter:
 
 
 class Driver(Controller):
-    """`feedback` is the matrix from a block's outputs to its readings."""
+    """This controller takes blocks of ticks. `feedback`, (ticks, ticks), leads from their outputs to their readings."""
 
     def __init__(self, settings: Settings, feedback: Array) -> None:
         super().__init__(**{name: value for name, value, _ in settings.listed()})
@@ -49,7 +49,7 @@ class Driver(Controller):
         self.start()
 
     def drive(self, reading: Array, command: Array, expected: Array) -> Array:
-        """A block of outputs. `reading` is what the sensor would give if they were all 0."""
+        """Return a block of outputs. `reading` is what the sensor would give if they were all 0."""
         if self.running and not (self.limited or self.leftover or self.backed_off or self.is_overloaded):
             output = self._linear_output(self.linear.output(reading - expected - self.offset), command)
             sensor = reading + self.feedback @ output
@@ -98,7 +98,7 @@ class Driver(Controller):
         return np.linalg.solve(np.eye(len(command)) - weights[:, None] * self.round_loop, weights * filtered + command)
 
     def _is_free(self, output: Array) -> bool:
-        """Whether the law would let all these through. Close calls are left to the law."""
+        """Return whether the law would let all these through. Close calls are left to the law."""
         pace = np.diff(output, prepend=self.position)
         room, speed = self.HALF_STROKE - output * np.sign(pace), np.abs(pace)
         return bool(
@@ -121,7 +121,10 @@ class Driver(Controller):
         return output
 
     def _foreseen(self, seen: float, command: float, at_once: float) -> float:
-        """With under a tick of delay, or a sensor that feels the paddle's inertia, a reading holds its own answer."""
+        """Return this tick's output ahead of the law, for a reading that holds its own answer.
+
+        That happens with under a tick of delay, or with a sensor that feels the paddle's inertia.
+        """
         if not self.running:
             return self.position + self.pace
         weights, direct, weight = self.linear.observe[0], float(self.linear.impulse[0]), self._weight()

@@ -1,4 +1,4 @@
-"""What the wavemaker does in a simulated trial, and for how long."""
+"""Decide what the far wavemaker does in a simulated trial, and for how long."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ _DRIVEN_SHARE = 0.75
 
 @dataclass(frozen=True)
 class Excitation:
+    """An excitation describes the waves that the far wavemaker sends."""
+
     kind: str  # regular, pulse, jonswap or recorded
     omega: float
     top: float  # the highest frequency in it
@@ -22,7 +24,7 @@ class Excitation:
     record: tuple[Array, Array] | None
 
     def timing(self, layout: Layout, low: float, duration: float | None) -> tuple[float, float]:
-        """When the wavemaker stops, and when the run ends."""
+        """Return when the wavemaker stops, and when the run ends."""
         period, transit = 2 * np.pi / self.omega, layout.transit
         if self.kind in ("pulse", "recorded"):
             stop = self.record[0][-1] if self.record else 12 * np.pi / low
@@ -31,7 +33,7 @@ class Excitation:
         return _DRIVEN_SHARE * (duration or usual), duration or usual
 
     def motion(self, layout: Layout, time: Array, stop: float, band: tuple[float, float]) -> tuple[Array, float]:
-        """The wavemaker's θ, and how long it takes to start and to stop."""
+        """Return the wavemaker's θ, and how long it takes to start and to stop."""
         plant, ramp = layout.loop.plant, min(16 * np.pi / self.omega, stop / 4)
         if self.record:
             return np.interp(time, self.record[0], self.record[1] - self.record[1][0]) / plant.reach, 0.0

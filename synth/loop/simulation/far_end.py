@@ -1,4 +1,4 @@
-"""A tank whose far end reflects only part of each wave, as a beach or a model does."""
+"""Model a tank whose far end reflects only part of each wave, as a beach or a model does."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ def _returned(plant: Plant, k: Array, reflection: float) -> Array:
 
 
 def with_far_end(bank: Bank, plant: Plant, reflection: float) -> Bank:
-    """The bank as the sensor feels it. Its gauges and its far paddle then mean nothing.
+    """Return the bank as the sensor feels it with this far end. Its gauges and its far paddle then mean nothing.
 
     Each sloshing mode is damped so that it loses on a round trip what the far end would take. That also damps the
     water at the paddle a little, which some more oscillators undo.
@@ -34,7 +34,7 @@ def with_far_end(bank: Bank, plant: Plant, reflection: float) -> Bank:
 
 
 def gauge_records(plant: Plant, reflection: float, theta: Array, step: float, distances: Array, top: float) -> Array:
-    """The travelling waves that the paddle's motion leaves at these distances from it, up to the frequency `top`."""
+    """Return the waves that the motion leaves at these distances, (distances, samples), up to the frequency `top`."""
     from scipy.fft import next_fast_len
 
     # A weight that falls with time keeps the echoes that outlast the record from wrapping round to its start.

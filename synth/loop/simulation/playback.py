@@ -1,4 +1,4 @@
-"""What the waves that a generating paddle makes come to, in a tank that sends them back."""
+"""Compare the waves of a generating paddle with their target, in a tank that sends them back."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from synth.numerics import Array, rms
 
 
 class Leaving(NamedTuple):
-    """The waves that leave the paddle, against their target."""
+    """Hold the waves that leave the paddle, against their target."""
 
     height: float  # over the target's
     error: float  # the RMS of their difference, over the target's
@@ -22,7 +22,10 @@ class Leaving(NamedTuple):
 def leaving_waves(
     layout: Layout, clock: Clock, gauges: Array, target: Array, at: float, top: float, steady: Array
 ) -> Leaving:
-    """`target` is the elevation that was wanted `at` a distance. They are compared at the paddle, where `steady`."""
+    """Compare the waves in `gauges`, (gauges, samples), with the `target` that was wanted `at` a distance.
+
+    They are compared at the paddle, over the samples that are `steady`.
+    """
     water, used = layout.loop.plant.water, (clock.omega > 0) & (clock.omega < top)
     k = water.wavenumber(clock.omega[used])
     # Where the gauges cannot tell the two waves apart, neither is counted.

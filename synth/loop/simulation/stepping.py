@@ -21,13 +21,15 @@ _BLOCK = 128
 
 
 class Tables(NamedTuple):
-    """What the controller plays, at each tick."""
+    """Hold what the controller plays, at each tick."""
 
     command: Array
     expected: Array
 
 
 class Run(NamedTuple):
+    """A run holds the records of one simulation."""
+
     paddle: Array  # θ at every tick
     readings: Array  # the sensor and each gauge, at every `stride`-th tick
     energy: Array  # of the waves, at the end of each block
@@ -41,7 +43,7 @@ class Run(NamedTuple):
 
 
 class _Water:
-    """The bank, a block at a time. Complex states are handled as pairs of reals, which halves the work."""
+    """This steps the bank a block at a time. Complex states are handled as pairs of reals, which halves the work."""
 
     def __init__(self, bank: Bank, step: float, block: int, stride: int) -> None:
         powers = np.exp(np.outer(np.arange(block + 1), bank.rates * step))
@@ -57,7 +59,7 @@ class _Water:
         return self.ahead @ (self.bank.readings[0] * self.states).view(float) + self.level[0]
 
     def advance(self, moves: Array) -> Array:
-        """Take both paddles' moves over a block; returns the readings at the sampled ticks."""
+        """Take both paddles' moves over a block, (2, ticks), and return the readings, (readings, samples)."""
         free = (self.bank.readings * self.states).view(float) @ self.sampled.T + self.level[:, None]
         readings = free + sum(self.forced[:, paddle, :: self.stride] @ moves[paddle] for paddle in (0, 1))
         self.states = self.states * self.decay + (self.kicks * (moves @ self.behind).view(complex)).sum(axis=0)
@@ -74,7 +76,7 @@ def _delayed(values: Array, by: int) -> Array:
 
 
 class _Paddle:
-    """From the controller's output, through the servo and the delay, to θ."""
+    """This leads from the controller's output, through the servo and the delay, to θ."""
 
     def __init__(self, servo: Rational, rate: float, delay: float, block: int, count: int) -> None:
         self.servo = BlockFilter(state_variable_sections(servo, rate), block)
@@ -105,7 +107,10 @@ def simulate(
     runaway: float,
     tables: Tables | None = None,
 ) -> Run:
-    """`maker` is the wavemaker's θ and `error` the sensor's, at each tick. It ends early once θ passes `runaway`."""
+    """Run the tank. `maker` is the wavemaker's θ and `error` the sensor's, each (ticks,).
+
+    The run ends early once θ passes `runaway`.
+    """
     block, rate = block_length(stride), settings.RATE_HZ
     # With a tick of the delay taken on the sensor's side, the paddle's acceleration is a centred difference.
     ticks = actuator.total_delay * rate

@@ -17,7 +17,7 @@ _GAUGE_SPACING = np.array([0, 0.1, 0.23, 0.41])  # in wavelengths; uneven, so th
 
 
 def lively_up_to(loop: Loop, gain: float) -> float:
-    """The highest frequency at which the loop gain can reach `gain`."""
+    """Return the highest frequency at which the loop gain can reach `gain`."""
     natural = loop.plant.water.natural_frequency
     omega = log_grid(0.01 * natural, 300 * natural, 0.05)
     bound = np.abs(loop.drive(1j * omega)) * loop.plant.radiation_bound(loop.plant.at(omega))
@@ -25,13 +25,15 @@ def lively_up_to(loop: Loop, gain: float) -> float:
 
 
 def continuous_rate(loop: Loop, top: float) -> float:
-    """A round rate at which sampling does not show, for a design that names none."""
+    """Return a round rate at which sampling does not show, for a design that names none."""
     needed = max(25 * top, 4 * min(lively_up_to(loop, 0.3), 100 * top))
     return float(next(size for size in np.outer(10.0 ** np.arange(-3, 9), [1, 2, 5]).ravel() if size >= needed))
 
 
 @dataclass(frozen=True)
 class Layout:
+    """A layout gives the simulated tank its length and its gauges."""
+
     loop: Loop
     length: float
     omega: float  # of the main wave
@@ -39,7 +41,7 @@ class Layout:
 
     @classmethod
     def around(cls, loop: Loop, omega: float) -> "Layout":
-        """Without a stated length, the tank leaves room for the gauges clear of both paddles' local waves."""
+        """Return a layout for this main wave. With no stated length, the gauges stand clear of the local waves."""
         plant = loop.plant
         k = float(plant.water.wavenumber(np.array([omega]))[0])
         needed = max(12 * plant.water.depth, 6 * np.pi / k, 4 * plant.sensor_distance, 4 * plant.shaped_length)
@@ -48,7 +50,7 @@ class Layout:
 
     @property
     def gauges(self) -> Array:
-        """Distances from the absorber, in the order in which the incident wave meets them."""
+        """Return distances from the absorber, in the order in which the incident wave meets them."""
         offsets = _GAUGE_SPACING * min(2 * np.pi / self.k, self.length)
         places = self.length / 2 + offsets - offsets[-1] / 2
         if (flat := self.length - (plant := self.loop.plant).shaped_length - plant.water.depth) < places[
@@ -59,9 +61,11 @@ class Layout:
 
     @property
     def transit(self) -> float:
+        """Return the seconds that the main wave's energy takes to cross the tank."""
         return self.length / float(self.loop.plant.water.group_speed(np.array(self.k)))
 
     def bank(self, top: float, rate: float) -> Bank:
+        """Return the tank's oscillators, for waves up to `top` and any shorter ones that the loop excites."""
         water = self.loop.plant.water
         waves, nyquist, lively = water.wavenumber(
             np.array([3 * top, np.pi * rate, max(1.5 * lively_up_to(self.loop, 0.8), top)])
@@ -70,7 +74,10 @@ class Layout:
         return self.loop.plant.bank(max(waves, min(ringing, nyquist)), self.gauges)
 
     def regular_reflection(self, time: Array, gauges: Array, steady_from: float, steady_to: float) -> float | None:
-        """At the absorber's face. The two waves are read at the times when the same crests pass the gauges."""
+        """Return the reflection at the absorber's face, from `gauges` of (gauges, samples).
+
+        The two waves are read at the times when the same crests pass the gauges.
+        """
         start, end = (steady_from + self.transit, min(steady_to + 0.8 * self.transit, time[-1] - self.transit / 2))
         if (end - start) * self.omega < 6 * np.pi:
             return None
@@ -97,7 +104,10 @@ class Layout:
     def band_reflection(
         self, time: Array, gauges: Array, low: float, high: float, at_face: bool = True
     ) -> float | None:
-        """The root of reflected over incident energy, at the absorber or at the gauges. The record starts from rest."""
+        """Return the root of reflected over incident energy, at the absorber or the gauges.
+
+        The record starts from rest.
+        """
         padded = np.pad(gauges, [(0, 0), (gauges.shape[1] // 5, 0)])
         waves = Spectra.of(padded, time[1], 1.1 * high).waves(
             self.loop.plant.water, -self.gauges, low, high, viscous=at_face
@@ -106,7 +116,7 @@ class Layout:
 
 
 def calming_time(run: Run, bank: Bank, step: float, stopped: float, solid_wall: bool) -> float | None:
-    """From when the wavemaker stops until the waves have a tenth of their greatest height; None if they never do."""
+    """Return the seconds from the wavemaker's stop until the waves have a tenth of their greatest height, or None."""
     time, calm = step * run.block * np.arange(1, len(run.energy) + 1), CALM * run.energy.max()
     if not calm or time[-1] < stopped:
         return None
@@ -136,7 +146,7 @@ def ends_growing(run: Run, wall: Run, step: float, stopped: float) -> bool:
 
 
 def growth_rate(run: Run, step: float) -> float | None:
-    """Of the waves' height over the last quarter of the run, in 1/s."""
+    """Return the growth rate of the waves' height over the last quarter of the run, in 1/s."""
     energy = run.energy[-max(3, len(run.energy) // 4) :]
     if len(energy) < 3 or energy.min() <= 0:
         return None

@@ -1,1 +1,1 @@
-"""Whether a loop is stable, where its roots lie, and how much error it survives."""
+"""Decide whether a loop is stable, where its roots lie, and how much error it survives."""

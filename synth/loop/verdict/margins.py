@@ -1,4 +1,4 @@
-"""How much error in gain and delay a stable loop survives, and how it settles."""
+"""Find how much error in gain and delay a stable loop survives, and how it settles."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _REFINED = 24
 
 @dataclass(frozen=True)
 class Margins:
-    """The changes at which the loop turns unstable, one at a time. None: there is no such change."""
+    """The margins are the changes at which the loop turns unstable, one at a time; None where there is none."""
 
     gain_up: float | None
     gain_down: float | None
@@ -23,7 +23,7 @@ class Margins:
 
 
 def _crossings(survey: Survey, curve: Curve, level: Function, rank: Function) -> tuple[Array, Array]:
-    """Frequencies and gains where level(HAG) changes sign: those that rank(ω, HAG) puts lowest."""
+    """Return frequencies and gains where level(HAG) changes sign: those that rank(ω, HAG) puts lowest."""
     values = level(curve.gain)
     index = np.flatnonzero(curve.followed & ((values[:-1] < 0) != (values[1:] < 0)))
     share = values[index] / (values[index] - values[index + 1])
@@ -44,12 +44,13 @@ def _real_axis_crossings(survey: Survey, curve: Curve) -> Array:
 
 
 def _delays(points: Array) -> Array:
-    """The added and the removed delay that turn each point of the unit circle on to 1."""
+    """Return the added and the removed delay that turn each point of the unit circle on to 1."""
     phase = np.angle(points[1])
     return np.stack([phase % (2 * np.pi), -phase % (2 * np.pi)]) / points[0].real
 
 
 def margins(survey: Survey, curve: Curve) -> Margins:
+    """Return the gain and delay margins of a stable loop."""
     crossings = _real_axis_crossings(survey, curve)
     for floor in (0.2, 0.05, NEGLIGIBLE_GAIN):
         below = crossings[crossings < 1].max(initial=0)
@@ -70,7 +71,7 @@ def margins(survey: Survey, curve: Curve) -> Margins:
 
 
 def static_offset(loop: Loop) -> float:
-    """The steady θ that a unit offset of the sensor causes; infinite if the loop integrates."""
+    """Return the steady θ that a unit offset of the sensor causes; infinite if the loop integrates."""
     drive = loop.rational.static_gain
     if drive in (0, np.inf):
         return drive
@@ -80,7 +81,7 @@ def static_offset(loop: Loop) -> float:
 
 
 def settling_time(loop: Loop) -> float:
-    """Four time constants (to 2%) of the slowest among the filter's poles and the loop's long-wave roots."""
+    """Return four time constants (to 2%) of the slowest among the filter's poles and the loop's long-wave roots."""
     rates = -np.concatenate([loop.rational.all_poles, slow_roots(loop.converged())]).real
     slowest = rates.min(initial=np.inf)
     return float(4 / slowest) if slowest > 0 else np.inf

@@ -35,6 +35,8 @@ class _Samples(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
+    """A curve holds the loop gain along the frequency axis."""
+
     omega: Array
     gain: Array
     followed: Array  # for each interval, whether the curve is known to stay near its chord
@@ -48,7 +50,7 @@ def off_the_axis(rational: Rational) -> Rational:
 
 
 class Survey:
-    """The coarse grid of a loop, from below its slowest feature to where its gain has gone for good."""
+    """A contour is the coarse grid of a loop, from below its slowest feature to where its gain has gone for good."""
 
     def __init__(self, loop: Loop, closed: bool = False) -> None:
         actuator = replace(loop.actuator, response=off_the_axis(loop.actuator.response))
@@ -67,7 +69,7 @@ class Survey:
 
     @staticmethod
     def over_intervals(bound: Array) -> Array:
-        """A slow quantity's most on each interval; it can rise a little between the ends."""
+        """Return a slow quantity's most on each interval, allowing for a slight rise between the ends."""
         return 1.02 * np.maximum(bound[:-1], bound[1:])
 
     def gain(self, omega: Array) -> Array:
@@ -84,7 +86,7 @@ class Survey:
         return _Samples(drive * (at.radiation + echo), magnitude * size, magnitude * bound, 2 * magnitude * wave, at.k)
 
     def _low_end(self, slowest: float) -> tuple[float, int]:
-        """A frequency below which HAG is a plain power of s that stays clear of 1, and that power."""
+        """Return a frequency below which HAG is a plain power of s that stays clear of 1, and that power."""
         low = slowest
         for _ in range(8):
             low *= 1e-3
@@ -105,7 +107,7 @@ class Survey:
         raise Undecided("a root lies at zero frequency, or too near it to tell on which side")
 
     def _high_end(self, fastest: float) -> tuple[float, bool]:
-        """A frequency past every root at which the gain is negligible and falling, and whether there is one."""
+        """Return a frequency past every root at which the gain is negligible and falling, and whether there is one."""
         limit = max(1e8 * self.loop.plant.water.natural_frequency, 100 * fastest)
         trials = log_grid(10 * fastest, limit, 1.0)
         if not self.loop.rolls_off:
@@ -115,12 +117,12 @@ class Survey:
         return float(trials[gone.argmax() if gone.any() else -1]), bool(bound[-1] < 0.5 and bound[-1] <= bound[-2])
 
     def _turns(self) -> Array:
-        """How far the fastest phase turns over each interval of the coarse grid."""
+        """Return how far the fastest phase turns over each interval of the coarse grid."""
         in_water = self.loop.plant.turns(self.grid, self.samples.k, self.closed)
         return in_water + self.loop.actuator.total_delay * np.diff(self.grid)
 
     def follow(self, floor: float, also: Array | None = None) -> Curve:
-        """The curve, followed wherever its bound passes `floor` or an interval is in `also`."""
+        """Return the curve, followed wherever its bound passes `floor` or an interval is in `also`."""
         needed = self.bound >= _MUST_FOLLOW
         if self._pieces[needed].sum() > MOST_POINTS:
             raise Undecided(
@@ -137,7 +139,7 @@ class Survey:
         return Curve(omega, gain, self._within(omega[:-1], chosen), elsewhere)
 
     def lowest_part(self, points: int = 20_000) -> Array:
-        """A fine grid over as much of the low end as `points` covers: for seeking roots that cannot be counted."""
+        """Return a fine grid over as much of the low end as `points` covers: for seeking roots that cannot be counted."""
         count = max(1, int(np.searchsorted(np.cumsum(self._pieces), points)))
         return subdivide(self.grid[: count + 1], np.minimum(self._pieces[:count], points))
 
@@ -185,7 +187,7 @@ class Survey:
             gain, size = np.insert(gain, index + 1, new.gain), np.insert(size, index + 1, new.size)
 
     def count_roots(self, curve: Curve) -> int:
-        """Zeros of 1 - HAG in the right half-plane, by the argument principle."""
+        """Return the number of zeros of 1 - HAG in the right half-plane, by the argument principle."""
         if not self.ends:
             raise Undecided("the loop gain does not fall at any frequency that can be checked")
         # A quarter circle round the origin joins the real axis to the first point.

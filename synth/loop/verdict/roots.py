@@ -9,7 +9,7 @@ MOST_LISTED = 12
 
 
 def _where_unity(function: Function, seeds: Array, poles: Array) -> Array:
-    """Distinct points of the upper half-plane, found from the seeds, at which the function is 1.
+    """Return distinct points of the upper half-plane, found from the seeds, at which the function is 1.
 
     Newton's method works on the logarithm, which delays and travelling waves make nearly straight.
     """
@@ -38,13 +38,13 @@ def _distinct(roots: Array) -> Array:
 
 
 def _beyond_one(omega: Array, value: Array) -> Array:
-    """Points just before the curve crosses the real axis to the right of 1, or close to that."""
+    """Return points just before the curve crosses the real axis to the right of 1, or close to that."""
     crossing = (value.imag[:-1] * value.imag[1:] <= 0) & (np.minimum(value.real[:-1], value.real[1:]) > 0)
     return np.flatnonzero(crossing & (np.maximum(np.abs(value[:-1]), np.abs(value[1:])) > 0.95))
 
 
 def _interior_seeds(loop: Loop, omega: Array, gain: Array) -> Array:
-    """Points off the axis, for roots that lie too far from it to show on it."""
+    """Return points off the axis, for roots that lie too far from it to show on it."""
     large = omega[np.abs(gain) > 0.3]
     poles = np.array([pole for pole in loop.rational.poles if pole.real > 0], complex)
     seeds = [(poles[:, None] * (1 + np.array([1e-4, -1e-4, 1e-4j, 0.1, -0.1, 0.1j]))).ravel()]
@@ -55,7 +55,7 @@ def _interior_seeds(loop: Loop, omega: Array, gain: Array) -> Array:
 
 
 def unstable_roots(loop: Loop, omega: Array, gain: Array) -> Array:
-    """Roots with Re s > 0 in a semi-infinite flume, lowest frequency first, from the curve on the axis."""
+    """Return roots with Re s > 0 in a semi-infinite flume, lowest frequency first, from the curve on the axis."""
     index = np.concatenate([_beyond_one(omega, gain)[:40], np.sort(local_maxima(-np.abs(1 - gain)))[:60]])
     seeds = np.concatenate([1j * omega[index], _interior_seeds(loop, omega, gain)])
     roots = _where_unity(loop.gain, seeds, loop.rational.all_poles)
@@ -67,7 +67,7 @@ def sloshing_roots(loop: Loop, seeds: Array) -> Array:
     plant = loop.plant
 
     def returned(s: Array) -> Array:
-        """R·T, which unlike the loop gain has no pole beside each sloshing root."""
+        """Return R·T, which unlike the loop gain has no pole beside each sloshing root."""
         at = plant.at(-1j * s)
         exponent = plant.round_trip_exponent(at.k)
         return np.where(plant.series_holds(s), reflection_from(at, loop.drive(s)) * np.exp(exponent), np.nan)
@@ -76,7 +76,7 @@ def sloshing_roots(loop: Loop, seeds: Array) -> Array:
 
 
 def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
-    """Roots with Re s > 0 in the closed tank, fastest first."""
+    """Return roots with Re s > 0 in the closed tank, fastest first."""
     plant, poles = loop.plant, loop.rational.all_poles
     at = plant.at(omega)
     trip = reflection_from(at, loop.drive(1j * omega))
@@ -93,7 +93,7 @@ def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
 
 
 def slow_roots(loop: Loop) -> Array:
-    """Decaying roots among the long waves, into which the loop moves the filter's slow poles."""
+    """Return decaying roots among the long waves, into which the loop moves the filter's slow poles."""
     poles = loop.rational.all_poles
     slow = poles[(poles.imag >= 0) & (poles != 0) & (np.abs(poles) < 0.8 * loop.plant.water.natural_frequency)]
     factors = np.array([0.3, 0.7, 0.99, 1.01, 1.5])[:, None] * np.exp(1j * np.array([0, -0.3, -0.7]))

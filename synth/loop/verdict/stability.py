@@ -1,4 +1,7 @@
-"""The verdict over the whole right half-plane. Whatever cannot be shown stable is not called stable."""
+"""Judge stability over the whole right half-plane. Whatever cannot be shown stable is not called stable.
+
+Milgram (1965, chapter 9) gives the condition, that 1/G - HA has no zero there, and scans a window for one.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +22,7 @@ Outcome = Literal["stable", "unstable", "marginal", "undecided"]
 
 @dataclass
 class Verdict:
-    """The outcome at once; the figures that describe it when they are asked for."""
+    """A verdict gives its outcome at once, and the figures that describe it when they are asked for."""
 
     loop: Loop
     closed: bool
@@ -34,13 +37,14 @@ class Verdict:
         return self.outcome == "stable"
 
     def against(self, outcome: Outcome, reason: str) -> None:
+        """Add a reason against stability, and keep the worst outcome so far."""
         severity = ("stable", "marginal", "undecided", "unstable")
         self.outcome = max(self.outcome, outcome, key=severity.index)
         self.reasons.append(reason)
 
     @cached_property
     def axis(self) -> tuple[Array, Array]:
-        """Frequencies and HAG there: the whole curve, or the low end of one that has no end."""
+        """Return frequencies and HAG there: the whole curve, or the low end of one that has no end."""
         if self.curve:
             return self.curve.omega, self.curve.gain
         if not self.survey:
@@ -50,14 +54,14 @@ class Verdict:
 
     @cached_property
     def roots(self) -> Array:
-        """Those unstable roots that could be located, one of each pair."""
+        """Return those unstable roots that could be located, one of each pair."""
         if self.count == 0 or not self.survey:
             return np.zeros(0, complex)
         return (roots.growing_modes if self.closed else roots.unstable_roots)(self.survey.loop, *self.axis)
 
     @cached_property
     def margin(self) -> tuple[float, float]:
-        """The frequency and size of the least |1 - HAG|."""
+        """Return the frequency and size of the least |1 - HAG|."""
         if not (survey := self.survey):
             return 0.0, 0.0
         curve, (omega, gain) = self.curve, self.axis
@@ -73,7 +77,7 @@ class Verdict:
 
     @cached_property
     def fine_grid(self) -> Array:
-        """Frequencies that resolve R and Q wherever the round-trip gain could be at its worst."""
+        """Return frequencies that resolve R and Q wherever the round-trip gain could be at its worst."""
         if not (self.survey and self.curve):
             return self.axis[0]
         survey, samples = self.survey, self.survey.samples
@@ -83,7 +87,7 @@ class Verdict:
 
     @cached_property
     def round_trip(self) -> tuple[float, float]:
-        """The frequency and size of the worst |R·T|, from the lowest frequency at which the tank can ring."""
+        """Return the frequency and size of the worst |R·T|, from the lowest frequency at which the tank can ring."""
         if not self.survey:
             return 0.0, np.inf
         low = round_trip_start(self.loop) or self.fine_grid[0]
@@ -91,7 +95,7 @@ class Verdict:
 
 
 def round_trip_start(loop: Loop) -> float:
-    """Half the first sloshing frequency of a tank of known length; below it R·T only creeps up to 1."""
+    """Return half the first sloshing frequency of a tank of known length; below it R·T only creeps up to 1."""
     return loop.plant.seiche / 2 if loop.plant.length else 0.0
 
 
@@ -123,7 +127,7 @@ def _judge_endless(verdict: Verdict, survey: Survey) -> None:
 
 
 def judge(loop: Loop, closed: bool = False) -> Verdict:
-    """The verdict for a semi-infinite flume, or for the closed tank. It always keeps every local mode."""
+    """Return the verdict for a semi-infinite flume, or for the closed tank. It always keeps every local mode."""
     verdict = Verdict(loop, closed)
     _judge_poles(verdict)
     try:
@@ -145,17 +149,17 @@ def judge(loop: Loop, closed: bool = False) -> Verdict:
 
 
 def judge_all(loop: Loop) -> Iterator[Verdict]:
-    """The open flume, then the closed tank if its length is known."""
+    """Yield the verdict for the open flume, and then that for the closed tank if its length is known."""
     yield judge(loop)
     if loop.plant.length:
         yield judge(loop, closed=True)
 
 
 def first_fault(loop: Loop) -> Verdict | None:
-    """The first verdict that fails; None if the loop is safe."""
+    """Return the first verdict that fails; None if the loop is safe."""
     return next((verdict for verdict in judge_all(loop) if not verdict.stable), None)
 
 
 def unstable_corner(loop: Loop, errors: Errors, levels: tuple[float, ...] = (-1, 1)) -> Deviation | None:
-    """The first of the rigs that the errors allow on which the loop is not safe."""
+    """Return the first of the rigs that the errors allow on which the loop is not safe."""
     return next((each for each in errors.deviations(levels) if errors and first_fault(each.applied(loop))), None)

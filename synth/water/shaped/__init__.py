@@ -1,1 +1,1 @@
-"""The plant of a flume whose end is shaped: a floor that is not flat, or a plunger."""
+"""Compute the plant of a flume whose end is shaped, by a floor that is not flat or by a plunger."""

@@ -1,4 +1,4 @@
-"""The oscillators of a closed tank with a shaped end.
+"""Build the oscillators of a closed tank with a shaped end.
 
 Its modes are the frequencies at which R₀·T turns whole circles.
 """
@@ -24,6 +24,7 @@ def _slope(response: Response, length: float, k: Array) -> Array:
 
 
 def sloshing_wavenumbers(response: Response, length: float, count: int) -> Array:
+    """Return the wavenumbers of the tank's first `count` modes."""
     grid = np.append(response.envelope.k, response.split + np.pi * (count + 2) / (length - response.outline.waterline))
     wanted = 2 * np.pi * np.arange(1, count + 1)
     k = np.interp(wanted, _round_trip_phase(response, length, grid), grid)
@@ -33,7 +34,7 @@ def sloshing_wavenumbers(response: Response, length: float, count: int) -> Array
 
 
 def _lumps(response: Response, start: float) -> tuple[Array, Array]:
-    """The rates and weights of oscillators that stand for all shorter waves, each for a range of them."""
+    """Return the rates and weights of oscillators that stand for all shorter waves, each for a range of them."""
     water, edges = response.water, start * np.exp(np.arange(0, 12, LUMP_WIDTH))
     k, widths, distances = np.sqrt(edges[:-1] * edges[1:]), np.diff(edges), np.array(response.sensor.distances)
     parts, omega = response.at(k), water.frequency(k)
@@ -55,7 +56,7 @@ def oscillator_bank(
     gauges: Array,
     behind: LocalField | None,
 ) -> Bank:
-    """The far paddle makes waves as high as this one's. `gauges` are distances from the end wall, in the flat part."""
+    """Return the bank. The far paddle makes waves as high as this one's, and `gauges` stand over the flat floor."""
     water, surface = response.water, length - response.outline.waterline
     count = int(np.clip(max(top, 1.1 * response.split) * length / np.pi, 8, MOST_MODES))
     k = sloshing_wavenumbers(response, length, count)

@@ -1,4 +1,4 @@
-"""The shaped end, closed by a wall some depths beyond it, reduced once to its sloshing modes.
+"""Reduce the shaped end, closed by a wall some depths beyond it, once to its sloshing modes.
 
 ψ is the potential of the water's displacement, so the elevation is K·ψ and the pressure ρg·K·ψ, with K = ω²/g. Quartic
 finite elements give (A - K·M)·ψ = flux, where M lives on the surface alone. So the response between any two ports is
@@ -20,7 +20,7 @@ GROWTH = 0.12  # of a surface element, over its distance from the waterline
 
 
 class Ports(NamedTuple):
-    """Linear readings of ψ, a column each. By reciprocity, each is also a way to drive the water."""
+    """Ports are linear readings of ψ, a column each. By reciprocity, each is also a way to drive the water."""
 
     nodal: Any  # sparse
     surface: Array  # what is left of them once the interior is eliminated
@@ -28,6 +28,8 @@ class Ports(NamedTuple):
 
 
 class Box:
+    """A box is the finite-element model of one outline."""
+
     def __init__(self, outline: Outline) -> None:
         from scipy.linalg import eigh
         from scipy.sparse.linalg import splu
@@ -59,7 +61,7 @@ class Box:
 
     @cached_property
     def _corners(self) -> tuple[Array, Array]:
-        """Vertices, and the size of the elements there: small where the flow is singular."""
+        """Return vertices, and the size of the elements there: small where the flow is singular."""
         after = np.roll(self.polygon, -1, axis=0) - self.polygon
         before, lengths = np.roll(after, 1, axis=0), np.hypot(*after.T)
         turn = np.arctan2(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0], (before * after).sum(axis=1))
@@ -82,7 +84,7 @@ class Box:
         return facets[where(*mesh.p[:, mesh.facets[:, facets]].mean(axis=1))]
 
     def _quadrature(self, facets: Array) -> tuple[Any, Array, Array, Array]:
-        """On part of the boundary: each element function at the points, and the points, normals and weights."""
+        """Return each element function at the points of part of the boundary, and those points, normals and weights."""
         from scipy.sparse import csc_matrix
 
         edge = self.basis.boundary(facets, intorder=9)
@@ -109,12 +111,12 @@ class Box:
         return Ports(nodal.tocsr(), surface, self.modes.T @ surface)
 
     def constant(self, first: Ports, second: Ports) -> Array:
-        """The response as K tends to infinity. `second` should be the one with fewer columns."""
+        """Return the response as K tends to infinity, (first's columns, second's). `second` should have the fewer."""
         return first.nodal[self.rest].T @ self._interior.solve(second.nodal[self.rest].toarray())
 
     @cached_property
     def face(self) -> tuple[Ports, Array, Array, Array]:
-        """ψ at points of the paddle and the end wall; and those points, normals and weights."""
+        """Return ψ at points of the paddle and the end wall as ports, with those points, normals and weights."""
         starts, ends = self.outline.face[:-1], self.outline.face[1:]
         close = 1e-7 * self.outline.depth
         values, *rest = self._quadrature(
@@ -135,12 +137,12 @@ class Box:
 
     @cached_property
     def opening(self) -> tuple[Ports, Array]:
-        """The far wall, through which the waves pass: its weighted points as ports, and their heights."""
+        """Return the far wall, through which the waves pass, as ports at its weighted points, and their heights."""
         values, points, _, weights = self._quadrature(self._facets(lambda x, z: x > self.end * (1 - 1e-9)))
         return self.ports(values.multiply(weights)), points[1]
 
     def probes(self, points: Array) -> Ports:
-        """ψ at points in the water or on its boundary."""
+        """Return ports for ψ at `points`, (points, 2), in the water or on its boundary."""
         from scipy.sparse import csc_matrix
 
         basis, corners = self.basis, self.basis.mesh.p[:, self.basis.mesh.t]

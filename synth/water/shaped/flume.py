@@ -1,4 +1,4 @@
-"""The plant of a flume with a shaped end."""
+"""Compute the plant of a flume with a shaped end."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,6 +19,8 @@ from synth.water.waves import Water
 
 @dataclass(frozen=True)
 class Scattered(Hydrodynamics):
+    """These are the hydrodynamics of a shaped end."""
+
     k: Array
     wave: Array
     local: Array
@@ -55,6 +57,8 @@ class Scattered(Hydrodynamics):
 
 @dataclass(frozen=True)
 class ShapedFlume(Plant):
+    """This flume has a floor that is not flat, or a plunger. `Plant` documents its methods."""
+
     water: Water
     outline: Outline
     sensor: Sensor
@@ -67,7 +71,7 @@ class ShapedFlume(Plant):
 
     @cached_property
     def _behind(self) -> tuple[Flume, Flume] | None:
-        """The water behind an upright paddle is flat. It is the difference between these two flumes."""
+        """Return two flat flumes whose difference is the water behind an upright paddle; None if there is none."""
         if not (self.sensor.back_length and isinstance(paddle := self.outline.paddle, Paddle)):
             return None
         dry = Flume(replace(self.water, depth=self.outline.floor[0][1]), paddle, Load(), efficiency=self.efficiency)
@@ -96,7 +100,7 @@ class ShapedFlume(Plant):
         )
 
     def _detuning(self, k: Array, reflection: Array | float) -> Array:
-        """1 - R₀·T, without the loss of digits for long waves."""
+        """Return 1 - R₀·T, without the loss of digits for long waves."""
         return -np.expm1(self.round_trip_exponent(k) + np.log(reflection))
 
     def echo(self, at: Hydrodynamics) -> Array:
@@ -120,7 +124,7 @@ class ShapedFlume(Plant):
         return bound
 
     def radiation(self, s: Array, closed: bool = False) -> Array:
-        """Far from the axis no wave gets as far as the box's wall, so the box alone gives G."""
+        """Return G. Far from the axis no wave gets as far as the box's wall, so the box alone gives it."""
         result, near = np.full(s.shape, np.nan, complex), self.series_holds(s)
         # These arise in the wave that arrives, which G does not use.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):

@@ -1,4 +1,4 @@
-"""Waves that feel the floor: the box is opened at its far wall, to the one wave that travels in the flat flume."""
+"""Solve for waves that feel the floor, by opening the box's far wall to the one wave that travels beyond it."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ _LONGEST = 1e-7  # kh; below it the terms in 1/K cancel too nearly, and each res
 
 
 class Scattering(NamedTuple):
-    """All that the end does at each frequency. Waves are referred to x = 0, and readings are of K·ψ."""
+    """This is all that the end does at each frequency. Waves are referred to x = 0, and readings are of K·ψ."""
 
     wave: Array  # that leaves, per unit θ
     reflection: Array  # with the paddle still
@@ -22,7 +22,7 @@ class Scattering(NamedTuple):
 
 class LongWaves:
     def __init__(self, box: Box, water: Water, sensor: Ports) -> None:
-        """`sensor` has one column."""
+        """Prepare the box's responses for a `sensor` that has one column."""
         self.box, self.water, (opening, self.heights) = box, water, box.opening
         self.pair = np.column_stack([box.paddle.modal, sensor.modal])
         self.between = float(box.constant(sensor, box.paddle)[0, 0])
@@ -56,14 +56,14 @@ class LongWaves:
         return Scattering(wave * shrink, reflection**shrink, radiation * shrink, still)
 
     def closed(self, deep: Array) -> Array:
-        """The reading per unit θ with the wall left in place: the open flume's, where no wave gets that far."""
+        """Return the reading per unit θ with the wall in place, which is the open flume's where no wave gets that far."""
         return deep * (
             self.between
             + in_chunks(lambda each: 1 / (self.box.eigenvalues - each[:, None]) @ self.pair.prod(axis=1), deep, 200)
         )
 
     def resolving(self, top: float) -> Array:
-        """Wavenumbers up to `top` between which no response turns far, however sharp the end's resonances are.
+        """Return wavenumbers up to `top` between which no response turns far, however sharp the end's resonances are.
 
         The reflection's phase at the wall falls by exactly one turn from each mode of the box to the next. So with the
         modes on the grid, no resonance can hide between two points, and halving finds it.

@@ -1,4 +1,4 @@
-"""Triangles that fill a polygon, with a size that is given at each place."""
+"""Fill a polygon with triangles, whose size is given at each place."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from synth.water.outline import distances_to_edges, is_inside
 
 
 def _along(start: Array, end: Array, size: Function) -> Array:
-    """Points from the start up to the end, a size apart."""
+    """Return points from the start up to the end, a size apart."""
     share = (1 + np.tanh(np.linspace(-7, 7, 1500))) / 2  # crowded at the ends, where the size may be tiny
     share[[0, -1]] = 0, 1
     density = np.linalg.norm(end - start) / size(start + np.outer(share, end - start))
@@ -18,7 +18,7 @@ def _along(start: Array, end: Array, size: Function) -> Array:
 
 
 def _within(polygon: Array, size: Function) -> Array:
-    """The centres of squares, each halved until it is small enough for its place."""
+    """Return the centres of squares, each halved until it is small enough for its place."""
     low, high = polygon.min(axis=0), polygon.max(axis=0)
     width, kept = high[1] - low[1], []
     centres = low + width * (0.5 + np.outer(np.arange(np.ceil((high[0] - low[0]) / width)), [1, 0]))
@@ -37,7 +37,10 @@ def _within(polygon: Array, size: Function) -> Array:
 
 
 def triangulate(polygon: Array, size: Function) -> tuple[Array, Array]:
-    """Points, and the three of each triangle. A piece of the boundary that Delaunay's rule leaves out is halved."""
+    """Return the points, (points, 2), and the triangles' corners, (triangles, 3).
+
+    A piece of the boundary that Delaunay's rule leaves out is halved.
+    """
     from scipy.spatial import Delaunay
 
     boundary = np.concatenate([_along(*edge, size) for edge in zip(polygon, np.roll(polygon, -1, axis=0))])

@@ -1,4 +1,4 @@
-"""The shaped end as one sensor reads it, at every frequency: long waves, short waves, and a bound between samples."""
+"""Give the shaped end as one sensor reads it at every frequency, with a bound between samples."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -22,7 +22,7 @@ box_of = lru_cache(maxsize=6)(Box)
 
 
 class Parts(NamedTuple):
-    """G = local + wave·outgoing. The travelling part, `outgoing`, is what the sensor would read over a flat floor."""
+    """G is local + wave·outgoing, where `outgoing` is what the sensor would read over a flat floor."""
 
     wave: Array
     reflection: Array
@@ -33,7 +33,7 @@ class Parts(NamedTuple):
 
 
 class Envelope(NamedTuple):
-    """The most that each quantity reaches near each wavenumber, among the waves that feel the floor."""
+    """An envelope is the most that each quantity reaches near each wavenumber, among the waves that feel the floor."""
 
     k: Array
     radiation: Array
@@ -44,7 +44,7 @@ class Envelope(NamedTuple):
 
 @dataclass(frozen=True)
 class Response:
-    """For an efficiency of 1, and without the paddle's own inertia and stiffness."""
+    """This is the end's response for an efficiency of 1, and without the paddle's own inertia and stiffness."""
 
     water: Water
     outline: Outline
@@ -64,7 +64,7 @@ class Response:
 
     @cached_property
     def _points(self) -> Ports:
-        """A column for each place, weighted for their average. Those beyond the box are empty."""
+        """Return a port for each of the sensor's places, weighted for their average. Those beyond the box are empty."""
         if isinstance(self.sensor, Load):
             return self.box.paddle
         depth = self.sensor.depth if isinstance(self.sensor, PressureTap) else 0.0
@@ -76,7 +76,7 @@ class Response:
 
     @property
     def unit(self) -> float:
-        """The reading per unit of K·ψ."""
+        """Return the reading per unit of K·ψ."""
         return self.water.density * self.water.gravity if self.sensor.feels_pressure else 1.0
 
     @cached_property
@@ -91,7 +91,7 @@ class Response:
 
     @property
     def mass(self) -> float:
-        """The limit of G/ω²."""
+        """Return the limit of G/ω²."""
         return self.water.density * self.long_waves.between if self.sensor.feels_pressure else 0.0
 
     def _vertical(self, k: Array) -> Array:
@@ -102,7 +102,7 @@ class Response:
         return sensor.vertical(self.water.modes(k), self.water, Paddle(()))
 
     def _travelling(self, k: Array, sign: int, which: Array | bool = True) -> Array:
-        """The reading of a unit wave that leaves (-1) or arrives (+1), from some of the places."""
+        """Return the reading of a unit wave that leaves (-1) or arrives (+1), from some of the places."""
         return self._vertical(k) * (np.exp(sign * 1j * np.outer(k, self.places)) * which).mean(axis=1)
 
     def _long(self, k: Array) -> Parts:
@@ -114,11 +114,11 @@ class Response:
 
     @cached_property
     def split(self) -> float:
-        """The wavenumber between long waves and short."""
+        """Return the wavenumber between long waves and short."""
         return float(self.water.wavenumber_of_deep(np.array([self.box.split]))[0])
 
     def _local_trends(self, index: int, deep: Array, wave: Array, phase: Array) -> tuple[Trend, Trend]:
-        """At one place, what is left of G over K, and of the standing wave, once the travelling waves are taken out."""
+        """Return what is left at one place of G over K, and of the standing wave, without the travelling waves."""
         distance, point = self.sensor.distances[index], Ports(*(each[:, [index]] for each in self._points))
         alone, shift = LongWaves(self.box, self.water, point), np.exp(-1j * self.split * self.outline.waterline)
         first, (moving, still) = alone.at(np.array([self.split])), solutions(self.box).read(self.box, point)
@@ -137,12 +137,12 @@ class Response:
 
     @property
     def _power(self) -> float:
-        """Of K, that short waves follow: at a corner of angle β, the flow goes as r^(π/2β - 1)."""
+        """Return the power of K that short waves follow. At a corner of angle β, the flow goes as r^(π/2β - 1)."""
         return 1 - np.pi / (2 * self.outline.corner)
 
     @cached_property
     def _trends(self) -> tuple[Trend, Trend, list[tuple[Trend, Trend]]]:
-        """The wave's size, the reflection's phase, and each place's local parts. Each starts from the long waves' end.
+        """Return the trends of the wave's size, the reflection's phase and each place's local parts, past the split.
 
         They are real. Every phase then follows from the reflection's, so that the end conserves energy exactly.
         """
@@ -188,7 +188,7 @@ class Response:
 
 
 class _Over(Trend):
-    """The trend of a reading, over K."""
+    """This is the trend of a reading, over K."""
 
     def __call__(self, deep: Array) -> Array:
         return super().__call__(deep) / deep

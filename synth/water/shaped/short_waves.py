@@ -1,4 +1,4 @@
-"""Waves too short to feel the floor. They are made within a few wavelengths of the waterline, and then run free.
+"""Solve for waves too short to feel the floor, which are made near the waterline and then run free.
 
 The surface elements grow in proportion to their distance from the waterline, so at any frequency the first few waves
 are resolved. Beyond those they are damped. Green's theorem on the paddle's face gives the waves that leave and arrive,
@@ -19,7 +19,7 @@ _MOST_NODES = 440  # nearest the paddle; beyond them the surface is at zero pres
 
 
 class Solutions(NamedTuple):
-    """At each K: the paddle moving with nothing arriving, and a unit wave arriving on a still paddle."""
+    """At each K, these are the paddle moving with nothing arriving, and a unit wave arriving on a still paddle."""
 
     deep: Array
     wave: Array  # referred to the waterline
@@ -28,7 +28,7 @@ class Solutions(NamedTuple):
     still: Array
 
     def read(self, box: Box, sensor: Ports) -> tuple[Array, Array]:
-        """K·ψ in the two solutions, a row for each of the sensor's columns."""
+        """Return K·ψ in each of the two solutions, (the sensor's columns, frequencies)."""
         weights = sensor.surface[: len(self.moving)].T
         return self.deep * (weights @ self.moving + box.constant(sensor, box.paddle)), self.deep * (
             weights @ self.still
@@ -67,7 +67,7 @@ def solutions(box: Box) -> Solutions:
 
 
 class Trend:
-    """A slowly varying function of K, from a table. Past the table it approaches a power of K, or a stated limit."""
+    """A trend is a slowly varying function of K, from a table, past which it nears a power of K or a stated limit."""
 
     def __init__(self, deep: Array, values: Array, power: float, limit: float | None = None) -> None:
         from scipy.interpolate import CubicSpline
@@ -80,7 +80,7 @@ class Trend:
             self.slope = (values[-1] - limit) * self.power
 
     def __call__(self, deep: Array) -> Array:
-        """Off the real axis, to first order."""
+        """Return the trend at each K; off the real axis, to first order."""
         place = np.log(deep)
         beyond = self.last + self.slope * np.expm1(self.power * (place - self.top)) / self.power
         if self.spline is None:

@@ -1,4 +1,4 @@
-"""The layouts of particular programs. Each takes a file's name, text and decimal mark, and is None for another's."""
+"""Read the layouts of particular programs. Each reader returns None for a file that is not its own."""
 
 from collections.abc import Callable
 

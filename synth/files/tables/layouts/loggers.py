@@ -1,4 +1,4 @@
-"""Data loggers: LabVIEW's measurement files and Campbell Scientific's TOA5."""
+"""Read the files of data loggers: LabVIEW's measurement files and Campbell Scientific's TOA5."""
 
 import re
 
@@ -10,7 +10,7 @@ _LABVIEW_TAGS = rb"(?m)^(?:[A-Za-z*][^\n]*)$"  # every line of a header starts w
 
 
 def labview(name: str, text: bytes, decimal: str | None) -> Table | None:
-    """A header of tags, and segments that may each have their own. X has no column, one, or one a channel."""
+    """Read a LabVIEW file, whose segments may each have a header of tags. X has no column, one, or one a channel."""
     if not text.startswith(b"LabVIEW Measurement"):
         return None
     lines = head_lines(text, 300)
@@ -21,7 +21,7 @@ def labview(name: str, text: bytes, decimal: str | None) -> Table | None:
         raise InputError(f"{name} is a LabVIEW file with no row of channel names (X_Value ...); save it with headers")
 
     def cell(tag: str, column: int) -> str:
-        """A channel's tags stand in its own column, or in the second for all."""
+        """Return a channel's tag, which stands in its own column, or in the second for all."""
         cells = tags.get(tag, []) + [""] * len(names)
         return cells[column].strip() or (cells[1].strip() if tag != "Y_Unit_Label" else "")
 
@@ -47,7 +47,7 @@ def labview(name: str, text: bytes, decimal: str | None) -> Table | None:
 
 
 def toa5(name: str, text: bytes, decimal: str | None) -> Table | None:
-    """Four lines of header: the logger, the names, the units, and the processing."""
+    """Read a TOA5 file, which has four lines of header: the logger, the names, the units, and the processing."""
     found = re.match(rb'"?TOA5"?([,;\t])', text)
     if not found or len(lines := head_lines(text, 5)) < 5:
         return None

@@ -1,4 +1,4 @@
-"""Flow solvers' wave gauges. All of these work in metres and seconds. SWASH's tables need nothing special."""
+"""Read flow solvers' wave gauges, which are all in metres and seconds. SWASH's tables need nothing special."""
 
 import re
 
@@ -13,7 +13,7 @@ def _gauge(name: str, x: float | str) -> str:
 
 
 def openfoam(name: str, text: bytes, decimal: str | None) -> Table | None:
-    """interfaceHeight, which gives each height above the boundary (hB) and above the location (hL); and probes."""
+    """Read OpenFOAM's probes, or its interfaceHeight above the boundary (hB) and above the location (hL)."""
     head = text[:100_000].decode(errors="ignore")
     places = re.findall(rf"(?m)^#\s*(?:Location|Probe) (\d+)\s*:?\s*\(\s*({_NUMBER})\s", head)
     if not places:
@@ -28,7 +28,7 @@ def openfoam(name: str, text: bytes, decimal: str | None) -> Table | None:
 
 
 def waves2foam(name: str, text: bytes, decimal: str | None) -> Table | None:
-    """surfaceElevation.dat, whose rows at the times -1, -2 and -3 are the gauges' x, y and z."""
+    """Read surfaceElevation.dat, whose rows at the times -1, -2 and -3 are the gauges' x, y and z."""
     rows = [line.split() for line in head_lines(text, 5)]
     if len(rows) < 5 or [row[:1] for row in rows[1:4]] != [["-1"], ["-2"], ["-3"]] or len(rows[0]) != len(rows[1]):
         return None
@@ -38,7 +38,7 @@ def waves2foam(name: str, text: bytes, decimal: str | None) -> Table | None:
 
 
 def dualsphysics(name: str, text: bytes, decimal: str | None) -> Table | None:
-    """One GaugesSWL file: the point at which the gauge meets the surface. MeasureTool's needs nothing special."""
+    """Read one GaugesSWL file, of the point at which the gauge meets the surface. MeasureTool's is a plain table."""
     if not re.match(rb"time \[s\].swlx \[m\].swly \[m\].swlz \[m\]", text):
         return None
     table = parse_table(name, text, decimal)
@@ -47,7 +47,7 @@ def dualsphysics(name: str, text: bytes, decimal: str | None) -> Table | None:
 
 
 def reef3d(name: str, text: bytes, decimal: str | None) -> Table | None:
-    """A count of gauges, a row of number, x and y for each, and then the rows under "time"."""
+    """Read REEF3D's count of gauges, its row of number, x and y for each, and then the rows under "time"."""
     if not (found := re.match(rb"\s*number of gauges:\s*(\d{1,3})\s", text)):
         return None
     count = int(found[1])

@@ -1,4 +1,4 @@
-"""Circuit simulators: LTspice's exports, and ngspice's .print, wrdata and ASCII raw files."""
+"""Read the output of circuit simulators: LTspice's exports, and ngspice's .print, wrdata and ASCII raw files."""
 
 import re
 
@@ -13,7 +13,7 @@ _PARTS |= {"i": "imag", "imag": "imag", "p": "phase", "ph": "phase", "cph": "pha
 
 
 def _without_ltspice_pairs(text: bytes) -> bytes:
-    """LTspice writes each trace as one cell, (dB,degrees) or real,imaginary, against Hz."""
+    """Return the text with each of LTspice's cells of (dB,degrees) or real,imaginary split in two."""
     polar = re.compile(rb"\(\s*([-+\d.eE]+)\s*dB\s*,\s*([-+\d.eE]+)\s*(?:[^\d\s()]{1,4})\s*\)")
     head = text[:100_000]
     if polar.search(head):
@@ -36,7 +36,7 @@ def ltspice(name: str, text: bytes, decimal: str | None) -> Table | None:
 
 
 def _header(vector: str, values: Array) -> str:
-    """vm(out) or mag(v(out)) as "out magnitude". A phase is in radians unless ngspice was set to degrees."""
+    """Return vm(out) or mag(v(out)) as "out magnitude". A phase is in radians unless ngspice was set to degrees."""
     if vector in ("frequency", "time"):
         return "frequency (Hz)" if vector == "frequency" else "time (s)"
     found = re.fullmatch(r"[vi](m|db|r|i|p)\((.*)\)", vector) or re.fullmatch(
@@ -71,7 +71,7 @@ def _numbers(name: str, cells: list[str]) -> list[complex]:
 
 
 def ngspice(name: str, text: bytes, decimal: str | None) -> Table | None:
-    """.print repeats its header on each page, and starts again with the vectors that did not fit across it."""
+    """Read ngspice's .print, which repeats its header on each page and starts again with vectors that did not fit."""
     if re.match(rb"\s*frequency +\w+\(", text):  # wrdata with wr_vecnames, which names a complex vector twice
         table = parse_table(name, text, ".", names := text.partition(b"\n")[0].decode().split())
         for index, vector in enumerate(names):

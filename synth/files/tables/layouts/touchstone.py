@@ -1,4 +1,4 @@
-"""Touchstone files of network analysers, versions 1 and 2."""
+"""Read the Touchstone files of network analysers, versions 1 and 2."""
 
 import re
 
