@@ -53,8 +53,10 @@ def smoothly(function: Function, values: Array, step: float = 0.004) -> Array:
     if np.ptp(cell) > len(values) / 2:
         return function(values)
     known = function(np.exp(step * np.arange(cell.min() - 1, cell.max() + 3)))
-    t, first = place - cell, (cell - cell.min()).astype(int)
-    outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
+    t = place - cell
+    first = (cell - cell.min()).astype(int)
+    outer = t * (t - 1) / 6
+    inner = (t + 1) * (t - 2) / 2
     weights = (outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1))
     return sum((weight * known[first + offset] for offset, weight in enumerate(weights)), 0 * t)
 
@@ -77,8 +79,10 @@ def local_maxima(values: Array) -> Array:
 def peaks(function: Function, grid: Array, values: Array, most: int = 16) -> tuple[Array, Array]:
     """Return positions and heights of the highest peaks, found between the grid's points too."""
     index = local_maxima(values)[:most]
-    low, high = grid[np.maximum(index - 1, 0)], grid[np.minimum(index + 1, len(grid) - 1)]
-    where, height = grid[index], values[index]
+    low = grid[np.maximum(index - 1, 0)]
+    high = grid[np.minimum(index + 1, len(grid) - 1)]
+    where = grid[index]
+    height = values[index]
     rows = np.arange(len(index))
     for _ in range(3):
         trial = np.linspace(low, high, 13, axis=1)
@@ -87,7 +91,8 @@ def peaks(function: Function, grid: Array, values: Array, most: int = 16) -> tup
         better = found[rows, best] > height
         where = np.where(better, trial[rows, best], where)
         height = np.where(better, found[rows, best], height)
-        low, high = trial[rows, np.maximum(best - 1, 0)], trial[rows, np.minimum(best + 1, 12)]
+        low = trial[rows, np.maximum(best - 1, 0)]
+        high = trial[rows, np.minimum(best + 1, 12)]
     order = np.argsort(-height, kind="stable")
     return where[order], height[order]
 
@@ -106,5 +111,6 @@ def bisect(function: Function, low: Array, high: Array, steps: int = 40) -> Arra
     for _ in range(steps):
         middle = (low + high) / 2
         move_low = (function(middle) < 0) == negative_at_low
-        low, high = np.where(move_low, middle, low), np.where(move_low, high, middle)
+        low = np.where(move_low, middle, low)
+        high = np.where(move_low, high, middle)
     return (low + high) / 2

@@ -13,7 +13,8 @@ class Unit(NamedTuple):
     size: float  # in SI units; a frequency in Hz
 
 
-_FOOT, _POUND = 0.3048, 4.4482216152605
+_FOOT = 0.3048
+_POUND = 4.4482216152605
 # Symbols in which the letter case tells milli from mega.
 _CASED = {"mHz": Unit("frequency", 1e-3), "MHz": Unit("frequency", 1e6), "MPa": Unit("pressure", 1e6)}
 _SPELLINGS = {
@@ -78,7 +79,9 @@ def unit_named(text: str) -> Unit | None:
     if found := _CASED.get(text) or _UNITS.get(text.lower()):
         return found
     if parts := re.fullmatch(r"([^/\d]+)(2?)/([^/\d]+)(2?)", text.lower()):
-        above, below, dimension = _UNITS.get(parts[1]), _UNITS.get(parts[3]), _PER_TIME.get((parts[2], parts[4]))
+        above = _UNITS.get(parts[1])
+        below = _UNITS.get(parts[3])
+        dimension = _PER_TIME.get((parts[2], parts[4]))
         if above and below and dimension and (above.dimension, below.dimension) == ("length", "time"):
             return Unit(dimension, above.size ** int(parts[2] or 1) / below.size ** int(parts[4] or 1))
     return None
@@ -115,7 +118,8 @@ class Quantity:
 
     def to(self, wanted: str, cyclic: bool = False) -> float:
         """Return the number in another unit. With `cyclic`, a period and its frequency may stand for each other."""
-        given, target = unit(self.unit), unit(wanted)
+        given = unit(self.unit)
+        target = unit(wanted)
         value = self.number * given.size
         if cyclic and {given.dimension, target.dimension} == _PERIOD_OR_FREQUENCY and value:
             value = 1 / value

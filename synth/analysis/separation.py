@@ -85,10 +85,8 @@ class Spectra:
     def smoothed_power(self) -> Array:
         """Return the power averaged over 2% of each frequency, either way."""
         total = np.append(0, np.cumsum(self.power))
-        low, high = (
-            np.searchsorted(self.omega, 0.98 * self.omega),
-            np.searchsorted(self.omega, 1.02 * self.omega, "right"),
-        )
+        low = np.searchsorted(self.omega, 0.98 * self.omega)
+        high = np.searchsorted(self.omega, 1.02 * self.omega, "right")
         return (total[high] - total[low]) / (high - low)
 
     def lively_band(self) -> tuple[float, float]:
@@ -104,7 +102,9 @@ class Spectra:
     def waves(self, water: Water, positions: Array, low: float, high: float, viscous: bool = False) -> Waves:
         """Separate the waves from `low` to `high`. The incident one travels toward +x; with `viscous`, both decay."""
         inside = np.arange(np.searchsorted(self.omega, low), np.searchsorted(self.omega, high, "right"))
-        window, records, bins = self.window, self.records, inside + 1
+        window = self.window
+        records = self.records
+        bins = inside + 1
         if self.tone:
             index, amplitudes = self.tone
             bins = bins - (inside > index)
@@ -113,7 +113,8 @@ class Spectra:
             k = water.wavenumber(omega)
             return k - 1j * water.decay_rate(k) if viscous else k
 
-        k, power = wavenumber(self.omega[inside]), self.power[inside]
+        k = wavenumber(self.omega[inside])
+        power = self.power[inside]
         slowest = water.group_speed(k.real[power >= 1e-3 * power.max(initial=0)]).min(initial=np.inf)
         wait = min(np.ptp(positions) / slowest, 0.4 * window.time[-1])
         taper = window.shape(wait)

@@ -21,7 +21,8 @@ def envelope(record: Array, step: float, low: float, high: float) -> Envelope:
     """Return the envelope of the main wave between two frequencies, with its harmonics filtered out."""
     from scipy import fft
 
-    spectra, time = Spectra.of(record[None], step), step * np.arange(len(record))
+    spectra = Spectra.of(record[None], step)
+    time = step * np.arange(len(record))
     peak = local_maxima(spectra.power * ((spectra.omega >= low) & (spectra.omega <= high)))[0]
     omega = float(spectra.true_omega[peak])
     # A Hann window three periods long has a null at every harmonic.

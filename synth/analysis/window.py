@@ -28,8 +28,11 @@ class Window:
 
     def __init__(self, count: int, step: float, ramps: tuple[float, float], quiet: tuple[bool, bool]) -> None:
         """Take `ramps` as the taper's lengths at the start and the end. At a `quiet` end no wave passes under it."""
-        self.step, self.time = step, step * (np.arange(count) - (count - 1) / 2)
-        self.ramps, self.quiet, self.crowding = ramps, quiet, 0.0
+        self.step = step
+        self.time = step * (np.arange(count) - (count - 1) / 2)
+        self.ramps = ramps
+        self.quiet = quiet
+        self.crowding = 0.0
 
     @classmethod
     def fitting(cls, records: Array, step: float) -> "Window":
@@ -38,7 +41,10 @@ class Window:
         A taper would rob a group of waves that passes under it, so at a quiet end it keeps to the quiet.
         """
         powers, size = _power_in_time(records)
-        usual, ramps, quiet, crowding = _TAPERED * step * (records.shape[1] - 1), [], [], 0.0
+        usual = _TAPERED * step * (records.shape[1] - 1)
+        ramps = []
+        quiet = []
+        crowding = 0.0
         for power in powers:
             calm = int((power > _QUIET * power.max()).argmax())
             near = power[: max(1, round(usual / step / size))]
@@ -84,8 +90,11 @@ class Window:
 
     def spectrum(self, records: Iterable[Array], top: float) -> tuple[Array, Array, Array]:
         """Return the frequencies above 0, the mean power at each, and the frequency of the wave that each bin holds."""
-        omega, slope = 2 * np.pi * np.fft.rfftfreq(self._size, self.step), np.gradient(self.taper, self.step)
-        kept, powers, pull = slice(1, max(2, int(np.searchsorted(omega, top)))), [], np.zeros(1)
+        omega = 2 * np.pi * np.fft.rfftfreq(self._size, self.step)
+        slope = np.gradient(self.taper, self.step)
+        kept = slice(1, max(2, int(np.searchsorted(omega, top))))
+        powers = []
+        pull = np.zeros(1)
         for record in records:
             row = self.transform(record, self.taper)[kept]
             powers.append(np.abs(row) ** 2)
@@ -102,7 +111,8 @@ class Window:
         size = fft.next_fast_len(int(1.5 * len(record)), real=True)
         omega = 2 * np.pi * np.fft.rfftfreq(size, self.step)
         used = slice(1, int(np.searchsorted(omega, top)))
-        spectrum, k = np.fft.rfft(record, size), wavenumber(omega[used])
+        spectrum = np.fft.rfft(record, size)
+        k = wavenumber(omega[used])
         for distance in distances:
             moved = spectrum.copy()
             moved[used] *= np.exp(-1j * k * distance)
@@ -110,14 +120,16 @@ class Window:
 
     def fit_tone(self, records: Array, omega: float) -> tuple[float, Array]:
         """Return the tone's frequency near `omega`, and its complex amplitudes, (gauges,), by Gauss-Newton steps."""
-        place, most = self.time / self.time[-1], 0.1 * min(omega, np.pi / self.time[-1])
+        place = self.time / self.time[-1]
+        most = 0.1 * min(omega, np.pi / self.time[-1])
         for _ in range(3):
             turning = np.exp(1j * omega * self.time)
             terms = np.stack([turning.real, -turning.imag, np.ones(len(place)), place])
             terms = np.vstack([terms, place * terms[:2]])
             weighted = terms * self.taper
             fitted = np.linalg.lstsq(weighted @ terms.T, weighted @ records.T, rcond=None)[0]
-            amplitudes, drift = fitted[0] + 1j * fitted[1], fitted[4] + 1j * fitted[5]
+            amplitudes = fitted[0] + 1j * fitted[1]
+            drift = fitted[4] + 1j * fitted[5]
             turn = (amplitudes.conj() @ drift).imag / (np.vdot(amplitudes, amplitudes).real + 1e-300)
             omega += float(np.clip(turn / self.time[-1], -most, most))
         return omega, amplitudes

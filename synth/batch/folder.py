@@ -65,8 +65,10 @@ class Folder:
     """A folder stores finished cases, and is locked against a second sweep."""
 
     def __init__(self, path: str, job: Job, grid: Grid) -> None:
-        self.path, self.grid = Path(path), grid
-        self._receipts, self._job = self.path / ".receipts", digest(job)
+        self.path = Path(path)
+        self.grid = grid
+        self._receipts = self.path / ".receipts"
+        self._job = digest(job)
         try:
             self._receipts.mkdir(parents=True, exist_ok=True)
             self._lock = _locked(self._receipts / ".lock")

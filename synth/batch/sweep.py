@@ -39,7 +39,8 @@ class Sweep:
     """A sweep holds its folder and its workers for the length of a `with` block."""
 
     def __init__(self, job: Job, grid: Grid, output: str, jobs: int | None, scheduler: str | None) -> None:
-        self.job, self.jobs = job, workers.usable(jobs, grid.count)
+        self.job = job
+        self.jobs = workers.usable(jobs, grid.count)
         self.client = workers.connect(scheduler) if scheduler else None
         self.folder = Folder(output, job, grid)
         self.reused = 0

@@ -126,7 +126,14 @@ def run_on_cluster(job: Job, cases: Iterable[Values], client: Any) -> Generator[
     try:
         check_cluster()
         most = _QUEUED_PER_WORKER * max(2, sum(client.nthreads().values()))
-        for done in _as_they_finish(client.get_executor(pure=False), job, iter(cases), {}, most, check_cluster):
+        for done in _as_they_finish(
+            executor=client.get_executor(pure=False),
+            job=job,
+            cases=iter(cases),
+            pending={},
+            most=most,
+            when_idle=check_cluster,
+        ):
             if isinstance(done[1], CancelledError):
                 raise done[1]
             yield done

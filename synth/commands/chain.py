@@ -25,7 +25,9 @@ def _words(text: str) -> list[str]:
     for pair, mark in escaped.items():
         text = text.replace(pair, mark)
     lexer = shlex.shlex(text, posix=True)
-    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
+    lexer.escape = ""
     return [word.translate({ord(mark): pair[1] for pair, mark in escaped.items()}) for word in lexer]
 
 

@@ -12,7 +12,8 @@ from synth.errors import InputError
 
 def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
     """Return the design files, with each sweep's folder opened, and a warning for each case that is left out."""
-    paths, left_out = [], []
+    paths = []
+    left_out = []
     for file in files:
         if not (Path(file).is_dir() or Path(file).name == "summary.csv"):
             paths.append(file)

@@ -24,7 +24,8 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        name, known = ALIASES.get(cmd_name, cmd_name), self.list_commands(ctx)
+        name = ALIASES.get(cmd_name, cmd_name)
+        known = self.list_commands(ctx)
         if name in known:
             command: click.Command = import_module(f"synth.commands.{name}").command
             return command

@@ -21,7 +21,10 @@ class Measure(click.ParamType):
     """
 
     def __init__(self, name: str, target: str | None = None, cyclic: bool = False, deferred: bool = False) -> None:
-        self.name, self.target, self.cyclic, self.deferred = name, target, cyclic, deferred
+        self.name = name
+        self.target = target
+        self.cyclic = cyclic
+        self.deferred = deferred
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | Quantity:
         try:
@@ -70,7 +73,9 @@ class Numbers(click.ParamType):
     name = "numbers"
 
     def __init__(self, kind: Measure, is_range: bool = False, then: Measure | None = None) -> None:
-        self.kind, self.is_range, self.then = kind, is_range, then
+        self.kind = kind
+        self.is_range = is_range
+        self.then = then
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, ...]:
         parts = str(value).split(":" if self.is_range else ",")
@@ -122,7 +127,7 @@ def combined(*decorators: Decorator) -> Decorator:
 
 def examples(*lines: str) -> str:
     """Return a command's examples as the epilog of its help."""
-    return f"\b\nExample{'s' * (len(lines) > 1)}:\n" + "\n".join(f"  {line}" for line in lines)
+    return f"\b\nExample{('s' if len(lines) > 1 else '')}:\n" + "\n".join(f"  {line}" for line in lines)
 
 
 def output(what: str = "Write the design here, not to standard output.") -> Decorator:

@@ -61,9 +61,18 @@ def _function(node: ast.FunctionDef) -> Function:
     whole = {ast.unparse(each.target) for each in ast.walk(node) if isinstance(each, ast.For | ast.AnnAssign)}
     stored = [each.id for each in ast.walk(node) if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)]
     variables = {_local(name): "int" if name in whole else "float" for name in stored if name not in parameters}
-    about, is_method = ast.get_docstring(node) or "", len(parameters) < len(node.args.args)
+    about = ast.get_docstring(node) or ""
+    is_method = len(parameters) < len(node.args.args)
     returns = isinstance(node.body[-1], ast.Return)
-    return Function(node.name, about, is_method, parameters, variables, returns, node.body[bool(about) :])
+    return Function(
+        name=node.name,
+        about=about,
+        is_method=is_method,
+        parameters=parameters,
+        variables=variables,
+        returns=returns,
+        body=node.body[bool(about) :],
+    )
 
 
 def _local(name: str) -> str:
@@ -113,7 +122,7 @@ class Language(ABC):
     def element(self, array: str, indices: list[str]) -> str: ...
 
     def name(self, function: str) -> str:
-        return f"{self.prefix}_{'law' * function.startswith('_')}{function}"
+        return f"{self.prefix}_{('law' if function.startswith('_') else '')}{function}"
 
     def call(self, name: str, *arguments: str) -> str:
         """Spell a call of one of the law's functions. A method takes the state first."""
@@ -167,7 +176,8 @@ class Language(ABC):
         return [self.words["comment"].format(above[2:])] if above.startswith("# ") else []
 
     def _statement(self, node: ast.stmt, function: Function) -> Iterator[str]:
-        words, spell = self.words, self.expression
+        words = self.words
+        spell = self.expression
         yield from self._comment_above(node)
         match node:
             case ast.Assign(targets=targets, value=value):
@@ -184,12 +194,14 @@ class Language(ABC):
                 yield words["for"].format(index=spell(index), count=spell(count))
                 yield from (*self._block(body, function), words["end for"])
             case ast.If():
-                word, rest = "if", list[ast.stmt]([node])
+                word = "if"
+                rest = list[ast.stmt]([node])
                 while len(rest) == 1 and isinstance(branch := rest[0], ast.If):
                     if branch is not node:
                         yield from self._comment_above(branch)
                     yield from (words[word].format(spell(branch.test)), *self._block(branch.body, function))
-                    word, rest = "elif", branch.orelse
+                    word = "elif"
+                    rest = branch.orelse
                 yield from [words["else"], *self._block(rest, function)] if rest else []
                 yield words["end if"]
             case _:
@@ -202,7 +214,7 @@ class Language(ABC):
     def law(self) -> str:
         return "\n\n".join(
             "\n".join(
-                [self.words["comment"].format(each.about)] * bool(each.about)
+                ([self.words["comment"].format(each.about)] if each.about else [])
                 + self.frame(each, self._block(each.body, each))
             )
             for each in functions().values()

@@ -106,7 +106,8 @@ def _check_target(target: Target) -> None:
 
 
 def _check_paddle(design: Design, depth: float) -> None:
-    paddle, floor = design.paddle, "tank.floor begins at" if design.tank and design.tank.floor else "tank.depth is"
+    paddle = design.paddle
+    floor = "tank.floor begins at" if design.tank and design.tank.floor else "tank.depth is"
     if isinstance(paddle, Plunger):
         check_plunger(paddle)
     elif isinstance(paddle, Flap):
@@ -162,7 +163,8 @@ def _check_scales(rig: Rig) -> None:
             f"rules a tank {water.depth:g} deep; check its units (clean water has 0.073 N/m or 0.005 lbf/ft)"
         )
     check_frequencies(rig, *rig.edges)
-    rate, high = rig.actuator.rate, rig.edges[1]
+    rate = rig.actuator.rate
+    high = rig.edges[1]
     if rate and high >= math.pi * rate:
         raise InputError(
             f"actuator.rate is {rate:g} Hz, too slow to sample a band that reaches {high / 2 / math.pi:.4g} Hz; "
@@ -173,7 +175,8 @@ def _check_scales(rig: Rig) -> None:
 
 
 def _check_wishes(rig: Rig) -> None:
-    goal, room = rig.goal, rig.plant.level_room
+    goal = rig.goal
+    room = rig.plant.level_room
     if rig.errors.depth >= room:
         raise InputError(
             f"errors.depth (--depth-error) is {rig.errors.depth:g}; give less than {room:g}, "

@@ -88,8 +88,10 @@ def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:
     kind: inspect.Type = inspect.type_info(Design)
     value: Any = raw
     for name in names:
-        kind, value = _keys(_structs(kind, value))[name], value[name]
-    path, prefix = ".".join(names), "".join(name + "." for name in names)
+        kind = _keys(_structs(kind, value))[name]
+        value = value[name]
+    path = ".".join(names)
+    prefix = "".join(name + "." for name in names)
     keys = _keys(_structs(kind, value))
     if found := re.match(r"Object contains unknown field `(.*)`", complaint, re.DOTALL):
         key = found[1]
@@ -105,7 +107,8 @@ def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:
     if found := re.match(r"Object missing required field `(.*)`", complaint):
         return InputError(f"{prefix}{found[1]} is missing; give {_wanted(keys[found[1]])}")
     for index in re.findall(r"\[(\d+)\]", location)[:1]:
-        path, value = f"{path}[{index}]", value[int(index)]
+        path = f"{path}[{index}]"
+        value = value[int(index)]
     number_as_text = isinstance(value, str) and re.fullmatch(r"[-+\d.,eE ]+", value) and "`str`" in complaint
     hint = " (write a number without quotes, as in 0.5)" if number_as_text else ""
     return InputError(f"{path} is {shown(value)}; give {_wanted(kind)}{hint}")

@@ -54,7 +54,7 @@ def floor_of(tank: schema.Tank) -> tuple[tuple[float, float], ...]:
     """Return the floor as (distance, depth), from the end wall to where it becomes flat."""
     points = list(tank.floor or ()) or [(0.0, tank.depth)]
     points[-1] = (points[-1][0], tank.depth)
-    points[:0] = [(0.0, points[0][1])] * (points[0][0] > 0)
+    points[:0] = [(0.0, points[0][1])] if points[0][0] > 0 else []
     while len(points) > 1 and points[-2][1] == tank.depth:
         points.pop()
     return tuple(points)
@@ -64,7 +64,9 @@ def plant_of(design: Design, water: Water) -> Plant | None:
     """Return the water, paddle and sensor as one plant; None if the design lacks any of them."""
     if not (design.tank and design.paddle and design.sensor):
         return None
-    floor, sensor, efficiency = floor_of(design.tank), _sensor(design.sensor), design.paddle.efficiency or 1.0
+    floor = floor_of(design.tank)
+    sensor = _sensor(design.sensor)
+    efficiency = design.paddle.efficiency or 1.0
     paddle: Paddle | Plunger
     if isinstance(design.paddle, schema.Plunger):
         paddle = Plunger(design.paddle.points)
@@ -73,7 +75,14 @@ def plant_of(design: Design, water: Water) -> Plant | None:
     else:
         paddle = _paddle(design.paddle, floor[0][1])
         if len(floor) == 1:
-            return Flume(water, paddle, sensor, design.tank.length, design.modes, efficiency)
+            return Flume(
+                water=water,
+                paddle=paddle,
+                sensor=sensor,
+                length=design.tank.length,
+                modes=design.modes,
+                efficiency=efficiency,
+            )
     from synth.water.shaped.flume import ShapedFlume
 
     return ShapedFlume(water, Outline(floor, paddle), sensor, design.tank.length, efficiency)
@@ -98,7 +107,8 @@ def actuator_of(design: Design) -> Actuator:
     stated = design.actuator or schema.Actuator()
     limits = TravelLimits(*(each or np.inf for each in (stated.stroke, stated.speed, stated.acceleration)))
     sensor_delay = design.sensor.delay if design.sensor else None
-    response, velocity = rational_of(stated.response), stated.command == "velocity"
+    response = rational_of(stated.response)
+    velocity = stated.command == "velocity"
     return Actuator(stated.delay or 0.0, stated.rate, response, sensor_delay or 0.0, limits, velocity)
 
 

@@ -33,15 +33,20 @@ def overridden(raw: dict[str, Any], path: str, value: Any) -> dict[str, Any]:
     """Return a copy with the key set, or removed for None. Of two keys that exclude each other, the one set stays."""
 
     def put(container: Any, keys: list[str]) -> Any:
-        key, rest = keys[0], keys[1:]
+        key = keys[0]
+        rest = keys[1:]
         copy: Any
         slot: Any
         if isinstance(container, list | tuple):
             if not (re.fullmatch(r"-?\d{1,9}", key) and -len(container) <= int(key) < len(container)):
                 raise InputError(f'cannot set {path}: "{key}" is no place in a list of {len(container)}; count from 0')
-            copy, slot, old = list(container), int(key), container[int(key)]
+            copy = list(container)
+            slot = int(key)
+            old = container[int(key)]
         elif isinstance(container, dict):
-            copy, slot, old = dict(container), key, container.get(key)
+            copy = dict(container)
+            slot = key
+            old = container.get(key)
         else:
             raise InputError(f'cannot set {path}: {json.dumps(container)} has no part "{key}"; set it as a whole')
         if value is None and old is None:

@@ -43,7 +43,8 @@ def _converted(value: Any, kind: str, length: str, band: str) -> Any:
 def in_own_units(raw: dict[str, Any]) -> dict[str, Any]:
     """Return the design with text such as "80cm" turned into numbers in its own units."""
     band = raw["band"].get("unit") if isinstance(raw.get("band"), dict) else None
-    length, band = "ft" if raw.get("units") == "ft" else "m", band if band in ("s", "Hz") else "rad/s"
+    length = "ft" if raw.get("units") == "ft" else "m"
+    band = band if band in ("s", "Hz") else "rad/s"
     plunges = isinstance(raw.get("paddle"), dict) and str(raw["paddle"].get("type")).lower() == "plunger"
     for path, kind in (KEY_UNITS | ({"paddle.points": "L"} if plunges else {})).items():
         section, key = path.split(".")

@@ -62,7 +62,8 @@ def plain(value: Any) -> Any:
 
 def with_result(design: Design, result: Result, **changes: Any) -> Design:
     """Return the design with `changes` made and this result added, less the results that the changes outdate."""
-    design, stage = msgspec.structs.replace(design, **changes), result.stage()
+    design = msgspec.structs.replace(design, **changes)
+    stage = result.stage()
     stamped = plain(result) | {"inputs": _stamp(design, stage)}
     return without_stale(msgspec.structs.replace(design, results=design.results | {stage: stamped}))
 

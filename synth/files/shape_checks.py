@@ -19,7 +19,8 @@ def _named(key: str, points: Sequence[Sequence[float]], index: int) -> str:
 def check_floor(tank: Tank) -> None:
     floor = tank.floor or ()
     for index, (distance, depth) in enumerate(floor):
-        point, before = _named("tank.floor", floor, index), floor[max(index - 1, 0)][0]
+        point = _named("tank.floor", floor, index)
+        before = floor[max(index - 1, 0)][0]
         if depth <= 0:
             raise InputError(
                 f"{point} is at or above the water; give each point as [distance, depth], with a depth above 0"
@@ -40,7 +41,8 @@ def check_floor(tank: Tank) -> None:
 def check_plunger(plunger: Plunger) -> None:
     points = plunger.points
     for index, (depth, out) in enumerate(points):
-        point, is_last = _named("paddle.points", points, index), index == len(points) - 1
+        point = _named("paddle.points", points, index)
+        is_last = index == len(points) - 1
         if (depth != 0) if index == 0 else (depth <= 0):
             place = "is not at the waterline" if index == 0 else "is at or above the waterline"
             raise InputError(
@@ -83,7 +85,8 @@ def _check_outline(design: Design, plant: Plant, tank: Tank) -> None:
 
 
 def check_shaped(design: Design, plant: Plant, tank: Tank) -> None:
-    outline, sensor = plant.profile, design.sensor
+    outline = plant.profile
+    sensor = design.sensor
     _check_outline(design, plant, tank)
     if (size := (outline.length + 5 * outline.depth) / outline.shallowest) > LONGEST:
         raise InputError(

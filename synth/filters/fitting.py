@@ -69,7 +69,8 @@ class _Problem:
 
     def held(self, poles: Array) -> tuple[complex, ...]:
         """Return the poles mirrored into the left half-plane, and kept within reach of the data."""
-        (low, high), size = self.span, np.abs(poles) + 1e-300
+        low, high = self.span
+        size = np.abs(poles) + 1e-300
         poles = poles / size * (size := np.clip(size, low / _REACH, high * _REACH))
         # Where there are no data, nothing speaks for a resonance sharp enough to ring for ever.
         least_damping = np.where((size > 2 * high) | (size < low / 2), 1e-3, 1e-8)
@@ -80,7 +81,8 @@ class _Problem:
 
         A pole far outside the data would give a function that looks like a constant, so a near one stands in for it.
         """
-        (low, high), count = self.span, 0
+        low, high = self.span
+        count = 0
         chosen: list[complex] = []
         left: list[complex] = []
         for pole in poles:
@@ -101,7 +103,8 @@ class _Problem:
 
     def project(self, poles: tuple[complex, ...], delay: float) -> tuple[_Trial, Array, Array]:
         """Return the best numerator for these poles: the trial, an orthonormal basis of the fits, and the misfit."""
-        space, wanted = np.linalg.qr(_real(self.basis(poles, delay)))[0], _real(self.data * self.weight)
+        space = np.linalg.qr(_real(self.basis(poles, delay)))[0]
+        wanted = _real(self.data * self.weight)
         misfit = wanted - space @ (wanted @ space)
         return _Trial(float(np.nan_to_num(np.linalg.norm(misfit), nan=np.inf)), poles, delay), space, misfit
 
@@ -129,7 +132,8 @@ class _Problem:
     def polish(self, start: _Trial, steps: int) -> _Trial:
         """Move the poles and the delay by Levenberg-Marquardt steps."""
         best, space, misfit = self.project(start.poles, start.delay)
-        damping, turn = 1e-4, 1 / self.span[1]
+        damping = 1e-4
+        turn = 1 / self.span[1]
         for _ in tracked(range(steps), "finishing"):
             if best.error < _EXACT:
                 break
@@ -149,7 +153,8 @@ class _Problem:
             else:
                 break
             gained = 1 - trial[0].error / best.error
-            (best, space, misfit), damping = trial, damping / 5
+            best, space, misfit = trial
+            damping = damping / 5
             if gained < 1e-6:
                 break
         return best
@@ -218,7 +223,9 @@ def fit_rational(
 ) -> Fit:
     """Return the fit of least weighted misfit. ω ascends, and `below`, with one pole fewer, gives further starts."""
     used = weight > 0
-    omega, data, weight = omega[used], data[used], weight[used]
+    omega = omega[used]
+    data = data[used]
+    weight = weight[used]
     scale = float(np.sqrt(omega[omega > 0].min() * omega.max()))
     whole = _Problem(1j * omega / scale, data, weight / np.linalg.norm(weight * data), zeros, fits_delay)
     some = np.unique(np.linspace(0, len(omega) - 1, _SEARCH_POINTS).round().astype(int))

@@ -23,8 +23,10 @@ class _Problem:
     """This problem takes the roots as coordinates, in the order in which a sweep visits them."""
 
     def __init__(self, start: Rational, omega: Array, target: Array) -> None:
-        self.s, self.target = 1j * omega, target
-        self.size, self.angle = np.abs(target) / rms(target), np.angle(target)
+        self.s = 1j * omega
+        self.target = target
+        self.size = np.abs(target) / rms(target)
+        self.angle = np.angle(target)
         roots = [(root, False) for root in start.zeros] + [(root, True) for root in start.poles]
         roots.sort(key=lambda item: bool(item[0].imag))
         self.kinds = [(bool(root.imag), is_pole) for root, is_pole in roots]
@@ -68,12 +70,14 @@ def relax(
     x = problem.start.copy()
     # A starting pole past the limit would stay there whenever moving it back raised the error.
     x[problem.held] = np.minimum(x[problem.held], -schedule.pole_limit)
-    step, history = schedule.first_step, [problem.error(x)]
+    step = schedule.first_step
+    history = [problem.error(x)]
     for _ in range(schedule.sweeps):
         step *= schedule.shrink
         for index, held in enumerate(problem.held):
             limit = -schedule.pole_limit if held else np.inf
-            before, old = problem.error(x), x[index]
+            before = problem.error(x)
+            old = x[index]
             x[index] += 0.001 * step
             if problem.error(x) > before:
                 step = -step

@@ -109,7 +109,8 @@ def realised_by_sections(sections: list[Section], rate: float) -> Rational:
 def state_space(sections: list[Section]) -> Array:
     """Return the chain's matrix [[A, B], [C, D]], (2·sections + 1, 2·sections + 1)."""
     unit = np.eye(2 * len(sections) + 1)
-    rows, value = [], unit[-1]
+    rows = []
+    value = unit[-1]
     for index, section in enumerate(sections):
         first, second, value = section.step(unit[2 * index], unit[2 * index + 1], value)
         rows += [first, second]

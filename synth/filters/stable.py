@@ -31,7 +31,8 @@ def factors_of(poles: Iterable[complex]) -> Array:
 def poles_of(factors: Array) -> Array:
     """Return all the poles, with pairs as exact conjugates."""
     coefficients = np.exp(factors)
-    b, c = coefficients[:-1:2], coefficients[1::2]
+    b = coefficients[:-1:2]
+    c = coefficients[1::2]
     first = -b / 2 - np.sqrt(b * b / 4 - c + 0j)
     second = np.where(first.imag == 0, c / first.real, first.conj())
     return np.concatenate([first, second, -coefficients[2 * len(b) :]])
@@ -58,7 +59,8 @@ def orthonormal(s: Array, poles: Iterable[complex]) -> Array:
 
     Give one pole of each conjugate pair.
     """
-    functions, passed = [], np.ones_like(s)
+    functions = []
+    passed = np.ones_like(s)
     for pole in poles:
         if pole.imag:
             inverse = 1 / ((s - pole) * (s - pole.conjugate()))

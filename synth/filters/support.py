@@ -24,7 +24,14 @@ def without_idle_zeros(fit: Fit, omega: Array, data: Array, weight: Array, fits_
     while (zeros := sorted(fit.rational.zeros, key=abs)) and abs(zeros[-1]) > _FAR * omega.max():
         fewer = with_zeros(tuple(zeros[:-1]))
         if not misfit(fewer) <= allowed and fit.rational.order <= 12:
-            fewer = fit_rational(omega, data, weight, fit.rational.order, len(fit.rational.all_zeros) - 1, fits_delay)
+            fewer = fit_rational(
+                omega,
+                data,
+                weight,
+                poles=fit.rational.order,
+                zeros=len(fit.rational.all_zeros) - 1,
+                fits_delay=fits_delay,
+            )
         if not misfit(fewer) <= allowed:
             break
         fit = fewer
@@ -42,12 +49,14 @@ def invention(fit: Fit, omega: Array, data: Array) -> tuple[float, float]:
     The measure is the larger of the two rows, and the change between them is allowed for.
     """
     known, first = np.unique(omega, return_index=True)
-    values, poles = data[first], np.array([abs(root.imag) for root in fit.rational.poles + fit.rational.zeros])
+    values = data[first]
+    poles = np.array([abs(root.imag) for root in fit.rational.poles + fit.rational.zeros])
     between = np.concatenate([(known[:-1] + known[1:]) / 2, poles[(poles > known[0]) & (poles < known[-1])]])
     if not len(between):
         return 0.0, 0.0
     after = np.searchsorted(known, between)
-    left, right = values[after - 1], values[after]
+    left = values[after - 1]
+    right = values[after]
     stray = np.abs(fit(between) - (left + right) / 2) - np.abs(right - left) - 2 * np.abs(fit(known) - values).max()
     stray /= np.maximum(np.abs(left), np.abs(right)) + 0.01 * np.abs(values).max()
     return float(between[stray.argmax()]), float(stray.max())

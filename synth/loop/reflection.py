@@ -58,7 +58,8 @@ def sea_reflection(loop: Loop, spectrum: Function, low: float, high: float) -> f
 def peak_outside(loop: Loop, low: float, high: float) -> tuple[float, float]:
     """Return the frequency and size of the largest |R| outside a band, from the tank's longest waves up."""
     omega = log_grid(high, 100 * high, 0.05)
-    at, drive = loop.plant.at(omega), np.abs(loop.drive(1j * omega))
+    at = loop.plant.at(omega)
+    drive = np.abs(loop.drive(1j * omega))
     most = 1 + 2 * at.wave_size * drive / np.maximum(1 - drive * loop.plant.radiation_bound(at), 0.05)
     lively = omega[most > max(1.001, np.nanmax(np.abs(loop.reflection(omega))))]
     top = 1.1 * max([lively.max(initial=3 * high), *(p.imag for p in loop.rational.poles if p.imag < 100 * high)])

@@ -29,8 +29,10 @@ def draw_probe(rig: Rig, time: Array, theta: Array, path: Output) -> None:
 def draw_identification(
     rig: Rig, result: IdentifyResult, omega: Array, chains: dict[str, Array], coherence: Array, path: Output
 ) -> None:
-    unit, twice = rig.band_unit, 2 * result.deviation
-    points, x = model.from_omega(result.omega, unit), model.from_omega(omega, unit)
+    unit = rig.band_unit
+    twice = 2 * result.deviation
+    points = model.from_omega(result.omega, unit)
+    x = model.from_omega(omega, unit)
     dots = {"fmt": "o", "color": "black", "markersize": 3.5, "elinewidth": 0.8}
     with figure_for(path, 7.2, 8) as figure:
         gain, phase, shared = panels = figure.subplots(3, sharex=True, height_ratios=[2, 2, 1])

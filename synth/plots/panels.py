@@ -63,14 +63,17 @@ class Subject:
 
 
 def _frequencies(axes: Axes, subjects: Sequence[Subject]) -> str:
-    first, spans = subjects[0].rig, np.array([each.span for each in subjects])
+    first = subjects[0].rig
+    spans = np.array([each.span for each in subjects])
     frequency_axis(axes, first.band_unit, (spans.min(), spans.max()), first.edges if first.water else None)
     return first.band_unit
 
 
 def _beside_reflection(axes: Axes, subject: Subject, unit: str) -> str:
     """Draw the errors, the goal, the seiche and the highest peak, and return the last two in words."""
-    rig, loop, colour = subject.rig, subject.rig.loop, COLOURS[subject.index]
+    rig = subject.rig
+    loop = subject.rig.loop
+    colour = COLOURS[subject.index]
     if rig.errors:
         sizes = np.abs([each.applied(loop).reflection(subject.omega) for each in rig.errors.deviations()])
         x = model.from_omega(subject.omega, unit)
@@ -89,7 +92,9 @@ def _beside_reflection(axes: Axes, subject: Subject, unit: str) -> str:
 
 
 def reflection(axes: Axes, subjects: Sequence[Subject]) -> None:
-    unit, worst, highest = _frequencies(axes, subjects), [], 1.0
+    unit = _frequencies(axes, subjects)
+    worst = []
+    highest = 1.0
     for each in subjects:
         loop = each.rig.loop
         size = np.abs(loop.reflection(each.omega))
@@ -114,12 +119,16 @@ def _response(axes: Axes, subjects: Sequence[Subject], part: Callable[[Array, in
 
     `part` takes a response, an index into it, and a value to come near there, which picks the branch of a phase.
     """
-    unit, held = _frequencies(axes, subjects), []
+    unit = _frequencies(axes, subjects)
+    held = []
     for each in subjects:
-        design, rig = each.design, each.rig
+        design = each.design
+        rig = each.rig
         omega, wanted = rig.wanted_response(each.omega)
         order = np.argsort(omega)[np.sort(omega) > 0]
-        omega, wanted, (low, high) = omega[order], wanted[order], rig.edges
+        omega = omega[order]
+        wanted = wanted[order]
+        low, high = rig.edges
         anchor = np.sqrt(low * high) if design.tank else low
         at = min(int(np.searchsorted(omega, anchor)), len(omega) - 1)
         values = part(wanted, at, 0.0)

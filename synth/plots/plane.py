@@ -20,14 +20,16 @@ _VIEW = 2  # the largest loop gain that the Nyquist panel shows
 
 
 def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
-    left, lifts = values[np.argsort(values.real)], cycle([0, 9])
+    left = values[np.argsort(values.real)]
+    lifts = cycle([0, 9])
     while len(left):
         apart = left - left[0]
         together = (np.abs(apart.real) <= _TOGETHER * abs(left[0].real)) & (
             np.abs(apart.imag) <= _TOGETHER * abs(left[0].imag)
         )
         if together.sum() > 1:
-            shift, place = (0, 5 + next(lifts) if above else -12 - next(lifts)), (left[0].real, left[0].imag)
+            shift = (0, 5 + next(lifts) if above else -12 - next(lifts))
+            place = (left[0].real, left[0].imag)
             axes.annotate(
                 f"({together.sum()})", place, shift, textcoords="offset points", ha="center", color=colour, fontsize=8
             )
@@ -36,13 +38,15 @@ def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
 
 def _mark_frequencies(axes: Axes, subject: Subject, survey: Survey, nearest: float) -> None:
     """Label the point nearest to instability, the band's ends, and other frequencies where there is space."""
-    (low, high), unit = subject.rig.edges, subject.rig.band_unit
+    low, high = subject.rig.edges
+    unit = subject.rig.band_unit
     others = [
         float(f"{each:.1g}")
         for each in model.from_omega(np.sqrt(low * high) * 2.0 ** np.array([0, 2, -2, -3, -4, -5]), unit)
     ]
     omega = np.concatenate([[nearest, low, high], model.to_omega(others, unit)])
-    gain, texts = survey.gain(omega), [f"{each:.3g} {unit}" for each in model.from_omega(omega, unit)]
+    gain = survey.gain(omega)
+    texts = [f"{each:.3g} {unit}" for each in model.from_omega(omega, unit)]
     style: dict[str, Any] = {
         "fontsize": 7.5,
         "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5},
@@ -77,10 +81,8 @@ def roots(axes: Axes, subjects: Sequence[Subject]) -> None:
             axes.plot(values.real, values.imag, marker, color=COLOURS[each.index], markersize=size, fillstyle="none")
             _count_repeats(axes, values, COLOURS[each.index], above=marker == "x")
             sizes += np.abs(values[values != 0]).tolist()
-    linear, reach = (
-        10 ** np.floor(np.log10(max(min(sizes, default=1), 1e-7 * max(sizes, default=1)))),
-        3 * max(sizes, default=1),
-    )
+    linear = 10 ** np.floor(np.log10(max(min(sizes, default=1), 1e-7 * max(sizes, default=1))))
+    reach = 3 * max(sizes, default=1)
     decades = linear * 10.0 ** np.arange(np.log10(reach / linear))
     ticks = decades[::-1][:: max(1, -(-len(decades) // 3))]
     ticks = ticks[ticks > linear] if len(decades) > 3 else ticks
@@ -118,7 +120,8 @@ def nyquist(axes: Axes, subjects: Sequence[Subject]) -> None:
             curves.append(1 + verdict.margin[1] * np.array([1, 1j, -1j]))
     axes.plot(1, 0, "k+", markersize=9, label="instability, and the margin round it")
     points = np.concatenate(curves)
-    x, y = np.clip(points.real, -_VIEW, _VIEW), np.clip(points.imag, -_VIEW, _VIEW)
+    x = np.clip(points.real, -_VIEW, _VIEW)
+    y = np.clip(points.imag, -_VIEW, _VIEW)
     axes.ignore_existing_data_limits = True
     axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
     axes.set_aspect("equal", adjustable="datalim")

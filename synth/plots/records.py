@@ -82,11 +82,14 @@ def draw_simulation(
 
 def draw_measurement(rig: Rig, result: MeasureResult, path: str | os.PathLike[str]) -> None:
     unit = rig.band_unit if rig.has_plant else "Hz"
-    omega, measured = result.omega, result.magnitude
-    x, is_array = model.from_omega(omega, unit), result.method != "traverse"
+    omega = result.omega
+    measured = result.magnitude
+    x = model.from_omega(omega, unit)
+    is_array = result.method != "traverse"
     with figure_for(path, 6.8, 6.4 if is_array else 4.2) as figure:
         panels = figure.subplots(1 + is_array, sharex=True, squeeze=False)[:, 0]
-        axes, shown = panels[-1], measured[np.isfinite(measured)]
+        axes = panels[-1]
+        shown = measured[np.isfinite(measured)]
         strong = np.ones(len(x), bool)
         if is_array:
             incident = np.asarray(result.incident)
@@ -147,7 +150,8 @@ def draw_playback(
     rig: Rig, result: SimulateResult, time: Array, run: Run, target: Array, made: dict[str, Array], path: Output
 ) -> None:
     """Draw the waves that leave the paddle with the absorption on and off, or else the reading; and the paddle."""
-    units, stride = rig.units, len(run.paddle) // run.readings.shape[1]
+    units = rig.units
+    stride = len(run.paddle) // run.readings.shape[1]
     rows = [
         (f"Waves leaving the paddle, with the absorption {name}", units.length, values) for name, values in made.items()
     ]

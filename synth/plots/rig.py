@@ -10,18 +10,22 @@ from synth.plots.style import COLOURS, line_style
 from synth.water.outline import Outline, Plunger
 from synth.water.sensors import Gauge, PressureTap, Sensor
 
-_WATER, _SOLID = "#DCEEF8", "0.6"
+_WATER = "#DCEEF8"
+_SOLID = "0.6"
 
 
 def described(subject: Subject) -> str:
     """Return the rig in one line of words."""
-    plant, actuator, unit = subject.rig.plant, subject.rig.actuator, subject.rig.units.length
+    plant = subject.rig.plant
+    actuator = subject.rig.actuator
+    unit = subject.rig.units.length
     places = ", ".join(f"{each:g}" for each in plant.sensor.distances[:4])
     parts = [
         f"{type(subject.design.paddle).__name__} in {plant.water.depth:g} {unit} of water",
         _sensor_name(plant.sensor) + (f" at {places} {unit}" if plant.sensor_distance else " on the paddle"),
     ]
-    parts += [f"{1e3 * delay:.3g} ms delay"] if (delay := actuator.delay + actuator.sensor_delay) else []
+    if delay := actuator.delay + actuator.sensor_delay:
+        parts.append(f"{1e3 * delay:.3g} ms delay")
     return ", ".join(parts + ([f"{actuator.rate:g} Hz"] if actuator.rate else []))
 
 
@@ -31,7 +35,8 @@ def _sensor_name(sensor: Sensor) -> str:
 
 def _paddle(axes: Axes, outline: Outline, top: float, index: int) -> None:
     """Draw a plunger filled, and an upright paddle at rest, with a dotted line for its move toward the water."""
-    colour, paddle = COLOURS[index], outline.paddle
+    colour = COLOURS[index]
+    paddle = outline.paddle
     if isinstance(paddle, Plunger):
         body = np.vstack([[(0, top), (outline.waterline, top)], outline.face[:-1]])
         axes.fill(*body.T, facecolor=colour, edgecolor=colour)
@@ -53,12 +58,15 @@ def rig(axes: Axes, subjects: Sequence[Subject]) -> None:
         max(max(plant.shaped_length, plant.profile.waterline + plant.sensor_distance) for plant in plants)
         + 1.5 * deepest
     )
-    end, top = max(end, 6 * deepest), 0.12 * deepest
+    end = max(end, 6 * deepest)
+    top = 0.12 * deepest
     axes.set_facecolor(_SOLID if len(plants) == 1 else "white")
     axes.axhspan(0, 3 * top, color="white", linewidth=0, zorder=0.8)
     for each, plant in zip(subjects, plants):
-        outline, sensor = plant.profile, plant.sensor
-        polygon, places = outline.polygon(end), outline.waterline + np.array(sensor.distances)
+        outline = plant.profile
+        sensor = plant.sensor
+        polygon = outline.polygon(end)
+        places = outline.waterline + np.array(sensor.distances)
         axes.fill(*polygon.T, color=_WATER, linewidth=0, zorder=0.9)
         axes.plot(
             *polygon[:-1].T,
@@ -73,7 +81,8 @@ def rig(axes: Axes, subjects: Sequence[Subject]) -> None:
             axes.plot(places, np.full(len(places), -sensor.depth), "o", color="black", markersize=4)
         if len(plants) == 1:
             axes.annotate(_sensor_name(sensor), (places.max(), top), (4, 0), textcoords="offset points", va="center")
-    unit, length = subjects[0].rig.units.length, plants[0].length
+    unit = subjects[0].rig.units.length
+    length = plants[0].length
     rest = f", of a tank {length:g} {unit} long" if length and len(plants) == 1 else ""
     axes.set(
         title=f"The paddle's end{rest}, to scale",

@@ -53,7 +53,7 @@ def draw_sheet(
     graphs = [name for name in chosen if name != "rig"]
     rows: list[Any] = [[name, name] for name in graphs[: len(graphs) % 2]]
     rows += [graphs[index : index + 2] for index in range(len(rows), len(graphs), 2)]
-    rows[:0] = [["rig", "rig"]] * ("rig" in chosen)
+    rows[:0] = [["rig", "rig"]] if "rig" in chosen else []
     heights = [1.6 if "rig" in row else 3.0 for row in rows]
     size = (6.8, 4.8 if graphs else 3.0) if len(chosen) == 1 else (8.27, 0.9 + sum(heights))
     with figure_for(path, *size) as figure, np.errstate(all="ignore"):

@@ -29,7 +29,8 @@ def draw_signals(
     expected: Array,
     path: Output,
 ) -> None:
-    units, second = rig.units, result.second_order
+    units = rig.units
+    second = result.second_order
     rows: list[tuple[str, str, list[tuple[Array, int, str | None]]]] = [
         (f"Wave, {result.at:g} {units.length} from the paddle", units.length, [(wave, 0, None)]),
         ("Paddle, positive away from the water", units.paddle, [(command, 1, "command"), (paddle, 2, "paddle")]),

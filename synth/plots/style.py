@@ -89,7 +89,8 @@ def _part_tick_labels(figure: Figure) -> None:
     """Lay the figure out, and drop each tick whose label would touch the last one kept."""
     figure.draw_without_rendering()
     for axis in [each for axes in figure.axes for each in (axes.xaxis, axes.yaxis)]:
-        (low, high), places = sorted(axis.get_view_interval()), axis.get_majorticklocs()
+        low, high = sorted(axis.get_view_interval())
+        places = axis.get_majorticklocs()
         shown = [
             (at, text) for at, text in zip(places, axis.get_majorticklabels()) if low <= at <= high and text.get_text()
         ]

@@ -92,7 +92,8 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
         )
     quantity = quantity or next((name for name in _QUANTITIES if any(summary.column(name))), "worst_in_band")
     require_one_of("--value", quantity, _QUANTITIES)
-    values, statuses = summary.numbers(quantity), summary.column("status")
+    values = summary.numbers(quantity)
+    statuses = summary.column("status")
     if np.isnan(values).all():
         raise InputError(f"the sweep has no {quantity} to plot; run it with --run stability,reflection")
     with figure_for(path, 6.8, 4.8) as figure:
@@ -100,7 +101,7 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
         if len(keys) == 1:
             x, y = _line(axes, summary, keys[0], values, _QUANTITIES[quantity])
         else:
-            x, y = _heat_map(figure, axes, summary, keys, values, _QUANTITIES[quantity])
+            x, y = _heat_map(figure, axes, summary, keys, values, quantity=_QUANTITIES[quantity])
         _mark(axes, x, y, statuses, float(np.clip(250 / max(len(set(x)), len(set(y))), 4, 9)))
         scores = np.where(np.array(statuses) == "ok", values if quantity == "worst_in_band" else -values, np.nan)
         if not np.isnan(scores).all():

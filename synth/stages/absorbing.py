@@ -30,12 +30,18 @@ def excitation(
     """Return the waves that the options or the design's goal ask for, and notices."""
     chosen = [kind for kind, value in asked.items() if value is not None and value is not False]
     if not chosen and rig.goal.jonswap:
-        chosen, asked = ["jonswap"], {"jonswap": rig.goal.jonswap}
+        chosen = ["jonswap"]
+        asked = {"jonswap": rig.goal.jonswap}
     gamma = (rig.goal.gamma or DEFAULT_GAMMA) if gamma is None else gamma
     if len(chosen) > 1:
         raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
-    kind, (low, high), water = ((chosen or ["pulse"])[0], rig.edges, rig.plant.water)
-    omega, top, record, notes = float(np.sqrt(low * high)), 1.3 * high, None, list[str]()
+    kind = (chosen or ["pulse"])[0]
+    low, high = rig.edges
+    water = rig.plant.water
+    omega = float(np.sqrt(low * high))
+    top = 1.3 * high
+    record = None
+    notes = list[str]()
     if kind in ("regular", "jonswap"):
         require_range(f"--{kind}", asked[kind], 1e-6, 1e6)
         omega = 2 * np.pi / asked[kind]
@@ -60,10 +66,12 @@ def _plan(rig: Rig, waves: Excitation, duration: float | None) -> Plan:
 
 
 def _figures(rig: Rig, plan: Plan, waves: Excitation, run: Run, wall: Run) -> SimulateResult:
-    result, layout = figures(rig, plan, run, wall, plan.maker, waves.kind), plan.layout
+    result = figures(rig, plan, run, wall, plan.maker, waves.kind)
+    layout = plan.layout
     result.period = 2 * np.pi / waves.omega if waves.kind in ("regular", "jonswap") else None
     result.amplitude = None if waves.record else waves.amplitude
-    time, gauges = plan.time[: len(run.paddle) : plan.stride], run.readings[1:]
+    time = plan.time[: len(run.paddle) : plan.stride]
+    gauges = run.readings[1:]
     if len(time) < 16 or not waves.amplitude or result.ran_away:
         return result
     if waves.kind == "regular":
@@ -114,15 +122,18 @@ def _add_worst_run(
     result.problems += [
         f"at {rig.corner_text(result.worst_case.at)}, {text}" for text in found.problems if not unstable
     ]
-    result.warnings += [unstable_text(rig, result.worst_case.at)] if unstable else []
+    if unstable:
+        result.warnings.append(unstable_text(rig, result.worst_case.at))
 
 
 def absorb(
     rig: Rig, waves: Excitation, duration: float | None, conditions: Conditions, csv: Output | None, plot: Output | None
 ) -> SimulateResult:
     """Run the trial with the absorber and with a wall, write its files, and return its figures."""
-    plan, length = _plan(rig, waves, duration), rig.units.length
-    run, wall = plan.run(rig.filter, conditions), plan.run(Rational(0.0), conditions)
+    plan = _plan(rig, waves, duration)
+    length = rig.units.length
+    run = plan.run(rig.filter, conditions)
+    wall = plan.run(Rational(0.0), conditions)
     result = _figures(rig, plan, waves, run, wall)
     if run.limited and not result.ran_away and run.tripped is None:
         clipped = plan.run(rig.filter, conditions, clipped=True)
@@ -132,14 +143,17 @@ def absorb(
     result.warnings += _steep_wave_warnings(rig, waves, result)
     if rig.errors and not result.problems:
         _add_worst_run(rig, waves, duration, conditions, result)
-    paddle, maker = run.paddle * rig.plant.reach, plan.maker * rig.plant.reach
+    paddle = run.paddle * rig.plant.reach
+    maker = plan.maker * rig.plant.reach
     if csv is not None:
         columns = {f"paddle ({length})": paddle, f"wavemaker ({length})": maker}
         if rig.wiring.drive != 1:  # as the controller would log it
             columns[rig.wiring.drive_header("position", rig.units.paddle)] = rig.wiring.drive * run.paddle
-        write_records(csv, rig, plan, run, result.positions, columns)
+        write_records(path=csv, rig=rig, plan=plan, run=run, positions=result.positions, others=columns)
     if plot is not None:
         from synth.plots.records import draw_simulation
 
-        draw_simulation(rig, result, plan.time[:: plan.stride], run, wall, paddle[:: plan.stride], plot)
+        draw_simulation(
+            rig, result, time=plan.time[:: plan.stride], run=run, wall=wall, paddle=paddle[:: plan.stride], path=plot
+        )
     return result

@@ -36,7 +36,8 @@ def _closer(rig: Rig) -> str:
 
 def obstacles(rig: Rig) -> list[str]:
     """Return reasons why no filter can absorb the whole band."""
-    plant, (low, high) = rig.plant, rig.edges
+    plant = rig.plant
+    low, high = rig.edges
     found = []
     if node := plant.first_node(low, high):
         found.append(
@@ -53,7 +54,9 @@ def obstacles(rig: Rig) -> list[str]:
 
 def _back_resonance(rig: Rig) -> float | None:
     """Return the lowest frequency in the band at which the water behind the paddle sloshes: kl = nπ."""
-    (low, high), water, length = rig.edges, rig.plant.water, rig.plant.sensor.back_length
+    low, high = rig.edges
+    water = rig.plant.water
+    length = rig.plant.sensor.back_length
     if not length:
         return None
     omega = water.frequency(np.pi / length * np.ceil(water.wavenumber(np.array([low])) * length / np.pi))[0]
@@ -64,8 +67,10 @@ def _beyond_what_is_known(rig: Rig) -> list[str]:
     if not (rig.has_loop and rig.known_to < np.inf):
         return []
     omega = with_resonances(log_grid(rig.known_to, 30 * rig.known_to, 0.01), rig.loop.rational.poles)
-    at, drive = rig.plant.at(omega), np.abs(rig.loop.drive(1j * omega))
-    gain, survival = drive * np.abs(at.radiation), rig.plant.survival(at.k) * bool(rig.plant.length)
+    at = rig.plant.at(omega)
+    drive = np.abs(rig.loop.drive(1j * omega))
+    gain = drive * np.abs(at.radiation)
+    survival = rig.plant.survival(at.k) * bool(rig.plant.length)
     # At the worst phase, the loop itself could ring, or it could feed waves that last in the closed tank.
     round_trip = survival * (1 + drive * np.abs(at.coupling) / np.maximum(1 - gain, 1e-3))
     if not (exposed := (gain > _SAFE_AT_ANY_PHASE) | ((round_trip > 1) & (survival > _LASTING))).any():
@@ -105,7 +110,8 @@ def modes_warning(rig: Rig, what: str) -> list[str]:
     """Return a warning where a truncated series would have shown, since safety never rests on one."""
     if rig.plant.modes is None:
         return []
-    plant, omega = rig.plant, np.linspace(*rig.edges, 5)
+    plant = rig.plant
+    omega = np.linspace(*rig.edges, 5)
     at = plant.at(omega)
     lost = np.abs((plant.converged().at(omega).local - at.local) * at.ideal).max()
     if lost < 1e-3:
@@ -117,10 +123,12 @@ def thin_room_warnings(rig: Rig, room: Room | None) -> list[str]:
     """Return warnings of margins under half of those that a design keeps by default, or under one sample."""
     if not room:
         return []
-    place, found = "the closed tank" if rig.plant.length else "the loop", []
+    place = "the closed tank" if rig.plant.length else "the loop"
+    found = []
     delay = min(room.delay_more or np.inf, room.delay_less or np.inf)
     thin = [f"{room.gain_up:.4g} times the gain"] if (room.gain_up or np.inf) < 1 + DEFAULT_GAIN_ROOM / 2 else []
-    thin += [f"{1e3 * delay:.2g} ms of error in the delay"] if delay < DEFAULT_DELAY_ROOM * np.pi / rig.edges[1] else []
+    if delay < DEFAULT_DELAY_ROOM * np.pi / rig.edges[1]:
+        thin.append(f"{1e3 * delay:.2g} ms of error in the delay")
     if thin and rig.known_to == np.inf:  # a measured rig keeps the room that its own errors need
         found.append(
             f"the margins are thin: {place} turns unstable at {' or '.join(thin)}. Run synth design on this rig with "

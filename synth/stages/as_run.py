@@ -25,7 +25,9 @@ def loops_as_run(rig: Rig, running: Rational, rate: float | None) -> tuple[Loop,
 
 def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
     """Return the report with the reflection and the stability of the filter as it will run."""
-    designed, (low, high), rate = rig.loop.converged(), rig.edges, report.rate
+    designed = rig.loop.converged()
+    low, high = rig.edges
+    rate = report.rate
     continuous, loop = loops_as_run(rig, running, rate)
     # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
     fault = first_fault(continuous) or (first_fault(loop) if rate else None)
@@ -42,7 +44,8 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
         warnings.append(
             f"the loop gain is still {folded:.2g} near half the rate, where aliasing is not modelled; raise the rate"
         )
-    problems, room = [f"as it will run, {fault_text(fault)}"] if fault else [], None
+    problems = [f"as it will run, {fault_text(fault)}"] if fault else []
+    room = None
     if not fault:
         room = room_of(judge(loop, closed=bool(loop.plant.length)))
         warnings += thin_room_warnings(rig, room) + [f"as it will run, {text}" for text in missed_goal(rig, loop)]
@@ -65,7 +68,8 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
 def check_alone(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
     """Return the report for a design with no tank, and so no loop: of the filter's own poles and response."""
     grid = with_resonances(np.geomspace(*rig.edges, 400), rig.filter.poles + running.poles)
-    s, rate = 1j * grid, report.rate
+    s = 1j * grid
+    rate = report.rate
     wanted = rig.filter(s)
     deviation = (
         np.abs((sampled.Sampled.of(running, rate) if rate else running)(s) - wanted).max() / np.abs(wanted).max()

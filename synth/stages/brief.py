@@ -23,7 +23,9 @@ _HIGHEST_CAP = 20  # times the band's high end
 
 
 def _limits(rig: Rig) -> Limits:
-    (low, high), rate, goal = rig.edges, rig.actuator.rate, rig.goal
+    low, high = rig.edges
+    rate = rig.actuator.rate
+    goal = rig.goal
     # Absorbing below the band takes slower poles and more travel than the band itself does.
     lowest = min([low, *(cap.low for cap in rig.caps if cap.most < 1)])
     ideal = np.abs(rig.plant.at(np.array([lowest, low])).ideal)
@@ -45,7 +47,8 @@ def _limits(rig: Rig) -> Limits:
 
 def _require_designable(rig: Rig) -> None:
     require_absorbable(rig)
-    (low, high), actuator = rig.edges, rig.actuator
+    low, high = rig.edges
+    actuator = rig.actuator
     for key, part in (("filter.fixed", rig.fixed), ("actuator.response", actuator.response)):
         for pole in part.poles:
             if pole.real >= 0:
@@ -77,7 +80,8 @@ def no_drift(rig: Rig) -> Rational:
 
 def brief_of(rig: Rig) -> Brief:
     _require_designable(rig)
-    sea, fixed = sea_of(rig), rig.fixed * no_drift(rig)
+    sea = sea_of(rig)
+    fixed = rig.fixed * no_drift(rig)
     low, high = rig.edges
     spread = max(1.0, _NARROWEST * float(np.sqrt(low / high)))
     seiche = rig.goal.seiche

@@ -52,7 +52,8 @@ def second_order_of(rig: Rig, waves: Waves, theta: Array, cutoff: float | None) 
     """Return the spectra of second order for the motion whose spectrum is `theta`."""
     from synth.water.quadratic import second_order
 
-    clock, flume = waves.clock, _flume(rig, waves.span[1])
+    clock = waves.clock
+    flume = _flume(rig, waves.span[1])
     if not _resolves_sums(waves):
         raise InputError(f"a rate of {clock.rate:g} Hz is too slow for the sums of these frequencies; raise --rate")
     first = filtered(clock, theta, lambda omega: flume.at(omega).wave, 1.3 * waves.span[1])
@@ -71,7 +72,8 @@ def absorbing_at_second_order(rig: Rig, waves: Waves, found: "SecondOrder") -> t
     clock = waves.clock
     if not rig.has_loop:
         return clock.signal(found.theta), None
-    flume, used = _flume(rig, waves.span[1]), (clock.omega > 0) & (clock.omega < 2.6 * waves.span[1])
+    flume = _flume(rig, waves.span[1])
+    used = (clock.omega > 0) & (clock.omega < 2.6 * waves.span[1])
     omega = clock.omega[used]
     # The loop knows nothing of the cut-off, so what that left out is put back.
     left_out = found.omitted[used] / (1j * omega)
@@ -92,10 +94,14 @@ def _steady_rms(waves: Waves, spectrum: Array) -> float:
 
 def described(rig: Rig, waves: Waves, found: "SecondOrder", cutoff: float | None) -> Correction:
     """Return the figures of the second-order motion."""
-    clock, flume, lowest = waves.clock, _flume(rig, waves.span[1]), _lowest(waves, cutoff)
+    clock = waves.clock
+    flume = _flume(rig, waves.span[1])
+    lowest = _lowest(waves, cutoff)
     long_waves = filtered(clock, found.omitted, lambda omega: flume.at(omega).wave / (1j * omega), 2 * lowest)
     omits = (
-        "the local waves of second order, which lie within a depth of the paddle, and " * flume.sensor.feels_pressure
+        "the local waves of second order, which lie within a depth of the paddle, and "
+        if flume.sensor.feels_pressure
+        else ""
     )
     return Correction(
         stroke=2 * np.abs(clock.signal(found.theta)).max() * flume.reach,

@@ -138,7 +138,8 @@ def _mismatch(lower: Rig, upper: Rig) -> list[str]:
 
     A sweep of tank.depth keeps a flap's hinge_depth, for instance, where a real flap keeps its hinge_height.
     """
-    omega, depths = np.geomspace(*upper.edges, 12), [rig.plant.water.depth for rig in (lower, upper)]
+    omega = np.geomspace(*upper.edges, 12)
+    depths = [rig.plant.water.depth for rig in (lower, upper)]
     met = [rig.plant.with_level(sum(depths) / 2 - depth).at(omega).ideal for rig, depth in zip((lower, upper), depths)]
     if np.abs(met[0] / met[1] - 1).max() < 0.01 and lower.plant.length == upper.plant.length:
         return []

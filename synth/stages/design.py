@@ -89,7 +89,9 @@ def _advice(design: Design, rig: Rig, result: DesignResult, order: int) -> str:
 
 def _judge(design: Design, rig: Rig, result: DesignResult, verdict: StabilityResult, order: int) -> None:
     """Add what the result's figures call for to its problems and warnings."""
-    reached, target, room = result.reached or 0.0, result.target, (verdict.closed_tank or verdict).margins
+    reached = result.reached or 0.0
+    target = result.target
+    room = (verdict.closed_tank or verdict).margins
     if target is not None and reached > target:
         result.problems.append(
             f"the best safe filter of up to {order} poles reflects {reached:.3g}, "
@@ -125,7 +127,8 @@ def _designed(design: Design, progress: Progress | None) -> tuple[schema.Filter,
         section = model.filter_section(no_drift(rig) * outcome.free, fixed)
     else:
         section = model.filter_section(outcome.free, schema.Factors(zeros=(0.0,)))
-    result, built = figures(rig, search, best, outcome), rig.with_filter(section)
+    result = figures(rig, search, best, outcome)
+    built = rig.with_filter(section)
     verdict = stability_of(built)
     result.problems = verdict.problems + _broken_limits(built, brief, outcome, order)
     result.problems += [] if result.problems else lingering(built, result)

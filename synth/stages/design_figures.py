@@ -21,7 +21,8 @@ from synth.stages.wishes import outside_band
 def _calming(loop: Loop, low: float) -> Calming | None:
     if not loop.plant.length:
         return None
-    long, short = slowest_long_mode(loop, low), slowest_short_mode(judge(loop), low)
+    long = slowest_long_mode(loop, low)
+    short = slowest_short_mode(judge(loop), low)
     return Calming(long.calming_time if long else None, long.omega if long else None, short.calming_time, short.omega)
 
 
@@ -32,7 +33,8 @@ def _character(loop: Loop, reached: float, high: float) -> Character:
 
 def figures(rig: Rig, search: Search, best: Outcome, taken: Outcome) -> DesignResult:
     """Return the figures of the filter that was taken, which is the best one or a more forgiving one."""
-    brief, audit = search.brief, taken.audit
+    brief = search.brief
+    audit = taken.audit
     nominal, untraded = (brief.loops(each.free * brief.fixed)[0] for each in (taken, best))
     limit = least_possible(brief, best.free)
     return DesignResult(
@@ -58,7 +60,8 @@ def figures(rig: Rig, search: Search, best: Outcome, taken: Outcome) -> DesignRe
 
 def lingering(rig: Rig, result: DesignResult) -> list[str]:
     """Return the problem of a slow sloshing that outlasts what the cap on the seiche stands for."""
-    calming, seiche = result.calming, rig.plant.seiche
+    calming = result.calming
+    seiche = rig.plant.seiche
     if not (rig.goal.seiche and calming and calming.long_waves and calming.long_omega):
         return []
     left = 0.1 ** (PERIODS * 2 * np.pi / seiche / calming.long_waves)

@@ -36,13 +36,14 @@ def require_alive(log: Log) -> None:
     """Refuse a log with a column that never changes."""
     for name, signal in log.columns.items():
         if not np.ptp(signal):
-            other = ", and for the log of a running absorber use synth measure --log" * (name == "command")
+            other = ", and for the log of a running absorber use synth measure --log" if name == "command" else ""
             raise InputError(f"the {name} column never changes; check that channel's cable and logging{other}")
 
 
 def excited(rig: Rig, log: Log) -> tuple[float, float]:
     """Return the frequencies to fit, which must cover the band."""
-    (low, high), command = rig.edges, log.columns["command"]
+    low, high = rig.edges
+    command = log.columns["command"]
     if (duration := log.step * len(command)) * low < 16 * np.pi:
         raise InputError(
             f"the record lasts {duration:.3g} s; it needs eight of the band's longest waves, {16 * np.pi / low:.3g} s"
@@ -72,7 +73,7 @@ def require_linear(rig: Rig, name: str, measured: Measured) -> None:
             "with a lower --height"
         )
     if clip := find_clip(measured):
-        level = f"{clip.level * rig.plant.reach:.2g} {rig.units.length}{'/s' * (clip.quantity == 'speed')}"
+        level = f"{clip.level * rig.plant.reach:.2g} {rig.units.length}{('/s' if clip.quantity == 'speed' else '')}"
         raise InputError(
             f"the drive is clipped: it does not follow the command's {clip.quantity} beyond about {level}; {remedy}"
         )
@@ -82,7 +83,8 @@ def require_linear(rig: Rig, name: str, measured: Measured) -> None:
 
 def require_sensor_nearby(rig: Rig, measured: Measured) -> None:
     """Refuse a sensor far from its stated place. Its phase turns too fast to follow, which looks like any fault."""
-    k, depth = rig.plant.water.wavenumber(measured.spectra.omega), rig.plant.water.depth
+    k = rig.plant.water.wavenumber(measured.spectra.omega)
+    depth = rig.plant.water.depth
     paths = np.linspace(-rig.plant.sensor_distance, 10 * depth, 1000)
     score = measured.likeness(k, paths, measured.own, measured.read, measured.even_weights)
     if abs(extra := paths[score.argmax()]) > 0.3 * depth and score.max() > 8 * np.median(score):
@@ -95,9 +97,11 @@ def require_sensor_nearby(rig: Rig, measured: Measured) -> None:
 
 def usable_curve(rig: Rig, name: str, measured: Measured) -> Curve:
     """Return the points that the record settles, which must span the band."""
-    curve, (low, high) = measured.curve(), rig.edges
+    curve = measured.curve()
+    low, high = rig.edges
     band = np.clip(np.geomspace(low, high, 30), *measured.spectra.span)
-    coherence, kept = float(np.median(measured.coherence(band))), curve.deviation < _USABLE
+    coherence = float(np.median(measured.coherence(band)))
+    kept = curve.deviation < _USABLE
     kept &= curve.omega > 0.7 * low  # longer waves are back before the sweep has moved on
     # Past a gap the phase may have slipped by a turn.
     runs = np.split(np.arange(len(kept)), np.flatnonzero(~kept[:-1] & ~kept[1:]) + 1)
@@ -133,7 +137,7 @@ def require_scale(name: str, gain: float) -> None:
     # A leaky paddle makes the reading somewhat smaller than the slip alone would.
     usual = gain / (0.87 if name == "sensor" else 1)
     factor = min(_SLIPS, key=lambda each: abs(abs(np.log(usual)) - np.log(each)))
-    slip = f", as if it or the command had {_SLIPS[factor]}" * bool(abs(abs(np.log(usual)) - np.log(factor)) < 0.3)
+    slip = f", as if it or the command had {_SLIPS[factor]}" if abs(abs(np.log(usual)) - np.log(factor)) < 0.3 else ""
     option = "--sensor-scale" if name == "sensor" else "--drive-scale"
     raise InputError(
         f"the {name} column is {gain:.3g} times the size that the design expects{slip}; check the units in the "
@@ -156,8 +160,11 @@ def _best(refit: Callable[[Plant], Chain], vary: Callable[[float], Plant], grid:
 
 def require_geometry(rig: Rig, plant: Plant, chain: Chain, refit: Callable[[Plant], Chain]) -> None:
     """Refuse a record that another depth, or another place for the sensor, explains much better."""
-    depth, distances, unit = plant.water.depth, np.array(plant.sensor.distances), rig.units.length
-    nearest, shortest = distances.min(), 1 / float(plant.water.wavenumber(np.array(rig.edges[1:]))[0])
+    depth = plant.water.depth
+    distances = np.array(plant.sensor.distances)
+    unit = rig.units.length
+    nearest = distances.min()
+    shortest = 1 / float(plant.water.wavenumber(np.array(rig.edges[1:]))[0])
 
     def moved(by: float) -> Plant:
         return plant.with_sensor(plant.sensor.moved(by))
@@ -170,7 +177,8 @@ def require_geometry(rig: Rig, plant: Plant, chain: Chain, refit: Callable[[Plan
         trials["distance"] = (moved, np.unique(np.maximum(shifts, -nearest)), 0.04 * shortest)
     found = {name: _best(refit, vary, grid) for name, (vary, grid, _) in trials.items()}
     name = min(found, key=lambda each: found[each][1])
-    (change, cost), (vary, _, matters) = found[name], trials[name]
+    change, cost = found[name]
+    vary, _, matters = trials[name]
     if (
         abs(change) < matters
         or cost + 2 * PRICE > chain.cost

@@ -45,7 +45,9 @@ def _lag(rig: Rig, rate: float) -> float:
 
 def duty_of(rig: Rig, rate: float, needs_full_gain: bool = False) -> Duty:
     """Return the duty as the rig is wired. `needs_full_gain` says that the loop was found unstable at a lower gain."""
-    (low, high), actuator, wiring = rig.edges, rig.actuator, rig.wiring
+    low, high = rig.edges
+    actuator = rig.actuator
+    wiring = rig.wiring
     longest = patience = 2 * np.pi / low
     reach = depth = 1.0
     full_reading = noise = np.inf

@@ -155,7 +155,7 @@ def _controller(
     served = depths.served_table(rigs)
     report = check_table(rigs, running, reports, served) if len(rigs) > 1 else reports[0]
     planned = plan_self_test(rigs, duty, served)
-    settings = settings_for(duty, filters, served, precision, planned.test, depths.slack(rigs))
+    settings = settings_for(duty, filters, served, precision, test=planned.test, depth_slack=depths.slack(rigs))
     for rig, each in zip(rigs, running):
         add_noise_notice(rig, each, rate, report)
     report.guards = [*guards(rigs[0], duty, settings), ("self-test", planned.summary)]

@@ -24,11 +24,13 @@ def conventions(rig: Rig) -> tuple[str, str, str]:
     """Return the input, the output and the sign, in words."""
     wiring = rig.wiring
     if rig.water:
-        sensor, paddle = rig.units.sensor, rig.units.paddle
+        sensor = rig.units.sensor
+        paddle = rig.units.paddle
         direction = "toward" if wiring.invert else "away from"
         sign = f"paddle motion is positive {direction} the water, and the sensor reads a crest as positive"
     else:
-        sensor, paddle = "input units", "output units"
+        sensor = "input units"
+        paddle = "output units"
         sign = "the target's, inverted" if wiring.invert else "as the target's"
     per_second = "/s" if rig.actuator.velocity else ""
     drive_unit = wiring.drive_unit + ("" if wiring.drive_unit == "V" else per_second)
@@ -45,7 +47,8 @@ def notes_on(rig: Rig, report: ExportReport) -> list[str]:
         checked += f"; margin {report.margin:.3g}; worst reflection in the band {report.worst_in_band:.3g}"
     notes = [f"Filter from synth {__version__} for: {rig.name or 'an unnamed design'}"]
     notes += [f"{key.capitalize()}: {getattr(report, key)}" for key in ("input", "output", "sign")]
-    notes += [f"Rate: {report.rate:g} Hz"] if report.rate else []
+    if report.rate:
+        notes.append(f"Rate: {report.rate:g} Hz")
     if rig.water:
         notes.append(
             f"Assumed delay from sensor to paddle: {report.delay:g} s"
@@ -62,7 +65,8 @@ def notes_on(rig: Rig, report: ExportReport) -> list[str]:
 
 def guards(rig: Rig, duty: Duty, settings: Settings) -> list[tuple[str, str]]:
     """Return the name and the description of each guard that the controller has."""
-    units, names = ("", "/s", "/s^2"), rig.actuator.limits._fields
+    units = ("", "/s", "/s^2")
+    names = rig.actuator.limits._fields
     limits = [
         f"{name} {value:g} {rig.units.length}{unit}" if value < np.inf else f"no limit on {name}"
         for name, value, unit in zip(names, rig.actuator.limits, units)
@@ -85,7 +89,8 @@ def guards(rig: Rig, duty: Duty, settings: Settings) -> list[tuple[str, str]]:
 
 def _unguarded(rig: Rig, duty: Duty) -> list[str]:
     """Return one warning of all the guards that the design leaves unstated, if there are any."""
-    limits, sentences = rig.actuator.limits, []
+    limits = rig.actuator.limits
+    sentences = []
     if missing := [f"actuator.{name}" for name, value in zip(limits._fields, limits) if value == np.inf]:
         what = (
             "leaves part of the paddle's motion unlimited"

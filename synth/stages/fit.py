@@ -63,11 +63,12 @@ def _error(found: Fit, response: Response, scale: Any = 1) -> float:
 
 
 def _design_with(best: Fit, response: Response, actuator: Design | None, delay: bool) -> tuple[Design, list[str]]:
-    section, data = msgspec.to_builtins(model.filter_section(best.rational)), response.value
+    section = msgspec.to_builtins(model.filter_section(best.rational))
+    data = response.value
     if actuator:
         design, notices = replaced(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
         gauge = ". That is the drive's alone: state the gauge's and the controller's in sensor.delay"
-        notices = [text + gauge * text.startswith("actuator.delay") for text in notices]
+        notices = [text + (gauge if text.startswith("actuator.delay") else "") for text in notices]
         return design, notices + implausible(Rig.of(design))
     target = schema.Target(
         *(tuple(each.tolist()) for each in (response.omega, np.abs(data), np.unwrap(np.angle(data))))
@@ -80,8 +81,10 @@ def _design_with(best: Fit, response: Response, actuator: Design | None, delay: 
 
 
 def _overfit_warnings(best: Fit, response: Response, weights: Array) -> list[str]:
-    omega, data = response.omega[weights > 0], response.value[weights > 0]
-    (where, stray), rows = invention(best, omega, data), len(np.unique(omega))
+    omega = response.omega[weights > 0]
+    data = response.value[weights > 0]
+    where, stray = invention(best, omega, data)
+    rows = len(np.unique(omega))
     unknowns = best.rational.order + len(best.rational.all_zeros) + 1
     remedy = "so its small error says little; lower --poles, let --tolerance pick them, or measure more frequencies"
     if stray > 0.3:
@@ -94,7 +97,8 @@ def _overfit_warnings(best: Fit, response: Response, weights: Array) -> list[str
 
 
 def _result(best: Fit, response: Response, weights: Array, tolerance: float | None) -> FitResult:
-    reached, warnings = _error(best, response, weights), response.warnings + _overfit_warnings(best, response, weights)
+    reached = _error(best, response, weights)
+    warnings = response.warnings + _overfit_warnings(best, response, weights)
     if reached > 0.2 and not tolerance:
         warnings.append(
             f"the misfit is {reached:.0%}; try more --poles, --fit-delay, or --lag if the table counts lag as positive"

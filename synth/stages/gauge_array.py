@@ -22,11 +22,9 @@ def by_frequency(waves: Waves, edges: Array) -> dict[str, Any]:
     def total(values: Array) -> Array:
         return np.bincount(group, values, len(edges) - 1)
 
-    incident, reflected, measured = (
-        total(waves.incident * ~waves.masked),
-        total(waves.reflected * ~waves.masked),
-        total(waves.measured),
-    )
+    incident = total(waves.incident * ~waves.masked)
+    reflected = total(waves.reflected * ~waves.masked)
+    measured = total(waves.measured)
     masked = total(waves.measured * waves.masked) > measured / 2
     # Where there is next to no incident wave, the ratio is noise over noise.
     told = ~masked & (incident > 1e-4 * incident.max())
@@ -50,7 +48,8 @@ def _masked_ranges(water: Water, positions: Array, low: float, high: float) -> l
 
 
 def _array_warnings(result: MeasureResult, waves: Waves, at_main: Array, at_overtones: Array) -> list[str]:
-    kept, lost = ~waves.masked, result.masked_energy or 0.0
+    kept = ~waves.masked
+    lost = result.masked_energy or 0.0
     warnings = []
     if lost > 0.01:
         ranges = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:4])
@@ -87,7 +86,8 @@ def from_array(record: Record, water: Water, positions: Array, band: tuple[float
     waves = spectra.waves(water, positions - positions.mean(), low, high)
     near = np.abs(spectra.omega[inside] / spectra.omega[(spectra.smoothed_power() * inside).argmax()] - 1) < _NEAR
     main = float(np.average(waves.omega[near], weights=waves.measured[near] ** 2))
-    kept, lost = ~waves.masked, float(waves.measured[waves.masked].sum() / waves.measured.sum())
+    kept = ~waves.masked
+    lost = float(waves.measured[waves.masked].sum() / waves.measured.sum())
     if lost > 0.9:
         wavelength = 2 * np.pi / float(water.wavenumber(np.array([main]))[0])
         raise InputError(

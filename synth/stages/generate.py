@@ -42,7 +42,8 @@ def _waves(
 ) -> Waves:
     chosen = {kind: value for kind, value in inputs.items() if value is not None}
     if not chosen and rig.goal.jonswap:
-        chosen, gamma = {"jonswap": rig.goal.jonswap}, gamma or rig.goal.gamma
+        chosen = {"jonswap": rig.goal.jonswap}
+        gamma = gamma or rig.goal.gamma
     if len(chosen) != 1:
         raise InputError("give one of --regular PERIOD, --jonswap PERIOD, --spectrum TABLE and --recorded TABLE")
     kind, value = chosen.popitem()
@@ -59,18 +60,23 @@ def _waves(
 
 
 def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: float | None, absorbs: bool) -> _Columns:
-    clock, actuator = waves.clock, rig.actuator
+    clock = waves.clock
+    actuator = rig.actuator
     top = min(2.6 * waves.span[1], 0.8 * np.pi * clock.rate)  # room for the ramps' spread, and for sums of frequencies
     theta = clock.spectrum(waves.theta)
-    paddle, command = Motion(waves.theta), Motion(command_for(clock, actuator, theta, top))
-    reading, correction = reading_of(clock, rig.plant, theta, top), None
+    paddle = Motion(waves.theta)
+    command = Motion(command_for(clock, actuator, theta, top))
+    reading = reading_of(clock, rig.plant, theta, top)
+    correction = None
     # Whatever the filters have spread to the table's ends is faded out, so that it starts and ends at rest.
     ends = clock.ramped(min(waves.ramp / 10, np.pi / waves.omega / 2))
     found = None
     if second_order or (absorbs and has_second_order(rig, waves)):
         found = second_order_of(rig, waves, theta, cutoff)
     if found and second_order:
-        second, felt, correction = found.theta, found.reading, described(rig, waves, found, cutoff)
+        second = found.theta
+        felt = found.reading
+        correction = described(rig, waves, found, cutoff)
         slow_ends = clock.ramped(waves.ramp / 2)
         more = clock.signal(second) * slow_ends
         reading += felt + reading_of(clock, rig.plant, clock.spectrum(more) - second, top)
@@ -85,12 +91,12 @@ def _columns(rig: Rig, waves: Waves, at: float, second_order: bool, cutoff: floa
     )
     return _Columns(
         wave,
-        paddle._replace(absorbing=absorbing),
-        command._replace(first=command.first * ends, absorbing=absorbing),
-        expected,
-        correction,
-        shed,
-        [unknown] if absorbs and not found else [],
+        paddle=paddle._replace(absorbing=absorbing),
+        command=command._replace(first=command.first * ends, absorbing=absorbing),
+        expected=expected,
+        correction=correction,
+        long_waves_shed=shed,
+        warnings=[unknown] if absorbs and not found else [],
     )
 
 
@@ -101,7 +107,9 @@ def _highest_wave(level: Array) -> float:
 
 
 def _warnings(rig: Rig, waves: Waves, highest: float, at: float) -> list[str]:
-    water, omega, length = rig.plant.water, np.array([waves.omega]), rig.units.length
+    water = rig.plant.water
+    omega = np.array([waves.omega])
+    length = rig.units.length
     k = water.wavenumber(omega)
     found = nonlinear_warnings(rig, omega, waves.height / 2) + implausible(rig)
     if waves.height <= (most := float(breaking_height(water, k)[0])) < highest:
@@ -121,10 +129,13 @@ def _warnings(rig: Rig, waves: Waves, highest: float, at: float) -> list[str]:
 
 
 def _result(rig: Rig, waves: Waves, columns: _Columns, at: float, seed: int, reflection: float) -> GenerateResult:
-    clock, limits, length = waves.clock, rig.actuator.limits, rig.units.length
+    clock = waves.clock
+    limits = rig.actuator.limits
+    length = rig.units.length
     # The controller limits the command, and the drive the paddle: both must fit.
     demand = [columns.paddle, columns.command], clock.rate, rig.plant.reach, reflection
-    needed, highest = demands(*demand), _highest_wave(columns.wave)
+    needed = demands(*demand)
+    highest = _highest_wave(columns.wave)
     largest = rounded_down(waves.height * largest_scale(*demand, limits)) if limits.stated else None
     over = [
         f"{'an' if name[0] == 'a' else 'a'} {name} of {need:.3g} {length}{per}, over actuator.{name} of {limit:g}"
@@ -161,8 +172,9 @@ def _result(rig: Rig, waves: Waves, columns: _Columns, at: float, seed: int, ref
 
 
 def _write_table(path: Output, rig: Rig, time: Array, columns: _Columns, at: float) -> None:
-    units, wiring = rig.units, rig.wiring
-    names = ["time (s)", f"wave{f' x={at:.10g}' * bool(at)} ({units.length})", f"paddle ({units.paddle})"]
+    units = rig.units
+    wiring = rig.wiring
+    names = ["time (s)", f"wave{(f' x={at:.10g}' if at else '')} ({units.length})", f"paddle ({units.paddle})"]
     names += [wiring.drive_header("command", units.paddle), wiring.sensor_header("expected", units.sensor)]
     wired = wiring.drive * columns.command.whole, wiring.sensor * columns.expected
     write_record(path, names, [time, columns.wave, columns.paddle.whole, *wired])
@@ -247,13 +259,16 @@ def generate(
         raise InputError("--cutoff is for the second-order motion; add --second-order")
     if (dualsphysics or olaflow) and not isinstance(design.paddle, schema.Flap | schema.Piston):
         raise InputError("--dualsphysics and --olaflow describe a piston or a flap; for this paddle, use --csv")
-    asked = Asked(table_rate(rig, notices), height, at, duration, ramp, span_in_omega(rig, span))
+    asked = Asked(
+        rate=table_rate(rig, notices), height=height, at=at, duration=duration, ramp=ramp, span=span_in_omega(rig, span)
+    )
     inputs = {"regular": regular, "jonswap": jonswap, "spectrum": spectrum, "recorded": recorded}
     waves = _waves(rig, asked, inputs, gamma, seed, focus)
     # A perfect absorber would follow the steady flow under regular waves without end, so those need a real filter.
     absorbs = reflection > 0 and (rig.has_loop or waves.kind != "regular")
     columns = _columns(rig, waves, at, second_order, cutoff, absorbs)
-    result, time = _result(rig, waves, columns, at, seed, reflection), waves.clock.time
+    result = _result(rig, waves, columns, at, seed, reflection)
+    time = waves.clock.time
     result.warnings[:0] = notices
     if csv is not None:
         _write_table(csv, rig, time, columns, at)
@@ -262,6 +277,13 @@ def generate(
         from synth.plots.signals import draw_signals
 
         draw_signals(
-            rig, result, time, columns.wave, columns.paddle.whole, columns.command.whole, columns.expected, plot
+            rig,
+            result,
+            time,
+            wave=columns.wave,
+            paddle=columns.paddle.whole,
+            command=columns.command.whole,
+            expected=columns.expected,
+            path=plot,
         )
     return with_result(design, result)

@@ -38,13 +38,19 @@ def _servo(response: Rational) -> dict[str, Any] | None:
 
 
 def _keys(rig: Rig, fits: Fits) -> dict[str, Any]:
-    drive, rest, bounds, spectra = fits.drive, fits.rest, fits.bounds, fits.sensor.spectra
+    drive = fits.drive
+    rest = fits.rest
+    bounds = fits.bounds
+    spectra = fits.sensor.spectra
     if drive:
         gain = 1.0 if abs(drive.gain - 1) < _SAME_GAIN else drive.gain
-        servo, efficiency = Rational(gain) * drive.lag * rest.lag, rest.gain * drive.gain / gain
+        servo = Rational(gain) * drive.lag * rest.lag
+        efficiency = rest.gain * drive.gain / gain
         delays = drive.delay, rest.delay
     else:
-        servo, efficiency, in_sensor = rest.lag, rest.gain, min(rig.actuator.sensor_delay, rest.delay)
+        servo = rest.lag
+        efficiency = rest.gain
+        in_sensor = min(rig.actuator.sensor_delay, rest.delay)
         delays = rest.delay - in_sensor, in_sensor
     return {
         "paddle.efficiency": _rounded(efficiency, 4),
@@ -60,7 +66,8 @@ def _keys(rig: Rig, fits: Fits) -> dict[str, Any]:
 
 def chain_of(rig: Rig, omega: Array) -> Array:
     """Return a design's response from command to reading, over theory's for an ideal drive and sensor."""
-    plant, actuator = rig.plant.converged(), replace(rig.actuator, rate=None)
+    plant = rig.plant.converged()
+    actuator = replace(rig.actuator, rate=None)
     return actuator(1j * omega) * plant.at(omega).radiation / plant.with_efficiency(1.0).at(omega).radiation
 
 
@@ -140,7 +147,7 @@ def identify(
     before = Rig.of(design)
     before.require_plant()
     wanted = wired_columns(before, ["command", "sensor"], ["position"])
-    log = read_log(record, wanted, before.units.length, window, decimal, rate)
+    log = read_log(path=record, wanted=wanted, length=before.units.length, window=window, decimal=decimal, rate=rate)
     diagnosis.require_alive(log)
     fits = fit_log(before, log)
     curve = fits.curve
@@ -166,5 +173,7 @@ def identify(
 
         omega = np.geomspace(*fits.sensor.spectra.span, 300)
         chains = {"identified": chain_of(after, omega), "as given": chain_of(before, omega)}
-        draw_identification(after, result, omega, chains, fits.sensor.coherence(omega), plot)
+        draw_identification(
+            rig=after, result=result, omega=omega, chains=chains, coherence=fits.sensor.coherence(omega), path=plot
+        )
     return with_result(design, result)

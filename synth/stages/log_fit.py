@@ -29,7 +29,8 @@ class Fits(NamedTuple):
 
 def _hold_in(rig: Rig, log: Log) -> float:
     """Return the hold's delay, less what a faster logger has already caught in the command's steps."""
-    command, rate = log.columns["command"], rig.actuator.rate or np.inf
+    command = log.columns["command"]
+    rate = rig.actuator.rate or np.inf
     moving = np.diff(command[np.abs(command - command[0]) > 0.1 * np.ptp(command)])
     if log.step * rate < 0.6 and np.mean(np.abs(moving) < 0.02 * np.abs(moving).mean()) > 0.4:
         return rig.actuator.hold - 0.5 / rate + log.step / 2
@@ -82,7 +83,8 @@ def _explained(rig: Rig, theory: Plant, sensor: Measured, drive: Chain | None) -
         plain = _fit_rest(theory, theory, curve, drive, usual)
         others = error_bounds(curve, plain, *rig.edges)
         if others.gain < _SLIGHT and others.known_to > min(0.8 * bounds.known_to, 2.5 * rig.edges[1]):
-            rest, bounds = plain, others
+            rest = plain
+            bounds = others
     if bounds.gain > _WORST_GAIN_ERROR:
         raise InputError(
             f"no efficiency, delay and servo come within {min(bounds.gain, 1):.0%} of this record. Check that "
@@ -93,8 +95,12 @@ def _explained(rig: Rig, theory: Plant, sensor: Measured, drive: Chain | None) -
 
 
 def fit_log(rig: Rig, log: Log) -> Fits:
-    command, theory, actuator = log.columns["command"], rig.plant.converged().with_efficiency(1.0), rig.actuator
-    spectra, hold, drive = Spectra(len(command), log.step, diagnosis.excited(rig, log)), _hold_in(rig, log), None
+    command = log.columns["command"]
+    theory = rig.plant.converged().with_efficiency(1.0)
+    actuator = rig.actuator
+    spectra = Spectra(len(command), log.step, diagnosis.excited(rig, log))
+    hold = _hold_in(rig, log)
+    drive = None
     held = np.exp(-1j * spectra.omega * (hold + actuator.delay))
     if "position" in log.columns:
         curve = _curve(rig, "position", Measured(spectra, command, log.columns["position"], held))

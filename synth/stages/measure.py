@@ -67,7 +67,8 @@ def _disagreements(read: Record, positions: Sequence[float] | None, depth: float
 
 def _describe_record(result: MeasureResult, read: Record) -> None:
     duration = read.step * read.gauges.shape[1]
-    result.window, result.understood = [read.start, read.start + duration], read.understood
+    result.window = [read.start, read.start + duration]
+    result.understood = read.understood
     result.warnings[:0] = read.warnings
     if (waves := duration * result.main_frequency) < 5:
         result.warnings.append(f"the record holds only {waves:.1f} waves; five or more are needed to trust the figures")
@@ -107,11 +108,21 @@ def _of_log(
     if not (rig := Rig.of(design)).has_plant:
         raise InputError("--log needs the rig that wrote it; give its design file with --design")
     wanted = wired_columns(rig, ["sensor"], [*PADDLE_COLUMNS, "expected"])
-    log = read_log(path, wanted, rig.units.length, window, decimal, rate)
+    log = read_log(path, wanted, length=rig.units.length, window=window, decimal=decimal, rate=rate)
     result = from_log(rig, log, band, identified=rig.known_to < np.inf)
     sensor = log.columns["sensor"][None]
     _describe_record(
-        result, Record(log.start, log.step, sensor, None, None, log.longest_gap, log.understood, log.warnings)
+        result,
+        Record(
+            start=log.start,
+            step=log.step,
+            gauges=sensor,
+            positions=None,
+            depth=None,
+            longest_gap=log.longest_gap,
+            understood=log.understood,
+            warnings=log.warnings,
+        ),
     )
     return result
 
@@ -176,7 +187,7 @@ def measure(
         if len(paths) > 1 or traverse or any(each is not None for each in (depth, positions, columns, unit)):
             raise InputError("--log takes one table with named columns, and none of the options for gauges")
         design, notices = with_options(design, wiring_keys(invert, sensor_scale, drive_scale))
-        result = _of_log(design, paths[0], omega_band, window, decimal, rate)
+        result = _of_log(design, path=paths[0], band=omega_band, window=window, decimal=decimal, rate=rate)
         result.warnings[:0] = notices
     elif invert or sensor_scale is not None or drive_scale is not None:
         raise InputError("--invert and the scales go with --log; the reflection from gauges does not depend on them")
@@ -184,8 +195,17 @@ def measure(
         raise InputError("--traverse takes one moving probe, so leave --positions out")
     else:
         count = 1 if traverse else None if positions is None else len(_positions(positions))
-        read = read_record(paths, design.units or "m", count, columns, rate, window, unit, decimal)
-        design, result = _of_gauges(design, read, depth, positions, traverse, omega_band)
+        read = read_record(
+            paths,
+            units=design.units or "m",
+            count=count,
+            columns=columns,
+            rate=rate,
+            window=window,
+            unit=unit,
+            decimal=decimal,
+        )
+        design, result = _of_gauges(design, read, depth, positions, traverse, band=omega_band)
     if plot is not None:
         from synth.plots.records import draw_measurement
 

@@ -31,8 +31,10 @@ def _where(rig: Rig, omega: Array) -> str:
 
 def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
     """Return warnings where waves of this amplitude break, or are too steep or too shallow for linear theory."""
-    water, length = rig.plant.water, rig.units.length
-    k, found = water.wavenumber(omega), []
+    water = rig.plant.water
+    length = rig.units.length
+    k = water.wavenumber(omega)
+    found = []
     waves = f"waves of amplitude {amplitude:g} {length}"
     for values, limit, fault, measure in (
         (2 * amplitude / breaking_height(water, k), 1, "break", "their height over the breaking height"),
@@ -59,7 +61,8 @@ def harmonic_warnings(
     """Warn of a harmonic that the far wall sends back to an absorber which amplifies it. `shed` is its size."""
     if not (amplified := reflection_at_double > AMPLIFIES).any():
         return []
-    water, worst = rig.plant.water, int(reflection_at_double.argmax())
+    water = rig.plant.water
+    worst = int(reflection_at_double.argmax())
     at = omega[worst : worst + 1]
     known = shed is not None
     share = amplitude * float(bound_harmonic(water, water.wavenumber(at))[0]) if shed is None else shed[worst]

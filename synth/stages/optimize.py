@@ -138,7 +138,8 @@ def optimize(
             # His prefilter: an integrator in the band that does not drift.
             fixed = own.fixed if own else Rational(1.0, (0j,), (complex(-rig.edges[0] / 7.5),) * 2)
             section = schema.Filter(fixed=schema.Factors(model.listed(fixed.zeros), model.listed(fixed.poles)))
-            design, rig = msgspec.structs.replace(design, filter=section), rig.with_filter(section)
+            design = msgspec.structs.replace(design, filter=section)
+            rig = rig.with_filter(section)
         design = with_result(design, ideal_of(rig))
     start, free, history = own[1:] if own else _plain_run(rig, [given] if given else _starts(rig, rig.fixed), schedule)
     if polish:

@@ -29,10 +29,13 @@ def _motion_column(log: Log) -> str:
 
 def _waves_in_time(rig: Rig, log: Log, motion: str) -> Array:
     """Return the wave that arrives, and the wave that leaves without having been asked for, (2, samples)."""
-    (low, high), actuator, count = rig.edges, rig.actuator, len(log.columns["sensor"])
+    low, high = rig.edges
+    actuator = rig.actuator
+    count = len(log.columns["sensor"])
     clock = Clock(0.0, count, 1 / log.step, 40 / low)
     used = (clock.omega > 0) & (clock.omega < 5 * high)
-    omega, at = clock.omega[used], rig.plant.converged().at(clock.omega[used])
+    omega = clock.omega[used]
+    at = rig.plant.converged().at(clock.omega[used])
     spectra = {name: clock.spectrum(each - each.mean())[used] for name, each in log.columns.items()}
     theta = spectra[motion] * (actuator.to_paddle(1j * omega) if motion in ("drive", "command") else 1)
     asked = spectra["command"] * actuator.to_paddle(1j * omega) if {"expected", "command"} <= set(spectra) else 0
@@ -55,19 +58,23 @@ def from_log(rig: Rig, log: Log, band: tuple[float, float] | None, identified: b
     arriving, leaving = (window.transform(window.levelled(each), window.shape(0.0)) for each in records)
     omega = spectra.omega[0] * np.arange(len(arriving))
     inside = (omega >= low) & (omega <= high)
-    omega, arriving, leaving = omega[inside], arriving[inside], leaving[inside]
+    omega = omega[inside]
+    arriving = arriving[inside]
+    leaving = leaving[inside]
     # Only what follows the arriving wave is its reflection; the rest is the log's noise.
-    row, power = np.clip(np.searchsorted(edges, omega) - 1, 0, len(edges) - 2), np.abs(arriving) ** 2
+    row = np.clip(np.searchsorted(edges, omega) - 1, 0, len(edges) - 2)
+    power = np.abs(arriving) ** 2
     cross = leaving * arriving.conj()
     ratio = np.hypot(np.bincount(row, cross.real), np.bincount(row, cross.imag)) / (np.bincount(row, power) + 1e-300)
     waves = Waves(omega, power, power * ratio[row] ** 2, power, np.zeros(len(omega), bool))
     main = row == row[power.argmax()]
-    warnings = [
-        "the result is only as good as the design's model of paddle and sensor, which synth identify has not checked"
-    ] * (not identified)
-    warnings += [f"the log has no position, so the paddle is taken to follow the {motion} as the design says"] * (
-        motion in ("drive", "command")
+    warnings = (
+        ["the result is only as good as the design's model of paddle and sensor, which synth identify has not checked"]
+        if not identified
+        else []
     )
+    if motion in ("drive", "command"):
+        warnings.append(f"the log has no position, so the paddle is taken to follow the {motion} as the design says")
     return MeasureResult(
         method="log",
         reflection=waves.reflection(),

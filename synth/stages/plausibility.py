@@ -29,8 +29,11 @@ def _servo(rig: Rig) -> list[str]:
 
 
 def implausible(rig: Rig) -> list[str]:
-    (low, high), water, length = rig.edges, rig.plant.water, rig.units.length
-    period, found = 2 * np.pi / high, _servo(rig)
+    low, high = rig.edges
+    water = rig.plant.water
+    length = rig.units.length
+    period = 2 * np.pi / high
+    found = _servo(rig)
     for key, delay, most in (
         ("actuator.delay", rig.actuator.delay, period / 3),
         ("sensor.delay", rig.actuator.sensor_delay, period / 3),

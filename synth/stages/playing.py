@@ -43,7 +43,8 @@ def _frequencies(log: Log) -> tuple[float, float]:
     """Return the table's main frequency, and the highest that matters."""
     signal = log.columns.get("wave", np.gradient(log.columns["command"]))
     power = np.abs(np.fft.rfft(signal - signal.mean())) ** 2
-    omega, share = 2 * np.pi * np.fft.rfftfreq(len(signal), log.step), np.cumsum(power) / power.sum()
+    omega = 2 * np.pi * np.fft.rfftfreq(len(signal), log.step)
+    share = np.cumsum(power) / power.sum()
     main, top = omega[np.maximum(np.searchsorted(share, [0.4, 0.999]), 1)]
     return float(main), float(max(top, 1.5 * main))
 
@@ -59,19 +60,31 @@ def _at_ticks(log: Log, name: str, time: Array) -> Array:
 def _run(plan: Plan, whole_filter: Rational, conditions: Conditions, tables: Tables, far: float, top: float) -> Run:
     run = plan.run(whole_filter, conditions, tables)
     if far < 1:
-        theta, step = run.paddle[:: plan.stride], plan.stride / plan.rate
-        run.readings[1:] = gauge_records(plan.layout.loop.plant, far, theta, step, plan.layout.gauges, 2 * top)
+        theta = run.paddle[:: plan.stride]
+        step = plan.stride / plan.rate
+        run.readings[1:] = gauge_records(
+            plant=plan.layout.loop.plant,
+            reflection=far,
+            theta=theta,
+            step=step,
+            distances=plan.layout.gauges,
+            top=2 * top,
+        )
     return run
 
 
 def _steady(plan: Plan, log: Log, target: Array) -> Array:
     """Return which samples are compared: those after the first echo is back, if the table is long enough."""
-    time, layout = plan.time[:: plan.stride], plan.layout
+    time = plan.time[:: plan.stride]
+    layout = plan.layout
     lively = time[np.abs(target) > 0.3 * np.abs(target).max()]
-    period, travel = 2 * np.pi / layout.omega, layout.transit * log.places.get("wave", 0.0) / layout.length
-    start, end = lively[0] - travel, lively[-1] - travel
+    period = 2 * np.pi / layout.omega
+    travel = layout.transit * log.places.get("wave", 0.0) / layout.length
+    start = lively[0] - travel
+    end = lively[-1] - travel
     if end - start > 20 * period:
-        start, end = min(start + 2 * layout.transit + 10 * period, (start + end) / 2), end - 4 * period
+        start = min(start + 2 * layout.transit + 10 * period, (start + end) / 2)
+        end = end - 4 * period
     return (time >= start - period) & (time <= end + period)
 
 
@@ -89,7 +102,8 @@ def _summary(found: Leaving) -> results.Leaving:
 
 def _logged(rig: Rig, tables: Tables, run: Run, absorbs: bool) -> dict[str, Array]:
     """Return the columns that the controller would log, as it is wired."""
-    wiring, units = rig.wiring, rig.units
+    wiring = rig.wiring
+    units = rig.units
     columns = {
         wiring.drive_header("command", units.paddle): wiring.drive * tables.command,
         wiring.drive_header("position", units.paddle): wiring.drive * run.paddle,
@@ -111,7 +125,8 @@ def play(
     """Play a table and return the figures. With a column "expected", the absorption runs on and then off."""
     require_range("--far-reflection", far, 0, 1)
     log = _read(rig, table)
-    (main, top), absorbs = _frequencies(log), "expected" in log.columns and rig.has_loop
+    main, top = _frequencies(log)
+    absorbs = "expected" in log.columns and rig.has_loop
     if min(rig.actuator.response.relative_degree, rig.filter.relative_degree if absorbs else 0) < 0:
         raise InputError(
             "the filter or the servo has more zeros than poles, so no controller can play a table; add poles"
@@ -125,27 +140,44 @@ def play(
     )
     plan = replace(plan, bank=with_far_end(plan.bank, layout.loop.plant, far)) if far < 1 else plan
     tables = Tables(*(_at_ticks(log, name, plan.time) for name in Tables._fields))
-    off = _run(plan, _OFF, conditions, tables, far, top)
-    run = _run(plan, rig.filter, conditions, tables, far, top) if absorbs else off
+    off = _run(plan, whole_filter=_OFF, conditions=conditions, tables=tables, far=far, top=top)
+    run = (
+        _run(plan, whole_filter=rig.filter, conditions=conditions, tables=tables, far=far, top=top) if absorbs else off
+    )
     result = figures(rig, plan, run, off, tables.command, "table")
-    result.far_reflection, result.positions, result.warnings = far, np.round(layout.gauges, 9), log.warnings
+    result.far_reflection = far
+    result.positions = np.round(layout.gauges, 9)
+    result.warnings = log.warnings
     result.rate /= finer or 1
     add_notices(rig, layout, result)
-    time, target, made = plan.time[:: plan.stride], _at_ticks(log, "wave", plan.time[:: plan.stride]), {}
+    time = plan.time[:: plan.stride]
+    target = _at_ticks(log, "wave", plan.time[:: plan.stride])
+    made = {}
     if target.any() and not result.ran_away:
-        clock, steady = Clock(0.0, len(time), plan.rate / plan.stride, 4 * layout.transit), _steady(plan, log, target)
+        clock = Clock(0.0, len(time), plan.rate / plan.stride, 4 * layout.transit)
+        steady = _steady(plan, log, target)
         made = {
             name: leaving_waves(
-                layout, clock, each.readings[1:], target, log.places.get("wave", 0.0), 1.25 * top, steady
+                layout,
+                clock,
+                gauges=each.readings[1:],
+                target=target,
+                at=log.places.get("wave", 0.0),
+                top=1.25 * top,
+                steady=steady,
             )
             for name, each in (("on", run), ("off", off))[not absorbs :]
         }
         span = time[steady][[0, -1]].tolist()
         result.generation = Generation(span, _summary(made["on"]) if absorbs else None, _summary(made["off"]))
     if csv is not None:
-        write_records(csv, rig, plan, run, result.positions, _logged(rig, tables, run, absorbs))
+        write_records(
+            path=csv, rig=rig, plan=plan, run=run, positions=result.positions, others=_logged(rig, tables, run, absorbs)
+        )
     if plot is not None:
         from synth.plots.records import draw_playback
 
-        draw_playback(rig, result, time, run, target, {name: each.signal for name, each in made.items()}, plot)
+        draw_playback(
+            rig, result, time, run, target, made={name: each.signal for name, each in made.items()}, path=plot
+        )
     return result

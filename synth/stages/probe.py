@@ -66,7 +66,10 @@ def probe(
     design, warnings = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, None, drive_scale))
     rig = Rig.of(design)
     wiring = rig.wiring
-    plant, limits, longest, rate = rig.plant, rig.actuator.limits, 2 * np.pi / rig.edges[0], table_rate(rig, warnings)
+    plant = rig.plant
+    limits = rig.actuator.limits
+    longest = 2 * np.pi / rig.edges[0]
+    rate = table_rate(rig, warnings)
     low, high = span_in_omega(rig, span) or _default_span(rig, rate)
     check_frequencies(rig, low, high, "--range")
     if high > 0.8 * np.pi * rate:
@@ -86,10 +89,8 @@ def probe(
     if low > rig.edges[0] or high < rig.edges[1]:
         warnings.append("the sweep does not cover the band, so synth identify will refuse its log; widen --range")
     if csv is not None:
-        names, columns = (
-            ["time (s)", wiring.drive_header("command", rig.units.paddle)],
-            [time, wiring.drive * theta + 0.0],
-        )
+        names = ["time (s)", wiring.drive_header("command", rig.units.paddle)]
+        columns = [time, wiring.drive * theta + 0.0]
         if rig.actuator.velocity:
             names.append(wiring.drive_header("velocity", f"{rig.units.paddle}/s"))
             columns.append(np.diff(columns[1], prepend=0) * rate)

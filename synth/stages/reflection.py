@@ -64,10 +64,12 @@ def _worst_case(rig: Rig, omega: Array, errors: Errors) -> WorstCase:
 def _wiring_hint(rig: Rig, omega: Array, drive: Array) -> list[str]:
     """Return hints for a chain that has the ideal's shape but not its sign or its size, as wrong wiring leaves it."""
     ratio = drive / rig.plant.at(omega).ideal
-    size, turn = float(np.median(np.abs(ratio))), float(np.median(np.abs(np.angle(ratio))))
+    size = float(np.median(np.abs(ratio)))
+    turn = float(np.median(np.abs(np.angle(ratio))))
     hints = [f"is {size:.3g} times the ideal response; if it is in volts, give --sensor-scale and --drive-scale"]
     hints = [] if 0.6 < size < 1.6 else hints
-    hints += ["has the opposite sign; if its output counts toward the water, give --invert"] if turn > 2.2 else []
+    if turn > 2.2:
+        hints.append("has the opposite sign; if its output counts toward the water, give --invert")
     return [f"as the design is wired, the measured chain {hint}" for hint in hints]
 
 
@@ -97,9 +99,11 @@ def _coarse_warning(rig: Rig, response: "Response", omega: Array, size: Array) -
 
 def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionResult:
     """Return the reflection of a measured response, as Milgram's TOTEX does. Nothing is extrapolated."""
-    first, last = response.omega[0] * (1 - 1e-9), response.omega[-1] * (1 + 1e-9)
+    first = response.omega[0] * (1 - 1e-9)
+    last = response.omega[-1] * (1 + 1e-9)
     band = rig.edges
-    low, high = max(band[0], first), min(band[1], last)
+    low = max(band[0], first)
+    high = min(band[1], last)
     covered = omega[(omega >= first) & (omega <= last)]
     if low >= high or not len(covered):
         raise InputError(
@@ -121,17 +125,21 @@ def _from_measured(rig: Rig, response: "Response", omega: Array) -> ReflectionRe
         )
     rms = np.sqrt(np.trapezoid(size**2, fine) / (high - low))
     result = _result(rig, covered, response.interpolated(covered), (fine[size.argmax()], size.max()), rms)
-    result.measured, result.warnings = response.understood, warnings
+    result.measured = response.understood
+    result.warnings = warnings
     return result
 
 
 def _from_filter(rig: Rig, omega: Array) -> ReflectionResult:
-    loop, errors = rig.loop, rig.errors
+    loop = rig.loop
+    errors = rig.errors
     fault = first_fault(loop)
     result = _result(
         rig, omega, loop.drive(1j * omega), worst_reflection(loop, *rig.edges), rms_reflection(loop, *rig.edges)
     )
-    result.stable, result.outside, result.warnings = fault is None, outside_band(rig, loop), missed_goal(rig, loop)
+    result.stable = fault is None
+    result.outside = outside_band(rig, loop)
+    result.warnings = missed_goal(rig, loop)
     if sea := sea_of(rig):
         result.sea = sea.reflection(loop)
     if fault:
@@ -166,7 +174,8 @@ def _add_large_waves(rig: Rig, response: "Response | None", result: ReflectionRe
             "foot short of it, and for kh under 300"
         )
     else:
-        where, worst = float(omega[shed.argmax()]), float(shed.max())
+        where = float(omega[shed.argmax()])
+        worst = float(shed.max())
         result.harmonic = Harmonic(shed[len(fine) :], worst, where)
         result.warnings += harmonic_warning(rig, where, amplitude, worst, float(result.magnitude.max()))
         if response and 2 * fine[-1] > response.omega[-1]:

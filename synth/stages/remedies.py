@@ -19,7 +19,9 @@ _WORTH_SAYING = 0.85  # of the present reflection
 
 
 def _changes(design: Design, rig: Rig) -> Iterator[tuple[str, dict[str, Any]]]:
-    (low, high), actuator, errors = rig.edges, rig.actuator, rig.errors
+    low, high = rig.edges
+    actuator = rig.actuator
+    errors = rig.errors
     long_end, short_end = ("band.to", "band.from") if rig.band_unit == "s" else ("band.from", "band.to")
     for key, omega in ((short_end, high * (low / high) ** 0.3), (long_end, low * (high / low) ** 0.3)):
         yield "a narrower band", {key: float(f"{float(model.from_omega(omega, rig.band_unit)):.3g}"), "band.step": None}

@@ -82,12 +82,19 @@ def simulate(
         if any(each is not None for each in (*asked.values(), amplitude, gamma)):
             raise InputError("with --play the table makes the waves; leave out the options for waves from the far end")
         result = playing.play(
-            rig, play, 1.0 if far_reflection is None else far_reflection, duration, conditions, csv, plot
+            rig,
+            table=play,
+            far=1.0 if far_reflection is None else far_reflection,
+            duration=duration,
+            conditions=conditions,
+            csv=csv,
+            plot=plot,
         )
     elif far_reflection is not None:
         raise InputError("--far-reflection goes with --play; otherwise the far end is the wavemaker")
     else:
         waves, notes = absorbing.excitation(rig, asked, amplitude, gamma, seed)
-        result, notices = absorbing.absorb(rig, waves, duration, conditions, csv, plot), notices + notes
+        result = absorbing.absorb(rig, waves, duration, conditions, csv, plot)
+        notices = notices + notes
     result.warnings[:0] = notices
     return with_result(design, result)

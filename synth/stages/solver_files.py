@@ -14,7 +14,8 @@ def write_for_solvers(
     design: Design, time: Array, theta: Array, dualsphysics: Output | None, olaflow: Output | None
 ) -> None:
     """Write the files that were named. Both count toward the water, from a time of 0, in metres or degrees."""
-    metre, hinge = unit(design.units or "m").size, None
+    metre = unit(design.units or "m").size
+    hinge = None
     motion = -theta * metre + 0.0
     if isinstance(flap := design.paddle, schema.Flap) and design.tank:
         motion = np.degrees(np.arctan(-theta)) + 0.0

@@ -32,11 +32,19 @@ def room_of(verdict: Verdict) -> Room | None:
 
 
 def _closed_tank(verdict: Verdict) -> ClosedTank:
-    plant, roots = verdict.loop.plant, verdict.roots[:MOST_LISTED]
+    plant = verdict.loop.plant
+    roots = verdict.roots[:MOST_LISTED]
     k = plant.water.wavenumber(np.maximum(roots.imag, 1e-9))
     number = np.rint(k * plant.round_trip_length / np.pi).astype(int)
     growing = GrowingModes(number.tolist(), roots.imag, np.log(2) / roots.real)
-    return ClosedTank(verdict.stable, verdict.outcome, verdict.count, _pairs(verdict.roots), room_of(verdict), growing)
+    return ClosedTank(
+        stable=verdict.stable,
+        verdict=verdict.outcome,
+        root_count=verdict.count,
+        unstable_roots=_pairs(verdict.roots),
+        margins=room_of(verdict),
+        growing_modes=growing,
+    )
 
 
 def _scan(rig: Rig, omega: Array, growth_rates: Sequence[float] | None) -> Scan:

@@ -47,7 +47,9 @@ def _ending(plan: Plan, run: Run, wall: Run, stopped: float) -> list[str]:
 
 def figures(rig: Rig, plan: Plan, run: Run, wall: Run, source: Array, kind: str) -> SimulateResult:
     """Return a run's figures. `source` is the motion that makes the waves, and `wall` the run with no absorption."""
-    layout, rate, reach = plan.layout, plan.rate, rig.plant.reach
+    layout = plan.layout
+    rate = plan.rate
+    reach = rig.plant.reach
     moving = np.flatnonzero(np.abs(source - source[-1]) > 0.02 * np.ptp(source))
     stopped = float(plan.time[moving[-1]]) if len(moving) else 0.0
     return SimulateResult(
@@ -120,7 +122,8 @@ def _as_read(rig: Rig, plan: Plan, run: Run) -> Array:
 
 def write_records(path: Output, rig: Rig, plan: Plan, run: Run, positions: Array, others: dict[str, Array]) -> None:
     """Write the gauges, the `others` by their headers with a value for each tick, and the sensor as it is wired."""
-    kept, units = slice(0, len(run.paddle), plan.stride), rig.units
+    kept = slice(0, len(run.paddle), plan.stride)
+    units = rig.units
     names = [f"gauge {number} x={place:g} ({units.length})" for number, place in enumerate(positions, 1)]
     sensor = rig.wiring.sensor * _as_read(rig, plan, run)
     columns = [plan.time[kept], *run.readings[1:], *(each[kept] for each in others.values()), sensor]

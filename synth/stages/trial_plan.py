@@ -50,9 +50,11 @@ class Plan:
 
     def run(self, law: Rational, conditions: Conditions, tables: Tables | None = None, clipped: bool = False) -> Run:
         """Run the tank with this filter. With `clipped`, the output is merely cut off at the stroke and the speed."""
-        actuator, plant = self.layout.loop.actuator, self.layout.loop.plant
+        actuator = self.layout.loop.actuator
+        plant = self.layout.loop.plant
         if min(law.relative_degree, actuator.response.relative_degree) < 0:  # only their product can be run
-            law, actuator = law * actuator.response, replace(actuator, response=Rational())
+            law = law * actuator.response
+            actuator = replace(actuator, response=Rational())
         duty = (
             self.duty
             if law.gain
@@ -63,10 +65,8 @@ class Plan:
             unbounded: dict[str, Any] = dict.fromkeys(("MOST_TURN", "BRAKE", "PATIENCE", "OVERLOAD_TICKS"), UNLIMITED)
             settings = replace(settings, **unbounded, GIVING_WAY=0.0)
         noise = np.random.default_rng([conditions.seed, 1]).standard_normal(len(self.time))
-        error, runaway = (
-            conditions.sensor_offset + conditions.sensor_noise * noise,
-            1e4 * plant.water.depth / plant.reach,
-        )
+        error = conditions.sensor_offset + conditions.sensor_noise * noise
+        runaway = 1e4 * plant.water.depth / plant.reach
         with np.errstate(over="ignore", invalid="ignore"):
             run = stepping.simulate(actuator, settings, self.bank, self.maker, error, self.stride, runaway, tables)
         if not len(run.energy):
@@ -104,4 +104,6 @@ def plan_for(rig: Rig, layout: Layout, top: float, duration: float, stride: int 
     block = stepping.block_length(stride)
     time = np.arange(block * -(-int(duration * rate + 1) // block)) / rate
     duty = _duty(rig, layout, rate)
-    return Plan(layout, layout.bank(top, rate), duty, stride, time, np.zeros(len(time)))
+    return Plan(
+        layout=layout, bank=layout.bank(top, rate), duty=duty, stride=stride, time=time, maker=np.zeros(len(time))
+    )

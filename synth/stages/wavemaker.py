@@ -45,8 +45,11 @@ def _places(depth: float, distances: Sequence[float] | None) -> Array:
 def _hydrodynamics(
     rig: Rig, omega: Array, places: Array, height: float | None, stroke: float | None
 ) -> WavemakerResult:
-    plant, water = rig.plant, rig.plant.water
-    k, wave, load = water.wavenumber(omega), plant.wave_per_motion(omega), load_per_motion(plant, omega)
+    plant = rig.plant
+    water = rig.plant.water
+    k = water.wavenumber(omega)
+    wave = plant.wave_per_motion(omega)
+    load = load_per_motion(plant, omega)
     arm = abs(plant.paddle.at_waterline) or plant.reach
     whole, local = surface(plant, omega, places)
     harmonic = harmonic_of(plant, omega)
@@ -73,11 +76,14 @@ def _hydrodynamics(
     )
     if height is not None:
         motion = height / 2 / wave
-        result.height, result.stroke, result.load = height, 2 * motion * arm, np.abs(load) * motion
+        result.height = height
+        result.stroke = 2 * motion * arm
+        result.load = np.abs(load) * motion
         result.power = -load.imag * omega * motion**2 / 2
         result.warnings += nonlinear_warnings(rig, omega, height / 2)
     if stroke is not None:
-        result.stroke_limit, result.largest_height = stroke, np.minimum(stroke * wave / arm, result.breaking_height)
+        result.stroke_limit = stroke
+        result.largest_height = np.minimum(stroke * wave / arm, result.breaking_height)
     return result
 
 

@@ -80,16 +80,18 @@ def _timing(
     rig: Rig, asked: Asked, kind: str, omega: float, span: tuple[float, float]
 ) -> tuple[Clock, Array, float, tuple[float, float]]:
     """Return the timebase, its ramps and their length, and the steady times. A wait lets the command lead."""
-    period, travel = 2 * np.pi / omega, _travel_time(rig, omega, asked.at)
+    period = 2 * np.pi / omega
+    travel = _travel_time(rig, omega, asked.at)
     duration = asked.duration or float(np.ceil(_PERIODS[kind] * period + travel))
-    ramp, wait = asked.ramp or min(_RAMP * period, duration / 5), rig.actuator.total_delay + 2 / asked.rate
+    ramp = asked.ramp or min(_RAMP * period, duration / 5)
+    wait = rig.actuator.total_delay + 2 / asked.rate
     steady = wait + ramp + travel, min(duration, duration - wait - ramp + travel)
     if min(steady[1] - steady[0], duration - 2 * (wait + ramp)) < period:
         raise InputError(
             f"--duration is {duration:g} s, which leaves no steady waves after the ramps and their travel to --at; "
             f"give at least {np.ceil(2 * (wait + ramp + period) + travel):g} s"
         )
-    clock = _clock(rig, asked, 0.0, duration, span, f"--{kind}")
+    clock = _clock(rig, asked, start=0.0, duration=duration, span=span, option=f"--{kind}")
     return clock, clock.ramped(ramp, wait), ramp, steady
 
 
@@ -101,13 +103,16 @@ def _height(asked: Asked, what: str) -> float:
 
 def regular_waves(rig: Rig, asked: Asked, period: float) -> Waves:
     require_range("--regular", period, 1e-6, 1e6)
-    omega, height = 2 * np.pi / period, _height(asked, "the waves' height, from crest to trough,")
+    omega = 2 * np.pi / period
+    height = _height(asked, "the waves' height, from crest to trough,")
     span = asked.span or (omega / 1.5, 1.5 * omega)
     if not span[0] <= omega <= span[1]:
         raise InputError("--regular lies outside --range; widen that, or leave it out")
     clock, ramps, ramp, steady = _timing(rig, asked, "regular", omega, span)
     theta = ramps * motions.regular(rig.plant, clock, omega, height, asked.at)
-    return Waves("regular", clock, theta, height, omega, span, ramp, steady)
+    return Waves(
+        kind="regular", clock=clock, theta=theta, height=height, omega=omega, span=span, ramp=ramp, steady=steady
+    )
 
 
 @dataclass(frozen=True)
@@ -135,7 +140,8 @@ def tabulated_sea(rig: Rig, table: Readable) -> Sea:
     from synth.files.tables.spectrum import read_sea_state
 
     omega, density, height = read_sea_state(table, rig.units.length)
-    peak, lively = float(omega[density.argmax()]), np.flatnonzero(density > 1e-4 * density.max())
+    peak = float(omega[density.argmax()])
+    lively = np.flatnonzero(density > 1e-4 * density.max())
     if not peak:
         raise InputError("the spectrum is greatest at a frequency of 0; remove that row")
     span = max(omega[max(lively[0] - 1, 0)], peak / 10), omega[min(lively[-1] + 1, len(omega) - 1)]
@@ -163,16 +169,29 @@ def irregular_waves(rig: Rig, asked: Asked, sea: Sea, seed: int) -> Waves:
     if not waves.std():
         raise InputError("the spectrum is too narrow for this --duration; lengthen it, or use --regular")
     return Waves(
-        sea.kind, clock, theta * height / (4 * waves.std()), height, sea.peak, span, ramp, steady, warnings=warnings
+        kind=sea.kind,
+        clock=clock,
+        theta=theta * height / (4 * waves.std()),
+        height=height,
+        omega=sea.peak,
+        span=span,
+        ramp=ramp,
+        steady=steady,
+        warnings=warnings,
     )
 
 
 def focused_waves(rig: Rig, asked: Asked, sea: Sea, time: float) -> Waves:
     require_range("--focus", time, 0, 1e6)
-    height, span, period = _height(asked, "twice the focused crest"), asked.span or sea.span, 2 * np.pi / sea.peak
-    duration, ramp = asked.duration or float(np.ceil(time + 15 * period)), asked.ramp or 2 * period
-    clock = _clock(rig, asked, 0.0, duration, span, "--focus")
-    whole = motions.focused(rig.plant, clock, sea.spectrum, span, time, asked.at)
+    height = _height(asked, "twice the focused crest")
+    span = asked.span or sea.span
+    period = 2 * np.pi / sea.peak
+    duration = asked.duration or float(np.ceil(time + 15 * period))
+    ramp = asked.ramp or 2 * period
+    clock = _clock(rig, asked, start=0.0, duration=duration, span=span, option="--focus")
+    whole = motions.focused(
+        plant=rig.plant, clock=clock, spectrum=sea.spectrum, span=span, time=time, distance=asked.at
+    )
     theta = whole * clock.ramped(ramp, rig.actuator.total_delay + 2 / asked.rate)
     crest = float(np.interp(time, clock.time, elevation(rig, clock, theta, asked.at, span[1]), right=0))
     if crest < 0.97:
@@ -182,14 +201,14 @@ def focused_waves(rig: Rig, asked: Asked, sea: Sea, time: float) -> Waves:
             f"give {early:g} s or more, and a --duration at least {np.ceil(ramp + 2 * period):g} s past it"
         )
     return Waves(
-        "focused",
-        clock,
-        theta * height / 2 / crest,
-        height,
-        sea.peak,
-        span,
-        ramp,
-        (time, time),
+        kind="focused",
+        clock=clock,
+        theta=theta * height / 2 / crest,
+        height=height,
+        omega=sea.peak,
+        span=span,
+        ramp=ramp,
+        steady=(time, time),
         warnings=_left_out(sea, span),
     )
 
@@ -197,7 +216,8 @@ def focused_waves(rig: Rig, asked: Asked, sea: Sea, time: float) -> Waves:
 def _run_out(values: Array, own: slice, count: int) -> Array:
     """Return the record carried on a little past each end and faded, since a step there would ring on into it."""
     count = min(count, own.start, len(values) - own.stop, own.stop - own.start - 1)
-    wider, result = np.pad(values[own], count, "reflect", reflect_type="odd"), np.zeros(len(values))
+    wider = np.pad(values[own], count, "reflect", reflect_type="odd")
+    result = np.zeros(len(values))
     inward = np.minimum(np.arange(len(wider)), np.arange(len(wider))[::-1])
     result[own.start - count : own.stop + count] = wider * smooth_step(inward / max(count, 1))
     return result
@@ -223,9 +243,15 @@ def recorded_waves(rig: Rig, asked: Asked, table: Readable) -> Waves:
     )
     count = int((time[-1] - time[0]) * asked.rate + 1e-6) + 1
     clock = _clock(
-        rig, asked, time[0] - before / asked.rate, (before + count + after - 1) / asked.rate, span, "--range"
+        rig,
+        asked,
+        start=time[0] - before / asked.rate,
+        duration=(before + count + after - 1) / asked.rate,
+        span=span,
+        option="--range",
     )
-    own, wanted = slice(before, before + count), np.zeros(clock.count)
+    own = slice(before, before + count)
+    wanted = np.zeros(clock.count)
     even = np.linspace(time[0], time[-1], len(time))
     level = CubicSpline(time, level)(even)
     if step * asked.rate < 0.8:  # or noise above the controller's Nyquist frequency would fold down into the waves
@@ -238,9 +264,11 @@ def recorded_waves(rig: Rig, asked: Asked, table: Readable) -> Waves:
     )
     moving = np.flatnonzero(np.abs(theta) > 0.003 * np.abs(theta).max())
     fade = int(ramp * asked.rate / 3)
-    first, last = max(0, min(before, moving[0] - fade)), min(clock.count, max(own.stop, moving[-1] + fade))
+    first = max(0, min(before, moving[0] - fade))
+    last = min(clock.count, max(own.stop, moving[-1] + fade))
     clock = Clock(time[0] - (before - first) / asked.rate, last - first, asked.rate, clock.padding)
-    theta, wanted = theta[first:last] * clock.ramped(ramp / 3, rig.actuator.total_delay), wanted[first:last]
+    theta = theta[first:last] * clock.ramped(ramp / 3, rig.actuator.total_delay)
+    wanted = wanted[first:last]
     own = slice(own.start - first, own.stop - first)
     misfit = rms((elevation(rig, clock, theta, asked.at, 1.25 * span[1]) - wanted)[own]) / rms(wanted[own])
     if misfit > 0.05:
@@ -251,5 +279,14 @@ def recorded_waves(rig: Rig, asked: Asked, table: Readable) -> Waves:
         )
     peak = float(np.clip(clock.omega[np.abs(clock.spectrum(wanted)).argmax()], *span))
     return Waves(
-        "recorded", clock, theta, float(np.ptp(wanted)), peak, span, ramp, (time[0], time[-1]), misfit, warnings
+        kind="recorded",
+        clock=clock,
+        theta=theta,
+        height=float(np.ptp(wanted)),
+        omega=peak,
+        span=span,
+        ramp=ramp,
+        steady=(time[0], time[-1]),
+        misfit=misfit,
+        warnings=warnings,
     )

@@ -48,7 +48,8 @@ def _trade_text(result: DesignResult) -> str:
 
 
 def _limit_facts(result: DesignResult, verdict: StabilityResult) -> list[tuple[str, str]]:
-    limits, with_errors = result.limits, any(astuple(result.errors))
+    limits = result.limits
+    with_errors = any(astuple(result.errors))
     margin = number(verdict.margin, 3) + (f", or {number(result.margin, 3)} with the errors" if with_errors else "")
     most_round_trip = 1 if verdict.closed_tank else limits.round_trip
     rows = [
@@ -69,7 +70,8 @@ def _limit_facts(result: DesignResult, verdict: StabilityResult) -> list[tuple[s
 
 
 def show(design: Design, result: DesignResult) -> None:
-    rig, verdict = Rig.of(design), result_of(design, StabilityResult)
+    rig = Rig.of(design)
+    verdict = result_of(design, StabilityResult)
     closed = verdict.closed_tank
     heading(f"Filter of order {result.order}", design)
     verdict_line("in a semi-infinite flume", verdict)

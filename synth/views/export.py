@@ -18,12 +18,14 @@ def show(design: Design, report: ExportReport) -> None:
         }
         columns(table, most=len(served), text=["serves", "verdict"])
     rows = [(key, getattr(report, key)) for key in ("input", "output", "sign")]
-    rows += [("rate", f"{report.rate:g} Hz")] if report.rate else []
+    if report.rate:
+        rows.append(("rate", f"{report.rate:g} Hz"))
     rows += report.guards
     if design.tank and (report.stable or not served):
         worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
         rows += [("worst reflection in the band", worst), ("stability margin", number(report.margin, 3))]
-        rows += [("with the errors", number(report.worst_with_errors, 3))] if report.worst_with_errors else []
+        if report.worst_with_errors:
+            rows.append(("with the errors", number(report.worst_with_errors, 3)))
         place = "closed tank" if design.tank.length else "open flume"
         rows += [(f"{place}: {name}", text) for name, text in margin_facts(report.margins)]
     if report.deviation is not None:

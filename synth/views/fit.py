@@ -11,6 +11,7 @@ def show(design: Design, result: FitResult) -> None:
     if servo:
         steady = abs(Rig.of(design).actuator.response.static_gain)
         rows.append(("at rest", f"the paddle moves {number(steady, 3)} times its command"))
-    rows += [("delay", f"{number(result.delay)} s")] if design.actuator else []
+    if design.actuator:
+        rows.append(("delay", f"{number(result.delay)} s"))
     weighted = f"; weighted, {number(result.weighted_error, 3)}" if result.weighted_error != result.error else ""
     facts([*rows, ("error", f"{number(result.error, 3)} of the data's RMS{weighted}")])

@@ -38,7 +38,8 @@ def show(design: Design, result: GenerateResult) -> None:
             f"{result.range[0]:.3g} to {result.range[1]:.3g} Hz",
         ),
     ]
-    rows += [("misses the record by", f"{result.misfit:.1%} of its RMS")] if result.misfit is not None else []
+    if result.misfit is not None:
+        rows.append(("misses the record by", f"{result.misfit:.1%} of its RMS"))
     if second := result.second_order:
         rows += [
             (

@@ -6,7 +6,8 @@ from synth.views.tables import facts, heading, response_facts
 
 def show(design: Design, result: IdentifyResult) -> None:
     rig = Rig.of(design)
-    actuator, errors = rig.actuator, rig.errors
+    actuator = rig.actuator
+    errors = rig.errors
     heading("Identified rig", design)
     servo = design.actuator.response if design.actuator else None
     echoes = " and ".join(f"{each:g}" for each in result.reflectors)
@@ -16,7 +17,10 @@ def show(design: Design, result: IdentifyResult) -> None:
             ("echoes", f"from about {echoes} {rig.units.length} away, and taken out" if echoes else "none found"),
             ("paddle.efficiency", f"{rig.plant.efficiency:g}"),
             ("actuator.delay", f"{1e3 * actuator.delay:.4g} ms"),
-            ("sensor.delay", f"{1e3 * actuator.sensor_delay:.4g} ms" + " (not measured)" * (not result.separated)),
+            (
+                "sensor.delay",
+                f"{1e3 * actuator.sensor_delay:.4g} ms" + (" (not measured)" if not result.separated else ""),
+            ),
             *(
                 [(f"servo {name}", text) for name, text in response_facts(servo)]
                 if servo

@@ -16,7 +16,8 @@ def show(design: Design, result: MeasureResult) -> None:
         rows[0] = ("reflection", f"{rows[0][1]} from {result.band[0]:.3g} to {result.band[1]:.3g} Hz")
         rows.append(("main wave", f"{number(result.main_reflection, 3)} at {result.main_frequency:.4g} Hz"))
         masked = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:6])
-        rows += [("masked", f"{masked} Hz, where the spacing is singular")] if masked else []
+        if masked:
+            rows.append(("masked", f"{masked} Hz, where the spacing is singular"))
         sizes = np.asarray(result.incident)
         strong = np.flatnonzero(sizes > 0.03 * np.nanmax(sizes, initial=0))
         titles = {

@@ -19,7 +19,8 @@ def show(design: Design) -> None:
     for key in ("tank", "paddle", "sensor", "actuator", "wiring", "errors", "goal"):
         section = msgspec.to_builtins(getattr(design, key)) or {}
         parts = [value if name == "type" else f"{name} {_brief(value)}" for name, value in section.items()]
-        rows += [(key, ", ".join(parts))] if parts else []
+        if parts:
+            rows.append((key, ", ".join(parts)))
     if design.band:
         rows.append(("band", f"{design.band.start:g} to {design.band.end:g} {design.band.unit}"))
     facts(rows + filter_facts(design))

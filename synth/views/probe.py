@@ -7,7 +7,8 @@ from synth.views.tables import facts, heading
 
 def show(design: Design, result: ProbeResult) -> None:
     heading("Test signal", design)
-    length, (low, high) = Rig.of(design).units.length, result.range
+    length = Rig.of(design).units.length
+    low, high = result.range
     facts(
         [
             ("sweep", f"from {low:.3g} to {high:.3g} Hz, in {result.duration:g} s at {result.rate:g} samples a second"),

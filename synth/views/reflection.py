@@ -21,7 +21,8 @@ def show(design: Design, result: ReflectionResult) -> None:
         data["|R|, worst\ncase"] = case.magnitude
         rows.append(("with the errors", f"{number(case.worst_in_band)} at {rig.corner_text(case.worst_at)}"))
     rows += outside_facts(rig, result.outside)
-    rows += [("the goal's whole sea", number(result.sea))] if result.sea is not None else []
+    if result.sea is not None:
+        rows.append(("the goal's whole sea", number(result.sea)))
     if harmonic := result.harmonic:
         data["harmonic\nshed"] = harmonic.magnitude
         wave = f"a wave of amplitude {result.amplitude:g} {rig.units.length}"

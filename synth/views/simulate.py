@@ -29,8 +29,10 @@ def show(design: Design, result: SimulateResult) -> None:
         "recorded": "a recorded signal",
         "table": f"a table, against a far end that reflects {result.far_reflection or 0:g}",
     }[result.input]
-    waves += f" of period {result.period:.4g} s" if result.period else ""
-    waves += f", amplitude {result.amplitude:g} {length}" if result.amplitude else ""
+    if result.period:
+        waves += f" of period {result.period:.4g} s"
+    if result.amplitude:
+        waves += f", amplitude {result.amplitude:g} {length}"
 
     def calming(prefix: str) -> str:
         time = getattr(result, f"{prefix}calming_time")

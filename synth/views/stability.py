@@ -14,7 +14,10 @@ def verdict_line(place: str, result: StabilityResult | ClosedTank) -> None:
 def margin_facts(margins: Room | None) -> list[tuple[str, str]]:
     if not margins:
         return []
-    up, down, more, less = margins.gain_up, margins.gain_down, margins.delay_more, margins.delay_less
+    up = margins.gain_up
+    down = margins.gain_down
+    more = margins.delay_more
+    less = margins.delay_less
     gain = f"rise to {up:.4g} times" if up else "rise more than 100 times"
     gain += f", or fall to {down:.4g} times" if down else ", or fall to 0"
     delay = f"grow by {1e3 * more:.4g} ms" if more else "grow by any amount"

@@ -20,7 +20,8 @@ def progress_bar(total: int) -> Iterator[Callable[[], None]]:
     with Progress(
         BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), console=console(), auto_refresh=False
     ) as bar:
-        task, drawn = bar.add_task("", total=total), 0.0
+        task = bar.add_task("", total=total)
+        drawn = 0.0
 
         def advance() -> None:
             nonlocal drawn
@@ -43,7 +44,10 @@ def show(
     best = ranked[0][0] if rank(ranked[0]) < (False, float("inf")) else None
     shown = sorted(ranked, key=lambda item: item[0])
     total = statuses.total()
-    heading(f"Sweep of {total} case{'s' * (total > 1)}" + (f", the best {_MOST_ROWS}" if total > _MOST_ROWS else ""))
+    heading(
+        f"Sweep of {total} case{('s' if total > 1 else '')}"
+        + (f", the best {_MOST_ROWS}" if total > _MOST_ROWS else "")
+    )
     data: dict[str, list[object]] = {
         key: [as_text(values.get(key, ""))[:30] for _, (values, _) in shown] for key in keys
     }

@@ -9,8 +9,10 @@ _DISTANCES = 7
 
 def show(design: Design, result: WavemakerResult) -> None:
     rig = Rig.of(design)
-    units, frequencies = rig.units, frequency_columns(rig, result.omega)
-    length, per_motion = units.length, f"{units.load} per {units.paddle}"
+    units = rig.units
+    frequencies = frequency_columns(rig, result.omega)
+    length = units.length
+    per_motion = f"{units.load} per {units.paddle}"
     lead = dict([next(iter(frequencies.items()))])
 
     def table(titles: dict[str, str], first: dict[str, Cells] = lead, say_if_cut: bool = False) -> None:

@@ -55,7 +55,8 @@ class Bank:
 
 def _in_pairs(s: Array, rates: Array) -> Array:
     """Return the response of Re z to a unit drive, and then that of Re iz, (frequencies, 2·oscillators)."""
-    direct, mirrored = 0.5 / (s[:, None] - rates), 0.5 / (s[:, None] - rates.conj())
+    direct = 0.5 / (s[:, None] - rates)
+    mirrored = 0.5 / (s[:, None] - rates.conj())
     return np.hstack([direct + mirrored, 1j * (direct - mirrored)])
 
 

@@ -15,14 +15,16 @@ LUMP_DAMPING = 0.04  # enough for neighbouring lumps to merge into a continuum
 def _drive(end: LocalField, k: Array) -> Array:
     """Return the paddle's drive F of each mode, scaled to the frequency domain's height, where tension only sets k."""
     water = end.water
-    modes, capillary = water.modes(k), water.tension * k**2
+    modes = water.modes(k)
+    capillary = water.tension * k**2
     faster = 1 + capillary * modes.tanh / ((water.gravity + capillary) * k * water.norm(modes))
     return end.paddle.projection(modes, water.depth) * faster
 
 
 def _oscillators(end: LocalField, length: float, top: float, distances: Array) -> tuple[Array, Array, Array, Array]:
     """Return k, the rates, the drives and the readings. Modes past `top` are lumped at the same compliance."""
-    water, sensor = end.water, end.sensor
+    water = end.water
+    sensor = end.sensor
     count = int(np.clip(top * length / np.pi, 8, MOST_MODES))
     edges = (count + 0.5) * np.pi / length * np.exp(np.arange(0, 12, LUMP_WIDTH))
     k = np.append(np.arange(1, count + 1) * np.pi / length, np.sqrt(edges[:-1] * edges[1:]))
@@ -38,12 +40,12 @@ def _oscillators(end: LocalField, length: float, top: float, distances: Array) -
 
 def oscillator_bank(end: LocalField, efficiency: float, length: float, top: float, gauges: Array) -> Bank:
     """Return the bank. `top` is the highest wavenumber that keeps a mode of its own, and `gauges` are distances."""
-    water, sensor, still = end.water, end.sensor, np.array([1e-9 / end.water.depth])
+    water = end.water
+    sensor = end.sensor
+    still = np.array([1e-9 / end.water.depth])
     k, rates, drive, reading = _oscillators(end, length, top, np.array(sensor.distances))
-    static_drive, static_reading = (
-        efficiency * _drive(end, still)[0],
-        sensor.vertical(water.modes(still), water, end.paddle)[0],
-    )
+    static_drive = efficiency * _drive(end, still)[0]
+    static_reading = sensor.vertical(water.modes(still), water, end.paddle)[0]
     level = np.outer([static_reading, *np.ones(len(gauges))], [-1, 1]) * static_drive / length
     level[0, 0] -= sensor.stiffness
     if sensor.back_length:  # that water loads the paddle just as the water in front does
@@ -58,12 +60,12 @@ def oscillator_bank(end: LocalField, efficiency: float, length: float, top: floa
     readings = np.vstack([reading, in_tank(np.cos(np.outer(gauges, k)))]) * rates / (1j * rates.imag)
     energies = in_tank(water.density * (water.gravity + water.tension * k**2) * length / 4)
     return Bank(
-        rates,
-        efficiency * np.stack([-drive, far_wall * drive]),
-        readings,
-        level,
-        efficiency * end.mass + sensor.inertia,
-        energies,
+        rates=rates,
+        drives=efficiency * np.stack([-drive, far_wall * drive]),
+        readings=readings,
+        level=level,
+        mass=efficiency * end.mass + sensor.inertia,
+        energies=energies,
     )
 
 
@@ -71,13 +73,14 @@ def with_water_behind(bank: Bank, end: LocalField, efficiency: float, length: fl
     """Return a load sensor's bank, with a flat space of this length behind its paddle."""
     space = oscillator_bank(end, efficiency, length, top, np.zeros(0))
     both_faces = replace(end, sensor=replace(end.sensor, back_length=length))
-    others, level = len(bank.readings) - 1, bank.level.copy()
+    others = len(bank.readings) - 1
+    level = bank.level.copy()
     level[0, 0] += space.level[0, 0]
     return Bank(
-        np.append(bank.rates, space.rates),
-        np.hstack([bank.drives, space.drives * [[1], [0]]]),
-        np.hstack([bank.readings, np.pad(space.readings, [(0, others), (0, 0)])]),
-        level,
-        bank.mass + efficiency * (both_faces.mass - end.mass),
-        np.pad(bank.energies, (0, len(space.rates))),
+        rates=np.append(bank.rates, space.rates),
+        drives=np.hstack([bank.drives, space.drives * [[1], [0]]]),
+        readings=np.hstack([bank.readings, np.pad(space.readings, [(0, others), (0, 0)])]),
+        level=level,
+        mass=bank.mass + efficiency * (both_faces.mass - end.mass),
+        energies=np.pad(bank.energies, (0, len(space.rates))),
     )

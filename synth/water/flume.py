@@ -147,7 +147,8 @@ class Flume(Plant):
     def resonances(self) -> tuple[complex, ...]:
         if not self.sensor.back_length:
             return ()
-        water, k = self.water, np.arange(1, 5) * np.pi / self.sensor.back_length
+        water = self.water
+        k = np.arange(1, 5) * np.pi / self.sensor.back_length
         return tuple(-water.decay_rate(k) * water.group_speed(k) + 1j * water.frequency(k))
 
     @property

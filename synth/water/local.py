@@ -77,7 +77,7 @@ class LocalField:
 
     @cached_property
     def _mass_terms(self) -> Array:
-        """Return the terms from the poles at cosh kh = 0, which a reading below the surface has and the path encloses."""
+        """Return the terms of the poles at cosh kh = 0, which a reading below the surface has inside the path."""
         if not self.sensor.feels_pressure:
             return np.zeros(0)
         number = np.arange(_MASS_TERMS) + 0.5
@@ -120,7 +120,8 @@ class LocalField:
 
     @cached_property
     def _rays(self) -> tuple[Array, Array]:
-        nodes, weights = [], []
+        nodes = []
+        weights = []
         for angle, step, mirrored in ((0.1, 0.03, False), (np.pi / 4, 0.2, True)):
             modes = self.water.modes(np.exp(np.arange(-36, 36, step) - 1j * angle) / self.water.depth)
             weight = -self.weight(modes) * modes.k * step / np.pi

@@ -102,22 +102,27 @@ def _distinct(points: Array) -> Array:
 
 def distances_to_edges(points: Array, starts: Array, ends: Array) -> Array:
     """Return the distances, (points, edges), from `points` of (points, 2) to edges given by their two ends."""
-    along, offset = ends - starts, points[:, None] - starts
+    along = ends - starts
+    offset = points[:, None] - starts
     share = np.clip((offset * along).sum(axis=2) / (along**2).sum(axis=1), 0, 1)
     return np.linalg.norm(offset - share[..., None] * along, axis=2)
 
 
 def is_inside(points: Array, polygon: Array) -> Array:
     """Return whether each of `points`, (points, 2), is in the polygon, by the count of edges above it."""
-    (x0, z0), (x1, z1), (x, z) = polygon.T, np.roll(polygon, -1, axis=0).T, points.T[:, :, None]
+    x0, z0 = polygon.T
+    x1, z1 = np.roll(polygon, -1, axis=0).T
+    x, z = points.T[:, :, None]
     spans = (x0 <= x) != (x1 <= x)
     return (spans & (z < z0 + (x - x0) * (z1 - z0) / np.where(x1 == x0, 1, x1 - x0))).sum(axis=1) % 2 == 1
 
 
 def first_contact(polygon: Array, gap: float) -> tuple[int, int] | None:
     """Return two edges that cross, or of which one comes within `gap` of the other's end without sharing it."""
-    ends, count = np.roll(polygon, -1, axis=0), len(polygon)
-    along, offset = ends - polygon, polygon[None] - polygon[:, None]
+    ends = np.roll(polygon, -1, axis=0)
+    count = len(polygon)
+    along = ends - polygon
+    offset = polygon[None] - polygon[:, None]
     side = along[:, None, 0] * offset[..., 1] - along[:, None, 1] * offset[..., 0]
     straddles = side * np.roll(side, -1, axis=1) < 0
     own = np.eye(count, dtype=bool) | np.roll(np.eye(count, dtype=bool), -1, axis=1)

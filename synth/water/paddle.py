@@ -59,7 +59,8 @@ class Paddle:
 
     def projection(self, modes: Modes, depth: float) -> Array:
         """Return ∫f·cosh k(y+h) dy / cosh kh for each mode, in a form that neither overflows nor cancels."""
-        k, total = modes.k, 0 * modes.k
+        k = modes.k
+        total = 0 * modes.k
         for top, upper, bottom, lower in self.segments:
             near, far = _end_weights(k * (bottom - top))
             direct = np.exp(-k * top) * (upper * near + lower * far)

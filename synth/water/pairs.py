@@ -61,7 +61,8 @@ def _cosine_weights(k: Array, distances: Array) -> Array:
     The function f is straight between the nodes, and 0 past them.
     """
     k = np.concatenate([[0], k, [2 * k[-1]]])
-    middles, widths = (k[:-1] + k[1:]) / 2, np.diff(k)
+    middles = (k[:-1] + k[1:]) / 2
+    widths = np.diff(k)
     steps = np.mean(
         [middles * np.sinc(middles * d / np.pi) * np.sinc(widths * d / 2 / np.pi) for d in distances], axis=0
     )
@@ -73,19 +74,26 @@ class Pairs:
 
     def __init__(self, water: Water, paddle: Paddle, sensor: Sensor, top: float) -> None:
         """Lay out the transform's grid, for frequencies up to `top`."""
-        self.water, self.paddle, self.sensor = replace(water, tension=0.0), paddle, sensor
-        self.distances, depth = np.array(sensor.distances), water.depth
+        self.water = replace(water, tension=0.0)
+        self.paddle = paddle
+        self.sensor = sensor
+        self.distances = np.array(sensor.distances)
+        depth = water.depth
         self.k = log_grid(0.01 / depth, 200 * max(1 / depth, top**2 / water.gravity), 0.05)
         self.modes = self.water.modes(self.k)
-        self.moves, self.weights = paddle.projection(self.modes, depth), _cosine_weights(self.k, self.distances)
+        self.moves = paddle.projection(self.modes, depth)
+        self.weights = _cosine_weights(self.k, self.distances)
 
     def _wave(self, omega: float) -> _Wave:
-        water, deep = self.water, omega**2 / self.water.gravity
+        water = self.water
+        deep = omega**2 / self.water.gravity
         count = 2 * int(300 + 30 * deep * water.depth)
-        wave, local = water.modes(water.wavenumber(np.array([omega])) + 0j), water.local_modes(np.array([omega]), count)
+        wave = water.modes(water.wavenumber(np.array([omega])) + 0j)
+        local = water.local_modes(np.array([omega]), count)
         modes = Modes(np.append(wave.k, local.k), np.append(wave.tanh, local.tanh))
         per_theta = self.paddle.elevation(modes, water)
-        amplitudes, alpha = per_theta / per_theta[0], -local.k[0].imag
+        amplitudes = per_theta / per_theta[0]
+        alpha = -local.k[0].imag
         nodes = np.union1d(alpha[:_EXACT_MODES], log_grid(alpha[_EXACT_MODES], alpha[-1], 0.12))
         gathered = [
             np.append(1, _shared(nodes, alpha[:kept], per_theta[1 : kept + 1].real) / per_theta[0])
@@ -103,17 +111,30 @@ class Pairs:
             self.distances, there @ (-1j * modes.k * amplitudes), -deep * self.paddle.at_waterline / per_theta[0]
         )
         k = np.append(wave.k, -1j * nodes)
-        return _Wave(omega, complex(1 / per_theta[0]), k, np.array(gathered), at_paddle, there @ amplitudes, slope)
+        return _Wave(
+            omega,
+            theta=complex(1 / per_theta[0]),
+            k=k,
+            amplitudes=np.array(gathered),
+            at_paddle=at_paddle,
+            level=there @ amplitudes,
+            slope=slope,
+        )
 
     def _surface(self, one: _Wave, two: _Wave) -> tuple[Array, Array]:
         """Return q and the forcing of φ_y - K·φ at the surface by exp(-iqX), the travelling pair's first."""
-        g, first, second = self.water.gravity, one.k[:, None], two.k
-        deep_one, deep_two = one.omega**2 / g, two.omega**2 / g
+        g = self.water.gravity
+        first = one.k[:, None]
+        second = two.k
+        deep_one = one.omega**2 / g
+        deep_two = two.omega**2 / g
         strength = (one.omega + two.omega) / (one.omega * two.omega) * (deep_one * deep_two - first * second)
         strength -= (second**2 - deep_two**2) / (2 * two.omega) + (first**2 - deep_one**2) / (2 * one.omega)
         whole, half = (np.outer(*pair) for pair in zip(one.amplitudes, two.amplitudes))
-        forcing, q = 1j * g * strength * (2 * whole - half), first + second
-        decay, both = -q[1:, 1:].imag.ravel(), forcing[1:, 1:].ravel()
+        forcing = 1j * g * strength * (2 * whole - half)
+        q = first + second
+        decay = -q[1:, 1:].imag.ravel()
+        both = forcing[1:, 1:].ravel()
         nodes = log_grid(decay.min(), decay.max(), 0.05)
         local = _shared(nodes, decay, both.real) + 1j * _shared(nodes, decay, both.imag)
         return np.concatenate([q[0], q[1:, 0], -1j * nodes]), np.concatenate([forcing[0], forcing[1:, 0], local])
@@ -127,7 +148,10 @@ class Pairs:
 
     def _bound(self, one: _Wave, two: _Wave, potential: complex) -> complex:
         """Return the bound wave's reading by Bernoulli's equation: at the surface for a gauge, and else below it."""
-        g, total, k1, k2 = self.water.gravity, one.omega + two.omega, one.k[0].real, two.k[0].real
+        g = self.water.gravity
+        total = one.omega + two.omega
+        k1 = one.k[0].real
+        k2 = two.k[0].real
         if not self.sensor.feels_pressure:
             return complex(self._level(one, two, potential, np.array(-k1 * k2), np.array(1.0)))
         tanh = np.tanh(np.array([k1, k2]) * self.water.depth)
@@ -136,13 +160,16 @@ class Pairs:
         return complex(-(1j * total * potential * self._reading(k1 + k2) + moving) / g + splash)
 
     def _level(self, one: _Wave, two: _Wave, potential: complex, slopes: Array, levels: Array) -> Array:
-        g, product = self.water.gravity, one.omega * two.omega
+        g = self.water.gravity
+        product = one.omega * two.omega
         square = -(g**2) / product * slopes - (product + one.omega**2 + two.omega**2) * levels
         return -(1j * (one.omega + two.omega) * potential + square / 2) / g
 
     def _pair(self, one: _Wave, two: _Wave) -> tuple[complex, complex, complex]:
-        water, total = self.water, one.omega + two.omega
-        deep, (q, forcing) = total**2 / water.gravity, self._surface(one, two)
+        water = self.water
+        total = one.omega + two.omega
+        deep = total**2 / water.gravity
+        q, forcing = self._surface(one, two)
         free = water.modes(water.wavenumber(np.array([abs(total)])))
         bound_rate = q[0].real * np.tanh(q[0].real * water.depth)
         potential = forcing[0] / (bound_rate - deep)
@@ -163,7 +190,8 @@ class Pairs:
         rest += 1j * q[0] * potential * (rates - bound_rate) / (self.k**2 - q[0] ** 2)
         clear = np.abs(self.k / free.k[0] - 1) > 0.01
         transform = np.interp(self.k, self.k[clear], (rest / (deep - rates))[clear])
-        travelling, bound = np.exp(-1j * q[0] * self.distances), self._bound(one, two, potential)
+        travelling = np.exp(-1j * q[0] * self.distances)
+        bound = self._bound(one, two, potential)
         there = potential * travelling.mean() + 2 / np.pi * self.weights @ transform
         level = self._level(one, two, there, one.slope * two.slope, one.level * two.level)
         # A gauge on the paddle rides with it through the sloping surface.

@@ -45,12 +45,11 @@ def second_order(flume: Flume, omega: Array, waves: Array, span: tuple[float, fl
     from scipy.fft import next_fast_len
 
     count = min(int(np.searchsorted(omega, 1.3 * span[1])), len(omega) // 2)
-    water, (low, high) = flume.water, np.log(span)
+    water = flume.water
+    low, high = np.log(span)
     k = water.wavenumber(np.maximum(omega[:count], span[0]))
-    place, order = (
-        (2 * np.log(np.maximum(omega[:count], span[0])) - low - high) / (high - low),
-        int(8 + 8 * (high - low)),
-    )
+    place = (2 * np.log(np.maximum(omega[:count], span[0])) - low - high) / (high - low)
+    order = int(8 + 8 * (high - low))
     bases = [_chebyshev(order + extra, place) for extra in (0, 1)]  # two sets, so that no difference is 0
     nodes = [np.exp((each * (high - low) + low + high) / 2) for each, _ in bases]
     sums, differences = Pairs(water, flume.paddle, flume.sensor, span[1]).between(*nodes)
@@ -60,17 +59,18 @@ def second_order(flume: Flume, omega: Array, waves: Array, span: tuple[float, fl
         return np.tanh(k * water.depth) ** -1.5
 
     rows, columns = (weights * strength(k) * waves[:count] for _, weights in bases)
-    scale, size = np.outer(*(strength(water.wavenumber(each)) for each in nodes)), next_fast_len(4 * count + 2)
+    scale = np.outer(*(strength(water.wavenumber(each)) for each in nodes))
+    size = next_fast_len(4 * count + 2)
 
     def summed(field: str, distance: float = 0.0) -> Array:
-        there, kernels = np.exp(-1j * k * distance), (getattr(sums, field) / scale, getattr(differences, field) / scale)
+        there = np.exp(-1j * k * distance)
+        kernels = (getattr(sums, field) / scale, getattr(differences, field) / scale)
         return np.pad(_products(kernels, rows * there, columns * there, size), (0, len(omega) - 2 * count))
 
-    speed, used = summed("velocity") / flume.efficiency, slice(1, 2 * count)
-    theta, reading = (
-        np.zeros(len(omega), complex),
-        np.mean([summed("bound", each) for each in flume.sensor.distances], axis=0),
-    )
+    speed = summed("velocity") / flume.efficiency
+    used = slice(1, 2 * count)
+    theta = np.zeros(len(omega), complex)
+    reading = np.mean([summed("bound", each) for each in flume.sensor.distances], axis=0)
     theta[used] = speed[used] / (1j * omega[used])
     at = flume.at(omega[used])
     reading[used] -= at.radiation * ((1 - kept) * theta)[used]

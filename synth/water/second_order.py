@@ -62,7 +62,8 @@ def paddle_forcing(water: Water, paddle: Paddle, modes: Modes, free: Modes) -> A
         """Return 2·exp(-qh)·∫f·cosh q(y+h) dy."""
         return paddle.projection(Modes(q, np.ones(1)), water.depth)
 
-    k, free_k = modes.k, free.k
+    k = modes.k
+    free_k = free.k
     # sinh·sinh is half a difference of two cosh; κ - k has a positive real part for every mode.
     overlap = (
         (moment(free_k + k) - moment(free_k - k) * np.exp(-2 * k * water.depth))
@@ -99,7 +100,8 @@ def second_harmonic(water: Water, paddle: Paddle, omega: Array) -> Harmonic:
 
     At the corner of a jump the forcing cannot be integrated.
     """
-    water, found = replace(water, tension=0.0), np.full((2, len(omega)), np.nan, complex)
+    water = replace(water, tension=0.0)
+    found = np.full((2, len(omega)), np.nan, complex)
     if not paddle.has_jump(water.depth):
         for index in tracked(
             np.flatnonzero(omega**2 * water.depth / water.gravity <= DEEPEST).tolist(), "second order"

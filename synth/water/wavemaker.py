@@ -38,7 +38,8 @@ def clear_distance(flume: Plant, omega: Array) -> Array:
             distances[distances < depth][::3], np.linspace(depth, flume.shaped_length + 4 * depth, 40)
         )
     excess = np.log(np.abs(surface(flume, omega, distances)[1]) / CLEAR + 1e-300)
-    last, columns = len(distances) - 1 - (excess > 0)[::-1].argmax(axis=0), np.arange(len(omega))
+    last = len(distances) - 1 - (excess > 0)[::-1].argmax(axis=0)
+    columns = np.arange(len(omega))
     before = np.minimum(last, len(distances) - 2)
     share = excess[before, columns] / (excess[before, columns] - excess[before + 1, columns] + 1e-300)
     crossing = distances[before] + share * np.diff(distances)[before]

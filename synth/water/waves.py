@@ -102,7 +102,9 @@ class Water:
 
     def decay_rate(self, k: Array) -> Array:
         """Return the decay of amplitude per unit length, from the floor, the side walls, the bulk and any film."""
-        omega, speed, modes = self.frequency(k), self.group_speed(k), self.modes(k)
+        omega = self.frequency(k)
+        speed = self.group_speed(k)
+        modes = self.modes(k)
         layer = np.sqrt(self.viscosity / (2 * omega))
         # Both shares are over 2kh + sinh 2kh, in a form that cannot overflow.
         floor = (1 + modes.tanh) ** 2 * np.exp(-2 * k * self.depth) / (4 * k * self.norm(modes))

@@ -107,7 +107,7 @@ class C(Language):
         return array + "".join(f"[{each}]" for each in indices)
 
     def frame(self, function: Function, body: list[str]) -> list[str]:
-        given = [f"{self.prefix}_controller *c"] * function.is_method
+        given = [f"{self.prefix}_controller *c"] if function.is_method else []
         given += [f"{self.kind(kind)} {name}" for name, kind in function.parameters.items()]
         head = f"static inline {self.precision if function.returns else 'void'} {self.name(function.name)}"
         variables = [f"    {self.kind(kind)} {name};" for name, kind in function.variables.items()]
@@ -121,26 +121,27 @@ class C(Language):
             texts = [f"{each:.9e}f" if self.precision == "float" else f"{each:.17e}" for each in values]
             return "    {" + ",\n     ".join(", ".join(texts[at : at + 4]) for at in range(0, len(texts), 4)) + "},"
 
-        count = f"{self.member('DEPTHS')} * " * (depths > 1) + self.member("SECTIONS")
+        count = (f"{self.member('DEPTHS')} * " if depths > 1 else "") + self.member("SECTIONS")
         count = self.member("DEPTHS") if name in ("SERVED", "TEST") else count
         head = f"static const {self.precision} {self.member(name)}[{count}][{len(value[0])}]"
         return "\n".join([f"/* {about} */", head + " = {", *map(row, value), "};"])
 
     def field(self, name: str, kind: str, about: str) -> str:
         size = f"[{self.member('SECTIONS')}]" if "list" in kind else ""
-        return f"{self.kind(kind)} {name}{size};" + f" /* {about} */" * bool(about)
+        return f"{self.kind(kind)} {name}{size};" + (f" /* {about} */" if about else "")
 
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
-    c, names = C(prefix, precision), {"name": prefix, "upper": prefix.upper(), "real": precision}
-    velocity = {key: text.format(**names) * settings.VELOCITY for key, text in _AS_VELOCITY.items()}
+    c = C(prefix, precision)
+    names = {"name": prefix, "upper": prefix.upper(), "real": precision}
+    velocity = {key: (text.format(**names) if settings.VELOCITY else "") for key, text in _AS_VELOCITY.items()}
     return _HEADER.format(
         **names,
         comment="\n".join(commented(" *", notes, r"[*\\]|\?(?=\?)")),
-        set_depth=f"\n *     {prefix}_set_depth(&c, depth);" * (settings.DEPTHS > 1),
+        set_depth=(f"\n *     {prefix}_set_depth(&c, depth);" if settings.DEPTHS > 1 else ""),
         set_position=_SET_POSITION.format(**names) if settings.VELOCITY else "",
         settings="\n".join(c.setting(*each, settings.DEPTHS) for each in settings.listed()),
         state=indented([c.field(*each) for each in state()]),
         law=c.law(),
-        bare_filter=_BARE_FILTER.format(**names, **velocity) * (settings.DEPTHS == 1),
+        bare_filter=(_BARE_FILTER.format(**names, **velocity) if settings.DEPTHS == 1 else ""),
     )

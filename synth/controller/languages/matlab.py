@@ -68,8 +68,8 @@ class Matlab(Language):
         return f"{array}({', '.join(str(int(each) + 1) if each.isdigit() else each + ' + 1' for each in indices)})"
 
     def frame(self, function: Function, body: list[str]) -> list[str]:
-        results = ["result"] * function.returns + ["c"] * function.is_method
-        given = ["c"] * function.is_method + list(function.parameters)
+        results = (["result"] if function.returns else []) + (["c"] if function.is_method else [])
+        given = (["c"] if function.is_method else []) + list(function.parameters)
         return [f"function [{', '.join(results)}] = {self.name(function.name)}({', '.join(given)})", *body, "end"]
 
 
@@ -82,7 +82,8 @@ def _setting(name: str, value: float | Table, about: str) -> str:
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
     array = f"zeros(1, {settings.SECTIONS})"
     fields = [
-        f"c.{name} = {array if 'list' in kind else 0};" + f" % {about}" * bool(about) for name, kind, about in state()
+        f"c.{name} = {array if 'list' in kind else 0};" + (f" % {about}" if about else "")
+        for name, kind, about in state()
     ]
     return _FILE.format(
         name=prefix,

@@ -41,7 +41,7 @@ def _setting(name: str, value: float | Table, about: str) -> str:
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
     return _FILE.format(
         comment="\n".join(commented("#", notes)),
-        set_depth="\n#     controller.set_depth(depth)" * (settings.DEPTHS > 1),
+        set_depth=("\n#     controller.set_depth(depth)" if settings.DEPTHS > 1 else ""),
         settings=indented([_setting(*each) for each in settings.listed()]),
         law=source(),
     )

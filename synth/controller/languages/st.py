@@ -115,11 +115,11 @@ class StructuredText(Language):
         calls = any(line.lstrip().startswith("done := ") for line in body)
         return [
             f"FUNCTION {self.name(function.name)} : {self.kind('float') if function.returns else 'BOOL'}",
-            *["VAR_IN_OUT", f"    c : {self.prefix}_data;", "END_VAR"] * function.is_method,
+            *(["VAR_IN_OUT", f"    c : {self.prefix}_data;", "END_VAR"] if function.is_method else []),
             *section("VAR_INPUT", function.parameters),
             *section("VAR", function.variables | ({"done": "bool"} if calls else {})),
             *body,
-            *[f"    {self.name(function.name)} := TRUE;"] * (not function.returns),
+            *([f"    {self.name(function.name)} := TRUE;"] if not function.returns else []),
             "END_FUNCTION",
         ]
 
@@ -135,8 +135,8 @@ def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str])
     text = StructuredText(prefix, precision)
     array = f"ARRAY[0..{settings.SECTIONS - 1}] OF "
     fields = [
-        f"{name} : {array * ('list' in kind)}{text.kind('int' if kind == 'int' else 'float')};"
-        + f" (* {about} *)" * bool(about)
+        f"{name} : {(array if 'list' in kind else '')}{text.kind('int' if kind == 'int' else 'float')};"
+        + (f" (* {about} *)" if about else "")
         for name, kind, about in state()
     ]
     return _FILE.format(

@@ -114,4 +114,4 @@ def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]], list[st
     if not cases:
         raise InputError(f"{source.name} has a header and no cases; add a row for each")
     skipped = f"{source.name}: taken as a comment and not as a case: line {', '.join(map(str, remarks[:9]))}"
-    return keys, cases, warnings + [skipped] * bool(remarks)
+    return keys, cases, warnings + ([skipped] if remarks else [])

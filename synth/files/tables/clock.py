@@ -43,7 +43,9 @@ def rising(
     def drop(bad: Array, why: str) -> None:
         nonlocal rows
         if count := int(bad.sum()):
-            notices.append(f"left out {count} row{'s' * (count > 1)} {why}, from {place(int(rows[bad.argmax()]))}")
+            notices.append(
+                f"left out {count} row{('s' if count > 1 else '')} {why}, from {place(int(rows[bad.argmax()]))}"
+            )
             rows = rows[~bad]
 
     blank = is_blank()

@@ -123,6 +123,6 @@ def read_log(
         columns,
         {name: in_length(place, length) for name, each in chosen.items() if (place := position_in(each.header))},
         record.longest_gap,
-        f"{table.summary}: {', '.join(each.label for each in chosen.values())}{', resampled evenly' * resampled}",
-        table.warnings + record.warnings + [assumed] * bool(bare),
+        f"{table.summary}: {', '.join(each.label for each in chosen.values())}{resampled}",
+        table.warnings + record.warnings + ([assumed] if bare else []),
     )

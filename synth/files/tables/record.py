@@ -145,8 +145,8 @@ def _positions(gauges: list[Channel], units: str) -> list[float] | None:
 
 def on_one_clock(
     channels: Sequence[Channel], rate: float | None, window: tuple[float, float] | None = None
-) -> tuple[Record, bool]:
-    """Return the channels, unscaled, over the time that they share; and whether any had to be resampled."""
+) -> tuple[Record, str]:
+    """Return the channels, unscaled, over the time that they share; and words to add if any had to be resampled."""
     times, values, warnings = samples(channels, rate)
     if all(each.clock is not None and each.clock == each.table.stamped for each in channels):
         # Stamps count from the earliest. Clocks with no date may have been started on either side of midnight.
@@ -164,7 +164,7 @@ def on_one_clock(
     if len(finest) < 16:
         asked = f"--window {window[0]:g}:{window[1]:g}" if window else channels[0].table.name
         raise InputError(f"{asked} holds only {len(finest)} samples; the record runs from {first:g} to {last:g} s")
-    even, rows, resampled = np.linspace(finest[0], finest[-1], len(finest)), np.empty((len(times), len(finest))), False
+    even, rows, resampled = np.linspace(finest[0], finest[-1], len(finest)), np.empty((len(times), len(finest))), ""
     for row, time, value, each in zip(rows, times, values, kept):
         if len(time[each]) == len(even) and np.abs(time[each] - even).max() <= 0.01 * (even[1] - even[0]):
             row[:] = value[each]
@@ -172,7 +172,7 @@ def on_one_clock(
             from scipy.interpolate import CubicSpline
 
             near = slice(max(each.start - 4, 0), each.stop + 4)
-            row[:], resampled = CubicSpline(time[near], value[near])(even), True
+            row[:], resampled = CubicSpline(time[near], value[near])(even), ", resampled evenly"
     gap = max(float(np.diff(time[each]).max(initial=0)) for time, each in zip(times, kept))
     return Record(float(even[0]), float(even[1] - even[0]), rows, None, None, gap, "", warnings), resampled
 
@@ -196,13 +196,13 @@ def read_record(
     record, resampled = on_one_clock(gauges, rate, window)
     scales, in_units, warnings = _scales(gauges, unit, units)
     record.gauges[:] *= np.array(scales)[:, None]
-    labels = [gauge.label + f" of {gauge.table.name}" * (len(tables) > 1) for gauge in gauges]
+    labels = [gauge.label + (f" of {gauge.table.name}" if len(tables) > 1 else "") for gauge in gauges]
     depth = next((table.stated.depth for table in tables if table.stated.depth), None)
     return replace(
         record,
         positions=_positions(gauges, units),
         depth=in_length(depth, units) if depth else None,
-        understood=f"{tables[0].summary}: time from {gauges[0].clock_label}{', resampled evenly' * resampled}; "
+        understood=f"{tables[0].summary}: time from {gauges[0].clock_label}{resampled}; "
         f"waves from {', '.join(labels)} {in_units}",
         warnings=[text for table in tables for text in table.warnings] + record.warnings + warnings,
     )

@@ -87,8 +87,8 @@ def read_response(
     order, repeats = np.argsort(omega, kind="stable"), len(omega) - len(np.unique(omega))
     meaning = ", ".join(f"{table.label(index)} as {kinds[index]}" for index in used)
     understood = f"{table.summary}: {meaning}; {'lag' if lag else 'lead'} positive"
-    understood += f"; magnitudes times {scale:g}, into SI units" * (scale != 1)
-    understood += f"; {repeats} repeated frequencies kept" * bool(repeats)
+    understood += f"; magnitudes times {scale:g}, into SI units" if scale != 1 else ""
+    understood += f"; {repeats} repeated frequencies kept" if repeats else ""
     warnings = table.warnings + notices + (contradictions(table, kinds, used) if columns else [])
     ordered = (value.conj() if lag else value)[order]
     return Response(omega[order], ordered, None if weight is None else weight[order], understood, warnings)

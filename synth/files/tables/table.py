@@ -81,7 +81,7 @@ class Table:
     @property
     def warnings(self) -> list[str]:
         lines = ", ".join(map(str, self.skipped[:5])) + (", ..." if len(self.skipped) > 5 else "")
-        return self.notes + [f"{self.name}: skipped text that is not data, on line {lines}"] * bool(self.skipped)
+        return self.notes + ([f"{self.name}: skipped text that is not data, on line {lines}"] if self.skipped else [])
 
 
 def _is_comment(line: str) -> bool:
@@ -175,7 +175,7 @@ def blanked(text: bytes, lines: Collection[int]) -> bytes:
     """Return the text with some of its first lines emptied, so that the others keep their numbers."""
     if not lines:
         return text
-    *head, rest = text.split(b"\n", max(lines) + 1) + [b""] * (text.count(b"\n") <= max(lines))
+    *head, rest = text.split(b"\n", max(lines) + 1) + ([b""] if text.count(b"\n") <= max(lines) else [])
     return b"\n".join([*(b"" if index in lines else line for index, line in enumerate(head)), rest])
 
 

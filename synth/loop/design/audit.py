@@ -64,7 +64,8 @@ class _Faults:
 
 def _audit_loop(brief: Brief, loop: Loop, faults: _Faults) -> tuple[float, ...]:
     """Return one loop's goal, margin, round-trip gain, travel, and |R| over its cap."""
-    verdict, limits = judge(loop), brief.limits
+    verdict = judge(loop)
+    limits = brief.limits
     tops, goal = goal_of(brief, loop)
     faults.trouble = np.append(faults.trouble, tops)
     if not verdict.stable:
@@ -95,7 +96,9 @@ def _over_cap(loop: Loop, most: float, omega: Array) -> Array:
 
 def _audit_room(brief: Brief, loop: Loop, faults: _Faults) -> None:
     """Check a loop at the most gain that is required, and every lower gain in closed form, on the verdict's grid."""
-    verdict, least, plant = judge(loop), brief.room.least_gain / brief.room.most_gain, loop.plant
+    verdict = judge(loop)
+    least = brief.room.least_gain / brief.room.most_gain
+    plant = loop.plant
     if not verdict.stable:
         faults.broken.add("room")
         return
@@ -104,14 +107,16 @@ def _audit_room(brief: Brief, loop: Loop, faults: _Faults) -> None:
         return brief.room_margin / 2 * worst_ratio(0j * omega, -loop.gain(1j * omega, closed), least)
 
     def round_trip(omega: Array, variant: Loop) -> Array:
-        at, drive = plant.at(omega), variant.drive(1j * omega)
+        at = plant.at(omega)
+        drive = variant.drive(1j * omega)
         d = -drive * at.radiation
         return worst_ratio(d + drive * at.coupling / at.still_reflection, d, least) * plant.survival(at.k)
 
     omega = verdict.fine_grid
     faults.worst("room", nearness, omega)
     if plant.length:
-        start, rate = brief.ringing_from, loop.actuator.rate
+        start = brief.ringing_from
+        rate = loop.actuator.rate
         faults.worst("room", partial(nearness, closed=True), np.append(omega[omega < start], start))
         for variant in (loop, *([replace(loop, filter=Sampled.of(loop.filter, rate))] if rate else [])):
             faults.worst("room", partial(round_trip, variant=variant), np.append(start, omega[omega > start]))
@@ -126,7 +131,8 @@ def poles_outside(brief: Brief, poles: tuple[complex, ...]) -> set[str]:
 
 def audit(brief: Brief, free: Rational) -> Audit:
     """Return how the filter with these free factors fares against every limit."""
-    faults, whole = _Faults(), free * brief.fixed
+    faults = _Faults()
+    whole = free * brief.fixed
     figures = np.array([_audit_loop(brief, loop, faults) for loop in brief.loops(whole)])
     if brief.budget:
         for index, loop in enumerate(brief.loops(whole)):
@@ -138,4 +144,12 @@ def audit(brief: Brief, free: Rational) -> Audit:
         faults.broken.add("closed_tank")
     broken = frozenset(poles_outside(brief, free.poles) | faults.broken)
     goal, _, round_trip, travel, over_caps = figures.max(axis=0).tolist()
-    return Audit(goal, float(figures[:, 1].min()), round_trip, travel, over_caps, broken, faults.trouble)
+    return Audit(
+        goal=goal,
+        margin=float(figures[:, 1].min()),
+        round_trip=round_trip,
+        travel=travel,
+        over_caps=over_caps,
+        broken=broken,
+        trouble=faults.trouble,
+    )

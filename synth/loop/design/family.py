@@ -66,21 +66,28 @@ class Family:
         centre = centre_of(brief)
         self.z = 1j * omega / centre
         self.powers = brief.fixed(1j * omega) * self.z ** np.arange(terms)[:, None]
-        self.slowest, self.fastest = brief.limits.slowest_pole / centre, brief.limits.fastest_pole / centre
+        self.slowest = brief.limits.slowest_pole / centre
+        self.fastest = brief.limits.fastest_pole / centre
 
     def excess(self, factors: Array) -> Array:
         """Return by how much, in logarithms, the poles pass each of `pole_limit_names`, (candidates, limits)."""
-        slowest, fastest = self.slowest, self.fastest
-        log_b, log_c = factors[:, :-1:2], factors[:, 1::2]
-        c, single = np.exp(log_c), factors[:, 2 * log_c.shape[1] :]
+        slowest = self.slowest
+        fastest = self.fastest
+        log_b = factors[:, :-1:2]
+        log_c = factors[:, 1::2]
+        c = np.exp(log_c)
+        single = factors[:, 2 * log_c.shape[1] :]
         slow = [np.log(2 * slowest) - log_b, log_b - np.log(c / slowest + slowest), np.log(slowest) - single]
         fast = [log_c / 2 - np.log(fastest), log_b - np.log(c / fastest + fastest), single - np.log(fastest)]
         return np.concatenate([*slow, *fast, np.log(2 * LEAST_DAMPING) + log_c / 2 - log_b], axis=1)
 
     def excess_gradients(self, factors: Array) -> Array:
         """Return the derivatives of `excess`, (candidates, limits, order)."""
-        unit, c = np.eye(factors.shape[1]) * np.ones((len(factors), 1, 1)), np.exp(factors[:, 1::2, None])
-        by_b, by_c, single = unit[:, :-1:2], unit[:, 1::2], unit[:, 2 * c.shape[1] :]
+        unit = np.eye(factors.shape[1]) * np.ones((len(factors), 1, 1))
+        c = np.exp(factors[:, 1::2, None])
+        by_b = unit[:, :-1:2]
+        by_c = unit[:, 1::2]
+        single = unit[:, 2 * c.shape[1] :]
         slow = [-by_b, by_b - by_c * c / (c + self.slowest**2), -single]
         fast = [by_c / 2, by_b - by_c * c / (c + self.fastest**2), single]
         return np.concatenate([*slow, *fast, by_c / 2 - by_b], axis=1)

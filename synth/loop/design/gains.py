@@ -11,8 +11,13 @@ from synth.numerics import Array
 
 def worst_share(b: Array, d: Array, least: float) -> Array:
     """Return the γ from `least` to 1 at which that ratio is greatest. At γ = 0 it is 1, which no limit forbids."""
-    p, q, big_p, big_q = b.real, d.real, b.real**2 + b.imag**2, d.real**2 + d.imag**2
-    square, linear, constant = big_p * q - big_q * p, big_p - big_q, p - q
+    p = b.real
+    q = d.real
+    big_p = b.real**2 + b.imag**2
+    big_q = d.real**2 + d.imag**2
+    square = big_p * q - big_q * p
+    linear = big_p - big_q
+    constant = p - q
     with np.errstate(all="ignore"):
         top = 2 * constant / (np.sqrt(linear * linear - 4 * square * constant) - linear)
     top = np.where((top > 0) & (top < 1), np.maximum(top, least), least or 1.0)

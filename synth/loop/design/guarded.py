@@ -47,7 +47,8 @@ class Guard:
 def _seed(brief: Brief, fixed: Rational | None) -> tuple[Rational, Rational]:
     """Return the fixed and free factors of a plain, safe filter. Its two slowest poles become the drift poles."""
     roomy = replace(brief, limits=replace(brief.limits, margin=0.35))
-    search, least = Search(roomy), max(_SEED_ORDERS[0], brief.least_order + 2)
+    search = Search(roomy)
+    least = max(_SEED_ORDERS[0], brief.least_order + 2)
     for order in range(least, max(least, _SEED_ORDERS[1]) + 1):
         rough, found = search.roughly(order)
         if rough < _GOOD_ENOUGH:
@@ -71,7 +72,8 @@ def relax_safely(
     guard = Guard(brief)
 
     def relaxed(fixed: Rational, start: Rational, sweeps: int = schedule.sweeps, share: float = 1.0) -> Relaxed:
-        steps, wanted = replace(schedule, sweeps=sweeps), share * ideal / fixed(1j * omega)
+        steps = replace(schedule, sweeps=sweeps)
+        wanted = share * ideal / fixed(1j * omega)
         return Relaxed(fixed, start, *relax(start, omega, wanted, steps, lambda each: guard(each * fixed)))
 
     def safe(runs: list[Relaxed]) -> Iterator[tuple[float, Relaxed]]:

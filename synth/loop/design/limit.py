@@ -20,7 +20,9 @@ _WIDTHS = (0.1, 0.02, 0.002)
 
 
 def _poles(brief: Brief) -> list[complex]:
-    limits, low, high = brief.limits, brief.low, brief.high
+    limits = brief.limits
+    low = brief.low
+    high = brief.high
     lowest = min([low / 4, *(cap.low / 2 for cap in brief.caps)])
     real = -log_grid(limits.slowest_pole, limits.fastest_pole, 1.0)
     spread = log_grid(lowest, 10 * high, max(0.3, np.log(10 * high / lowest) / 18)) * (-0.3 + 1j)
@@ -39,7 +41,8 @@ def _basis(brief: Brief, free: Rational, s: Array) -> Array:
 def least_possible(brief: Brief, free: Rational) -> float | None:
     """Return that reflection, or None if even so many poles break a limit or a cap."""
     omega = with_resonances(design_grid(brief, fineness=1.2), free.poles)
-    rows, family = rows_for(brief, omega), Family(brief, omega, 0)
+    rows = rows_for(brief, omega)
+    family = Family(brief, omega, 0)
     family.powers = _basis(brief, free, 1j * omega)
     best = Candidate(np.eye(len(family.powers))[0], np.zeros(0))
     for width in _WIDTHS:

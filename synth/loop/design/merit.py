@@ -92,7 +92,8 @@ class Merit:
 
     def state(self, numerator: Array, factors: Array, inverses: Array | None = None) -> State:
         """Return the state of candidates with `numerator` (candidates, terms) and `factors` (candidates, order)."""
-        rows, width = self.rows, self.width
+        rows = self.rows
+        width = self.width
         inverses = factor_inverses(self.family.z, factors) if inverses is None else inverses
         response = numerator @ self.family.powers[: numerator.shape[1]] * inverses.prod(axis=1)
         values, gains = rows.values(response)
@@ -106,12 +107,25 @@ class Merit:
         penalty = np.bincount(who, paid, len(response)) + self._penalty * np.logaddexp(0, excess / width).sum(axis=1)
         merit = worst + width * (np.log(np.exp((groups - worst[:, None]) / width).sum(axis=1)) + penalty)
         merit = np.nan_to_num(merit, nan=np.inf)
-        return State(numerator, factors, inverses, response, values, gains, excess, groups, merit)
+        return State(
+            numerator=numerator,
+            factors=factors,
+            inverses=inverses,
+            h=response,
+            values=values,
+            gains=gains,
+            excess=excess,
+            groups=groups,
+            merit=merit,
+        )
 
     def derivatives(self, state: State) -> Derivatives:
         """Return the merit's gradient and Hessian at each candidate, and the metric of its trust region."""
-        rows, width, (batch, size) = self.rows, self.width, state.h.shape
-        count, terms = rows.log_weights.size, state.numerator.shape[1]
+        rows = self.rows
+        width = self.width
+        batch, size = state.h.shape
+        count = rows.log_weights.size
+        terms = state.numerator.shape[1]
         group_share = np.exp((state.groups - state.groups.max(axis=1, keepdims=True)) / width)
         group_share /= group_share.sum(axis=1, keepdims=True)
         goal_values = state.values[:, :count].reshape(-1, *rows.log_weights.shape)
@@ -123,22 +137,27 @@ class Merit:
         who, row = np.nonzero(state.values[:, count:] > -_NEAR_ACTIVE * width)
         penalty = self.penalties[row + count]
         limit_pull = self.pull(state.values[who, row + count], penalty)
-        who, row = (
-            np.append(np.repeat(np.arange(batch), count), who),
-            np.append(np.tile(np.arange(count), batch), row + count),
-        )
+        who = np.append(np.repeat(np.arange(batch), count), who)
+        row = np.append(np.tile(np.arange(count), batch), row + count)
         pull = np.append(goal_pull, limit_pull)
         stiffness = np.append(goal_pull * (1 / width if alone else 2), self._stiffness(limit_pull, penalty))
-        goal, place = slice(batch * count), who * size + rows.point[row]
-        h, b, d, scale = state.h.ravel()[place], rows.b[row], rows.d[row], rows.scale[row]
+        goal = slice(batch * count)
+        place = who * size + rows.point[row]
+        h = state.h.ravel()[place]
+        b = rows.b[row]
+        d = rows.d[row]
+        scale = rows.scale[row]
         # The worst gain is held fixed: it is a maximum, so its own change has no effect to first order.
         swept = np.flatnonzero(row >= len(rows.point) - rows.swept)
         gains = state.gains[who[swept], row[swept] - len(rows.point)]
-        b[swept], d[swept] = gains * b[swept], gains * d[swept]
+        b[swept] = gains * b[swept]
+        d[swept] = gains * d[swept]
         bottom = 1 / (1 + d * h)
-        up, down = b / (rows.a[row] + b * h), d * bottom
+        up = b / (rows.a[row] + b * h)
+        down = d * bottom
         reach = rows.c[row] * (magnitude := np.abs(h) + 1e-150)
-        share, inverse = reach / (1 + reach), h.conj() / magnitude / magnitude
+        share = reach / (1 + reach)
+        inverse = h.conj() / magnitude / magnitude
         first = (up - down + share * inverse) / scale
         spread = pull * share * (1 - share) / 2 / magnitude / magnitude
 
@@ -160,7 +179,8 @@ class Merit:
         basis = self.family.powers[:terms] * state.inverses.prod(axis=1, keepdims=True)
         jacobian = np.concatenate([basis, -state.h[:, None] * shares], axis=1)
         slopes = inner(jacobian, np.concatenate([slope, gather(goal_pull * first[goal], goal)], axis=1).conj())
-        gradient, of_goal = slopes[:, :, :1], slopes[:, :, 1:]
+        gradient = slopes[:, :, :1]
+        of_goal = slopes[:, :, 1:]
         hessian = inner(jacobian, even * jacobian + (odd * jacobian).conj()) - of_goal * of_goal.swapaxes(1, 2) / width
         if not alone:
             by_member = (member_share * first[goal].reshape(member_share.shape)).conj()
@@ -176,7 +196,8 @@ class Merit:
             # Each step refits N to the response predicted, which takes N's own share out of the curvature.
             refit = solve(metric[:, :terms, :terms], gradient[:, :terms]).swapaxes(1, 2) @ basis
             hessian += _curvature(jacobian, shares, slope - weights * refit.conj())
-            pole_pull, normals = (self.pull(state.excess)[:, :, None], self.family.excess_gradients(state.factors))
+            pole_pull = self.pull(state.excess)[:, :, None]
+            normals = self.family.excess_gradients(state.factors)
             gradient[:, terms:] += normals.swapaxes(1, 2) @ pole_pull
             hessian[:, terms:, terms:] += normals.swapaxes(1, 2) @ (self._stiffness(pole_pull, self._penalty) * normals)
         return Derivatives(gradient[:, :, 0], hessian, metric, weights, jacobian)
@@ -185,7 +206,8 @@ class Merit:
 def _curvature(jacobian: Array, shares: Array, slope: Array) -> Array:
     """Return re Σ slope·∂²h over the grid, from ∂h/∂factor = -h·share."""
     order = shares.shape[1]
-    terms, factor = jacobian.shape[1] - order, np.arange(order) // 2
+    terms = jacobian.shape[1] - order
+    factor = np.arange(order) // 2
     total = np.zeros((len(jacobian), terms + order, terms + order))
     total[:, :, terms:] = -inner(jacobian, (slope * shares).conj())
     total[:, terms:, :terms] = total[:, :terms, terms:].swapaxes(1, 2)

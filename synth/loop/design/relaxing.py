@@ -27,7 +27,8 @@ def _loosened(caps: tuple[Cap, ...]) -> tuple[Cap, ...]:
 
 def _changes(brief: Brief) -> Iterator[tuple[str, str, Brief]]:
     """Yield each limit that a user can relax, a way to do so, and the brief that results."""
-    limits, room = brief.limits, brief.room
+    limits = brief.limits
+    room = brief.room
     for name, option, value in (
         ("margin", "--margin", max(0.7 * limits.margin, 0.05)),
         ("travel", "--travel", 2 * limits.travel),

@@ -48,8 +48,10 @@ class Rows:
 
     def values(self, response: Array) -> tuple[Array, Array]:
         """Return each row's value, (filters, rows), and the worst gain of each swept row, for (filters, points)."""
-        h, room = response[:, self.point], slice(len(self.point) - self.swept, None)
-        above, below = self.b * h, self.d * h
+        h = response[:, self.point]
+        room = slice(len(self.point) - self.swept, None)
+        above = self.b * h
+        below = self.d * h
         gains = worst_share(above[:, room], below[:, room], self.least_share)
         above[:, room] *= gains
         below[:, room] *= gains
@@ -84,7 +86,9 @@ def _phases(loop: Loop, omega: Array) -> Array:
 
 def design_grid(brief: Brief, fineness: float = 1.0) -> Array:
     """Return the frequencies on which the problem is stated; `fineness` scales their density."""
-    loop, limits, step = brief.loops(brief.fixed)[-1], brief.limits, 0.1 / fineness
+    loop = brief.loops(brief.fixed)[-1]
+    limits = brief.limits
+    step = 0.1 / fineness
     fastest = max([limits.fastest_pole, brief.high, *map(abs, loop.rational.poles + loop.rational.zeros)])
     # Ripples crowd toward the edges of the band, as a Chebyshev polynomial's do.
     count = round(40 * fineness * max(1, np.log(brief.high / brief.low) / 2))
@@ -121,7 +125,9 @@ class _Terms:
     """These are one loop's terms at each frequency, with a filter of 1."""
 
     def __init__(self, brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics) -> None:
-        self.at, self.actuator, self.bound = at, loop.actuator(1j * omega), loop.plant.radiation_bound(at)
+        self.at = at
+        self.actuator = loop.actuator(1j * omega)
+        self.bound = loop.plant.radiation_bound(at)
         asked = omega <= max(
             [brief.high, *([] if brief.spectrum else brief.minimised), *(cap.high for cap in brief.all_caps)]
         )
@@ -140,7 +146,8 @@ class _Terms:
 
 def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[list[Array]]:
     """Return one loop's rows, by kind."""
-    margin, most_gain = brief.limits.margin, brief.room.most_gain
+    margin = brief.limits.margin
+    most_gain = brief.room.most_gain
     caps = most_reflection(brief.caps + brief.extra_caps, omega)
     preferred = most_reflection(brief.preferences, omega)
     budget = np.inf if not brief.budget else brief.budget.nominal if nominal else brief.budget.with_errors
@@ -165,7 +172,8 @@ def _blocks(brief: Brief, omega: Array, terms: _Terms, nominal: bool) -> list[li
 
 
 def _room_blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics, with_margin: bool) -> list[list[Array]]:
-    terms, rings = _Terms(brief, loop, omega, at), omega >= brief.ringing_from
+    terms = _Terms(brief, loop, omega, at)
+    rings = omega >= brief.ringing_from
     blocks = [terms.round_trip("room", rings)]
     if with_margin:
         # A round trip under 1 keeps the curve from 1 too, but not by enough where the waves die on their way.
@@ -178,13 +186,13 @@ def _room_blocks(brief: Brief, loop: Loop, omega: Array, at: Hydrodynamics, with
 
 def rows_for(brief: Brief, omega: Array, rough: bool = False) -> Rows:
     """Return all the rows on this grid. `coarse` leaves out the loops that only add a little to the others."""
-    loops, in_goal, rate = brief.loops(Rational()), brief.in_goal(omega), brief.actuator.rate
+    loops = brief.loops(Rational())
+    in_goal = brief.in_goal(omega)
+    rate = brief.actuator.rate
     corners = brief.room_loops(Rational())
     if rough and brief.errors.depth and (brief.errors.gain or brief.errors.delay):
-        loops, corners = (
-            replace(brief, errors=replace(brief.errors, depth=0.0)).loops(Rational()),
-            replace(brief, room=replace(brief.room, depth=0.0)).room_loops(Rational()),
-        )
+        loops = replace(brief, errors=replace(brief.errors, depth=0.0)).loops(Rational())
+        corners = replace(brief, room=replace(brief.room, depth=0.0)).room_loops(Rational())
     water = {plant: plant.at(omega) for plant in {loop.plant for loop in (*loops, *corners)}}
     each = [_blocks(brief, omega, _Terms(brief, loop, omega, water[loop.plant]), loop is loops[0]) for loop in loops]
     room = [block for loop in corners for block in _room_blocks(brief, loop, omega, water[loop.plant], True)]
@@ -199,5 +207,21 @@ def rows_for(brief: Brief, omega: Array, rough: bool = False) -> Rows:
         log_weights = np.tile(np.log(brief.energy_weights(omega[in_goal]) + 1e-12), (len(loops), 1))
     largest = np.minimum(1 / brief.plant.radiation_bound(water[brief.plant]), brief.most_travel)
     floor = 0.1 * largest / (np.abs(brief.actuator(1j * omega)) + 1e-100)
-    swept, least = sum(len(block[0]) for block in room), brief.room.least_gain / brief.room.most_gain
-    return Rows(omega, point, a, b, c, d, bound, scale, kind, log_weights, len(loops), swept, least, floor)
+    swept = sum(len(block[0]) for block in room)
+    least = brief.room.least_gain / brief.room.most_gain
+    return Rows(
+        omega=omega,
+        point=point,
+        a=a,
+        b=b,
+        c=c,
+        d=d,
+        bound=bound,
+        scale=scale,
+        kind=kind,
+        log_weights=log_weights,
+        loops=len(loops),
+        swept=swept,
+        least_share=least,
+        floor=floor,
+    )

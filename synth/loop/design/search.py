@@ -70,7 +70,8 @@ def _distinct(found: list[tuple[float, Candidate]], count: int, gap: float) -> l
 
 def _refined(merit: Merit, candidate: Candidate) -> Array:
     """Return the grid, three times as fine beside each peak that comes near its limit."""
-    rows, state = merit.rows, evaluate(merit, [candidate])
+    rows = merit.rows
+    state = evaluate(merit, [candidate])
     values = state.values[0] - np.where(rows.kind == 0, state.groups.max(), 0)
     near = np.zeros(len(rows.omega), bool)
     tops = local_maxima(values)
@@ -104,8 +105,10 @@ class Search:
         return _merit_on(self.brief, design_grid(self.brief), _SEARCH_WIDTH, rough=True)
 
     def _starts(self, order: int) -> list[Candidate]:
-        brief, family = self.brief, self._merit.family
-        low, high = brief.low / centre_of(brief), brief.high / centre_of(brief)
+        brief = self.brief
+        family = self._merit.family
+        low = brief.low / centre_of(brief)
+        high = brief.high / centre_of(brief)
 
         def allowed(pole: complex) -> complex:
             return held(pole, 1.1 * family.slowest, 0.9 * family.fastest)
@@ -115,7 +118,8 @@ class Search:
         pairs = [allowed(pole) for pole in (low * (-0.11 + 0.75j), high * (-0.115 + 1.15j), high * (-1.5 + 3j))]
         starts = [each.with_cancelling(pole) for each in self._minima.get(order - 1, []) for pole in singles]
         starts += [each.with_cancelling(pole) for each in self._minima.get(order - 2, []) for pole in pairs]
-        count, random = order - brief.fixed.order, np.random.default_rng(order)
+        count = order - brief.fixed.order
+        random = np.random.default_rng(order)
         for index in range(_FRESH if starts else 3 * _FRESH):
             sizes = np.geomspace(low / 8, high * (2, 15)[index % 2], count // 2) * np.exp(
                 random.normal(0, 0.5, count // 2)
@@ -168,7 +172,7 @@ class Search:
         return Rough(candidate.paired_anew(), float(np.exp(state.groups.max())), excess)
 
     def _without_errors(self, order: int) -> list[Candidate]:
-        """Return the best filters for the nominal rig, which are further starts since errors make the problem rougher."""
+        """Return the best filters for the nominal rig, as further starts, since errors make more local minima."""
         if not self.brief.errors:
             return []
         self._nominal = self._nominal or Search(replace(self.brief, errors=Errors()))

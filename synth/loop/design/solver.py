@@ -37,7 +37,8 @@ def _step_within(slopes: Array, curvatures: Array, radius: Array) -> Array:
 
 def _moved(merit: Merit, state: State, found: Derivatives, change: Array) -> State:
     terms = state.numerator.shape[1]
-    numerator, factors = state.numerator + change[:, :terms], state.factors + change[:, terms:]
+    numerator = state.numerator + change[:, :terms]
+    factors = state.factors + change[:, terms:]
     inverses = factor_inverses(merit.family.z, factors)
     if factors.size:
         # Poles and zeros trade off along a narrow, curved valley. Refitting N follows it.
@@ -58,7 +59,8 @@ def descend(merit: Merit, candidates: Sequence[Candidate], steps: int) -> list[t
     """Return each candidate at its minimum, or as far as `steps` allow, with its merit there; the best first."""
     state = evaluate(merit, candidates)
     final = [state.merit.copy(), state.numerator.copy(), state.factors.copy()]
-    live, radius = np.arange(len(candidates)), np.full(len(candidates), 2 * merit.width)
+    live = np.arange(len(candidates))
+    radius = np.full(len(candidates), 2 * merit.width)
     tolerance = merit.width / 30
     for _ in range(steps):
         found = merit.derivatives(state)

@@ -52,7 +52,8 @@ def _aims(brief: Brief, budget: Budget) -> Iterator[Brief]:
 
 def _with_more_room(brief: Brief) -> Iterator[tuple[Brief, float]]:
     """Yield the brief with ever less extra room, and the reflection in the octave that each is worth."""
-    room, rate = brief.room, brief.actuator.rate
+    room = brief.room
+    rate = brief.actuator.rate
     longer = max(room.delay, _SAMPLES_OF_ROOM / rate) if rate else room.delay
     steps = [(gain, longer, worth) for gain, worth in _ROOM_STEPS]
     if longer > room.delay:

@@ -14,7 +14,8 @@ def wave_at(plant: Plant, omega: Array, distance: float) -> Array:
 
 
 def _for_waves(plant: Plant, clock: Clock, waves: Array, distance: float) -> Array:
-    motion, used = np.zeros(len(waves), complex), waves != 0
+    motion = np.zeros(len(waves), complex)
+    used = waves != 0
     motion[used] = waves[used] / wave_at(plant, clock.omega[used], distance)
     return clock.signal(motion)
 

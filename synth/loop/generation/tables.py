@@ -13,7 +13,8 @@ from synth.water.plant import Plant
 def filtered(clock: Clock, spectrum: Array, response: Function, top: float) -> Array:
     """Return the spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
     count = int(np.searchsorted(clock.omega, 1.25 * top))
-    omega, result = np.maximum(clock.omega[:count], 1e-6 * clock.omega[1]), np.zeros(len(spectrum), complex)
+    omega = np.maximum(clock.omega[:count], 1e-6 * clock.omega[1])
+    result = np.zeros(len(spectrum), complex)
     result[:count] = spectrum[:count] * np.append(response(omega[:1]).real, response(omega[1:])) * within(omega, 0, top)
     return result
 
@@ -68,5 +69,6 @@ def largest_scale(motions: list[Motion], rate: float, reach: float, reflection: 
     linear = -np.log(excess(np.zeros(1)) + 1)
     if all(np.isscalar(each.second) and each.absorbing is None for each in motions):
         return float(np.exp(linear[0]))
-    low, high = np.minimum(linear, linear / 2) - 0.1, np.maximum(linear, linear / 2) + 0.1
+    low = np.minimum(linear, linear / 2) - 0.1
+    high = np.maximum(linear, linear / 2) + 0.1
     return float(np.exp(bisect(excess, low, high, steps=10)[0] - (high - low)[0] / 2000))

@@ -14,7 +14,8 @@ SHAPES = ((0, 0), (1, 0), (2, 0), (3, 0), (2, 1), (4, 0), (3, 1), (4, 1))  # pol
 PRICE = 9.0  # in χ², of one more parameter: it must stand three standard deviations clear
 _FLOOR = 1.5e-3  # no rig follows its theory more closely, so no point counts as better known
 _SURE = 3.0  # standard deviations
-_LEAST_GAIN_ERROR, _LEAST_PHASE_ERROR = 0.01, 0.005
+_LEAST_GAIN_ERROR = 0.01
+_LEAST_PHASE_ERROR = 0.005
 
 Known = Callable[[float], Array]  # the rest of the model's logarithm at the curve's frequencies, given the gain
 
@@ -63,7 +64,8 @@ def _factors(values: Array, poles: int) -> tuple[list[list[float]], list[float]]
 def _fit_shape(curve: Curve, known: Known, shape: tuple[int, int], slowness: float, whiten: Array) -> Chain:
     from scipy.optimize import least_squares
 
-    (poles, zeros), top = shape, curve.omega[-1]
+    poles, zeros = shape
+    top = curve.omega[-1]
     s = 1j * curve.omega / top
 
     def residual(values: Array) -> Array:
@@ -82,7 +84,14 @@ def _fit_shape(curve: Curve, known: Known, shape: tuple[int, int], slowness: flo
     roots = [complex(root) for each in below for root in top * np.roots(each) if root.imag >= 0]
     lag = Rational(1.0, tuple(complex(-top / time) for time in above if time), tuple(roots))
     lag = Rational(1 / complex(np.ravel(lag(np.zeros(1)))[0]).real) * lag
-    return Chain(float(np.exp(found.x[0])), found.x[1] / top, lag, residual(found.x), 2 * found.cost, len(start))
+    return Chain(
+        gain=float(np.exp(found.x[0])),
+        delay=found.x[1] / top,
+        lag=lag,
+        residual=residual(found.x),
+        misfit=2 * found.cost,
+        unknowns=len(start),
+    )
 
 
 def fit_chain(curve: Curve, known: Known, shapes: tuple[tuple[int, int], ...] = SHAPES) -> Chain:
@@ -90,7 +99,8 @@ def fit_chain(curve: Curve, known: Known, shapes: tuple[tuple[int, int], ...] = 
 
     If none fits within the noise, that penalty rises with the misfit.
     """
-    whiten, found = _whitener(curve), list[Chain]()
+    whiten = _whitener(curve)
+    found = list[Chain]()
     for shape in shapes:
         if found and min(each.cost for each in found) < PRICE * (2 + sum(shape)):
             break
@@ -111,7 +121,8 @@ def error_bounds(curve: Curve, chain: Chain, low: float, high: float) -> Bounds:
 
     The misfit is fitted by a smooth curve with more freedom than the chain has; its size and its uncertainty add.
     """
-    omega, whiten = np.geomspace(max(low, curve.omega[0]), curve.omega[-1], 200), _whitener(curve)
+    omega = np.geomspace(max(low, curve.omega[0]), curve.omega[-1], 200)
+    whiten = _whitener(curve)
 
     def basis(at: Array) -> Array:
         return (1j * at[:, None] / curve.omega[-1]) ** np.arange(max(chain.unknowns + 1, 6))
@@ -128,6 +139,7 @@ def error_bounds(curve: Curve, chain: Chain, low: float, high: float) -> Bounds:
     ]
     gain = np.maximum.accumulate(np.maximum(gain, np.hypot(*np.maximum(sure, 0)).clip(_LEAST_GAIN_ERROR)))
     delay = np.maximum(phase / omega, sure[1] / np.maximum(omega, high / 2)).clip(_LEAST_PHASE_ERROR / high)
-    delay, band = np.maximum.accumulate(delay), min(int(np.searchsorted(omega, high)), len(omega) - 1)
+    delay = np.maximum.accumulate(delay)
+    band = min(int(np.searchsorted(omega, high)), len(omega) - 1)
     last = np.flatnonzero((gain <= max(1.5 * gain[band], 0.02)) & (delay <= max(1.5 * delay[band], 0.01 / high)))[-1]
     return Bounds(float(np.expm1(gain[last])), float(delay[last]), float(omega[last]))

@@ -18,7 +18,8 @@ def is_cut_off(signal: Array) -> bool:
     levels = np.unique(signal)
     width = max(0.002 * np.ptp(signal), np.diff(levels).min(initial=np.inf) * 1.01)
     for inside in (signal.max() - signal, signal - signal.min()):
-        at_end, next_in = np.sum(inside < width), np.sum((inside >= width) & (inside < 6 * width)) / 5
+        at_end = np.sum(inside < width)
+        next_in = np.sum((inside >= width) & (inside < 6 * width)) / 5
         if at_end > 0.004 * len(signal) and at_end > 10 * (next_in + 1):
             return True
     return False
@@ -26,12 +27,15 @@ def is_cut_off(signal: Array) -> bool:
 
 def find_clip(measured: Measured) -> Clip | None:
     """Return the level beyond which the drive left out the command, harmonics and all; None if it followed."""
-    command, step = measured.command - measured.command[0], measured.spectra.step
-    found, surest = None, 7.0  # standard deviations
+    command = measured.command - measured.command[0]
+    step = measured.spectra.step
+    found = None  # standard deviations
+    surest = 7.0
     for quantity, signal in (("travel", command), ("speed", np.diff(command, prepend=0) / step)):
         for level in np.abs(signal).max() * np.array([0.85, 0.7, 0.55, 0.4, 0.25]):
             lost = np.clip(signal, -level, level) - signal
             share, deviation = measured.share_of(lost if quantity == "travel" else np.cumsum(lost) * step)
             if share > 0.3 and share * rms(lost) > 0.01 * rms(signal) and share / deviation > surest:
-                found, surest = Clip(quantity, float(level)), share / deviation
+                found = Clip(quantity, float(level))
+                surest = share / deviation
     return found

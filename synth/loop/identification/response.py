@@ -14,7 +14,8 @@ from synth.loop.identification.spectra import Spectra, spline_basis
 from synth.numerics import Array, local_maxima, smooth_step
 from synth.water.plant import Hydrodynamics, Plant
 
-_INTERVALS, _ECHO_INTERVALS = 14, 10
+_INTERVALS = 14
+_ECHO_INTERVALS = 10
 _MOST_REFLECTORS = 3
 _NEAREST = 3  # depths from the paddle
 _FINEST = 1e-3  # of the signal: a misfit below this is not chased at the cost of other frequencies
@@ -79,7 +80,8 @@ class Measured:
         level = self.reading - time * np.polyfit(time, self.reading, 1)[0]
         self.own = self.drawn * spectra.padded(self.command - self.command[0])
         self.read = spectra.padded(level - level[: len(level) // 100 + 1].mean())
-        self.target, self.columns = spectra.recorded(self.read), spectra.recorded(self.basis * self.own[:, None])
+        self.target = spectra.recorded(self.read)
+        self.columns = spectra.recorded(self.basis * self.own[:, None])
         self.reflectors: list[float] = []
         self.weights = self.even_weights = spectra.smoothed(np.abs(self.target) ** 2) ** -0.5
         self._settle()
@@ -109,7 +111,8 @@ class Measured:
         knots = _even_roots(ends, min(_ECHO_INTERVALS, len(self.target) // 60 + 1) + 1) ** 2
         kept = [knots[0]]
         for knot in knots[1:]:
-            kept += [knot] * bool(min(knot - kept[-1], ends[1] - knot) * distance > 2 * np.pi)
+            if min(knot - kept[-1], ends[1] - knot) * distance > 2 * np.pi:
+                kept.append(knot)
         arrives = smooth_step((1.25 - 2 * distance / plant.water.group_speed(k) / self.spectra.duration) / 0.2)
         basis = spline_basis(k, np.append(kept, ends[1])) * (arrives * np.exp(-2j * k * distance))[:, None]
         return self.spectra.recorded(basis * self._leaving(at)[:, None])
@@ -132,7 +135,8 @@ class Measured:
         bands = spline_basis(np.sqrt(spectra.omega), _even_roots(spectra.span, 5))
         # On an even grid of wavenumbers, one transform covers every path.
         size = 2 ** int(np.ceil(np.log2(4 * np.abs(paths).max() * k[-1] / np.pi + 64)))
-        cells, score = np.minimum(k / k[-1] / 2 * size + 0.5, size - 1).astype(int), np.zeros(size)
+        cells = np.minimum(k / k[-1] / 2 * size + 0.5, size - 1).astype(int)
+        score = np.zeros(size)
         for band in bands.T:
             product = band * weights * effect * (weights * source).conj()
             gathered = np.bincount(cells, product.real, size) + 1j * np.bincount(cells, product.imag, size)
@@ -140,7 +144,9 @@ class Measured:
         return np.interp(paths, np.pi / k[-1] * np.arange(size), score, period=np.pi / k[-1] * size)
 
     def _candidates(self, plant: Plant, at: Hydrodynamics) -> list[float]:
-        spectra, depth, k = self.spectra, plant.water.depth, at.k
+        spectra = self.spectra
+        depth = plant.water.depth
+        k = at.k
         farthest = 1.1 * plant.length if plant.length else 0.3 * spectra.duration * plant.water.group_speed(k[:1])[0]
         farthest = max(min(farthest, 1000 * depth), 2 * _NEAREST * depth)
         distances = np.arange(_NEAREST * depth, farthest, max(0.5 / k[-1], farthest / 20_000))
@@ -183,9 +189,12 @@ class Measured:
 
     def curve(self) -> Curve:
         """Return the curve at as many frequencies as it has unknowns, so that its covariance says all that is known."""
-        count, padded = self.basis.shape[1], np.pad(self.knots, 2, "edge")
-        roots, fine = (padded[:-2] + padded[1:-1] + padded[2:]) / 3, _even_roots(self.spectra.span, 400)
-        basis, coefficients = spline_basis(roots, self.knots), self.fit.coefficients[:count]
+        count = self.basis.shape[1]
+        padded = np.pad(self.knots, 2, "edge")
+        roots = (padded[:-2] + padded[1:-1] + padded[2:]) / 3
+        fine = _even_roots(self.spectra.span, 400)
+        basis = spline_basis(roots, self.knots)
+        coefficients = self.fit.coefficients[:count]
         values = basis @ coefficients + 1e-300
         phase = np.interp(roots, fine, np.unwrap(np.angle(spline_basis(fine, self.knots) @ coefficients)))
         phase = np.angle(values) + 2 * np.pi * np.round((phase - np.angle(values)) / (2 * np.pi))

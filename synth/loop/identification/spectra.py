@@ -13,7 +13,8 @@ def excited_span(signal: Array, step: float, low: float, high: float) -> tuple[f
     """Return the frequencies between low and high that the signal holds, and how many independent ones there are."""
     ends = smooth_step(np.minimum(np.arange(len(signal)), np.arange(len(signal))[::-1]) / (0.02 * len(signal)))
     power = np.abs(np.fft.rfft(ends * (signal - signal.mean()))) ** 2
-    omega, edges = 2 * np.pi * np.fft.rfftfreq(len(signal), step), log_grid(low, high, 0.05)
+    omega = 2 * np.pi * np.fft.rfftfreq(len(signal), step)
+    edges = log_grid(low, high, 0.05)
     # A sweep may keep its travel or its speed, so each is judged against its own peak.
     energies = [np.diff(np.interp(edges, omega, np.cumsum(power * omega**order))) for order in (0, 2)]
     lively = np.flatnonzero(np.any([each >= _WEAKEST * each.max() for each in energies], axis=0))
@@ -38,7 +39,9 @@ class Spectra:
     def __init__(self, count: int, step: float, span: tuple[float, float]) -> None:
         from scipy.fft import next_fast_len
 
-        self.span, self.step, self.duration = span, step, count * step
+        self.span = span
+        self.step = step
+        self.duration = count * step
         self.size = int(next_fast_len(int(2.3 * count), real=True))
         spacing = 2 * np.pi / (self.size * step)
         bins = int(next_fast_len(int(1.2 * span[1] / spacing) + 1))
@@ -66,12 +69,13 @@ class Spectra:
         return np.searchsorted(self.fitted, [self.fitted - width, self.fitted + width])
 
     def smoothed(self, power: Array) -> Array:
-        total, (first, last) = np.append(0, np.cumsum(power)), self._neighbours
+        total = np.append(0, np.cumsum(power))
+        first, last = self._neighbours
         return np.maximum((total[last] - total[first]) / (last - first), 1e-14 * power.mean() + 1e-300)
 
 
 def noise_floor(signal: Array, step: float, above: float) -> float:
-    """Return the RMS of white noise as strong as the signal is above the waves, in the noisiest quarter of that range."""
+    """Return the RMS of white noise as strong as the signal is above the waves, in the noisiest quarter there."""
     window = np.hanning(len(signal))
     power = np.abs(np.fft.rfft(window * (signal - signal.mean()))) ** 2
     parts = np.array_split(power[int(len(power) * min(1.3 * above * step / np.pi, 0.85)) :], 4)

@@ -17,7 +17,8 @@ _QUIET = 0.02, 0.1  # shares of the duration, before and after the sweep
 
 def linear_amplitude(plant: Plant, omega: Array) -> Array:
     """Return the greatest amplitude at each frequency for which the waves are safely linear."""
-    k, depth = plant.water.wavenumber(omega), plant.water.depth
+    k = plant.water.wavenumber(omega)
+    depth = plant.water.depth
     return np.minimum(np.minimum(_STEEPEST / k, _HIGHEST * depth), _SECOND_HARMONIC * 4 / 3 * k**2 * depth**3)
 
 
@@ -42,7 +43,8 @@ def sweep(
     plant: Plant, limits: TravelLimits, span: tuple[float, float], time: Array, amplitude: float | None = None
 ) -> tuple[Array, float]:
     """Return θ at these times, and the highest wave's amplitude. The square root of the frequency rises evenly."""
-    start, length = _QUIET[0] * time[-1], (1 - sum(_QUIET)) * time[-1]
+    start = _QUIET[0] * time[-1]
+    length = (1 - sum(_QUIET)) * time[-1]
     share = np.clip((time - start) / length, 0, 1)
     # The ramps lie outside the span.
     first, last = np.sqrt([0.7 * span[0], 1.1 * span[1]])

@@ -20,13 +20,18 @@ class BlockFilter:
 
     def __init__(self, sections: list[Section], block: int) -> None:
         system = state_space(sections)
-        a, b, c = system[:-1, :-1], system[:-1, -1], system[-1, :-1]
+        a = system[:-1, :-1]
+        b = system[:-1, -1]
+        c = system[-1, :-1]
         powers = [np.eye(len(a))]
         for _ in range(block):
             powers.append(a @ powers[-1])
-        self.observe, self.feed, self.decay = (c @ np.array(powers[:-1]), (np.array(powers[-2::-1]) @ b).T, powers[-1])
+        self.observe = c @ np.array(powers[:-1])
+        self.feed = (np.array(powers[-2::-1]) @ b).T
+        self.decay = powers[-1]
         self.impulse = np.append(system[-1, -1], self.observe[:-1] @ b)
-        self.forced, self.states = causal(self.impulse), np.zeros(len(a))
+        self.forced = causal(self.impulse)
+        self.states = np.zeros(len(a))
 
     def output(self, given: Array) -> Array:
         return self.observe @ self.states + self.forced @ given
@@ -40,7 +45,8 @@ class Driver(Controller):
 
     def __init__(self, settings: Settings, feedback: Array) -> None:
         super().__init__(**{name: value for name, value, _ in settings.listed()})
-        self.feedback, self.linear = feedback, BlockFilter([Section(*row) for row in self.COEFFICIENTS], len(feedback))
+        self.feedback = feedback
+        self.linear = BlockFilter([Section(*row) for row in self.COEFFICIENTS], len(feedback))
         self.round_loop = self.linear.forced @ feedback
         self.closed_loop = np.linalg.inv(np.eye(len(feedback)) - self.round_loop)
         self.ticks = self.limited_ticks = 0
@@ -100,7 +106,8 @@ class Driver(Controller):
     def _is_free(self, output: Array) -> bool:
         """Return whether the law would let all these through. Close calls are left to the law."""
         pace = np.diff(output, prepend=self.position)
-        room, speed = self.HALF_STROKE - output * np.sign(pace), np.abs(pace)
+        room = self.HALF_STROKE - output * np.sign(pace)
+        speed = np.abs(pace)
         return bool(
             np.abs(output).max() < self.HALF_STROKE
             and speed.max() < 0.999 * self.MOST_PACE
@@ -109,7 +116,8 @@ class Driver(Controller):
         )
 
     def _tick_by_tick(self, reading: Array, command: Array, expected: Array) -> Array:
-        output, at_once = np.zeros(len(reading)), float(self.feedback[0, 0])
+        output = np.zeros(len(reading))
+        at_once = float(self.feedback[0, 0])
         for tick, (sensor, told, awaited) in enumerate(zip(reading.tolist(), command.tolist(), expected.tolist())):
             sensor += float(self.feedback[tick] @ output)
             if at_once:
@@ -127,7 +135,9 @@ class Driver(Controller):
         """
         if not self.running:
             return self.position + self.pace
-        weights, direct, weight = self.linear.observe[0], float(self.linear.impulse[0]), self._weight()
+        weights = self.linear.observe[0]
+        direct = float(self.linear.impulse[0])
+        weight = self._weight()
         free = float(weights[::2] @ self.inner + weights[1::2] @ self.outer)
         return self._allowed(
             (self.leftover + command + weight * (free + direct * seen)) / (1 - weight * direct * at_once)

@@ -25,7 +25,8 @@ class Excitation:
 
     def timing(self, layout: Layout, low: float, duration: float | None) -> tuple[float, float]:
         """Return when the wavemaker stops, and when the run ends."""
-        period, transit = 2 * np.pi / self.omega, layout.transit
+        period = 2 * np.pi / self.omega
+        transit = layout.transit
         if self.kind in ("pulse", "recorded"):
             stop = self.record[0][-1] if self.record else 12 * np.pi / low
             return stop, duration or stop + 8 * transit + 10 * period
@@ -34,7 +35,8 @@ class Excitation:
 
     def motion(self, layout: Layout, time: Array, stop: float, band: tuple[float, float]) -> tuple[Array, float]:
         """Return the wavemaker's θ, and how long it takes to start and to stop."""
-        plant, ramp = layout.loop.plant, min(16 * np.pi / self.omega, stop / 4)
+        plant = layout.loop.plant
+        ramp = min(16 * np.pi / self.omega, stop / 4)
         if self.record:
             return np.interp(time, self.record[0], self.record[1] - self.record[1][0]) / plant.reach, 0.0
         if self.kind == "regular":

@@ -21,7 +21,9 @@ def with_far_end(bank: Bank, plant: Plant, reflection: float) -> Bank:
     Each sloshing mode is damped so that it loses on a round trip what the far end would take. That also damps the
     water at the paddle a little, which some more oscillators undo.
     """
-    water, reflection, sloshing = plant.water, max(reflection, LEAST_REFLECTION), bank.energies > 0
+    water = plant.water
+    reflection = max(reflection, LEAST_REFLECTION)
+    sloshing = bank.energies > 0
     natural = np.abs(bank.rates)
     loss = -np.log(reflection) * water.group_speed(water.wavenumber(natural)) / (2 * plant.round_trip_length)
     damping = np.minimum(-bank.rates.real + loss * sloshing, 0.9 * natural)
@@ -39,8 +41,10 @@ def gauge_records(plant: Plant, reflection: float, theta: Array, step: float, di
 
     # A weight that falls with time keeps the echoes that outlast the record from wrapping round to its start.
     size = next_fast_len(4 * len(theta), real=True)
-    decay, omega = 8 / (size * step), 2 * np.pi * np.fft.rfftfreq(size, step)
-    weight, used = np.exp(-decay * step * np.arange(len(theta))), omega < top
+    decay = 8 / (size * step)
+    omega = 2 * np.pi * np.fft.rfftfreq(size, step)
+    weight = np.exp(-decay * step * np.arange(len(theta)))
+    used = omega < top
     at = plant.at(omega[used] - 1j * decay)
     back = _returned(plant, at.k, max(reflection, LEAST_REFLECTION))
     leaving = np.fft.rfft(theta * weight, size)[used] * at.wave / (1 - at.still_reflection * back)

@@ -26,7 +26,8 @@ def leaving_waves(
 
     They are compared at the paddle, over the samples that are `steady`.
     """
-    water, used = layout.loop.plant.water, (clock.omega > 0) & (clock.omega < top)
+    water = layout.loop.plant.water
+    used = (clock.omega > 0) & (clock.omega < top)
     k = water.wavenumber(clock.omega[used])
     # Where the gauges cannot tell the two waves apart, neither is counted.
     told = np.clip(resolving_power(k, layout.gauges) / SINGULAR - 0.5, 0, 1) * within(clock.omega[used], 0, top / 1.25)

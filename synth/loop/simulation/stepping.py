@@ -47,13 +47,17 @@ class _Water:
 
     def __init__(self, bank: Bank, step: float, block: int, stride: int) -> None:
         powers = np.exp(np.outer(np.arange(block + 1), bank.rates * step))
-        self.bank, self.stride, self.decay = bank, stride, powers[-1]
+        self.bank = bank
+        self.stride = stride
+        self.decay = powers[-1]
         self.kicks = bank.drives * np.expm1(bank.rates * step) / (bank.rates * step)
-        self.ahead, self.behind = (powers[1:].conj().view(float), np.ascontiguousarray(powers[-2::-1]).view(float))
+        self.ahead = powers[1:].conj().view(float)
+        self.behind = np.ascontiguousarray(powers[-2::-1]).view(float)
         self.sampled = np.ascontiguousarray(self.ahead[::stride])
         impulses = np.einsum("omi,jm->oij", bank.readings[:, :, None] * self.kicks.T, powers[:-1], optimize=True).real
         self.forced = causal(impulses + bank.level[:, :, None])  # by reading and paddle, from each tick's move
-        self.states, self.level = np.zeros(len(bank.rates), complex), np.zeros(len(bank.level))
+        self.states = np.zeros(len(bank.rates), complex)
+        self.level = np.zeros(len(bank.level))
 
     def free_sensor(self) -> Array:
         return self.ahead @ (self.bank.readings[0] * self.states).view(float) + self.level[0]
@@ -80,8 +84,11 @@ class _Paddle:
 
     def __init__(self, servo: Rational, rate: float, delay: float, block: int, count: int) -> None:
         self.servo = BlockFilter(state_variable_sections(servo, rate), block)
-        self.whole, self.part, self.block = int(delay), delay % 1, block
-        self.undelayed, self.start = np.zeros(self.whole + 1 + count), 0
+        self.whole = int(delay)
+        self.part = delay % 1
+        self.block = block
+        self.undelayed = np.zeros(self.whole + 1 + count)
+        self.start = 0
         early, late = (_delayed(self.servo.impulse, self.whole + more) for more in (0, 1))
         self.forced = causal((1 - self.part) * early + self.part * late)
 
@@ -111,15 +118,14 @@ def simulate(
 
     The run ends early once θ passes `runaway`.
     """
-    block, rate = block_length(stride), settings.RATE_HZ
+    block = block_length(stride)
+    rate = settings.RATE_HZ
     # With a tick of the delay taken on the sensor's side, the paddle's acceleration is a centred difference.
     ticks = actuator.total_delay * rate
     lag = int(ticks >= 1)
     inertia = -bank.mass * rate**2 * np.array([1, -2, 1, 0] if lag else [2, -5, 4, -1])
-    water, drive = (
-        _Water(bank, 1 / rate, block, stride),
-        _Paddle(actuator.response, rate, ticks - lag, block, len(maker)),
-    )
+    water = _Water(bank, 1 / rate, block, stride)
+    drive = _Paddle(actuator.response, rate, ticks - lag, block, len(maker))
     to_sensor = causal(_delayed(np.diff(water.forced[0, 0, :, 0], prepend=0), lag) + np.pad(inertia, (0, block - 4)))
     driver = Driver(settings, to_sensor @ drive.forced)
     command = expected = np.zeros(len(maker))
@@ -129,9 +135,14 @@ def simulate(
         # The sensor's delay is taken on the drive's side here, so the controller's clock runs that much early.
         command, expected = (shift(each, lag - actuator.sensor_delay * rate, mode="nearest") for each in tables)
 
-    paddle, maker_moves, readings, energy, last_wave = np.zeros(3 + len(maker)), np.diff(maker, prepend=0), [], [], 0.0
+    paddle = np.zeros(3 + len(maker))
+    maker_moves = np.diff(maker, prepend=0)
+    readings = []
+    energy = []
+    last_wave = 0.0
     for start in tracked(range(0, len(maker), block), "simulating"):
-        now, before = slice(start, start + block), paddle[start + 2]
+        now = slice(start, start + block)
+        before = paddle[start + 2]
         # First as if θ were 0 throughout the block; the response to θ is then added.
         waves = water.free_sensor() + water.forced[0, 1] @ maker_moves[now] - water.forced[0, 0, :, 0] * before
         seen = np.append(last_wave, waves)[1 - lag :][:block] + np.convolve(

@@ -78,7 +78,8 @@ class Layout:
 
         The two waves are read at the times when the same crests pass the gauges.
         """
-        start, end = (steady_from + self.transit, min(steady_to + 0.8 * self.transit, time[-1] - self.transit / 2))
+        start = steady_from + self.transit
+        end = min(steady_to + 0.8 * self.transit, time[-1] - self.transit / 2)
         if (end - start) * self.omega < 6 * np.pi:
             return None
         width = 0.7 * (end - start)
@@ -117,7 +118,8 @@ class Layout:
 
 def calming_time(run: Run, bank: Bank, step: float, stopped: float, solid_wall: bool) -> float | None:
     """Return the seconds from the wavemaker's stop until the waves have a tenth of their greatest height, or None."""
-    time, calm = step * run.block * np.arange(1, len(run.energy) + 1), CALM * run.energy.max()
+    time = step * run.block * np.arange(1, len(run.energy) + 1)
+    calm = CALM * run.energy.max()
     if not calm or time[-1] < stopped:
         return None
     if run.energy[-1] <= calm:

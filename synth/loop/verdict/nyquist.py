@@ -77,7 +77,8 @@ class Survey:
 
     def _sample(self, omega: Array) -> _Samples:
         plant = self.loop.plant
-        at, drive = plant.at(omega), self.loop.drive(1j * omega)
+        at = plant.at(omega)
+        drive = self.loop.drive(1j * omega)
         wave = at.wave_size
         echo = plant.echo(at) if self.closed else 0.0
         bound = plant.radiation_bound(at, self.closed)
@@ -139,7 +140,7 @@ class Survey:
         return Curve(omega, gain, self._within(omega[:-1], chosen), elsewhere)
 
     def lowest_part(self, points: int = 20_000) -> Array:
-        """Return a fine grid over as much of the low end as `points` covers: for seeking roots that cannot be counted."""
+        """Return a fine grid over as much of the low end as `points` covers, to seek roots that cannot be counted."""
         count = max(1, int(np.searchsorted(np.cumsum(self._pieces), points)))
         return subdivide(self.grid[: count + 1], np.minimum(self._pieces[:count], points))
 
@@ -150,9 +151,12 @@ class Survey:
         """Add points until each sloshing resonance, a near zero of 1 - T, is drawn as a circle."""
         for detuning in self.loop.plant.resonators(self.closed):
             inside = self._within(omega[:-1], chosen)
-            low, high, added = omega[:-1][inside], omega[1:][inside], [omega]
+            low = omega[:-1][inside]
+            high = omega[1:][inside]
+            added = [omega]
             for _ in range(50):
-                left, right = detuning(low), detuning(high)
+                left = detuning(low)
+                right = detuning(high)
                 coarse = np.abs(right - left) > 1.2 * _TURN * np.minimum(np.abs(left), np.abs(right))
                 if not coarse.any():
                     break
@@ -183,8 +187,10 @@ class Survey:
             middle = (omega[index] + omega[index + 1]) / 2
             new = self._sample(middle)
             turn[index] /= 2
-            omega, turn = np.insert(omega, index + 1, middle), np.insert(turn, index + 1, turn[index])
-            gain, size = np.insert(gain, index + 1, new.gain), np.insert(size, index + 1, new.size)
+            omega = np.insert(omega, index + 1, middle)
+            turn = np.insert(turn, index + 1, turn[index])
+            gain = np.insert(gain, index + 1, new.gain)
+            size = np.insert(size, index + 1, new.size)
 
     def count_roots(self, curve: Curve) -> int:
         """Return the number of zeros of 1 - HAG in the right half-plane, by the argument principle."""

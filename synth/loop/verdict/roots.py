@@ -13,7 +13,8 @@ def _where_unity(function: Function, seeds: Array, poles: Array) -> Array:
 
     Newton's method works on the logarithm, which delays and travelling waves make nearly straight.
     """
-    s, found = np.asarray(seeds, complex), [np.zeros(0, complex)]
+    s = np.asarray(seeds, complex)
+    found = [np.zeros(0, complex)]
     with np.errstate(all="ignore"):  # seeds that stray become NaN, and are dropped
         for _ in range(30):
             if not len(s):
@@ -77,7 +78,8 @@ def sloshing_roots(loop: Loop, seeds: Array) -> Array:
 
 def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
     """Return roots with Re s > 0 in the closed tank, fastest first."""
-    plant, poles = loop.plant, loop.rational.all_poles
+    plant = loop.plant
+    poles = loop.rational.all_poles
     at = plant.at(omega)
     trip = reflection_from(at, loop.drive(1j * omega))
     trip *= np.exp(plant.round_trip_exponent(at.k))

@@ -64,10 +64,12 @@ class Verdict:
         """Return the frequency and size of the least |1 - HAG|."""
         if not (survey := self.survey):
             return 0.0, 0.0
-        curve, (omega, gain) = self.curve, self.axis
+        curve = self.curve
+        omega, gain = self.axis
         if curve and curve.bound_elsewhere > (reach := 1 - np.abs(1 - gain).min()):
             curve = survey.follow(max(reach, NEGLIGIBLE_GAIN / 10))
-            omega, gain = curve.omega, curve.gain
+            omega = curve.omega
+            gain = curve.gain
         where, height = highest(lambda w: -np.abs(1 - survey.gain(w)), omega, -np.abs(1 - gain))
         return where, min(-height, 1 - curve.bound_elsewhere if curve else 1.0)
 
@@ -80,7 +82,8 @@ class Verdict:
         """Return frequencies that resolve R and Q wherever the round-trip gain could be at its worst."""
         if not (self.survey and self.curve):
             return self.axis[0]
-        survey, samples = self.survey, self.survey.samples
+        survey = self.survey
+        samples = self.survey.samples
         most = 1 + samples.wave_bound / np.maximum(1 - samples.bound, 0.05)
         lively = survey.over_intervals(most * survey.loop.plant.survival(samples.k)) > 0.5
         return survey.follow(0.3, also=lively).omega
@@ -114,7 +117,7 @@ def _judge_poles(verdict: Verdict) -> None:
 def _judge_endless(verdict: Verdict, survey: Survey) -> None:
     loop = verdict.loop
     lacking = loop.plant.growth + 1 - loop.rational.relative_degree
-    remedy = f"give the filter {lacking} more pole{'s' * (lacking > 1)}"
+    remedy = f"give the filter {lacking} more pole{('s' if lacking > 1 else '')}"
     grows = lacking > 1 or loop.plant.reads_ever_more
     level = survey.samples.bound[-1]
     if grows or level >= 1:
@@ -136,7 +139,8 @@ def judge(loop: Loop, closed: bool = False) -> Verdict:
             _judge_endless(verdict, survey)
             return verdict
         curve = survey.follow(0.5)
-        verdict.count, verdict.curve = survey.count_roots(curve), curve
+        verdict.count = survey.count_roots(curve)
+        verdict.curve = curve
     except Undecided as cause:
         if any(verdict.roots.real > 1e-7 * np.abs(verdict.roots)):
             verdict.against("unstable", f"it has roots that grow, too many to count: {cause}")

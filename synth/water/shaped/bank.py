@@ -14,7 +14,8 @@ from synth.water.shaped.response import Response
 
 
 def _round_trip_phase(response: Response, length: float, k: Array) -> Array:
-    envelope, waterline = response.envelope, response.outline.waterline
+    envelope = response.envelope
+    waterline = response.outline.waterline
     rough = np.interp(k, envelope.k, envelope.phase) + 2 * waterline * np.maximum(k - envelope.k[-1], 0)
     return 2 * k * length - rough - np.angle(response.at(k).reflection * np.exp(-1j * rough))
 
@@ -35,9 +36,13 @@ def sloshing_wavenumbers(response: Response, length: float, count: int) -> Array
 
 def _lumps(response: Response, start: float) -> tuple[Array, Array]:
     """Return the rates and weights of oscillators that stand for all shorter waves, each for a range of them."""
-    water, edges = response.water, start * np.exp(np.arange(0, 12, LUMP_WIDTH))
-    k, widths, distances = np.sqrt(edges[:-1] * edges[1:]), np.diff(edges), np.array(response.sensor.distances)
-    parts, omega = response.at(k), water.frequency(k)
+    water = response.water
+    edges = start * np.exp(np.arange(0, 12, LUMP_WIDTH))
+    k = np.sqrt(edges[:-1] * edges[1:])
+    widths = np.diff(edges)
+    distances = np.array(response.sensor.distances)
+    parts = response.at(k)
+    omega = water.frequency(k)
     middles = (edges[:-1] + edges[1:]) / 2
     across = np.mean(
         np.exp(-1j * np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0
@@ -57,12 +62,16 @@ def oscillator_bank(
     behind: LocalField | None,
 ) -> Bank:
     """Return the bank. The far paddle makes waves as high as this one's, and `gauges` stand over the flat floor."""
-    water, surface = response.water, length - response.outline.waterline
+    water = response.water
+    surface = length - response.outline.waterline
     count = int(np.clip(max(top, 1.1 * response.split) * length / np.pi, 8, MOST_MODES))
     k = sloshing_wavenumbers(response, length, count)
-    parts, omega, slope = response.at(k), water.frequency(k), _slope(response, length, k)
+    parts = response.at(k)
+    omega = water.frequency(k)
+    slope = _slope(response, length, k)
     # Each mode has an amplitude of 1 at the far wall. `slope` is twice the length of flat tank that holds its energy.
-    arriving, share = np.exp(-1j * k * length), 4 * water.group_speed(k) / (slope * omega)
+    arriving = np.exp(-1j * k * length)
+    share = 4 * water.group_speed(k) / (slope * omega)
     damping = np.minimum(water.decay_rate(k) * water.group_speed(k) * 2 * length / slope, 0.9 * omega)
     lumps, weights = _lumps(response, k[-1] + np.pi / (2 * surface))
     rates = np.append(-damping + 1j * np.sqrt(omega**2 - damping**2), lumps)
@@ -81,12 +90,12 @@ def oscillator_bank(
     level[0, 0] -= sensor.stiffness
     energies = np.pad(water.density * (water.gravity + water.tension * k**2) * slope / 8, (0, len(lumps)))
     bank = Bank(
-        rates,
-        efficiency * drives,
-        readings * rates / (1j * rates.imag),
-        level,
-        efficiency * response.mass + sensor.inertia,
-        energies,
+        rates=rates,
+        drives=efficiency * drives,
+        readings=readings * rates / (1j * rates.imag),
+        level=level,
+        mass=efficiency * response.mass + sensor.inertia,
+        energies=energies,
     )
     return (
         with_water_behind(bank, behind, efficiency, sensor.back_length, top) if behind and sensor.back_length else bank

@@ -36,8 +36,10 @@ class Box:
         from skfem import Basis, ElementTriP4, MeshTri
         from skfem.models import laplace
 
-        self.outline, self.end = outline, outline.length + MARGIN * outline.depth
-        self.polygon, shallowest = outline.polygon(self.end), outline.shallowest
+        self.outline = outline
+        self.end = outline.length + MARGIN * outline.depth
+        self.polygon = outline.polygon(self.end)
+        shallowest = outline.shallowest
         self.spacing = float(np.clip(self.end / 200, 0.2 * shallowest, 0.45 * shallowest))
         self.split = max(1.4 / self.spacing, 5 / shallowest)  # the K above which no wave feels the floor
         points, triangles = triangulate(self.polygon, lambda at: in_chunks(self._size, at, 2000))
@@ -57,13 +59,15 @@ class Box:
         mass = (self.surface_values.multiply(self.surface_weights) @ self.surface_values.T).toarray()
         self.eigenvalues, self.modes = eigh(self.stiffness, mass)
         # Very long waves are the first mode alone, a change of level, so rounding must not blur it.
-        self.eigenvalues[0], self.modes[:, 0] = 0.0, mass.sum() ** -0.5
+        self.eigenvalues[0] = 0.0
+        self.modes[:, 0] = mass.sum() ** -0.5
 
     @cached_property
     def _corners(self) -> tuple[Array, Array]:
         """Return vertices, and the size of the elements there: small where the flow is singular."""
         after = np.roll(self.polygon, -1, axis=0) - self.polygon
-        before, lengths = np.roll(after, 1, axis=0), np.hypot(*after.T)
+        before = np.roll(after, 1, axis=0)
+        lengths = np.hypot(*after.T)
         turn = np.arctan2(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0], (before * after).sum(axis=1))
         on_paddle = np.arange(len(turn)) < len(self.outline.face) - 1
         sharp = (turn < -0.15) | (on_paddle & (np.abs(turn) < 1e-9) & (len(self.outline.face) < 12))
@@ -73,7 +77,9 @@ class Box:
         return self.polygon, sizes
 
     def _size(self, points: Array) -> Array:
-        (x, z), (corners, sizes), outline = points.T, self._corners, self.outline
+        x, z = points.T
+        corners, sizes = self._corners
+        outline = self.outline
         along = np.clip(GROWTH * np.abs(x - outline.waterline), FINEST * outline.shallowest, self.spacing)
         near_corner = (sizes + 0.8 * np.linalg.norm(points[:, None] - corners, axis=2)).min(axis=1)
         return np.minimum(along + 0.45 * np.abs(z), near_corner)
@@ -117,7 +123,8 @@ class Box:
     @cached_property
     def face(self) -> tuple[Ports, Array, Array, Array]:
         """Return ψ at points of the paddle and the end wall as ports, with those points, normals and weights."""
-        starts, ends = self.outline.face[:-1], self.outline.face[1:]
+        starts = self.outline.face[:-1]
+        ends = self.outline.face[1:]
         close = 1e-7 * self.outline.depth
         values, *rest = self._quadrature(
             self._facets(lambda x, z: distances_to_edges(np.column_stack([x, z]), starts, ends).min(axis=1) < close)
@@ -145,7 +152,8 @@ class Box:
         """Return ports for ψ at `points`, (points, 2), in the water or on its boundary."""
         from scipy.sparse import csc_matrix
 
-        basis, corners = self.basis, self.basis.mesh.p[:, self.basis.mesh.t]
+        basis = self.basis
+        corners = self.basis.mesh.p[:, self.basis.mesh.t]
         sides = np.linalg.inv((corners[:, 1:] - corners[:, :1]).transpose(2, 0, 1))
         local = np.einsum("eij,pje->pie", sides, points[:, :, None] - corners[:, 0])
         holder = np.minimum(local.min(axis=1), 1 - local.sum(axis=1)).argmax(axis=1)

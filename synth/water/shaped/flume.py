@@ -79,19 +79,29 @@ class ShapedFlume(Plant):
 
     def at(self, omega: Array) -> Scattered:
         k = self.water.wavenumber(omega)
-        parts, envelope, size = self.response.at(k), self.response.envelope, np.abs(k)
+        parts = self.response.at(k)
+        envelope = self.response.envelope
+        size = np.abs(k)
         wave = self.efficiency * parts.wave
         local = self.efficiency * parts.local + self.sensor.inertia * omega**2 - self.sensor.stiffness
         travelling = wave * parts.outgoing
         if self._behind:
             wet, dry = (each.at(omega) for each in self._behind)
-            local, travelling = local + wet.local - dry.local, travelling + wet.behind
+            local = local + wet.local - dry.local
+            travelling = travelling + wet.behind
         scale = self.efficiency * np.minimum(size / envelope.k[0], 1) * (size < 1.2 * envelope.k[-1])
         nearby = np.array(
             [scale * np.interp(size, envelope.k, each) for each in (envelope.radiation, envelope.coupling)]
         )
         return Scattered(
-            k, wave, local, travelling, parts.reflection, parts.still_reading, np.abs(wave * parts.vertical), nearby
+            k=k,
+            wave=wave,
+            local=local,
+            travelling=travelling,
+            reflection=parts.reflection,
+            reading=parts.still_reading,
+            most_travelling=np.abs(wave * parts.vertical),
+            most_nearby=nearby,
         )
 
     def wave_per_motion(self, omega: Array) -> Array:
@@ -125,7 +135,8 @@ class ShapedFlume(Plant):
 
     def radiation(self, s: Array, closed: bool = False) -> Array:
         """Return G. Far from the axis no wave gets as far as the box's wall, so the box alone gives it."""
-        result, near = np.full(s.shape, np.nan, complex), self.series_holds(s)
+        result = np.full(s.shape, np.nan, complex)
+        near = self.series_holds(s)
         # These arise in the wave that arrives, which G does not use.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             at = self.at(-1j * s[near])
@@ -175,7 +186,7 @@ class ShapedFlume(Plant):
             k = self.water.wavenumber(omega)
             return self._detuning(k, self.response.at(k).reflection)
 
-        return [detuning] * closed + (self._behind[0].resonators(False) if self._behind else [])
+        return ([detuning] if closed else []) + (self._behind[0].resonators(False) if self._behind else [])
 
     @property
     def resonances(self) -> tuple[complex, ...]:
@@ -230,7 +241,8 @@ class ShapedFlume(Plant):
         return self._first_zero(low, high, self.wave_per_motion)
 
     def with_level(self, rise: float) -> "ShapedFlume":
-        water, outline = replace(self.water, depth=self.water.depth + rise), self.outline.with_level(rise)
+        water = replace(self.water, depth=self.water.depth + rise)
+        outline = self.outline.with_level(rise)
         sensor = self.sensor.with_level(rise)
         # A sensor on the face stays on it, and any other stays where it is in the tank.
         sensor = sensor.moved(self.outline.waterline - outline.waterline) if any(sensor.distances) else sensor

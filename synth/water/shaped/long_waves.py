@@ -23,15 +23,21 @@ class Scattering(NamedTuple):
 class LongWaves:
     def __init__(self, box: Box, water: Water, sensor: Ports) -> None:
         """Prepare the box's responses for a `sensor` that has one column."""
-        self.box, self.water, (opening, self.heights) = box, water, box.opening
+        self.box = box
+        self.water = water
+        opening, self.heights = box.opening
         self.pair = np.column_stack([box.paddle.modal, sensor.modal])
         self.between = float(box.constant(sensor, box.paddle)[0, 0])
         self.to_opening = np.hstack([box.constant(opening, each) for each in (box.paddle, sensor)])
         self.of_opening = box.constant(opening, opening)
 
     def _solved(self, k: Array) -> Array:
-        box, depth, modes = self.box, self.water.depth, self.water.modes(k)
-        deep, norm, z = k * modes.tanh, self.water.norm(modes), self.heights
+        box = self.box
+        depth = self.water.depth
+        modes = self.water.modes(k)
+        deep = k * modes.tanh
+        norm = self.water.norm(modes)
+        z = self.heights
         shape = (np.exp(np.outer(k, z)) + np.exp(-np.outer(k, z + 2 * depth))) * (1 + modes.tanh[:, None]) / 2
         gaps = box.eigenvalues - deep[:, None]
         gaps[gaps == 0] = 1e-13 * box.split
@@ -40,7 +46,8 @@ class LongWaves:
         own = (modal * driven).sum(axis=1) + (shape * (shape @ self.of_opening)).sum(axis=1)
         paddle, sensor = (driven @ self.pair + shape @ self.to_opening).T
         between = (1 / gaps) @ self.pair.prod(axis=1) + self.between
-        admitted, back = 1j * k / (norm + 1j * k * own), np.exp(1j * k * box.end)
+        admitted = 1j * k / (norm + 1j * k * own)
+        back = np.exp(1j * k * box.end)
         return np.column_stack(
             [
                 deep * paddle * admitted / (1j * k) * back,
@@ -56,7 +63,7 @@ class LongWaves:
         return Scattering(wave * shrink, reflection**shrink, radiation * shrink, still)
 
     def closed(self, deep: Array) -> Array:
-        """Return the reading per unit θ with the wall in place, which is the open flume's where no wave gets that far."""
+        """Return the reading per unit θ with the wall in place, as in the open flume where no wave gets that far."""
         return deep * (
             self.between
             + in_chunks(lambda each: 1 / (self.box.eigenvalues - each[:, None]) @ self.pair.prod(axis=1), deep, 200)

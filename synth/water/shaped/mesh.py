@@ -19,8 +19,10 @@ def _along(start: Array, end: Array, size: Function) -> Array:
 
 def _within(polygon: Array, size: Function) -> Array:
     """Return the centres of squares, each halved until it is small enough for its place."""
-    low, high = polygon.min(axis=0), polygon.max(axis=0)
-    width, kept = high[1] - low[1], []
+    low = polygon.min(axis=0)
+    high = polygon.max(axis=0)
+    width = high[1] - low[1]
+    kept = []
     centres = low + width * (0.5 + np.outer(np.arange(np.ceil((high[0] - low[0]) / width)), [1, 0]))
     while len(centres):
         coarse = width > 1.25 * size(centres)
@@ -48,7 +50,8 @@ def triangulate(polygon: Array, size: Function) -> tuple[Array, Array]:
     frame = polygon.mean(axis=0) + np.ptp(polygon, axis=0).max() * np.array([[2, 1], [2, -1], [-2, 1], [-2, -1]])
     others = np.vstack([_within(polygon, size), frame])
     for _ in range(12):
-        points, count = np.vstack([boundary, others]), len(boundary)
+        points = np.vstack([boundary, others])
+        count = len(boundary)
         triangles = Delaunay(points).simplices.astype(np.int64)
         edges = np.concatenate([triangles * len(points) + np.roll(triangles, turn, axis=1) for turn in (1, 2)])
         missing = np.flatnonzero(~np.isin(np.arange(count) * len(points) + (np.arange(count) + 1) % count, edges))

@@ -107,10 +107,18 @@ class Response:
 
     def _long(self, k: Array) -> Parts:
         wave, reflection, radiation, still = self.long_waves.at(k)
-        far, outgoing = ~self._is_near, self._travelling(k, -1)
+        far = ~self._is_near
+        outgoing = self._travelling(k, -1)
         local = self.unit * radiation - wave * self._travelling(k, -1, self._is_near)
         still = self.unit * still + self._travelling(k, 1, far) + reflection * self._travelling(k, -1, far)
-        return Parts(wave, reflection, local, outgoing, still, self._vertical(k))
+        return Parts(
+            wave=wave,
+            reflection=reflection,
+            local=local,
+            outgoing=outgoing,
+            still_reading=still,
+            vertical=self._vertical(k),
+        )
 
     @cached_property
     def split(self) -> float:
@@ -119,9 +127,12 @@ class Response:
 
     def _local_trends(self, index: int, deep: Array, wave: Array, phase: Array) -> tuple[Trend, Trend]:
         """Return what is left at one place of G over K, and of the standing wave, without the travelling waves."""
-        distance, point = self.sensor.distances[index], Ports(*(each[:, [index]] for each in self._points))
-        alone, shift = LongWaves(self.box, self.water, point), np.exp(-1j * self.split * self.outline.waterline)
-        first, (moving, still) = alone.at(np.array([self.split])), solutions(self.box).read(self.box, point)
+        distance = self.sensor.distances[index]
+        point = Ports(*(each[:, [index]] for each in self._points))
+        alone = LongWaves(self.box, self.water, point)
+        shift = np.exp(-1j * self.split * self.outline.waterline)
+        first = alone.at(np.array([self.split]))
+        moving, still = solutions(self.box).read(self.box, point)
         leaves = self._vertical(deep) / self.unit * np.exp(-1j * deep * distance) / len(self.places)
         local = (np.append(first.radiation, moving) - wave * leaves).real
         half = np.exp(0.5j * phase)
@@ -146,8 +157,10 @@ class Response:
 
         They are real. Every phase then follows from the reflection's, so that the end conserves energy exactly.
         """
-        solved, last = solutions(self.box), self.long_waves.at(np.array([self.split]))
-        deep, shift = np.append(self.box.split, solved.deep), np.exp(-1j * self.split * self.outline.waterline)
+        solved = solutions(self.box)
+        last = self.long_waves.at(np.array([self.split]))
+        deep = np.append(self.box.split, solved.deep)
+        shift = np.exp(-1j * self.split * self.outline.waterline)
         wave = np.append(last.wave * shift, solved.wave)
         phase = np.unwrap(np.angle(np.append(last.reflection * shift**2, solved.reflection)))
         size = Trend(deep, (1j * wave * np.exp(-0.5j * phase)).real, self._power if self._power > 1e-6 else -1.0)
@@ -155,19 +168,27 @@ class Response:
         return size, Trend(deep, phase, -1.0), each_place
 
     def _short(self, k: Array) -> Parts:
-        (of_size, of_phase, each_place), deep = self._trends, k * self.water.modes(k).tanh
-        size, half = of_size(deep), np.exp(0.5j * of_phase(deep) + 1j * k * self.outline.waterline)
+        of_size, of_phase, each_place = self._trends
+        deep = k * self.water.modes(k).tanh
+        size = of_size(deep)
+        half = np.exp(0.5j * of_phase(deep) + 1j * k * self.outline.waterline)
         local, standing = (self.unit * sum((each[part](deep) for each in each_place), 0 * k) for part in (0, 1))
         if isinstance(self.sensor, Load):  # by reciprocity
             standing = self.unit * size / k
         outgoing = self._travelling(k, -1)
         still = standing * half + self._travelling(k, 1) + half**2 * outgoing
         return Parts(
-            -1j * size * half, half**2, deep * local - 0.5j * size * standing, outgoing, still, self._vertical(k)
+            wave=-1j * size * half,
+            reflection=half**2,
+            local=deep * local - 0.5j * size * standing,
+            outgoing=outgoing,
+            still_reading=still,
+            vertical=self._vertical(k),
         )
 
     def at(self, k: Array) -> Parts:
-        parts, is_long = np.empty((len(Parts._fields), len(k)), complex), np.abs(k) <= self.split
+        parts = np.empty((len(Parts._fields), len(k)), complex)
+        is_long = np.abs(k) <= self.split
         for where, solve in ((is_long, self._long), (~is_long, self._short)):
             if where.any():
                 parts[:, where] = solve(k[where])

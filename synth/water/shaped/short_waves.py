@@ -14,7 +14,8 @@ from synth.numerics import Array, log_grid, smooth_step
 from synth.water.shaped.box import FINEST, Box, Ports
 
 TRUSTED = 6.0  # K times the distance from the waterline, up to which a solution may be read
-_SOURCE, _DAMPED = (7.0, 19.0), (14.0, 30.0)  # in the same measure
+_SOURCE = (7.0, 19.0)  # in the same measure
+_DAMPED = (14.0, 30.0)
 _MOST_NODES = 440  # nearest the paddle; beyond them the surface is at zero pressure, as it nearly is for such waves
 
 
@@ -37,8 +38,10 @@ class Solutions(NamedTuple):
 
 def _solve(box: Box, deep: float, face_constant: Array) -> tuple[complex, complex, Array, Array]:
     face, (x, z), normals, weights = box.face
-    count, waterline = min(len(box.top), _MOST_NODES), box.outline.waterline
-    phase, values = deep * (box.surface_points[0] - waterline), box.surface_values[:count]
+    count = min(len(box.top), _MOST_NODES)
+    waterline = box.outline.waterline
+    phase = deep * (box.surface_points[0] - waterline)
+    values = box.surface_values[:count]
     damping = 0.8j * smooth_step((phase - _DAMPED[0]) / (_DAMPED[1] - _DAMPED[0]))
     mass = (values.multiply(box.surface_weights * (1 - damping)) @ values.T).toarray()
     window = np.sin(np.pi * np.clip((phase - _SOURCE[0]) / (_SOURCE[1] - _SOURCE[0]), 0, 1)) ** 4
@@ -53,8 +56,10 @@ def _solve(box: Box, deep: float, face_constant: Array) -> tuple[complex, comple
         slope = deep * test * (normals[1] + sign * 1j * normals[0])
         return sign * 1j * deep * ((slope * weights) @ on_face - np.array([test @ box.paddle_flux, 0]))
 
-    leaving, arriving = amplitude(1), amplitude(-1)
-    still, reflection = surface[:, 1] / arriving[1], leaving[1] / arriving[1]
+    leaving = amplitude(1)
+    arriving = amplitude(-1)
+    still = surface[:, 1] / arriving[1]
+    reflection = leaving[1] / arriving[1]
     return leaving[0] - arriving[0] * reflection, reflection, surface[:, 0] - arriving[0] * still, still
 
 
@@ -72,7 +77,9 @@ class Trend:
     def __init__(self, deep: Array, values: Array, power: float, limit: float | None = None) -> None:
         from scipy.interpolate import CubicSpline
 
-        self.top, self.last, self.power = float(np.log(deep[-1])), values[-1], power or 1e-9
+        self.top = float(np.log(deep[-1]))
+        self.last = values[-1]
+        self.power = power or 1e-9
         self.spline = CubicSpline(np.log(deep), values) if len(deep) > 1 else None
         if limit is None:
             self.slope = (values[-1] - values[-2]) / -np.expm1(self.power * np.log(deep[-2] / deep[-1])) * self.power
