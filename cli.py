@@ -1,6 +1,6 @@
 """Run the synth command from a checkout: python cli.py --help."""
 
-from synth.commands.main import main
+from synth.terminal.main import main
 
 if __name__ == "__main__":
     main()

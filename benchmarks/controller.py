@@ -9,7 +9,7 @@ from timing import DESIGNS, table
 
 import synth
 
-sys.path.append(str(DESIGNS.parent / "tests"))
+sys.path.append(str(DESIGNS.parent / "tests/support"))
 import runners  # noqa: E402
 
 LIMITS = {"actuator.stroke": 0.2, "actuator.speed": 0.5, "actuator.acceleration": 3, "actuator.rate": 100}

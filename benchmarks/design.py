@@ -12,11 +12,11 @@ from rival import as_rational, vector_fit
 from timing import DESIGNS, SYNTH, Stopwatch, cost, table
 
 import synth
-from synth.files.rig import Rig
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.loop.reflection import worst_reflection
-from synth.loop.verdict.stability import judge
+from synth.loop.stability.verdict import judge
+from synth.model.rig import Rig
 
 
 def shallow_water_law(rig):
@@ -28,7 +28,7 @@ def shallow_water_law(rig):
 
 
 def fitted(rig):
-    omega, ideal = Rig.of(rig).wanted_response(np.linspace(*Rig.of(rig).edges, 200))
+    omega, ideal = Rig.of(rig).wanted_response(np.linspace(*Rig.of(rig).band_edges, 200))
     return as_rational(*vector_fit(omega, ideal, 6, constant=False, starts=[(2, "lin")])[1:3])
 
 
@@ -40,7 +40,7 @@ def cell(rig, method):
     fault = {"stable": "", "marginal": ", drifts"}.get(verdict.outcome, f", {verdict.outcome}")
     if verdict.stable and verdict.round_trip[1] > 1.1:
         fault = f", round trip {verdict.round_trip[1]:.1f}"
-    return f"{worst_reflection(loop, *Rig.of(rig).edges)[1]:.3f}{fault} ({watch.seconds:.2f} s)"
+    return f"{worst_reflection(loop, *Rig.of(rig).band_edges)[1]:.3f}{fault} ({watch.seconds:.2f} s)"
 
 
 rows = []

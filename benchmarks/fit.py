@@ -12,8 +12,8 @@ from rival import vector_fit
 from timing import Stopwatch, table
 
 import synth
-from synth.files.rig import Rig
 from synth.files.text import Source
+from synth.model.rig import Rig
 
 
 def responses():

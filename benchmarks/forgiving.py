@@ -12,9 +12,9 @@ from rigs import random_rig
 from timing import Stopwatch, table
 
 import synth
-from synth.files.rig import Rig
+from synth.loop.stability.verdict import failed_verdict
 from synth.loop.uncertainty import Deviation
-from synth.loop.verdict.stability import first_fault
+from synth.model.rig import Rig
 
 SERVED = 0.057  # of the depth, either way: what a filter serves in a table with steps of 10%
 
@@ -32,7 +32,7 @@ def trial(job):
         "gain": room["gain_up"] or 100,
         "samples": min(room["delay_more"] or 1, room["delay_less"] or 1) * rig.actuator.rate,
         "left": 0.1 ** (12 * np.pi / rig.plant.seiche / result["calming"]["long_waves"]),
-        "levels": not any(map(first_fault, levels)),
+        "levels": not any(map(failed_verdict, levels)),
         "sound": not result["problems"],
         "seconds": watch.seconds,
     }

@@ -8,7 +8,7 @@ import numpy as np
 from rigs import random_rig
 
 import synth
-from synth.files.rig import Rig
+from synth.model.rig import Rig
 
 
 def hidden_rig(seed):
@@ -42,10 +42,10 @@ def logged(truth, command, far=(0.2, 30.0, 0.0), noise=0.02, position=True, seed
     time, size = np.arange(count) / rig.actuator.rate, 4 * count
     decay = 3 / time[-1]
     omega = 2 * np.pi * np.fft.rfftfreq(size, time[1])
-    used = omega < 12 * rig.edges[1]
+    used = omega < 12 * rig.band_edges[1]
     s, weight = decay + 1j * omega[used], np.exp(-decay * time)
     at, (reflection, distance, fall) = rig.plant.at(-1j * s), far
-    back = reflection / (1 + fall * s / rig.edges[0]) * np.exp(rig.plant.water.round_trip_exponent(at.k, distance))
+    back = reflection / (1 + fall * s / rig.band_edges[0]) * np.exp(rig.plant.water.round_trip_exponent(at.k, distance))
     water = at.radiation + at.coupling * back / (1 - at.still_reflection * back)
     theta = np.fft.rfft(command * weight, size)[used] * rig.actuator.to_paddle(s)
     moved, read = (
@@ -72,7 +72,7 @@ def write_log(path, design, columns):
 def errors_of(found, truth):
     """The true rig's greatest difference from the identified one, in gain and in delay, wherever that is known."""
     ours, true = Rig.of(found), Rig.of(truth)
-    omega = np.geomspace(ours.edges[0], ours.known_to, 200)
+    omega = np.geomspace(ours.band_edges[0], ours.known_to, 200)
     ratio = (
         true.actuator(1j * omega)
         * true.plant.at(omega).radiation

@@ -14,9 +14,9 @@ from hidden import errors_of, hidden_rig, logged, probe_signal, write_log
 from timing import SYNTH, cost, table
 
 import synth
-from synth.files.rig import Rig
 from synth.loop.reflection import worst_reflection
-from synth.loop.verdict.stability import first_fault
+from synth.loop.stability.verdict import failed_verdict
+from synth.model.rig import Rig
 
 
 def trial(seed):
@@ -26,10 +26,18 @@ def trial(seed):
         found = synth.identify(drawn, write_log(path, drawn, logged(truth, probe_signal(drawn, path), **conditions)))
     rig = Rig.of(truth)
     loops = [rig.with_filter(synth.design(each, trade=0).filter).loop for each in (found, truth, drawn)]
-    ours, best, blind = (worst_reflection(loop, *rig.edges)[1] for loop in loops)
+    ours, best, blind = (worst_reflection(loop, *rig.band_edges)[1] for loop in loops)
     gain, delay = errors_of(found, truth)
     within = gain <= found.errors.gain and delay <= found.errors.delay
-    return not first_fault(loops[0]), within, not first_fault(loops[2]), ours - best, ours, blind, found.errors.gain
+    return (
+        not failed_verdict(loops[0]),
+        within,
+        not failed_verdict(loops[2]),
+        ours - best,
+        ours,
+        blind,
+        found.errors.gain,
+    )
 
 
 def seconds():

@@ -7,8 +7,8 @@ import numpy as np
 from timing import SYNTH, cost, table
 
 import synth
+from synth.water.dispersion import Water
 from synth.water.spectra import jonswap
-from synth.water.waves import Water
 
 POSITIONS, HOUR = np.array([0, 0.2, 0.5, 0.7, 1.1, 1.4, 1.8, 2.3]), 360_000
 omega = 2 * np.pi * np.fft.rfftfreq(HOUR, 0.01)[1:]

@@ -23,7 +23,7 @@ from hidden import write_log
 from timing import table
 
 import synth
-from synth.files.rig import Rig
+from synth.model.rig import Rig
 from synth.numerics import smooth_step
 
 DEPTH, AMPLITUDE, PERIOD = 0.5, 0.0025, 1.3

@@ -13,11 +13,11 @@ from rigs import random_rig
 from timing import table
 
 import synth
-from synth.files.rig import Rig
 from synth.filters.rational import Rational
-from synth.loop.simulation.excitation import Excitation
-from synth.loop.simulation.trial import Layout
-from synth.stages.trial_plan import Conditions, plan_for
+from synth.model.rig import Rig
+from synth.stages.simulate.excitation import Excitation
+from synth.stages.simulate.layout import TankLayout
+from synth.stages.simulate.plan import Conditions, plan_for
 
 LIMITS = ("actuator.stroke", "actuator.speed", "actuator.acceleration")
 BURST, CALM = 15, 100  # in the band's longest periods
@@ -28,10 +28,10 @@ def overloaded_design(seed):
     rng = np.random.default_rng([seed, 21])
     drawn = random_rig(2 * seed + 1)
     rig = Rig.of(drawn)
-    plant, (low, high) = rig.plant, rig.edges
+    plant, (low, high) = rig.plant, rig.band_edges
     omega = float(np.exp(rng.uniform(np.log(low), np.log(high))))
     amplitude = 0.03 * plant.water.depth
-    travel = amplitude * plant.reach / plant.wave_per_motion(np.array([omega]))[0]
+    travel = amplitude * plant.lever_arm / plant.wave_per_motion(np.array([omega]))[0]
     asked = np.exp(rng.uniform(np.log(0.4), np.log(5), 3)) * (rng.random(3) < 0.85)  # 0 leaves a limit unstated
     asked[rng.integers(3)] = np.exp(rng.uniform(np.log(1.05), np.log(5)))
     demands = travel * np.array([2, omega, omega**2])
@@ -50,10 +50,10 @@ def trial(seed):
     """Return the height left at the end over a wall's, the fault, and whether the paddle ends at its limits."""
     design, waves = overloaded_design(seed)
     rig = Rig.of(design)
-    longest = 2 * np.pi / rig.edges[0]
-    layout = Layout.around(rig.loop, waves.omega)
+    longest = 2 * np.pi / rig.band_edges[0]
+    layout = TankLayout.around(rig.loop, waves.omega)
     plan = plan_for(rig, layout, waves.top, (BURST + CALM) * longest)
-    plan = replace(plan, maker=waves.motion(layout, plan.time, BURST * longest, rig.edges)[0])
+    plan = replace(plan, maker=waves.motion(layout, plan.time, BURST * longest, rig.band_edges)[0])
     conditions = Conditions(0.0, rig.sensor_noise or 0.0, seed)
     run, wall = plan.run(rig.filter, conditions), plan.run(Rational(0.0), conditions)
     return np.sqrt(run.energy[-1] / wall.energy[-1]), run.fault, run.ends_overloaded, run.limited > 0

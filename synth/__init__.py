@@ -15,29 +15,29 @@ if TYPE_CHECKING:  # for editors and type checkers only
     from synth.files.design_file import example as example
     from synth.files.design_file import load as load
     from synth.files.design_file import save as save
-    from synth.files.schema import Design as Design
-    from synth.stages.design import design as design
-    from synth.stages.export import export as export
-    from synth.stages.fit import fit as fit
-    from synth.stages.generate import generate as generate
-    from synth.stages.ideal import ideal as ideal
-    from synth.stages.identify import identify as identify
-    from synth.stages.measure import measure as measure
-    from synth.stages.optimize import optimize as optimize
-    from synth.stages.plot import plot as plot
-    from synth.stages.probe import probe as probe
-    from synth.stages.reflection import reflection as reflection
-    from synth.stages.simulate import simulate as simulate
-    from synth.stages.stability import stability as stability
-    from synth.stages.to_scipy import to_scipy as to_scipy
-    from synth.stages.wavemaker import wavemaker as wavemaker
+    from synth.frequency_response import to_scipy as to_scipy
+    from synth.model.schema import Design as Design
+    from synth.stages.design.stage import design as design
+    from synth.stages.export.stage import export as export
+    from synth.stages.fit.stage import fit as fit
+    from synth.stages.generate.stage import generate as generate
+    from synth.stages.ideal.stage import ideal as ideal
+    from synth.stages.identify.stage import identify as identify
+    from synth.stages.measure.stage import measure as measure
+    from synth.stages.optimize.stage import optimize as optimize
+    from synth.stages.plot.stage import plot as plot
+    from synth.stages.probe.stage import probe as probe
+    from synth.stages.reflection.stage import reflection as reflection
+    from synth.stages.simulate.stage import simulate as simulate
+    from synth.stages.stability.stage import stability as stability
+    from synth.stages.wavemaker.stage import wavemaker as wavemaker
 
 _HOMES = {
-    "Design": "files.schema",
+    "Design": "model.schema",
     "InputError": "errors",
-    "to_scipy": "stages.to_scipy",
+    "to_scipy": "frequency_response",
     **dict.fromkeys(("change", "example", "load", "save"), "files.design_file"),
-    **{name: f"stages.{name}" for name, command in _COMMANDS.items() if command.is_stage},
+    **{name: f"stages.{name}.stage" for name, command in _COMMANDS.items() if command.is_stage},
 }
 __all__ = sorted(_HOMES)
 

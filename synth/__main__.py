@@ -1,6 +1,6 @@
 """Run the command line, as `python -m synth`."""
 
-from synth.commands.main import main
+from synth.terminal.main import main
 
 if __name__ == "__main__":
     main()

@@ -1,7 +1,7 @@
-"""Every command, declared once. It imports nothing, so the command line starts quickly.
+"""Declare every command once. This module imports nothing, so that the command line starts quickly.
 
-A command NAME lives in `commands/NAME.py`. A stage also has its function in `stages/NAME.py`, its table in
-`views/NAME.py`, and, if it stores a result, the class `NameResult` in `results/NAME.py`.
+A command NAME lives in the folder `stages/NAME`, with its options in `command.py`. A stage also has its function in
+`stage.py`, its table in `view.py`, and, if it stores a result, the class `NameResult` in `result.py`.
 """
 
 from typing import NamedTuple

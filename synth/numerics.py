@@ -46,7 +46,7 @@ def log_grid(low: float, high: float, step: float) -> Array:
     return grid
 
 
-def smoothly(function: Function, values: Array, step: float = 0.004) -> Array:
+def interpolated_in_log(function: Function, values: Array, step: float = 0.004) -> Array:
     """Return a function that varies slowly with ln x, by cubic interpolation that is good to about 1e-9."""
     place = np.log(values) / step
     cell = np.floor(place)

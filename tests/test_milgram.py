@@ -5,7 +5,7 @@ import pytest
 from helpers import MILGRAM, as_complex
 
 import synth
-from synth.files.rig import Rig
+from synth.model.rig import Rig
 from synth.water.sensors import PressureTap
 
 

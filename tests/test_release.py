@@ -12,11 +12,11 @@ from helpers import ROOT
 
 import synth
 from synth.catalog import WITH_RESULTS
-from synth.commands.main import cli
-from synth.files import schema
 from synth.files.design_file import encode, json_schema
-from synth.files.results import without_stale
 from synth.files.text import Source
+from synth.model import schema
+from synth.model.stored import without_stale
+from synth.terminal.main import cli
 
 RELEASES = ROOT / "tests/data/releases"
 FILES = {f"{path.parent.name}/{path.stem}": path for path in sorted(RELEASES.glob("*/*.json"))}

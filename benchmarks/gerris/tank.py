@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import synth
-from synth.files.rig import Rig
+from synth.model.rig import Rig
 
 AIR = 0.0012  # of the water's density
 _CASE = """{boxes} {links} GfsSimulation GfsBox GfsGEdge {{}} {{
@@ -80,7 +80,7 @@ def _hardware(truth):
     rig = Rig.of(truth)
     (pole,) = rig.actuator.response.poles or (0j,)
     return {
-        "HINGE_DEPTH": rig.plant.reach if rig.units.paddle == "rad" else 0.0,
+        "HINGE_DEPTH": rig.plant.lever_arm if rig.units.paddle == "rad" else 0.0,
         "SENSOR_DISTANCE": rig.plant.sensor_distance,
         "SENSOR_DELAY": rig.actuator.sensor_delay,
         "DRIVE_LAG": (rig.actuator.delay + rig.actuator.hold) * rig.actuator.rate,

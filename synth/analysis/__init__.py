@@ -1,1 +1,1 @@
-"""Analyse the records of wave gauges."""
+"""Analyse signals in time, such as the records of wave gauges."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.analysis.window import Window
 from synth.numerics import Array
-from synth.water.waves import Water
+from synth.water.dispersion import Water
 
 SINGULAR = np.sin(0.1 * np.pi)  # two gauges within a twentieth of a wavelength of a multiple of half of one
 _NEGLIGIBLE = 0.01  # the time that waves take to cross the array, over the taper's length
@@ -34,7 +34,7 @@ def resolving_power(k: Array, positions: Array) -> Array:
     return np.sqrt(np.maximum(1 - np.abs(np.exp(2j * np.outer(positions, k)).mean(axis=0)) ** 2, 0))
 
 
-class Waves(NamedTuple):
+class SeparatedWaves(NamedTuple):
     """Hold the squared amplitudes of the separated waves, each (frequencies,).
 
     They add up to the squared amplitude of a regular wave of the same energy.
@@ -53,7 +53,7 @@ class Waves(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Spectra:
+class GaugeSpectra:
     """Hold the tapered transform of each gauge.
 
     A steady regular wave is fitted at its exact frequency, and set apart.
@@ -67,16 +67,16 @@ class Spectra:
     tone: tuple[int, Array] | None = None  # its bin, and its amplitude at each gauge
 
     @classmethod
-    def of(cls, records: Array, step: float, top: float = np.inf) -> "Spectra":
+    def of(cls, records: Array, step: float, top: float = np.inf) -> "GaugeSpectra":
         """Transform records of shape (gauges, samples), less offset and drift, up to the frequency `top`."""
         window = Window.fitting(records, step)
-        whole = cls(window, records, *window.spectrum(map(window.levelled, records), top))
+        whole = cls(window, records, *window.spectrum(map(window.detrended, records), top))
         peak = int(whole.power.argmax())
         if not window.is_steady or not whole.power[max(peak - 2, 0) : peak + 3].sum() > whole.power.sum() / 2:
             return whole
         omega, amplitudes = window.fit_tone(records, float(whole.true_omega[peak]))
         records = _without_tone(records, window.time, omega, amplitudes)
-        rest = window.spectrum(map(window.levelled, records), top)
+        rest = window.spectrum(map(window.detrended, records), top)
         index = int(np.searchsorted(rest[0], omega))
         added = (omega, np.mean(np.abs(amplitudes) ** 2), omega)
         bins, power, true = (np.insert(each, index, value) for each, value in zip(rest, added))
@@ -89,17 +89,17 @@ class Spectra:
         high = np.searchsorted(self.omega, 1.02 * self.omega, "right")
         return (total[high] - total[low]) / (high - low)
 
-    def lively_band(self) -> tuple[float, float]:
+    def energetic_band(self) -> tuple[float, float]:
         """Return the frequencies between which the record is clear of its noise, and has 0.5% of its peak's energy."""
         smooth = self.smoothed_power()
         density = smooth * self.omega
-        lively = self.omega[
+        significant = self.omega[
             (density >= 5e-3 * density[smooth.argmax()]) & (smooth >= min(10 * np.median(smooth), smooth.max()))
         ]
         margin = 3 * self.omega[0]
-        return max(lively[0] - margin, self.omega[0]), min(lively[-1] + margin, self.omega[-1])
+        return max(significant[0] - margin, self.omega[0]), min(significant[-1] + margin, self.omega[-1])
 
-    def waves(self, water: Water, positions: Array, low: float, high: float, viscous: bool = False) -> Waves:
+    def waves(self, water: Water, positions: Array, low: float, high: float, viscous: bool = False) -> SeparatedWaves:
         """Separate the waves from `low` to `high`. The incident one travels toward +x; with `viscous`, both decay."""
         inside = np.arange(np.searchsorted(self.omega, low), np.searchsorted(self.omega, high, "right"))
         window = self.window
@@ -122,10 +122,10 @@ class Spectra:
         def readings(distances: Array | None) -> Array:
             # A taper meets a wave at another part of it on each gauge, which would read as a wave going the other
             # way. So one wave is first cancelled: the gauge that it reaches first tells what the others will read.
-            signals: Iterable[Array] = map(window.levelled, records)
+            signals: Iterable[Array] = map(window.detrended, records)
             if distances is not None:
-                first = window.levelled(records[distances.argmin()])
-                signals = map(np.subtract, signals, window.carried(first, distances, wavenumber, 3 * high))
+                first = window.detrended(records[distances.argmin()])
+                signals = map(np.subtract, signals, window.propagated(first, distances, wavenumber, 3 * high))
             rows = np.array([window.transform(signal, taper).take(bins, mode="clip") for signal in signals])
             if self.tone:
                 rows[:, inside == index] = amplitudes[:, None]
@@ -137,7 +137,9 @@ class Spectra:
             incident = separate(readings(positions.max() - positions), k, positions)[0]
             reflected = separate(readings(positions - positions.min()), k, positions)[1]
         masked = resolving_power(k.real, positions) < SINGULAR
-        return Waves(self.true_omega[inside], np.abs(incident) ** 2, np.abs(reflected) ** 2, self.power[inside], masked)
+        return SeparatedWaves(
+            self.true_omega[inside], np.abs(incident) ** 2, np.abs(reflected) ** 2, self.power[inside], masked
+        )
 
 
 def _without_tone(records: Array, time: Array, omega: float, amplitudes: Array) -> Array:

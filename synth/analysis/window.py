@@ -32,7 +32,7 @@ class Window:
         self.time = step * (np.arange(count) - (count - 1) / 2)
         self.ramps = ramps
         self.quiet = quiet
-        self.crowding = 0.0
+        self.cut_share = 0.0
 
     @classmethod
     def fitting(cls, records: Array, step: float) -> "Window":
@@ -44,21 +44,21 @@ class Window:
         usual = _TAPERED * step * (records.shape[1] - 1)
         ramps = []
         quiet = []
-        crowding = 0.0
+        cut_share = 0.0
         for power in powers:
             calm = int((power > _QUIET * power.max()).argmax())
             near = power[: max(1, round(usual / step / size))]
             crowded = not calm and near.mean() > 2 * power.mean()
-            crowding = max(crowding, near.sum() / power.sum() if crowded else 0.0)
+            cut_share = max(cut_share, near.sum() / power.sum() if crowded else 0.0)
             ramps.append(min(usual, step * size * (calm or (3 if crowded else np.inf))))
             quiet.append(bool(calm))
         window = cls(records.shape[1], step, (ramps[0], ramps[1]), (quiet[0], quiet[1]))
-        window.crowding = crowding  # the share of the energy in a group that an end of the record cuts
+        window.cut_share = cut_share  # the share of the energy in a group that an end of the record cuts
         return window
 
     @property
     def is_steady(self) -> bool:
-        return not any(self.quiet) and not self.crowding
+        return not any(self.quiet) and not self.cut_share
 
     def shape(self, wait: float = 0.0) -> Array:
         """Return the taper. At a start where waves run on, it stays at 0 for `wait` seconds."""
@@ -83,7 +83,7 @@ class Window:
         norm = taper if norm is None else norm
         return np.fft.rfft(record * taper, self._size) * (2 / np.sqrt(self._size * (norm @ norm)))
 
-    def levelled(self, record: Array) -> Array:
+    def detrended(self, record: Array) -> Array:
         """Return the record less its mean and its linear trend."""
         tilt = self.taper * (time := self.time - self.time @ self.taper / self.taper.sum())
         return record - record @ self.taper / self.taper.sum() - time * (record @ tilt / (time @ tilt))
@@ -104,7 +104,7 @@ class Window:
         leak = np.clip(pull / (np.sum(powers[:3], axis=0) + 1e-300), -reach, reach)
         return omega[kept], np.mean(powers, axis=0), omega[kept] - leak
 
-    def carried(self, record: Array, distances: Array, wavenumber: Function, top: float) -> Iterator[Array]:
+    def propagated(self, record: Array, distances: Array, wavenumber: Function, top: float) -> Iterator[Array]:
         """Yield what gauges at these distances would read, were the record all one wave that travels toward them."""
         from scipy import fft
 

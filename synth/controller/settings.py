@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from synth.filters.sampled import Section
+from synth.filters.sampled import FilterSection
 
-Table = list[list[float]]
+Matrix = list[list[float]]
 UNLIMITED = 1e18  # its square still fits a float
 
 
@@ -60,9 +60,9 @@ class Settings:
     LEVEL_TICKS: float = _about("over which a new water level is averaged")
     DEPTH_JUMP: float = _about("a greater change of the depth is not noise")
     DEPTH_SLACK: float = _about("a filter that runs stays on this far past the depths that it serves")
-    COEFFICIENTS: Table = _about(f"state-variable sections: {', '.join(Section._fields)}")
-    SERVED: Table = _about("depths: the least at which a filter stays, the least at which it is picked, the most")
-    TEST: Table = _about("self-test: weights of its two parts, the least and most gain, the most out of phase")
+    COEFFICIENTS: Matrix = _about(f"state-variable sections: {', '.join(FilterSection._fields)}")
+    SERVED: Matrix = _about("depths: the least at which a filter stays, the least at which it is picked, the most")
+    TEST: Matrix = _about("self-test: weights of its two parts, the least and most gain, the most out of phase")
     FAULT_NOT_A_NUMBER: int = _about("an input, or the filter, was NaN or infinite", default=1)
     FAULT_OUT_OF_RANGE: int = _about("the reading was out of range", default=2)
     FAULT_DEPTH: int = _about("the depth was not given, or is outside the table", default=3)

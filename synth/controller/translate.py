@@ -16,7 +16,7 @@ _SYMBOLS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==
 
 
 @dataclass(frozen=True)
-class Function:
+class LawFunction:
     """Hold one of the law's functions, parsed."""
 
     name: str  # one that begins with _ is not for users
@@ -56,7 +56,7 @@ def state() -> list[tuple[str, str, str]]:
     ]
 
 
-def _function(node: ast.FunctionDef) -> Function:
+def _function(node: ast.FunctionDef) -> LawFunction:
     parameters = {each.arg: ast.unparse(each.annotation) for each in node.args.args if each.annotation}
     whole = {ast.unparse(each.target) for each in ast.walk(node) if isinstance(each, ast.For | ast.AnnAssign)}
     stored = [each.id for each in ast.walk(node) if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)]
@@ -64,7 +64,7 @@ def _function(node: ast.FunctionDef) -> Function:
     about = ast.get_docstring(node) or ""
     is_method = len(parameters) < len(node.args.args)
     returns = isinstance(node.body[-1], ast.Return)
-    return Function(
+    return LawFunction(
         name=node.name,
         about=about,
         is_method=is_method,
@@ -80,7 +80,7 @@ def _local(name: str) -> str:
 
 
 @cache
-def functions() -> dict[str, Function]:
+def functions() -> dict[str, LawFunction]:
     """Return the law's functions by name. Each comes after those that it calls."""
     nodes = [node for node in _definitions() if isinstance(node, ast.FunctionDef)]
     ordered: dict[str, ast.FunctionDef] = {}
@@ -168,14 +168,14 @@ class Language(ABC):
     def _operand(self, node: ast.expr, least_rank: int) -> str:
         return self.expression(node) if _rank(node) >= least_rank else f"({self.expression(node)})"
 
-    def _block(self, body: list[ast.stmt], function: Function) -> list[str]:
+    def _block(self, body: list[ast.stmt], function: LawFunction) -> list[str]:
         return ["    " + line for node in body for line in self._statement(node, function)]
 
     def _comment_above(self, node: ast.stmt) -> list[str]:
         above = _lines()[node.lineno - 2].strip()
         return [self.words["comment"].format(above[2:])] if above.startswith("# ") else []
 
-    def _statement(self, node: ast.stmt, function: Function) -> Iterator[str]:
+    def _statement(self, node: ast.stmt, function: LawFunction) -> Iterator[str]:
         words = self.words
         spell = self.expression
         yield from self._comment_above(node)
@@ -208,7 +208,7 @@ class Language(ABC):
                 raise NotImplementedError(ast.unparse(node))
 
     @abstractmethod
-    def frame(self, function: Function, body: list[str]) -> list[str]:
+    def frame(self, function: LawFunction, body: list[str]) -> list[str]:
         """Return the function's declarations, around its statements."""
 
     def law(self) -> str:

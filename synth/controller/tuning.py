@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.controller.settings import UNLIMITED, Settings, Table
-from synth.filters.sampled import PRECISIONS, Section
+from synth.controller.settings import UNLIMITED, Matrix, Settings
+from synth.filters.sampled import PRECISIONS, FilterSection
 
 # These times are in the band's longest periods. benchmarks/overload.py tries the first three on random rigs.
 _GIVING_WAY = 0.4  # for the gain to fall by e: faster than a late loop rings up, and any faster overshoots
@@ -27,7 +27,7 @@ _LEAST_SLIP = 1e-3  # of the travel, for an encoder's steps
 _MOST_TICKS = {"float": 1e7, "double": 1e15}  # that the type can count one by one
 
 
-class Duty(NamedTuple):
+class Requirements(NamedTuple):
     """Hold what a controller must do, in the units of its own input and output. Times are in seconds."""
 
     rate: float
@@ -52,31 +52,31 @@ class SelfTest(NamedTuple):
     omega: float
     duration: float  # of each of its two phases, in seconds
     amplitude: float
-    rows: Table
+    rows: Matrix
 
 
-def zero_time_in_test(duty: Duty) -> float:
+def zero_time_in_test(requirements: Requirements) -> float:
     """Return the seconds for which the self-test averages still water."""
-    return min(2 * np.pi / duty.band[0], _LONGEST_TEST_ZERO)
+    return min(2 * np.pi / requirements.band[0], _LONGEST_TEST_ZERO)
 
 
 def settings_for(
-    duty: Duty,
-    filters: Sequence[list[Section]],
-    served: Table,
+    requirements: Requirements,
+    filters: Sequence[list[FilterSection]],
+    served: Matrix,
     precision: str = "double",
     test: SelfTest | None = None,
     depth_slack: float = 0.0,
 ) -> Settings:
     """Return the settings of a controller with one filter for each row of `served`."""
-    low, high = duty.band
-    rate = duty.rate
+    low, high = requirements.band
+    rate = requirements.rate
     period = 2 * np.pi / low
     count = max(map(len, filters))
-    scale = rate if duty.velocity else 1.0
+    scale = rate if requirements.velocity else 1.0
     real = np.dtype(PRECISIONS[precision])
     rounding = float(np.spacing(np.ones(1, real))[0])
-    padded = [each + [Section(1, 0, 0, 0, 0, 1, 0, 0)] * (count - len(each)) for each in filters]
+    padded = [each + [FilterSection(1, 0, 0, 0, 0, 1, 0, 0)] * (count - len(each)) for each in filters]
     test = test or SelfTest(0.0, 0.0, 0.0, [[0.0] * 5 for _ in filters])
 
     def finite(value: float) -> float:
@@ -91,8 +91,8 @@ def settings_for(
     def decay(per_second: float) -> float:
         return float(-np.expm1(-per_second / rate))
 
-    stroke, speed, acceleration = duty.limits
-    travel = scale * (stroke / 2 if stroke < np.inf else duty.travel)
+    stroke, speed, acceleration = requirements.limits
+    travel = scale * (stroke / 2 if stroke < np.inf else requirements.travel)
     turn = limit(acceleration / rate**2)
     # The return to rest has a quick pole that takes the speed off, and a slow one that brings the paddle home.
     quick = decay(high)
@@ -101,45 +101,45 @@ def settings_for(
         RATE_HZ=float(rate),
         SECTIONS=count,
         DEPTHS=len(filters),
-        VELOCITY=int(duty.velocity),
-        FULL_GAIN_ONLY=int(duty.full_gain_only),
+        VELOCITY=int(requirements.velocity),
+        FULL_GAIN_ONLY=int(requirements.full_gain_only),
         SCALE=float(scale),
         HALF_STROKE=limit(stroke / 2),
         MOST_PACE=limit(speed / rate),
         MOST_TURN=turn,
         BRAKE=float(max(turn - 3 * rounding * travel, 0.4 * turn)),
         ROUNDING=rounding,
-        SENSOR_RANGE=finite(duty.sensor_range),
+        SENSOR_RANGE=finite(requirements.sensor_range),
         LARGEST=float(UNLIMITED / 1e3 / max(scale, 1)),
         PERIOD_TICKS=ticks(period),
-        FADE_TICKS=ticks(duty.fade),
-        PATIENCE=ticks(duty.patience),
+        FADE_TICKS=ticks(requirements.fade),
+        PATIENCE=ticks(requirements.patience),
         DAMPING=quick + slow - quick * slow,
         SPRING=quick * slow,
         CARRIED_PACE=float(quick * travel),
         SETTLED=float(min(1e-7 * travel, 0.25 * turn)),
-        LAG_TICKS=ticks(duty.lag) + 1,
+        LAG_TICKS=ticks(requirements.lag) + 1,
         LEAST_SLIP=float(_LEAST_SLIP * travel),
         GIVING_WAY=1 / ticks(_GIVING_WAY * period),
         COMING_BACK=1 / ticks(_COMING_BACK * period),
         EASING=1 / ticks(_EASING * period),
         OVERLOAD_SHARE=OVERLOAD_SHARE,
-        OVERLOAD_TICKS=ticks(duty.overload),
-        NOISE_BAND=finite(_NOISE_BAND * duty.noise),
+        OVERLOAD_TICKS=ticks(requirements.overload),
+        NOISE_BAND=finite(_NOISE_BAND * requirements.noise),
         SILENCE_TICKS=ticks(SILENCE * period),
         CLOSING_IN=decay(low),
         SMOOTHING=decay(high),
         ZERO_TICKS=ticks(period),
-        ZERO_SPREAD=finite(_ZERO_SPREAD * duty.full_reading),
-        ZERO_RANGE=finite(_ZERO_RANGE * duty.full_reading),
-        TEST_ZERO_TICKS=ticks(zero_time_in_test(duty)),
+        ZERO_SPREAD=finite(_ZERO_SPREAD * requirements.full_reading),
+        ZERO_RANGE=finite(_ZERO_RANGE * requirements.full_reading),
+        TEST_ZERO_TICKS=ticks(zero_time_in_test(requirements)),
         TEST_TICKS=ticks(test.duration),
         TEST_AMPLITUDE=float(scale * test.amplitude),
         TEST_SINE=float(np.sin(test.omega / rate)),
         TEST_VERSINE=float(2 * np.sin(test.omega / rate / 2) ** 2),
         TEST_STILL=STILL_SHARE,
-        LEVEL_TICKS=ticks(max(_LEVEL * period, duty.patience)),
-        DEPTH_JUMP=float(duty.depth_jump),
+        LEVEL_TICKS=ticks(max(_LEVEL * period, requirements.patience)),
+        DEPTH_JUMP=float(requirements.depth_jump),
         DEPTH_SLACK=float(depth_slack),
         COEFFICIENTS=[list(map(float, section)) for each in padded for section in each],
         SERVED=served,

@@ -9,16 +9,16 @@ import msgspec
 
 from synth.catalog import WITH_RESULTS
 from synth.errors import InputError, suggestion
-from synth.files.checks import check
 from synth.files.explain import explain, shown
 from synth.files.json_text import MOST_NESTING, check_values, parse
-from synth.files.overrides import overridden, value_at
-from synth.files.quantities import in_own_units
-from synth.files.results import without_stale
-from synth.files.rig_units import in_rig_units, needing_the_rig
-from synth.files.schema import FORMAT, Design
 from synth.files.text import Readable, read, write_atomically
-from synth.results.base import result_type
+from synth.model.checks import check
+from synth.model.overrides import overridden, value_at
+from synth.model.quantities import in_own_units
+from synth.model.result import result_type
+from synth.model.rig_units import in_rig_units, needing_the_rig
+from synth.model.schema import FORMAT, Design
+from synth.model.stored import without_stale
 
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
@@ -137,7 +137,7 @@ def replaced(design: Design, overrides: Mapping[str, Any]) -> tuple[Design, list
     changed = change(design, overrides)
     values = {path: (value_at(design, path), value_at(changed, path)) for path in overrides}
     return changed, [
-        f"{path} was {_brief(old)}, and is " + ("removed" if new is None else f"now {_brief(new)}")
+        f"{path} was {_abridged(old)}, and is " + ("removed" if new is None else f"now {_abridged(new)}")
         for path, (old, new) in values.items()
         if old is not None and old != new
     ]
@@ -151,7 +151,7 @@ def with_options(design: Design, options: Mapping[str, Any]) -> tuple[Design, li
     return replaced(design, given) if given else (design, [])
 
 
-def _brief(value: Any) -> str:
+def _abridged(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else shown(msgspec.to_builtins(value))
 
 

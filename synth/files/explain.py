@@ -9,7 +9,7 @@ import msgspec
 from msgspec import inspect
 
 from synth.errors import InputError, suggestion
-from synth.files.schema import Design
+from synth.model.schema import Design
 
 
 def shown(value: Any) -> str:

@@ -45,7 +45,7 @@ def realised_by_sos(rows: Array, rate: float) -> Rational:
     return from_polynomials(map(sides, rows), 2 * rate)
 
 
-class Section(NamedTuple):
+class FilterSection(NamedTuple):
     """This is a state-variable section with trapezoidal integrators.
 
     Its coefficients hold small numbers themselves, not their distance from 1 and 2 as the direct form's do, so
@@ -81,7 +81,7 @@ class Section(NamedTuple):
         return [self.high, self.band * self.gain1, self.low * both][:count], below[:count]
 
 
-def state_variable_sections(whole: Rational, rate: float, precision: str = "double") -> list[Section]:
+def state_variable_sections(whole: Rational, rate: float, precision: str = "double") -> list[FilterSection]:
     """Return the filter as a chain of sections, with coefficients rounded to this precision."""
     sections = []
     for section in cascade(whole):
@@ -97,16 +97,16 @@ def state_variable_sections(whole: Rational, rate: float, precision: str = "doub
             n1 / g,
             n0 / g**2,
         ]
-        sections.append(Section(*np.array(values).astype(PRECISIONS[precision]).tolist()))
+        sections.append(FilterSection(*np.array(values).astype(PRECISIONS[precision]).tolist()))
     return sections
 
 
-def realised_by_sections(sections: list[Section], rate: float) -> Rational:
+def realised_by_sections(sections: list[FilterSection], rate: float) -> Rational:
     """Return the continuous filter whose transform these sections are."""
     return from_polynomials((section.in_w() for section in sections), 2 * rate)
 
 
-def state_space(sections: list[Section]) -> Array:
+def state_space(sections: list[FilterSection]) -> Array:
     """Return the chain's matrix [[A, B], [C, D]], (2·sections + 1, 2·sections + 1)."""
     unit = np.eye(2 * len(sections) + 1)
     rows = []

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.loop.loop import Loop
-from synth.loop.verdict.roots import sloshing_roots
-from synth.loop.verdict.stability import Verdict
+from synth.loop.stability.roots import sloshing_roots
+from synth.loop.stability.verdict import Verdict
 from synth.numerics import Array, log_grid
 
 _SLOWEST_WAVE = 0.25  # of the seiche's frequency; anything slower is only the paddle creeping home
 _DECAYS_TRIED = np.array([0.01, 0.06, 0.15])  # of the seiche's frequency, as seeds
 
 
-class Mode(NamedTuple):
+class SloshingMode(NamedTuple):
     """A mode is a free sloshing of the tank."""
 
     omega: float
@@ -43,13 +43,13 @@ def long_modes(loop: Loop, low: float) -> Array:
     return roots[np.argsort(-roots.real)]
 
 
-def slowest_long_mode(loop: Loop, low: float) -> Mode | None:
+def slowest_long_mode(loop: Loop, low: float) -> SloshingMode | None:
     """Return the mode below the band that lasts longest; None if all die too fast to be found."""
     roots = long_modes(loop, low)
-    return Mode(float(roots[0].imag), float(-roots[0].real)) if len(roots) else None
+    return SloshingMode(float(roots[0].imag), float(-roots[0].real)) if len(roots) else None
 
 
-def slowest_short_mode(verdict: Verdict, low: float) -> Mode:
+def slowest_short_mode(verdict: Verdict, low: float) -> SloshingMode:
     """Return the same for the band and above, where the modes lie so close that any frequency may be one."""
     loop = verdict.loop.converged()
     plant = loop.plant
@@ -58,4 +58,4 @@ def slowest_short_mode(verdict: Verdict, low: float) -> Mode:
     k = plant.water.wavenumber(omega)
     gained_per_length = np.log(np.abs(loop.reflection(omega)) + 1e-300) / (2 * plant.round_trip_length)
     decay = plant.water.group_speed(k) * (plant.water.decay_rate(k) - gained_per_length)
-    return Mode(float(omega[decay.argmin()]), float(decay.min()))
+    return SloshingMode(float(omega[decay.argmin()]), float(decay.min()))

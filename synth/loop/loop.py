@@ -1,69 +1,13 @@
 """Close the feedback loop of sensor, filter, actuator, paddle and water (Milgram 1965, chapters 9 and 10)."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from synth.filters.rational import Rational
+from synth.loop.actuator import Actuator
 from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics, Plant
-
-
-class TravelLimits(NamedTuple):
-    """These limit the paddle's travel. The stroke is end to end, with rest in the middle."""
-
-    stroke: float = np.inf
-    speed: float = np.inf
-    acceleration: float = np.inf
-
-    @property
-    def stated(self) -> bool:
-        return min(self) < np.inf
-
-
-@dataclass(frozen=True)
-class Actuator:
-    """The actuator A is the servo's response times the delay round the whole loop."""
-
-    delay: float = 0.0
-    rate: float | None = None
-    response: Rational = Rational()
-    sensor_delay: float = 0.0
-    limits: TravelLimits = TravelLimits()
-    velocity: bool = False  # the drive is told its speed, and not its place
-
-    @property
-    def hold(self) -> float:
-        """Return the hold's delay: half a sample for a held position, and a whole one for a held speed."""
-        return (1.0 if self.velocity else 0.5) / self.rate if self.rate else 0.0
-
-    @property
-    def total_delay(self) -> float:
-        """Return the delay round the whole loop, with the sensor's and the hold's."""
-        return max(0.0, self.delay + self.sensor_delay + self.hold)
-
-    def __call__(self, s: Array) -> Array:
-        return self.response(s) * np.exp(-s * self.total_delay)
-
-    def to_paddle(self, s: Array) -> Array:
-        """Return the paddle's motion per unit of the controller's output."""
-        return self(s) * np.exp(s * self.sensor_delay)
-
-    def jitter(self, omega: Array) -> Array:
-        """Return the share of the limits on speed and acceleration that a unit of the sampled output takes.
-
-        A controller that noise keeps against those limits lags, and the loop is then no longer the one designed.
-        """
-        if not self.rate:
-            return 0 * omega
-        change = omega / np.hypot(1, omega / (2 * self.rate))
-        return np.maximum(change / self.limits.speed, change**2 / self.limits.acceleration)
-
-    def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
-        """Return this actuator with its gain and its delay in error."""
-        delay = self.delay + max(extra_delay, -self.total_delay)
-        return replace(self, delay=delay, response=Rational(gain_factor) * self.response)
 
 
 def reflection_from(at: Hydrodynamics, drive: Array) -> Array:
@@ -104,7 +48,7 @@ class Loop:
     @property
     def rolls_off(self) -> bool:
         """Return whether the loop gain falls to 0 at high frequency."""
-        return not self.rational.gain or self.rational.relative_degree > self.plant.growth
+        return not self.rational.gain or self.rational.relative_degree > self.plant.high_frequency_power
 
     def converged(self) -> "Loop":
         """Return the loop with no local mode left out."""
@@ -130,10 +74,18 @@ class Loop:
     def round_trip(self, omega: Array) -> Array:
         """Return |R·T|, the share of a wave that is left after one reflection and a trip to the far wall and back."""
         at = self.plant.at(omega)
-        return np.abs(reflection_from(at, self.drive(1j * omega))) * self.plant.survival(at.k)
+        return np.abs(reflection_from(at, self.drive(1j * omega))) * self.plant.round_trip_attenuation(at.k)
 
     def band_grid(self, low: float, high: float) -> Array:
         """Return frequencies close enough that no peak of |R| in a band hides between them."""
         grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.rational.poles)
         turn = np.diff(self.plant.wave_phase(grid, echoes=10) + grid * self.actuator.total_delay)
         return subdivide(grid, np.minimum(turn / 0.1, 200))
+
+
+def gain_bandwidth(loop: Loop, gain: float) -> float:
+    """Return the highest frequency at which the loop gain can reach `gain`."""
+    natural = loop.plant.water.natural_frequency
+    omega = log_grid(0.01 * natural, 300 * natural, 0.05)
+    bound = np.abs(loop.drive(1j * omega)) * loop.plant.radiation_bound(loop.plant.at(omega))
+    return float(omega[bound > gain].max(initial=0))

@@ -61,8 +61,8 @@ def peak_outside(loop: Loop, low: float, high: float) -> tuple[float, float]:
     at = loop.plant.at(omega)
     drive = np.abs(loop.drive(1j * omega))
     most = 1 + 2 * at.wave_size * drive / np.maximum(1 - drive * loop.plant.radiation_bound(at), 0.05)
-    lively = omega[most > max(1.001, np.nanmax(np.abs(loop.reflection(omega))))]
-    top = 1.1 * max([lively.max(initial=3 * high), *(p.imag for p in loop.rational.poles if p.imag < 100 * high)])
+    significant = omega[most > max(1.001, np.nanmax(np.abs(loop.reflection(omega))))]
+    top = 1.1 * max([significant.max(initial=3 * high), *(p.imag for p in loop.rational.poles if p.imag < 100 * high)])
     bottom = loop.plant.seiche if loop.plant.length else low / 100
     found = [worst_reflection(loop, *span) for span in ((bottom, low), (high, top)) if span[0] < span[1]]
     return max(found, key=lambda peak: peak[1])

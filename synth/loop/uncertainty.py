@@ -36,12 +36,12 @@ class Errors:
         return [Deviation(1 + gain, delay + 0.0, depth + 0.0) for gain, delay, depth in dict.fromkeys(combinations)]
 
 
-DEFAULT_GAIN_ROOM = 0.1
-DEFAULT_DELAY_ROOM = 0.0025  # of the band's shortest period
+DEFAULT_GAIN_MARGIN = 0.1
+DEFAULT_DELAY_MARGIN = 0.0025  # of the band's shortest period
 
 
 @dataclass(frozen=True)
-class Room:
+class RequiredMargins:
     """The loop must stay stable at every gain between the two, with the delay and the level this far out."""
 
     least_gain: float = 1.0

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from synth.numerics import Array, in_chunks, log_grid
-from synth.water.waves import Water
+from synth.water.dispersion import Water
 
 MOST_MODES = 20_000
 
 
 @dataclass(frozen=True)
-class Bank:
+class OscillatorBank:
     """A bank holds the oscillators, and how the paddles drive them and the instruments read them."""
 
     rates: Array
@@ -34,7 +34,7 @@ class Bank:
         weights = self.readings[0] * self.drives[0]
         return in_chunks(summed, 1j * omega, 100) + self.level[0, 0] + self.mass * omega**2
 
-    def fitted_to(self, omega: Array, wanted: Array, size: Array) -> "Bank":
+    def fitted_to(self, omega: Array, wanted: Array, size: Array) -> "OscillatorBank":
         """Return the bank with well-damped oscillators added, which make up the smooth part that it lacks."""
         rates = log_grid(omega[0], 1.5 * omega[-1], 0.12) * (-0.25 + 1j)
         terms = 1j * omega[:, None] * _in_pairs(1j * omega, rates) / size[:, None]

@@ -11,15 +11,15 @@ import numpy as np
 from synth.numerics import Array
 from synth.water.paddle import Paddle
 
-Pairs = tuple[tuple[float, float], ...]
+Points = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
 class Plunger:
     """A plunger heaves against the end wall. Its points are (depth, distance out), from its waterline down."""
 
-    points: Pairs
-    reach = at_waterline = 1.0
+    points: Points
+    lever_arm = at_waterline = 1.0
 
     def with_level(self, rise: float) -> "Plunger":
         """Return the same body with the water higher by `rise`. The face that pierces the surface goes on up."""
@@ -34,7 +34,7 @@ class Plunger:
 class Outline:
     """An outline is the floor and the paddle together."""
 
-    floor: Pairs  # (distance, depth), from the end wall to where the flat floor begins
+    floor: Points  # (distance, depth), from the end wall to where the flat floor begins
     paddle: Paddle | Plunger
 
     @property

@@ -6,7 +6,7 @@ from math import factorial
 import numpy as np
 
 from synth.numerics import Array
-from synth.water.waves import Modes, Water
+from synth.water.dispersion import Modes, Water
 
 _SERIES = [(-1) ** n / factorial(n + 2) for n in reversed(range(10))]
 
@@ -47,7 +47,7 @@ class Paddle:
         return displacement if top == 0 else 0.0
 
     @property
-    def reach(self) -> float:
+    def lever_arm(self) -> float:
         """Return the largest displacement per unit θ, which turns θ into travel."""
         return max(max(abs(upper), abs(lower)) for _, upper, _, lower in self.segments)
 
@@ -55,7 +55,9 @@ class Paddle:
         """Return whether the displacement steps between surface and floor, as at a short piston's foot."""
         above: dict[float, float] = {bottom: lower for _, _, bottom, lower in self.segments}
         below = {top: upper for top, upper, _, _ in self.segments}
-        return any(abs(above.get(z, 0) - below.get(z, 0)) > 1e-9 * self.reach for z in above | below if 0 < z < depth)
+        return any(
+            abs(above.get(z, 0) - below.get(z, 0)) > 1e-9 * self.lever_arm for z in above | below if 0 < z < depth
+        )
 
     def projection(self, modes: Modes, depth: float) -> Array:
         """Return ∫f·cosh k(y+h) dy / cosh kh for each mode, in a form that neither overflows nor cancels."""

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from synth.numerics import Array, Function
-from synth.water.bank import Bank
+from synth.water.bank import OscillatorBank
+from synth.water.dispersion import Water
 from synth.water.outline import Outline, Plunger
 from synth.water.paddle import Paddle
 from synth.water.sensors import Sensor
-from synth.water.waves import Water
 
 SHORT_TANK_DEPTHS = 10
 _NEAR_AXIS = 0.2  # |Re s| / Im s within which the modes keep clear of their branch points
@@ -101,7 +101,7 @@ class Plant(ABC):
         """Return what the far wall adds to G in a closed tank."""
 
     @abstractmethod
-    def bank(self, top: float, gauges: Array) -> Bank:
+    def bank(self, top: float, gauges: Array) -> OscillatorBank:
         """Return the closed tank in time. `top` is the highest wavenumber kept, and `gauges` are distances."""
 
     # Bounds and scales, which tell a verdict where to look
@@ -133,11 +133,11 @@ class Plant(ABC):
 
     @property
     @abstractmethod
-    def reads_ever_more(self) -> bool:
+    def grows_logarithmically(self) -> bool:
         """Return whether |G| outgrows ω to the power `high_frequency_power`, by a logarithm."""
 
     @property
-    def growth(self) -> int:
+    def high_frequency_power(self) -> int:
         """Return the power of ω that |G| follows at high frequency, a logarithm aside."""
         return 2 if self.sensor.feels_pressure else 0
 
@@ -155,7 +155,7 @@ class Plant(ABC):
         """Return ln T, for the trip to the far wall and back."""
         return self.water.round_trip_exponent(k, self.round_trip_length)
 
-    def survival(self, k: Array) -> Array:
+    def round_trip_attenuation(self, k: Array) -> Array:
         """Return |T|, the share of a wave's amplitude that is left after a trip to the far wall and back."""
         water = self.water if self.length else replace(self.water, width=None, film=False)
         return np.exp(-2 * self.round_trip_length * water.decay_rate(k))
@@ -163,9 +163,9 @@ class Plant(ABC):
     # Sizes
 
     @property
-    def reach(self) -> float:
+    def lever_arm(self) -> float:
         """Return the paddle's largest displacement per unit θ, which turns θ into travel."""
-        return self.paddle.reach
+        return self.paddle.lever_arm
 
     @property
     def shaped_length(self) -> float:
@@ -184,7 +184,7 @@ class Plant(ABC):
 
     @property
     @abstractmethod
-    def level_room(self) -> float:
+    def level_range(self) -> float:
         """Return how far the level may change with the paddle and the sensor still in the water."""
 
     # What no filter can absorb: the lowest such frequency in a band, if there is one
@@ -194,7 +194,7 @@ class Plant(ABC):
         """Return the lowest frequency in a range at which the sensor sees nothing of a standing wave, or None."""
 
     @abstractmethod
-    def first_waveless(self, low: float, high: float) -> float | None:
+    def first_without_wave(self, low: float, high: float) -> float | None:
         """Return the lowest frequency in a range at which the paddle's parts cancel and make no wave, or None."""
 
     # The same rig, changed

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from synth.numerics import Array
+from synth.water.dispersion import Modes, Water
 from synth.water.paddle import Paddle
-from synth.water.waves import Modes, Water
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,11 +4,14 @@ import numpy as np
 
 from synth.numerics import Array, log_grid
 from synth.progress import tracked
+from synth.water.dispersion import Water
 from synth.water.plant import Plant
 from synth.water.sensors import Gauge, Load
-from synth.water.waves import Water
 
 CLEAR = 0.01  # local waves over the travelling one, where a measuring gauge may go
+_STEEPEST = 0.05  # ka. A wall's echoes may double it, and the waves are still linear.
+_HIGHEST = 0.02  # of the depth
+_SECOND_HARMONIC = 0.05  # of a long wave, over its first
 
 
 def load_per_motion(flume: Plant, omega: Array) -> Array:
@@ -54,3 +57,10 @@ def breaking_height(water: Water, k: Array) -> Array:
 def ursell_number(water: Water, k: Array, height: float) -> Array:
     """Return Hλ²/h³, which grows as a wave in shallow water leaves linear theory."""
     return height * (2 * np.pi / k) ** 2 / water.depth**3
+
+
+def linear_amplitude(plant: Plant, omega: Array) -> Array:
+    """Return the greatest amplitude at each frequency for which the waves are safely linear."""
+    k = plant.water.wavenumber(omega)
+    depth = plant.water.depth
+    return np.minimum(np.minimum(_STEEPEST / k, _HIGHEST * depth), _SECOND_HARMONIC * 4 / 3 * k**2 * depth**3)

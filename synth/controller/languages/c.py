@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth.controller.settings import Settings, Table
-from synth.controller.translate import Function, Language, indented, state
-from synth.filters.writers import commented
+from synth.controller.comments import commented
+from synth.controller.settings import Matrix, Settings
+from synth.controller.translate import Language, LawFunction, indented, state
 
 _HEADER = """\
 /*
@@ -80,7 +80,7 @@ _AS_VELOCITY = {
     "difference": "\n    const {real} position = input * {upper}_SCALE;\n    input = position - state->last;"
     "\n    state->last = position;",
 }
-_TABLES = [name for name, kind in Settings.__annotations__.items() if kind == Table]
+_TABLES = [name for name, kind in Settings.__annotations__.items() if kind == Matrix]
 
 
 class C(Language):
@@ -106,14 +106,14 @@ class C(Language):
     def element(self, array: str, indices: list[str]) -> str:
         return array + "".join(f"[{each}]" for each in indices)
 
-    def frame(self, function: Function, body: list[str]) -> list[str]:
+    def frame(self, function: LawFunction, body: list[str]) -> list[str]:
         given = [f"{self.prefix}_controller *c"] if function.is_method else []
         given += [f"{self.kind(kind)} {name}" for name, kind in function.parameters.items()]
         head = f"static inline {self.precision if function.returns else 'void'} {self.name(function.name)}"
         variables = [f"    {self.kind(kind)} {name};" for name, kind in function.variables.items()]
         return [f"{head}({', '.join(given)})", "{", *variables, *body, "}"]
 
-    def setting(self, name: str, value: float | Table, about: str, depths: int) -> str:
+    def setting(self, name: str, value: float | Matrix, about: str, depths: int) -> str:
         if not isinstance(value, list):
             return f"#define {self.member(name)} {value if name == 'RATE_HZ' else self.number(value)} /* {about} */"
 

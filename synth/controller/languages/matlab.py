@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from synth.controller.settings import Settings, Table
-from synth.controller.translate import Function, Language, indented, state
-from synth.filters.writers import commented
+from synth.controller.comments import commented
+from synth.controller.settings import Matrix, Settings
+from synth.controller.translate import Language, LawFunction, indented, state
 
 _FILE = """\
 function [drive, fault, limited, ready, test_gain] = {name}(sensor, command, expected, run, take_zero, depth, ...
@@ -67,13 +67,13 @@ class Matlab(Language):
     def element(self, array: str, indices: list[str]) -> str:
         return f"{array}({', '.join(str(int(each) + 1) if each.isdigit() else each + ' + 1' for each in indices)})"
 
-    def frame(self, function: Function, body: list[str]) -> list[str]:
+    def frame(self, function: LawFunction, body: list[str]) -> list[str]:
         results = (["result"] if function.returns else []) + (["c"] if function.is_method else [])
         given = (["c"] if function.is_method else []) + list(function.parameters)
         return [f"function [{', '.join(results)}] = {self.name(function.name)}({', '.join(given)})", *body, "end"]
 
 
-def _setting(name: str, value: float | Table, about: str) -> str:
+def _setting(name: str, value: float | Matrix, about: str) -> str:
     if not isinstance(value, list):
         return f"c.{name} = {value!r}; % {about}"
     return "\n".join([f"% {about}", f"c.{name} = [", *("    " + ", ".join(map(repr, row)) for row in value), "];"])

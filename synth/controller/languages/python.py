@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from synth.controller.settings import Settings, Table
+from synth.controller.comments import commented
+from synth.controller.settings import Matrix, Settings
 from synth.controller.translate import indented, source
-from synth.filters.writers import commented
 
 _FILE = """\
 # -*- coding: utf-8 -*-
@@ -32,7 +32,7 @@ class Settings:
 {law}"""
 
 
-def _setting(name: str, value: float | Table, about: str) -> str:
+def _setting(name: str, value: float | Matrix, about: str) -> str:
     if not isinstance(value, list):
         return f"{name} = {value!r}  # {about}"
     return "\n".join([f"# {about}", f"{name} = [", *(f"    {row!r}," for row in value), "]"])

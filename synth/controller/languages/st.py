@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from synth.controller.settings import Settings, Table
-from synth.controller.translate import Function, Language, indented, state
-from synth.filters.writers import commented
+from synth.controller.comments import commented
+from synth.controller.settings import Matrix, Settings
+from synth.controller.translate import Language, LawFunction, indented, state
 
 _FILE = """\
 (*
@@ -107,7 +107,7 @@ class StructuredText(Language):
     def element(self, array: str, indices: list[str]) -> str:
         return f"{array}[{', '.join(indices)}]"
 
-    def frame(self, function: Function, body: list[str]) -> list[str]:
+    def frame(self, function: LawFunction, body: list[str]) -> list[str]:
         def section(word: str, variables: dict[str, str]) -> list[str]:
             lines = [f"    {name} : {self.kind(kind)};" for name, kind in variables.items()]
             return [word, *lines, "END_VAR"] if lines else []
@@ -123,7 +123,7 @@ class StructuredText(Language):
             "END_FUNCTION",
         ]
 
-    def setting(self, name: str, value: float | Table, about: str) -> str:
+    def setting(self, name: str, value: float | Matrix, about: str) -> str:
         if not isinstance(value, list):
             return f"{name} : {self.kind(type(value).__name__)} := {self.number(value)}; (* {about} *)"
         rows = ",\n".join("    " + ", ".join(map(self.number, row)) for row in value)

@@ -6,12 +6,12 @@ from typing import Any
 
 from synth.errors import InputError
 from synth.files.explain import check_key, takes_text
-from synth.files.overrides import parse_value
 from synth.files.tables.containers import kind_of, workbook_text
 from synth.files.tables.dialect import COMMENT, Dialect
 from synth.files.tables.header_rows import is_unit
 from synth.files.tables.headers import bare_name, unit_text
 from synth.files.text import Readable, read
+from synth.model.overrides import parse_value
 
 
 def _keys(cells: list[str]) -> list[str] | InputError:

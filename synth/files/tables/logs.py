@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from synth.errors import InputError
-from synth.files.rig import Rig
 from synth.files.tables.channels import Channel, channels_of
 from synth.files.tables.headers import bare_name, position_in, unit_of, unit_text, words
 from synth.files.tables.reader import read_table
 from synth.files.tables.record import in_length, on_one_clock
 from synth.files.text import Readable
+from synth.model.rig import Rig
 from synth.numerics import Array
 from synth.units import signal_unit, unit
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnRule:
     """Hold what is wanted of a column, and what the wiring says of one that counts as the controller does."""
 
     unit: str
@@ -29,17 +29,19 @@ class Column:
     travel: tuple[str, float] | None = None  # a unit of length, and how much of it an angle of 1 amounts to
 
 
-def wired_columns(rig: Rig, required: Sequence[str], optional: Sequence[str]) -> dict[str, Column]:
+def wired_columns(rig: Rig, required: Sequence[str], optional: Sequence[str]) -> dict[str, ColumnRule]:
     """Return how to read these columns of a controller's table or log."""
     units, wiring = rig.units, rig.wiring
-    reading = Column(units.sensor, scale=wiring.sensor_scale, counted_in=wiring.sensor_unit, option="--sensor-scale")
-    motion = Column(
+    reading = ColumnRule(
+        units.sensor, scale=wiring.sensor_scale, counted_in=wiring.sensor_unit, option="--sensor-scale"
+    )
+    motion = ColumnRule(
         units.paddle,
         scale=wiring.drive_scale,
         counted_in=wiring.drive_unit,
         inverted=wiring.invert,
         option="--drive-scale",
-        travel=(units.length, rig.plant.reach),
+        travel=(units.length, rig.plant.lever_arm),
     )
     return {
         name: replace(reading if name in ("sensor", "expected") else motion, required=name in required)
@@ -62,13 +64,13 @@ class Log:
         return self.start + self.step * np.arange(len(next(iter(self.columns.values()))))
 
 
-def _sign(header: str, wanted: Column) -> int:
+def _sign(header: str, wanted: ColumnRule) -> int:
     """Return -1 for a column that counts toward the water. A header that says which way overrules the wiring."""
     said = words(header)
     return -1 if "toward" in said or (wanted.inverted and "away" not in said) else 1
 
 
-def _scale(channel: Channel, wanted: Column) -> float:
+def _scale(channel: Channel, wanted: ColumnRule) -> float:
     """Return the design's units per unit of the column."""
     table = channel.table
     header = channel.header if unit_text(channel.header) or not table.stated.unit else f"({table.stated.unit})"
@@ -92,7 +94,7 @@ def _scale(channel: Channel, wanted: Column) -> float:
 
 def read_log(
     path: Readable,
-    wanted: Mapping[str, Column],
+    wanted: Mapping[str, ColumnRule],
     length: str,
     window: tuple[float, float] | None = None,
     decimal: str | None = None,

@@ -28,7 +28,7 @@ _SAMPLES_A_SECOND = {"s/s": "Hz", "sps": "Hz", "samples/s": "Hz", "ks/s": "kHz",
 
 
 @dataclass
-class Stated:
+class Metadata:
     rate: float | None = None
     unit: str | None = None  # of the columns that state none themselves
     positions: list[float | Quantity] = field(default_factory=list)
@@ -75,9 +75,9 @@ def _places(line: str, file: str) -> tuple[str, list[float | Quantity]] | None:
     return axis[1].lower() if axis else "x", places
 
 
-def read_preamble(lines: list[str], file: str) -> tuple[Stated, list[int]]:
+def read_preamble(lines: list[str], file: str) -> tuple[Metadata, list[int]]:
     """Return what the lines state, and which of them are rows of places, which could be taken for data."""
-    stated, rows = Stated(), []
+    stated, rows = Metadata(), []
     for index, line in enumerate(lines):
         if places := _places(line, file):
             rows.append(index)

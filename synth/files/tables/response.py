@@ -10,7 +10,7 @@ from synth.files.tables.columns import FREQUENCIES, frequency_unit, named_kinds,
 from synth.files.tables.headers import words
 from synth.files.tables.reader import read_table
 from synth.files.tables.response_columns import (
-    Columns,
+    ColumnKinds,
     contradictions,
     example,
     kinds_from_headers,
@@ -19,14 +19,14 @@ from synth.files.tables.response_columns import (
 )
 from synth.files.tables.table import Table
 from synth.files.text import Readable
-from synth.files.values import MOST_POINTS
+from synth.model.values import MOST_POINTS
 from synth.numerics import Array
 
 _KINDS = (*FREQUENCIES, "linear", "db", "deg", "rad", "real", "imag", "weight")
 
 
 @dataclass(frozen=True)
-class Response:
+class ResponseTable:
     omega: Array  # ascending; a repeated frequency stays as several samples
     value: Array  # with phase lead positive
     weight: Array | None
@@ -40,7 +40,7 @@ class Response:
         return np.interp(omega, known, np.abs(mean)) * np.exp(1j * np.interp(omega, known, np.unwrap(np.angle(mean))))
 
 
-def _values(table: Table, kinds: Columns, first: int, second: int, scale: float) -> Array:
+def _values(table: Table, kinds: ColumnKinds, first: int, second: int, scale: float) -> Array:
     size, other = table.column(first), table.column(second)
     if kinds[first] == "real":
         return scale * (size + 1j * other)
@@ -52,7 +52,7 @@ def _values(table: Table, kinds: Columns, first: int, second: int, scale: float)
     return size * np.exp(1j * (np.radians(other) if kinds[second] == "deg" else other))
 
 
-def _frequencies(table: Table, kinds: Columns) -> tuple[int, Array]:
+def _frequencies(table: Table, kinds: ColumnKinds) -> tuple[int, Array]:
     index = next((index for index, kind in enumerate(kinds) if frequency_unit(kind)), None)
     if index is None:
         raise InputError(f"{table.name} has no column of frequency or period; name the columns, {example(table)}")
@@ -68,7 +68,7 @@ def read_response(
     channel: str | int | None = None,
     lag: bool = False,
     decimal: str | None = None,
-) -> Response:
+) -> ResponseTable:
     table = read_table(path, decimal)
     if len(table.values) > MOST_POINTS:
         raise InputError(f"{table.name} has {len(table.values)} rows; the limit for a response is {MOST_POINTS}")
@@ -91,4 +91,4 @@ def read_response(
     understood += f"; {repeats} repeated frequencies kept" if repeats else ""
     warnings = table.warnings + notices + (contradictions(table, kinds, used) if columns else [])
     ordered = (value.conj() if lag else value)[order]
-    return Response(omega[order], ordered, None if weight is None else weight[order], understood, warnings)
+    return ResponseTable(omega[order], ordered, None if weight is None else weight[order], understood, warnings)

@@ -10,7 +10,7 @@ from synth.files.tables.headers import unit_of, unit_text, words
 from synth.files.tables.table import Table
 from synth.units import unit_named
 
-Columns = list[str | None]  # the kind of each: None if it is no part of a response, "" if its unit is not told
+ColumnKinds = list[str | None]  # the kind of each: None if it is no part of a response, "" if its unit is not told
 
 _IMAGINARY, _REAL = {"imag", "imaginary", "im", "zim", "zimag"}, {"real", "re", "zre", "zreal"}
 _SIZES = {"magnitude", "mag", "amplitude", "amp", "abs", "size", "modulus", "linear", "lin", "ratio", "zmod"}
@@ -51,7 +51,7 @@ def _stated_kind(table: Table, index: int) -> str | None:
         return ""
 
 
-def _guess(table: Table, index: int, kinds: Columns) -> str:
+def _guess(table: Table, index: int, kinds: ColumnKinds) -> str:
     """Return a column's kind as its numbers suggest it, for one whose header does not say."""
     values, found = table.values[:, index], words(table.headers[index])
     steps = np.diff(values)
@@ -81,7 +81,7 @@ def example(table: Table) -> str:
     )
 
 
-def kinds_from_headers(table: Table) -> Columns:
+def kinds_from_headers(table: Table) -> ColumnKinds:
     if not any(table.headers):
         raise InputError(
             f"{table.name} has no header, so its {len(table.headers)} columns are ambiguous; name them, "
@@ -97,7 +97,7 @@ def kinds_from_headers(table: Table) -> Columns:
     return kinds
 
 
-def contradictions(table: Table, kinds: Columns, used: list[int]) -> list[str]:
+def contradictions(table: Table, kinds: ColumnKinds, used: list[int]) -> list[str]:
     """Return a warning for each column of which --columns says one thing and the header another."""
     return [
         f"--columns takes {table.label(index)} as {kinds[index]}, but its header says {stated}; the header is overruled"
@@ -156,7 +156,7 @@ def _pairs(table: Table, sizes: list[int], others: list[int], by_name: bool) -> 
 
 
 def paired_channel(
-    table: Table, kinds: Columns, channel: str | int | None, by_name: bool
+    table: Table, kinds: ColumnKinds, channel: str | int | None, by_name: bool
 ) -> tuple[int, int, list[str]]:
     """Return the two columns of the chosen channel, and notices. Real and imaginary parts are preferred."""
 

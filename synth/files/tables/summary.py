@@ -8,11 +8,11 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.design_file import load
-from synth.files.quantities import KEY_UNITS, unit_for
-from synth.files.rig import Rig
-from synth.files.schema import Design
 from synth.files.tables.dialect import Dialect
 from synth.files.text import printable, read
+from synth.model.quantities import KEY_UNITS, unit_for
+from synth.model.rig import Rig
+from synth.model.schema import Design
 from synth.numerics import Array
 
 SUMMARY = "summary.csv"

@@ -14,7 +14,7 @@ import numpy as np
 from synth.errors import InputError
 from synth.files.tables.dialect import COMMENT, Dialect, sniff
 from synth.files.tables.header_rows import find_headers
-from synth.files.tables.preamble import Stated, read_preamble
+from synth.files.tables.preamble import Metadata, read_preamble
 from synth.files.tables.stamps import MARK, without_stamps
 from synth.files.text import printable
 from synth.numerics import Array
@@ -32,7 +32,7 @@ class Table:
     dialect: Dialect = Dialect(",")
     text: bytes = b""  # empty if the rows did not come from lines of text
     first_line: int = 1
-    stated: Stated = field(default_factory=Stated)
+    stated: Metadata = field(default_factory=Metadata)
     stamped: int | None = None  # the column that holds dates or clock times, as seconds
     layout: str = ""  # the program or format whose layout it has
     notes: list[str] = field(default_factory=list)

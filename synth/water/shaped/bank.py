@@ -6,25 +6,25 @@ Its modes are the frequencies at which R₀·T turns whole circles.
 import numpy as np
 
 from synth.numerics import Array
-from synth.water.bank import MOST_MODES, Bank
-from synth.water.flat_bank import LUMP_DAMPING, LUMP_WIDTH, with_water_behind
-from synth.water.local import LocalField
+from synth.water.bank import MOST_MODES, OscillatorBank
+from synth.water.flat.bank import LUMP_DAMPING, LUMP_WIDTH, with_water_behind
+from synth.water.flat.local import LocalField
 from synth.water.sensors import Sensor
-from synth.water.shaped.response import Response
+from synth.water.shaped.response import EndResponse
 
 
-def _round_trip_phase(response: Response, length: float, k: Array) -> Array:
+def _round_trip_phase(response: EndResponse, length: float, k: Array) -> Array:
     envelope = response.envelope
     waterline = response.outline.waterline
     rough = np.interp(k, envelope.k, envelope.phase) + 2 * waterline * np.maximum(k - envelope.k[-1], 0)
     return 2 * k * length - rough - np.angle(response.at(k).reflection * np.exp(-1j * rough))
 
 
-def _slope(response: Response, length: float, k: Array) -> Array:
+def _slope(response: EndResponse, length: float, k: Array) -> Array:
     return np.subtract(*(_round_trip_phase(response, length, k * each) for each in (1 + 1e-6, 1 - 1e-6))) / (2e-6 * k)
 
 
-def sloshing_wavenumbers(response: Response, length: float, count: int) -> Array:
+def sloshing_wavenumbers(response: EndResponse, length: float, count: int) -> Array:
     """Return the wavenumbers of the tank's first `count` modes."""
     grid = np.append(response.envelope.k, response.split + np.pi * (count + 2) / (length - response.outline.waterline))
     wanted = 2 * np.pi * np.arange(1, count + 1)
@@ -34,7 +34,7 @@ def sloshing_wavenumbers(response: Response, length: float, count: int) -> Array
     return k
 
 
-def _lumps(response: Response, start: float) -> tuple[Array, Array]:
+def _lumps(response: EndResponse, start: float) -> tuple[Array, Array]:
     """Return the rates and weights of oscillators that stand for all shorter waves, each for a range of them."""
     water = response.water
     edges = start * np.exp(np.arange(0, 12, LUMP_WIDTH))
@@ -53,14 +53,14 @@ def _lumps(response: Response, start: float) -> tuple[Array, Array]:
 
 
 def oscillator_bank(
-    response: Response,
+    response: EndResponse,
     sensor: Sensor,
     efficiency: float,
     length: float,
     top: float,
     gauges: Array,
     behind: LocalField | None,
-) -> Bank:
+) -> OscillatorBank:
     """Return the bank. The far paddle makes waves as high as this one's, and `gauges` stand over the flat floor."""
     water = response.water
     surface = length - response.outline.waterline
@@ -89,7 +89,7 @@ def oscillator_bank(
     level = np.outer([still.still_reading[0].real / 2, *np.ones(len(gauges))], [-volume, abs(volume)]) / surface
     level[0, 0] -= sensor.stiffness
     energies = np.pad(water.density * (water.gravity + water.tension * k**2) * slope / 8, (0, len(lumps)))
-    bank = Bank(
+    bank = OscillatorBank(
         rates=rates,
         drives=efficiency * drives,
         readings=readings * rates / (1j * rates.imag),

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from synth.numerics import Array, Function, peaks
-from synth.water.bank import Bank
-from synth.water.flume import Flume
+from synth.water.bank import OscillatorBank
+from synth.water.dispersion import Water
+from synth.water.flat.flume import Flume
 from synth.water.outline import Outline, Plunger
 from synth.water.paddle import Paddle
 from synth.water.plant import Hydrodynamics, Plant
 from synth.water.sensors import Load, Sensor
 from synth.water.shaped.bank import oscillator_bank, sloshing_wavenumbers
-from synth.water.shaped.response import Response, response_of
-from synth.water.waves import Water
+from synth.water.shaped.response import EndResponse, response_of
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class ShapedFlume(Plant):
     efficiency: float = 1.0
 
     @cached_property
-    def response(self) -> Response:
+    def response(self) -> EndResponse:
         return response_of(self.water, self.outline, replace(self.sensor, inertia=0.0, stiffness=0.0, back_length=None))
 
     @cached_property
@@ -148,7 +148,7 @@ class ShapedFlume(Plant):
             result[far] += np.subtract(*(each.radiation(s[far]) for each in self._behind)) if self._behind else 0
         return result
 
-    def bank(self, top: float, gauges: Array) -> Bank:
+    def bank(self, top: float, gauges: Array) -> OscillatorBank:
         behind = self._behind[1].field if self._behind else None
         return oscillator_bank(self.response, self.sensor, self.efficiency, self.round_trip_length, top, gauges, behind)
 
@@ -193,10 +193,12 @@ class ShapedFlume(Plant):
         return self._behind[0].resonances if self._behind else ()
 
     @property
-    def reads_ever_more(self) -> bool:
+    def grows_logarithmically(self) -> bool:
         at_corner = 0 in self.sensor.distances and self.outline.corner > 0.499 * np.pi
         return bool(
-            not self.growth and self.outline.paddle.at_waterline and (at_corner or self.outline.corner > 0.501 * np.pi)
+            not self.high_frequency_power
+            and self.outline.paddle.at_waterline
+            and (at_corner or self.outline.corner > 0.501 * np.pi)
         )
 
     @cached_property
@@ -216,7 +218,7 @@ class ShapedFlume(Plant):
         return self.outline.length
 
     @property
-    def level_room(self) -> float:
+    def level_range(self) -> float:
         deepest = max(depth for depth, _ in self.outline.paddle.points)
         return min(deepest, getattr(self.sensor, "depth", np.inf), min(depth for _, depth in self.outline.floor) / 2)
 
@@ -237,7 +239,7 @@ class ShapedFlume(Plant):
             return None
         return self._first_zero(low, high, lambda omega: np.abs(self.at(omega).still_reading))
 
-    def first_waveless(self, low: float, high: float) -> float | None:
+    def first_without_wave(self, low: float, high: float) -> float | None:
         return self._first_zero(low, high, self.wave_per_motion)
 
     def with_level(self, rise: float) -> "ShapedFlume":

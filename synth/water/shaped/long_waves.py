@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.numerics import Array, in_chunks
+from synth.water.dispersion import Water
 from synth.water.shaped.box import Box, Ports
-from synth.water.waves import Water
 
 _LONGEST = 1e-7  # kh; below it the terms in 1/K cancel too nearly, and each response is its first term in k
 
@@ -35,11 +35,11 @@ class LongWaves:
         box = self.box
         depth = self.water.depth
         modes = self.water.modes(k)
-        deep = k * modes.tanh
+        deep_k = k * modes.tanh
         norm = self.water.norm(modes)
         z = self.heights
         shape = (np.exp(np.outer(k, z)) + np.exp(-np.outer(k, z + 2 * depth))) * (1 + modes.tanh[:, None]) / 2
-        gaps = box.eigenvalues - deep[:, None]
+        gaps = box.eigenvalues - deep_k[:, None]
         gaps[gaps == 0] = 1e-13 * box.split
         modal = shape @ box.opening[0].modal.T
         driven = modal / gaps
@@ -50,9 +50,9 @@ class LongWaves:
         back = np.exp(1j * k * box.end)
         return np.column_stack(
             [
-                deep * paddle * admitted / (1j * k) * back,
+                deep_k * paddle * admitted / (1j * k) * back,
                 (2 * own * admitted - 1) * back**2,
-                deep * (between - sensor * paddle * admitted),
+                deep_k * (between - sensor * paddle * admitted),
                 2 * norm * sensor * admitted * back,
             ]
         )
@@ -62,11 +62,11 @@ class LongWaves:
         wave, reflection, radiation, still = in_chunks(self._solved, k / shrink, 200_000 // len(self.pair)).T
         return Scattering(wave * shrink, reflection**shrink, radiation * shrink, still)
 
-    def closed(self, deep: Array) -> Array:
+    def closed(self, deep_k: Array) -> Array:
         """Return the reading per unit θ with the wall in place, as in the open flume where no wave gets that far."""
-        return deep * (
+        return deep_k * (
             self.between
-            + in_chunks(lambda each: 1 / (self.box.eigenvalues - each[:, None]) @ self.pair.prod(axis=1), deep, 200)
+            + in_chunks(lambda each: 1 / (self.box.eigenvalues - each[:, None]) @ self.pair.prod(axis=1), deep_k, 200)
         )
 
     def resolving(self, top: float) -> Array:

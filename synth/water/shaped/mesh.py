@@ -31,8 +31,8 @@ def _within(polygon: Array, size: Function) -> Array:
         width /= 2
 
     def is_clear(points: Array) -> Array:
-        room = distances_to_edges(points, polygon, np.roll(polygon, -1, axis=0)).min(axis=1)
-        return is_inside(points, polygon) & (room > 0.45 * size(points))
+        clearance = distances_to_edges(points, polygon, np.roll(polygon, -1, axis=0)).min(axis=1)
+        return is_inside(points, polygon) & (clearance > 0.45 * size(points))
 
     points = np.concatenate(kept)
     return points[in_chunks(is_clear, points, 2000)]

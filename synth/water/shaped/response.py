@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.numerics import Array
+from synth.water.dispersion import Water
 from synth.water.outline import Outline
 from synth.water.paddle import Paddle
 from synth.water.sensors import Load, PressureTap, Sensor
 from synth.water.shaped.box import FINEST, MARGIN, Box, Ports
 from synth.water.shaped.long_waves import LongWaves
-from synth.water.shaped.short_waves import TRUSTED, Trend, solutions
-from synth.water.waves import Water
+from synth.water.shaped.short_waves import READABLE_TO, Trend, solutions
 
 _CLEAR = MARGIN - 1.5  # depths past the shaped part, beyond which a sensor reads only the travelling waves
 _NEIGHBOURHOOD = 0.25  # in ln k; wider than any grid's step
@@ -21,7 +21,7 @@ _NEIGHBOURHOOD = 0.25  # in ln k; wider than any grid's step
 box_of = lru_cache(maxsize=6)(Box)
 
 
-class Parts(NamedTuple):
+class ResponseParts(NamedTuple):
     """G is local + wave·outgoing, where `outgoing` is what the sensor would read over a flat floor."""
 
     wave: Array
@@ -32,7 +32,7 @@ class Parts(NamedTuple):
     vertical: Array  # the size of `outgoing` at most
 
 
-class Envelope(NamedTuple):
+class ResponseEnvelope(NamedTuple):
     """An envelope is the most that each quantity reaches near each wavenumber, among the waves that feel the floor."""
 
     k: Array
@@ -43,7 +43,7 @@ class Envelope(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Response:
+class EndResponse:
     """This is the end's response for an efficiency of 1, and without the paddle's own inertia and stiffness."""
 
     water: Water
@@ -105,13 +105,13 @@ class Response:
         """Return the reading of a unit wave that leaves (-1) or arrives (+1), from some of the places."""
         return self._vertical(k) * (np.exp(sign * 1j * np.outer(k, self.places)) * which).mean(axis=1)
 
-    def _long(self, k: Array) -> Parts:
+    def _long(self, k: Array) -> ResponseParts:
         wave, reflection, radiation, still = self.long_waves.at(k)
         far = ~self._is_near
         outgoing = self._travelling(k, -1)
         local = self.unit * radiation - wave * self._travelling(k, -1, self._is_near)
         still = self.unit * still + self._travelling(k, 1, far) + reflection * self._travelling(k, -1, far)
-        return Parts(
+        return ResponseParts(
             wave=wave,
             reflection=reflection,
             local=local,
@@ -125,7 +125,7 @@ class Response:
         """Return the wavenumber between long waves and short."""
         return float(self.water.wavenumber_of_deep(np.array([self.box.split]))[0])
 
-    def _local_trends(self, index: int, deep: Array, wave: Array, phase: Array) -> tuple[Trend, Trend]:
+    def _local_trends(self, index: int, deep_k: Array, wave: Array, phase: Array) -> tuple[Trend, Trend]:
         """Return what is left at one place of G over K, and of the standing wave, without the travelling waves."""
         distance = self.sensor.distances[index]
         point = Ports(*(each[:, [index]] for each in self._points))
@@ -133,18 +133,18 @@ class Response:
         shift = np.exp(-1j * self.split * self.outline.waterline)
         first = alone.at(np.array([self.split]))
         moving, still = solutions(self.box).read(self.box, point)
-        leaves = self._vertical(deep) / self.unit * np.exp(-1j * deep * distance) / len(self.places)
+        leaves = self._vertical(deep_k) / self.unit * np.exp(-1j * deep_k * distance) / len(self.places)
         local = (np.append(first.radiation, moving) - wave * leaves).real
         half = np.exp(0.5j * phase)
         standing = (np.append(first.still_reading * shift, still) / half).real - 2 * (half * leaves).real
-        kept = slice(max(1, int(np.sum(deep * distance <= TRUSTED))))
+        kept = slice(max(1, int(np.sum(deep_k * distance <= READABLE_TO))))
         # Off the face, however near it, short enough waves leave the local part at its limit.
         is_cut = distance > FINEST * self.outline.shallowest
-        of_standing = Trend(deep[kept], standing[kept], -1.0, 0.0 if is_cut else None)
+        of_standing = Trend(deep_k[kept], standing[kept], -1.0, 0.0 if is_cut else None)
         if self.sensor.feels_pressure and (distance or getattr(self.sensor, "depth", 1)):
-            return Trend(deep[kept], (local / deep)[kept], -1.0, alone.between), of_standing
+            return Trend(deep_k[kept], (local / deep_k)[kept], -1.0, alone.between), of_standing
         limit = -float(alone.pair.prod(axis=1).sum()) if is_cut else None
-        return _Over(deep[kept], local[kept], -1.0 if is_cut else self._power, limit), of_standing
+        return _TrendOverK(deep_k[kept], local[kept], -1.0 if is_cut else self._power, limit), of_standing
 
     @property
     def _power(self) -> float:
@@ -159,43 +159,45 @@ class Response:
         """
         solved = solutions(self.box)
         last = self.long_waves.at(np.array([self.split]))
-        deep = np.append(self.box.split, solved.deep)
+        deep_k = np.append(self.box.split, solved.deep_k)
         shift = np.exp(-1j * self.split * self.outline.waterline)
         wave = np.append(last.wave * shift, solved.wave)
         phase = np.unwrap(np.angle(np.append(last.reflection * shift**2, solved.reflection)))
-        size = Trend(deep, (1j * wave * np.exp(-0.5j * phase)).real, self._power if self._power > 1e-6 else -1.0)
-        each_place = [self._local_trends(index, deep, wave, phase) for index in np.flatnonzero(self._is_near).tolist()]
-        return size, Trend(deep, phase, -1.0), each_place
+        size = Trend(deep_k, (1j * wave * np.exp(-0.5j * phase)).real, self._power if self._power > 1e-6 else -1.0)
+        each_place = [
+            self._local_trends(index, deep_k, wave, phase) for index in np.flatnonzero(self._is_near).tolist()
+        ]
+        return size, Trend(deep_k, phase, -1.0), each_place
 
-    def _short(self, k: Array) -> Parts:
+    def _short(self, k: Array) -> ResponseParts:
         of_size, of_phase, each_place = self._trends
-        deep = k * self.water.modes(k).tanh
-        size = of_size(deep)
-        half = np.exp(0.5j * of_phase(deep) + 1j * k * self.outline.waterline)
-        local, standing = (self.unit * sum((each[part](deep) for each in each_place), 0 * k) for part in (0, 1))
+        deep_k = k * self.water.modes(k).tanh
+        size = of_size(deep_k)
+        half = np.exp(0.5j * of_phase(deep_k) + 1j * k * self.outline.waterline)
+        local, standing = (self.unit * sum((each[part](deep_k) for each in each_place), 0 * k) for part in (0, 1))
         if isinstance(self.sensor, Load):  # by reciprocity
             standing = self.unit * size / k
         outgoing = self._travelling(k, -1)
         still = standing * half + self._travelling(k, 1) + half**2 * outgoing
-        return Parts(
+        return ResponseParts(
             wave=-1j * size * half,
             reflection=half**2,
-            local=deep * local - 0.5j * size * standing,
+            local=deep_k * local - 0.5j * size * standing,
             outgoing=outgoing,
             still_reading=still,
             vertical=self._vertical(k),
         )
 
-    def at(self, k: Array) -> Parts:
-        parts = np.empty((len(Parts._fields), len(k)), complex)
+    def at(self, k: Array) -> ResponseParts:
+        parts = np.empty((len(ResponseParts._fields), len(k)), complex)
         is_long = np.abs(k) <= self.split
         for where, solve in ((is_long, self._long), (~is_long, self._short)):
             if where.any():
                 parts[:, where] = solve(k[where])
-        return Parts(*parts)
+        return ResponseParts(*parts)
 
     @cached_property
-    def envelope(self) -> Envelope:
+    def envelope(self) -> ResponseEnvelope:
         k = self.long_waves.resolving(self.split)
         parts = self._long(k)
         phase = np.unwrap(np.angle(parts.reflection * np.exp(-2j * k * self.box.end))) + 2 * k * self.box.end
@@ -205,14 +207,14 @@ class Response:
         radiation, coupling, turning = (
             np.interp(k, coarse, 1.05 * (near * np.abs(each)).max(axis=1)) for each in sizes
         )
-        return Envelope(k, radiation, coupling, turning, phase)
+        return ResponseEnvelope(k, radiation, coupling, turning, phase)
 
 
-class _Over(Trend):
+class _TrendOverK(Trend):
     """This is the trend of a reading, over K."""
 
-    def __call__(self, deep: Array) -> Array:
-        return super().__call__(deep) / deep
+    def __call__(self, deep_k: Array) -> Array:
+        return super().__call__(deep_k) / deep_k
 
 
-response_of = lru_cache(maxsize=12)(Response)
+response_of = lru_cache(maxsize=12)(EndResponse)

@@ -13,7 +13,7 @@ import numpy as np
 from synth.numerics import Array, log_grid, smooth_step
 from synth.water.shaped.box import FINEST, Box, Ports
 
-TRUSTED = 6.0  # K times the distance from the waterline, up to which a solution may be read
+READABLE_TO = 6.0  # K times the distance from the waterline, up to which a solution may be read
 _SOURCE = (7.0, 19.0)  # in the same measure
 _DAMPED = (14.0, 30.0)
 _MOST_NODES = 440  # nearest the paddle; beyond them the surface is at zero pressure, as it nearly is for such waves
@@ -22,7 +22,7 @@ _MOST_NODES = 440  # nearest the paddle; beyond them the surface is at zero pres
 class Solutions(NamedTuple):
     """At each K, these are the paddle moving with nothing arriving, and a unit wave arriving on a still paddle."""
 
-    deep: Array
+    deep_k: Array
     wave: Array  # referred to the waterline
     reflection: Array
     moving: Array  # ψ on the surface, a column for each K
@@ -31,16 +31,16 @@ class Solutions(NamedTuple):
     def read(self, box: Box, sensor: Ports) -> tuple[Array, Array]:
         """Return K·ψ in each of the two solutions, (the sensor's columns, frequencies)."""
         weights = sensor.surface[: len(self.moving)].T
-        return self.deep * (weights @ self.moving + box.constant(sensor, box.paddle)), self.deep * (
+        return self.deep_k * (weights @ self.moving + box.constant(sensor, box.paddle)), self.deep_k * (
             weights @ self.still
         )
 
 
-def _solve(box: Box, deep: float, face_constant: Array) -> tuple[complex, complex, Array, Array]:
+def _solve(box: Box, deep_k: float, face_constant: Array) -> tuple[complex, complex, Array, Array]:
     face, (x, z), normals, weights = box.face
     count = min(len(box.top), _MOST_NODES)
     waterline = box.outline.waterline
-    phase = deep * (box.surface_points[0] - waterline)
+    phase = deep_k * (box.surface_points[0] - waterline)
     values = box.surface_values[:count]
     damping = 0.8j * smooth_step((phase - _DAMPED[0]) / (_DAMPED[1] - _DAMPED[0]))
     mass = (values.multiply(box.surface_weights * (1 - damping)) @ values.T).toarray()
@@ -48,13 +48,13 @@ def _solve(box: Box, deep: float, face_constant: Array) -> tuple[complex, comple
     drives = np.column_stack(
         [box.paddle.surface[:count, 0], values @ (box.surface_weights * window * np.exp(1j * phase))]
     )
-    surface = np.linalg.solve(box.stiffness[:count, :count] - deep * mass, drives)
+    surface = np.linalg.solve(box.stiffness[:count, :count] - deep_k * mass, drives)
     on_face = face.surface[:count].T @ surface + np.outer(face_constant, [1, 0])
 
     def amplitude(sign: int) -> Array:
-        test = np.exp(deep * (z + sign * 1j * (x - waterline)))
-        slope = deep * test * (normals[1] + sign * 1j * normals[0])
-        return sign * 1j * deep * ((slope * weights) @ on_face - np.array([test @ box.paddle_flux, 0]))
+        test = np.exp(deep_k * (z + sign * 1j * (x - waterline)))
+        slope = deep_k * test * (normals[1] + sign * 1j * normals[0])
+        return sign * 1j * deep_k * ((slope * weights) @ on_face - np.array([test @ box.paddle_flux, 0]))
 
     leaving = amplitude(1)
     arriving = amplitude(-1)
@@ -65,30 +65,32 @@ def _solve(box: Box, deep: float, face_constant: Array) -> tuple[complex, comple
 
 @lru_cache(maxsize=8)
 def solutions(box: Box) -> Solutions:
-    deep = log_grid(1.3 * box.split, 0.3 / (FINEST * box.outline.shallowest), 0.25)
+    deep_k = log_grid(1.3 * box.split, 0.3 / (FINEST * box.outline.shallowest), 0.25)
     face_constant = box.constant(box.face[0], box.paddle)[:, 0]
-    wave, reflection, moving, still = zip(*(_solve(box, each, face_constant) for each in deep))
-    return Solutions(deep, np.array(wave), np.array(reflection), np.array(moving).T, np.array(still).T)
+    wave, reflection, moving, still = zip(*(_solve(box, each, face_constant) for each in deep_k))
+    return Solutions(deep_k, np.array(wave), np.array(reflection), np.array(moving).T, np.array(still).T)
 
 
 class Trend:
     """A trend is a slowly varying function of K, from a table, past which it nears a power of K or a stated limit."""
 
-    def __init__(self, deep: Array, values: Array, power: float, limit: float | None = None) -> None:
+    def __init__(self, deep_k: Array, values: Array, power: float, limit: float | None = None) -> None:
         from scipy.interpolate import CubicSpline
 
-        self.top = float(np.log(deep[-1]))
+        self.top = float(np.log(deep_k[-1]))
         self.last = values[-1]
         self.power = power or 1e-9
-        self.spline = CubicSpline(np.log(deep), values) if len(deep) > 1 else None
+        self.spline = CubicSpline(np.log(deep_k), values) if len(deep_k) > 1 else None
         if limit is None:
-            self.slope = (values[-1] - values[-2]) / -np.expm1(self.power * np.log(deep[-2] / deep[-1])) * self.power
+            self.slope = (
+                (values[-1] - values[-2]) / -np.expm1(self.power * np.log(deep_k[-2] / deep_k[-1])) * self.power
+            )
         else:
             self.slope = (values[-1] - limit) * self.power
 
-    def __call__(self, deep: Array) -> Array:
+    def __call__(self, deep_k: Array) -> Array:
         """Return the trend at each K; off the real axis, to first order."""
-        place = np.log(deep)
+        place = np.log(deep_k)
         beyond = self.last + self.slope * np.expm1(self.power * (place - self.top)) / self.power
         if self.spline is None:
             return beyond

@@ -1,0 +1,55 @@
+"""Give a table's times, and the frequencies of its transform."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from synth.numerics import Array, smooth_step
+
+
+@dataclass(frozen=True)
+class Timebase:
+    """A timebase samples signals, (count,), and transforms them into complex amplitudes, (size // 2 + 1,).
+
+    The transform is longer than the table, so that nothing repeats or wraps round.
+    """
+
+    start: float
+    count: int
+    rate: float
+    padding: float  # seconds
+
+    @cached_property
+    def time(self) -> Array:
+        return self.start + np.arange(self.count) / self.rate
+
+    @property
+    def duration(self) -> float:
+        return (self.count - 1) / self.rate
+
+    @cached_property
+    def size(self) -> int:
+        from scipy.fft import next_fast_len
+
+        return int(next_fast_len(self.count + int(self.padding * self.rate), real=True))
+
+    @cached_property
+    def omega(self) -> Array:
+        return 2 * np.pi * np.fft.rfftfreq(self.size, 1 / self.rate)
+
+    def spectrum(self, signal: Array) -> Array:
+        return np.fft.rfft(signal, self.size) * (2 / self.size)
+
+    def signal(self, spectrum: Array) -> Array:
+        return np.fft.irfft(spectrum, self.size)[: self.count] * (self.size / 2)
+
+    def ramped(self, ramp: float, wait: float = 0.0) -> Array:
+        """Return an envelope that is 0 for `wait` at each end, and 1 once a further `ramp` has passed."""
+        elapsed = self.time - self.start
+        return smooth_step((np.minimum(elapsed, self.duration - elapsed) - wait) / ramp)
+
+
+def passband(omega: Array, low: float, high: float) -> Array:
+    """Return a gain of 1 from `low` to `high`, which falls smoothly to 0 at `PASSBAND_EDGES` times those."""
+    return (smooth_step((omega / low - 0.7) / 0.3) if low else 1.0) * smooth_step((1.25 - omega / high) / 0.25)

@@ -1,0 +1,70 @@
+"""Model what lies between the filter's output and the paddle: the servo, the delays and the limits."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.filters.rational import Rational
+from synth.numerics import Array
+
+
+class TravelLimits(NamedTuple):
+    """These limit the paddle's travel. The stroke is end to end, with rest in the middle."""
+
+    stroke: float = np.inf
+    speed: float = np.inf
+    acceleration: float = np.inf
+
+    @property
+    def stated(self) -> bool:
+        return min(self) < np.inf
+
+
+@dataclass(frozen=True)
+class Actuator:
+    """The actuator A is the servo's response times the delay round the whole loop."""
+
+    delay: float = 0.0
+    rate: float | None = None
+    response: Rational = Rational()
+    sensor_delay: float = 0.0
+    limits: TravelLimits = TravelLimits()
+    velocity: bool = False  # the drive is told its speed, and not its place
+
+    @property
+    def hold(self) -> float:
+        """Return the hold's delay: half a sample for a held position, and a whole one for a held speed."""
+        return (1.0 if self.velocity else 0.5) / self.rate if self.rate else 0.0
+
+    @property
+    def total_delay(self) -> float:
+        """Return the delay round the whole loop, with the sensor's and the hold's."""
+        return max(0.0, self.delay + self.sensor_delay + self.hold)
+
+    def __call__(self, s: Array) -> Array:
+        return self.response(s) * np.exp(-s * self.total_delay)
+
+    def to_paddle(self, s: Array) -> Array:
+        """Return the paddle's motion per unit of the controller's output."""
+        return self(s) * np.exp(s * self.sensor_delay)
+
+    def noise_sensitivity(self, omega: Array) -> Array:
+        """Return the share of the limits on speed and acceleration that a unit of the sampled output takes.
+
+        A controller that noise keeps against those limits lags, and the loop is then no longer the one designed.
+        """
+        if not self.rate:
+            return 0 * omega
+        change = omega / np.hypot(1, omega / (2 * self.rate))
+        return np.maximum(change / self.limits.speed, change**2 / self.limits.acceleration)
+
+    def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
+        """Return this actuator with its gain and its delay in error."""
+        delay = self.delay + max(extra_delay, -self.total_delay)
+        return replace(self, delay=delay, response=Rational(gain_factor) * self.response)
+
+
+def peak_demands(theta: Array, rate: float) -> Array:
+    """Return the stroke, the peak speed and the peak acceleration of a signal, (3,)."""
+    return np.array([2 * np.abs(theta).max(), *(np.abs(np.diff(theta, n)).max() * rate**n for n in (1, 2))])

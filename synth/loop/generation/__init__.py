@@ -1,1 +1,0 @@
-"""Define signals in time that several stages share."""

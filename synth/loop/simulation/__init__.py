@@ -1,1 +1,0 @@
-"""The closed tank and its sampled controller, run in time."""

@@ -1,0 +1,156 @@
+"""Check a filter against the limits, with the stability stage's own verdict and on that verdict's grid."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from synth.filters.rational import Rational
+from synth.filters.sampled import Sampled
+from synth.loop.loop import Loop
+from synth.loop.reflection import sea_reflection
+from synth.loop.stability.verdict import judge
+from synth.loop.synthesis.constraints import MOST_UNTRUSTED_GAIN
+from synth.loop.synthesis.gains import worst_ratio
+from synth.loop.synthesis.specification import Specification
+from synth.numerics import Array, Function, peaks
+
+_SOFT_LIMITS = {"cap", "budget"}
+
+
+@dataclass(frozen=True)
+class Audit:
+    """An audit holds the worst figures over the nominal rig and the corners of the stated errors."""
+
+    goal: float
+    margin: float
+    round_trip: float
+    travel: float  # in the limit's own measure
+    over_caps: float  # the most of |R| over its cap
+    broken: frozenset[str]
+    trouble: Array  # frequencies at which a limit is broken, or |R| peaks in the band
+
+    @property
+    def unsafe(self) -> bool:
+        """Return whether a safety limit is broken. A missed cap or budget is no danger."""
+        return bool(self.broken - _SOFT_LIMITS)
+
+
+def goal_of(spec: Specification, loop: Loop) -> tuple[Array, float]:
+    """Return where |R| peaks among the frequencies that count, and the figure to minimise."""
+    if spec.spectrum:
+        return np.zeros(0), sea_reflection(loop, spec.spectrum, *spec.minimised)
+    omega = loop.band_grid(*spec.minimised)
+    size = np.abs(loop.reflection(omega))
+    where, height = peaks(lambda w: np.abs(loop.reflection(w)), omega, size)
+    return where, float(height[0])
+
+
+class _Violations:
+    """Collect which limits are broken, and where."""
+
+    def __init__(self) -> None:
+        self.broken: set[str] = set()
+        self.trouble = np.zeros(0)
+
+    def worst(self, name: str, ratio: Function, grid: Array) -> float:
+        """Return the most of a quantity over its limit, and note it if that passes 1."""
+        where, height = peaks(ratio, grid, ratio(grid), most=24)
+        if not height[0] < 1:
+            self.broken.add(name)
+            self.trouble = np.append(self.trouble, where[height > 0.998])
+        return float(height[0])
+
+
+def _audit_loop(spec: Specification, loop: Loop, violations: _Violations) -> tuple[float, ...]:
+    """Return one loop's goal, margin, round-trip gain, travel, and |R| over its cap."""
+    verdict = judge(loop)
+    limits = spec.limits
+    tops, goal = goal_of(spec, loop)
+    violations.trouble = np.append(violations.trouble, tops)
+    if not verdict.stable:
+        violations.broken.add("stability")
+    omega = verdict.fine_grid
+    if not len(omega):
+        return goal, 0.0, np.inf, np.inf, np.inf
+    violations.worst("margin", lambda w: limits.margin / np.abs(1 - loop.gain(1j * w)), omega)
+    if verdict.margin[1] < limits.margin:
+        violations.broken.add("margin")
+    ringing = np.union1d(omega, [spec.ringing_from] if spec.plant.length else [])
+    violations.worst("round_trip", lambda w: loop.round_trip(w) / spec.most_round_trip(w), ringing)
+    travel = violations.worst("travel", lambda w: np.abs(loop.travel(w)) / spec.most_travel, omega) * limits.travel
+    untrusted = np.append(spec.trusted_to, omega[omega > spec.trusted_to])
+    if len(untrusted) > 1:
+        violations.worst("high_gain", lambda w: np.abs(loop.gain(1j * w)) / (1.05 * MOST_UNTRUSTED_GAIN), untrusted)
+    if spec.noise:
+        violations.worst("noise", lambda w: np.abs(loop.filter(1j * w)) * spec.noise_weight(w) / 1.2, omega)
+    over = [
+        violations.worst("cap", partial(_over_cap, loop, cap.most), loop.band_grid(cap.low, cap.high))
+        for cap in spec.caps
+    ]
+    return goal, verdict.margin[1], verdict.round_trip[1], travel, max(over, default=0.0)
+
+
+def _over_cap(loop: Loop, most: float, omega: Array) -> Array:
+    return np.abs(loop.reflection(omega)) / most
+
+
+def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> None:
+    """Check a loop at the most gain that is required, and every lower gain in closed form, on the verdict's grid."""
+    verdict = judge(loop)
+    least = spec.required_margins.least_gain / spec.required_margins.most_gain
+    plant = loop.plant
+    if not verdict.stable:
+        violations.broken.add("room")
+        return
+
+    def nearness(omega: Array, closed: bool = False) -> Array:
+        return spec.corner_margin / 2 * worst_ratio(0j * omega, -loop.gain(1j * omega, closed), least)
+
+    def round_trip(omega: Array, variant: Loop) -> Array:
+        at = plant.at(omega)
+        drive = variant.drive(1j * omega)
+        d = -drive * at.radiation
+        return worst_ratio(d + drive * at.coupling / at.still_reflection, d, least) * plant.round_trip_attenuation(at.k)
+
+    omega = verdict.fine_grid
+    violations.worst("room", nearness, omega)
+    if plant.length:
+        start = spec.ringing_from
+        rate = loop.actuator.rate
+        violations.worst("room", partial(nearness, closed=True), np.append(omega[omega < start], start))
+        for variant in (loop, *([replace(loop, filter=Sampled.of(loop.filter, rate))] if rate else [])):
+            violations.worst("room", partial(round_trip, variant=variant), np.append(start, omega[omega > start]))
+
+
+def poles_outside(spec: Specification, poles: tuple[complex, ...]) -> set[str]:
+    """Return the names of the limits that these poles break."""
+    slow = any(pole.real > -spec.limits.slowest_pole * (1 - 1e-12) for pole in poles)
+    fast = any(abs(pole) > spec.limits.fastest_pole * (1 + 1e-12) for pole in poles)
+    return {name for name, outside in (("slowest_pole", slow), ("fastest_pole", fast)) if outside}
+
+
+def audit(spec: Specification, free: Rational) -> Audit:
+    """Return how the filter with these free factors fares against every limit."""
+    violations = _Violations()
+    whole = free * spec.fixed
+    figures = np.array([_audit_loop(spec, loop, violations) for loop in spec.loops(whole)])
+    if spec.budget:
+        for index, loop in enumerate(spec.loops(whole)):
+            most = spec.budget.with_errors if index else spec.budget.nominal
+            violations.worst("budget", partial(_over_cap, loop, most), loop.band_grid(spec.low, spec.high))
+    for loop in spec.margin_corners(whole):
+        _audit_margins(spec, loop, violations)
+    if spec.plant.length and violations.broken <= _SOFT_LIMITS and not judge(spec.loops(whole)[0], closed=True).stable:
+        violations.broken.add("closed_tank")
+    broken = frozenset(poles_outside(spec, free.poles) | violations.broken)
+    goal, _, round_trip, travel, over_caps = figures.max(axis=0).tolist()
+    return Audit(
+        goal=goal,
+        margin=float(figures[:, 1].min()),
+        round_trip=round_trip,
+        travel=travel,
+        over_caps=over_caps,
+        broken=broken,
+        trouble=violations.trouble,
+    )

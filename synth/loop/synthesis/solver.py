@@ -1,0 +1,85 @@
+"""Minimise by Newton's method with a trust region. Candidates descend side by side, to share NumPy's overhead."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from synth.filters.stable import factor_inverses
+from synth.loop.synthesis.family import Candidate
+from synth.loop.synthesis.merit import Derivatives, Merit, SearchState, inner, solve
+from synth.numerics import Array
+
+_POLE_METRIC = 0.03  # a pole under a zero does nothing to the response, but must not leap
+
+
+def _principal_axes(found: Derivatives, terms: int) -> tuple[Array, Array]:
+    """Return the curvatures and axes of coordinates in which the Hessian is diagonal and the trust region round."""
+    size = found.metric.shape[1]
+    metric = np.nan_to_num(found.metric) + _POLE_METRIC * np.diag(np.arange(size) >= terms)
+    norms = np.sqrt(np.diagonal(metric, axis1=1, axis2=2))[:, :, None] + 1e-150
+    factor = np.linalg.cholesky(metric / norms / norms.swapaxes(1, 2) + 1e-12 * np.eye(size))
+    whiten = np.linalg.inv(factor).swapaxes(1, 2) / norms
+    curvatures, vectors = np.linalg.eigh(np.nan_to_num(whiten.swapaxes(1, 2) @ found.hessian @ whiten))
+    return curvatures, whiten @ vectors
+
+
+def _step_within(slopes: Array, curvatures: Array, radius: Array) -> Array:
+    shift = np.maximum(0, -1.01 * curvatures[:, 0]) + 1e-9
+    for _ in range(12):
+        shifted = curvatures + shift[:, None]
+        step = -slopes / shifted
+        squared = (step * step).sum(axis=1) + 1e-300
+        if not np.any(squared > 1.3 * radius**2):
+            break
+        shift += np.maximum(np.sqrt(squared) / radius - 1, 0) * squared / ((step * step / shifted).sum(axis=1) + 1e-300)
+    return step
+
+
+def _moved(merit: Merit, state: SearchState, found: Derivatives, change: Array) -> SearchState:
+    terms = state.numerator.shape[1]
+    numerator = state.numerator + change[:, :terms]
+    factors = state.factors + change[:, terms:]
+    inverses = factor_inverses(merit.family.z, factors)
+    if factors.size:
+        # Poles and zeros trade off along a narrow, curved valley. Refitting N follows it.
+        basis = merit.family.powers[:terms] * inverses.prod(axis=1, keepdims=True)
+        miss = state.h[:, None] + change[:, None] @ found.jacobian - numerator[:, None] @ basis
+        weighted = basis * found.weights
+        numerator = numerator + solve(inner(weighted, basis), inner(weighted, miss))[:, :, 0]
+    return merit.state(numerator, factors, inverses)
+
+
+def evaluate(merit: Merit, candidates: Sequence[Candidate]) -> SearchState:
+    return merit.state(
+        np.array([each.numerator for each in candidates]), np.array([each.factors for each in candidates])
+    )
+
+
+def descend(merit: Merit, candidates: Sequence[Candidate], steps: int) -> list[tuple[float, Candidate]]:
+    """Return each candidate at its minimum, or as far as `steps` allow, with its merit there; the best first."""
+    state = evaluate(merit, candidates)
+    final = [state.merit.copy(), state.numerator.copy(), state.factors.copy()]
+    live = np.arange(len(candidates))
+    radius = np.full(len(candidates), 2 * merit.width)
+    tolerance = merit.width / 30
+    for _ in range(steps):
+        found = merit.derivatives(state)
+        curvatures, axes = _principal_axes(found, state.numerator.shape[1])
+        slopes = (found.gradient[:, None] @ axes)[:, 0]
+        step = _step_within(slopes, curvatures, radius)
+        length = np.sqrt((step * step).sum(axis=1))
+        expected = -(step * (slopes + curvatures * step / 2)).sum(axis=1)
+        trial = _moved(merit, state, found, (axes @ step[:, :, None])[:, :, 0])
+        ratio = (state.merit - trial.merit) / (expected + 1e-300)
+        taken = (ratio > 0) & merit.rows.is_stable(trial.h)
+        for old, new in zip(state, trial):
+            new[~taken] = old[~taken]
+        for kept, new in zip(final, (trial.merit, trial.numerator, trial.factors)):
+            kept[live] = new
+        going = expected > np.where(length < 0.8 * radius, tolerance, tolerance / np.where(taken, 10, 100))
+        grown = np.where(ratio > 0.6, np.minimum(2 * radius, 1), np.where(ratio < 0.2, length / 1.5, radius))
+        radius = np.where(taken, grown, length / 3)
+        if not going.any():
+            break
+        state, live, radius = (trial, live, radius) if going.all() else (trial.take(going), live[going], radius[going])
+    return [(float(final[0][i]), Candidate(final[1][i], final[2][i])) for i in np.argsort(final[0], kind="stable")]

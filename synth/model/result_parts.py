@@ -1,0 +1,64 @@
+"""Define the structures that several stages' results hold."""
+
+from msgspec import Struct
+
+from synth.model.result import Figure
+
+
+class ErrorSizes(Struct):
+    """Each error is plus or minus: a fraction of the gain, seconds of delay, and a change of water level."""
+
+    gain: float
+    delay: float
+    depth: float
+
+
+class OutOfBand(Struct):
+    """This is |R| outside the band: at the tank's first seiche, if its length is known, and at its highest."""
+
+    seiche: Figure
+    seiche_omega: Figure
+    peak: Figure
+    peak_omega: float
+    octave: Figure = None  # the highest from the band's high end to twice that
+
+
+class Corner(Struct):
+    """A corner is a rig in error, by a factor on the gain, and by changes of delay and water level."""
+
+    gain: float
+    delay: float
+    depth: float
+
+
+class StoredMargins(Struct):
+    """The loop turns unstable at these factors on the gain, and these seconds of delay; null where it never does."""
+
+    gain_up: Figure
+    gain_down: Figure
+    delay_more: Figure
+    delay_less: Figure
+
+
+class Demands(Struct):
+    """These figures are for the paddle where it moves most. The stroke is end to end, with rest in the middle."""
+
+    stroke: Figure
+    speed: Figure
+    acceleration: Figure
+
+
+class TankVerdict(Struct):
+    """This is what other stages read of a stored verdict on the closed tank."""
+
+    stable: bool
+    verdict: str
+    margins: StoredMargins | None
+
+
+class StoredVerdict(TankVerdict):
+    """This is what other stages read of the result of `stability`."""
+
+    margin: Figure
+    problems: list[str]
+    closed_tank: TankVerdict | None = None

@@ -1,0 +1,40 @@
+"""Define the kinds of value that a design file holds, each with its range and the words that describe it."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+MOST_POINTS = 1_000_000
+MOST_ROOTS = 100
+MOST_MODES = 10_000
+
+Length = Annotated[float, Meta(ge=1e-4, le=1e5, description="a length from 0.0001 to 100000, in the file's units")]
+Distance = Annotated[float, Meta(ge=0, le=1e4)]
+Bounded = Annotated[float, Meta(ge=-1e15, le=1e15)]
+# Not tuple[float, float]: msgspec 0.23 crashes on a union of that with a constrained float.
+Root = Bounded | Annotated[tuple[Bounded, ...], Meta(min_length=2, max_length=2)]
+Roots = Annotated[
+    tuple[Root, ...],
+    Meta(
+        max_length=MOST_ROOTS,
+        description=f"a list of up to {MOST_ROOTS} roots in rad/s, each a number or a pair [re, im], within ±1e15",
+    ),
+]
+Gain = Annotated[float, Meta(ge=-1e250, le=1e250, description="a number within ±1e250")]
+Edge = Annotated[float, Meta(ge=1e-9, le=1e9, description="a positive number in the band's unit, 1e-9 to 1e9")]
+NumberList = Annotated[
+    tuple[float, ...], Meta(min_length=1, max_length=MOST_POINTS, description=f"a list of 1 to {MOST_POINTS} numbers")
+]
+Efficiency = Annotated[
+    float, Meta(ge=0.01, le=10, description="the water's response over theory's, from 0.01 to 10; about 1")
+]
+Range = Annotated[float, Meta(ge=1e-9, le=1e12, description="a reading above 0, in the sensor's unit")]
+Noise = Annotated[float, Meta(ge=0, le=1e12, description="an RMS of 0 or more, in the sensor's unit")]
+Delay = Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")]
+Reflection = Annotated[float, Meta(ge=1e-9, le=1, description="a reflection above 0 and up to 1")]
+Number = Annotated[float, Meta(description="a number")]
+Scale = Annotated[
+    float, Meta(ge=1e-12, le=1e12, description="a scale above 0, such as 33.3V/m; the sign belongs in wiring.invert")
+]
+SignalUnit = Literal["V", "counts", "steps", "mm"]
+BandUnit = Literal["rad/s", "Hz", "s"]

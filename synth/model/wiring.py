@@ -1,0 +1,57 @@
+"""Convert signs and scales between the design's units and a controller's inputs and outputs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from synth.model import schema
+
+
+@dataclass(frozen=True)
+class Wiring:
+    invert: bool = False  # the drive counts motion toward the water as positive
+    sensor_scale: float | None = None  # sensor_unit per unit of the reading
+    drive_scale: float | None = None  # drive_unit per unit of θ
+    sensor_unit: str = "V"
+    drive_unit: str = "V"
+
+    @classmethod
+    def of(cls, stated: schema.Wiring | None) -> "Wiring":
+        stated = stated or schema.Wiring()
+        return cls(
+            invert=bool(stated.invert),
+            sensor_scale=stated.sensor_scale,
+            drive_scale=stated.drive_scale,
+            sensor_unit=stated.sensor_unit or "V",
+            drive_unit=stated.drive_unit or "V",
+        )
+
+    @property
+    def drive(self) -> float:
+        """Return the drive's signal per unit of θ, with its sign."""
+        return (-1 if self.invert else 1) * (self.drive_scale or 1)
+
+    @property
+    def sensor(self) -> float:
+        """Return the sensor's signal per unit of the reading."""
+        return self.sensor_scale or 1
+
+    @property
+    def factor(self) -> float:
+        """Return the filter as it is wired, over H."""
+        return self.drive / self.sensor
+
+    def drive_header(self, name: str, unit: str) -> str:
+        """Return the header of a column that counts as the drive does; `unit` is the design's."""
+        direction = " toward the water" if self.invert else ""
+        return f"{name}{direction} ({self.drive_unit if self.drive_scale else unit})"
+
+    def sensor_header(self, name: str, unit: str) -> str:
+        """Return the header of a column that counts as the sensor does; `unit` is the design's."""
+        return f"{name} ({self.sensor_unit if self.sensor_scale else unit})"
+
+
+def wiring_keys(
+    invert: bool | None, sensor_scale: float | str | None, drive_scale: float | str | None
+) -> dict[str, Any]:
+    """Return the keys for which the options of the same names stand; None is an option that was not given."""
+    return {"wiring.invert": invert, "wiring.sensor_scale": sensor_scale, "wiring.drive_scale": drive_scale}

@@ -1,0 +1,1 @@
+"""Find the best safe filter, with no starting guess."""

@@ -1,0 +1,156 @@
+"""Define `synth.design`."""
+
+from collections.abc import Sequence
+
+import msgspec
+import numpy as np
+
+import synth
+from synth.common.goal import error_keys, read_sea
+from synth.common.specification import specification_of, zero_against_drift
+from synth.errors import InputError
+from synth.files.design_file import with_options
+from synth.files.text import Readable
+from synth.loop.synthesis.family import MOST_ORDER
+from synth.loop.synthesis.polish import Optimum
+from synth.loop.synthesis.search import Progress, Search
+from synth.loop.synthesis.seiche import with_decaying_seiche
+from synth.loop.synthesis.specification import Specification
+from synth.model import convert, schema
+from synth.model.result_parts import StoredVerdict
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.model.stored import result_of, with_result
+from synth.stages.design.figures import figures, slow_seiche_problems
+from synth.stages.design.findings import MOST_ORDER_FOR_TARGET, POOR, add_findings, broken_limits
+from synth.stages.design.result import DesignResult
+from synth.stages.design.trade import DEFAULT_TRADE, forgiving_filter
+
+DEFAULT_ORDER = 8
+
+
+def _order(rig: Rig, spec: Specification) -> int:
+    order = rig.goal.order
+    if order is None:
+        order = DEFAULT_ORDER if rig.goal.target is None else MOST_ORDER_FOR_TARGET
+    if not spec.least_order <= order <= MOST_ORDER:
+        raise InputError(
+            f"--order (goal.order) is {order}; give {spec.least_order} to {MOST_ORDER}: this rig needs "
+            f"{spec.least_order} poles for its fixed factors, the zero at s = 0 and a loop that rolls off"
+        )
+    return order
+
+
+def _traded(rig: Rig, search: Search, best: Optimum) -> Optimum:
+    goal = rig.goal
+    share = DEFAULT_TRADE if goal.trade is None else goal.trade
+    # A filter that is poor, or that misses what was asked, has nothing to spare.
+    has_spare = not best.audit.broken and best.audit.goal < min(POOR, goal.target or np.inf)
+    return (forgiving_filter(search, best, share, goal.target) if share and has_spare else None) or best
+
+
+def _designed(design: Design, progress: Progress | None) -> tuple[Design, DesignResult]:
+    """Return the design with its new filter and the verdict on that, and the filter's figures."""
+    rig = Rig.of(design)
+    spec = specification_of(rig)
+    order = _order(rig, spec)
+    search = Search(spec)
+    best = search.best(order, rig.goal.target, progress)
+    if rig.goal.seiche:
+        search, best = with_decaying_seiche(search, best, rig.goal.seiche)
+    optimum = _traded(rig, search, best)
+    if fixed := design.filter.fixed if design.filter else None:
+        section = convert.filter_section(zero_against_drift(rig) * optimum.free, fixed)
+    else:
+        section = convert.filter_section(optimum.free, schema.Factors(zeros=(0.0,)))
+    result = figures(rig, search, best, optimum)
+    built = rig.with_filter(section)
+    judged = synth.stability(msgspec.structs.replace(design, filter=section))
+    verdict = result_of(judged, "stability", StoredVerdict)
+    result.problems = verdict.problems + broken_limits(built, spec, optimum, order)
+    if not result.problems:
+        result.problems = slow_seiche_problems(built, result)
+    add_findings(design, built, result, verdict, order)
+    return judged, result
+
+
+def design(
+    design: Design,
+    *,
+    order: int | None = None,
+    target: float | None = None,
+    seiche: float | None = None,
+    cap: Sequence[tuple[float, float, float]] | None = None,
+    trade: float | None = None,
+    margin: float | None = None,
+    round_trip: float | None = None,
+    pole_limit: float | None = None,
+    fastest_pole: float | None = None,
+    travel: float | None = None,
+    full_gain_only: bool = False,
+    jonswap: float | None = None,
+    gamma: float | None = None,
+    spectrum: Readable | None = None,
+    gain_error: float | None = None,
+    delay_error: float | None = None,
+    depth_error: float | None = None,
+    progress: Progress | None = None,
+) -> Design:
+    """Find a forgiving filter of little reflection that keeps to the safety limits.
+
+    Each argument is saved in the design's `goal` or `errors`. One that is left out is taken from there, or else has
+    its default.
+
+    Args:
+        design: A design with a rig. Only the fixed factors of any filter are kept.
+        order: The number of poles, 8 by default.
+        target: Take the lowest order that reflects no more than this.
+        seiche: The most reflection from the tank's slowest sloshing up to the band; it then dies quickly.
+        cap: Ranges (from, to, most reflection), in the band's unit.
+        trade: The share of extra reflection that may be spent on a forgiving filter, a third by default.
+        margin: The least distance of the loop's gain from instability, 0.5 by default.
+        round_trip: The most that may be left of a wave after a round trip of the tank.
+        pole_limit: The slowest rate at which a pole may die away, in rad/s.
+        fastest_pole: In rad/s.
+        travel: The most paddle travel, as a multiple of what the band's longest wave needs.
+        full_gain_only: Allow a loop that is unstable at low gain.
+        jonswap: Minimise what comes back of the whole of a sea of this peak period.
+        gamma: JONSWAP's peak enhancement, 3.3 by default.
+        spectrum: Likewise, for a table of frequency and spectral density.
+        gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
+        delay_error: The doubt about the delay, in seconds; it sets errors.delay.
+        depth_error: The doubt about the water level; it sets errors.depth.
+        progress: Called with each order and a first estimate of its reflection, as the search goes on.
+
+    Returns:
+        The design with the new filter, its figures in `results["design"]` and its verdict in `results["stability"]`.
+        A missed limit or target is listed in `results["design"]["problems"]`.
+
+    Example:
+        >>> synth.design(synth.example("piston"), order=6).results["design"]["worst_in_band"] < 0.05
+        True
+    """
+    if jonswap is not None and spectrum is not None:
+        raise InputError("give only one of --jonswap and --spectrum")
+    options = {
+        "goal.order": order,
+        "goal.target": target,
+        "goal.seiche": seiche,
+        "goal.cap": cap or None,
+        "goal.margin": margin,
+        "goal.round_trip": round_trip,
+        "goal.pole_limit": pole_limit,
+        "goal.fastest_pole": fastest_pole,
+        "goal.travel": travel,
+        "goal.full_gain_only": full_gain_only or None,
+        "goal.jonswap": jonswap,
+        "goal.gamma": gamma,
+        "goal.trade": trade,
+        **error_keys(gain_error, delay_error, depth_error),
+        "goal.spectrum": None if spectrum is None else read_sea(spectrum),
+    }
+    design, notices = with_options(design, options)
+    with np.errstate(all="ignore"):  # trial steps may overflow; they are then refused
+        design, result = _designed(design, progress)
+    result.warnings += notices
+    return with_result(design, result)

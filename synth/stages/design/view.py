@@ -1,0 +1,89 @@
+"""Show the result of `design` in the terminal."""
+
+from msgspec.structs import astuple
+
+from synth.model.result_parts import StoredVerdict
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.model.stored import result_of
+from synth.stages.design.result import Calming, DesignResult
+from synth.terminal.facts import margin_facts, outside_facts, verdict_line
+from synth.terminal.tables import console, facts, filter_facts, heading, number
+
+
+def progress(order: int, coarse: float) -> None:
+    console().print(f"searching order {order:2}: about {coarse:.2g}", style="dim")
+
+
+def _reflection_facts(rig: Rig, result: DesignResult) -> list[tuple[str, str]]:
+    with_errors = ", with the errors" if any(astuple(result.errors)) else ""
+    rows = [("worst reflection in the band", number(result.worst_in_band, 3))]
+    if result.goal == "energy":
+        rows.insert(0, ("reflection of the whole sea", number(result.reached, 3) + with_errors))
+    elif with_errors:
+        rows.append(("with the errors", number(result.reached, 3)))
+    return rows + outside_facts(rig, result.outside)
+
+
+def _calming_text(rig: Rig, seconds: float | None, omega: float) -> str:
+    if seconds is None:
+        return f"never, at {rig.frequency_text(omega)}"
+    time = f"{seconds:.3g} s" if seconds < 600 else f"{seconds / 60:,.0f} minutes"
+    return f"to a tenth of their height in {time}; the slowest is at {rig.frequency_text(omega)}"
+
+
+def _calming_facts(rig: Rig, calming: Calming | None) -> list[tuple[str, str]]:
+    if not calming:
+        return [("calming", "not known without tank.length")]
+    kinds = ("long", calming.long_waves, calming.long_omega), ("short", calming.short_waves, calming.short_omega)
+    return [(f"{name} waves calm", _calming_text(rig, seconds, omega)) for name, seconds, omega in kinds if omega]
+
+
+def _trade_text(result: DesignResult) -> str:
+    if not (was := result.untraded):
+        return "nothing"
+    gain = f"{was.gain_up:.3g}" if was.gain_up else "over 100"
+    return (
+        f"--trade 0 reflects {number(was.reached, 3)} and not {number(result.reached, 3)}, but "
+        f"{number(was.octave, 3)} in the octave above, and its gain may rise to {gain} times"
+    )
+
+
+def _limit_facts(result: DesignResult, verdict: StoredVerdict) -> list[tuple[str, str]]:
+    limits = result.limits
+    with_errors = any(astuple(result.errors))
+    margin = number(verdict.margin, 3) + (f", or {number(result.margin, 3)} with the errors" if with_errors else "")
+    most_round_trip = 1 if verdict.closed_tank else limits.round_trip
+    rows = [
+        ("stability margin", f"{margin} (at least {limits.margin:g})"),
+        ("round-trip gain", f"{number(result.round_trip)} (at most {most_round_trip:g})"),
+        ("most travel", f"{number(result.travel, 3)} times what the longest wave needs (at most {limits.travel:g})"),
+        ("traded", _trade_text(result)),
+    ]
+    if result.limit:
+        qualifier = " with the errors" if with_errors else ""
+        rows.append(("with many more poles", f"about {result.limit:.2g}{qualifier}, before any trade"))
+    held = [
+        f"{each.limit.replace('_', ' ')}: about {each.gain:.0%} less reflection with {each.change}"
+        for each in result.held_back
+    ]
+    texts = held or ["no limit that an option can relax"]
+    return rows + [("" if index else "held back by", text) for index, text in enumerate(texts)]
+
+
+def show(design: Design, result: DesignResult) -> None:
+    rig = Rig.of(design)
+    verdict = result_of(design, "stability", StoredVerdict)
+    closed = verdict.closed_tank
+    heading(f"Filter of order {result.order}", design)
+    verdict_line("in a semi-infinite flume", verdict.verdict)
+    if closed:
+        verdict_line("in the closed tank", closed.verdict)
+    facts(
+        _reflection_facts(rig, result)
+        + _calming_facts(rig, result.calming)
+        + margin_facts((closed or verdict).margins)
+        + _limit_facts(result, verdict)
+    )
+    console().print()
+    facts(filter_facts(design))

@@ -1,0 +1,40 @@
+"""Define the result of `export`."""
+
+from msgspec import Struct
+
+from synth.model.result import Figure, Problems, Warnings
+from synth.model.result_parts import StoredMargins
+
+
+class DepthRow(Struct):
+    """One filter of a table has its own depth, the depths that it serves, and figures over them."""
+
+    depth: float
+    low: float
+    high: float
+    stable: bool
+    worst_in_band: Figure
+    checked: bool = True  # False if the table was refused before this filter's check was complete
+
+
+class ExportReport(Struct, kw_only=True):
+    """This says what an export states, and how the filter fares as it will run. It is not stored in the design."""
+
+    format: str
+    rate: Figure
+    delay: float = 0.0
+    parts: list[tuple[int, str, str]] = []
+    input: str = ""
+    output: str = ""
+    sign: str = ""
+    stable: bool = False
+    margin: Figure = None
+    worst_in_band: Figure = None
+    worst_as_designed: Figure = None
+    worst_with_errors: Figure = None
+    margins: StoredMargins | None = None  # of the closed tank if its length is known
+    deviation: Figure = None
+    guards: list[tuple[str, str]] = []  # a controller's limits, fade and range, in words
+    depths: list[DepthRow] = []
+    warnings: Warnings = []
+    problems: Problems = []

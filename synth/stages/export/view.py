@@ -1,0 +1,37 @@
+"""Show the result of `export` in the terminal."""
+
+from synth.model.schema import Design
+from synth.stages.export.result import ExportReport
+from synth.terminal.facts import margin_facts
+from synth.terminal.tables import columns, console, facts, heading, number
+
+
+def show(design: Design, report: ExportReport) -> None:
+    heading(f"Export as {report.format}", design)
+    if report.parts:
+        counts, kinds, names = zip(*report.parts)
+        columns({"count": counts, "part": kinds, "names": names}, most=len(counts), text=["part", "names"])
+    if served := report.depths:
+        table: dict[str, list[str]] = {
+            f"depth ({design.units or 'm'})": [f"{row.depth:g}" for row in served],
+            "serves": [f"{row.low:.4g} to {row.high:.4g}" for row in served],
+            "worst reflection there": [number(row.worst_in_band, 3) for row in served],
+            "verdict": ["stable" if row.stable else "NOT STABLE" if row.checked else "not checked" for row in served],
+        }
+        columns(table, most=len(served), text=["serves", "verdict"])
+    rows = [(key, getattr(report, key)) for key in ("input", "output", "sign")]
+    if report.rate:
+        rows.append(("rate", f"{report.rate:g} Hz"))
+    rows += report.guards
+    if design.tank and (report.stable or not served):
+        worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
+        rows += [("worst reflection in the band", worst), ("stability margin", number(report.margin, 3))]
+        if report.worst_with_errors:
+            rows.append(("with the errors", number(report.worst_with_errors, 3)))
+        place = "closed tank" if design.tank.length else "open flume"
+        rows += [(f"{place}: {name}", text) for name, text in margin_facts(report.margins)]
+    if report.deviation is not None:
+        rows.append(("off its design by", f"{report.deviation:.2%} of its peak, at most"))
+    facts(rows)
+    verdict = "STABLE" if report.stable else "NOT STABLE"
+    console().print(f"{verdict} as it will run", style="bold green" if report.stable else "bold red")

@@ -1,0 +1,1 @@
+"""Fit a stable filter to a frequency response."""

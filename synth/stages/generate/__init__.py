@@ -1,0 +1,1 @@
+"""Make the table with which the paddle generates waves."""

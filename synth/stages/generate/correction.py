@@ -1,0 +1,111 @@
+"""Compute the second-order part of a generated table."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from synth.common.steep_waves import DEEPEST, flat_flume
+from synth.errors import InputError
+from synth.model.rig import Rig
+from synth.numerics import Array, smooth_step
+from synth.stages.generate.drive import filtered
+from synth.stages.generate.result import SecondOrderFigures
+from synth.stages.generate.waves import PlannedWaves
+from synth.water.flat.flume import Flume
+
+if TYPE_CHECKING:
+    from synth.water.second_order.sea import SecondOrder
+
+_CUTOFF = 1 / 30  # of the main wave's frequency
+
+
+def _flume(rig: Rig, top: float) -> Flume:
+    plant = rig.plant
+    if not isinstance(plant, Flume):
+        raise InputError("--second-order needs a flat floor and a piston or flap; leave it out for this rig")
+    if plant.paddle.has_jump(plant.water.depth):
+        raise InputError(
+            "--second-order does not converge at the foot of a paddle that stops short of the floor while it still "
+            "moves; it needs a flap, a piston to the floor, or a profile that tapers to 0"
+        )
+    if top**2 / plant.water.gravity * plant.water.depth > DEEPEST:
+        raise InputError(f"--second-order is limited to waves with kh under {DEEPEST:g}; narrow --range")
+    return plant
+
+
+def _lowest(waves: PlannedWaves, cutoff: float | None) -> float:
+    """Return the cut-off of the second-order motion, in rad/s."""
+    return 2 * np.pi * cutoff if cutoff else _CUTOFF * waves.omega
+
+
+def _resolves_sums(waves: PlannedWaves) -> bool:
+    """Return whether the sums of the waves' frequencies lie clear of half the table's rate."""
+    return 2 * waves.span[1] <= 0.8 * np.pi * waves.timebase.rate
+
+
+def has_second_order(rig: Rig, waves: PlannedWaves) -> bool:
+    """Return whether `second_order_of` can compute these waves on this rig."""
+    return bool(flat_flume(rig, waves.span[1])) and _resolves_sums(waves)
+
+
+def second_order_of(rig: Rig, waves: PlannedWaves, theta: Array, cutoff: float | None) -> "SecondOrder":
+    """Return the spectra of second order for the motion whose spectrum is `theta`."""
+    from synth.water.second_order.sea import second_order
+
+    timebase = waves.timebase
+    flume = _flume(rig, waves.span[1])
+    if not _resolves_sums(waves):
+        raise InputError(f"a rate of {timebase.rate:g} Hz is too slow for the sums of these frequencies; raise --rate")
+    first = filtered(timebase, theta, lambda omega: flume.at(omega).wave, 1.3 * waves.span[1])
+    return second_order(
+        flume, timebase.omega, first, waves.span, smooth_step(2 * timebase.omega / _lowest(waves, cutoff) - 1)
+    )
+
+
+def absorbing_at_second_order(rig: Rig, waves: PlannedWaves, found: "SecondOrder") -> tuple[Array, float | None]:
+    """Return the further θ with which the paddle absorbs all these waves, and the RMS of the long waves that it sheds.
+
+    Without a filter that is the motion of a perfect absorber, and nothing is known to be shed.
+    """
+    from synth.water.second_order.absorbing import absorbed
+
+    timebase = waves.timebase
+    if not rig.has_loop:
+        return timebase.signal(found.theta), None
+    flume = _flume(rig, waves.span[1])
+    used = (timebase.omega > 0) & (timebase.omega < 2.6 * waves.span[1])
+    omega = timebase.omega[used]
+    # The loop knows nothing of the cut-off, so what that left out is put back.
+    left_out = found.omitted[used] / (1j * omega)
+    reading = found.reading[used] + flume.at(omega).radiation * left_out
+    loop = absorbed(flume, omega, rig.loop.drive(1j * omega), found.theta[used] + left_out, reading)
+    motion, long_waves = np.zeros((2, len(used)), complex)
+    # Conjugating again turns time forward, so that the signals lie within the table.
+    motion[used] = loop.motion.conj()
+    long_waves[used] = loop.shed.conj() * (omega < waves.span[0])
+    return timebase.signal(motion), _steady_rms(waves, long_waves)
+
+
+def _steady_rms(waves: PlannedWaves, spectrum: Array) -> float:
+    timebase = waves.timebase
+    steady = (timebase.time >= waves.steady[0]) & (timebase.time <= waves.steady[1])
+    return float(timebase.signal(spectrum)[steady if steady.sum() > 1 else slice(None)].std())
+
+
+def described(rig: Rig, waves: PlannedWaves, found: "SecondOrder", cutoff: float | None) -> SecondOrderFigures:
+    """Return the figures of the second-order motion."""
+    timebase = waves.timebase
+    flume = _flume(rig, waves.span[1])
+    lowest = _lowest(waves, cutoff)
+    long_waves = filtered(timebase, found.omitted, lambda omega: flume.at(omega).wave / (1j * omega), 2 * lowest)
+    omits = (
+        "the local waves of second order, which lie within a depth of the paddle, and "
+        if flume.sensor.feels_pressure
+        else ""
+    )
+    return SecondOrderFigures(
+        stroke=2 * np.abs(timebase.signal(found.theta)).max() * flume.lever_arm,
+        cutoff=lowest / (2 * np.pi),
+        free_long_waves=_steady_rms(waves, long_waves),
+        omits=f"{omits}surface tension and all that is of third order",
+    )

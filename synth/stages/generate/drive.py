@@ -1,0 +1,75 @@
+"""Turn the paddle's motion into the columns that a controller plays, and into what they ask of the drive."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.analysis.timebase import Timebase, passband
+from synth.loop.actuator import Actuator, TravelLimits, peak_demands
+from synth.numerics import Array, Function, bisect
+from synth.water.plant import Plant
+
+
+def filtered(timebase: Timebase, spectrum: Array, response: Function, top: float) -> Array:
+    """Return the spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
+    count = int(np.searchsorted(timebase.omega, 1.25 * top))
+    omega = np.maximum(timebase.omega[:count], 1e-6 * timebase.omega[1])
+    result = np.zeros(len(spectrum), complex)
+    result[:count] = (
+        spectrum[:count] * np.append(response(omega[:1]).real, response(omega[1:])) * passband(omega, 0, top)
+    )
+    return result
+
+
+def command_for(timebase: Timebase, actuator: Actuator, theta: Array, top: float) -> Array:
+    """Return the command that gives this spectrum of θ: the servo, the delay and the hold undone, up to `top`."""
+    return timebase.signal(filtered(timebase, theta, lambda omega: 1 / actuator.to_paddle(1j * omega), top))
+
+
+def reading_of(timebase: Timebase, plant: Plant, theta: Array, top: float) -> Array:
+    """Return the spectrum of what the sensor reads of this spectrum of θ, if no wave comes back."""
+    return filtered(timebase, theta, lambda omega: plant.at(omega).radiation, top)
+
+
+class Motion(NamedTuple):
+    """A motion is kept as its parts that go as the wave's height, and as its square."""
+
+    first: Array
+    second: Array | float = 0.0
+    absorbing: Array | None = None  # the second-order motion with which a full reflection of it would be absorbed
+
+    @property
+    def whole(self) -> Array:
+        return self.first + self.second
+
+
+def _demands_of(motion: Motion, rate: float, reflection: float, scale: float) -> Array:
+    found = peak_demands(scale * motion.first + scale**2 * motion.second, rate)
+    if reflection:
+        found += reflection * scale * peak_demands(motion.first, rate)
+    if motion.absorbing is not None:
+        found += (reflection * scale) ** 2 * peak_demands(motion.absorbing, rate)
+    return found
+
+
+def demands(motions: list[Motion], rate: float, lever_arm: float, reflection: float = 0.0, scale: float = 1.0) -> Array:
+    """Return the stroke, speed and acceleration. Absorbing a reflection adds its own motion, at the worst phase."""
+    return lever_arm * np.max([_demands_of(each, rate, reflection, scale) for each in motions], axis=0)
+
+
+def largest_scale(
+    motions: list[Motion], rate: float, lever_arm: float, reflection: float, limits: TravelLimits
+) -> float:
+    """Return the factor on the height at which the first limit is met."""
+
+    def excess(logs: Array) -> Array:
+        return np.array(
+            [(demands(motions, rate, lever_arm, reflection, np.exp(each)) / limits).max() - 1 for each in logs]
+        )
+
+    linear = -np.log(excess(np.zeros(1)) + 1)
+    if all(np.isscalar(each.second) and each.absorbing is None for each in motions):
+        return float(np.exp(linear[0]))
+    low = np.minimum(linear, linear / 2) - 0.1
+    high = np.maximum(linear, linear / 2) + 0.1
+    return float(np.exp(bisect(excess, low, high, steps=10)[0] - (high - low)[0] / 2000))

@@ -1,0 +1,93 @@
+"""Plan the motion that reproduces a recorded elevation."""
+
+import numpy as np
+
+from synth.analysis.timebase import Timebase
+from synth.errors import InputError
+from synth.files.text import Readable
+from synth.model.rig import Rig
+from synth.numerics import Array, rms, smooth_step
+from synth.stages.generate import motions
+from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for, travel_time
+
+
+def _extended(values: Array, own: slice, count: int) -> Array:
+    """Return the record carried on a little past each end and faded, since a step there would ring on into it."""
+    count = min(count, own.start, len(values) - own.stop, own.stop - own.start - 1)
+    wider = np.pad(values[own], count, "reflect", reflect_type="odd")
+    result = np.zeros(len(values))
+    inward = np.minimum(np.arange(len(wider)), np.arange(len(wider))[::-1])
+    result[own.start - count : own.stop + count] = wider * smooth_step(inward / max(count, 1))
+    return result
+
+
+def recorded_waves(rig: Rig, request: WaveRequest, table: Readable) -> PlannedWaves:
+    """Return the waves that reproduce a record. The table begins before it and ends after it, if the paddle must."""
+    from scipy.interpolate import CubicSpline
+
+    from synth.files.tables.channels import GAUGE_WORDS
+    from synth.files.tables.record import read_signal
+
+    if request.height or request.duration:
+        raise InputError("a recorded elevation has its own height and duration; leave --height and --duration out")
+    time, level, warnings = read_signal(table, rig.units.length, "the elevation", GAUGE_WORDS | {"wave"})
+    if not np.ptp(level):
+        raise InputError("the recorded elevation never moves; check that it is the right column")
+    step = float(np.median(np.diff(time)))
+    span = request.span or (
+        rig.band_edges[0] / 3,
+        min(2 * rig.band_edges[1], 0.49 * np.pi * request.rate, 0.8 * np.pi / step),
+    )
+    ramp = request.ramp or 3 * 2 * np.pi / rig.band_edges[0]
+    before, after = (
+        int(np.ceil(each * request.rate)) for each in (ramp + travel_time(rig, span[1], request.at), 2 * ramp)
+    )
+    count = int((time[-1] - time[0]) * request.rate + 1e-6) + 1
+    timebase = timebase_for(
+        rig,
+        request,
+        start=time[0] - before / request.rate,
+        duration=(before + count + after - 1) / request.rate,
+        span=span,
+        option="--range",
+    )
+    own = slice(before, before + count)
+    wanted = np.zeros(timebase.count)
+    even = np.linspace(time[0], time[-1], len(time))
+    level = CubicSpline(time, level)(even)
+    if step * request.rate < 0.8:  # or noise above the controller's Nyquist frequency would fold down into the waves
+        from scipy.signal import butter, sosfiltfilt
+
+        level = sosfiltfilt(butter(8, 0.8 * step * request.rate, output="sos"), level)
+    wanted[own] = CubicSpline(even, level - level.mean())(timebase.time[own])
+    theta = motions.recorded(
+        rig.plant, timebase, _extended(wanted, own, int(np.pi / span[1] * 4 * request.rate)), span, request.at
+    )
+    moving = np.flatnonzero(np.abs(theta) > 0.003 * np.abs(theta).max())
+    fade = int(ramp * request.rate / 3)
+    first = max(0, min(before, moving[0] - fade))
+    last = min(timebase.count, max(own.stop, moving[-1] + fade))
+    timebase = Timebase(time[0] - (before - first) / request.rate, last - first, request.rate, timebase.padding)
+    theta = theta[first:last] * timebase.ramped(ramp / 3, rig.actuator.total_delay)
+    wanted = wanted[first:last]
+    own = slice(own.start - first, own.stop - first)
+    misfit = rms((elevation(rig, timebase, theta, request.at, 1.25 * span[1]) - wanted)[own]) / rms(wanted[own])
+    if misfit > 0.05:
+        warnings.append(
+            f"the waves miss the record by {misfit:.0%} of its RMS: it has content outside "
+            f"{span[0] / 2 / np.pi:.3g} to {span[1] / 2 / np.pi:.3g} Hz, or an abrupt end. If that is not "
+            "noise, widen --range"
+        )
+    peak = float(np.clip(timebase.omega[np.abs(timebase.spectrum(wanted)).argmax()], *span))
+    return PlannedWaves(
+        kind="recorded",
+        timebase=timebase,
+        theta=theta,
+        height=float(np.ptp(wanted)),
+        omega=peak,
+        span=span,
+        ramp=ramp,
+        steady=(time[0], time[-1]),
+        misfit=misfit,
+        warnings=warnings,
+    )

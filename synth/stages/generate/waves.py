@@ -1,0 +1,219 @@
+"""Plan the waves that `generate` is asked for, and the first-order motion that makes them."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from synth.analysis.timebase import Timebase
+from synth.common.frequencies import MOST_ROWS
+from synth.common.goal import DEFAULT_GAMMA
+from synth.errors import InputError, require_range
+from synth.files.text import Readable
+from synth.model.checks import check_frequencies
+from synth.model.rig import Rig
+from synth.numerics import Array, Function, log_grid
+from synth.stages.generate import motions
+from synth.stages.generate.drive import filtered
+from synth.water import spectra
+
+_RAMP = 5  # periods
+_PERIODS = {"regular": 100, "jonswap": 1000, "spectrum": 1000}  # in a table of no stated duration
+
+
+@dataclass(frozen=True)
+class WaveRequest:
+    """A request holds the options that every kind of waves shares."""
+
+    rate: float
+    height: float | None
+    at: float
+    duration: float | None
+    ramp: float | None
+    span: tuple[float, float] | None  # in rad/s
+
+
+@dataclass
+class PlannedWaves:
+    """These waves are ready for a table: θ at each time, and the figures that describe them."""
+
+    kind: str  # regular, jonswap, spectrum, focused or recorded
+    timebase: Timebase
+    theta: Array
+    height: float
+    omega: float  # of the main wave
+    span: tuple[float, float]
+    ramp: float
+    steady: tuple[float, float]  # the times between which the waves are as asked, where they are specified
+    misfit: float | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def elevation(rig: Rig, timebase: Timebase, theta: Array, at: float, top: float) -> Array:
+    """Return the elevation in time that this θ makes `at` a distance, up to the frequency `top`."""
+    return timebase.signal(
+        filtered(timebase, timebase.spectrum(theta), partial(motions.wave_at, rig.plant, distance=at), top)
+    )
+
+
+def travel_time(rig: Rig, omega: float, distance: float) -> float:
+    return distance / float(rig.plant.water.group_speed(rig.plant.water.wavenumber(np.array([omega])))[0])
+
+
+def timebase_for(
+    rig: Rig, request: WaveRequest, start: float, duration: float, span: tuple[float, float], option: str
+) -> Timebase:
+    check_frequencies(rig, *span, option)
+    if span[1] > np.pi * request.rate / 2:
+        raise InputError(
+            f"the waves reach {span[1] / 2 / np.pi:.3g} Hz, too fast for a rate of {request.rate:g} Hz; "
+            "raise --rate, or narrow --range"
+        )
+    if waveless := rig.plant.first_without_wave(*span):
+        raise InputError(f"the paddle makes no wave at {rig.frequency_text(waveless)}; narrow --range to avoid it")
+    padding = 60 * np.pi / span[0] + travel_time(rig, span[1], request.at)
+    if (duration + padding) * request.rate > MOST_ROWS:
+        raise InputError(
+            f"{duration + padding:.4g} s at {request.rate:g} Hz is over the limit of {MOST_ROWS} rows; "
+            "shorten --duration or --at, or lower --rate"
+        )
+    return Timebase(start, round(duration * request.rate) + 1, request.rate, padding)
+
+
+def _timing(
+    rig: Rig, request: WaveRequest, kind: str, omega: float, span: tuple[float, float]
+) -> tuple[Timebase, Array, float, tuple[float, float]]:
+    """Return the timebase, its ramps and their length, and the steady times. A wait lets the command lead."""
+    period = 2 * np.pi / omega
+    travel = travel_time(rig, omega, request.at)
+    duration = request.duration or float(np.ceil(_PERIODS[kind] * period + travel))
+    ramp = request.ramp or min(_RAMP * period, duration / 5)
+    wait = rig.actuator.total_delay + 2 / request.rate
+    steady = wait + ramp + travel, min(duration, duration - wait - ramp + travel)
+    if min(steady[1] - steady[0], duration - 2 * (wait + ramp)) < period:
+        raise InputError(
+            f"--duration is {duration:g} s, which leaves no steady waves after the ramps and their travel to --at; "
+            f"give at least {np.ceil(2 * (wait + ramp + period) + travel):g} s"
+        )
+    timebase = timebase_for(rig, request, start=0.0, duration=duration, span=span, option=f"--{kind}")
+    return timebase, timebase.ramped(ramp, wait), ramp, steady
+
+
+def _height(request: WaveRequest, what: str) -> float:
+    if request.height is None:
+        raise InputError(f"give {what} with --height")
+    return request.height
+
+
+def regular_waves(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves:
+    require_range("--regular", period, 1e-6, 1e6)
+    omega = 2 * np.pi / period
+    height = _height(request, "the waves' height, from crest to trough,")
+    span = request.span or (omega / 1.5, 1.5 * omega)
+    if not span[0] <= omega <= span[1]:
+        raise InputError("--regular lies outside --range; widen that, or leave it out")
+    timebase, ramps, ramp, steady = _timing(rig, request, "regular", omega, span)
+    theta = ramps * motions.regular(rig.plant, timebase, omega, height, request.at)
+    return PlannedWaves(
+        kind="regular", timebase=timebase, theta=theta, height=height, omega=omega, span=span, ramp=ramp, steady=steady
+    )
+
+
+@dataclass(frozen=True)
+class Sea:
+    kind: str
+    spectrum: Function
+    peak: float
+    span: tuple[float, float]
+    height: float | None = None  # significant, if a table gives its density with a unit
+
+
+def jonswap_sea(period: float, gamma: float | None) -> Sea:
+    require_range("--jonswap", period, 1e-3, 1e4)
+    require_range("--gamma", gamma, 1, 20)
+    peak = 2 * np.pi / period
+    return Sea(
+        "jonswap",
+        partial(spectra.jonswap, peak_period=period, gamma=gamma or DEFAULT_GAMMA),
+        peak,
+        (peak / 2, 3 * peak),
+    )
+
+
+def tabulated_sea(rig: Rig, table: Readable) -> Sea:
+    from synth.files.tables.spectrum import read_sea_state
+
+    omega, density, height = read_sea_state(table, rig.units.length)
+    peak = float(omega[density.argmax()])
+    significant = np.flatnonzero(density > 1e-4 * density.max())
+    if not peak:
+        raise InputError("the spectrum is greatest at a frequency of 0; remove that row")
+    span = max(omega[max(significant[0] - 1, 0)], peak / 10), omega[min(significant[-1] + 1, len(omega) - 1)]
+    return Sea("spectrum", partial(spectra.tabulated, known=omega, density=density), peak, span, height)
+
+
+def _left_out(sea: Sea, span: tuple[float, float]) -> list[str]:
+    inside, whole = (
+        np.trapezoid(sea.spectrum(grid), grid)
+        for grid in (log_grid(start, end, 0.002) for start, end in (span, sea.span))
+    )
+    if not inside > 0.01 * whole:
+        raise InputError("under 1% of the sea's energy lies in --range; check its unit")
+    warning = f"{1 - inside / whole:.0%} of the sea's energy lies outside --range; the rest is scaled up to the height"
+    return [warning] if inside < 0.95 * whole else []
+
+
+def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> PlannedWaves:
+    height = sea.height if request.height is None and sea.height else _height(request, "the significant height")
+    span = request.span or sea.span
+    warnings = _left_out(sea, span)
+    timebase, ramps, ramp, steady = _timing(rig, request, sea.kind, sea.peak, span)
+    theta = ramps * motions.sea(rig.plant, timebase, sea.spectrum, span, seed, request.at)
+    waves = elevation(rig, timebase, theta, request.at, span[1])[
+        (timebase.time >= steady[0]) & (timebase.time <= steady[1])
+    ]
+    if not waves.std():
+        raise InputError("the spectrum is too narrow for this --duration; lengthen it, or use --regular")
+    return PlannedWaves(
+        kind=sea.kind,
+        timebase=timebase,
+        theta=theta * height / (4 * waves.std()),
+        height=height,
+        omega=sea.peak,
+        span=span,
+        ramp=ramp,
+        steady=steady,
+        warnings=warnings,
+    )
+
+
+def focused_waves(rig: Rig, request: WaveRequest, sea: Sea, time: float) -> PlannedWaves:
+    require_range("--focus", time, 0, 1e6)
+    height = _height(request, "twice the focused crest")
+    span = request.span or sea.span
+    period = 2 * np.pi / sea.peak
+    duration = request.duration or float(np.ceil(time + 15 * period))
+    ramp = request.ramp or 2 * period
+    timebase = timebase_for(rig, request, start=0.0, duration=duration, span=span, option="--focus")
+    whole = motions.focused(
+        plant=rig.plant, timebase=timebase, spectrum=sea.spectrum, span=span, time=time, distance=request.at
+    )
+    theta = whole * timebase.ramped(ramp, rig.actuator.total_delay + 2 / request.rate)
+    crest = float(np.interp(time, timebase.time, elevation(rig, timebase, theta, request.at, span[1]), right=0))
+    if crest < 0.97:
+        early = np.ceil(travel_time(rig, min(span[1], 2.2 * sea.peak), request.at) + ramp + 2 * period)
+        raise InputError(
+            f"--focus is {time:g} s, so part of the group would have to be made before the start or after the end; "
+            f"give {early:g} s or more, and a --duration at least {np.ceil(ramp + 2 * period):g} s past it"
+        )
+    return PlannedWaves(
+        kind="focused",
+        timebase=timebase,
+        theta=theta * height / 2 / crest,
+        height=height,
+        omega=sea.peak,
+        span=span,
+        ramp=ramp,
+        steady=(time, time),
+        warnings=_left_out(sea, span),
+    )

@@ -1,0 +1,1 @@
+"""Compute the response that would absorb perfectly, as Milgram's BHN does."""

@@ -1,0 +1,32 @@
+"""Define the command `synth identify` and its options."""
+
+from typing import Any
+
+import click
+
+from synth.terminal import options
+from synth.terminal.streams import run_stage
+
+
+@click.command(
+    "identify",
+    epilog=options.examples("synth identify rig.json --record log.csv --plot fit.png | synth design -o absorber.json"),
+)
+@options.stage
+@click.option(
+    "--record", type=options.TABLE, required=True, help="A log of time, command, sensor and, if you can, position."
+)
+@click.option(
+    "--window", type=options.TIME_SPAN, metavar="START:END", help="The seconds of the log to use.  [default: all]"
+)
+@options.rate
+@options.signs_and_scales
+@options.decimal
+@options.plot
+def command(**arguments: Any) -> int:
+    """Correct the design from the log of a probe.
+
+    Writes the paddle's efficiency, the delays, the servo, and the errors that remain. A log that shows a fault, such
+    as a reversed sign or a clipped drive, gets its remedy and no fit.
+    """
+    return run_stage("identify", **arguments)

@@ -1,0 +1,182 @@
+"""Define `synth.identify`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from synth.common.outputs import check_outputs
+from synth.files.design_file import change, with_options
+from synth.files.tables.logs import Log, read_log, wired_columns
+from synth.files.text import Output, Readable
+from synth.filters.rational import Rational
+from synth.loop.stability.verdict import failed_verdict
+from synth.model import convert
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.model.stored import with_result
+from synth.model.wiring import wiring_keys
+from synth.numerics import Array, rms
+from synth.stages.identify import diagnosis
+from synth.stages.identify.log_fit import POOR_FIT, LogFit, fit_log
+from synth.stages.identify.result import IdentifyResult
+from synth.stages.identify.spectra import noise_floor
+
+_SAME_GAIN = 0.003  # a drive whose steady gain is this near 1 is taken to follow its command
+
+
+def _rounded(value: float, digits: int = 5) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _servo(response: Rational) -> dict[str, Any] | None:
+    if response == Rational():
+        return None
+    zeros, poles = (
+        convert.listed(tuple(complex(_rounded(root.real), _rounded(root.imag)) for root in roots))
+        for roots in (response.zeros, response.poles)
+    )
+    return {"gain": _rounded(response.gain), "zeros": zeros or None, "poles": poles or None}
+
+
+def _keys(rig: Rig, fits: LogFit) -> dict[str, Any]:
+    drive = fits.drive
+    rest = fits.rest
+    bounds = fits.bounds
+    spectra = fits.sensor.spectra
+    if drive:
+        gain = 1.0 if abs(drive.gain - 1) < _SAME_GAIN else drive.gain
+        servo = Rational(gain) * drive.lag * rest.lag
+        efficiency = rest.gain * drive.gain / gain
+        delays = drive.delay, rest.delay
+    else:
+        servo = rest.lag
+        efficiency = rest.gain
+        in_sensor = min(rig.actuator.sensor_delay, rest.delay)
+        delays = rest.delay - in_sensor, in_sensor
+    return {
+        "paddle.efficiency": _rounded(efficiency, 4),
+        "actuator.delay": round(float(delays[0]), 5),
+        "sensor.delay": round(float(delays[1]), 5) or None,
+        "sensor.noise": _rounded(noise_floor(fits.sensor.reading, spectra.step, spectra.span[1]), 2),
+        "actuator.response": _servo(servo),
+        "errors.gain": _rounded(1.05 * bounds.gain, 2),
+        "errors.delay": _rounded(1.05 * bounds.delay, 2),
+        "errors.known_to": _rounded(bounds.known_to / (2 * np.pi), 3),
+    }
+
+
+def chain_of(rig: Rig, omega: Array) -> Array:
+    """Return a design's response from command to reading, over theory's for an ideal drive and sensor."""
+    plant = rig.plant.converged()
+    actuator = replace(rig.actuator, rate=None)
+    return actuator(1j * omega) * plant.at(omega).radiation / plant.with_efficiency(1.0).at(omega).radiation
+
+
+def _distinct(distances: list[float]) -> list[float]:
+    """Return the reflectors' distances without repeats, since one may have taken two sets of terms a little apart."""
+    ordered = sorted(distances)
+    return [_rounded(each, 2) for each, before in zip(ordered, [0.0, *ordered]) if each > 1.1 * before]
+
+
+def _warnings(before: Rig, after: Rig, fits: LogFit, log: Log) -> list[str]:
+    notes = {
+        "the log has no position column, so only the product of drive, water and sensor is known: paddle.efficiency "
+        "holds all of its gain, and the actuator all of its lag. That is enough for absorbing": not fits.drive,
+        "the sensor lags in a way that a delay cannot describe, so that lag is written into actuator.response. "
+        "The loop "
+        "is right, but the paddle of synth generate will move a little more than asked": fits.drive
+        and fits.rest.lag.poles,
+        "the water responds more than theory allows; check the sensor's calibration": fits.rest.gain > 1.05,
+        "no servo and delay describe the record within its noise, so the errors were widened to cover the difference; "
+        "see --plot": fits.rest.misfit_ratio > POOR_FIT,
+        "the design has no actuator.rate, so the hold of the controller that played the command is now part of "
+        "actuator.delay; give --rate, or it will be counted twice once a rate is set": not before.actuator.rate,
+        f"the rig is known only up to {after.known_to / 2 / np.pi:.3g} Hz, and a loop usually has gain up to "
+        "2.5 times the "
+        "band's high end; probe it with a wider --range if you can": after.known_to < 2.5 * after.band_edges[1],
+        f"the log has gaps of up to {log.longest_gap:.3g} s, which count as noise": log.longest_gap
+        * after.band_edges[1]
+        > 1,
+    }
+    found = log.warnings + [text for text, applies in notes.items() if applies]
+    if after.has_loop:
+        verdict = "is NOT STABLE on this rig" if failed_verdict(after.loop) else "was made for the rig as it was drawn"
+        found.append(f"the design's filter {verdict}; run synth design again")
+    return found
+
+
+def identify(
+    design: Design,
+    record: Readable,
+    *,
+    window: tuple[float, float] | None = None,
+    rate: float | None = None,
+    invert: bool | None = None,
+    sensor_scale: float | str | None = None,
+    drive_scale: float | str | None = None,
+    decimal: str | None = None,
+    plot: Output | None = None,
+) -> Design:
+    """Correct a design's rig from the log of a test with the absorption off.
+
+    Args:
+        design: The rig as you believe it to be.
+        record: A table of time, command, sensor and, if it was logged, position.
+        window: The first and last second of the log to use.
+        rate: The controller's rate in Hz; it sets actuator.rate.
+        invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
+        sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
+        drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
+        decimal: "point" or "comma", where the table leaves that in doubt.
+        plot: A file for the picture of measured against modelled.
+
+    Returns:
+        The design with its efficiency, delays, servo and errors rewritten, and the measurement in
+        `results["identify"]`.
+
+    Raises:
+        InputError: The record shows a fault, such as a reversed sign or a clipped drive. The message has the remedy.
+
+    Example:
+        >>> drawn = synth.example("closed-tank")
+        >>> _ = synth.probe(drawn, csv="probe.csv")
+        >>> _ = synth.simulate(synth.change(drawn, {"paddle.efficiency": 0.8}), play="probe.csv", csv="log.csv")
+        >>> round(synth.identify(drawn, "log.csv").paddle.efficiency, 2)
+        0.8
+    """
+    check_outputs(plot, inputs=(record,))
+    design, notices = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, sensor_scale, drive_scale))
+    before = Rig.of(design)
+    before.require_plant()
+    wanted = wired_columns(before, ["command", "sensor"], ["position"])
+    log = read_log(path=record, wanted=wanted, length=before.units.length, window=window, decimal=decimal, rate=rate)
+    diagnosis.require_signals(log)
+    fits = fit_log(before, log)
+    curve = fits.curve
+    design = change(design, _keys(before, fits))
+    after = Rig.of(design)
+    in_band = np.abs(np.log(curve.omega / np.clip(curve.omega, *before.band_edges))) < 0.2
+    misfit, was = (rms((np.exp(curve.log) / chain_of(rig, curve.omega) - 1)[in_band]) for rig in (after, before))
+    result = IdentifyResult(
+        understood=log.understood,
+        separated=bool(fits.drive),
+        reflectors=_distinct(fits.sensor.reflectors),
+        misfit=misfit,
+        misfit_before=was,
+        omega=curve.omega,
+        magnitude=np.exp(curve.log.real),
+        phase=curve.log.imag,
+        deviation=curve.deviation,
+        coherence=fits.sensor.coherence(curve.omega),
+        warnings=notices + _warnings(before, after, fits, log),
+    )
+    if plot is not None:
+        from synth.stages.identify.plot import draw_identification
+
+        omega = np.geomspace(*fits.sensor.spectra.span, 300)
+        chains = {"identified": chain_of(after, omega), "as given": chain_of(before, omega)}
+        draw_identification(
+            rig=after, result=result, omega=omega, chains=chains, coherence=fits.sensor.coherence(omega), path=plot
+        )
+    return with_result(design, result)

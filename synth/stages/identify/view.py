@@ -1,0 +1,36 @@
+"""Show the result of `identify` in the terminal."""
+
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.stages.identify.result import IdentifyResult
+from synth.terminal.tables import facts, heading, response_facts
+
+
+def show(design: Design, result: IdentifyResult) -> None:
+    rig = Rig.of(design)
+    actuator = rig.actuator
+    errors = rig.errors
+    heading("Identified rig", design)
+    servo = design.actuator.response if design.actuator else None
+    echoes = " and ".join(f"{each:g}" for each in result.reflectors)
+    facts(
+        [
+            ("read", result.understood),
+            ("echoes", f"from about {echoes} {rig.units.length} away, and taken out" if echoes else "none found"),
+            ("paddle.efficiency", f"{rig.plant.efficiency:g}"),
+            ("actuator.delay", f"{1e3 * actuator.delay:.4g} ms"),
+            (
+                "sensor.delay",
+                f"{1e3 * actuator.sensor_delay:.4g} ms" + (" (not measured)" if not result.separated else ""),
+            ),
+            *(
+                [(f"servo {name}", text) for name, text in response_facts(servo)]
+                if servo
+                else [("servo", "none needed")]
+            ),
+            ("sensor.noise", f"{rig.sensor_noise:g} {rig.units.sensor} RMS"),
+            ("errors", f"gain ± {errors.gain:.1%}, delay ± {1e3 * errors.delay:.2g} ms"),
+            ("known up to", f"{rig.stated_errors.known_to:g} Hz"),
+            ("misfit in the band", f"{result.misfit:.2%}; the design as given was off by {result.misfit_before:.1%}"),
+        ]
+    )

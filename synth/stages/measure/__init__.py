@@ -1,0 +1,1 @@
+"""Measure reflection from gauges, or from the controller's log."""

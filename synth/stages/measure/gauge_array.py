@@ -1,0 +1,122 @@
+"""Measure reflection from an array of fixed gauges."""
+
+from typing import Any
+
+import numpy as np
+
+from synth.analysis.separation import SINGULAR, GaugeSpectra, SeparatedWaves, resolving_power
+from synth.errors import InputError
+from synth.files.tables.record import Record
+from synth.numerics import Array
+from synth.stages.measure.result import MeasureResult
+from synth.water.dispersion import Water
+
+_MOST_ROWS = 120
+_NEAR = 0.08  # of a frequency, for what counts as that wave or its harmonic
+
+
+def by_frequency(waves: SeparatedWaves, edges: Array) -> dict[str, Any]:
+    """Return the result's columns, with one row between each two of these frequencies."""
+    group = np.clip(np.searchsorted(edges, waves.omega) - 1, 0, len(edges) - 2)
+
+    def total(values: Array) -> Array:
+        return np.bincount(group, values, len(edges) - 1)
+
+    incident = total(waves.incident * ~waves.masked)
+    reflected = total(waves.reflected * ~waves.masked)
+    measured = total(waves.measured)
+    masked = total(waves.measured * waves.masked) > measured / 2
+    # Where there is next to no incident wave, the ratio is noise over noise.
+    told = ~masked & (incident > 1e-4 * incident.max())
+    omega = np.where(
+        measured > 0, total(waves.measured * waves.omega) / np.maximum(measured, 1e-300), (edges[:-1] + edges[1:]) / 2
+    )
+    return {
+        "omega": omega,
+        "frequency": omega / (2 * np.pi),
+        "incident": np.where(masked, np.nan, np.sqrt(incident)),
+        "reflected": np.where(masked, np.nan, np.sqrt(reflected)),
+        "magnitude": np.where(told, np.sqrt(reflected / np.maximum(incident, 1e-300)), np.nan),
+    }
+
+
+def _masked_ranges(water: Water, positions: Array, low: float, high: float) -> list[list[float]]:
+    omega = np.linspace(low, high, 2000)
+    singular = np.pad(resolving_power(water.wavenumber(omega), positions) < SINGULAR, 1)
+    ends = np.flatnonzero(np.diff(singular)).reshape(-1, 2) - np.arange(2)
+    return (omega[ends] / (2 * np.pi)).tolist()[:50]
+
+
+def _array_warnings(result: MeasureResult, waves: SeparatedWaves, at_main: Array, at_overtones: Array) -> list[str]:
+    kept = ~waves.masked
+    lost = result.masked_energy or 0.0
+    warnings = []
+    if lost > 0.01:
+        ranges = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:4])
+        warnings.append(f"the spacing is singular at {ranges} Hz, so {lost:.0%} of the energy is masked and left out")
+    is_regular = waves.incident[kept & at_main].sum() > 0.7 * waves.incident[kept].sum()
+    share = waves.reflected[kept & at_overtones].sum() / (waves.reflected[kept].sum() or 1)
+    if is_regular and share > 0.25:
+        warnings.append(
+            f'{share:.0%} of the "reflected" energy sits at harmonics of the main wave, where bound waves mimic it. '
+            f"At {result.main_frequency:.3g} Hz alone the reflection is {result.main_reflection:.3g}; "
+            "narrow --band to measure just that"
+        )
+    if (result.reflection or 0) > 1.2:
+        warnings.append(
+            "more comes back than arrives; --positions must grow in the direction that the incident wave travels"
+        )
+    return warnings
+
+
+def measured_band(
+    spectra: GaugeSpectra, step: float, band: tuple[float, float] | None
+) -> tuple[float, float, Array, Array]:
+    """Return the band's two ends, which bins lie in it, and the edges of the result's rows."""
+    low, high = (band[0] or spectra.omega[0], min(band[1], np.pi / step)) if band else spectra.energetic_band()
+    inside = (spectra.omega >= low) & (spectra.omega <= high)
+    if not spectra.power[inside].sum() > 0:
+        raise InputError(
+            f"the record has no waves from {low / 2 / np.pi:.3g} to {high / 2 / np.pi:.3g} Hz; widen --band or --window"
+        )
+    return low, high, inside, np.linspace(low, high, int(np.clip(inside.sum() // 4, 1, _MOST_ROWS)) + 1)
+
+
+def from_gauges(record: Record, water: Water, positions: Array, band: tuple[float, float] | None) -> MeasureResult:
+    spectra = GaugeSpectra.of(record.gauges, record.step, 1.1 * band[1] if band else np.inf)
+    low, high, inside, edges = measured_band(spectra, record.step, band)
+    waves = spectra.waves(water, positions - positions.mean(), low, high)
+    near = np.abs(spectra.omega[inside] / spectra.omega[(spectra.smoothed_power() * inside).argmax()] - 1) < _NEAR
+    main = float(np.average(waves.omega[near], weights=waves.measured[near] ** 2))
+    kept = ~waves.masked
+    lost = float(waves.measured[waves.masked].sum() / waves.measured.sum())
+    if lost > 0.9:
+        wavelength = 2 * np.pi / float(water.wavenumber(np.array([main]))[0])
+        raise InputError(
+            f"the gauges' spacing is singular for the main wave, at {main / 2 / np.pi:.3g} Hz: "
+            f"each pair is near a multiple of half its wavelength of {wavelength:.3g}. "
+            f"Put two gauges about {wavelength / 4:.2g} apart, or check --positions and --depth"
+        )
+    harmonic = np.round(waves.omega / main)
+    at_harmonic = np.abs(waves.omega / main - harmonic) < _NEAR * harmonic
+    at_main = at_harmonic & (harmonic == 1)
+    result = MeasureResult(
+        method="array",
+        reflection=waves.reflection(),
+        incident_amplitude=np.sqrt(waves.incident[kept].sum()),
+        reflected_amplitude=np.sqrt(waves.reflected[kept].sum()),
+        main_frequency=main / (2 * np.pi),
+        main_reflection=waves.reflection(at_main),
+        positions=positions,
+        band=[low / (2 * np.pi), high / (2 * np.pi)],
+        masked=_masked_ranges(water, positions, low, high),
+        masked_energy=lost,
+        **by_frequency(waves, edges),
+    )
+    result.warnings = _array_warnings(result, waves, at_main, at_harmonic & (harmonic > 1))
+    if spectra.window.cut_share:
+        result.warnings.append(
+            f"an end of the record cuts a group that holds {spectra.window.cut_share:.0%} of the waves' energy, so its "
+            "reflection, or the wave that caused it, may lie outside; record for longer, or choose a --window"
+        )
+    return result

@@ -1,0 +1,37 @@
+"""Show the result of `measure` in the terminal."""
+
+import numpy as np
+
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.stages.measure.result import MeasureResult
+from synth.terminal.tables import MOST_ROWS, columns, facts, heading, number
+
+
+def show(design: Design, result: MeasureResult) -> None:
+    rig = Rig.of(design)
+    heading("Measured reflection", design)
+    facts([("read", result.understood)])
+    length = rig.units.length
+    rows = [("reflection", number(result.reflection, 3))]
+    if result.band:
+        rows[0] = ("reflection", f"{rows[0][1]} from {result.band[0]:.3g} to {result.band[1]:.3g} Hz")
+        rows.append(("main wave", f"{number(result.main_reflection, 3)} at {result.main_frequency:.4g} Hz"))
+        masked = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:6])
+        if masked:
+            rows.append(("masked", f"{masked} Hz, where the spacing is singular"))
+        sizes = np.asarray(result.incident)
+        strong = np.flatnonzero(sizes > 0.03 * np.nanmax(sizes, initial=0))
+        titles = {
+            "frequency": "f\nHz",
+            "incident": f"incident\n{length}",
+            "reflected": f"reflected\n{length}",
+            "magnitude": "reflection\n|R|",
+        }
+        data = {title: getattr(result, key)[strong] for key, title in titles.items()}
+        if rig.has_loop:
+            data["|R|\npredicted"] = np.abs(rig.loop.reflection(result.omega[strong]))
+        columns(data, most=MOST_ROWS)
+    else:
+        rows.append(("main wave", f"{result.main_frequency:.4g} Hz"))
+    facts([*rows, ("incident amplitude", f"{number(result.incident_amplitude)} {length}")])

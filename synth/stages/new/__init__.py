@@ -1,0 +1,1 @@
+"""Describe a flume in a new design file."""

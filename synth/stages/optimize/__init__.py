@@ -1,0 +1,1 @@
+"""Relax a filter's poles and zeros, as Milgram's IMERG does."""

@@ -1,0 +1,1 @@
+"""Draw a design's sheet, or a sweep's summary."""

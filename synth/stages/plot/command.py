@@ -1,0 +1,67 @@
+"""Define the command `synth plot` and its options."""
+
+from pathlib import Path
+
+import click
+
+import synth
+from synth.errors import InputError
+from synth.files.text import printable
+from synth.terminal import options
+from synth.terminal.streams import check_output, read_design
+
+
+@click.command(
+    "plot",
+    epilog=options.examples(
+        "synth plot absorber.json -o sheet.png",
+        "synth plot old.json new.json --panel reflection -o compared.pdf",
+        "synth plot out/ -o sweep.svg",
+    ),
+)
+@click.argument("files", nargs=-1)
+@click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file.")
+@click.option(
+    "--panel",
+    "panels",
+    metavar="NAME",
+    multiple=True,
+    help="rig, reflection, filter (magnitude, phase), roots, nyquist or history.",
+)
+@click.option("--value", metavar="NAME", help="For a sweep: worst_in_band or margin.")
+@click.option("--title", help="In place of the design's name.")
+@options.overrides
+@options.quiet
+def command(
+    files: tuple[str, ...],
+    output: str,
+    panels: tuple[str, ...],
+    value: str | None,
+    title: str | None,
+    assignments: tuple[str, ...],
+    quiet: bool,
+) -> None:
+    """Draw a design's sheet, designs overlaid, or a sweep.
+
+    FILES are design files, or one sweep's folder or summary.csv.
+    """
+    check_output(output, *files)
+    if any(Path(file).is_dir() or file.lower().endswith(".csv") for file in files):
+        from synth.files.tables.summary import read_summary
+        from synth.stages.plot.sweep_summary import draw_sweep
+
+        if len(files) > 1 or panels or assignments:
+            raise InputError("a sweep is plotted alone, without other files, --panel or --set")
+        draw_sweep(read_summary(files[0]), output, value, title)
+    else:
+        if value:
+            raise InputError("--value is for a sweep; for a design, choose a --panel")
+        designs = [read_design(file, assignments) for file in files or ("-",)]
+        names = [design.name for design in designs]
+        distinct = None not in names and len(set(names)) == len(names)
+        chosen = [name.strip().lower() for text in panels for name in text.split(",")]
+        synth.plot(
+            designs, output, panels=chosen, title=title, names=None if distinct else [Path(file).stem for file in files]
+        )
+    if not quiet:
+        click.echo(f"Wrote {printable(output)}", err=True)

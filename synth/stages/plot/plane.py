@@ -1,0 +1,129 @@
+"""Draw the sheet's panels in the complex plane: the filter's roots, and the Nyquist curve."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from matplotlib.ticker import FuncFormatter
+
+from synth.loop.stability.nyquist import NyquistContour
+from synth.model import convert
+from synth.numerics import Array, subdivide
+from synth.plotting.style import COLOURS, line_style
+from synth.stages.plot.panels import PlottedDesign
+
+_TOGETHER = 0.25  # of their size: roots this close share one mark on these log scales
+_VIEW = 2  # the largest loop gain that the Nyquist panel shows
+
+
+def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
+    left = values[np.argsort(values.real)]
+    lifts = cycle([0, 9])
+    while len(left):
+        apart = left - left[0]
+        together = (np.abs(apart.real) <= _TOGETHER * abs(left[0].real)) & (
+            np.abs(apart.imag) <= _TOGETHER * abs(left[0].imag)
+        )
+        if together.sum() > 1:
+            shift = (0, 5 + next(lifts) if above else -12 - next(lifts))
+            place = (left[0].real, left[0].imag)
+            axes.annotate(
+                f"({together.sum()})", place, shift, textcoords="offset points", ha="center", color=colour, fontsize=8
+            )
+        left = left[~together]
+
+
+def _mark_frequencies(axes: Axes, subject: PlottedDesign, contour: NyquistContour, nearest: float) -> None:
+    """Label the point nearest to instability, the band's ends, and other frequencies where there is space."""
+    low, high = subject.rig.band_edges
+    unit = subject.rig.band_unit
+    others = [
+        float(f"{each:.1g}")
+        for each in convert.from_omega(np.sqrt(low * high) * 2.0 ** np.array([0, 2, -2, -3, -4, -5]), unit)
+    ]
+    omega = np.concatenate([[nearest, low, high], convert.to_omega(others, unit)])
+    gain = contour.gain(omega)
+    texts = [f"{each:.3g} {unit}" for each in convert.from_omega(omega, unit)]
+    style: dict[str, Any] = {
+        "fontsize": 7.5,
+        "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5},
+    }
+    leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkB": 1}
+    axes.annotate(
+        texts[0],
+        (gain[0].real, gain[0].imag),
+        (0.97, 0.94),
+        textcoords="axes fraction",
+        ha="right",
+        arrowprops=leader,
+        **style,
+    )
+    marked = [gain[0]]
+    for point, text in zip(gain[1:], texts[1:]):
+        apart = np.array(marked[1:]) - point
+        if abs(point) < _VIEW and point.real < 0.5 and ((np.abs(apart.real) > 1.5) | (np.abs(apart.imag) > 0.45)).all():
+            axes.annotate(
+                text, (point.real, point.imag), (-4, 0), textcoords="offset points", ha="right", va="center", **style
+            )
+            marked.append(point)
+    axes.plot(np.real(marked), np.imag(marked), "o", color="black", markersize=3, zorder=4)
+
+
+def roots(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:
+    sizes = []
+    for each in subjects:
+        whole = each.rig.filter
+        for values, marker in ((whole.all_poles, "x"), (whole.all_zeros, "o")):
+            size = 6 + 2 * each.index
+            axes.plot(values.real, values.imag, marker, color=COLOURS[each.index], markersize=size, fillstyle="none")
+            _count_repeats(axes, values, COLOURS[each.index], above=marker == "x")
+            sizes += np.abs(values[values != 0]).tolist()
+    linear = 10 ** np.floor(np.log10(max(min(sizes, default=1), 1e-7 * max(sizes, default=1))))
+    reach = 3 * max(sizes, default=1)
+    decades = linear * 10.0 ** np.arange(np.log10(reach / linear))
+    ticks = decades[::-1][:: max(1, -(-len(decades) // 3))]
+    ticks = ticks[ticks > linear] if len(decades) > 3 else ticks
+    for axis, scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
+        scale("symlog", linthresh=linear)
+        axis.set_ticks([*-ticks, 0, *ticks])
+        axis.set_ticks([], minor=True)
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    right = max(
+        [
+            3 * linear,
+            *(3 * root.real for each in subjects for root in (*each.rig.filter.zeros, *each.rig.filter.poles)),
+        ]
+    )
+    axes.axvline(0, color="0.35", linewidth=0.8)
+    axes.set(xlim=(-reach, right), ylim=(-reach, reach), xlabel="Re s (1/s)", ylabel="Im s (rad/s)")
+    axes.set_title("Poles (×) and zeros (○), on log scales")
+
+
+def nyquist(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:
+    curves = [np.array([-0.5, 1.6, 0.6j, -0.6j])]
+    for each in subjects:
+        verdict = each.verdicts[0]
+        if verdict.contour:
+            omega = verdict.fine_grid[:30_000]
+            curves.append(
+                verdict.contour.gain(subdivide(omega, np.full(len(omega) - 1, 3 if len(omega) < 10_000 else 1)))
+            )
+            # Where the gain is negligible its phase was not followed, and chords there would be scribble.
+            drawn = np.where(np.abs(np.diff(curves[-1], prepend=0)) > 0.5 * np.abs(curves[-1]), np.nan, curves[-1])
+            axes.plot(drawn.real, drawn.imag, label=each.name, **line_style(each.index, linewidth=1.1))
+            if len(subjects) == 1 and verdict.margin[0]:
+                _mark_frequencies(axes, each, verdict.contour, verdict.margin[0])
+            axes.add_patch(Circle((1, 0), verdict.margin[1], fill=False, edgecolor=COLOURS[each.index], linestyle=":"))
+            curves.append(1 + verdict.margin[1] * np.array([1, 1j, -1j]))
+    axes.plot(1, 0, "k+", markersize=9, label="instability, and the margin round it")
+    points = np.concatenate(curves)
+    x = np.clip(points.real, -_VIEW, _VIEW)
+    y = np.clip(points.imag, -_VIEW, _VIEW)
+    axes.ignore_existing_data_limits = True
+    axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
+    axes.set_aspect("equal", adjustable="datalim")
+    verdict_text = f": {subjects[0].verdict_text}".replace("; ", ";\n") if len(subjects) == 1 else ""
+    axes.set(xlabel="loop gain, real part", ylabel="loop gain, imaginary part", title=f"Nyquist curve{verdict_text}")

@@ -1,0 +1,70 @@
+"""Draw a one-page sheet for one design, or for several overlaid."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from synth.errors import InputError, suggestion
+from synth.model.schema import Design
+from synth.plotting.style import COLOURS, figure_for, label, legend_below
+from synth.stages.plot import panels, plane
+from synth.stages.plot.panels import PlottedDesign
+from synth.stages.plot.rig import described, rig
+
+# Each panel, with what it needs of a design.
+_NEEDS: dict[str, tuple[Callable[[Design], object], str]] = {
+    "rig": (lambda design: design.tank and design.paddle, "a tank and a paddle"),
+    "reflection": (lambda design: design.tank and design.filter, "a tank and a filter"),
+    "magnitude": (lambda design: True, ""),
+    "phase": (lambda design: True, ""),
+    "roots": (lambda design: design.filter, "a filter"),
+    "nyquist": (lambda design: design.tank and design.filter, "a tank and a filter"),
+    "history": (lambda design: "optimize" in design.results, "an up-to-date result of synth optimize"),
+}
+_DRAW = {"rig": rig, "roots": plane.roots, "nyquist": plane.nyquist}
+
+
+def _chosen(designs: Sequence[Design], asked: Sequence[str]) -> list[str]:
+    asked = [part for name in asked for part in (("magnitude", "phase") if name == "filter" else (name,))]
+    for name in asked:
+        if name not in _NEEDS:
+            raise InputError(f'there is no panel "{name}"; {suggestion(name, [*_NEEDS, "filter"])}')
+        if not any(map(_NEEDS[name][0], designs)):
+            raise InputError(f"the {name} panel needs {_NEEDS[name][1]}, which the design lacks")
+    return list(dict.fromkeys(asked)) or [name for name, (has, _) in _NEEDS.items() if any(map(has, designs))]
+
+
+def draw_sheet(
+    designs: Sequence[Design],
+    names: Sequence[str],
+    path: str | os.PathLike[str],
+    asked: Sequence[str],
+    title: str | None,
+) -> None:
+    if not 1 <= len(designs) <= len(COLOURS):
+        raise InputError(f"{len(designs)} designs cannot be told apart in one plot; give 1 to {len(COLOURS)}")
+    chosen = _chosen(designs, asked)
+    subjects = [PlottedDesign(design, "filter", index) for index, design in enumerate(designs)]
+    for each, name in zip(subjects if len(designs) > 1 else (), names):
+        verdict = f" ({each.verdict_text})" if each.design.tank and each.design.filter else ""
+        each.name = f"{each.index + 1}. {label(name, 40)}{verdict}"
+    graphs = [name for name in chosen if name != "rig"]
+    rows: list[Any] = [[name, name] for name in graphs[: len(graphs) % 2]]
+    rows += [graphs[index : index + 2] for index in range(len(rows), len(graphs), 2)]
+    rows[:0] = [["rig", "rig"]] if "rig" in chosen else []
+    heights = [1.6 if "rig" in row else 3.0 for row in rows]
+    size = (6.8, 4.8 if graphs else 3.0) if len(chosen) == 1 else (8.27, 0.9 + sum(heights))
+    with figure_for(path, *size) as figure, np.errstate(all="ignore"):
+        for name, axes in figure.subplot_mosaic(rows, height_ratios=heights).items():
+            draw = _DRAW.get(str(name)) or getattr(panels, str(name))
+            draw(axes, [each for each in subjects if _NEEDS[str(name)][0](each.design)])
+        heading = label(title or (designs[0].name or "" if len(designs) == 1 else ""))
+        if len(designs) == 1 and subjects[0].rig.has_plant:
+            heading += f"\n{described(subjects[0])}"
+        if len(designs) == 1 and "reflection" in chosen and "nyquist" not in chosen:
+            heading += f"\n{subjects[0].verdict_text}"
+        if heading:
+            figure.suptitle(heading.strip(), fontweight="bold", fontsize=10)
+        legend_below(figure, 4 if len(designs) == 1 else 1 if len(chosen) == 1 else 2)

@@ -1,0 +1,1 @@
+"""Make the test signal from which a rig is identified."""

@@ -1,0 +1,1 @@
+"""Compute the reflection at each frequency, as Milgram's TOT does."""

@@ -1,0 +1,76 @@
+"""Compute the reflection of a design's own filter, and its worst case."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from synth.common.advice import verdict_text
+from synth.common.goal import corner_of, missed_goal, outside_band, sea_of, unstable_text
+from synth.loop.loop import reflection_from
+from synth.loop.reflection import rms_reflection, worst_reflection
+from synth.loop.stability.verdict import failed_verdict, unstable_corner
+from synth.loop.uncertainty import Errors
+from synth.model.result_parts import ErrorSizes
+from synth.model.rig import Rig
+from synth.numerics import Array
+from synth.stages.reflection.result import ReflectionResult, WorstCase
+
+
+def reflection_with(rig: Rig, omega: Array, drive: Array) -> Array:
+    return reflection_from(rig.plant.at(omega), drive)
+
+
+def result_for(rig: Rig, omega: Array, drive: Array, worst: tuple[float, float], rms: float) -> ReflectionResult:
+    at = rig.plant.at(omega)
+    reflected = reflection_from(at, drive)
+    return ReflectionResult(
+        omega=omega,
+        real=reflected.real,
+        imag=reflected.imag,
+        magnitude=np.abs(reflected),
+        phase=np.angle(reflected),
+        stroke=np.abs(at.still_reading * drive / (1 - drive * at.radiation)) * rig.plant.lever_arm,
+        worst_in_band=worst[1],
+        worst_omega=worst[0],
+        rms_in_band=rms,
+        stable=None,
+    )
+
+
+def _worst_case(rig: Rig, omega: Array, errors: Errors) -> WorstCase:
+    corners = {deviation: deviation.applied(rig.loop) for deviation in errors.deviations()}
+    worst = {deviation: worst_reflection(loop, *rig.band_edges)[1] for deviation, loop in corners.items()}
+    return WorstCase(
+        errors=ErrorSizes(**asdict(errors)),
+        magnitude=np.max([np.abs(loop.reflection(omega)) for loop in corners.values()], axis=0),
+        worst_in_band=max(worst.values()),
+        worst_at=corner_of(max(worst, key=worst.__getitem__)),
+        unstable_at=corner_of(unstable) if (unstable := unstable_corner(rig.loop, errors, (0, -1, 1))) else None,
+    )
+
+
+def from_filter(rig: Rig, omega: Array) -> ReflectionResult:
+    loop = rig.loop
+    errors = rig.errors
+    failed = failed_verdict(loop)
+    result = result_for(
+        rig,
+        omega,
+        loop.drive(1j * omega),
+        worst_reflection(loop, *rig.band_edges),
+        rms_reflection(loop, *rig.band_edges),
+    )
+    result.stable = failed is None
+    result.outside = outside_band(rig, loop)
+    result.warnings = missed_goal(rig, loop)
+    if sea := sea_of(rig):
+        result.sea = sea.reflection(loop)
+    if failed:
+        result.warnings.append(
+            f"{verdict_text(failed)}. These figures mean nothing until it is stable; see synth stability"
+        )
+    if errors:
+        result.worst_case = _worst_case(rig, omega, errors)
+        if (at := result.worst_case.unstable_at) and not failed:
+            result.warnings.append(f"{unstable_text(rig, at)}, so the worst case means nothing")
+    return result

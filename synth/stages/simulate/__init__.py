@@ -1,0 +1,1 @@
+"""Run the closed tank and its sampled controller in time."""

@@ -1,0 +1,144 @@
+"""Run the control law in the simulated loop: a block of ticks at once while it is linear, and else tick by tick."""
+
+import numpy as np
+
+from synth.controller.law.arithmetic import _fade
+from synth.controller.law.controller import Controller
+from synth.controller.settings import UNLIMITED, Settings
+from synth.filters.sampled import FilterSection, state_space
+from synth.numerics import Array
+
+
+def convolution_matrix(impulse: Array) -> Array:
+    """Return the matrices, (..., ticks, ticks), that convolve a block with impulse responses (..., ticks)."""
+    lag = np.subtract.outer(np.arange(impulse.shape[-1]), np.arange(impulse.shape[-1]))
+    return np.where(lag >= 0, impulse[..., lag], 0)
+
+
+class BlockFilter:
+    """This filter runs a chain of sections a block at a time."""
+
+    def __init__(self, sections: list[FilterSection], block: int) -> None:
+        system = state_space(sections)
+        a = system[:-1, :-1]
+        b = system[:-1, -1]
+        c = system[-1, :-1]
+        powers = [np.eye(len(a))]
+        for _ in range(block):
+            powers.append(a @ powers[-1])
+        self.observe = c @ np.array(powers[:-1])
+        self.feed = (np.array(powers[-2::-1]) @ b).T
+        self.decay = powers[-1]
+        self.impulse = np.append(system[-1, -1], self.observe[:-1] @ b)
+        self.forced = convolution_matrix(self.impulse)
+        self.states = np.zeros(len(a))
+
+    def output(self, given: Array) -> Array:
+        return self.observe @ self.states + self.forced @ given
+
+    def advance(self, given: Array) -> None:
+        self.states = self.decay @ self.states + self.feed @ given
+
+
+class BlockController(Controller):
+    """This controller takes blocks of ticks. `feedback`, (ticks, ticks), leads from their outputs to their readings."""
+
+    def __init__(self, settings: Settings, feedback: Array) -> None:
+        super().__init__(**{name: value for name, value, _ in settings.listed()})
+        self.feedback = feedback
+        self.linear = BlockFilter([FilterSection(*row) for row in self.COEFFICIENTS], len(feedback))
+        self.round_loop = self.linear.forced @ feedback
+        self.closed_loop = np.linalg.inv(np.eye(len(feedback)) - self.round_loop)
+        self.ticks = self.limited_ticks = 0
+        self.most_backed_off = 0.0
+        self.fault_tick: int | None = None
+        self.start()
+
+    def drive(self, reading: Array, command: Array, expected: Array) -> Array:
+        """Return a block of outputs. `reading` is what the sensor would give if they were all 0."""
+        if self.running and not (self.limited or self.leftover or self.backed_off or self.is_overloaded):
+            output = self._linear_output(self.linear.output(reading - expected - self.offset), command)
+            sensor = reading + self.feedback @ output
+            if self._is_free(output) and np.abs(sensor).max() <= self.SENSOR_RANGE:
+                self._skip(sensor, command, expected, output)
+                return output
+        self.inner, self.outer = self.linear.states.reshape(-1, 2).T.tolist()
+        output = self._tick_by_tick(reading, command, expected)
+        self.linear.states = np.array([self.inner, self.outer]).T.ravel()
+        return output
+
+    @property
+    def is_overloaded(self) -> bool:
+        return max(self.backed_off, self.strain) > self.OVERLOAD_SHARE
+
+    def _skip(self, sensor: Array, command: Array, expected: Array, output: Array) -> None:
+        """Leave the state as the law would have left it after this block, in which no limit was met."""
+        count = len(output)
+        self.linear.advance(sensor - expected - self.offset)
+        self.faded = min(self.faded + count, self.FADE_TICKS)
+        self.position = self.wanted = float(output[-1])
+        self.pace = float(output[-1] - output[-2])
+        self.commanded = float(command[-1])
+        self.commanded_pace = float(command[-1] - command[-2])
+        self.backing_off = max(self.backing_off - count * self.COMING_BACK, 0.0)
+        self.strain *= (1 - 1 / self.PERIOD_TICKS) ** count
+        self.overloaded = max(self.overloaded - count, 0.0)
+        # A simulated gauge never freezes, so the watch can be misled only by an echo of the paddle's own waves.
+        if self.NOISE_BAND == UNLIMITED or not expected.any():
+            self.watching = 0
+        else:
+            for read, awaited in zip(sensor.tolist(), expected.tolist()):
+                self._watch(read, awaited)
+        self._count(count)
+
+    def _count(self, ticks: int) -> None:
+        self.ticks += ticks
+        if self.fault and self.fault_tick is None:
+            self.fault_tick = self.ticks - 1
+
+    def _linear_output(self, filtered: Array, command: Array) -> Array:
+        if self.faded >= self.FADE_TICKS:
+            return self.closed_loop @ (filtered + command)
+        ticks = np.minimum(self.faded + np.arange(1, len(command) + 1), self.FADE_TICKS)
+        weights = np.array([_fade(share) for share in (ticks / self.FADE_TICKS).tolist()])
+        return np.linalg.solve(np.eye(len(command)) - weights[:, None] * self.round_loop, weights * filtered + command)
+
+    def _is_free(self, output: Array) -> bool:
+        """Return whether the law would let all these through. Close calls are left to the law."""
+        pace = np.diff(output, prepend=self.position)
+        clearance = self.HALF_STROKE - output * np.sign(pace)
+        speed = np.abs(pace)
+        return bool(
+            np.abs(output).max() < self.HALF_STROKE
+            and speed.max() < 0.999 * self.MOST_PACE
+            and np.abs(np.diff(pace, prepend=self.pace)).max() < 0.999 * self.MOST_TURN
+            and (np.maximum(speed - self.BRAKE / 2, 0) ** 2 < 1.998 * self.BRAKE * clearance).all()
+        )
+
+    def _tick_by_tick(self, reading: Array, command: Array, expected: Array) -> Array:
+        output = np.zeros(len(reading))
+        at_once = float(self.feedback[0, 0])
+        for tick, (sensor, told, awaited) in enumerate(zip(reading.tolist(), command.tolist(), expected.tolist())):
+            sensor += float(self.feedback[tick] @ output)
+            if at_once:
+                sensor += at_once * self._foreseen(sensor - awaited - self.offset, told, at_once)
+            output[tick] = self.control(sensor, told, awaited)
+            self.limited_ticks += self.limited
+            self.most_backed_off = max(self.most_backed_off, self.backed_off)
+            self._count(1)
+        return output
+
+    def _foreseen(self, seen: float, command: float, at_once: float) -> float:
+        """Return this tick's output ahead of the law, for a reading that holds its own answer.
+
+        That happens with under a tick of delay, or with a sensor that feels the paddle's inertia.
+        """
+        if not self.running:
+            return self.position + self.pace
+        weights = self.linear.observe[0]
+        direct = float(self.linear.impulse[0])
+        weight = self._weight()
+        free = float(weights[::2] @ self.inner + weights[1::2] @ self.outer)
+        return self._allowed(
+            (self.leftover + command + weight * (free + direct * seen)) / (1 - weight * direct * at_once)
+        )

@@ -1,0 +1,85 @@
+"""Draw the records of a simulation."""
+
+import os
+
+import numpy as np
+
+from synth.files.text import Output
+from synth.model.rig import Rig
+from synth.numerics import Array
+from synth.plotting.style import (
+    BAND,
+    COLOURS,
+    GUIDE,
+    figure_for,
+    label,
+    legend_below,
+    line_style,
+    plain_log_ticks,
+)
+from synth.plotting.traces import decimated, draw_limit, draw_stroke
+from synth.stages.simulate.result import SimulateResult
+from synth.stages.simulate.stepping import Run
+
+
+def draw_simulation(
+    rig: Rig, result: SimulateResult, time: Array, run: Run, wall: Run, paddle: Array, path: str | os.PathLike[str]
+) -> None:
+    """Draw mid-tank waves with the absorber, its motion, and a solid wall, after Milgram (1965, figures 11-1, 11-3)."""
+    length = rig.units.length
+    fastest = rig.actuator.limits.speed
+    with figure_for(path, 8.27, 8.6 + 1.6 * (fastest < np.inf)) as figure:
+        waves, motion, *speeds, walled, heights = figure.subplots(4 + (fastest < np.inf), sharex=True)
+        for axes in speeds:
+            axes.plot(*decimated(time, np.gradient(paddle, time[1])), color=COLOURS[0], linewidth=0.7)
+            axes.set(title="Its speed", ylabel=f"speed ({length}/s)")
+            draw_limit(axes, fastest)
+        if not result.ran_away:
+            walled.sharey(waves)
+        for axes, values, colour, title, quantity in (
+            (waves, run.readings[2], COLOURS[0], "Surface at mid-tank, with the absorber", "elevation"),
+            (motion, paddle, COLOURS[0], "Absorbing paddle, positive away from the water", "travel"),
+            (walled, wall.readings[2], COLOURS[1], "Surface at mid-tank, with a solid wall", "elevation"),
+        ):
+            axes.plot(*decimated(time, values), color=colour, linewidth=0.7)
+            axes.set(title=title, ylabel=f"{quantity} ({length})")
+        draw_stroke(motion, rig)
+        tallest = wall.energy.max() or run.energy.max() or 1
+        for index, (each, name) in enumerate(((run, "absorber"), (wall, "solid wall"))):
+            ends = each.block * np.arange(1, len(each.energy) + 1) / result.rate
+            heights.plot(ends, np.sqrt(each.energy / tallest) + 1e-12, label=name, **line_style(index))
+        heights.axvline(result.wavemaker_stops, label="wavemaker stops", **GUIDE)
+        top = 2 * max(1, np.sqrt(run.energy.max() / tallest))
+        heights.set(yscale="log", ylim=(1e-3, top), xlim=(0, result.duration), xlabel="time (s)")
+        heights.set(title="Wave height over the whole tank", ylabel="RMS, over the wall's greatest")
+        plain_log_ticks(heights.yaxis)
+        if result.limited:
+            motion.set_title(f"held to a limit for {result.limited:.1%} of the run", loc="right", fontsize=9)
+        figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")
+        legend_below(figure)
+
+
+def draw_playback(
+    rig: Rig, result: SimulateResult, time: Array, run: Run, target: Array, made: dict[str, Array], path: Output
+) -> None:
+    """Draw the waves that leave the paddle with the absorption on and off, or else the reading; and the paddle."""
+    units = rig.units
+    stride = len(run.paddle) // run.readings.shape[1]
+    rows = [
+        (f"Waves leaving the paddle, with the absorption {name}", units.length, values) for name, values in made.items()
+    ]
+    rows = rows or [("Sensor", units.sensor, run.readings[0])]
+    rows.append(("Paddle, positive away from the water", units.length, run.paddle[::stride] * rig.plant.lever_arm))
+    with figure_for(path, 8.27, 1 + 2.2 * len(rows)) as figure:
+        panels = figure.subplots(len(rows), sharex=True)
+        for index, (axes, (title, unit, values)) in enumerate(zip(panels, rows)):
+            axes.plot(*decimated(time, values), color=COLOURS[title.endswith("off")], linewidth=0.7)
+            axes.set(title=title, ylabel=unit, xlim=(0, result.duration))
+            if index < len(made) and result.generation:
+                axes.axvspan(*result.generation.steady, color=BAND, zorder=0, label="compared here")
+                axes.axhline(target.max(), label="the target's highest crest", **GUIDE)
+                axes.set_ylim(*1.1 * np.abs(np.concatenate([target, *made.values()])).max() * np.array([-1, 1]))
+        draw_stroke(panels[-1], rig)
+        panels[-1].set_xlabel("time (s)")
+        figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")
+        legend_below(figure)

@@ -1,0 +1,102 @@
+"""Define `synth.simulate`."""
+
+from synth.common.outputs import check_outputs
+from synth.common.verdicts import with_options_and_verdict
+from synth.errors import InputError, require_range
+from synth.files.text import Output, Readable
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.model.stored import with_result
+from synth.stages.simulate import absorbing, playing
+from synth.stages.simulate.plan import Conditions
+
+
+def simulate(
+    design: Design,
+    *,
+    regular: float | None = None,
+    pulse: bool = False,
+    jonswap: float | None = None,
+    recorded: Readable | None = None,
+    play: Readable | None = None,
+    far_reflection: float | None = None,
+    amplitude: float | None = None,
+    gamma: float | None = None,
+    seed: int = 0,
+    duration: float | None = None,
+    rate: float | None = None,
+    stroke_limit: float | str | None = None,
+    speed_limit: float | str | None = None,
+    sensor_offset: float = 0.0,
+    sensor_noise: float | None = None,
+    csv: Output | None = None,
+    plot: Output | None = None,
+) -> Design:
+    """Run the controller in a simulated closed tank. Give one kind of wave, or none for a pulse.
+
+    Args:
+        design: A design with a rig and a filter.
+        regular: The period of regular waves from the far end.
+        pulse: One crest that spans the band.
+        jonswap: The peak period of a sea.
+        recorded: A table of time and the far paddle's travel.
+        play: A table from `generate` or `probe`, for the absorbing paddle itself to play.
+        far_reflection: Of the far end, with `play`; 1 by default.
+        amplitude: Of the waves; for a sea, half its significant height.
+        gamma: JONSWAP's peak enhancement, 3.3 by default.
+        seed: Picks the sea's phases and the noise.
+        duration: Of the whole run, in seconds.
+        rate: The controller's rate in Hz; it sets actuator.rate.
+        stroke_limit: End to end; it sets actuator.stroke.
+        speed_limit: The paddle's greatest speed; it sets actuator.speed.
+        sensor_offset: Added to each reading.
+        sensor_noise: The RMS of the noise on each reading; it sets sensor.noise.
+        csv: A file for the records.
+        plot: A file for a picture of them.
+
+    Returns:
+        The design, with the reflection, the paddle's peaks and the time to calm in `results["simulate"]`.
+
+    Example:
+        >>> absorber = synth.design(synth.example("piston"), order=6)
+        >>> synth.simulate(absorber, regular=1.5).results["simulate"]["reflection"] < 0.05
+        True
+    """
+    check_outputs(plot, csv, inputs=(recorded, play))
+    for option, value in (("--duration", duration), ("--stroke-limit", stroke_limit), ("--speed-limit", speed_limit)):
+        require_range(option, None if isinstance(value, str) else value, 1e-9, 1e9)
+    require_range("--sensor-offset", sensor_offset, -1e9, 1e9)
+    require_range("--sensor-noise", sensor_noise, 0, 1e9)
+    require_range("--seed", seed, 0, 2**63)
+    options = {
+        "actuator.rate": rate,
+        "actuator.stroke": stroke_limit,
+        "actuator.speed": speed_limit,
+        "sensor.noise": sensor_noise if design.sensor else None,
+    }
+    design, notices = with_options_and_verdict(design, options)
+    rig = Rig.of(design)
+    if rig.has_loop and rig.loop.rational.relative_degree < 0:
+        raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
+    conditions = Conditions(sensor_offset, rig.sensor_noise or 0.0, seed)
+    asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}
+    if play is not None:
+        if any(each is not None for each in (*asked.values(), amplitude, gamma)):
+            raise InputError("with --play the table makes the waves; leave out the options for waves from the far end")
+        result = playing.play(
+            rig,
+            table=play,
+            far=1.0 if far_reflection is None else far_reflection,
+            duration=duration,
+            conditions=conditions,
+            csv=csv,
+            plot=plot,
+        )
+    elif far_reflection is not None:
+        raise InputError("--far-reflection goes with --play; otherwise the far end is the wavemaker")
+    else:
+        waves, notes = absorbing.excitation(rig, asked, amplitude, gamma, seed)
+        result = absorbing.absorb(rig, waves, duration, conditions, csv, plot)
+        notices = notices + notes
+    result.warnings[:0] = notices
+    return with_result(design, result)

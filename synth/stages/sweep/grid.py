@@ -1,0 +1,86 @@
+"""Make the cases of a sweep, one at a time."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from synth.errors import InputError
+from synth.files.explain import check_key, takes_text
+from synth.model.overrides import parse_value
+from synth.units import Quantity, parse_quantity
+
+MOST_CASES = 1_000_000
+Values = dict[str, Any]
+
+
+def _range(key: str, text: str) -> list[Any]:
+    try:
+        *ends, count = text.split(":")
+        first, last = map(parse_quantity, ends)
+        typed = next((each.unit for each in (last, first) if isinstance(each, Quantity)), "")
+        start, stop = (each.to(typed) if isinstance(each, Quantity) else float(str(each)) for each in (first, last))
+        points = int(count)
+    except InputError as error:
+        raise InputError(f"--vary {key}: {error}") from None
+    except ValueError:
+        raise InputError(f'--vary {key} has "{text}"; write START:STOP:COUNT, as in 0.3:0.9:7, or a list') from None
+    if not (1 <= points <= MOST_CASES and math.isfinite(stop - start)):
+        raise InputError(f'--vary {key} has "{text}"; give finite ends and a COUNT from 1 to {MOST_CASES}')
+    # Rounded, so that 0.3:0.9:7 holds 0.6 and not 0.6000000000000001.
+    values = [float(f"{start + (stop - start) * index / max(points - 1, 1):.12g}") for index in range(points)]
+    if typed:
+        return [f"{value:.12g}{typed}" for value in values]
+    whole = re.fullmatch(r"[-+\d:]+", text) and all(value.is_integer() for value in values)
+    return [int(value) for value in values] if whole else values
+
+
+def parse_vary(text: str) -> tuple[str, list[Any]]:
+    """Return the key and the values of one --vary option."""
+    key, _, values = (part.strip() for part in text.partition("="))
+    if not values:
+        raise InputError(f'--vary got "{text}"; write KEY=START:STOP:COUNT or KEY=A,B,C')
+    check_key(key)
+    if takes_text(key) and '"' not in values:
+        return key, [None if part.strip() == "null" else part.strip() for part in values.split(",")]
+    if ":" in values and re.match(r"[-+.\d]", values):
+        return key, _range(key, values)
+    listed = parse_value(f"[{values}]")
+    return key, listed if isinstance(listed, list) else [parse_value(part.strip()) for part in values.split(",")]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A grid combines every row of a table of cases with every combination of the varied keys."""
+
+    table_keys: Sequence[str]
+    rows: Sequence[Values]
+    varied: Sequence[tuple[str, list[Any]]]
+
+    def __post_init__(self) -> None:
+        if not self.keys:
+            raise InputError("nothing to sweep; give --vary KEY=START:STOP:COUNT, or --cases TABLE")
+        for key in self.keys:
+            if self.keys.count(key) > 1:
+                raise InputError(f"{key} is varied twice; give all its values in one place")
+        if self.count > MOST_CASES:
+            raise InputError(f"the sweep has {self.count} cases; the limit is {MOST_CASES}, so take fewer values")
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.table_keys, *(key for key, _ in self.varied)]
+
+    @property
+    def count(self) -> int:
+        return len(self.rows) * math.prod(len(values) for _, values in self.varied)
+
+    def __iter__(self) -> Iterator[Values]:
+        for row, *values in product(self.rows, *(values for _, values in self.varied)):
+            yield row | {key: value for (key, _), value in zip(self.varied, values)}
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,68 @@
+"""Show the result of `sweep` in the terminal."""
+
+import heapq
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+from synth.files.text import printable
+from synth.stages.sweep.case import Row
+from synth.stages.sweep.grid import Values, as_text
+from synth.terminal.tables import columns, console, heading
+
+_MOST_ROWS = 40
+
+
+@contextmanager
+def progress_bar(total: int) -> Iterator[Callable[[], None]]:
+    # Drawn from this thread alone: workers are forked while it runs.
+    with Progress(
+        BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), console=console(), auto_refresh=False
+    ) as bar:
+        task = bar.add_task("", total=total)
+        drawn = 0.0
+
+        def advance() -> None:
+            nonlocal drawn
+            bar.advance(task)
+            if monotonic() > drawn + 0.1:
+                bar.refresh()
+                drawn = monotonic()
+
+        yield advance
+
+
+def show(
+    keys: list[str], rows: Iterable[tuple[Values, Row]], statuses: Counter[str], reused: int, summary: str
+) -> None:
+    def rank(item: tuple[int, tuple[Values, Row]]) -> tuple[bool, float]:
+        row = item[1][1]
+        return row.status != "ok", float("inf") if row.worst_in_band is None else row.worst_in_band
+
+    ranked = heapq.nsmallest(_MOST_ROWS, enumerate(rows), key=rank)
+    best = ranked[0][0] if rank(ranked[0]) < (False, float("inf")) else None
+    shown = sorted(ranked, key=lambda item: item[0])
+    total = statuses.total()
+    heading(
+        f"Sweep of {total} case{('s' if total > 1 else '')}"
+        + (f", the best {_MOST_ROWS}" if total > _MOST_ROWS else "")
+    )
+    data: dict[str, list[object]] = {
+        key: [as_text(values.get(key, ""))[:30] for _, (values, _) in shown] for key in keys
+    }
+    for title, name in (
+        ("worst |R|", "worst_in_band"),
+        ("stable", "stable"),
+        ("margin", "margin"),
+        ("status", "status"),
+    ):
+        data[title] = [getattr(row, name) for _, (_, row) in shown]
+    data[""] = [
+        "<- best" if index == best else "" if row.status == "ok" else row.message[:45] for index, (_, row) in shown
+    ]
+    columns(data, most=_MOST_ROWS, text=["status", ""])
+    counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
+    console().print(f"{counts}; {reused} were up to date already. Summary: {printable(summary)}")

@@ -1,0 +1,1 @@
+"""Give the paddle's own hydrodynamics."""

@@ -1,0 +1,132 @@
+"""Define `synth.wavemaker`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from synth.common.frequencies import chosen_points
+from synth.common.nonlinear import harmonic_of, nonlinear_warnings
+from synth.common.plausibility import plausibility_warnings
+from synth.errors import InputError, require_range
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.model.stored import with_result
+from synth.numerics import Array
+from synth.stages.wavemaker.result import Surface, WavemakerResult
+from synth.water.flat.flume import Flume
+from synth.water.plant import Plant
+from synth.water.second_order import regular
+from synth.water.wavemaker import breaking_height, clear_distance, load_per_motion, surface
+
+MOST_POINTS = 2000
+_MOST_DISTANCES = 500
+_LOCAL_LISTED = 9
+
+
+def _harmonic_warnings(plant: Plant, harmonic: regular.SecondHarmonic) -> list[str]:
+    if not isinstance(plant, Flume):
+        return ["the free harmonic and its correction are given only for a flat floor with an upright paddle"]
+    if plant.paddle.has_jump(plant.water.depth):
+        return [
+            "the paddle's profile has a jump, at whose corner the second-order series does not converge, so the free "
+            "harmonic and its correction are not given. A piston to the floor, or a profile that tapers to 0, has them"
+        ]
+    if np.isnan(harmonic.free).any():
+        return [f"the free harmonic is not given where kh passes {regular.DEEPEST:g}; narrow --range"]
+    return []
+
+
+def _places(depth: float, distances: Sequence[float] | None) -> Array:
+    places = depth * np.array([0, 0.05, 0.1, 0.25, 0.5, 1, 2]) if distances is None else np.array(distances, float)
+    require_range("the count of --distances", len(places), 1, _MOST_DISTANCES)
+    for place in places:
+        require_range("--distances", place, 0, 1e4)
+    return places
+
+
+def _hydrodynamics(
+    rig: Rig, omega: Array, places: Array, height: float | None, stroke: float | None
+) -> WavemakerResult:
+    plant = rig.plant
+    water = rig.plant.water
+    k = water.wavenumber(omega)
+    wave = plant.wave_per_motion(omega)
+    load = load_per_motion(plant, omega)
+    arm = abs(plant.paddle.at_waterline) or plant.lever_arm
+    whole, local = surface(plant, omega, places)
+    harmonic = harmonic_of(plant, omega)
+    result = WavemakerResult(
+        omega=omega,
+        wavenumber=k,
+        local_wavenumbers=np.abs(water.local_modes(omega, _LOCAL_LISTED).k),
+        wavelength=2 * np.pi / k,
+        phase_speed=omega / k,
+        group_speed=water.group_speed(k),
+        height_over_stroke=wave / arm,
+        added_mass=load.real / omega**2,
+        damping=-load.imag / omega,
+        breaking_height=breaking_height(water, k),
+        clear_distance=clear_distance(plant, omega),
+        surface=Surface(places, np.abs(whole).T, np.angle(whole).T, local.T),
+        bound_second_harmonic=regular.bound_harmonic(water, k),
+        free_second_harmonic=np.abs(harmonic.free),
+        second_harmonic_correction=np.abs(harmonic.correction) / plant.efficiency,
+        correction_phase_making=np.angle(harmonic.correction),
+        correction_phase_absorbing=-np.angle(harmonic.correction),
+        return_current=regular.return_current(water, k),
+        warnings=_harmonic_warnings(plant, harmonic),
+    )
+    if height is not None:
+        motion = height / 2 / wave
+        result.height = height
+        result.stroke = 2 * motion * arm
+        result.load = np.abs(load) * motion
+        result.power = -load.imag * omega * motion**2 / 2
+        result.warnings += nonlinear_warnings(rig, omega, height / 2)
+    if stroke is not None:
+        result.stroke_limit = stroke
+        result.largest_height = np.minimum(stroke * wave / arm, result.breaking_height)
+    return result
+
+
+def wavemaker(
+    design: Design,
+    *,
+    height: float | None = None,
+    stroke: float | None = None,
+    distances: Sequence[float] | None = None,
+    span: tuple[float, float] | None = None,
+    points: int | None = None,
+) -> Design:
+    """Compute the paddle's own hydrodynamics.
+
+    Args:
+        design: A design with a rig; it needs no filter.
+        height: From crest to trough. It adds the stroke, load and power that such waves take.
+        stroke: End to end at the waterline. It adds the largest wave.
+        distances: From the paddle, at which to give the surface.
+        span: The frequencies to cover in place of the band, in the band's unit.
+        points: How many frequencies.
+
+    Returns:
+        The design, with a column for each quantity in `results["wavemaker"]`.
+
+    Example:
+        >>> deep = synth.wavemaker(synth.example("piston"), span=(3, 3))
+        >>> round(deep.results["wavemaker"]["height_over_stroke"][0], 2)
+        2.0
+    """
+    rig = Rig.of(design)
+    omega = chosen_points(rig, span, points)
+    if len(omega) > MOST_POINTS:
+        raise InputError(
+            f"the band has {len(omega)} points; the limit for this command is {MOST_POINTS}, so give --points"
+        )
+    for option, value in (("--height", height), ("--stroke", stroke)):
+        require_range(option, value, 1e-9, 1e5)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # a submerged paddle makes no short waves
+        result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height, stroke)
+    if not rig.plant.paddle.at_waterline:
+        result.warnings.append("the paddle does not move at the waterline, so stroke is taken where it moves most")
+    result.warnings += plausibility_warnings(rig)
+    return with_result(design, result)

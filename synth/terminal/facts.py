@@ -1,0 +1,43 @@
+"""Word the facts that several stages show."""
+
+import math
+
+from msgspec.structs import astuple
+
+from synth.model.result_parts import Demands, OutOfBand, StoredMargins
+from synth.model.rig import Rig
+from synth.terminal.tables import columns, console, number
+
+
+def verdict_line(place: str, verdict: str) -> None:
+    console().print(f"{verdict.upper()} {place}", style="bold green" if verdict == "stable" else "bold red")
+
+
+def margin_facts(margins: StoredMargins | None) -> list[tuple[str, str]]:
+    if not margins:
+        return []
+    up = margins.gain_up
+    down = margins.gain_down
+    more = margins.delay_more
+    less = margins.delay_less
+    gain = f"rise to {up:.4g} times" if up else "rise more than 100 times"
+    gain += f", or fall to {down:.4g} times" if down else ", or fall to 0"
+    delay = f"grow by {1e3 * more:.4g} ms" if more else "grow by any amount"
+    delay += f", or shrink by {1e3 * less:.4g} ms" if less else ", or shrink to 0"
+    return [("gain may", gain), ("delay may", delay)]
+
+
+def outside_facts(rig: Rig, outside: OutOfBand | None) -> list[tuple[str, str]]:
+    if not outside:
+        return []
+    seiche = "not known without tank.length"
+    if outside.seiche_omega:
+        seiche = f"{number(outside.seiche, 3)} at its period of {2 * math.pi / outside.seiche_omega:.3g} s"
+    peak = f"{number(outside.peak, 3)} at {rig.frequency_text(outside.peak_omega)}"
+    octave = [("in the octave above the band", f"up to {number(outside.octave, 3)}")] if outside.octave else []
+    return [*octave, ("highest outside the band", peak), ("at the first seiche", seiche)]
+
+
+def demands_table(length: str, figures: dict[str, Demands]) -> None:
+    names = [f"stroke, {length}", f"speed, {length}/s", f"acceleration, {length}/s²"]
+    columns({"": names, **{title: astuple(each) for title, each in figures.items()}}, text=[""])

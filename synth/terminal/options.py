@@ -1,0 +1,206 @@
+"""Define the options and value types that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from synth.errors import InputError
+from synth.progress import listener
+from synth.terminal.console import ProgressLines
+from synth.units import Quantity, parse_angular, parse_quantity, unit
+
+Decorator = Callable[[Any], Any]
+
+
+class QuantityOption(click.ParamType):
+    """Accept a finite number, with or without a unit.
+
+    `target` is the unit of a plain number. If that is the design's to say, `deferred` is true, `target` only gives
+    the dimension, and the quantity is converted once the design is read.
+    """
+
+    def __init__(self, name: str, target: str | None = None, cyclic: bool = False, deferred: bool = False) -> None:
+        self.name = name
+        self.target = target
+        self.cyclic = cyclic
+        self.deferred = deferred
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | Quantity:
+        try:
+            found = parse_quantity(str(value))
+            if found is None or (isinstance(found, Quantity) and not self.target):
+                self.fail(f'"{value}" is not a finite number; write it like 0.5.', param, ctx)
+            if isinstance(found, Quantity) and self.target:
+                number = found.to(self.target, self.cyclic)
+                return found if self.deferred else number
+        except InputError as error:
+            self.fail(f"{error}.", param, ctx)
+        return found
+
+
+class TravelOption(QuantityOption):
+    """Accept a limit of the paddle's travel. A flap's may be an angle, which stays text until the design is read."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if parse_angular(str(value)) else super().convert(value, param, ctx)
+
+
+class ScaleOption(QuantityOption):
+    """Accept a plain number, or text such as 33.3V/m, which stays text until the design is read."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if "/" in str(value) or " per " in str(value) else super().convert(value, param, ctx)
+
+
+SCALE = ScaleOption("scale")
+NUMBER = QuantityOption("number")
+FRACTION = QuantityOption("fraction", "1")
+SECONDS = QuantityOption("time", "s")
+PERIOD = QuantityOption("period", "s", cyclic=True)
+HERTZ = QuantityOption("frequency", "Hz", cyclic=True)
+RADIANS_A_SECOND = QuantityOption("frequency", "rad/s", cyclic=True)
+LENGTH = QuantityOption("length", "m", deferred=True)
+STROKE = TravelOption("length", "m", deferred=True)
+SPEED = TravelOption("speed", "m/s", deferred=True)
+ACCELERATION = TravelOption("acceleration", "m/s2", deferred=True)
+IN_BAND_UNIT = QuantityOption("frequency", "Hz", cyclic=True, deferred=True)
+
+
+class ListOption(click.ParamType):
+    """Accept a list of one kind, or a range. A unit on the last of the list, or on one end, serves them all."""
+
+    name = "numbers"
+
+    def __init__(self, kind: QuantityOption, is_range: bool = False, then: QuantityOption | None = None) -> None:
+        self.kind = kind
+        self.is_range = is_range
+        self.then = then
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, ...]:
+        parts = str(value).split(":" if self.is_range else ",")
+        parts *= 2 if self.kind is IN_BAND_UNIT and len(parts) == 1 else 1  # one frequency
+        if self.is_range and len(parts) != 2 + bool(self.then):
+            self.fail(f'"{value}" is not of the form {param.metavar if param else "LOW:HIGH"}.', param, ctx)
+        last = [self.then.convert(parts.pop(), param, ctx)] if self.then else []
+        for part in parts:
+            self.kind.convert(part, param, ctx)
+        typed = [parse_quantity(part) for part in parts]
+        units = [each.unit for each in typed if isinstance(each, Quantity)]
+        shared = [
+            part if isinstance(each, Quantity) or not units else part + units[-1] for part, each in zip(parts, typed)
+        ]
+        found = [self.kind.convert(part, param, ctx) for part in shared]
+        swaps = self.is_range and self.kind is HERTZ and units and unit(units[-1]).dimension == "time"
+        return (*(found[::-1] if swaps else found), *last)
+
+
+BAND_SPAN = ListOption(IN_BAND_UNIT, is_range=True)
+HERTZ_SPAN = ListOption(HERTZ, is_range=True)
+TIME_SPAN = ListOption(SECONDS, is_range=True)
+LIST = ListOption(NUMBER)
+LENGTHS = ListOption(LENGTH)
+TABLE = click.Path(dir_okay=False, allow_dash=True)
+
+
+def as_typed(value: Any) -> Any:
+    """Return an option's value as a design file takes it: a quantity as text."""
+    if isinstance(value, tuple):
+        return [as_typed(each) for each in value]
+    return f"{value.number!r} {value.unit}" if isinstance(value, Quantity) else value
+
+
+def choice(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
+
+
+def combined(*decorators: Decorator) -> Decorator:
+    """Return one decorator that applies several, in the order in which they would be written."""
+
+    def apply(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def examples(*lines: str) -> str:
+    """Return a command's examples as the epilog of its help."""
+    return f"\b\nExample{('s' if len(lines) > 1 else '')}:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def output(what: str = "Write the design here, not to standard output.") -> Decorator:
+    return click.option("-o", "--output", metavar="OUT", help=what)
+
+
+design_file = click.argument("file", default="-", required=False)
+overrides = click.option(
+    "--set", "assignments", metavar="KEY=VALUE", multiple=True, help="Override a key, as in tank.depth=0.5."
+)
+
+
+def _show_progress(ctx: click.Context, param: click.Parameter, quiet: bool) -> bool:
+    if ctx.parent:  # and not a stage of a sweep, which has its own bar
+        listener.set(None if quiet or ctx.info_name == "sweep" else ProgressLines())
+    return quiet
+
+
+quiet = click.option("-q", "--quiet", is_flag=True, callback=_show_progress, help="Print only warnings and errors.")
+stage = combined(design_file, output(), overrides, quiet)
+
+frequencies = combined(
+    click.option(
+        "--range",
+        "span",
+        type=BAND_SPAN,
+        metavar="LOW:HIGH",
+        help="Another range, or one frequency, in the band's unit.",
+    ),
+    click.option("--points", type=int, help="How many frequencies."),
+)
+errors = combined(
+    click.option("--gain-error", type=FRACTION, help="Doubt about the gain, as 0.2 or 20%.  [default: errors.gain]"),
+    click.option("--delay-error", type=SECONDS, help="Doubt about the delay, as 5ms.  [default: errors.delay]"),
+    click.option("--depth-error", type=LENGTH, help="Doubt about the water level.  [default: errors.depth]"),
+)
+pole_limit = click.option(
+    "--pole-limit",
+    type=RADIANS_A_SECOND,
+    help="Every pole must die away at least this fast, in rad/s.  [default: band's low end / 30]",
+)
+invert = click.option(
+    "--invert/--no-invert",
+    default=None,
+    help="Whether the drive counts motion toward the water as positive.  [default: wiring.invert]",
+)
+drive_scale = click.option(
+    "--drive-scale",
+    type=SCALE,
+    help="The drive's signal per unit of motion, as 25V/m, 8000steps/m or 0.5V/deg. A plain number is per m or ft, "
+    "and for a flap per radian.  [default: wiring.drive_scale]",
+)
+signs_and_scales = combined(
+    invert,
+    click.option(
+        "--sensor-scale",
+        type=SCALE,
+        help="The sensor's signal per unit of reading, as 33.3V/m or 4counts/mm.  [default: wiring.sensor_scale]",
+    ),
+    drive_scale,
+)
+rate = click.option("--rate", type=HERTZ, help="The controller's rate in Hz; it sets actuator.rate.")
+gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: 3.3]")
+plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
+decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
+response_table = combined(
+    click.option(
+        "--columns",
+        metavar="A,B,...",
+        help="A word for each of the table's columns: hz, khz, rad/s or period; linear or db, with deg or rad; "
+        "real with imag; weight; or - to skip one.",
+    ),
+    click.option("--channel", metavar="N", help="Which of the table's responses, by number or name."),
+    click.option("--lag", is_flag=True, help="The table counts phase lag as positive, as Milgram does."),
+    decimal,
+)

@@ -1,0 +1,1 @@
+"""Compute the plant of a flume with a flat floor and an upright paddle."""

@@ -1,0 +1,1 @@
+"""Compute waves to second order in their height, over a flat floor."""

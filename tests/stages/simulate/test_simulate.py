@@ -1,0 +1,186 @@
+"""The tank in time agrees with the frequency domain, and obeys the controller."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import runners
+from helpers import BUILT, designed, refused, run
+
+import synth
+from synth.model.rig import Rig
+from synth.stages.simulate import absorbing
+from synth.stages.simulate.plan import Conditions
+
+FILM = {"tank.length": 10, "tank.width": 1, "water.surface": "film"}
+
+
+def simulate(design, **options):
+    return synth.simulate(design, **options).results["simulate"]
+
+
+def predicted(design, period):
+    return abs(Rig.of(design).loop.reflection(np.array([2 * np.pi / period]))[0])
+
+
+def columns(path):
+    return np.loadtxt(path, delimiter=",", skiprows=1).T
+
+
+# A place of 0 is the band's low end and 1 its high end; at 1.2 the absorber reflects about everything.
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        *[(name, place) for name in ("piston", "two-gauges", "pressure") for place in (0, 0.5, 1, 1.2)],
+        *[("load", 0), ("load", 1), ("milgram", 1), ("basin-5m", 0), ("closed-tank", 0.5)],
+    ],
+)
+def test_regular_waves_reflect_as_the_frequency_domain_says(name, place):
+    design = designed(name)
+    low, high = Rig.of(design).band_edges
+    period = 2 * np.pi / (low * (high / low) ** place)
+    assert simulate(design, regular=period)["reflection"] == pytest.approx(predicted(design, period), abs=0.005)
+
+
+@pytest.mark.parametrize(("omega", "rate"), [(3, 500), (8, 100), (13, 500), (13, 125)])
+def test_his_filter_in_his_tank_with_a_sampled_controller(omega, rate):
+    design = synth.example("simple-final", FILM | {"actuator.rate": rate, "actuator.delay": 0.003})
+    assert simulate(design, regular=2 * np.pi / omega)["reflection"] == pytest.approx(
+        predicted(design, 2 * np.pi / omega), abs=0.005
+    )
+
+
+def test_a_load_sensor_with_water_behind_the_paddle():
+    changes = {"sensor.back_length": 0.2, "water.viscosity": 1e-3, "filter": {"gain": 1e-3, "poles": [-1, -3]}}
+    design = synth.example("load", changes)
+    assert predicted(design, 1.5) < 0.99
+    assert simulate(design, regular=1.5)["reflection"] == pytest.approx(predicted(design, 1.5), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "duration"),
+    [
+        ("simple-final", {"filter.gain": 2000, "tank.length": 30, "water.surface_tension": 0}, 40),
+        ("simple-final", {"filter.gain": 2000, "tank.length": 30}, 40),
+        ("simple-final", {"tank.length": 3, "tank.width": 1}, 600),
+        ("complex-final", {"tank.length": 30, "water.viscosity": 0}, 40),
+    ],
+)
+def test_an_unstable_design_grows_at_the_rate_of_its_root(name, changes, duration):
+    design = synth.example(name, changes)
+    verdict, result = (
+        synth.stability(design).results["stability"],
+        simulate(design, duration=duration, amplitude=1e-4),
+    )
+    fastest = max(rate for rate, _ in (verdict["closed_tank"] if verdict["stable"] else verdict)["unstable_roots"])
+    assert result["growth_rate"] == pytest.approx(fastest, rel=0.05)
+    assert result["problems"]
+
+
+def test_without_damping_or_absorber_the_waves_keep_their_energy(tmp_path):
+    design = synth.example("piston", {"filter": {"gain": 0}, "water.viscosity": 0, "tank.length": 10})
+    result = simulate(design, duration=600, csv=tmp_path / "run.csv")
+    assert abs(result["growth_rate"]) < 1e-10 and result["wall_calming_time"] is None and result["paddle_peak"] == 0
+    assert result["reflection"] == pytest.approx(1, abs=0.01)
+    records = columns(tmp_path / "run.csv")
+    early, late = (np.mean(part**2) for part in np.array_split(records[1:5, records[0] > 40], 2, axis=1))
+    assert late == pytest.approx(early, rel=0.03)
+
+
+def test_the_records_hold_the_wave_asked_for_and_measure_reads_them(tmp_path):
+    design = designed("closed-tank")
+    result = simulate(design, regular=1.5, amplitude=0.02, csv=tmp_path / "run.csv")
+    stop = result["wavemaker_stops"]
+    measured = synth.measure(tmp_path / "run.csv", design=design, window=(stop / 2, stop - 15)).results["measure"]
+    assert measured["positions"] == result["positions"]
+    assert measured["reflection"] == pytest.approx(predicted(design, 1.5), abs=0.005)
+    assert measured["incident_amplitude"] == pytest.approx(0.02, rel=0.08)
+    stroke = synth.reflection(design, span=(1 / 1.5, 1), points=2).results["reflection"]["stroke"][0]
+    assert result["paddle_peak"] == pytest.approx(0.02 * stroke, rel=0.1)
+    assert result["paddle_peak_speed"] == pytest.approx(result["paddle_peak"] * 2 * np.pi / 1.5, rel=0.03)
+    assert result["calming_time"] < result["wall_calming_time"] / 10
+
+
+def test_a_sea_is_seeded_and_a_record_of_it_replays(tmp_path):
+    design, options = designed("closed-tank"), {"jonswap": 1.6, "amplitude": 0.02, "duration": 200}
+    first = simulate(design, seed=1, csv=tmp_path / "sea.csv", **options)
+    assert first == simulate(design, seed=1, **options) != simulate(design, seed=2, **options)
+    assert first["reflection"] == pytest.approx(design.results["design"]["worst_in_band"], abs=0.005)
+    time, gauge = columns(tmp_path / "sea.csv")[:2]
+    assert 4 * gauge[(time > 30) & (time < 140)].std() == pytest.approx(0.04, rel=0.2)
+    assert simulate(design, recorded=tmp_path / "sea.csv", duration=200)["paddle_peak"] == pytest.approx(
+        first["paddle_peak"], rel=0.02
+    )
+
+
+def test_limits_hold_the_paddle_and_spoil_the_absorption():
+    design, options = designed("closed-tank"), {"regular": 2, "amplitude": 0.02, "duration": 130}
+    free = simulate(design, **options)
+    short = simulate(design, stroke_limit=free["paddle_peak"], **options)
+    slow = simulate(design, speed_limit=free["paddle_peak_speed"] / 2, **options)
+    assert short["paddle_peak"] == pytest.approx(free["paddle_peak"] / 2) and short["reflection"] > 0.2
+    assert slow["paddle_peak_speed"] == pytest.approx(free["paddle_peak_speed"] / 2) and "limit" in slow["warnings"][0]
+    grazed = simulate(design, stroke_limit=1.9998 * free["paddle_peak"], **options)
+    assert grazed["limited"] and grazed["reflection"] == pytest.approx(free["reflection"], abs=1e-4)
+
+
+def test_a_sensor_offset_moves_the_paddle_as_the_drift_figure_says(tmp_path):
+    design = synth.example("piston", {"filter": {"gain": 2, "poles": [-0.5]}, "tank.length": 12, "tank.width": 0.3})
+    simulate(design, amplitude=0, sensor_offset=0.001, duration=100, csv=tmp_path / "run.csv")
+    offset = synth.stability(design).results["stability"]["drift"]["offset"]
+    assert columns(tmp_path / "run.csv")[5, -1] == pytest.approx(0.001 * offset, rel=0.01)
+    assert simulate(design, amplitude=0, sensor_noise=0.001, duration=20)["paddle_peak"] > 0
+
+
+def test_the_command_says_which_length_it_picked_and_draws(tmp_path):
+    done = run("simulate", BUILT, "--regular", "1", "--duration", "40", "--plot", tmp_path / "run.png")
+    assert done.returncode == 0 and "picked" in done.stderr
+    assert json.loads(done.stdout)["results"]["simulate"]["paddle_peak"] > 0
+    assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--regular", "1", "--pulse"], ["only one"]),
+        (["--regular", "-1"], ["--regular"]),
+        (["--duration", "1e8"], ["limit"]),
+        (["--csv", BUILT], ["would replace"]),
+        (["--plot", "run.bmp"], [".png"]),
+    ],
+)
+def test_bad_options(arguments, words):
+    refused(run("simulate", BUILT, *arguments), *words)
+
+
+@pytest.mark.parametrize("times", [2, 5])
+@pytest.mark.parametrize("waves", [{"regular": 2}, {"jonswap": 1.6}])
+def test_at_its_stroke_the_controller_leaves_no_more_waves_than_clipping(times, waves):
+    design, options = designed("closed-tank"), {**waves, "amplitude": 0.02, "duration": 70}
+    stroke = 2 * simulate(design, **options)["paddle_peak"] / times
+    short = simulate(synth.change(design, {"actuator.stroke": stroke}), **options)
+    assert short["limited"] > 0.02 and short["paddle_peak"] <= stroke / 2 and short["against_clipping"] <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("name", ["closed-tank", "load"])
+def test_the_simulated_paddle_obeys_the_exported_controller(name):
+    rate = 200
+    keys = {"actuator.rate": rate, "actuator.response": None, "actuator.delay": 1.5 / rate, "actuator.stroke": 0.03}
+    design = synth.design(
+        synth.example(name, keys | {"actuator.speed": 0.06, "actuator.acceleration": 0.5}), order=6, trade=0
+    )
+    rig = Rig.of(design)
+    plan = absorbing._plan(rig, absorbing.excitation(rig, {"jonswap": 1.6}, 0.03, None, 0)[0], 60)
+    run = replace(plan, stride=1, time=plan.time[:11520], maker=plan.maker[:11520]).run(rig.filter, Conditions(0, 0, 0))
+    controller = runners.python_controller(synth.export(design, "python", force=True).text)
+    controller.start()
+    # One of the two ticks of delay is on the sensor's side.
+    heard = [controller.control(each, 0, 0) for each in [0.0, *run.readings[0].tolist()]]
+    assert 0.01 < run.limited / len(heard) < 0.9
+    assert np.abs(run.paddle[1:] - heard[:-2]).max() < 1e-7
+
+
+def test_a_reading_out_of_range_stops_the_simulated_controller():
+    result = simulate(synth.change(designed("closed-tank"), {"sensor.range": 0.01}), regular=2, amplitude=0.02)
+    assert 10 < result["tripped"] < 40 and "sensor.range" in result["problems"][0]
