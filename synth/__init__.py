@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # for editors and type checkers only
     from synth.files.design_file import example as example
     from synth.files.design_file import load as load
     from synth.files.design_file import save as save
+    from synth.frequency_response import response as response
     from synth.frequency_response import to_scipy as to_scipy
     from synth.model.schema import Design as Design
     from synth.stages.design.stage import design as design
@@ -35,7 +36,7 @@ if TYPE_CHECKING:  # for editors and type checkers only
 _HOMES = {
     "Design": "model.schema",
     "InputError": "errors",
-    "to_scipy": "frequency_response",
+    **dict.fromkeys(("response", "to_scipy"), "frequency_response"),
     **dict.fromkeys(("change", "example", "load", "save"), "files.design_file"),
     **{name: f"stages.{name}.stage" for name, command in _COMMANDS.items() if command.is_stage},
 }

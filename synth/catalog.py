@@ -4,14 +4,24 @@ A command NAME lives in the folder `stages/NAME`, with its options in `command.p
 `stage.py`, its table in `view.py`, and, if it stores a result, the class `NameResult` in `result.py`.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+Keys = tuple[str, ...]
 
 
 class Command(NamedTuple):
+    """A command has a name, a place in the help, and the keys whose change outdates its stored result.
+
+    Released files hold a digest of `depends_on`, so that list can only gain keys that no such file sets. Any other key
+    goes into `also_depends_on`, which has a digest of its own, and may depend on the result.
+    """
+
     name: str
     section: str  # of --help
     is_stage: bool = True  # it is also a function of the public API
-    depends_on: tuple[str, ...] = ()  # the keys whose change outdates its stored result; none if it stores none
+    depends_on: Keys = ()  # none if it stores no result
+    also_depends_on: Callable[[Mapping[str, Any]], Keys] = lambda result: ()
     alias: str | None = None
     in_sweep: bool = False
     makes_filter: bool = False
@@ -34,27 +44,47 @@ _RIG = (*_WAVES, "sensor", "actuator")
 _LOOP = (*_RIG, "tank", "filter", "errors")
 _JUDGED = (*_LOOP, "goal")
 
+
+def _of_measure(result: Mapping[str, Any]) -> Keys:
+    """Return the model of the rig for a log, which is read through it. Gauges need only the water."""
+    return (*_RIG, "tank.width", "errors.known_to") if result.get("method") == "log" else ()
+
+
+def _of_generate(result: Mapping[str, Any]) -> Keys:
+    """Return the goal's sea for waves that may have come from it, and the filter if room was left to absorb."""
+    sea = ("goal.jonswap", "goal.gamma") if result.get("input") in ("jonswap", "focused") else ()
+    return (*sea, "filter") if result.get("reflection") else sea
+
+
 # Results are saved in this order.
 COMMANDS = {
     each.name: each
     for each in (
         Command("new", _FIRST, is_stage=False),
         Command("sweep", _EXPLORE, is_stage=False),
-        Command("probe", _LAB, depends_on=_RIG),
+        Command("probe", _LAB, depends_on=_RIG, also_depends_on=lambda result: ("filter",)),
         Command(
             "identify",
             _LAB,
             depends_on=(*_WATER, "tank.floor", "paddle", "sensor", "actuator.delay", "actuator.response", "wiring"),
+            also_depends_on=lambda result: ("band", "tank.length", "actuator.rate", "actuator.command"),
         ),
         Command("plot", _EXPLORE),
-        Command("measure", _LAB, depends_on=(*_WATER, "wiring")),
+        Command("measure", _LAB, depends_on=(*_WATER, "wiring"), also_depends_on=_of_measure),
         Command("wavemaker", _EXPLORE, depends_on=_WAVES, in_sweep=True),
-        Command("fit", _LAB, depends_on=("target", "filter", "actuator"), makes_filter=True),
+        Command(
+            "fit",
+            _LAB,
+            depends_on=("target", "filter", "actuator"),
+            also_depends_on=lambda result: ("band",),
+            makes_filter=True,
+        ),
         Command("ideal", _CLASSIC, depends_on=(*_RIG, "target", "filter.fixed"), alias="bhn", in_sweep=True),
         Command(
             "optimize",
             _CLASSIC,
             depends_on=(*_RIG, "target", "filter"),
+            also_depends_on=lambda result: ("tank.length", "tank.width"),
             alias="imerg",
             in_sweep=True,
             makes_filter=True,
@@ -62,7 +92,7 @@ COMMANDS = {
         Command("design", _FIRST, depends_on=_JUDGED, in_sweep=True, makes_filter=True),
         Command("stability", _CLASSIC, depends_on=_LOOP, alias="stabi", in_sweep=True),
         Command("reflection", _CLASSIC, depends_on=(*_JUDGED, "wiring"), alias="tot", in_sweep=True),
-        Command("generate", _LAB, depends_on=(*_RIG, "tank"), in_sweep=True),
+        Command("generate", _LAB, depends_on=(*_RIG, "tank"), also_depends_on=_of_generate, in_sweep=True),
         Command("simulate", _FIRST, depends_on=(*_JUDGED, "wiring"), in_sweep=True),
         Command("export", _FIRST),
     )

@@ -6,6 +6,10 @@ from collections.abc import Collection, Iterable
 class InputError(ValueError):
     """The input is bad. The message names the key or line, the value, and the way to mend it."""
 
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        self.for_terminal = str(self)  # with the command's options, where the API's message names its arguments
+
 
 class Caution(UserWarning):
     """This warning serves a function that has no result in which to list its warnings."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from synth.progress import tracked
 
 Array = NDArray[Any]
+Numbers = Any  # a list, a tuple or an array of numbers, as the public API takes them
 Function = Callable[[Array], Array]
 
 

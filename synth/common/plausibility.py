@@ -6,6 +6,12 @@ from synth.model.rig import Rig
 from synth.units import Quantity
 
 _DEEPEST_FLUME = 15.0  # m
+_DEEPEST_IN_CENTIMETRES = 200  # a greater number is likelier to be in millimetres
+_DEEP_WATER = 4  # kh of the band's longest wave, which then does not feel the floor
+_EFFICIENCIES = (0.4, 1.2)  # a little wider than real paddles have
+_LONGEST_DELAY = 1 / 3  # of the band's shortest period; no filter makes up for more
+_LONGEST_DELAY_ERROR = 1 / 8  # likewise: 45° of doubt in the phase
+_LIKE_MILLISECONDS = 0.5  # seconds; no drive is this slow
 
 
 def _servo(rig: Rig) -> list[str]:
@@ -28,31 +34,44 @@ def _servo(rig: Rig) -> list[str]:
     return []
 
 
-def plausibility_warnings(rig: Rig) -> list[str]:
-    low, high = rig.band_edges
+def _delay(rig: Rig, key: str, delay: float, most_periods: float) -> list[str]:
+    period = 2 * np.pi / rig.band_edges[1]
+    if delay <= most_periods * period:
+        return []
+    slip = f"; for milliseconds, write {delay:g}ms" if delay >= _LIKE_MILLISECONDS else ""
+    return [f"{key} is {delay:g} s, which is long beside the band's shortest period of {period:.3g} s{slip}"]
+
+
+def drive_warnings(rig: Rig) -> list[str]:
+    """Return warnings about the servo and the actuator's delay."""
+    return _servo(rig) + _delay(rig, "actuator.delay", rig.actuator.delay, _LONGEST_DELAY)
+
+
+def water_warnings(rig: Rig) -> list[str]:
+    """Return warnings about the depth and the paddle's efficiency."""
     water = rig.plant.water
     length = rig.units.length
-    period = 2 * np.pi / high
-    found = _servo(rig)
-    for key, delay, most in (
-        ("actuator.delay", rig.actuator.delay, period / 3),
-        ("sensor.delay", rig.actuator.sensor_delay, period / 3),
-        ("errors.delay", rig.errors.delay, period / 8),
-    ):
-        if delay > most:
-            slip = f"; for milliseconds, write {delay:g}ms" if delay >= 0.5 else ""
-            found.append(
-                f"{key} is {delay:g} s, which is long beside the band's shortest period of {period:.3g} s{slip}"
-            )
     metres = Quantity(water.depth, length).to("m")
-    if metres > _DEEPEST_FLUME and low**2 / water.gravity * water.depth > 4:
-        smaller = "in" if length == "ft" else "mm" if metres > 200 else "cm"
+    found = []
+    if metres > _DEEPEST_FLUME and rig.band_edges[0] ** 2 / water.gravity * water.depth > _DEEP_WATER:
+        smaller = "in" if length == "ft" else "mm" if metres > _DEEPEST_IN_CENTIMETRES else "cm"
         found.append(
             f"tank.depth is {water.depth:g} {length}, far deeper than these waves need; "
             f"for another unit, write it as in {water.depth:g}{smaller}"
         )
-    if not 0.4 <= (efficiency := rig.plant.efficiency) <= 1.2:
+    if not _EFFICIENCIES[0] <= (efficiency := rig.plant.efficiency) <= _EFFICIENCIES[1]:
         found.append(f"paddle.efficiency is {efficiency:g}, where real paddles have 0.6 to 1; check the gauge's scale")
-    if rig.errors.depth > water.depth / 4:
-        found.append(f"errors.depth is {rig.errors.depth:g} {length}, over a quarter of the depth; check its unit")
+    return found
+
+
+def plausibility_warnings(rig: Rig) -> list[str]:
+    """Return a warning for each value of the rig that looks like a slip."""
+    found = drive_warnings(rig)
+    found += _delay(rig, "sensor.delay", rig.actuator.sensor_delay, _LONGEST_DELAY)
+    found += _delay(rig, "errors.delay", rig.errors.delay, _LONGEST_DELAY_ERROR)
+    found += water_warnings(rig)
+    if rig.errors.depth > rig.plant.water.depth / 4:
+        found.append(
+            f"errors.depth is {rig.errors.depth:g} {rig.units.length}, over a quarter of the depth; check its unit"
+        )
     return found

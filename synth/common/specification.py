@@ -3,8 +3,8 @@
 import numpy as np
 
 from synth.common.advice import require_absorbable
-from synth.common.goal import sea_of
 from synth.common.requirements import noise_of
+from synth.common.seas import sea_of
 from synth.errors import InputError, require_range
 from synth.filters.rational import Rational
 from synth.loop.reflection import Cap
@@ -100,7 +100,7 @@ def specification_of(rig: Rig) -> Specification:
         required_margins=rig.required_margins,
         trusted_to=min(PHASE_TRUSTED_TO * high, max(rig.known_to, _PHASE_TRUSTED_AT_LEAST * high)),
         noise=noise_of(rig) * rig.plant.lever_arm,
-        goal_span=sea.span if sea else None,
+        goal_span=sea.energy_span if sea else None,
         preferences=(Cap(low, high, BOUND_BESIDE_SEA),) if sea else (),
         extra_caps=caps_below(rig.plant.seiche, seiche) if seiche else (),
         least_decay=least_decay(rig.plant.seiche, seiche) if seiche else 0.0,

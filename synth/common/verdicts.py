@@ -9,9 +9,11 @@ import msgspec
 import synth
 from synth.files.design_file import with_options
 from synth.loop.stability.verdict import Verdict
+from synth.model.result import result_type
 from synth.model.result_parts import StoredMargins
 from synth.model.rig import Rig
 from synth.model.schema import Design
+from synth.model.stored import result_of, with_result
 
 
 def margins_of(verdict: Verdict) -> StoredMargins | None:
@@ -25,9 +27,8 @@ def with_options_and_verdict(design: Design, options: Mapping[str, Any]) -> tupl
     if "stability" not in design.results or "stability" in changed.results:
         return changed, notices
     changed = synth.stability(changed)
-    scan = design.results["stability"].get("scan")
     # Of these options, only the rate alters Milgram's scan.
-    if scan and Rig.of(changed).actuator.rate == Rig.of(design).actuator.rate:
-        verdict = changed.results["stability"] | {"scan": scan}
-        changed = msgspec.structs.replace(changed, results=changed.results | {"stability": verdict})
+    if Rig.of(changed).actuator.rate == Rig.of(design).actuator.rate:
+        before, now = (result_of(each, "stability", result_type("stability")) for each in (design, changed))
+        changed = with_result(changed, msgspec.structs.replace(now, scan=getattr(before, "scan", None)))
     return changed, notices

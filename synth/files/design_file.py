@@ -11,15 +11,17 @@ from synth.catalog import WITH_RESULTS
 from synth.errors import InputError, suggestion
 from synth.files.explain import explain, shown
 from synth.files.json_text import MOST_NESTING, check_values, parse
-from synth.files.text import Readable, read, write_atomically
+from synth.files.text import Readable, Source, read, write_atomically
 from synth.model.checks import check
 from synth.model.overrides import overridden, value_at
 from synth.model.quantities import in_own_units
 from synth.model.result import result_type
 from synth.model.rig_units import in_rig_units, needing_the_rig
 from synth.model.schema import FORMAT, Design
-from synth.model.stored import without_stale
+from synth.model.stored import fully_stamped, lacks_more_inputs, without_stale
+from synth.public import public
 
+DesignLike = Design | Readable | Mapping[str, Any]
 Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 
@@ -88,21 +90,36 @@ def _checked(data: dict[str, Any], rig_optional: bool) -> Design:
     return design
 
 
+def ready_for_change(raw: dict[str, Any], rig_optional: bool = False) -> dict[str, Any]:
+    """Return a design's JSON with whole stamps on its results, so that a change of any key will show."""
+    results = raw.get("results")
+    if not (isinstance(results, dict) and any(lacks_more_inputs(*each) for each in results.items())):
+        return raw
+    try:
+        return raw | {"results": fully_stamped(from_dict(raw, rig_optional=rig_optional)).results}
+    except InputError:  # the change may mend the design, but nothing then vouches for those results
+        return raw | {"results": {key: each for key, each in results.items() if not lacks_more_inputs(key, each)}}
+
+
 def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: bool = False) -> Design:
     """Check a design given as it would be in a file, and drop its outdated results."""
-    data = _in_standard_spelling(_with_keys({"format": FORMAT, **_as_json(raw)}, overrides))
+    data = {"format": FORMAT, **_as_json(raw)}
+    if overrides:
+        data = _with_keys(ready_for_change(data, rig_optional), overrides)
+    data = _in_standard_spelling(data)
     if texts := needing_the_rig(data):
         rest = _checked(_with_keys(data, dict.fromkeys([*texts, "wiring", "tank.level"])), rig_optional)
         data = _with_keys(data, in_rig_units(texts, rest))
     return without_stale(_checked(data, rig_optional))
 
 
+@public
 def load(source: Readable | Mapping[str, Any], overrides: Overrides = ()) -> Design:
     """Read a design, and check it.
 
     Args:
         source: The path of a design file, or a mapping with the same keys.
-        overrides: Dotted keys and their new values, as --set takes them. None removes a key.
+        overrides: Dotted keys and their new values, such as {"tank.depth": 0.5}. None removes a key.
 
     Returns:
         The design.
@@ -115,12 +132,29 @@ def load(source: Readable | Mapping[str, Any], overrides: Overrides = ()) -> Des
     return from_dict(source if isinstance(source, Mapping) else parse(read(source)), overrides)
 
 
-def change(design: Design, overrides: Overrides) -> Design:
+def as_design(design: DesignLike) -> Design:
+    """Return a design that may have been given as a path or a mapping."""
+    if isinstance(design, Design):
+        return design
+    if not isinstance(design, str | os.PathLike | Source | Mapping):
+        raise InputError(f"the design is of type {type(design).__name__}; give a Design, or the path of a design file")
+    return load(design)
+
+
+def as_designs(designs: DesignLike | Iterable[DesignLike]) -> list[Design]:
+    """Return one design or several, each of which may have been given as a path or a mapping."""
+    if isinstance(designs, Iterable) and not isinstance(designs, str | Mapping):
+        return [as_design(each) for each in designs]
+    return [as_design(designs)]
+
+
+@public
+def change(design: DesignLike, overrides: Overrides) -> Design:
     """Copy a design with some keys changed.
 
     Args:
         design: Any design; it is not altered.
-        overrides: Dotted keys and their new values, as --set takes them. None removes a key.
+        overrides: Dotted keys and their new values, such as {"tank.depth": 0.5}. None removes a key.
 
     Returns:
         The checked copy, less the results that depended on those keys.
@@ -129,6 +163,7 @@ def change(design: Design, overrides: Overrides) -> Design:
         >>> synth.change(synth.example("piston"), {"tank.depth": 0.8}).tank.depth
         0.8
     """
+    design = as_design(design)
     return from_dict(msgspec.to_builtins(design), overrides, rig_optional=design.paddle is None)
 
 
@@ -174,7 +209,8 @@ def encode(design: Design) -> bytes:
     return json_bytes(msgspec.to_builtins(without_stale(design)) | ({} if design.results else {"results": {}}))
 
 
-def save(design: Design, path: str | os.PathLike[str]) -> None:
+@public
+def save(design: DesignLike, path: str | os.PathLike[str]) -> None:
     """Write a design file. An old file is replaced only once the new one is complete.
 
     Args:
@@ -187,7 +223,7 @@ def save(design: Design, path: str | os.PathLike[str]) -> None:
     Example:
         >>> synth.save(synth.example("piston"), "flume.json")
     """
-    write_atomically(path, encode(design))
+    write_atomically(path, encode(as_design(design)))
 
 
 def json_schema() -> dict[str, Any]:
@@ -201,7 +237,8 @@ def json_schema() -> dict[str, Any]:
     }
     for stage in WITH_RESULTS:
         stamp = {"type": "string", "description": "a digest of the keys on which the result depends"}
-        parts[result_type(stage).__name__]["properties"]["inputs"] = stamp
+        more = {"type": "string", "description": "a digest of any further such keys"}
+        parts[result_type(stage).__name__]["properties"] |= {"inputs": stamp, "more_inputs": more}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": parts}
 
 
@@ -212,12 +249,13 @@ def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.json"), key=lambda path: path.stem)}
 
 
+@public
 def example(name: str, overrides: Overrides = ()) -> Design:
     """Open one of the packaged examples.
 
     Args:
         name: One of those that `synth new --list` prints.
-        overrides: Dotted keys and their new values, as --set takes them. None removes a key.
+        overrides: Dotted keys and their new values, such as {"tank.depth": 0.5}. None removes a key.
 
     Returns:
         The design.

@@ -5,12 +5,15 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, Union
 
 from synth.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 MOST_BYTES = 1 << 30
 
@@ -58,6 +61,7 @@ class Source:
 
 Output = str | os.PathLike[str]
 Readable = Output | Source
+Tabular = Union[Readable, Mapping[str, "ArrayLike"], "ArrayLike"]  # a table in a file, or in arrays
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -44,6 +44,7 @@ class Rational:
         return value
 
     def __mul__(self, other: "Rational") -> "Rational":
+        """Return the two in series. Python asks a subclass on the right first, so a sampled filter stays sampled."""
         return Rational(self.gain * other.gain, self.zeros + other.zeros, self.poles + other.poles)
 
     @property

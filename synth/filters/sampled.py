@@ -3,7 +3,7 @@
 With w = (z - 1)/(z + 1), the transform is s = 2·rate·w. It adds no delay: that of the hold is the actuator's.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -123,6 +123,7 @@ class Sampled(Rational):
 
     prototype: Rational = Rational()
     rate: float = 1.0
+    unsampled: Rational | None = None  # a factor that follows the filter, such as a gain or a servo
 
     @classmethod
     def of(cls, prototype: Rational, rate: float) -> "Sampled":
@@ -134,4 +135,14 @@ class Sampled(Rational):
         half_step = np.asarray(s) / (2 * self.rate)
         held = half_step.real + 1j * np.minimum(half_step.imag, np.pi / 2 * (1 - 1e-12))
         # Nyquist is s = ∞ for the prototype; past it the response just goes on falling.
-        return self.prototype(2 * self.rate * np.tanh(held) * np.maximum(1, half_step.imag * 2 / np.pi))
+        response = self.prototype(2 * self.rate * np.tanh(held) * np.maximum(1, half_step.imag * 2 / np.pi))
+        return response if self.unsampled is None else response * self.unsampled(s)
+
+    def __mul__(self, other: Rational) -> "Sampled":
+        """Return this filter, still sampled, in series with another."""
+        unsampled = other if self.unsampled is None else self.unsampled * other
+        zeros = self.zeros + other.zeros
+        poles = self.poles + other.poles
+        return replace(self, gain=self.gain * other.gain, zeros=zeros, poles=poles, unsampled=unsampled)
+
+    __rmul__ = __mul__

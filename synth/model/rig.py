@@ -163,11 +163,16 @@ class Rig:
             caps[:0] = [Cap(seiche, self.band_edges[0], self.goal.seiche)] if seiche < self.band_edges[0] else []
         return tuple(caps)
 
+    @property
+    def nominal(self) -> "Rig":
+        """Return the rig with no errors stated, for a stage whose result does not depend on them."""
+        return replace(self, stated_errors=schema.Errors())
+
     def deviated(self, deviation: Deviation) -> "Rig":
         """Return one of the rigs that the stated errors allow."""
         plant = self.plant.with_level(deviation.depth) if deviation.depth else self.plant
         actuator = self.actuator.in_error(deviation.gain, deviation.delay)
-        return replace(self, _plant=plant, water=plant.water, actuator=actuator, stated_errors=schema.Errors())
+        return replace(self.nominal, _plant=plant, water=plant.water, actuator=actuator)
 
     def wanted_response(self, omega: Array | None = None) -> tuple[Array, Array]:
         """Return frequencies, and the perfect filter at each: the rig's ideal, or the prescribed target."""

@@ -1,7 +1,12 @@
-"""Stage results, each stamped with its inputs so that it cannot outlive them."""
+"""Store each stage's result with a stamp of its inputs, so that it cannot outlive them.
+
+A stamp has up to two digests: `inputs`, and `more_inputs` for the keys that earlier releases overlooked. A result
+that lacks the second is taken as it stands, and gains it before synth changes any key.
+"""
 
 import hashlib
 import math
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import msgspec
@@ -11,7 +16,7 @@ from synth.catalog import COMMANDS, WITH_RESULTS
 from synth.errors import InputError, suggestion
 from synth.model.overrides import value_at
 from synth.model.result import Result
-from synth.model.schema import Design
+from synth.model.schema import Design, Filter
 
 R = TypeVar("R", bound=msgspec.Struct)
 
@@ -20,24 +25,52 @@ def digest(value: Any) -> str:
     return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()[:16]
 
 
-def _stamp(design: Design, stage: str) -> str:
-    """Keys that are not set are left out, at every depth, so a key added to the schema changes no saved stamp."""
-    paths = COMMANDS[stage].depends_on
-    if "sensor" in paths and value_at(design, "sensor.back_length"):
-        paths += ("tank.width",)  # the side walls damp the water behind the paddle
+def _digest_of_keys(design: Design, paths: tuple[str, ...]) -> str:
+    """Return a digest of the keys that are set, so that a key added to the schema changes no saved stamp."""
     return digest({path: value for path in paths if (value := value_at(design, path)) is not None})
 
 
+def _stamp(design: Design, stage: str, result: Mapping[str, Any]) -> dict[str, str]:
+    paths = COMMANDS[stage].depends_on
+    if "sensor" in paths and value_at(design, "sensor.back_length"):
+        paths += ("tank.width",)  # the side walls damp the water behind the paddle
+    stamp = {"inputs": _digest_of_keys(design, paths)}
+    if more_paths := COMMANDS[stage].also_depends_on(result):
+        stamp["more_inputs"] = _digest_of_keys(design, more_paths)
+    return stamp
+
+
+def _is_fresh(design: Design, stage: str) -> bool:
+    result = design.results[stage]
+    stamp = _stamp(design, stage, result)
+    return "inputs" in result and all(result[key] == value for key, value in stamp.items() if key in result)
+
+
+def lacks_more_inputs(stage: str, result: Any) -> bool:
+    """Return whether this is a result from an earlier release, whose stamp does not cover all of its keys."""
+    is_result = stage in WITH_RESULTS and isinstance(result, dict)
+    return is_result and "more_inputs" not in result and bool(COMMANDS[stage].also_depends_on(result))
+
+
 def without_stale(design: Design) -> Design:
+    """Return the design less the results whose inputs have changed."""
     for stage in design.results:
         if stage not in WITH_RESULTS:
             raise InputError(f'unknown key "results.{stage}"; {suggestion(stage, WITH_RESULTS)}')
-    fresh = {
-        stage: design.results[stage]
-        for stage in WITH_RESULTS
-        if stage in design.results and design.results[stage].get("inputs") == _stamp(design, stage)
-    }
+    stored = [stage for stage in WITH_RESULTS if stage in design.results]
+    fresh = {stage: design.results[stage] for stage in stored if _is_fresh(design, stage)}
     return msgspec.structs.replace(design, results=fresh)
+
+
+def fully_stamped(design: Design) -> Design:
+    """Return the design with a whole stamp on each of its fresh results."""
+    results = {stage: each | _stamp(design, stage, each) for stage, each in without_stale(design).results.items()}
+    return msgspec.structs.replace(design, results=results)
+
+
+def with_filter(design: Design, section: Filter) -> Design:
+    """Return the design with another filter, less the results that depended on the old one."""
+    return without_stale(msgspec.structs.replace(fully_stamped(design), filter=section))
 
 
 def _left_out(value: Any, default: Any) -> bool:
@@ -60,12 +93,12 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def with_result(design: Design, result: Result, **changes: Any) -> Design:
-    """Return the design with `changes` made and this result added, less the results that the changes outdate."""
-    design = msgspec.structs.replace(design, **changes)
+def with_result(design: Design, result: Result) -> Design:
+    """Return the design with this result added."""
     stage = result.stage()
-    stamped = plain(result) | {"inputs": _stamp(design, stage)}
-    return without_stale(msgspec.structs.replace(design, results=design.results | {stage: stamped}))
+    stored = plain(result)
+    results = design.results | {stage: stored | _stamp(design, stage, stored)}
+    return without_stale(msgspec.structs.replace(design, results=results))
 
 
 def result_of(design: Design, stage: str, kind: type[R]) -> R:

@@ -19,7 +19,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from synth.errors import Caution, InputError
-from synth.files.text import check_writable, printable, write_atomically
+from synth.files.text import Output, check_writable, printable, write_atomically
 from synth.model import convert
 
 # Okabe and Ito's palette, each colour with a dash pattern of its own.
@@ -27,6 +27,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DASHES: tuple[Any, ...] = ("-", "--", "-.", (0, (1, 1)), (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
 GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "linestyle": ":"}
 BAND = "0.92"
+_DOTS_PER_INCH = 130
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SETTINGS: Any = {
     "font.size": 9,
@@ -102,19 +103,32 @@ def _part_tick_labels(figure: Figure) -> None:
             axis.set_ticks([at for at, _ in kept], [text.get_text() for _, text in kept])
 
 
-@contextmanager
-def figure_for(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Figure]:
-    """A figure to draw on, then saved: the same bytes for the same input."""
-    suffix = format_of(path)
+def _rendered(figure: Figure, suffix: str) -> bytes:
+    data = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS):
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure.savefig(data, format=suffix, dpi=_DOTS_PER_INCH, metadata=_UNDATED[suffix])
+    return data.getvalue()
+
+
+class _NotebookFigure(Figure):
+    """This figure shows in a notebook by itself, where a plain one would need pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return _rendered(self, "png")
+
+
+@contextmanager
+def figure_for(path: Output | None, width: float, height: float) -> Iterator[Figure]:
+    """Yield a figure of this size in inches, and save it if there is a path. The same input gives the same bytes."""
+    suffix = None if path is None else format_of(path)
+    with matplotlib.rc_context(_SETTINGS):
+        figure = _NotebookFigure(figsize=(width, height), layout="constrained")
         yield figure
         if suffix != "svg":  # which leaves its text to the viewer's fonts
             _find_fonts(figure)
         _part_tick_labels(figure)
-        data = io.BytesIO()
-        figure.savefig(data, format=suffix, dpi=130, metadata=_UNDATED[suffix])
-    write_atomically(path, data.getvalue())
+    if path is not None and suffix:
+        write_atomically(path, _rendered(figure, suffix))
 
 
 def plain_log_ticks(axis: Axis, most: int = 9) -> None:

@@ -87,7 +87,7 @@ def _run() -> int:
     except click.ClickException as error:
         return _fail(f"{error.format_message()} (see --help)")
     except InputError as error:
-        return _fail(str(error))
+        return _fail(error.for_terminal)
     except MemoryError:
         return _fail("there is not enough memory; give a shorter record, fewer points or a shorter duration")
     except (KeyboardInterrupt, click.Abort):

@@ -190,7 +190,7 @@ signs_and_scales = combined(
     drive_scale,
 )
 rate = click.option("--rate", type=HERTZ, help="The controller's rate in Hz; it sets actuator.rate.")
-gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: 3.3]")
+gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]")
 plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
 response_table = combined(

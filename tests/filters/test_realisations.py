@@ -42,3 +42,16 @@ def test_every_realisation_of_a_random_filter_is_that_filter(seed):
         whole(s), rel=1e-4
     )
     assert build_circuit(whole, "E96").realised(s) == pytest.approx(whole(s), rel=0.01)
+
+
+def test_a_sampled_filter_stays_sampled_in_series_with_another():
+    prototype, servo, s = (
+        Rational(3.0, (0j,), (-1 + 0j, -40 + 60j)),
+        Rational(20.0, (), (-20 + 0j,)),
+        np.array([50j, 120j]),
+    )
+    sampled = Sampled.of(prototype, 50)
+    assert np.abs(sampled(s) / prototype(s) - 1).min() > 0.05
+    for product in (sampled * servo, servo * sampled, Rational(0.5) * (sampled * servo) * Rational(2.0)):
+        assert product(s) == pytest.approx(sampled(s) * servo(s)) and product.poles == sampled.poles + servo.poles
+    assert (sampled * sampled)(s) == pytest.approx(sampled(s) ** 2)

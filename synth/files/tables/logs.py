@@ -10,7 +10,7 @@ from synth.files.tables.channels import Channel, channels_of
 from synth.files.tables.headers import bare_name, position_in, unit_of, unit_text, words
 from synth.files.tables.reader import read_table
 from synth.files.tables.record import in_length, on_one_clock
-from synth.files.text import Readable
+from synth.files.text import Tabular
 from synth.model.rig import Rig
 from synth.numerics import Array
 from synth.units import signal_unit, unit
@@ -93,7 +93,7 @@ def _scale(channel: Channel, wanted: ColumnRule) -> float:
 
 
 def read_log(
-    path: Readable,
+    path: Tabular,
     wanted: Mapping[str, ColumnRule],
     length: str,
     window: tuple[float, float] | None = None,
@@ -102,6 +102,8 @@ def read_log(
 ) -> Log:
     """Read each wanted column from the one whose header begins with its name. `rate` serves a table with no times."""
     table = read_table(path, decimal)
+    if not (table.text or any(table.headers)) and len(table.headers) <= len(wanted) + 1:  # bare arrays
+        table.headers = ["time", *wanted][: len(table.headers)]
     channels, chosen = channels_of(table), dict[str, Channel]()
     for name, column in wanted.items():
         found = [each for each in channels if bare_name(each.header).lower().startswith(name)]

@@ -3,17 +3,20 @@
 import os
 
 from synth.errors import InputError
+from synth.files import arrays
 from synth.files.tables.containers import kind_of, read_container
 from synth.files.tables.layouts import LAYOUTS
 from synth.files.tables.table import Table, parse_table
-from synth.files.text import Readable, read
+from synth.files.text import Source, Tabular, read
 
 
-def read_table(path: Readable, decimal: str | None = None) -> Table:
+def read_table(path: Tabular, decimal: str | None = None) -> Table:
     """Read a table. `decimal` is "point" or "comma", where a file leaves that open; FILE#NAME picks a sheet."""
     if decimal not in (None, "point", "comma"):
         raise InputError(f'--decimal is "{decimal}"; give point or comma')
     mark, part = {"point": ".", "comma": ",", None: None}[decimal], None
+    if not isinstance(path, str | os.PathLike | Source):
+        return Table(arrays.NAME, *arrays.as_columns(path))
     if isinstance(path, str) and "#" in path and not os.path.exists(path):
         path, _, part = path.rpartition("#")
     source = read(path)

@@ -13,7 +13,7 @@ from synth.files.tables.headers import bare_name, position_in, unit_of, unit_tex
 from synth.files.tables.reader import read_table
 from synth.files.tables.stamps import DAY
 from synth.files.tables.table import Table
-from synth.files.text import Readable
+from synth.files.text import Tabular
 from synth.numerics import Array
 from synth.units import Quantity, unit, unit_named
 
@@ -178,7 +178,7 @@ def on_one_clock(
 
 
 def read_record(
-    paths: Sequence[Readable],
+    paths: Sequence[Tabular],
     units: str,
     count: int | None,
     columns: str | Sequence[str] | None = None,
@@ -208,7 +208,7 @@ def read_record(
     )
 
 
-def read_signal(path: Readable, units: str, what: str, names: set[str]) -> tuple[Array, Array, list[str]]:
+def read_signal(path: Tabular, units: str, what: str, names: set[str]) -> tuple[Array, Array, list[str]]:
     """Return times and one length: the table's only other column, or the one whose header has one of these words."""
     table = read_table(path)
     if len(table.numeric) == 2 and not any(table.headers):

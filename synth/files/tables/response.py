@@ -18,7 +18,7 @@ from synth.files.tables.response_columns import (
     paired_channel,
 )
 from synth.files.tables.table import Table
-from synth.files.text import Readable
+from synth.files.text import Tabular
 from synth.model.values import MOST_POINTS
 from synth.numerics import Array
 
@@ -63,7 +63,7 @@ def _frequencies(table: Table, kinds: ColumnKinds) -> tuple[int, Array]:
 
 
 def read_response(
-    path: Readable,
+    path: Tabular,
     columns: str | Sequence[str] | None = None,
     channel: str | int | None = None,
     lag: bool = False,

@@ -7,7 +7,7 @@ import numpy as np
 from synth.errors import InputError
 from synth.files.tables.columns import frequency_kind, frequency_unit, omega_from
 from synth.files.tables.reader import read_table
-from synth.files.text import Readable, printable
+from synth.files.text import Tabular, printable
 from synth.numerics import Array
 from synth.units import unit, unit_named
 
@@ -24,19 +24,19 @@ def _per_radian(header: str, name: str, units: str) -> float | None:
     return (length.size / unit(units).size) ** 2 / (1 if "rad" in found[2] else 2 * np.pi)
 
 
-def read_sea_state(path: Readable, units: str) -> tuple[Array, Array, float | None]:
+def read_sea_state(path: Tabular, units: str) -> tuple[Array, Array, float | None]:
     """Return ascending ω, the density at each, and the significant height if the density has a unit."""
     omega, density, header, name = _read(path)
     scale = _per_radian(header, name, units)
     return omega, density, scale and 4 * float(np.sqrt(scale * np.trapezoid(density, omega)))
 
 
-def read_spectrum(path: Readable) -> tuple[Array, Array]:
+def read_spectrum(path: Tabular) -> tuple[Array, Array]:
     """Return ascending ω, and the density per unit of frequency, to any scale."""
     return _read(path)[:2]
 
 
-def _read(path: Readable) -> tuple[Array, Array, str, str]:
+def _read(path: Tabular) -> tuple[Array, Array, str, str]:
     table = read_table(path)
     if len(table.numeric) != 2 or len(table.values) < 2:
         raise InputError(

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-import msgspec
 import numpy as np
 
 import synth
-from synth.common.goal import error_keys, read_sea
+from synth.common.goal import error_keys
+from synth.common.seas import read_sea
 from synth.common.specification import specification_of, zero_against_drift
 from synth.errors import InputError
-from synth.files.design_file import with_options
-from synth.files.text import Readable
+from synth.files.design_file import DesignLike, as_design, with_options
+from synth.files.text import Tabular
 from synth.loop.synthesis.family import MOST_ORDER
 from synth.loop.synthesis.polish import Optimum
 from synth.loop.synthesis.search import Progress, Search
@@ -20,7 +20,8 @@ from synth.model import convert, schema
 from synth.model.result_parts import StoredVerdict
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.model.stored import result_of, with_result
+from synth.model.stored import result_of, with_filter, with_result
+from synth.public import public
 from synth.stages.design.figures import figures, slow_seiche_problems
 from synth.stages.design.findings import MOST_ORDER_FOR_TARGET, POOR, add_findings, broken_limits
 from synth.stages.design.result import DesignResult
@@ -65,7 +66,7 @@ def _designed(design: Design, progress: Progress | None) -> tuple[Design, Design
         section = convert.filter_section(optimum.free, schema.Factors(zeros=(0.0,)))
     result = figures(rig, search, best, optimum)
     built = rig.with_filter(section)
-    judged = synth.stability(msgspec.structs.replace(design, filter=section))
+    judged = synth.stability(with_filter(design, section))
     verdict = result_of(judged, "stability", StoredVerdict)
     result.problems = verdict.problems + broken_limits(built, spec, optimum, order)
     if not result.problems:
@@ -74,8 +75,9 @@ def _designed(design: Design, progress: Progress | None) -> tuple[Design, Design
     return judged, result
 
 
+@public
 def design(
-    design: Design,
+    design: DesignLike,
     *,
     order: int | None = None,
     target: float | None = None,
@@ -90,7 +92,7 @@ def design(
     full_gain_only: bool = False,
     jonswap: float | None = None,
     gamma: float | None = None,
-    spectrum: Readable | None = None,
+    spectrum: Tabular | None = None,
     gain_error: float | None = None,
     delay_error: float | None = None,
     depth_error: float | None = None,
@@ -130,6 +132,7 @@ def design(
         >>> synth.design(synth.example("piston"), order=6).results["design"]["worst_in_band"] < 0.05
         True
     """
+    design = as_design(design)
     if jonswap is not None and spectrum is not None:
         raise InputError("give only one of --jonswap and --spectrum")
     options = {

@@ -11,13 +11,13 @@ import numpy as np
 from synth.common.requirements import requirements_of
 from synth.controller.tuning import Requirements, settings_for
 from synth.errors import InputError, require_one_of, require_range
-from synth.files.design_file import with_options
+from synth.files.design_file import DesignLike, as_designs, with_options
 from synth.filters import sampled
 from synth.filters.rational import Rational
 from synth.model.rig import Rig
-from synth.model.schema import Design
 from synth.model.stored import plain
 from synth.model.wiring import Wiring, wiring_keys
+from synth.public import public
 from synth.stages.export import depths
 from synth.stages.export.circuit import SERIES
 from synth.stages.export.depth_check import check_table
@@ -93,8 +93,9 @@ def _controller(
     return report, lambda report: write(settings, prefix, precision, notes_on(rigs[0], report))
 
 
+@public
 def export(
-    design: Design | Sequence[Design],
+    design: DesignLike | Sequence[DesignLike],
     format: str,
     *,
     rate: float | None = None,
@@ -134,7 +135,7 @@ def export(
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
     options = wiring_keys(invert, sensor_scale, drive_scale)
-    designs = [design] if isinstance(design, Design) else design
+    designs = as_designs(design)
     rigs = depths.by_depth([with_options(each, options)[0] for each in designs])
     if len(rigs) > 1 and format not in _CONTROLLERS:
         raise InputError(

@@ -6,16 +6,17 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from synth.common.plausibility import plausibility_warnings
+from synth.common.plausibility import drive_warnings
 from synth.errors import InputError, require_range
-from synth.files.design_file import from_dict, replaced
+from synth.files.design_file import DesignLike, as_design, from_dict, replaced
 from synth.files.tables.response import ResponseTable, read_response
-from synth.files.text import Readable
+from synth.files.text import Tabular
 from synth.model import convert, schema
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.numerics import Array, rms
+from synth.public import public
 from synth.stages.fit.result import FitResult
 from synth.stages.fit.support import overshoot_between_rows, without_spare_zeros
 from synth.stages.fit.vector_fitting import Fit, fit_rational
@@ -71,7 +72,7 @@ def _design_with(best: Fit, response: ResponseTable, actuator: Design | None, de
         design, notices = replaced(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
         gauge = ". That is the drive's alone: state the gauge's and the controller's in sensor.delay"
         notices = [text + (gauge if text.startswith("actuator.delay") else "") for text in notices]
-        return design, notices + plausibility_warnings(Rig.of(design))
+        return design, notices + drive_warnings(Rig.of(design))
     target = schema.Target(
         *(tuple(each.tolist()) for each in (response.omega, np.abs(data), np.unwrap(np.angle(data))))
     )
@@ -121,15 +122,16 @@ def _result(best: Fit, response: ResponseTable, weights: Array, tolerance: float
     )
 
 
+@public
 def fit(
-    table: Readable,
+    table: Tabular,
     *,
     poles: int | None = None,
     zeros: int | None = None,
     tolerance: float | None = None,
     weight: str = "uniform",
     fit_delay: bool = False,
-    actuator: Design | None = None,
+    actuator: DesignLike | None = None,
     columns: str | Sequence[str] | None = None,
     channel: str | int | None = None,
     lag: bool = False,
@@ -138,7 +140,8 @@ def fit(
     """Fit a stable filter to a table of a frequency response.
 
     Args:
-        table: Frequency with magnitude and phase, or with real and imaginary parts.
+        table: Frequency with magnitude and phase, or with real and imaginary parts. It is a file, a mapping of
+            headers to arrays, or the pair of arrays (ω in rad/s, the complex response).
         poles: How many; with `tolerance`, the most to try.
         zeros: How many. The default is `poles`, or 0 for a servo.
         tolerance: Take the lowest order whose error is within this.
@@ -155,11 +158,12 @@ def fit(
         The error is in `results["fit"]`.
 
     Example:
-        >>> from pathlib import Path
-        >>> _ = Path("lag.csv").write_text("rad/s,real,imag\\n0,1,0\\n1,0.5,-0.5\\n2,0.2,-0.4\\n3,0.1,-0.3\\n")
-        >>> round(synth.fit("lag.csv", poles=1).filter.poles[0], 3)
+        >>> import numpy as np
+        >>> omega = np.linspace(0, 3, 4)
+        >>> round(synth.fit((omega, 1 / (1j * omega + 1)), poles=1).filter.poles[0], 3)
         -1.0
     """
+    actuator = None if actuator is None else as_design(actuator)
     delay = fit_delay or actuator is not None
     if actuator:
         Rig.of(actuator).require_plant()

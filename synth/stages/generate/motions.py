@@ -3,6 +3,7 @@
 import numpy as np
 
 from synth.analysis.timebase import Timebase, passband
+from synth.common.seas import with_random_phases
 from synth.numerics import Array, Function
 from synth.water.plant import Plant
 
@@ -34,8 +35,8 @@ def sea(
     plant: Plant, timebase: Timebase, spectrum: Function, span: tuple[float, float], seed: int, distance: float
 ) -> Array:
     """Return θ at each time for a sea, to any scale. Each frequency has its spectrum's amplitude and a random phase."""
-    phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(timebase.omega))
-    return _for_waves(plant, timebase, np.sqrt(_density(timebase, spectrum, span)) * np.exp(1j * phases), distance)
+    waves = with_random_phases(np.sqrt(_density(timebase, spectrum, span)), seed)
+    return _for_waves(plant, timebase, waves, distance)
 
 
 def focused(

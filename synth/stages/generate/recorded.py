@@ -4,7 +4,7 @@ import numpy as np
 
 from synth.analysis.timebase import Timebase
 from synth.errors import InputError
-from synth.files.text import Readable
+from synth.files.text import Tabular
 from synth.model.rig import Rig
 from synth.numerics import Array, rms, smooth_step
 from synth.stages.generate import motions
@@ -21,7 +21,7 @@ def _extended(values: Array, own: slice, count: int) -> Array:
     return result
 
 
-def recorded_waves(rig: Rig, request: WaveRequest, table: Readable) -> PlannedWaves:
+def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWaves:
     """Return the waves that reproduce a record. The table begins before it and ends after it, if the paddle must."""
     from scipy.interpolate import CubicSpline
 

@@ -8,16 +8,18 @@ from synth.common.frequencies import span_in_omega, table_rate
 from synth.common.nonlinear import nonlinear_warnings
 from synth.common.outputs import check_outputs
 from synth.common.plausibility import plausibility_warnings
+from synth.common.seas import jonswap_sea
 from synth.errors import InputError, require_range
-from synth.files.design_file import with_options
-from synth.files.text import Output, Readable
+from synth.files.design_file import DesignLike, as_design, with_options
+from synth.files.text import Output, Tabular
 from synth.model import schema
 from synth.model.result_parts import Demands
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import wiring_keys
-from synth.numerics import Array, rounded_down
+from synth.numerics import Array, Numbers, rounded_down
+from synth.public import public
 from synth.stages.generate import waves as kinds
 from synth.stages.generate.columns import TableColumns, columns_for, write_table
 from synth.stages.generate.drive import demands, largest_scale
@@ -34,7 +36,6 @@ def _waves(
     chosen = {kind: value for kind, value in inputs.items() if value is not None}
     if not chosen and rig.goal.jonswap:
         chosen = {"jonswap": rig.goal.jonswap}
-        gamma = gamma or rig.goal.gamma
     if len(chosen) != 1:
         raise InputError("give one of --regular PERIOD, --jonswap PERIOD, --spectrum TABLE and --recorded TABLE")
     kind, value = chosen.popitem()
@@ -44,12 +45,10 @@ def _waves(
         return kinds.regular_waves(rig, request, value)
     if kind == "recorded":
         return recorded_waves(rig, request, value)
-    sea = kinds.jonswap_sea(value, gamma) if kind == "jonswap" else kinds.tabulated_sea(rig, value)
-    return (
-        kinds.irregular_waves(rig, request, sea, seed)
-        if focus is None
-        else kinds.focused_waves(rig, request, sea, focus)
-    )
+    sea = jonswap_sea(rig, value, gamma) if kind == "jonswap" else kinds.read_sea_table(rig, value)
+    if focus is None:
+        return kinds.irregular_waves(rig, request, sea, seed)
+    return kinds.focused_waves(rig, request, sea, focus)
 
 
 def _highest_wave(level: Array) -> float:
@@ -63,7 +62,7 @@ def _warnings(rig: Rig, waves: PlannedWaves, highest: float, at: float) -> list[
     omega = np.array([waves.omega])
     length = rig.units.length
     k = water.wavenumber(omega)
-    found = nonlinear_warnings(rig, omega, waves.height / 2) + plausibility_warnings(rig)
+    found = nonlinear_warnings(rig, omega, waves.height / 2) + plausibility_warnings(rig.nominal)
     if waves.height <= (most := float(breaking_height(water, k)[0])) < highest:
         found.insert(
             0,
@@ -125,13 +124,14 @@ def _result(
     )
 
 
+@public
 def generate(
-    design: Design,
+    design: DesignLike,
     *,
     regular: float | None = None,
     jonswap: float | None = None,
-    spectrum: Readable | None = None,
-    recorded: Readable | None = None,
+    spectrum: Tabular | None = None,
+    recorded: Tabular | None = None,
     height: float | None = None,
     gamma: float | None = None,
     focus: float | None = None,
@@ -139,7 +139,7 @@ def generate(
     duration: float | None = None,
     ramp: float | None = None,
     seed: int = 0,
-    span: tuple[float, float] | None = None,
+    span: Numbers | None = None,
     second_order: bool = False,
     cutoff: float | None = None,
     reflection: float = 0.0,
@@ -161,7 +161,7 @@ def generate(
         spectrum: A table of frequency and spectral density.
         recorded: A table of time and elevation, to be reproduced.
         height: From crest to trough; for a sea, the significant height.
-        gamma: JONSWAP's peak enhancement, 3.3 by default.
+        gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
         focus: The time at which a sea's waves gather into one crest.
         at: The distance from the paddle at which the waves are specified.
         duration: In seconds, with both ramps.
@@ -189,6 +189,7 @@ def generate(
         >>> made.results["generate"]["problems"]
         []
     """
+    design = as_design(design)
     check_outputs(plot, csv, dualsphysics, olaflow, inputs=(spectrum, recorded))
     design, notices = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, sensor_scale, drive_scale))
     rig = Rig.of(design)

@@ -7,18 +7,18 @@ import numpy as np
 
 from synth.analysis.timebase import Timebase
 from synth.common.frequencies import MOST_ROWS
-from synth.common.goal import DEFAULT_GAMMA
+from synth.common.seas import LEAST_SHARE, Sea, tabulated_sea
 from synth.errors import InputError, require_range
-from synth.files.text import Readable
+from synth.files.text import Tabular
 from synth.model.checks import check_frequencies
 from synth.model.rig import Rig
-from synth.numerics import Array, Function, log_grid
+from synth.numerics import Array
 from synth.stages.generate import motions
 from synth.stages.generate.drive import filtered
-from synth.water import spectra
 
 _RAMP = 5  # periods
 _PERIODS = {"regular": 100, "jonswap": 1000, "spectrum": 1000}  # in a table of no stated duration
+_WHOLE_ENOUGH = 0.95  # of a sea's energy; scaling up for the rest changes the amplitudes by under 3%
 
 
 @dataclass(frozen=True)
@@ -119,48 +119,23 @@ def regular_waves(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves
     )
 
 
-@dataclass(frozen=True)
-class Sea:
-    kind: str
-    spectrum: Function
-    peak: float
-    span: tuple[float, float]
-    height: float | None = None  # significant, if a table gives its density with a unit
-
-
-def jonswap_sea(period: float, gamma: float | None) -> Sea:
-    require_range("--jonswap", period, 1e-3, 1e4)
-    require_range("--gamma", gamma, 1, 20)
-    peak = 2 * np.pi / period
-    return Sea(
-        "jonswap",
-        partial(spectra.jonswap, peak_period=period, gamma=gamma or DEFAULT_GAMMA),
-        peak,
-        (peak / 2, 3 * peak),
-    )
-
-
-def tabulated_sea(rig: Rig, table: Readable) -> Sea:
+def read_sea_table(rig: Rig, table: Tabular) -> Sea:
+    """Return the sea in a table, with its significant height if the density has a unit."""
     from synth.files.tables.spectrum import read_sea_state
 
-    omega, density, height = read_sea_state(table, rig.units.length)
-    peak = float(omega[density.argmax()])
-    significant = np.flatnonzero(density > 1e-4 * density.max())
-    if not peak:
+    sea = tabulated_sea(*read_sea_state(table, rig.units.length))
+    if not sea.peak:
         raise InputError("the spectrum is greatest at a frequency of 0; remove that row")
-    span = max(omega[max(significant[0] - 1, 0)], peak / 10), omega[min(significant[-1] + 1, len(omega) - 1)]
-    return Sea("spectrum", partial(spectra.tabulated, known=omega, density=density), peak, span, height)
+    return sea
 
 
 def _left_out(sea: Sea, span: tuple[float, float]) -> list[str]:
-    inside, whole = (
-        np.trapezoid(sea.spectrum(grid), grid)
-        for grid in (log_grid(start, end, 0.002) for start, end in (span, sea.span))
-    )
-    if not inside > 0.01 * whole:
+    share = sea.energy(span) / sea.energy(sea.span)
+    if not share > LEAST_SHARE:
         raise InputError("under 1% of the sea's energy lies in --range; check its unit")
-    warning = f"{1 - inside / whole:.0%} of the sea's energy lies outside --range; the rest is scaled up to the height"
-    return [warning] if inside < 0.95 * whole else []
+    if share >= _WHOLE_ENOUGH:
+        return []
+    return [f"{1 - share:.0%} of the sea's energy lies outside --range; the rest is scaled up to the height"]
 
 
 def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> PlannedWaves:

@@ -4,13 +4,15 @@ import numpy as np
 
 from synth.common.advice import rig_warnings
 from synth.errors import InputError
+from synth.files.design_file import DesignLike, as_design
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
+from synth.public import public
 from synth.stages.ideal.result import IdealResult
 
 
-def ideal_of(rig: Rig) -> IdealResult:
+def _ideal_of(rig: Rig) -> IdealResult:
     with np.errstate(divide="ignore", invalid="ignore"):  # a fixed zero or pole may lie on a band point
         omega, response = rig.wanted_response()
         remainder = response / rig.fixed(1j * omega)
@@ -22,11 +24,12 @@ def ideal_of(rig: Rig) -> IdealResult:
         phase=np.angle(response),
         remainder_magnitude=np.abs(remainder),
         remainder_phase=np.angle(remainder),
-        warnings=rig_warnings(rig),
+        warnings=rig_warnings(rig.nominal),
     )
 
 
-def ideal(design: Design) -> Design:
+@public
+def ideal(design: DesignLike) -> Design:
     """Compute the filter response that would absorb perfectly.
 
     Args:
@@ -40,6 +43,7 @@ def ideal(design: Design) -> Design:
         >>> len(synth.ideal(synth.example("piston", {"band.points": 5})).results["ideal"]["omega"])
         5
     """
+    design = as_design(design)
     if design.target:
         raise InputError("the design has a target response and no tank, so it has no ideal; run synth optimize on it")
-    return with_result(design, ideal_of(Rig.of(design)))
+    return with_result(design, _ideal_of(Rig.of(design)))

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from synth.common.outputs import check_outputs
-from synth.files.design_file import change, with_options
+from synth.files.design_file import DesignLike, as_design, change, with_options
 from synth.files.tables.logs import Log, read_log, wired_columns
-from synth.files.text import Output, Readable
+from synth.files.text import Output, Tabular
 from synth.filters.rational import Rational
 from synth.loop.stability.verdict import failed_verdict
 from synth.model import convert
@@ -16,7 +16,8 @@ from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import wiring_keys
-from synth.numerics import Array, rms
+from synth.numerics import Array, Numbers, rms
+from synth.public import public
 from synth.stages.identify import diagnosis
 from synth.stages.identify.log_fit import POOR_FIT, LogFit, fit_log
 from synth.stages.identify.result import IdentifyResult
@@ -106,11 +107,12 @@ def _warnings(before: Rig, after: Rig, fits: LogFit, log: Log) -> list[str]:
     return found
 
 
+@public
 def identify(
-    design: Design,
-    record: Readable,
+    design: DesignLike,
+    record: Tabular,
     *,
-    window: tuple[float, float] | None = None,
+    window: Numbers | None = None,
     rate: float | None = None,
     invert: bool | None = None,
     sensor_scale: float | str | None = None,
@@ -122,7 +124,8 @@ def identify(
 
     Args:
         design: The rig as you believe it to be.
-        record: A table of time, command, sensor and, if it was logged, position.
+        record: A table of time, command, sensor and, if it was logged, position. It is a file, a mapping of those
+            names to arrays, or an array with those columns in that order.
         window: The first and last second of the log to use.
         rate: The controller's rate in Hz; it sets actuator.rate.
         invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
@@ -145,6 +148,7 @@ def identify(
         >>> round(synth.identify(drawn, "log.csv").paddle.efficiency, 2)
         0.8
     """
+    design = as_design(design)
     check_outputs(plot, inputs=(record,))
     design, notices = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, sensor_scale, drive_scale))
     before = Rig.of(design)

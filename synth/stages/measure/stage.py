@@ -1,22 +1,23 @@
 """Define `synth.measure`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from synth.common.outputs import check_outputs
 from synth.errors import InputError, require_range
-from synth.files.design_file import with_options
+from synth.files.design_file import DesignLike, as_design, with_options
 from synth.files.tables.logs import read_log, wired_columns
 from synth.files.tables.record import Record, read_record
-from synth.files.text import Readable, Source
+from synth.files.text import Source, Tabular
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import wiring_keys
-from synth.numerics import Array
+from synth.numerics import Array, Numbers
+from synth.public import public
 from synth.stages.measure.gauge_array import from_gauges
 from synth.stages.measure.own_log import PADDLE_COLUMNS, from_log
 from synth.stages.measure.result import MeasureResult
@@ -105,7 +106,7 @@ def _of_gauges(
 
 
 def _of_log(
-    design: Design, path: Readable, band: Any, window: Any, decimal: str | None, rate: float | None
+    design: Design, path: Tabular, band: Any, window: Any, decimal: str | None, rate: float | None
 ) -> MeasureResult:
     if not (rig := Rig.of(design)).has_plant:
         raise InputError("--log needs the rig that wrote it; give its design file with --design")
@@ -129,17 +130,30 @@ def _of_log(
     return result
 
 
+def _tables(record: Any) -> list[Tabular]:
+    """Return the tables of a record. Several files or mappings are several tables, but arrays are columns of one."""
+    if isinstance(record, str | os.PathLike | Source) or hasattr(record, "items") or not isinstance(record, Iterable):
+        return [record]
+    if isinstance(record, np.ndarray) and record.dtype.kind not in "OU":
+        return [record]
+    listed = list(record)
+    if not listed:
+        raise InputError("the record is empty; give a table of gauges")
+    return listed if all(isinstance(each, str | os.PathLike | Source | Mapping) for each in listed) else [listed]
+
+
+@public
 def measure(
-    record: Readable | Sequence[Readable],
+    record: Tabular | Sequence[Tabular],
     *,
     depth: float | None = None,
-    positions: Sequence[float] | None = None,
-    design: Design | None = None,
+    positions: Numbers | None = None,
+    design: DesignLike | None = None,
     traverse: bool = False,
     log: bool = False,
     rate: float | None = None,
-    band: tuple[float, float] | None = None,
-    window: tuple[float, float] | None = None,
+    band: Numbers | None = None,
+    window: Numbers | None = None,
     columns: str | Sequence[str] | None = None,
     unit: str | None = None,
     decimal: str | None = None,
@@ -151,7 +165,8 @@ def measure(
     """Measure reflection from gauge records, from one traversing probe, or from the controller's own log.
 
     Args:
-        record: One table with all the gauges, or a table for each.
+        record: One table with all the gauges, or a list of tables. A table is a file, a mapping of headers to arrays,
+            or an array with a row for each sample; that has the time in its first column, or else needs `rate`.
         depth: Of the water, if there is no design.
         positions: Of the gauges, growing the way that the incident wave travels.
         design: The result is added to it, and its units and water are used. Otherwise lengths are in metres.
@@ -177,13 +192,13 @@ def measure(
         >>> synth.measure("records.csv", design=absorber, window=(100, 150)).results["measure"]["reflection"] < 0.2
         True
     """
-    paths = [record] if isinstance(record, str | os.PathLike | Source) else list(record)
+    paths = _tables(record)
     check_outputs(plot, inputs=tuple(paths))
     for option, span in (("--band", band), ("--window", window)):
         if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):
             raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")
     require_range("--depth", depth, 1e-4, 1e5)
-    design = design or Design(format=1, units="m")
+    design = Design(format=1, units="m") if design is None else as_design(design)
     omega_band = (2 * np.pi * band[0], 2 * np.pi * band[1]) if band else None
     if log:
         if len(paths) > 1 or traverse or any(each is not None for each in (depth, positions, columns, unit)):

@@ -4,20 +4,21 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-import msgspec
 import numpy as np
 
 import synth
 from synth.common.advice import require_absorbable, rig_warnings, verdict_text
 from synth.errors import InputError, require_range
+from synth.files.design_file import DesignLike, as_design
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.loop.stability.verdict import Verdict, failed_verdict
 from synth.model import convert, schema
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.model.stored import with_result
+from synth.model.stored import with_filter, with_result
 from synth.numerics import Array
+from synth.public import public
 from synth.stages.optimize import relaxation
 from synth.stages.optimize.relaxation import Schedule, relax
 from synth.stages.optimize.result import OptimizeResult, StartingRoots
@@ -88,7 +89,7 @@ def _own_run(rig: Rig, schedule: Schedule) -> "Relaxed | None":
     try:
         # Milgram's stage knows the nominal rig only.
         plain = schema.Goal(pole_limit=max(schedule.pole_limit, rig.band_edges[0] / 1e3))
-        spec = specification_of(replace(rig, stated_errors=schema.Errors(), goal=plain))
+        spec = specification_of(replace(rig.nominal, goal=plain))
     except InputError:
         return None
     fixed = rig.fixed if rig.fixed.zeros or rig.fixed.poles else None
@@ -102,8 +103,9 @@ def _plain_run(rig: Rig, starts: list[Rational], schedule: Schedule) -> tuple[Ra
     return min(runs, key=lambda run: run[2][-1])
 
 
+@public
 def optimize(
-    design: Design,
+    design: DesignLike,
     *,
     sweeps: int = 44,
     first_step: float | None = None,
@@ -129,6 +131,7 @@ def optimize(
         >>> history[-1] < history[0]
         True
     """
+    design = as_design(design)
     rig = Rig.of(design)
     schedule = _schedule(rig, sweeps, first_step, shrink, pole_limit)
     given = rig.free if rig.free and (rig.free.zeros or rig.free.poles) else None
@@ -140,7 +143,7 @@ def optimize(
             # His prefilter: an integrator in the band that does not drift.
             fixed = own.fixed if own else Rational(1.0, (0j,), (complex(-rig.band_edges[0] / 7.5),) * 2)
             section = schema.Filter(fixed=schema.Factors(convert.listed(fixed.zeros), convert.listed(fixed.poles)))
-            design = msgspec.structs.replace(design, filter=section)
+            design = with_filter(design, section)
             rig = rig.with_filter(section)
         design = synth.ideal(design)
     start, free, history = own[1:] if own else _plain_run(rig, [given] if given else _starts(rig, rig.fixed), schedule)
@@ -149,7 +152,7 @@ def optimize(
         free, error = (free, history[-1]) if own and _failed_verdict(rig, polished) else (polished, error)
         history.append(error)
 
-    warnings = rig_warnings(replace(rig, free=free)) if rig.water else []
+    warnings = rig_warnings(rig.nominal) if rig.water else []
     if failed := _failed_verdict(rig, free):
         warnings.append(
             f"{verdict_text(failed)}. Relaxation fits inside the band only; synth design finds a safe filter"
@@ -161,6 +164,5 @@ def optimize(
         start=StartingRoots(list(convert.listed(start.zeros)), list(convert.listed(start.poles))),
         warnings=warnings,
     )
-    return with_result(
-        design, result, filter=convert.filter_section(free, design.filter.fixed if design.filter else None)
-    )
+    section = convert.filter_section(free, design.filter.fixed if design.filter else None)
+    return with_result(with_filter(design, section), result)

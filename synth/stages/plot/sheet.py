@@ -1,12 +1,13 @@
 """Draw a one-page sheet for one design, or for several overlaid."""
 
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from synth.errors import InputError, suggestion
+from synth.files.text import Output
 from synth.model.schema import Design
 from synth.plotting.style import COLOURS, figure_for, label, legend_below
 from synth.stages.plot import panels, plane
@@ -39,10 +40,11 @@ def _chosen(designs: Sequence[Design], asked: Sequence[str]) -> list[str]:
 def draw_sheet(
     designs: Sequence[Design],
     names: Sequence[str],
-    path: str | os.PathLike[str],
+    path: Output | None,
     asked: Sequence[str],
     title: str | None,
-) -> None:
+) -> Figure:
+    """Return the sheet with the panels that were asked for, and save it if there is a path."""
     if not 1 <= len(designs) <= len(COLOURS):
         raise InputError(f"{len(designs)} designs cannot be told apart in one plot; give 1 to {len(COLOURS)}")
     chosen = _chosen(designs, asked)
@@ -68,3 +70,4 @@ def draw_sheet(
         if heading:
             figure.suptitle(heading.strip(), fontweight="bold", fontsize=10)
         legend_below(figure, 4 if len(designs) == 1 else 1 if len(chosen) == 1 else 2)
+    return figure

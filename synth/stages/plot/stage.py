@@ -1,34 +1,40 @@
 """Define `synth.plot`."""
 
-import os
 from collections.abc import Sequence
 
-from synth.model.schema import Design
+from matplotlib.figure import Figure
+
+from synth.files.design_file import DesignLike, as_designs
+from synth.files.text import Output
+from synth.public import public
 from synth.stages.plot.sheet import draw_sheet
 
 
+@public
 def plot(
-    designs: Design | Sequence[Design],
-    path: str | os.PathLike[str],
+    designs: DesignLike | Sequence[DesignLike],
+    path: Output | None = None,
     *,
     panels: Sequence[str] = (),
     title: str | None = None,
     names: Sequence[str] | None = None,
-) -> None:
+) -> Figure:
     """Draw a design's sheet, or several designs overlaid.
 
     Args:
         designs: One design, or up to six.
-        path: A .png, .svg or .pdf file.
+        path: A .png, .svg or .pdf file in which to save it.
         panels: Any of rig, reflection, magnitude, phase, roots, nyquist and history. The default is all that apply.
         title: In place of the design's name.
         names: For the legend, one for each design.
 
     Returns:
-        None.
+        The matplotlib figure. A notebook shows it, and it is yours to change and save.
 
     Example:
-        >>> synth.plot(synth.example("wedge"), "rig.svg", panels=["rig"])
+        >>> len(synth.plot(synth.example("wedge"), panels=["rig"]).axes)
+        1
     """
-    listed = [designs] if isinstance(designs, Design) else list(designs)
-    draw_sheet(listed, names or [design.name or "design" for design in listed], path, panels, title)
+    listed = as_designs(designs)
+    asked = [panels] if isinstance(panels, str) else panels
+    return draw_sheet(listed, names or [design.name or "design" for design in listed], path, asked, title)

@@ -6,7 +6,7 @@ from synth.common.frequencies import MOST_ROWS, span_in_omega, table_rate
 from synth.common.outputs import check_outputs
 from synth.common.specification import PHASE_TRUSTED_TO
 from synth.errors import InputError, require_range
-from synth.files.design_file import with_options
+from synth.files.design_file import DesignLike, as_design, with_options
 from synth.files.records import write_record
 from synth.files.text import Output
 from synth.loop.actuator import peak_demands
@@ -17,6 +17,8 @@ from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import wiring_keys
+from synth.numerics import Numbers
+from synth.public import public
 from synth.stages.probe.chirp import chirp
 from synth.stages.probe.result import ProbeResult
 from synth.water.wavemaker import linear_amplitude
@@ -32,13 +34,14 @@ def _default_span(rig: Rig, rate: float) -> tuple[float, float]:
     return low / 2, min(max(PHASE_TRUSTED_TO * high, crossover), max(np.pi * rate / 3, 1.1 * high))
 
 
+@public
 def probe(
-    design: Design,
+    design: DesignLike,
     *,
     csv: Output | None = None,
     duration: float | None = None,
     height: float | None = None,
-    span: tuple[float, float] | None = None,
+    span: Numbers | None = None,
     rate: float | None = None,
     invert: bool | None = None,
     drive_scale: float | str | None = None,
@@ -64,6 +67,7 @@ def probe(
         >>> synth.probe(synth.example("closed-tank"), csv="probe.csv").results["probe"]["duration"]
         180.0
     """
+    design = as_design(design)
     check_outputs(plot, csv)
     design, warnings = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, None, drive_scale))
     rig = Rig.of(design)

@@ -5,7 +5,8 @@ from dataclasses import asdict
 import numpy as np
 
 from synth.common.advice import verdict_text
-from synth.common.goal import corner_of, missed_goal, outside_band, sea_of, unstable_text
+from synth.common.goal import corner_of, missed_goal, outside_band, unstable_text
+from synth.common.seas import sea_of
 from synth.loop.loop import reflection_from
 from synth.loop.reflection import rms_reflection, worst_reflection
 from synth.loop.stability.verdict import failed_verdict, unstable_corner

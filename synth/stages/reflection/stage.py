@@ -13,12 +13,14 @@ from synth.common.nonlinear import harmonic_warnings, nonlinear_warnings
 from synth.common.steep_waves import harmonic_warning, shed_harmonic
 from synth.common.verdicts import with_options_and_verdict
 from synth.errors import InputError, require_range
-from synth.files.text import Readable
+from synth.files.design_file import DesignLike, as_design
+from synth.files.text import Tabular
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import wiring_keys
-from synth.numerics import Array
+from synth.numerics import Array, Numbers
+from synth.public import public
 from synth.stages.reflection.figures import from_filter, reflection_with
 from synth.stages.reflection.measured import from_measured
 from synth.stages.reflection.result import ReflectionResult, ShedHarmonic
@@ -58,16 +60,17 @@ def _add_large_waves(rig: Rig, response: "ResponseTable | None", result: Reflect
     result.warnings += harmonic_warnings(rig, fine, amplitude, doubled, None if shed is None else shed[: len(fine)])
 
 
+@public
 def reflection(
-    design: Design,
+    design: DesignLike,
     *,
-    span: tuple[float, float] | None = None,
+    span: Numbers | None = None,
     points: int | None = None,
     gain_error: float | None = None,
     delay_error: float | None = None,
     depth_error: float | None = None,
     amplitude: float | None = None,
-    measured: Readable | None = None,
+    measured: Tabular | None = None,
     columns: str | Sequence[str] | None = None,
     channel: str | int | None = None,
     lag: bool = False,
@@ -102,6 +105,7 @@ def reflection(
         >>> round(synth.reflection(synth.example("simple-final")).results["reflection"]["worst_in_band"], 1)
         0.1
     """
+    design = as_design(design)
     errors = error_keys(gain_error, delay_error, depth_error)
     wiring = wiring_keys(invert, sensor_scale, drive_scale)
     if measured is not None and any(errors.values()):

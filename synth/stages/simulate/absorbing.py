@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from synth.common.goal import DEFAULT_GAMMA, corner_of, unstable_text
+from synth.common.goal import corner_of, unstable_text
 from synth.common.nonlinear import nonlinear_warnings
+from synth.common.seas import jonswap_sea
 from synth.common.steep_waves import harmonic_warning, shed_harmonic
 from synth.errors import InputError, require_range
 from synth.files.tables.record import read_signal
@@ -16,6 +17,7 @@ from synth.loop.reflection import worst_reflection
 from synth.loop.stability.verdict import unstable_corner
 from synth.model.checks import check_frequencies
 from synth.model.rig import Rig
+from synth.stages.simulate import signals
 from synth.stages.simulate.excitation import Excitation
 from synth.stages.simulate.figures import add_notices, figures, write_records
 from synth.stages.simulate.layout import TankLayout
@@ -23,38 +25,46 @@ from synth.stages.simulate.plan import Conditions, RunPlan, plan_for
 from synth.stages.simulate.result import SimulateResult, WorstRun
 from synth.stages.simulate.stepping import Run
 
+_USUAL_AMPLITUDE = 0.02  # of the depth or of 1/k, whichever is less, which keeps the waves linear
+
 
 def excitation(
     rig: Rig, asked: dict[str, Any], amplitude: float | None, gamma: float | None, seed: int
 ) -> tuple[Excitation, list[str]]:
     """Return the waves that the options or the design's goal ask for, and notices."""
-    chosen = [kind for kind, value in asked.items() if value is not None and value is not False]
-    if not chosen and rig.goal.jonswap:
-        chosen = ["jonswap"]
-        asked = {"jonswap": rig.goal.jonswap}
-    gamma = (rig.goal.gamma or DEFAULT_GAMMA) if gamma is None else gamma
+    chosen = {kind: value for kind, value in asked.items() if value is not None}
     if len(chosen) > 1:
         raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
-    kind = (chosen or ["pulse"])[0]
+    if not chosen:
+        chosen = {"jonswap": rig.goal.jonswap} if rig.goal.jonswap else {"pulse": True}
+    kind, value = chosen.popitem()
+    require_range("--gamma", gamma, 1, 20)
+
     low, high = rig.band_edges
     water = rig.plant.water
     omega = float(np.sqrt(low * high))
-    top = 1.3 * high
-    record = None
-    notes = list[str]()
-    if kind in ("regular", "jonswap"):
-        require_range(f"--{kind}", asked[kind], 1e-6, 1e6)
-        omega = 2 * np.pi / asked[kind]
-        top = max(high, omega * (1 if kind == "regular" else 3))
-        check_frequencies(rig, omega, omega, f"--{kind}")
+    top = signals.PULSE_SPREAD * high
+    sea = record = None
+    notes: list[str] = []
+    if kind == "regular":
+        require_range("--regular", value, 1e-6, 1e6)
+        omega = 2 * np.pi / value
+        top = max(high, omega)
+        check_frequencies(rig, omega, omega, "--regular")
+    elif kind == "jonswap":
+        sea = jonswap_sea(rig, value, gamma)
+        omega = sea.peak
+        top = max(high, sea.span[1])
+        check_frequencies(rig, omega, omega, "--jonswap")
     elif kind == "recorded":
-        time, travel, notes = read_signal(asked[kind], rig.units.length, "the wavemaker's travel", {"wavemaker"})
+        time, travel, notes = read_signal(value, rig.units.length, "the wavemaker's travel", {"wavemaker"})
         record = time - time[0], travel
-    require_range("--gamma", gamma, 1, 20)
+
     if amplitude is None:
-        amplitude = float(f"{0.02 * min(water.depth, 1 / water.wavenumber(np.array([omega]))[0]):.1g}")
+        scale = min(water.depth, 1 / water.wavenumber(np.array([omega]))[0])
+        amplitude = float(f"{_USUAL_AMPLITUDE * scale:.1g}")
     require_range("--amplitude", amplitude, 0, water.depth)
-    return Excitation(kind, omega, top, amplitude, gamma, seed, record), notes
+    return Excitation(kind, omega, top, amplitude, sea, seed, record), notes
 
 
 def _plan(rig: Rig, waves: Excitation, duration: float | None) -> RunPlan:

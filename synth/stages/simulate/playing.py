@@ -8,7 +8,7 @@ from synth.analysis.timebase import Timebase
 from synth.errors import InputError, require_range
 from synth.files.tables.headers import words
 from synth.files.tables.logs import ColumnRule, Log, read_log, wired_columns
-from synth.files.text import Output, Readable
+from synth.files.text import Output, Tabular
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.model.rig import Rig
@@ -25,7 +25,7 @@ from synth.stages.simulate.stepping import PlayedTable, Run
 _OFF = Rational(0.0)
 
 
-def _read(rig: Rig, table: Readable) -> Log:
+def _read(rig: Rig, table: Tabular) -> Log:
     length = rig.units.length
     wanted = wired_columns(rig, ["command"], ["expected"]) | {"wave": ColumnRule(length, required=False)}
     log = read_log(table, wanted, length, rate=rig.actuator.rate)
@@ -117,7 +117,7 @@ def _logged(rig: Rig, tables: PlayedTable, run: Run, absorbs: bool) -> dict[str,
 
 def play(
     rig: Rig,
-    table: Readable,
+    table: Tabular,
     far: float,
     duration: float | None,
     conditions: Conditions,

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from synth.common.seas import Sea, with_random_phases
 from synth.numerics import Array, Function, smooth_step
 from synth.water.plant import Plant
-from synth.water.spectra import jonswap
+
+PULSE_SPREAD = 1.3  # a pulse's spectrum tapers to nothing this far outside each end of the band
+_BOTH_ENDS = round(PULSE_SPREAD**2, 9)
 
 
 def faded(time: Array, end: float, ramp: float) -> Array:
@@ -29,19 +32,18 @@ def pulse(plant: Plant, time: Array, low: float, high: float, amplitude: float, 
     """Return θ for one crest, as it leaves the wavemaker, of waves from a little below the band to a little above."""
 
     def waves(omega: Array) -> Array:
-        place = np.log(omega / (low / 1.3)) / np.log(1.69 * high / low)
+        place = np.log(omega / (low / PULSE_SPREAD)) / np.log(_BOTH_ENDS * high / low)
         shape = np.where((place > 0) & (place < 1), np.sin(np.pi * place) ** 2 / omega, 0)
         return amplitude * shape / (shape.sum() or 1) * np.exp(-1j * omega * centre)
 
     return _from_spectrum(plant, time, waves)
 
 
-def sea(plant: Plant, time: Array, period: float, gamma: float, amplitude: float, seed: int) -> Array:
-    """Return θ for a JONSWAP sea of significant height 2·amplitude, out to three times its peak frequency."""
+def irregular(plant: Plant, time: Array, sea: Sea, amplitude: float, seed: int) -> Array:
+    """Return θ for this sea, with a significant height of 2·amplitude."""
 
     def waves(omega: Array) -> Array:
-        density = np.where(omega * period < 6 * np.pi, jonswap(omega, period, gamma), 0)
-        phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(omega))
-        return amplitude * np.sqrt(density / (2 * density.sum() or 1)) * np.exp(1j * phases)
+        density = np.where(omega < sea.span[1], sea.spectrum(omega), 0)
+        return with_random_phases(amplitude * np.sqrt(density / (2 * density.sum() or 1)), seed)
 
     return _from_spectrum(plant, time, waves)

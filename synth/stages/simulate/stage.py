@@ -3,22 +3,25 @@
 from synth.common.outputs import check_outputs
 from synth.common.verdicts import with_options_and_verdict
 from synth.errors import InputError, require_range
-from synth.files.text import Output, Readable
+from synth.files.design_file import DesignLike, as_design
+from synth.files.text import Output, Tabular
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
+from synth.public import public
 from synth.stages.simulate import absorbing, playing
 from synth.stages.simulate.plan import Conditions
 
 
+@public
 def simulate(
-    design: Design,
+    design: DesignLike,
     *,
     regular: float | None = None,
     pulse: bool = False,
     jonswap: float | None = None,
-    recorded: Readable | None = None,
-    play: Readable | None = None,
+    recorded: Tabular | None = None,
+    play: Tabular | None = None,
     far_reflection: float | None = None,
     amplitude: float | None = None,
     gamma: float | None = None,
@@ -43,7 +46,7 @@ def simulate(
         play: A table from `generate` or `probe`, for the absorbing paddle itself to play.
         far_reflection: Of the far end, with `play`; 1 by default.
         amplitude: Of the waves; for a sea, half its significant height.
-        gamma: JONSWAP's peak enhancement, 3.3 by default.
+        gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
         seed: Picks the sea's phases and the noise.
         duration: Of the whole run, in seconds.
         rate: The controller's rate in Hz; it sets actuator.rate.
@@ -62,6 +65,7 @@ def simulate(
         >>> synth.simulate(absorber, regular=1.5).results["simulate"]["reflection"] < 0.05
         True
     """
+    design = as_design(design)
     check_outputs(plot, csv, inputs=(recorded, play))
     for option, value in (("--duration", duration), ("--stroke-limit", stroke_limit), ("--speed-limit", speed_limit)):
         require_range(option, None if isinstance(value, str) else value, 1e-9, 1e9)

@@ -9,13 +9,15 @@ from synth.common.frequencies import chosen_points
 from synth.common.goal import corner_of, unstable_text
 from synth.common.verdicts import margins_of
 from synth.errors import InputError, require_range
+from synth.files.design_file import DesignLike, as_design
 from synth.loop.stability.margins import settling_time, static_offset
 from synth.loop.stability.roots import MOST_LISTED
 from synth.loop.stability.verdict import Verdict, judge, unstable_corner
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
-from synth.numerics import Array
+from synth.numerics import Array, Numbers
+from synth.public import public
 from synth.stages.stability.result import ClosedTank, Drift, GrowingModes, Scan, StabilityResult
 
 _MOST_SCANNED = 20_000
@@ -79,7 +81,7 @@ def _warnings(rig: Rig, verdict: Verdict, drift: Drift) -> list[str]:
     return warnings
 
 
-def stability_of(rig: Rig, scan: Scan | None = None) -> StabilityResult:
+def _stability_of(rig: Rig, scan: Scan | None) -> StabilityResult:
     loop = rig.loop
     verdict = judge(loop)
     closed = judge(loop, closed=True) if loop.plant.length else None
@@ -107,13 +109,14 @@ def stability_of(rig: Rig, scan: Scan | None = None) -> StabilityResult:
     return result
 
 
+@public
 def stability(
-    design: Design,
+    design: DesignLike,
     *,
     scan: bool = False,
-    span: tuple[float, float] | None = None,
+    span: Numbers | None = None,
     points: int | None = None,
-    growth_rates: Sequence[float] | None = None,
+    growth_rates: Numbers | None = None,
 ) -> Design:
     """Say whether the loop is stable, in an endless flume and in the closed tank.
 
@@ -132,7 +135,8 @@ def stability(
         >>> synth.stability(synth.example("complex-final")).results["stability"]["verdict"]
         'unstable'
     """
+    design = as_design(design)
     rig = Rig.of(design)
     asked = scan or span or points or growth_rates
     table = _scan(rig, chosen_points(rig, span, points), growth_rates) if asked else None
-    return with_result(design, stability_of(rig, table))
+    return with_result(design, _stability_of(rig, table))

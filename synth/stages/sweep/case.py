@@ -78,4 +78,4 @@ def run_case(job: Job, values: Values) -> tuple[Row, bytes | None]:
                 design = getattr(synth, stage)(design, **options_in_own_units(options, design.units, band_unit))
             return _row(design, [stage for stage, _ in job.chain]), encode(design)
     except InputError as error:
-        return Row(status="error", message=str(error)), None
+        return Row(status="error", message=error.for_terminal), None

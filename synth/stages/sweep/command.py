@@ -66,7 +66,7 @@ def parse_chain(text: str) -> list[tuple[str, dict[str, Any]]]:
 def _plan(
     file: str, assignments: tuple[str, ...], vary: tuple[str, ...], cases: str | None, run: str | None
 ) -> "tuple[Job, Grid]":
-    from synth.files.design_file import parse
+    from synth.files.design_file import parse, ready_for_change
     from synth.files.tables.cases import read_cases
     from synth.stages.sweep.case import Job
     from synth.stages.sweep.grid import Grid, parse_vary
@@ -75,7 +75,7 @@ def _plan(
     keys, rows, warnings = read_cases(cases) if cases else ([], [{}], [])
     announce("sweep", warnings)
     grid = Grid(keys, rows, [parse_vary(text) for text in vary])
-    base = parse(read(file))
+    base = ready_for_change(parse(read(file)))
     for text in assignments:
         base = overridden(base, *parse_assignment(text))
     default = "stability,reflection" if "filter" in base else "design,stability,reflection"

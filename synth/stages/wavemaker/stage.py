@@ -6,12 +6,14 @@ import numpy as np
 
 from synth.common.frequencies import chosen_points
 from synth.common.nonlinear import harmonic_of, nonlinear_warnings
-from synth.common.plausibility import plausibility_warnings
+from synth.common.plausibility import water_warnings
 from synth.errors import InputError, require_range
+from synth.files.design_file import DesignLike, as_design
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
-from synth.numerics import Array
+from synth.numerics import Array, Numbers
+from synth.public import public
 from synth.stages.wavemaker.result import Surface, WavemakerResult
 from synth.water.flat.flume import Flume
 from synth.water.plant import Plant
@@ -89,13 +91,14 @@ def _hydrodynamics(
     return result
 
 
+@public
 def wavemaker(
-    design: Design,
+    design: DesignLike,
     *,
     height: float | None = None,
     stroke: float | None = None,
-    distances: Sequence[float] | None = None,
-    span: tuple[float, float] | None = None,
+    distances: Numbers | None = None,
+    span: Numbers | None = None,
     points: int | None = None,
 ) -> Design:
     """Compute the paddle's own hydrodynamics.
@@ -116,6 +119,7 @@ def wavemaker(
         >>> round(deep.results["wavemaker"]["height_over_stroke"][0], 2)
         2.0
     """
+    design = as_design(design)
     rig = Rig.of(design)
     omega = chosen_points(rig, span, points)
     if len(omega) > MOST_POINTS:
@@ -128,5 +132,5 @@ def wavemaker(
         result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height, stroke)
     if not rig.plant.paddle.at_waterline:
         result.warnings.append("the paddle does not move at the waterline, so stroke is taken where it moves most")
-    result.warnings += plausibility_warnings(rig)
+    result.warnings += water_warnings(rig)
     return with_result(design, result)

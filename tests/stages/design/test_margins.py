@@ -10,7 +10,7 @@ import pytest
 from helpers import LONG, PISTON, designed, refused, run
 
 import synth
-from synth.common.goal import sea_of
+from synth.common.seas import sea_of
 from synth.files.design_file import encode
 from synth.loop.reflection import sea_reflection
 from synth.loop.stability.verdict import failed_verdict

@@ -252,3 +252,10 @@ def test_room_for_absorbing_a_sea_includes_its_long_waves():
     extra = [each["needed"]["stroke"] / (2 * each["paddle"]["stroke"]) - 1 for each in found]
     assert 0.1 < extra[0] < 0.3 and extra[1] == pytest.approx(extra[0] / 10, rel=0.02)
     assert 0.01 < found[0]["long_waves_shed"] / (0.1 / 4) < 0.03
+
+
+def test_a_sea_takes_the_goal_s_gamma_unless_it_is_given(tmp_path):
+    design, options = synth.change(RIG, {"goal.gamma": 1}), {"jonswap": 1.6, "height": 0.05, "duration": 60}
+    of_goal, given = table(tmp_path, design, **options)[1], table(tmp_path, gamma=1, **options)[1]
+    usual, overruled = table(tmp_path, **options)[1], table(tmp_path, design, gamma=3.3, **options)[1]
+    assert (of_goal == given).all() and (usual == overruled).all() and not np.allclose(of_goal, usual, atol=1e-3)

@@ -9,6 +9,8 @@ import runners
 from helpers import BUILT, designed, refused, run
 
 import synth
+from synth.common.seas import jonswap_sea
+from synth.loop.reflection import sea_reflection
 from synth.model.rig import Rig
 from synth.stages.simulate import absorbing
 from synth.stages.simulate.plan import Conditions
@@ -40,14 +42,14 @@ def test_regular_waves_reflect_as_the_frequency_domain_says(name, place):
     design = designed(name)
     low, high = Rig.of(design).band_edges
     period = 2 * np.pi / (low * (high / low) ** place)
-    assert simulate(design, regular=period)["reflection"] == pytest.approx(predicted(design, period), abs=0.005)
+    assert simulate(design, regular=period)["reflection"] == pytest.approx(predicted(design, period), abs=0.001)
 
 
 @pytest.mark.parametrize(("omega", "rate"), [(3, 500), (8, 100), (13, 500), (13, 125)])
 def test_his_filter_in_his_tank_with_a_sampled_controller(omega, rate):
     design = synth.example("simple-final", FILM | {"actuator.rate": rate, "actuator.delay": 0.003})
     assert simulate(design, regular=2 * np.pi / omega)["reflection"] == pytest.approx(
-        predicted(design, 2 * np.pi / omega), abs=0.005
+        predicted(design, 2 * np.pi / omega), abs=0.0015
     )
 
 
@@ -55,7 +57,7 @@ def test_a_load_sensor_with_water_behind_the_paddle():
     changes = {"sensor.back_length": 0.2, "water.viscosity": 1e-3, "filter": {"gain": 1e-3, "poles": [-1, -3]}}
     design = synth.example("load", changes)
     assert predicted(design, 1.5) < 0.99
-    assert simulate(design, regular=1.5)["reflection"] == pytest.approx(predicted(design, 1.5), abs=0.005)
+    assert simulate(design, regular=1.5)["reflection"] == pytest.approx(predicted(design, 1.5), abs=0.001)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +96,7 @@ def test_the_records_hold_the_wave_asked_for_and_measure_reads_them(tmp_path):
     stop = result["wavemaker_stops"]
     measured = synth.measure(tmp_path / "run.csv", design=design, window=(stop / 2, stop - 15)).results["measure"]
     assert measured["positions"] == result["positions"]
-    assert measured["reflection"] == pytest.approx(predicted(design, 1.5), abs=0.005)
+    assert measured["reflection"] == pytest.approx(predicted(design, 1.5), abs=0.0015)
     assert measured["incident_amplitude"] == pytest.approx(0.02, rel=0.08)
     stroke = synth.reflection(design, span=(1 / 1.5, 1), points=2).results["reflection"]["stroke"][0]
     assert result["paddle_peak"] == pytest.approx(0.02 * stroke, rel=0.1)
@@ -106,7 +108,9 @@ def test_a_sea_is_seeded_and_a_record_of_it_replays(tmp_path):
     design, options = designed("closed-tank"), {"jonswap": 1.6, "amplitude": 0.02, "duration": 200}
     first = simulate(design, seed=1, csv=tmp_path / "sea.csv", **options)
     assert first == simulate(design, seed=1, **options) != simulate(design, seed=2, **options)
-    assert first["reflection"] == pytest.approx(design.results["design"]["worst_in_band"], abs=0.005)
+    rig = Rig.of(design)
+    in_band = sea_reflection(rig.loop, jonswap_sea(rig, 1.6).spectrum, *rig.band_edges)
+    assert first["reflection"] == pytest.approx(in_band, abs=0.001)
     time, gauge = columns(tmp_path / "sea.csv")[:2]
     assert 4 * gauge[(time > 30) & (time < 140)].std() == pytest.approx(0.04, rel=0.2)
     assert simulate(design, recorded=tmp_path / "sea.csv", duration=200)["paddle_peak"] == pytest.approx(
@@ -154,13 +158,18 @@ def test_bad_options(arguments, words):
     refused(run("simulate", BUILT, *arguments), *words)
 
 
-@pytest.mark.parametrize("times", [2, 5])
 @pytest.mark.parametrize("waves", [{"regular": 2}, {"jonswap": 1.6}])
-def test_at_its_stroke_the_controller_leaves_no_more_waves_than_clipping(times, waves):
-    design, options = designed("closed-tank"), {**waves, "amplitude": 0.02, "duration": 70}
-    stroke = 2 * simulate(design, **options)["paddle_peak"] / times
-    short = simulate(synth.change(design, {"actuator.stroke": stroke}), **options)
-    assert short["limited"] > 0.02 and short["paddle_peak"] <= stroke / 2 and short["against_clipping"] <= 1 + 1e-9
+def test_at_its_limits_the_controller_leaves_lower_waves_than_clipping(waves):
+    """It differs from clipping where it backs off at the speed, and where it drops an offset at the stroke."""
+    design = synth.change(designed("closed-tank"), {"actuator.rate": 100, "actuator.delay": 0.016})
+    options = {**waves, "amplitude": 0.02, "duration": 70}
+    free = simulate(design, **options)
+    slow = simulate(design, speed_limit=free["paddle_peak_speed"] / 5, **options)
+    offset = simulate(design, stroke_limit=2.2 * free["paddle_peak"], sensor_offset=0.03, **options)
+    assert slow["backed_off"] > 0.5 and slow["against_clipping"] < 0.96
+    assert offset["limited"] > 0.1 and offset["against_clipping"] < 0.96
+    # A stroke that waves alone reach is cut off just as clipping would, which shows that the two runs are alike.
+    assert simulate(design, stroke_limit=free["paddle_peak"], **options)["against_clipping"] == pytest.approx(1)
 
 
 @pytest.mark.parametrize("name", ["closed-tank", "load"])
