@@ -5,6 +5,7 @@ import inspect
 import re
 import runpy
 import shutil
+from decimal import Decimal
 
 import pytest
 from helpers import ROOT, shell
@@ -19,20 +20,44 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
+NUMBER = re.compile(r"([-+]?\d[\d,]*\.?\d*(?:e[-+]\d+)?)")
+
+
+def is_same_word(shown, printed):
+    """Return whether two words agree, with each number in them to 2% or to a unit in its last digit.
+
+    A search ends a hair elsewhere with another build of the numerical libraries, so exact digits would be brittle.
+    """
+    ours, theirs = NUMBER.split(shown), NUMBER.split(printed)
+    if ours[::2] != theirs[::2]:
+        return False
+    numbers = [[Decimal(text.replace(",", "")) for text in each[1::2]] for each in (ours, theirs)]
+    return all(abs(a - b) <= max(abs(a) / 50, Decimal(1).scaleb(a.as_tuple().exponent)) for a, b in zip(*numbers))
+
+
+def is_printed(line, printed):
+    """Return whether the line's words stand together in the output, however its lines were wrapped."""
+    wanted = line.replace("─", " ").split()
+    words = [word for each in printed for word in each if word.strip("─")]
+    starts = range(len(words) - len(wanted) + 1)
+    return any(all(map(is_same_word, wanted, words[start : start + len(wanted)])) for start in starts)
+
+
+def test_a_figure_that_has_drifted_is_noticed():
+    printed = [["reflection", "0.042", "over", "1.25", "Hz"]]
+    assert is_printed("reflection   0.042 over 1.26 Hz", printed)
+    assert not is_printed("reflection 0.044", printed) and not is_printed("reflection 0.042 over 1.3 s", printed)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.stem)
 def test_shell_examples(page, tmp_path):
     script = "".join(blocks(page, "sh"))
     done = shell(f"export COLUMNS=120\nset -e -o pipefail\n{script}", tmp_path)
     assert done.returncode == 0, done.stderr
     assert all((tmp_path / name).exists() for name in re.findall(r"(?<!set )(?:-o|--plot|--csv) (\S+)", script))
-    shown = [line for block in blocks(page, "text") for line in block.splitlines()]
-    printed = " ".join(re.sub(r"[-+]?[\d.]+(e-\d+)?|─", " ", done.stderr).split())
-    for line in (
-        line
-        for line in shown
-        if not line.startswith(("held back", "with the errors", "delay may", "closed tank: delay"))
-    ):
-        assert " ".join(re.sub(r"[-+]?[\d.]+(e-\d+)?|─", " ", line).split()) in printed
+    printed = [line.split() for line in done.stderr.splitlines()]
+    for line in (line for block in blocks(page, "text") for line in block.splitlines()):
+        assert is_printed(line, printed), f"{line}\nis not in\n{done.stderr}"
 
 
 def test_the_makefile_recipe_in_parallel(tmp_path):

@@ -5,10 +5,9 @@ import json
 import re
 
 import click
-import jsonschema
 import msgspec
 import pytest
-from helpers import ROOT
+from helpers import ROOT, validate
 
 import synth
 from synth.catalog import WITH_RESULTS
@@ -38,7 +37,7 @@ def test_the_saved_files_hold_every_kind_of_result():
 @pytest.mark.parametrize("name", FILES)
 def test_a_released_file_opens_whole_and_is_saved_unchanged(name):
     assert encode(synth.load(FILES[name])) == FILES[name].read_bytes()
-    jsonschema.validate(SAVED[name], json_schema())
+    validate(SAVED[name])
 
 
 def test_optional_keys_added_to_the_schema_leave_the_digests_alone():

@@ -79,6 +79,10 @@ def _local(name: str) -> str:
     return "turns" if name == "_" else name
 
 
+def _called_by(node: ast.FunctionDef) -> set[str]:
+    return {ast.unparse(each.func).removeprefix("self.") for each in ast.walk(node) if isinstance(each, ast.Call)}
+
+
 @cache
 def functions() -> dict[str, LawFunction]:
     """Return the law's functions by name. Each comes after those that it calls."""
@@ -86,9 +90,9 @@ def functions() -> dict[str, LawFunction]:
     ordered: dict[str, ast.FunctionDef] = {}
 
     def add(node: ast.FunctionDef) -> None:
-        called = {ast.unparse(each.func).removeprefix("self.") for each in ast.walk(node) if isinstance(each, ast.Call)}
+        called = _called_by(node)
         for each in nodes:
-            if each.name in called:
+            if each.name in called and each.name not in ordered:
                 add(each)
         ordered[node.name] = node
 

@@ -59,10 +59,11 @@ def test_every_language_gives_the_same_samples(tmp_path, kind):
     for found in (
         runners.compiled(text("c"), tmp_path)(rows),
         runners.compiled(text("c"), tmp_path, compiler=("g++", "-std=c++11", "-xc++"))(rows),
-        runners.in_octave(text("matlab"), rows, tmp_path),
         runners.in_structured_text(text("st"), rows),
     ):
         assert (found == wanted).all()
+    if kind != "position":  # Octave is slow, and the table of depths runs the same rows through the same functions
+        assert (runners.in_octave(text("matlab"), rows, tmp_path) == wanted).all()
 
 
 @needs("gcc")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import runners
 from controllers import LIMITS, RATE, VELOCITY, at_depth, rows_of, table_text, text_of, wave
-from helpers import designed, needs
+from helpers import designed, needs, quick_design
 from scipy.signal import sosfilt
 
 import synth
@@ -166,7 +166,7 @@ def test_without_limits_the_export_warns():
 def test_noise_is_kept_from_taking_up_the_limit_on_acceleration():
     keys = {"actuator.rate": 200, "actuator.response": {"gain": 900, "poles": [[-21, 21.4]]}, "sensor.noise": 2e-4}
     rig, limit = synth.example("closed-tank", keys), {"actuator.acceleration": 6}
-    careless, careful = synth.change(synth.design(rig, trade=0), limit), synth.design(synth.change(rig, limit))
+    careless, careful = synth.change(quick_design(rig, trade=0), limit), quick_design(synth.change(rig, limit))
     made = synth.export(careless, "c")
     assert made.text is None and "noise" in made.report["problems"][0] and synth.export(careful, "c").text
     runs = [synth.simulate(each, regular=1.5, duration=100).results["simulate"] for each in (careless, careful)]

@@ -18,6 +18,11 @@ def test_structured_text_passes_blark():
     import blark.parse
 
     text = text_of("st", keys={"name": "a *) (* {pragma}"}, precision="float")
+    # The parser is slow, and one translator writes all the functions, so these stand for the rest. They have it all.
+    others = r"^FUNCTION absorber_(?!law_(size|fail|approach|hand_over|judge_test|average|pick|move|absorb) ).*?^END_FUNCTION\n"
+    whole, text = text, re.sub(others, "", text, flags=re.S | re.M)
+    constructs = r"\b[A-Z_]{2,}\b|[-+*/<>=:]+"
+    assert set(re.findall(constructs, whole)) == set(re.findall(constructs, text))
     items = blark.parse.parse_source_code(text).transform().items
     assert len(items) == len(re.findall(r"^(TYPE|FUNCTION)", text, re.M)) and items[-1].name == "absorber_controller"
     first_function = text[: text.index("END_FUNCTION")] + "END_FUNCTION"

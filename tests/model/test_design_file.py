@@ -4,7 +4,7 @@ import json
 
 import jsonschema
 import pytest
-from helpers import BUILT, ROOT
+from helpers import BUILT, ROOT, validate
 
 import synth
 from synth.files.design_file import encode, examples, json_schema
@@ -86,8 +86,12 @@ def test_files_as_people_save_them(encoding):
     assert synth.load(Source("file", saved)) == synth.load(Source("file", TEXT.encode()))
 
 
+def test_the_schema_is_one():
+    jsonschema.Draft202012Validator.check_schema(json_schema())
+
+
 @pytest.mark.parametrize("name", examples())
 def test_examples_follow_the_schema_and_survive_a_round_trip(name):
     written = json.loads(encode(synth.example(name)))
-    jsonschema.validate(written, json_schema())
+    validate(written)
     assert written == json.loads(examples()[name].read_text()) | {"results": {}}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, run
+from helpers import ROOT, quick_design, run
 from hidden import logged, probe_signal
 from msgspec import inspect
 
@@ -153,7 +153,7 @@ RUNS = {
     "fit": lambda design: synth.fit(servo(), poles=1, actuator=design),
     "ideal": synth.ideal,
     "optimize": lambda design: synth.optimize(design, sweeps=2),
-    "design": synth.design,
+    "design": quick_design,
     "stability": synth.stability,
     "reflection": synth.reflection,
     "generate": lambda design: synth.generate(design, regular=1.5, height=0.02, duration=20),

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 import runners
-from helpers import designed, refused, run
+from helpers import designed, quick_design, refused, run
 
 import synth
 from synth.files.design_file import encode
@@ -82,9 +82,9 @@ def probed(tmp_path_factory):
 def test_what_identify_is_told_reaches_a_plain_export(probed):
     drawn, log = probed
     bare = Source("log", log.read_bytes().replace(b" toward the water", b""))
-    with pytest.raises(synth.InputError, match="--invert"):
+    with pytest.raises(synth.InputError, match="`invert`"):
         synth.identify(drawn, bare, drive_scale=50)
-    design = synth.design(synth.identify(drawn, bare, invert=True, drive_scale=50), order=4, trade=0)
+    design = quick_design(synth.identify(drawn, bare, invert=True, drive_scale=50), order=4, trade=0)
     assert design.paddle.efficiency == pytest.approx(0.9, abs=0.01)
     wired = json.loads(synth.export(design, "zpk").text)
     assert wired["gain"] == pytest.approx(-50 * design.filter.gain) and "toward" in wired["sign"]
@@ -117,7 +117,7 @@ def test_a_wired_table_plays_and_measures_as_a_plain_one(tmp_path):
         )
     assert found[1] == pytest.approx(found[0], abs=1e-4) and max(found[0]) < 0.1
     assert {"command toward the water (steps)", "expected (counts)"} <= set(columns(tmp_path / "waves.csv"))
-    with pytest.raises(synth.InputError, match="--drive-scale in steps/m"):
+    with pytest.raises(synth.InputError, match="`drive_scale` in steps/m"):
         synth.simulate(designed("closed-tank"), play=tmp_path / "waves.csv")
 
 

@@ -4,6 +4,7 @@ import json
 from functools import cache
 
 import numpy as np
+from helpers import design_once
 
 import synth
 from synth.files.design_file import encode
@@ -16,7 +17,7 @@ VELOCITY = {"actuator.command": "velocity"}
 @cache
 def at_depth(depth=0.5, command="position", order=6):
     keys = {**LIMITS, "actuator.rate": RATE, "actuator.command": command, "tank.depth": depth}
-    return synth.design(synth.example("piston", keys), order=order, trade=0)
+    return design_once(synth.example("piston", keys), order=order, trade=0)
 
 
 def table():

@@ -1,18 +1,25 @@
 """Reference data, rigs and a way to run the command."""
 
+import atexit
+import hashlib
 import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
+import jsonschema
 import numpy as np
 import pytest
 
 import synth
+from synth.files.design_file import encode, json_schema
 from synth.filters.rational import Rational
 from synth.loop.actuator import Actuator
 from synth.loop.loop import Loop
@@ -37,9 +44,23 @@ LONG = {
 }
 
 
-def run(*arguments, stdin=b"", cwd=None):
+@cache
+def _warm():
+    """Start this process's server, and return the command that calls it."""
+    folder = tempfile.TemporaryDirectory(dir="/tmp")  # the path of a socket must be short
+    script = [str(Path(__file__).with_name("warm.py")), f"{folder.name}/socket"]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    server = subprocess.Popen([sys.executable, *script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+    atexit.register(lambda: (server.communicate(), folder.cleanup()))
+    assert server.stdout.readline() == b"ready\n"
+    return [sys.executable, "-S", *script, "--"]
+
+
+def run(*arguments, stdin=b"", cwd=None, cold=False):
+    """Run the command. It is a process of its own, and with `cold` it also imports everything anew."""
     data = stdin if isinstance(stdin, bytes) else stdin.encode()
-    done = subprocess.run([*SYNTH, *map(str, arguments)], input=data, capture_output=True, cwd=cwd, timeout=200)
+    command = [*(SYNTH if cold else _warm()), *map(str, arguments)]
+    done = subprocess.run(command, input=data, capture_output=True, cwd=cwd, timeout=200)
     done.stderr = done.stderr.decode()
     assert "Traceback" not in done.stderr and "internal error" not in done.stderr, done.stderr
     return done
@@ -62,11 +83,11 @@ def refused(done, *words):
     assert all(word in done.stderr for word in words), done.stderr
 
 
-def shell(script, cwd):
+def shell(script, cwd, cold=False):
     """Run a script in which `synth` is this checkout's command."""
     launcher = Path(cwd) / "bin/synth"
     launcher.parent.mkdir(exist_ok=True)
-    launcher.write_text(f'#!/bin/sh\nexec "{SYNTH[0]}" "{SYNTH[1]}" "$@"\n')
+    launcher.write_text(f'#!/bin/sh\nexec {shlex.join(SYNTH if cold else _warm())} "$@"\n')
     launcher.chmod(0o755)
     environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
     environment["PATH"] = f"{launcher.parent}{os.pathsep}{os.environ['PATH']}"
@@ -77,10 +98,45 @@ def loop_of(name, overrides=()):
     return Rig.of(synth.example(name, overrides)).loop
 
 
+def quick_design(rig, **options):
+    """Return what synth.design does, but without its estimate for many more poles, which takes a third of its time."""
+    with mock.patch("synth.stages.design.figures.least_possible", return_value=None):
+        return synth.design(rig, **options)
+
+
+@cache
+def _shared_design(make, encoded, options):
+    name = hashlib.sha256(encoded + repr((make.__name__, options)).encode()).hexdigest()
+    path = Path(os.environ["SYNTH_TEST_DESIGNS"]) / f"{name}.json"
+    if not path.exists():
+        synth.save(make(json.loads(encoded), **dict(options)), path)
+    return synth.load(path)
+
+
+def design_once(rig, make=quick_design, **options):
+    """Return a design that is searched for only once in a whole run of the tests, whichever process asks."""
+    return _shared_design(make, encode(rig), tuple(sorted(options.items())))
+
+
+def at_100_hz(design):
+    """Return the same loop with a slower controller and less other delay, which is quicker to simulate."""
+    delay = design.actuator.delay + 0.5 / design.actuator.rate - 0.005
+    return synth.change(design, {"actuator.rate": 100, "actuator.delay": delay})
+
+
+@cache
+def _validator():
+    return jsonschema.Draft202012Validator(json_schema())
+
+
+def validate(saved):
+    _validator().validate(saved)
+
+
 @cache
 def designed(name, order=8):
     """Return the filter of least reflection, whose sharp features make it the harder case for every other stage."""
-    return synth.design(synth.example(name), order=order, trade=0)
+    return design_once(synth.example(name), synth.design if order == 8 else quick_design, order=order, trade=0)
 
 
 def as_complex(result):
@@ -120,6 +176,4 @@ def random_loop(rng, **flume_options):
 
 @cache
 def recommended(depth=0.6, length=30):
-    return synth.design(
-        synth.example("closed-tank", {"tank.depth": depth, "tank.length": length}), order=16, seiche=0.3
-    )
+    return design_once(synth.example("closed-tank", {"tank.depth": depth, "tank.length": length}), order=16, seiche=0.3)

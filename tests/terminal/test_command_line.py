@@ -22,6 +22,7 @@ def test_the_pipeline_and_its_old_names_give_the_same_bytes(tmp_path):
         "synth new --example milgram | synth ideal | synth optimize | synth stability | synth reflection -o a.json\n"
         "synth new --example milgram -q | synth imerg -q | synth bhn -q - | synth stabi -q | synth tot -q > b.json",
         tmp_path,
+        cold=True,
     )
     assert done.returncode == 0 and done.stdout == "" and "STABLE" in done.stderr
     assert (tmp_path / "a.json").read_bytes() == (tmp_path / "b.json").read_bytes()
@@ -86,7 +87,7 @@ def test_users_text_stays_text_in_a_table():
 
 
 def test_a_closed_pipe_is_quiet(tmp_path):
-    done = shell(f"synth ideal {PISTON} -q --set band.points=20000 | head -c 1", tmp_path)
+    done = shell(f"synth ideal {PISTON} -q --set band.points=20000 | head -c 1", tmp_path, cold=True)
     assert (done.stdout, done.stderr) == ("{", "")
 
 
@@ -109,7 +110,7 @@ def test_ctrl_c_gives_no_traceback():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_has_help_with_an_example(name):
-    assert f"synth {name}" in run(name, "--help").stdout.decode().partition("Example")[2]
+    assert f"synth {name}" in run(name, "--help", cold=True).stdout.decode().partition("Example")[2]
 
 
 @pytest.mark.parametrize("stage", ["ideal", "optimize", "stability", "reflection"])
@@ -129,6 +130,7 @@ def test_streams_as_shells_leave_them(tmp_path):
         for page in cp437 cp1251; do PYTHONIOENCODING=$page synth design --help; done > help
         PYTHONIOENCODING=cp437 synth wavemaker {PISTON} > /dev/null 2>&1""",
         tmp_path,
+        cold=True,
     )
     assert done.returncode == 0 and (tmp_path / "status").read_text() == "0\n", done.stderr
     assert (tmp_path / "log").read_text().startswith("before\n{") and (tmp_path / "closed.json").exists()

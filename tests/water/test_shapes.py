@@ -7,7 +7,7 @@ from functools import cache
 import closed_box
 import numpy as np
 import pytest
-from helpers import ROOT, run
+from helpers import ROOT, design_once, run
 from hidden import errors_of, logged, probe_signal, write_log
 
 import synth
@@ -42,7 +42,7 @@ def plant_of(name, keys=()):
 
 @cache
 def designed(name):
-    return synth.design(synth.example(name, {"actuator.rate": 200}), order=5, trade=0)
+    return design_once(synth.example(name, {"actuator.rate": 200}), order=5, trade=0)
 
 
 @pytest.mark.parametrize("sensor", [*SENSORS, Gauge(distances=(0.01,)), Load(back_length=0.2)])
@@ -195,7 +195,8 @@ def test_the_oscillators_add_up_to_the_closed_tank(name, sensor):
 
 @pytest.mark.parametrize(("name", "far"), [("pit", 1), ("sill", 1), ("wedge", 0.4)])
 def test_every_stage_works(name, far, tmp_path):
-    design = synth.change(designed(name), {"errors.depth": 0.004})
+    # An error in the level solves the end twice more, which one shape is enough to show.
+    design = synth.change(designed(name), {"errors.depth": 0.004 if name == "wedge" else None})
     for stage in (synth.ideal, synth.stability, synth.reflection, synth.wavemaker):
         design = stage(design)
     assert not any(result["problems"] for result in design.results.values()) and synth.export(design, "c").text

@@ -125,7 +125,7 @@ def export(
         An Export, whose `text` is the file, or None if it was refused, and whose `report` holds the check.
 
     Example:
-        >>> made = synth.export(synth.design(synth.example("piston"), order=4), "c", rate=500)
+        >>> made = synth.export(synth.example("simple-final"), "c", rate=500)
         >>> made.report["stable"]
         True
     """

@@ -187,9 +187,9 @@ def measure(
         The design, with the reflection and the two waves by frequency in `results["measure"]`.
 
     Example:
-        >>> absorber = synth.design(synth.example("closed-tank"), order=4)
-        >>> _ = synth.simulate(absorber, regular=1.5, csv="records.csv")
-        >>> synth.measure("records.csv", design=absorber, window=(100, 150)).results["measure"]["reflection"] < 0.2
+        >>> absorber = synth.example("simple-final")
+        >>> _ = synth.simulate(absorber, regular=1.0, csv="records.csv")
+        >>> synth.measure("records.csv", design=absorber, window=(40, 70)).results["measure"]["reflection"] < 0.1
         True
     """
     paths = _tables(record)

@@ -15,6 +15,11 @@ def convolution_matrix(impulse: Array) -> Array:
     return np.where(lag >= 0, impulse[..., lag], 0)
 
 
+def moves(values: Array, before: float) -> Array:
+    """Return each value less the one before it. NumPy's own diff is slow to call on a block this short."""
+    return values - np.concatenate([[before], values[:-1]])
+
+
 class BlockFilter:
     """This filter runs a chain of sections a block at a time."""
 
@@ -105,13 +110,13 @@ class BlockController(Controller):
 
     def _is_free(self, output: Array) -> bool:
         """Return whether the law would let all these through. Close calls are left to the law."""
-        pace = np.diff(output, prepend=self.position)
+        pace = moves(output, self.position)
         clearance = self.HALF_STROKE - output * np.sign(pace)
         speed = np.abs(pace)
         return bool(
             np.abs(output).max() < self.HALF_STROKE
             and speed.max() < 0.999 * self.MOST_PACE
-            and np.abs(np.diff(pace, prepend=self.pace)).max() < 0.999 * self.MOST_TURN
+            and np.abs(moves(pace, self.pace)).max() < 0.999 * self.MOST_TURN
             and (np.maximum(speed - self.BRAKE / 2, 0) ** 2 < 1.998 * self.BRAKE * clearance).all()
         )
 

@@ -61,8 +61,7 @@ def simulate(
         The design, with the reflection, the paddle's peaks and the time to calm in `results["simulate"]`.
 
     Example:
-        >>> absorber = synth.design(synth.example("piston"), order=6)
-        >>> synth.simulate(absorber, regular=1.5).results["simulate"]["reflection"] < 0.05
+        >>> synth.simulate(synth.example("simple-final"), regular=1.0).results["simulate"]["reflection"] < 0.1
         True
     """
     design = as_design(design)

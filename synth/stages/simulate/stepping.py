@@ -14,10 +14,11 @@ from synth.filters.sampled import state_variable_sections
 from synth.loop.actuator import Actuator
 from synth.numerics import Array
 from synth.progress import tracked
-from synth.stages.simulate.driving import BlockController, BlockFilter, convolution_matrix
+from synth.stages.simulate.driving import BlockController, BlockFilter, convolution_matrix, moves
 from synth.water.bank import OscillatorBank
 
-_BLOCK = 128
+_BLOCK = 128  # ticks; a longer block costs more in its matrices than it saves in calls
+_OVERFLOWING = 1e100  # its square, in the energy, is still a number
 
 
 class PlayedTable(NamedTuple):
@@ -31,7 +32,7 @@ class Run(NamedTuple):
     """A run holds the records of one simulation."""
 
     paddle: Array  # θ at every tick
-    readings: Array  # the sensor and each gauge, at every `stride`-th tick
+    readings: Array  # (1 + gauges, samples): the sensor and each gauge, at every `stride`-th tick
     energy: Array  # of the waves, at the end of each block
     block: int
     limited: int  # ticks spent against a limit
@@ -106,6 +107,36 @@ class _BlockDrive:
         return motion
 
 
+class _BlockLoop:
+    """This closes the loop over a block of ticks: from the tank, through the controller and the drive, to θ."""
+
+    def __init__(self, actuator: Actuator, settings: Settings, tank: _BlockTank, block: int, count: int) -> None:
+        rate = settings.RATE_HZ
+        delay = actuator.total_delay * rate
+        self.tank = tank
+        self.block = block
+        # With a tick of the delay taken on the sensor's side, the paddle's acceleration is a centred difference.
+        self.lag = int(delay >= 1)
+        self.inertia = -tank.bank.mass * rate**2 * np.array([1, -2, 1, 0] if self.lag else [2, -5, 4, -1])
+        self.drive = _BlockDrive(actuator.response, rate, delay - self.lag, block, count)
+        of_water = _delayed(np.diff(tank.forced[0, 0, :, 0], prepend=0), self.lag)
+        self.to_sensor = convolution_matrix(of_water + np.pad(self.inertia, (0, block - len(self.inertia))))
+        self.controller = BlockController(settings, self.to_sensor @ self.drive.forced)
+        self.last_wave = 0.0
+
+    def motion(self, recent: Array, maker_moves: Array, error: Array, table: PlayedTable) -> Array:
+        """Return θ over the next block. `recent` is its last three values, and then a 0 for each tick to come."""
+        forced = self.tank.forced
+        # First as if θ were 0 throughout the block; the response to θ is then added.
+        waves = self.tank.free_sensor() + forced[0, 1] @ maker_moves - forced[0, 0, :, 0] * recent[2]
+        delayed = np.append(self.last_wave, waves)[1 - self.lag :][: self.block]
+        seen = delayed + np.convolve(recent, self.inertia, "valid")
+        seen += error + self.to_sensor @ self.drive.motion(np.zeros(self.block))
+        motion = self.drive.advance(self.controller.drive(seen, table.command, table.expected))
+        self.last_wave = waves[-1] + forced[0, 0, -1] @ moves(motion, 0.0)
+        return motion
+
+
 def simulate(
     actuator: Actuator,
     settings: Settings,
@@ -122,46 +153,37 @@ def simulate(
     """
     block = block_length(stride)
     rate = settings.RATE_HZ
-    # With a tick of the delay taken on the sensor's side, the paddle's acceleration is a centred difference.
-    ticks = actuator.total_delay * rate
-    lag = int(ticks >= 1)
-    inertia = -bank.mass * rate**2 * np.array([1, -2, 1, 0] if lag else [2, -5, 4, -1])
-    water = _BlockTank(bank, 1 / rate, block, stride)
-    drive = _BlockDrive(actuator.response, rate, ticks - lag, block, len(maker))
-    to_sensor = convolution_matrix(
-        _delayed(np.diff(water.forced[0, 0, :, 0], prepend=0), lag) + np.pad(inertia, (0, block - 4))
-    )
-    driver = BlockController(settings, to_sensor @ drive.forced)
+    tank = _BlockTank(bank, 1 / rate, block, stride)
+    loop = _BlockLoop(actuator, settings, tank, block, len(maker))
+    controller = loop.controller
+    is_wall = not (tables or controller.linear.impulse.any())
     command = expected = np.zeros(len(maker))
     if tables:
         from scipy.ndimage import shift
 
         # The sensor's delay is taken on the drive's side here, so the controller's clock runs that much early.
-        command, expected = (shift(each, lag - actuator.sensor_delay * rate, mode="nearest") for each in tables)
+        command, expected = (shift(each, loop.lag - actuator.sensor_delay * rate, mode="nearest") for each in tables)
 
     paddle = np.zeros(3 + len(maker))
-    maker_moves = np.diff(maker, prepend=0)
+    maker_moves = moves(maker, 0.0)
     readings = []
     energy = []
-    last_wave = 0.0
     for start in tracked(range(0, len(maker), block), "simulating"):
         now = slice(start, start + block)
-        before = paddle[start + 2]
-        # First as if θ were 0 throughout the block; the response to θ is then added.
-        waves = water.free_sensor() + water.forced[0, 1] @ maker_moves[now] - water.forced[0, 0, :, 0] * before
-        seen = np.append(last_wave, waves)[1 - lag :][:block] + np.convolve(
-            paddle[start:][: block + 3], inertia, "valid"
-        )
-        seen += error[now] + to_sensor @ drive.motion(np.zeros(block))
-        motion = drive.advance(driver.drive(seen, command[now], expected[now]))
-        if not np.abs(motion).max() < 1e100:
+        recent = paddle[start:][: block + 3]
+        if is_wall:
+            motion = np.zeros(block)
+        else:
+            motion = loop.motion(recent, maker_moves[now], error[now], PlayedTable(command[now], expected[now]))
+        furthest = np.abs(motion).max()
+        if not furthest < _OVERFLOWING:
             break
-        paddle[3:][now] = motion
-        last_wave = waves[-1] + water.forced[0, 0, -1] @ np.diff(motion, prepend=0)
-        readings.append(water.advance(np.stack([np.diff(motion, prepend=before), maker_moves[now]])))
-        energy.append(bank.energies @ (water.states.real**2 + water.states.imag**2))
-        if np.abs(motion).max() > runaway:
+        recent[3:] = motion
+        readings.append(tank.advance(np.array([moves(motion, recent[2]), maker_moves[now]])))
+        energy.append(bank.energies @ (tank.states.real**2 + tank.states.imag**2))
+        if furthest > runaway:
             break
+
     paddle = paddle[3:][: block * len(energy)]
     recorded = np.concatenate([np.zeros((len(bank.level), 0)), *readings], axis=1)
     acceleration = np.pad(np.diff(paddle, 2), (1, 1))[: len(paddle)] * rate**2
@@ -171,10 +193,10 @@ def simulate(
         readings=recorded,
         energy=np.array(energy),
         block=block,
-        limited=driver.limited_ticks,
-        states=water.states,
-        tripped=None if driver.fault_tick is None else driver.fault_tick / rate,
-        fault=driver.fault,
-        ends_overloaded=bool(driver.running and driver.is_overloaded),
-        backed_off=driver.most_backed_off,
+        limited=controller.limited_ticks,
+        states=tank.states,
+        tripped=None if controller.fault_tick is None else controller.fault_tick / rate,
+        fault=controller.fault,
+        ends_overloaded=bool(controller.running and controller.is_overloaded),
+        backed_off=controller.most_backed_off,
     )

@@ -6,7 +6,8 @@ exponentially, and the same nodes serve every frequency, however deep the water.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _SUMMED_ONE_BY_ONE = 10
 _PATH_ANGLE = np.radians(55)  # between the real pole, wherever Flume.at lets it stray, and the local ones
 _PATH_STEP = 0.16  # the error is about exp(-2π·0.6/step)
 _MASS_TERMS = 8192
+_MOST_SUMMED = 5000  # frequencies; the interpolation has fewer nodes than this over any range
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,9 @@ class LocalField:
 
     def converged(self, omega: Array) -> Array:
         """Return the sum over all the modes. It is smooth, so very many frequencies are interpolated."""
-        if len(omega) > 5000 and not np.iscomplexobj(omega):
-            return interpolated_in_log(self._summed, omega)
-        return self._summed(omega)
+        if len(omega) <= _MOST_SUMMED:
+            return _remembered_sum(self, omega.tobytes(), omega.dtype).copy()
+        return self._summed(omega) if np.iscomplexobj(omega) else interpolated_in_log(self._summed, omega)
 
     def _summed(self, omega: Array) -> Array:
         tail = in_chunks(self._tail, omega**2 / self.water.gravity, 200)
@@ -130,3 +132,9 @@ class LocalField:
         weight = np.concatenate(weights)
         kept = weight != 0
         return np.concatenate(nodes)[kept], weight[kept]
+
+
+@lru_cache(maxsize=128)
+def _remembered_sum(field: LocalField, omega: bytes, kind: np.dtype[Any]) -> Array:
+    """Return the sum over all the modes. Verdicts on one rig with its errors ask for the same grids again and again."""
+    return field._summed(np.frombuffer(omega, kind))

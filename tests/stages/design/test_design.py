@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import oracles
 import pytest
-from helpers import PISTON, designed, refused, run
+from helpers import PISTON, design_once, designed, quick_design, refused, run
 
 import synth
 from synth.filters.rational import Rational
@@ -67,7 +67,7 @@ def test_other_sensors_and_a_closed_tank(name):
 def test_a_closed_tank_design_is_stable_as_a_bank_of_oscillators():
     servo = {"gain": 3600, "poles": [[-42, 42.85]]}
     changes = {"tank.length": 4, "actuator.response": servo, "water.viscosity": 1e-4}
-    design = synth.design(synth.example("piston", changes), order=5, fastest_pole=40)
+    design = design_once(synth.example("piston", changes), order=5, fastest_pole=40)
     assert oracles.tank_eigenvalues(Rig.of(design).loop).real.max() < 0
 
 
@@ -83,7 +83,7 @@ def test_random_tanks_from_a_flume_to_a_basin(seed):
         "actuator": {"delay": float(rng.uniform(0, 0.05)) / low, "rate": 100},
         "band": {"unit": "rad/s", "from": low, "to": 3 * low},
     }
-    design = synth.design(synth.load(rig), order=6)
+    design = quick_design(synth.load(rig), order=6, trade=None if seed % 3 == 1 else 0)
     assert_safe(design)
     assert design.results["design"]["worst_in_band"] < 0.15
 
@@ -91,20 +91,20 @@ def test_random_tanks_from_a_flume_to_a_basin(seed):
 def test_more_poles_never_do_worse_and_a_target_takes_the_fewest():
     worst = {order: designed("piston", order).results["design"]["worst_in_band"] for order in (2, 3, 4, 5, 6, 8)}
     assert list(worst.values()) == sorted(worst.values(), reverse=True)
-    result = synth.design(synth.example("piston"), target=0.05, trade=0).results["design"]
+    result = quick_design(synth.example("piston"), target=0.05, trade=0).results["design"]
     assert result["order"] == min(order for order, value in worst.items() if value <= 0.05)
 
 
 def test_fixed_factors_stay_and_count():
     start = synth.example("simple-start")
-    design = synth.design(start, order=6)
+    design = quick_design(start, order=6)
     assert design.filter.fixed == start.filter.fixed and Rig.of(design).free.order == 4
     assert_safe(design)
 
 
 def test_limits_are_options():
     assert_safe(
-        synth.design(synth.example("milgram"), order=5, margin=0.7, round_trip=1.02), margin=0.7, round_trip=1.02
+        quick_design(synth.example("milgram"), order=5, margin=0.7, round_trip=1.02), margin=0.7, round_trip=1.02
     )
 
 
@@ -115,18 +115,18 @@ def test_a_sea_spectrum_lowers_the_reflected_energy(tmp_path):
     def energy(design):
         return np.sqrt(np.average(np.abs(Rig.of(design).loop.reflection(omega)) ** 2, weights=density))
 
-    design = synth.design(synth.example("piston"), order=5, jonswap=2.0, trade=0)
+    design = quick_design(synth.example("piston"), order=5, jonswap=2.0, trade=0)
     assert_safe(design)
     assert design.results["design"]["reached"] == pytest.approx(energy(design), rel=0.01)
     assert energy(design) < 0.9 * energy(designed("piston", 5))
     np.savetxt(tmp_path / "sea.csv", np.c_[omega / 2 / np.pi, density], delimiter=",", header="f (Hz),S (m2/Hz)")
-    from_table = synth.design(synth.example("piston"), order=5, spectrum=tmp_path / "sea.csv", trade=0)
+    from_table = quick_design(synth.example("piston"), order=5, spectrum=tmp_path / "sea.csv", trade=0)
     assert energy(from_table) == pytest.approx(energy(design), rel=0.02)
 
 
 def test_stated_errors_are_designed_for():
     errors = {"gain_error": 0.2, "delay_error": 0.015, "depth_error": 0.03}
-    robust, nominal = synth.design(synth.example("piston"), order=5, trade=0, **errors), designed("piston", 5)
+    robust, nominal = quick_design(synth.example("piston"), order=5, trade=0, **errors), designed("piston", 5)
     corner = synth.change(
         robust, {"filter.gain": 1.2 * robust.filter.gain, "actuator.delay": 0.035, "tank.depth": 0.63}
     )
@@ -160,7 +160,7 @@ def test_impossible_requests(arguments, words):
 
 
 def test_a_fixed_pole_outside_the_limits_is_no_success():
-    design = synth.design(synth.example("piston", {"filter.fixed.poles": [-1e-3]}), order=4)
+    design = quick_design(synth.example("piston", {"filter.fixed.poles": [-1e-3]}), order=4)
     assert "filter.fixed" in design.results["design"]["problems"][0]
 
 

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import designed, recommended, refused, run
+from helpers import at_100_hz, designed, quick_design, recommended, refused, run
 from rigs import random_rig
 
 import synth
@@ -37,7 +37,7 @@ def test_the_recommended_filter_forgives_and_says_what_that_cost():
 
 @pytest.mark.parametrize("seed", [1, 15, 53])
 def test_a_trade_keeps_to_its_budget_and_to_every_limit(seed):
-    design = synth.design(random_rig(seed), order=6, trade=0.5)
+    design = quick_design(random_rig(seed), order=6, trade=0.5)
     result, (low, high) = design.results["design"], Rig.of(design).band_edges
     was = result["untraded"]
     assert sizes(design, low, high).max() <= max(1.5 * was["reached"], was["reached"] + 0.005)
@@ -47,7 +47,7 @@ def test_a_trade_keeps_to_its_budget_and_to_every_limit(seed):
 
 def test_a_trade_starts_from_the_filter_of_no_trade_and_keeps_a_target():
     plain = designed("piston", 5).results["design"]
-    traded = synth.design(synth.example("piston"), order=5, target=1.1 * plain["reached"]).results["design"]
+    traded = quick_design(synth.example("piston"), order=5, target=1.1 * plain["reached"]).results["design"]
     assert "untraded" not in plain and traded["untraded"]["reached"] == plain["reached"]
     assert plain["reached"] < traded["reached"] <= 1.1 * plain["reached"] and not traded["problems"]
     refused(run("design", "--trade", "-1", stdin=encode(synth.example("piston"))), "goal.trade")
@@ -70,13 +70,13 @@ def test_the_report_leads_with_what_a_lab_needs_and_its_advice_holds():
     design = synth.load(json.loads(done.stdout))
     result = design.results["design"]
     (cap,) = (each for each in result["held_back"] if each["limit"] == "cap")
-    looser = synth.design(design, seiche=0.45).results["design"]
+    looser = quick_design(design, seiche=0.45).results["design"]
     assert len(result["held_back"]) <= 3 and 1 - looser["reached"] / result["reached"] > 0.7 * cap["gain"]
 
 
 def test_room_of_under_a_sample_is_warned_of():
     rig = synth.example("closed-tank", {"actuator.rate": 50, "sensor.distance": 0.1})
-    tight = synth.design(rig, order=8, trade=0)
+    tight = quick_design(rig, order=8, trade=0)
     room = tight.results["stability"]["closed_tank"]["margins"]
     assert min(room["delay_more"], room["delay_less"] or 1) < 1 / 50
     assert any("less than one sample" in text for text in tight.results["design"]["warnings"])
@@ -90,7 +90,7 @@ def test_a_missed_cap_says_by_how_much():
 
 
 def test_a_design_for_a_sea_counts_all_of_it_and_bounds_the_rest_of_the_band():
-    design = synth.design(synth.example("closed-tank"), order=8, jonswap=1.6)
+    design = quick_design(synth.example("closed-tank"), order=8, jonswap=1.6)
     result = design.results["design"]
     assert (
         result["reached"]
@@ -107,14 +107,16 @@ def test_the_seiche_of_a_long_flume_really_dies():
     time = np.linspace(0, period, 200)
     travel = 0.02 * np.sin(2 * np.pi * time / period) * np.sin(np.pi * time / period) ** 2
     table = "time (s),travel (m)\n" + "".join(f"{at},{place}\n" for at, place in zip(time, travel))
-    found = synth.simulate(design, recorded=Source("push", table.encode()), duration=7 * period).results["simulate"]
+    found = synth.simulate(at_100_hz(design), recorded=Source("push", table.encode()), duration=7 * period).results[
+        "simulate"
+    ]
     calming = design.results["design"]["calming"]
     assert found["height_left"] < 0.05 and found["wall_height_left"] > 0.7 and not design.results["design"]["problems"]
     assert found["calming_time"] < 1.2 * calming["long_waves"] < 6 * period
 
 
 def test_the_calming_times_are_those_of_a_simulated_tank():
-    design = synth.design(synth.example("closed-tank", {"actuator.rate": 100}), order=5)
+    design = quick_design(synth.example("closed-tank", {"actuator.rate": 100}), order=5)
     calming = design.results["design"]["calming"]
     for kind, duration in (("long", 1500), ("short", 1500)):
         omega, expected = calming[f"{kind}_omega"], calming[f"{kind}_waves"]

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from controllers import at_depth
-from helpers import designed, refused, run
+from helpers import designed, quick_design, refused, run
 
 import synth
 
@@ -17,7 +17,7 @@ def test_a_step_that_the_paddle_cannot_span_names_the_depth_between():
 
 def test_a_refused_table_names_the_depths_to_add_and_shows_no_margins(tmp_path):
     def at(level):
-        return synth.design(synth.example("closed-tank", {"tank.depth": 0.55, "tank.level": level}), order=6, trade=0)
+        return quick_design(synth.example("closed-tank", {"tank.depth": 0.55, "tank.level": level}), order=6, trade=0)
 
     designs = [at(-0.25), at(0)]
     assert all(synth.export(each, "c").report["stable"] for each in designs)

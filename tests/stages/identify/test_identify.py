@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import refused, run
+from helpers import quick_design, refused, run
 from hidden import errors_of, hidden_rig, logged, probe_signal, write_log
 from tanks import HIDDEN
 
@@ -86,7 +86,7 @@ def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_p
     drawn, truth, conditions = hidden_rig(seed)
     found, rig = identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), **conditions), drawn), Rig.of(truth)
     assert_recovered(found, truth, 0.02, np.inf)
-    ours, best = (rig.with_filter(synth.design(each, order=6, trade=0).filter).loop for each in (found, truth))
+    ours, best = (rig.with_filter(quick_design(each, order=6, trade=0).filter).loop for each in (found, truth))
     assert (
         not failed_verdict(ours)
         and worst_reflection(ours, *rig.band_edges)[1] < worst_reflection(best, *rig.band_edges)[1] + 0.015
@@ -96,7 +96,7 @@ def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_p
 def test_a_design_that_relies_on_what_was_not_excited_says_so(tmp_path, identified):
     found = identified(logged(TRUTH, probe_signal(DRAWN, tmp_path / "p.csv", span=(0.15, 1.25))))
     assert 1.2 < found.errors.known_to < 1.5 and "known only up to" in found.results["identify"]["warnings"][0]
-    made = synth.design(found, order=6, trade=0)
+    made = quick_design(found, order=6, trade=0)
     for warnings in (made.results["design"]["warnings"], synth.export(made, "c").report["warnings"]):
         assert any("errors.known_to" in text for text in warnings)
 
@@ -125,7 +125,7 @@ def clipped(signal):
 
 
 FAULTS = {
-    "reversed": (scaled("sensor", -1), "opposite sign.*--invert"),
+    "reversed": (scaled("sensor", -1), "opposite sign.*`invert`"),
     "reversed position": (scaled("position", -1), "against the command"),
     "millimetres": (scaled("sensor", 1000), "mm for m"),
     "position in cm": (scaled("position", 100), "position.*cm for m"),
@@ -141,7 +141,7 @@ FAULTS = {
         lambda command: (each := logged(TRUTH, command)) | {"sensor": clipped(each["sensor"])},
         "reading is clipped",
     ),
-    "one wave": (lambda command: logged(TRUTH, 0.01 * np.sin(0.04 * np.arange(len(command)))), "synth probe"),
+    "one wave": (lambda command: logged(TRUTH, 0.01 * np.sin(0.04 * np.arange(len(command)))), "synth.probe"),
     "short": (lambda command: logged(TRUTH, command[:2000]), "lasts"),
     "deeper": (really({"tank.depth": 0.7}), r"depth of about 0\.(69|7)"),
     "shallower, no position": (really({"tank.depth": 0.45}, False), r"depth of about 0\.4[45]"),

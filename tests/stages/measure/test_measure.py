@@ -70,7 +70,7 @@ def test_window_band_and_columns():
         )
     bare = record(np.sin(TIME), TIME, gauges)
     assert measure(bare, window=(0, 59), columns="-,time,m,m,m")["reflection"] == pytest.approx(0.5, abs=0.002)
-    with pytest.raises(synth.InputError, match="4 columns of waves.*--columns"):
+    with pytest.raises(synth.InputError, match="4 columns of waves.*`columns="):
         measure(source)
 
 

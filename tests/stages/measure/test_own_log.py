@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from helpers import quick_design
 from tanks import HIDDEN
 
 import synth
@@ -13,7 +14,7 @@ from synth.model.rig import Rig
 @cache
 def mistuned(name):
     """A filter for the drawing, on the true rig."""
-    return synth.change(synth.design(synth.example(name, {"actuator.rate": 100}), order=5), HIDDEN)
+    return synth.change(quick_design(synth.example(name, {"actuator.rate": 100}), order=5, trade=0), HIDDEN)
 
 
 @pytest.mark.parametrize("name", ["piston", "flap-1m"])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import runners
-from helpers import BUILT, designed, refused, run
+from helpers import BUILT, at_100_hz, designed, quick_design, refused, run
 
 import synth
 from synth.common.seas import jonswap_sea
@@ -105,7 +105,7 @@ def test_the_records_hold_the_wave_asked_for_and_measure_reads_them(tmp_path):
 
 
 def test_a_sea_is_seeded_and_a_record_of_it_replays(tmp_path):
-    design, options = designed("closed-tank"), {"jonswap": 1.6, "amplitude": 0.02, "duration": 200}
+    design, options = at_100_hz(designed("closed-tank")), {"jonswap": 1.6, "amplitude": 0.02, "duration": 200}
     first = simulate(design, seed=1, csv=tmp_path / "sea.csv", **options)
     assert first == simulate(design, seed=1, **options) != simulate(design, seed=2, **options)
     rig = Rig.of(design)
@@ -119,7 +119,7 @@ def test_a_sea_is_seeded_and_a_record_of_it_replays(tmp_path):
 
 
 def test_limits_hold_the_paddle_and_spoil_the_absorption():
-    design, options = designed("closed-tank"), {"regular": 2, "amplitude": 0.02, "duration": 130}
+    design, options = at_100_hz(designed("closed-tank")), {"regular": 2, "amplitude": 0.02, "duration": 130}
     free = simulate(design, **options)
     short = simulate(design, stroke_limit=free["paddle_peak"], **options)
     slow = simulate(design, speed_limit=free["paddle_peak_speed"] / 2, **options)
@@ -161,7 +161,7 @@ def test_bad_options(arguments, words):
 @pytest.mark.parametrize("waves", [{"regular": 2}, {"jonswap": 1.6}])
 def test_at_its_limits_the_controller_leaves_lower_waves_than_clipping(waves):
     """It differs from clipping where it backs off at the speed, and where it drops an offset at the stroke."""
-    design = synth.change(designed("closed-tank"), {"actuator.rate": 100, "actuator.delay": 0.016})
+    design = at_100_hz(designed("closed-tank"))
     options = {**waves, "amplitude": 0.02, "duration": 70}
     free = simulate(design, **options)
     slow = simulate(design, speed_limit=free["paddle_peak_speed"] / 5, **options)
@@ -176,7 +176,7 @@ def test_at_its_limits_the_controller_leaves_lower_waves_than_clipping(waves):
 def test_the_simulated_paddle_obeys_the_exported_controller(name):
     rate = 200
     keys = {"actuator.rate": rate, "actuator.response": None, "actuator.delay": 1.5 / rate, "actuator.stroke": 0.03}
-    design = synth.design(
+    design = quick_design(
         synth.example(name, keys | {"actuator.speed": 0.06, "actuator.acceleration": 0.5}), order=6, trade=0
     )
     rig = Rig.of(design)
@@ -191,5 +191,7 @@ def test_the_simulated_paddle_obeys_the_exported_controller(name):
 
 
 def test_a_reading_out_of_range_stops_the_simulated_controller():
-    result = simulate(synth.change(designed("closed-tank"), {"sensor.range": 0.01}), regular=2, amplitude=0.02)
+    result = simulate(
+        synth.change(designed("closed-tank"), {"sensor.range": 0.01}), regular=2, duration=60, amplitude=0.02
+    )
     assert 10 < result["tripped"] < 40 and "sensor.range" in result["problems"][0]

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from helpers import BUILT, PISTON, SYNTH, interruptible, refused, run
+from helpers import BUILT, PISTON, SYNTH, interruptible, quick_design, refused, run
 
 import synth
 from synth.stages.sweep.command import parse_chain
@@ -64,7 +64,7 @@ def test_a_grid_of_designs_with_stage_options(tmp_path):
         "file",
     ]
     assert [row["tank.depth"] for row in rows] == ["0.3", "0.3", "0.6", "0.6", "0.9", "0.9"]
-    alone = synth.design(synth.example("piston"), order=3, margin=0.6)
+    alone = quick_design(synth.example("piston"), order=3, margin=0.6)
     assert synth.load(tmp_path / rows[3]["file"]).filter == alone.filter
     assert float(rows[3]["worst_in_band"]) == alone.results["design"]["worst_in_band"]
 
