@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test lint bench clean
+.PHONY: demo install test quick oldest lint bench clean
 
 demo: install
 	mkdir -p build
@@ -12,6 +12,12 @@ install: .venv/.core
 
 test: .venv/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 8
+
+quick: .venv/.test
+	$(BIN)/pytest -q -n auto --maxprocesses 8 -m "not slow"
+
+oldest:
+	$(PYTHON) .ci/oldest.py
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ from helpers import ROOT, shell
 import synth
 from synth.files.text import Source
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -84,7 +84,7 @@ def test_the_examples_makefile_rebuilds_only_what_changed(tmp_path):
 def test_the_python_and_json_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "example.py").write_text(blocks(ROOT / "docs/python.md", "python")[0])
-    assert len(runpy.run_path("example.py")["response"]) == 2
+    assert abs(runpy.run_path("example.py")["response"].reflection).max() < 0.2
     assert synth.load(Source("page", blocks(ROOT / "docs/design-file.md", "json")[0].encode())).units == "ft"
 
 

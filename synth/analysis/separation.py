@@ -94,6 +94,7 @@ class GaugeSpectra:
         smooth = self.smoothed_power()
         density = smooth * self.omega
         significant = self.omega[
+            # A wave counts if it has half a percent of the peak's energy, and stands ten times above the noise.
             (density >= 5e-3 * density[smooth.argmax()]) & (smooth >= min(10 * np.median(smooth), smooth.max()))
         ]
         margin = 3 * self.omega[0]
@@ -115,6 +116,7 @@ class GaugeSpectra:
 
         k = wavenumber(self.omega[inside])
         power = self.power[inside]
+        # Faint short waves would set a long wait for nothing, and the two tapers must leave some of the record.
         slowest = water.group_speed(k.real[power >= 1e-3 * power.max(initial=0)]).min(initial=np.inf)
         wait = min(np.ptp(positions) / slowest, 0.4 * window.time[-1])
         taper = window.shape(wait)

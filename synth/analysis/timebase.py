@@ -7,6 +7,9 @@ import numpy as np
 
 from synth.numerics import Array, smooth_step
 
+PASSBAND_EDGES = (0.7, 1.25)  # of a range's ends; a sharper edge would ring for longer in time
+_EDGE_WIDTHS = (0.3, 0.25)  # from those to the ends
+
 
 @dataclass(frozen=True)
 class Timebase:
@@ -52,4 +55,6 @@ class Timebase:
 
 def passband(omega: Array, low: float, high: float) -> Array:
     """Return a gain of 1 from `low` to `high`, which falls smoothly to 0 at `PASSBAND_EDGES` times those."""
-    return (smooth_step((omega / low - 0.7) / 0.3) if low else 1.0) * smooth_step((1.25 - omega / high) / 0.25)
+    below, above = PASSBAND_EDGES
+    rise = smooth_step((omega / low - below) / _EDGE_WIDTHS[0]) if low else 1.0
+    return rise * smooth_step((above - omega / high) / _EDGE_WIDTHS[1])

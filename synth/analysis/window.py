@@ -14,6 +14,7 @@ _QUIET = 0.003  # of the greatest power
 def _power_in_time(records: Array) -> tuple[Array, int]:
     """Return the mean square over all the gauges in each stretch of about one wave, and the samples in a stretch."""
     record = records[0] - np.median(records[0])
+    # Count the half waves with a dead band of 0.3 standard deviations, which noise does not cross.
     high = record > 0.3 * record.std()
     marks = high[high | (record < -0.3 * record.std())]
     active = np.count_nonzero(np.abs(record) > 0.3 * record.std())
@@ -108,6 +109,7 @@ class Window:
         """Yield what gauges at these distances would read, were the record all one wave that travels toward them."""
         from scipy import fft
 
+        # Half as long again, so that what is shifted out at one end does not come in at the other.
         size = fft.next_fast_len(int(1.5 * len(record)), real=True)
         omega = 2 * np.pi * np.fft.rfftfreq(size, self.step)
         used = slice(1, int(np.searchsorted(omega, top)))
@@ -121,6 +123,7 @@ class Window:
     def fit_tone(self, records: Array, omega: float) -> tuple[float, Array]:
         """Return the tone's frequency near `omega`, and its complex amplitudes, (gauges,), by Gauss-Newton steps."""
         place = self.time / self.time[-1]
+        # A step moves the phase at the record's end by a twentieth of a turn at most, so that it stays nearly linear.
         most = 0.1 * min(omega, np.pi / self.time[-1])
         for _ in range(3):
             turning = np.exp(1j * omega * self.time)

@@ -114,6 +114,7 @@ def modes_warning(rig: Rig, what: str) -> list[str]:
     omega = np.linspace(*rig.band_edges, 5)
     at = plant.at(omega)
     lost = np.abs((plant.converged().at(omega).local - at.local) * at.ideal).max()
+    # A thousandth of the loop's gain is below what any rig is known to.
     if lost < 1e-3:
         return []
     return [f"modes is {rig.plant.modes}, which changes the ideal response by {lost:.1%}; {what} uses every local mode"]

@@ -58,6 +58,7 @@ def requirements_of(rig: Rig, rate: float, needs_full_gain: bool = False) -> Req
         # A gauge that is quieter than usual may still pick up that much once it is unplugged.
         noise = max(rig.sensor_noise or 0.0, _usual_noise(rig))
         if rig.plant.length:
+            # A wave holds the paddle at a limit for half a period at most, and the seiche is the longest; add a fifth.
             patience = max(longest, 1.2 * np.pi / rig.plant.seiche)
     # A servo that moves further than it is told must be told less.
     with np.errstate(all="ignore"):

@@ -32,7 +32,9 @@ def _limits(rig: Rig) -> DesignLimits:
     lowest = min([low, *(cap.low for cap in rig.caps if cap.most < 1)])
     ideal = np.abs(rig.plant.at(np.array([lowest, low])).ideal)
     margin = 0.5 if goal.margin is None else goal.margin
+    # Friction takes back a few percent on a round trip. With a stated length it is computed, and the limit is 1.
     round_trip = 1.05 if goal.round_trip is None else goal.round_trip
+    # Absorbing below the band takes more travel, so a cap there raises the limit to a quarter over the ideal's.
     travel = max(8.0, float(np.ceil(1.25 * ideal[0] / ideal[1]))) if goal.travel is None else goal.travel
     slowest = min(low / 30, lowest / 8) if goal.pole_limit is None else abs(goal.pole_limit)
     # Up to one radian a sample, the sampled filter keeps within a tenth of the continuous one's frequencies.

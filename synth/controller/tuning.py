@@ -107,6 +107,7 @@ def settings_for(
         HALF_STROKE=limit(stroke / 2),
         MOST_PACE=limit(speed / rate),
         MOST_TURN=turn,
+        # Braking is planned a little under the limit, so that rounding cannot carry the paddle past a stop.
         BRAKE=float(max(turn - 3 * rounding * travel, 0.4 * turn)),
         ROUNDING=rounding,
         SENSOR_RANGE=finite(requirements.sensor_range),

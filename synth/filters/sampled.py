@@ -127,6 +127,7 @@ class Sampled(Rational):
 
     @classmethod
     def of(cls, prototype: Rational, rate: float) -> "Sampled":
+        # A slower real pole stays real and makes no peak. A faster one rings at half the rate.
         stable = [pole for pole in prototype.poles if pole.real < 0 and (pole.imag or pole.real < -2.001 * rate)]
         warped = tuple(complex(2 * rate * np.arctanh(pole / (2 * rate) + 0j)) for pole in stable)
         return cls(prototype.gain, prototype.zeros + warped, prototype.poles + warped, prototype, rate)

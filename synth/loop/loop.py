@@ -20,6 +20,7 @@ def around_resonances(poles: tuple[complex, ...]) -> Array:
     clusters = [np.zeros(0)]
     for pole in poles:
         width = max(abs(pole.real), 1e-12 * abs(pole))
+        # A pole that is damped by more than 0.3 has a peak that any grid resolves.
         if width < 0.3 * abs(pole.imag):
             reach = np.arcsinh(0.4 * abs(pole.imag) / width)
             clusters.append(abs(pole.imag) + width * np.sinh(np.linspace(-reach, reach, 2 * int(4 * reach) + 3)))
@@ -78,6 +79,7 @@ class Loop:
 
     def band_grid(self, low: float, high: float) -> Array:
         """Return frequencies close enough that no peak of |R| in a band hides between them."""
+        # At least 40 points, at most 2% apart, and then one for each tenth of a radian that the phase turns.
         grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.rational.poles)
         turn = np.diff(self.plant.wave_phase(grid, echoes=10) + grid * self.actuator.total_delay)
         return subdivide(grid, np.minimum(turn / 0.1, 200))

@@ -60,6 +60,7 @@ def peak_outside(loop: Loop, low: float, high: float) -> tuple[float, float]:
     omega = log_grid(high, 100 * high, 0.05)
     at = loop.plant.at(omega)
     drive = np.abs(loop.drive(1j * omega))
+    # This bounds |R| whatever the phase. The floor keeps it finite where the loop's gain nears 1.
     most = 1 + 2 * at.wave_size * drive / np.maximum(1 - drive * loop.plant.radiation_bound(at), 0.05)
     significant = omega[most > max(1.001, np.nanmax(np.abs(loop.reflection(omega))))]
     top = 1.1 * max([significant.max(initial=3 * high), *(p.imag for p in loop.rational.poles if p.imag < 100 * high)])

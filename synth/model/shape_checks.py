@@ -61,6 +61,7 @@ def _check_outline(design: Design, plant: Plant, tank: Tank) -> None:
     outline = plant.profile
     body = design.paddle.points if isinstance(design.paddle, Plunger) else ()
     for index, (depth, out) in enumerate(body):
+        # A gap of under a thousandth of the depth cannot be meshed, and counts as touching.
         if depth >= 0.999 * (floor := outline.depth_at(out)):
             raise InputError(
                 f"{_named('paddle.points', body, index)} is at or through the floor, which is {floor:g} deep "

@@ -18,9 +18,9 @@ MOST_MODES = 20_000
 class OscillatorBank:
     """A bank holds the oscillators, and how the paddles drive them and the instruments read them."""
 
-    rates: Array
-    drives: Array  # rows: the absorber's θ, the wavemaker's θ (positive toward the water)
-    readings: Array  # rows: the sensor, then each gauge
+    rates: Array  # the complex frequency of each free oscillation, (oscillators,)
+    drives: Array  # (2, oscillators): the absorber's θ, the wavemaker's θ (positive toward the water)
+    readings: Array  # (readings, oscillators): the sensor, then each gauge
     level: Array  # each reading per unit of the two θ, from the change of mean level and any stiffness
     mass: float  # minus the sensor's reading per unit of the absorber's θ''
     energies: Array  # wave energy per unit width, per |z|²
@@ -36,6 +36,7 @@ class OscillatorBank:
 
     def fitted_to(self, omega: Array, wanted: Array, size: Array) -> "OscillatorBank":
         """Return the bank with well-damped oscillators added, which make up the smooth part that it lacks."""
+        # The peaks are twice as wide as their spacing, so their sum is smooth; a slight ridge keeps the weights small.
         rates = log_grid(omega[0], 1.5 * omega[-1], 0.12) * (-0.25 + 1j)
         terms = 1j * omega[:, None] * _in_pairs(1j * omega, rates) / size[:, None]
         lacking = (wanted - self.response(omega)) / size

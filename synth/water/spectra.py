@@ -8,6 +8,7 @@ from synth.numerics import Array
 def jonswap(omega: Array, peak_period: float, gamma: float) -> Array:
     """Return the shape of the JONSWAP spectrum, to any scale. With γ = 1 it is the Pierson-Moskowitz sea."""
     ratio = np.maximum(omega * peak_period / (2 * np.pi), 1e-3)
+    # The widths and the 1.25 are those of the spectrum's standard form.
     width = np.where(ratio <= 1, 0.07, 0.09)
     return ratio**-5 * np.exp(-1.25 * ratio**-4) * gamma ** np.exp(-((ratio - 1) ** 2) / (2 * width**2))
 

@@ -19,7 +19,8 @@ def test_structured_text_passes_blark():
 
     text = text_of("st", keys={"name": "a *) (* {pragma}"}, precision="float")
     # The parser is slow, and one translator writes all the functions, so these stand for the rest. They have it all.
-    others = r"^FUNCTION absorber_(?!law_(size|fail|approach|hand_over|judge_test|average|pick|move|absorb) ).*?^END_FUNCTION\n"
+    kept = "size|fail|approach|hand_over|judge_test|average|pick|move|absorb"
+    others = rf"^FUNCTION absorber_(?!law_({kept}) ).*?^END_FUNCTION\n"
     whole, text = text, re.sub(others, "", text, flags=re.S | re.M)
     constructs = r"\b[A-Z_]{2,}\b|[-+*/<>=:]+"
     assert set(re.findall(constructs, whole)) == set(re.findall(constructs, text))

@@ -1,4 +1,4 @@
-"""The control law, written once. `simulate` runs it as it stands, and `export` translates it.
+"""This is the control law, written once. `simulate` runs it as it stands, and `export` translates it.
 
 Each module adds one job to the class of the module before it, in the order of `PARTS`. All keep to the little Python
 that `translate.py` knows:
@@ -8,8 +8,19 @@ that `translate.py` knows:
 - A method either changes the state or returns a value. Only `control` does both.
 - Only `_is_number` may meet a NaN, since some PLCs halt when they ask whether a NaN is less than something.
 
-Names in capitals are settings. Time counts in ticks, which are samples: a pace is a move in one tick, and a turn is a
-change of pace in one tick.
+Exported files show the law's names, so they stay as they are. `LEGEND` explains them, here and in each such file.
 """
+
+LEGEND = (
+    "The words of this controller. Names in capitals are settings, and the rest is its state.",
+    "  tick        one sample, which is the unit of time",
+    "  pace        a velocity, as the move in one tick",
+    "  turn        an acceleration, as the change of pace in one tick",
+    "  share       a fraction, from 0 to 1",
+    "  leftover    the motion from before a start or a stop, which dies away so that the paddle never jumps",
+    "  backed off  running at a lower gain, so as to keep within the limits",
+    "  zero        the reading in still water",
+    "  row         the filter in use, in a table of depths",
+)
 
 PARTS = ("arithmetic", "motion", "absorption", "gauge_watch", "start_up", "depth_table", "controller")

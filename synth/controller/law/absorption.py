@@ -1,4 +1,4 @@
-"""The filter, its share of the motion, and how that gives way to the limits."""
+"""Run the filter, and make its share of the motion give way to the limits."""
 
 from synth.controller.law.arithmetic import _between, _fade, _is_number, _size
 from synth.controller.law.motion import Motion
@@ -12,14 +12,14 @@ class Absorption(Motion):
     overloaded: float  # the ticks spent overloaded, less those spent otherwise
     row: int  # the depth whose filter runs
     absorbing: float  # the filter's share of the position
-    faded: float  # ticks
+    faded: float  # ticks since the fade began
     backing_off: float  # where backed_off is heading
     strain: float  # the recent share of ticks at a limit
     held: float  # ticks against a limit, with the sign of its side
     held_mean: float  # of the reading over those ticks, tapered so that waves cancel
     offset: float  # the reading of the mean water level, over the zero
     inner: list[float]  # the filter's states, two to a section
-    outer: list[float]
+    outer: list[float]  # the second of each section
     inner_lost: list[float]  # what rounding has taken from each, for compensated summation
     outer_lost: list[float]
 
@@ -32,24 +32,27 @@ class Absorption(Motion):
             self.inner[i] = self.outer[i] = self.inner_lost[i] = self.outer_lost[i] = 0.0
 
     def stop(self) -> None:
-        """Later calls bring the paddle gently to rest in the middle."""
+        """Stop absorbing and making waves. Later calls of control bring the paddle gently to rest in the middle."""
         if self.running == 1:
             self.running = 0
             self.commanded = self.commanded_pace = 0.0
             self._hand_over()
 
     def _fail(self, fault: int) -> None:
+        """Stop with this fault, unless the controller has stopped already."""
         if self.running == 1:
             self.fault = fault
         self.stop()
 
     def _weight(self) -> float:
+        """Return the share of the absorption that is in use, after the fade and any backing off."""
         weight = 1.0
         if self.faded < self.FADE_TICKS:
             weight = _fade(self.faded / self.FADE_TICKS)
         return weight * (1.0 - self.backed_off)
 
     def _filter(self, given: float) -> None:
+        """Advance the filter by a tick. Each section has two integrators, and high-, band- and low-pass outputs."""
         x = given
         for i in range(self.SECTIONS):
             k: int = self.row * self.SECTIONS + i
@@ -71,6 +74,7 @@ class Absorption(Motion):
         self.absorbing = self.SCALE * x * self._weight()
 
     def _absorb(self, reading: float) -> None:
+        """Fade in a little further, and filter this reading."""
         self.faded = _between(self.faded + 1.0, 0.0, self.FADE_TICKS)
         if self.faded >= self.FADE_TICKS:
             self.ready = 1
@@ -79,7 +83,7 @@ class Absorption(Motion):
             self._fail(self.FAULT_NOT_A_NUMBER)
 
     def _unwind(self, reading: float) -> None:
-        """Anti-windup. Waves take the paddle off a limit again, so what keeps it there is an offset: drop that."""
+        """Drop an offset that holds the paddle at a limit (anti-windup). Waves would take it off the limit again."""
         excess = self.wanted - self.position
         if excess * self.absorbing <= 0.0 or excess * self.held < 0.0:
             self.held = self.held_mean = 0.0
@@ -92,7 +96,7 @@ class Absorption(Motion):
             self._hand_over()
 
     def _back_off(self) -> None:
-        """A limit makes the paddle late, and a late loop can oscillate for ever. A lower gain keeps it on time."""
+        """Lower the gain at a limit. A limit makes the paddle late, and a late loop can oscillate for ever."""
         change = -self.COMING_BACK
         # To rest against a stop only lowers the gain, and adds no lag.
         if self.limited == 1 and (self.FULL_GAIN_ONLY == 1 or _size(self.position) < 0.999 * self.HALF_STROKE):
@@ -108,6 +112,7 @@ class Absorption(Motion):
             self.backed_off = 0.0
 
     def _count_overload(self) -> None:
+        """Make it a fault if the paddle has been at its limits for too long."""
         self.strain -= self.strain / self.PERIOD_TICKS
         if self.limited == 1:
             self.strain += 1.0 / self.PERIOD_TICKS

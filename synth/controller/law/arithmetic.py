@@ -1,7 +1,8 @@
-"""The few functions of numbers that the law needs, since it may call no library."""
+"""Give the few functions of numbers that the law needs, since it may call no library."""
 
 
 def _size(x: float) -> float:
+    """Return the absolute value."""
     size = x
     if x < 0.0:
         size = -x
@@ -9,7 +10,7 @@ def _size(x: float) -> float:
 
 
 def _is_number(x: float, largest: float) -> float:
-    """1 for an ordinary number, and 0 for a NaN or a huge one."""
+    """Return 1 for an ordinary number, and 0 for a NaN or a huge one."""
     ordinary = 0.0
     # Equality is the one comparison that a NaN fails without raising a floating-point exception.
     if x == x:
@@ -19,6 +20,7 @@ def _is_number(x: float, largest: float) -> float:
 
 
 def _larger(x: float, y: float) -> float:
+    """Return the larger of two numbers."""
     larger = x
     if y > x:
         larger = y
@@ -26,6 +28,7 @@ def _larger(x: float, y: float) -> float:
 
 
 def _between(x: float, least: float, most: float) -> float:
+    """Return x, clamped between two bounds."""
     kept = x
     if kept > most:
         kept = most
@@ -35,16 +38,17 @@ def _between(x: float, least: float, most: float) -> float:
 
 
 def _fade(share: float) -> float:
+    """Return a smooth step, which rises from 0 to 1 as the share does."""
     return share * share * (3.0 - 2.0 * share)
 
 
 def _taper(share: float) -> float:
-    """A smooth window, which rises from 0 to 1 and falls to 0 again as the share goes from 0 to 1."""
+    """Return a smooth window, which rises from 0 to 1 and falls to 0 again as the share goes from 0 to 1."""
     return _fade(1.0 - _size(2.0 * share - 1.0))
 
 
 def _approach(pace: float, distance: float, turn: float) -> float:
-    """The pace, or less if it could not otherwise come to rest within the distance."""
+    """Return the pace, or less if it could not otherwise brake to rest within the distance."""
     safe = pace
     if safe > distance:
         safe = distance

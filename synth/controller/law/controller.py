@@ -1,4 +1,4 @@
-"""The calls that run the whole law."""
+"""Give the calls that run the whole law."""
 
 from synth.controller.law.arithmetic import _is_number, _size
 from synth.controller.law.depth_table import DepthTable
@@ -35,6 +35,7 @@ class Controller(DepthTable):
             self._relocate(self.SCALE * position)
 
     def _take_in(self, sensor: float, command: float, expected: float) -> None:
+        """Check this sample's inputs, and pass them to the zero, the self-test or the filter."""
         numbers = _is_number(sensor, self.LARGEST) + _is_number(command, self.LARGEST)
         if numbers + _is_number(expected, self.LARGEST) < 3.0:
             self._fail(self.FAULT_NOT_A_NUMBER)
@@ -60,7 +61,7 @@ class Controller(DepthTable):
             self.commanded = self.SCALE * command
 
     def control(self, sensor: float, command: float, expected: float) -> float:
-        """Call once a sample. Returns the drive's signal: command + H (sensor - expected), within the limits."""
+        """Return the drive's signal, command + H (sensor - expected), within the limits. Call it once a sample."""
         self._follow_depth()
         if self.running == 1:
             self._take_in(sensor, command, expected)

@@ -5,7 +5,7 @@ from synth.controller.law.start_up import StartUp
 
 
 class DepthTable(StartUp):
-    has_depth: int
+    has_depth: int  # 1 while a filter serves the depth that was given
     told_depth: float  # the last that was given
     depth_lag: float  # that, less the smoothed depth
     depth_ticks: float  # over which it has been smoothed
@@ -17,7 +17,7 @@ class DepthTable(StartUp):
     level_weight: float  # the sum of their weights
 
     def _begin_level(self) -> None:
-        """To an empty filter a new level is a step, which would send the paddle to its stop. So wait, and learn it."""
+        """Wait, and learn the new level. To an empty filter it is a step, which would send the paddle to its stop."""
         self.level_depth = self.told_depth
         self.levelled = self.level_weight = 0.0
         if self.has_begun == 1 and self.averaged >= self.to_average:
@@ -28,6 +28,7 @@ class DepthTable(StartUp):
                 self._hand_over()
 
     def _level(self, reading: float) -> None:
+        """Add a reading to the mean of the new level."""
         self.levelled += 1.0
         weight = _taper(self.levelled / (self.LEVEL_TICKS + 1.0))
         self.level_weight += weight
@@ -62,6 +63,7 @@ class DepthTable(StartUp):
                 self._begin_level()
 
     def _follow_depth(self) -> None:
+        """Smooth the depth by a tick, and change filters if it has left the range of the one that runs."""
         if self.has_depth == 1 and self.depth_ticks > 0.0:
             self.depth_lag -= self.depth_lag / self.depth_ticks
             # A mean over two periods, so that waves on the level sensor cancel too.

@@ -18,7 +18,7 @@ class GaugeWatch(Absorption):
     anchor: float  # the reading at its last move, which is a change by more than noise
     last_move: float
     unmoved: float  # ticks since then
-    moves: float  # lately
+    moves: float  # a fading count of recent moves
     reversals: float  # of those moves
     crest: float  # an envelope of the reading, which closes in on it from above
     trough: float  # the same from below
@@ -29,16 +29,18 @@ class GaugeWatch(Absorption):
     awaited: float  # the expected reading, smoothed likewise
     awaited_top: float
     awaited_bottom: float
-    period_gone: float  # ticks
+    period_gone: float  # ticks of the present period
     has_followed: int  # 1 once the reading has shown the waves that are being made
     missed_periods: int  # in which it showed nothing of them
 
     def _new_period(self) -> None:
+        """Start afresh on the ranges of the reading and of the expected reading."""
         self.smoothed_top = self.smoothed_bottom = self.smoothed
         self.awaited_top = self.awaited_bottom = self.awaited
         self.period_gone = 0.0
 
     def _begin_watch(self, sensor: float, expected: float) -> None:
+        """Forget what the gauge has read so far."""
         self.last_reading = self.anchor = self.crest = self.trough = self.smoothed = sensor
         self.last_change = self.unchanged = self.jitter = 0.0
         self.last_move = self.unmoved = self.moves = self.reversals = 0.0
@@ -48,7 +50,7 @@ class GaugeWatch(Absorption):
         self._new_period()
 
     def _watch_noise(self, sensor: float) -> None:
-        """Noise of several converter steps never stops dead."""
+        """Make it a fault if noise stops dead, which noise of several converter steps never does."""
         change = sensor - self.last_reading
         if change != 0.0:
             size = _size(change)
@@ -70,7 +72,7 @@ class GaugeWatch(Absorption):
             self._fail(self.FAULT_GAUGE)
 
     def _watch_waves(self, sensor: float) -> None:
-        """Real waves die away. They never stop dead."""
+        """Make it a fault if waves stop dead. Real waves die away."""
         self.crest = _larger(sensor, self.crest + self.CLOSING_IN * (sensor - self.crest))
         self.trough = -_larger(-sensor, self.CLOSING_IN * (self.trough - sensor) - self.trough)
         self.moves -= self.moves / self.SILENCE_TICKS
@@ -95,6 +97,7 @@ class GaugeWatch(Absorption):
             self._fail(self.FAULT_GAUGE)
 
     def _judge_period(self) -> None:
+        """Make it a fault if the reading showed nothing of the paddle's own waves for two periods."""
         made = self.awaited_top - self.awaited_bottom
         seen = self.smoothed_top - self.smoothed_bottom
         # Waves this low may be lost in the noise.
@@ -111,7 +114,7 @@ class GaugeWatch(Absorption):
             self._fail(self.FAULT_GAUGE)
 
     def _watch_own_waves(self, sensor: float, expected: float) -> None:
-        """The waves that the paddle makes must show in the reading."""
+        """Track the ranges of the reading and of the expected reading, and compare them once a period."""
         self.smoothed += self.SMOOTHING * (sensor - self.smoothed)
         self.awaited += self.SMOOTHING * (expected - self.awaited)
         if self.smoothed > self.smoothed_top:
@@ -128,6 +131,7 @@ class GaugeWatch(Absorption):
             self._new_period()
 
     def _watch(self, sensor: float, expected: float) -> None:
+        """Check this reading for the signs of a dead gauge."""
         if self.watching == 0:
             self.watching = 1
             self._begin_watch(sensor, expected)

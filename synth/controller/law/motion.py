@@ -1,4 +1,4 @@
-"""The paddle's motion: its limits, its return to rest, and where a velocity drive really is."""
+"""Move the paddle within its limits, bring it to rest, and follow where a velocity drive really is."""
 
 from synth.controller.law.arithmetic import _approach, _between, _larger, _size
 from synth.controller.settings import Settings
@@ -6,26 +6,28 @@ from synth.controller.settings import Settings
 
 class Motion(Settings):
     limited: int  # 1 while a limit holds the output back
-    position: float
-    pace: float
+    position: float  # of the paddle, as last output
+    pace: float  # its move in the last tick
     wanted: float  # the position that the linear law asked for
-    commanded: float
-    commanded_pace: float
+    commanded: float  # the command's share of the position
+    commanded_pace: float  # its move in the last tick
     leftover: float  # from before the last start or stop; it dies away
-    leftover_pace: float
+    leftover_pace: float  # its move in a tick
     under_way: float  # the recent travel, some of which a lagging drive has yet to make
 
     def _rest(self) -> None:
+        """Take the paddle to be at rest in the middle."""
         self.position = self.pace = self.commanded = self.commanded_pace = self.under_way = 0.0
         self.limited = 0
 
     def _carry_on(self) -> None:
-        """Bumpless transfer: the motion under way goes on as a leftover, so that the paddle does not jump."""
+        """Let the motion under way go on as a leftover, so that the paddle does not jump (a bumpless transfer)."""
         self.leftover = self.position - self.commanded
         self.leftover_pace = _between(self.pace - self.commanded_pace, -self.CARRIED_PACE, self.CARRIED_PACE)
         self.wanted = self.position
 
     def _settle(self) -> None:
+        """Advance the leftover by a tick, as a mass on a damped spring."""
         if _size(self.leftover) + _size(self.leftover_pace) > self.SETTLED:
             self.leftover_pace -= self.DAMPING * self.leftover_pace + self.SPRING * self.leftover
             self.leftover += self.leftover_pace
@@ -33,7 +35,7 @@ class Motion(Settings):
             self.leftover = self.leftover_pace = 0.0
 
     def _allowed(self, wanted: float) -> float:
-        """The next position: the wanted one itself, unless a limit is in the way."""
+        """Return the next position, which is the wanted one unless a limit is in the way."""
         grain = self.ROUNDING * (_size(self.position) + _size(self.pace))
         turn = _between(self.MOST_TURN - grain, 0.5 * self.MOST_TURN, self.MOST_TURN)
         fastest = _between(self.MOST_PACE - grain, 0.5 * self.MOST_PACE, self.MOST_PACE)
@@ -60,6 +62,7 @@ class Motion(Settings):
         return _between(allowed, -back, front)
 
     def _move(self, wanted: float) -> None:
+        """Move as near to the wanted position as the limits allow."""
         allowed = self._allowed(wanted)
         self.pace = allowed - self.position
         self.position = allowed

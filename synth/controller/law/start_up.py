@@ -1,4 +1,4 @@
-"""What comes before absorbing: the zero, and the self-test."""
+"""Take the zero and run the self-test, which come before absorbing."""
 
 from synth.controller.law.arithmetic import _size, _taper
 from synth.controller.law.gauge_watch import GaugeWatch
@@ -7,8 +7,8 @@ from synth.controller.law.gauge_watch import GaugeWatch
 class StartUp(GaugeWatch):
     zero: float  # the reading in still water
     test_gain: float  # what the self-test read, over what it should: 1 is right, -1 reversed and 0 dead
-    averaged: float  # ticks
-    to_average: float
+    averaged: float  # ticks of the zero so far
+    to_average: float  # ticks of it in all
     agreed: float  # readings in the zero
     strayed: float  # readings left out of it
     test_phase: int  # 1 while the self-test listens to the water, 2 while it moves the paddle, and otherwise 0
@@ -19,11 +19,13 @@ class StartUp(GaugeWatch):
     sine_part: float
 
     def _begin_test_phase(self, phase: int) -> None:
+        """Begin this phase of the self-test."""
         self.test_phase = phase
         self.tested = self.sine = self.cosine_part = self.sine_part = 0.0
         self.cosine = 1.0
 
     def _begin_zero(self, ticks: float) -> None:
+        """Begin to average still water over this many ticks."""
         self.averaged = self.agreed = self.strayed = self.offset = 0.0
         self.to_average = ticks
         if self.test_phase > 0:
@@ -35,14 +37,14 @@ class StartUp(GaugeWatch):
         self._begin_zero(self.ZERO_TICKS)
 
     def self_test(self) -> None:
-        """In still water: take the zero, move the paddle a little, and fade in only if the reading answers rightly."""
+        """Take the zero in still water, move the paddle a little, and fade in only if the reading answers rightly."""
         self.test_gain = 0.0
         if self.TEST_AMPLITUDE != 0.0:
             self.test_phase = 1
         self._begin_zero(self.TEST_ZERO_TICKS)
 
     def _average(self, reading: float) -> None:
-        """A reading far from the others is left out. If most are, it was the others that were wrong."""
+        """Add a reading to the zero. One far from the others is left out; if most are, the others were wrong."""
         if self.agreed > 0.0 and _size(reading - self.zero) <= self.ZERO_SPREAD:
             self.agreed += 1.0
             self.zero += (reading - self.zero) / self.agreed
@@ -63,6 +65,7 @@ class StartUp(GaugeWatch):
             self.averaged = self.to_average
 
     def _judge_test(self) -> None:
+        """End a phase of the self-test, with a fault if the reading's answer is wrong."""
         in_phase = self.TEST[self.row][0] * self.cosine_part + self.TEST[self.row][1] * self.sine_part
         out_of_phase = self.TEST[self.row][0] * self.sine_part - self.TEST[self.row][1] * self.cosine_part
         if self.test_phase == 2:

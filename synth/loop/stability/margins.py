@@ -52,6 +52,7 @@ def _delays(points: Array) -> Array:
 def margins(contour: NyquistContour, curve: NyquistCurve) -> Margins:
     """Return the gain and delay margins of a stable loop."""
     crossings = _real_axis_crossings(contour, curve)
+    # Following small gains is costly, so the floor falls only until a crossing is found above it.
     for floor in (0.2, 0.05, NEGLIGIBLE_GAIN):
         below = crossings[crossings < 1].max(initial=0)
         if curve.bound_elsewhere <= below:

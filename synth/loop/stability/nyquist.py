@@ -61,6 +61,7 @@ class NyquistContour:
         slowest = min(*scales, 1 / (actuator.total_delay or 1e-300))
         low, self.power_at_origin = self._low_end(slowest)
         high, self.ends = self._high_end(max(scales))
+        # Each pole or zero turns the phase by at most half the step, so a high order needs a finer grid.
         step = min(0.08, 0.7 / max(rational.order, len(rational.all_zeros), 1))
         self.grid = np.union1d(log_grid(low, high, step), around_resonances(rational.poles))
         self.samples = self._sample(self.grid)
@@ -96,6 +97,7 @@ class NyquistContour:
                 return low, 1
             slope = np.log2(abs(second / first))
             power = round(slope)
+            # The curve must be a factor of ten from 1, or head away from it, and have settled on its asymptote.
             clear = (
                 abs(first) < 0.1
                 if power > 0
@@ -157,6 +159,7 @@ class NyquistContour:
             for _ in range(50):
                 left = detuning(low)
                 right = detuning(high)
+                # A chord of more than this share of its distance from 0 could hide a turn.
                 coarse = np.abs(right - left) > 1.2 * _TURN * np.minimum(np.abs(left), np.abs(right))
                 if not coarse.any():
                     break

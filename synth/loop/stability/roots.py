@@ -20,6 +20,7 @@ def _where_unity(function: Function, seeds: Array, poles: Array) -> Array:
             if not len(s):
                 break
             clearance = np.abs(s[:, None] - np.append(poles, 0)).min(axis=1)
+            # The difference quotient must not reach across a pole.
             nudge = np.minimum(1e-7 * np.abs(s), 1e-3 * clearance)
             value, beside = np.split(function(np.concatenate([s, s + nudge])), 2)
             step = -np.log(value) * nudge / np.log(beside / value)
@@ -41,11 +42,13 @@ def _distinct(roots: Array) -> Array:
 def _beyond_one(omega: Array, value: Array) -> Array:
     """Return points just before the curve crosses the real axis to the right of 1, or close to that."""
     crossing = (value.imag[:-1] * value.imag[1:] <= 0) & (np.minimum(value.real[:-1], value.real[1:]) > 0)
+    # A crossing just short of 1 is tried too, since the samples may fall either side of the true one.
     return np.flatnonzero(crossing & (np.maximum(np.abs(value[:-1]), np.abs(value[1:])) > 0.95))
 
 
 def _interior_seeds(loop: Loop, omega: Array, gain: Array) -> Array:
     """Return points off the axis, for roots that lie too far from it to show on it."""
+    # A root needs a gain of 1, so look only where the gain on the axis is within about a factor of three of that.
     large = omega[np.abs(gain) > 0.3]
     poles = np.array([pole for pole in loop.rational.poles if pole.real > 0], complex)
     seeds = [(poles[:, None] * (1 + np.array([1e-4, -1e-4, 1e-4j, 0.1, -0.1, 0.1j]))).ravel()]
@@ -98,6 +101,7 @@ def slow_roots(loop: Loop) -> Array:
     """Return decaying roots among the long waves, into which the loop moves the filter's slow poles."""
     poles = loop.rational.all_poles
     slow = poles[(poles.imag >= 0) & (poles != 0) & (np.abs(poles) < 0.8 * loop.plant.water.natural_frequency)]
+    # A weak loop leaves a root beside its pole, and a strong one drags it along the axis or off it.
     factors = np.array([0.3, 0.7, 0.99, 1.01, 1.5])[:, None] * np.exp(1j * np.array([0, -0.3, -0.7]))
     roots = _where_unity(loop.gain, (slow[:, None] * factors.ravel()).ravel(), poles)
     return roots[roots.real < 0]

@@ -84,6 +84,7 @@ class Verdict:
             return self.axis[0]
         contour = self.contour
         samples = self.contour.samples
+        # This bounds |R| whatever the phase. A round trip that cannot reach a half needs no fine grid.
         most = 1 + samples.wave_bound / np.maximum(1 - samples.bound, 0.05)
         significant = contour.over_intervals(most * contour.loop.plant.round_trip_attenuation(samples.k)) > 0.5
         return contour.follow(0.3, also=significant).omega

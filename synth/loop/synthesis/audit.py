@@ -16,6 +16,10 @@ from synth.loop.synthesis.specification import Specification
 from synth.numerics import Array, Function, peaks
 
 _SOFT_LIMITS = {"cap", "budget"}
+_NEAR_LIMIT = 0.998  # a peak this close joins the grid with those that broke the limit, or it would be the next
+# These two limits are rules of thumb with room in them, so a peak between the grid's points may pass them a little.
+_HIGH_GAIN_SLACK = 1.05
+_NOISE_SLACK = 1.2
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ class _Violations:
         where, height = peaks(ratio, grid, ratio(grid), most=24)
         if not height[0] < 1:
             self.broken.add(name)
-            self.trouble = np.append(self.trouble, where[height > 0.998])
+            self.trouble = np.append(self.trouble, where[height > _NEAR_LIMIT])
         return float(height[0])
 
 
@@ -81,9 +85,10 @@ def _audit_loop(spec: Specification, loop: Loop, violations: _Violations) -> tup
     travel = violations.worst("travel", lambda w: np.abs(loop.travel(w)) / spec.most_travel, omega) * limits.travel
     untrusted = np.append(spec.trusted_to, omega[omega > spec.trusted_to])
     if len(untrusted) > 1:
-        violations.worst("high_gain", lambda w: np.abs(loop.gain(1j * w)) / (1.05 * MOST_UNTRUSTED_GAIN), untrusted)
+        most_gain = _HIGH_GAIN_SLACK * MOST_UNTRUSTED_GAIN
+        violations.worst("high_gain", lambda w: np.abs(loop.gain(1j * w)) / most_gain, untrusted)
     if spec.noise:
-        violations.worst("noise", lambda w: np.abs(loop.filter(1j * w)) * spec.noise_weight(w) / 1.2, omega)
+        violations.worst("noise", lambda w: np.abs(loop.filter(1j * w)) * spec.noise_weight(w) / _NOISE_SLACK, omega)
     over = [
         violations.worst("cap", partial(_over_cap, loop, cap.most), loop.band_grid(cap.low, cap.high))
         for cap in spec.caps

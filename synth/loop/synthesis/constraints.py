@@ -22,9 +22,10 @@ from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics
 
 KINDS = ("goal", "margin", "round_trip", "travel", "cap", "budget", "preference", "high_gain", "noise", "room")
-MOST_UNTRUSTED_GAIN = 0.85
+MOST_UNTRUSTED_GAIN = 0.85  # where the drive's phase is not known; under 1, the loop is stable at any phase
 _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the limits are kept whatever the phase
-_TURN = 0.45
+_TURN = 0.45  # radians that a followed phase may turn between two points of the grid
+_MOST_SLACK = 4  # ln of the gain that friction would make good on a round trip; no filter comes near that
 _LOW_ENOUGH = 0.3  # a reflection beside the band; to go under it, the band must improve in step
 
 
@@ -95,6 +96,7 @@ def design_grid(spec: Specification, fineness: float = 1.0) -> Array:
     count = round(40 * fineness * max(1, np.log(spec.high / spec.low) / 2))
     band = spec.low * (spec.high / spec.low) ** np.sin(np.linspace(0, np.pi / 2, count)) ** 2
     band[-1] = spec.high
+    # The grid is finest beside the band, where the filter bends most, and coarse past its slowest and fastest poles.
     parts = [
         log_grid(min(limits.slowest_pole, spec.low / 30) / 4, spec.low / 3, 1.5 * step),
         log_grid(spec.low / 3, spec.low, step / 2),
@@ -143,7 +145,8 @@ class _Terms:
         self.b = self.d + self.actuator * at.coupling / at.still_reflection  # whose size is 1
 
     def round_trip(self, kind: str, where: Array | bool = True) -> list[Array]:
-        where = where & self.followed & (self.slack < 4)
+        where = where & self.followed & (self.slack < _MOST_SLACK)
+        # Where friction leaves little slack, a small excess must count as much as a large one elsewhere.
         return _block(kind, where, np.exp(self.slack), b=self.b, d=self.d, scale=np.clip(2 * self.slack, 0.004, 1))
 
 
@@ -210,11 +213,13 @@ def constraints_for(spec: Specification, omega: Array, coarse: bool = False) -> 
         margins += [
             block for loop in corners for block in _margin_blocks(spec, loop, sampled, lower[loop.plant], False)
         ]
-    point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*chain(*zip(*each)), *margins))
+    by_kind = chain.from_iterable(zip(*each))
+    point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*by_kind, *margins))
     log_weights = np.zeros((len(loops) * in_goal.sum(), 1))
     if spec.spectrum:
         log_weights = np.tile(np.log(spec.energy_weights(omega[in_goal]) + 1e-12), (len(loops), 1))
     largest = np.minimum(1 / spec.plant.radiation_bound(water[spec.plant]), spec.most_travel)
+    # A tenth of the response that would bring the loop's gain to 1, or the paddle to its limit on travel.
     floor = 0.1 * largest / (np.abs(spec.actuator(1j * omega)) + 1e-100)
     swept = sum(len(block[0]) for block in margins)
     least = spec.required_margins.least_gain / spec.required_margins.most_gain

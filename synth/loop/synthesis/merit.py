@@ -24,15 +24,15 @@ _NEAR_ACTIVE = 12.0  # widths; a row further inside its limit has no pull
 class SearchState(NamedTuple):
     """A state holds candidates of one order, and the constraints at each. The first axis runs over the candidates."""
 
-    numerator: Array
-    factors: Array
-    inverses: Array
-    h: Array
-    values: Array
+    numerator: Array  # the terms of N, (candidates, terms)
+    factors: Array  # the parameters of the factors of D, (candidates, poles)
+    inverses: Array  # 1 over each factor, (candidates, factors, points)
+    h: Array  # the filter's response N/D, (candidates, points)
+    values: Array  # of the constraints, (candidates, rows)
     gains: Array  # the worst share of the gain, for each swept row
     excess: Array  # of the poles
     groups: Array  # ln of each goal group's RMS
-    merit: Array
+    merit: Array  # what is minimised, (candidates,)
 
     def take(self, index: Array) -> "SearchState":
         return SearchState(*(each[index] for each in self))
@@ -41,11 +41,11 @@ class SearchState(NamedTuple):
 class Derivatives(NamedTuple):
     """These derivatives are by the terms of N and then the factors of D, which together are the unknowns."""
 
-    gradient: Array
-    hessian: Array
+    gradient: Array  # (candidates, unknowns)
+    hessian: Array  # (candidates, unknowns, unknowns)
     metric: Array  # measures a step by what it does to the response
     weights: Array  # the metric's, at each point
-    jacobian: Array
+    jacobian: Array  # of the response, (candidates, unknowns, points)
 
 
 def inner(left: Array, right: Array) -> Array:
@@ -190,6 +190,7 @@ class Merit:
         # A step counts relative to |R| in the band, to each limit that pulls, and weakly to h itself.
         to_reflection = np.abs((b - d)[goal] * bottom[goal] ** 2) * np.repeat(np.exp(-state.groups.max(axis=1)), count)
         weights = gather(np.append(to_reflection**2 / count, (pull * squared)[batch * count :]))
+        # The weak part keeps the metric positive where no row pulls.
         weights += 0.01 / size / (np.abs(state.h[:, None]) ** 2 + rows.floor**2)
         metric = inner(jacobian, weights * jacobian)
         if state.factors.size:

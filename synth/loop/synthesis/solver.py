@@ -10,6 +10,9 @@ from synth.loop.synthesis.merit import Derivatives, Merit, SearchState, inner, s
 from synth.numerics import Array
 
 _POLE_METRIC = 0.03  # a pole under a zero does nothing to the response, but must not leap
+# The trust region doubles after a step that gains this share of what was expected, and shrinks after a poor one.
+_GOOD_STEP = 0.6
+_POOR_STEP = 0.2
 
 
 def _principal_axes(found: Derivatives, terms: int) -> tuple[Array, Array]:
@@ -24,12 +27,14 @@ def _principal_axes(found: Derivatives, terms: int) -> tuple[Array, Array]:
 
 
 def _step_within(slopes: Array, curvatures: Array, radius: Array) -> Array:
+    """Return the step of least merit, (candidates, unknowns), within about the radius, by shifting the curvatures."""
+    # Just over the shift that makes every curvature positive.
     shift = np.maximum(0, -1.01 * curvatures[:, 0]) + 1e-9
     for _ in range(12):
         shifted = curvatures + shift[:, None]
         step = -slopes / shifted
         squared = (step * step).sum(axis=1) + 1e-300
-        if not np.any(squared > 1.3 * radius**2):
+        if not np.any(squared > 1.3 * radius**2):  # the radius is a guess, so 14% over it will do
             break
         shift += np.maximum(np.sqrt(squared) / radius - 1, 0) * squared / ((step * step / shifted).sum(axis=1) + 1e-300)
     return step
@@ -76,10 +81,16 @@ def descend(merit: Merit, candidates: Sequence[Candidate], steps: int) -> list[t
             new[~taken] = old[~taken]
         for kept, new in zip(final, (trial.merit, trial.numerator, trial.factors)):
             kept[live] = new
-        going = expected > np.where(length < 0.8 * radius, tolerance, tolerance / np.where(taken, 10, 100))
-        grown = np.where(ratio > 0.6, np.minimum(2 * radius, 1), np.where(ratio < 0.2, length / 1.5, radius))
+        # A step that the region cut short promises little only for that reason, so it must promise far less to stop.
+        is_whole_step = length < 0.8 * radius
+        going = expected > np.where(is_whole_step, tolerance, tolerance / np.where(taken, 10, 100))
+        shrunk = np.where(ratio < _POOR_STEP, length / 1.5, radius)
+        grown = np.where(ratio > _GOOD_STEP, np.minimum(2 * radius, 1), shrunk)
         radius = np.where(taken, grown, length / 3)
         if not going.any():
             break
-        state, live, radius = (trial, live, radius) if going.all() else (trial.take(going), live[going], radius[going])
-    return [(float(final[0][i]), Candidate(final[1][i], final[2][i])) for i in np.argsort(final[0], kind="stable")]
+        state = trial if going.all() else trial.take(going)
+        live = live[going]
+        radius = radius[going]
+    merits, numerators, factors = final
+    return [(float(merits[i]), Candidate(numerators[i], factors[i])) for i in np.argsort(merits, kind="stable")]

@@ -48,6 +48,7 @@ def broken_limits(rig: Rig, spec: Specification, optimum: Optimum, order: int) -
 def _advice(design: Design, rig: Rig, result: DesignResult, order: int) -> str:
     reached = result.reached or 1.0
     helps = remedies(design, rig, order, reached)
+    # More poles are advised only if they could take off at least three tenths.
     if result.limit and result.limit < 0.7 * reached and order < MOST_ORDER_FOR_TARGET:
         helps.append(f"more poles (--order {MOST_ORDER_FOR_TARGET}) lead toward {result.limit:.2g}")
     binds = " and ".join(LIMIT_NAMES[name] for name in result.binding[:2]) or "only the order"
@@ -67,6 +68,7 @@ def add_findings(design: Design, rig: Rig, result: DesignResult, verdict: Stored
         )
     elif target is None and reached > POOR:
         poor = f"the best safe filter found still reflects {reached:.3g}. {_advice(design, rig, result, order)}"
+        # A filter that leaves over 0.95 is hardly better than a wall, which is a failure and not a warning.
         (result.problems if reached > 0.95 else result.warnings).append(poor)
     if margins and margins.gain_down and not rig.goal.full_gain_only:
         result.problems.append(f"no filter was found that keeps to {LIMIT_NAMES['room']}")

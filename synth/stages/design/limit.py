@@ -25,6 +25,7 @@ def _poles(spec: Specification) -> list[complex]:
     high = spec.high
     lowest = min([low / 4, *(cap.low / 2 for cap in spec.caps)])
     real = -log_grid(limits.slowest_pole, limits.fastest_pole, 1.0)
+    # Broad pairs cover all frequencies, and sharp ones stand just outside the band, where the best response bends.
     spread = log_grid(lowest, 10 * high, max(0.3, np.log(10 * high / lowest) / 18)) * (-0.3 + 1j)
     edges = np.array([0.75 * low, 0.9 * low, 1.07 * high, 1.2 * high, 1.5 * high]) * (-0.08 + 1j)
     return [clamped(complex(pole), limits.slowest_pole, limits.fastest_pole) for pole in (*real, *spread, *edges)]
@@ -49,4 +50,5 @@ def least_possible(spec: Specification, free: Rational) -> float | None:
         merit = Merit(rows, family, width)
         best = descend(merit, [best], steps=120)[0][1]
     state = evaluate(merit, [best])
+    # A limit may be missed by 1%, which the smooth penalty leaves.
     return float(np.exp(state.groups.max())) if state.values[0, rows.is_limit].max() < 0.01 else None

@@ -23,6 +23,7 @@ def _changes(design: Design, rig: Rig) -> Iterator[tuple[str, dict[str, Any]]]:
     actuator = rig.actuator
     errors = rig.errors
     long_end, short_end = ("band.to", "band.from") if rig.band_unit == "s" else ("band.from", "band.to")
+    # Try the band with three tenths of its octaves cut from either end.
     for key, omega in ((short_end, high * (low / high) ** 0.3), (long_end, low * (high / low) ** 0.3)):
         yield (
             "a narrower band",

@@ -83,6 +83,7 @@ def _attempts(search: Search, best: Optimum, allowed: Budget) -> Iterator[tuple[
     plain, first = _best_aim(search, best, allowed)
     for wider, worth in _with_wider_margins(plain):
         found = Search(wider).coarse_minimum([first.candidate])
+        # A wider margin is always worth 5% of the goal.
         most = allowed.with_errors if spec.spectrum else max(worth, 1.05 * first.goal)
         if found.excess <= max(first.excess, 0.0) + _COARSE_SLACK and found.goal <= most:
             yield wider, found.candidate

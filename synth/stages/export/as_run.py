@@ -33,6 +33,7 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
     failed = failed_verdict(continuous) or (failed_verdict(loop) if rate else None)
     worst, as_designed = (worst_reflection(each, low, high)[1] for each in (loop, designed))
     warnings = rig_warnings(rig)
+    # A fifth more is worth a warning, unless it is under 0.002, which no lab can measure.
     if worst > 1.2 * as_designed + 0.002:
         remedy = (
             "design it with actuator.rate set to this rate, raise the rate or the precision"
@@ -40,6 +41,7 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
             else "design it without actuator.rate, or take a finer --series"
         )
         warnings.append(f"as it will run it reflects {worst:.3g}, against {as_designed:.3g} as designed; {remedy}")
+    # The verdict leaves out the waves that sampling folds down, which is safe only while the gain there is low.
     if rate and (folded := np.abs(loop.gain(1j * np.pi * rate * np.linspace(0.5, 1, 200))).max()) > 0.3:
         warnings.append(
             f"the loop gain is still {folded:.2g} near half the rate, where aliasing is not modelled; raise the rate"

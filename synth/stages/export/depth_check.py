@@ -143,6 +143,7 @@ def _mismatch(lower: Rig, upper: Rig) -> list[str]:
     omega = np.geomspace(*upper.band_edges, 12)
     depths = [rig.plant.water.depth for rig in (lower, upper)]
     met = [rig.plant.with_level(sum(depths) / 2 - depth).at(omega).ideal for rig, depth in zip((lower, upper), depths)]
+    # Brought to the same level, two designs of one rig have the same ideal response to within 1%.
     if np.abs(met[0] / met[1] - 1).max() < 0.01 and lower.plant.length == upper.plant.length:
         return []
     return [

@@ -130,6 +130,7 @@ def guard_warnings(rig: Rig, requirements: Requirements, settings: Settings, rep
 def add_noise_notice(rig: Rig, running: Rational, rate: float, report: ExportReport) -> None:
     """Add a warning or a problem if noise would keep the controller at a limit, which makes the loop late."""
     rig = replace(rig, actuator=replace(rig.actuator, rate=rate))
+    # Peaks of noise are about three times its RMS, so from about a third of a limit they begin to reach it.
     if not rig.has_plant or (share := noise_share(rig, running)) < 0.35:
         return
     is_stated = rig.sensor_noise is not None

@@ -48,6 +48,7 @@ def plan_self_test(rigs: Sequence[Rig], requirements: Requirements, served: Matr
     least = min(each.least_gain for each in answers)
     most = max(each.most_gain for each in answers)
     warnings = []
+    # The test should refuse a gain that is halved or doubled, with a tenth to spare.
     if least < 0.55 or most > 1.8:
         warnings.append(
             "the errors are so wide that the self-test may pass a gauge whose scale is halved or doubled; "

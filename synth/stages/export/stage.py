@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from synth.common.requirements import requirements_of
+from synth.controller.law import LEGEND
 from synth.controller.tuning import Requirements, settings_for
 from synth.errors import InputError, require_one_of, require_range
 from synth.files.design_file import DesignLike, as_designs, with_options
@@ -90,7 +91,7 @@ def _controller(
     report.guards = [*guards(rigs[0], requirements, settings), ("self-test", planned.summary)]
     report.warnings += guard_warnings(rigs[0], requirements, settings, report) + planned.warnings
     write = import_module(f"synth.controller.languages.{format}").write
-    return report, lambda report: write(settings, prefix, precision, notes_on(rigs[0], report))
+    return report, lambda report: write(settings, prefix, precision, [*notes_on(rigs[0], report), "", *LEGEND])
 
 
 @public

@@ -92,6 +92,7 @@ def _overfit_warnings(best: Fit, response: ResponseTable, weights: Array) -> lis
     remedy = "so its small error says little; lower --poles, let --tolerance pick them, or measure more frequencies"
     if stray > 0.3:
         return [f"the fit swings far from the data between two rows, near {where:.4g} rad/s, {remedy}"]
+    # Each row gives two numbers, so 1.2 unknowns to a row leave too few to check the fit by.
     if unknowns > max(1.2 * rows, 3):
         return [
             f"the fit has {unknowns} free numbers for {rows} frequencies, too many for the rows to support, {remedy}"

@@ -58,5 +58,6 @@ def overshoot_between_rows(fit: Fit, omega: Array, data: Array) -> tuple[float, 
     left = values[after - 1]
     right = values[after]
     stray = np.abs(fit(between) - (left + right) / 2) - np.abs(right - left) - 2 * np.abs(fit(known) - values).max()
+    # The floor of 1% keeps a notch from making a small swing look large.
     stray /= np.maximum(np.abs(left), np.abs(right)) + 0.01 * np.abs(values).max()
     return float(between[stray.argmax()]), float(stray.max())

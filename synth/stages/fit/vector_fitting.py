@@ -163,6 +163,7 @@ class _Problem:
         """Try each pair of poles at the frequency that is fitted worst: a resonance may have been passed over."""
         for _ in tracked(range(_EXCHANGES if best.error > 1e3 * _EXACT else 0), "trying other poles"):
             misfit = np.abs(self.project(best.poles, best.delay)[2].view(complex)) ** 2
+            # The new pair is lightly damped, as a missed resonance would be.
             place = max(self.s.imag[np.convolve(misfit, [1, 2, 1])[1:-1].argmax()], self.span[0]) * (-0.03 + 1j)
             groups = paired(best.poles)
             others = [
@@ -184,6 +185,7 @@ class _Problem:
         def spread(pairs: int, evenly: bool) -> tuple[complex, ...]:
             resonant, real = ((np.arange(count) + 0.5) / max(count, 1) for count in (pairs, order - 2 * pairs))
             sizes = low + (high - low) * resonant if evenly else low * (high / low) ** resonant
+            # A damping of 1% is the usual start for vector fitting.
             return (*(sizes * (-0.01 + 1j)), *(-low * (high / low) ** real + 0j))
 
         kinds = [(order // 2, False), (0, False), (order // 2, True), (order // 4, True), (order // 4, False)]

@@ -31,9 +31,8 @@ def columns_for(
 ) -> TableColumns:
     timebase = waves.timebase
     actuator = rig.actuator
-    top = min(
-        2.6 * waves.span[1], 0.8 * np.pi * timebase.rate
-    )  # room for the ramps' spread, and for sums of frequencies
+    # This leaves room for the ramps' spread and for sums of frequencies, and stays clear of half the rate.
+    top = min(2.6 * waves.span[1], 0.8 * np.pi * timebase.rate)
     theta = timebase.spectrum(waves.theta)
     paddle = Motion(waves.theta)
     command = Motion(command_for(timebase, actuator, theta, top))

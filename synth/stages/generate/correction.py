@@ -56,6 +56,7 @@ def second_order_of(rig: Rig, waves: PlannedWaves, theta: Array, cutoff: float |
     flume = _flume(rig, waves.span[1])
     if not _resolves_sums(waves):
         raise InputError(f"a rate of {timebase.rate:g} Hz is too slow for the sums of these frequencies; raise --rate")
+    # The ramps spread the waves a little past their range, so 1.3 times its top is kept, and twice that for sums.
     first = filtered(timebase, theta, lambda omega: flume.at(omega).wave, 1.3 * waves.span[1])
     return second_order(
         flume, timebase.omega, first, waves.span, smooth_step(2 * timebase.omega / _lowest(waves, cutoff) - 1)

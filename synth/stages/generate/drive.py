@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.analysis.timebase import Timebase, passband
+from synth.analysis.timebase import PASSBAND_EDGES, Timebase, passband
 from synth.loop.actuator import Actuator, TravelLimits, peak_demands
 from synth.numerics import Array, Function, bisect
 from synth.water.plant import Plant
@@ -12,7 +12,7 @@ from synth.water.plant import Plant
 
 def filtered(timebase: Timebase, spectrum: Array, response: Function, top: float) -> Array:
     """Return the spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
-    count = int(np.searchsorted(timebase.omega, 1.25 * top))
+    count = int(np.searchsorted(timebase.omega, PASSBAND_EDGES[1] * top))
     omega = np.maximum(timebase.omega[:count], 1e-6 * timebase.omega[1])
     result = np.zeros(len(spectrum), complex)
     result[:count] = (
@@ -70,6 +70,7 @@ def largest_scale(
     linear = -np.log(excess(np.zeros(1)) + 1)
     if all(np.isscalar(each.second) and each.absorbing is None for each in motions):
         return float(np.exp(linear[0]))
+    # The factor lies between the linear one and its square root, since the second order goes as its square.
     low = np.minimum(linear, linear / 2) - 0.1
     high = np.maximum(linear, linear / 2) + 0.1
     return float(np.exp(bisect(excess, low, high, steps=10)[0] - (high - low)[0] / 2000))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synth.analysis.timebase import Timebase, passband
+from synth.analysis.timebase import PASSBAND_EDGES, Timebase, passband
 from synth.common.seas import with_random_phases
 from synth.numerics import Array, Function
 from synth.water.plant import Plant
@@ -46,7 +46,9 @@ def focused(
 
     The amplitudes go as the density, which gives the likeliest shape of a large wave in that sea (a NewWave).
     """
-    density = spectrum(timebase.omega) * passband(timebase.omega, span[0] / 0.7, span[1] / 1.25)
+    density = spectrum(timebase.omega) * passband(
+        timebase.omega, span[0] / PASSBAND_EDGES[0], span[1] / PASSBAND_EDGES[1]
+    )
     return _for_waves(
         plant, timebase, density / density.sum() * np.exp(-1j * timebase.omega * (time - timebase.start)), distance
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synth.analysis.timebase import Timebase
+from synth.analysis.timebase import PASSBAND_EDGES, Timebase
 from synth.errors import InputError
 from synth.files.text import Tabular
 from synth.model.rig import Rig
@@ -36,6 +36,7 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     step = float(np.median(np.diff(time)))
     span = request.span or (
         rig.band_edges[0] / 3,
+        # Stay clear of half the record's rate, and of a quarter of the table's, so that sums of frequencies fit too.
         min(2 * rig.band_edges[1], 0.49 * np.pi * request.rate, 0.8 * np.pi / step),
     )
     ramp = request.ramp or 3 * 2 * np.pi / rig.band_edges[0]
@@ -63,6 +64,7 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     theta = motions.recorded(
         rig.plant, timebase, _extended(wanted, own, int(np.pi / span[1] * 4 * request.rate)), span, request.at
     )
+    # The table is cut to where the paddle moves by more than 0.3% of its most.
     moving = np.flatnonzero(np.abs(theta) > 0.003 * np.abs(theta).max())
     fade = int(ramp * request.rate / 3)
     first = max(0, min(before, moving[0] - fade))
@@ -71,7 +73,9 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     theta = theta[first:last] * timebase.ramped(ramp / 3, rig.actuator.total_delay)
     wanted = wanted[first:last]
     own = slice(own.start - first, own.stop - first)
-    misfit = rms((elevation(rig, timebase, theta, request.at, 1.25 * span[1]) - wanted)[own]) / rms(wanted[own])
+    misfit = rms((elevation(rig, timebase, theta, request.at, PASSBAND_EDGES[1] * span[1]) - wanted)[own]) / rms(
+        wanted[own]
+    )
     if misfit > 0.05:
         warnings.append(
             f"the waves miss the record by {misfit:.0%} of its RMS: it has content outside "

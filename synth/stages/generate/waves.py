@@ -175,6 +175,7 @@ def focused_waves(rig: Rig, request: WaveRequest, sea: Sea, time: float) -> Plan
     )
     theta = whole * timebase.ramped(ramp, rig.actuator.total_delay + 2 / request.rate)
     crest = float(np.interp(time, timebase.time, elevation(rig, timebase, theta, request.at, span[1]), right=0))
+    # A crest that is 3% short has lost waves that should have left before the table began.
     if crest < 0.97:
         early = np.ceil(travel_time(rig, min(span[1], 2.2 * sea.peak), request.at) + ramp + 2 * period)
         raise InputError(

@@ -75,8 +75,10 @@ def _fit_shape(
         lag = sum(np.log(1 + time * s) for time in above) - sum(np.log(np.polyval(each, s)) for each in below)
         return curve.log - (known(float(np.exp(values[0]))) - values[1] * s + lag)
 
+    # Times are in units of 1/top. A pair starts with a damping of 0.7, as a well-tuned servo has.
     starts = [[slowness, 0.7], [slowness / 3, 0.7]][: poles // 2] + [[slowness / 2]] * (poles % 2)
     start = np.concatenate([[np.clip(curve.log.real[len(s) // 4], -9, 9), 0.3], *map(np.log, starts), [0.3] * zeros])
+    # The bounds are wide, and only keep the search from overflowing.
     least = [-10, 0, *np.log([0.02, 0.03] * (poles // 2) + [0.02] * (poles % 2)), *[-30] * zeros]
     most = [10, 1e3, *np.log([100, 10] * (poles // 2) + [100] * (poles % 2)), *[30] * zeros]
     found = least_squares(
@@ -143,5 +145,6 @@ def error_bounds(curve: ResponseCurve, chain: ChainModel, low: float, high: floa
     delay = np.maximum(phase / omega, sure[1] / np.maximum(omega, high / 2)).clip(_LEAST_PHASE_ERROR / high)
     delay = np.maximum.accumulate(delay)
     band = min(int(np.searchsorted(omega, high)), len(omega) - 1)
+    # The rig counts as known for as long as the errors stay within half as much again as in the band.
     last = np.flatnonzero((gain <= max(1.5 * gain[band], 0.02)) & (delay <= max(1.5 * delay[band], 0.01 / high)))[-1]
     return ErrorBounds(float(np.expm1(gain[last])), float(delay[last]), float(omega[last]))

@@ -20,6 +20,7 @@ def is_cut_off(signal: Array) -> bool:
     for inside in (signal.max() - signal, signal - signal.min()):
         at_end = np.sum(inside < width)
         next_in = np.sum((inside >= width) & (inside < 6 * width)) / 5
+        # The pile must hold 0.4% of the samples, or a few repeated readings would pass for one.
         if at_end > 0.004 * len(signal) and at_end > 10 * (next_in + 1):
             return True
     return False
@@ -35,6 +36,7 @@ def find_clip(measured: ResponseEstimate) -> Clip | None:
         for level in np.abs(signal).max() * np.array([0.85, 0.7, 0.55, 0.4, 0.25]):
             lost = np.clip(signal, -level, level) - signal
             share, deviation = measured.share_of(lost if quantity == "travel" else np.cumsum(lost) * step)
+            # The clip must explain a good share of what it would take away, and that must be 1% of the signal or more.
             if share > 0.3 and share * rms(lost) > 0.01 * rms(signal) and share / deviation > surest:
                 found = Clip(quantity, float(level))
                 surest = share / deviation

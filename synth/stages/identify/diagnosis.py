@@ -14,9 +14,12 @@ from synth.stages.identify.estimate import ResponseCurve, ResponseEstimate
 from synth.stages.identify.spectra import excited_span
 from synth.water.plant import Plant
 
-_LEAST_FREQUENCIES = 25
-_LEAST_COHERENCE = 0.7
+_LEAST_FREQUENCIES = 25  # a few regular waves cannot tell the echoes from the rig
+_LEAST_COHERENCE = 0.7  # the share of the reading's energy that the command explains, as a median over the band
+_DEAD_COHERENCE = 0.15  # noise alone scores nearly this
+_USUAL_EFFICIENCY = 0.87
 _USABLE = 0.15  # the most that a point's standard deviation may be
+# The gains that a real rig can have: a servo follows closely, and a paddle may leak.
 _SCALES = {"position": (0.7, 1.4), "sensor": (0.4, 1.3)}
 _SLIPS = {1000: "mm for m", 100: "cm for m", 10: "mm for cm", 57.3: "degrees for radians", 25.4: "mm for inches"}
 _SLIPS |= {39.4: "inches for m", 12: "inches for ft", 3.28: "ft for m"}
@@ -48,11 +51,13 @@ def excited(rig: Rig, log: Log) -> tuple[float, float]:
         raise InputError(
             f"the record lasts {duration:.3g} s; it needs eight of the band's longest waves, {16 * np.pi / low:.3g} s"
         )
-    if (top := min(0.8 * np.pi / max(log.step, 1 / (rig.actuator.rate or np.inf)), 10 * high)) < high:
+    nyquist = np.pi / max(log.step, 1 / (rig.actuator.rate or np.inf))
+    if (top := min(0.8 * nyquist, 10 * high)) < high:
         raise InputError(
             f"the record has {1 / log.step:.3g} samples a second, too few for the band; log at the controller's rate"
         )
     first, last, count = excited_span(command, log.step, low / 2.5, top)
+    # The fit is smooth, so it may reach a little past what was excited; further at the low end, where lags vanish.
     if count < _LEAST_FREQUENCIES or first > 1.5 * low or last < 0.9 * high:
         held = (
             "only a few separate frequencies" if count < _LEAST_FREQUENCIES else f"only {_hz(first)} to {_hz(last)} Hz"
@@ -87,11 +92,11 @@ def require_sensor_nearby(rig: Rig, measured: ResponseEstimate) -> None:
     depth = rig.plant.water.depth
     paths = np.linspace(-rig.plant.sensor_distance, 10 * depth, 1000)
     score = measured.path_correlation(k, paths, measured.own, measured.read, measured.even_weights)
+    # A smaller offset is left to the fit itself, and chance does not give a peak of eight times the median.
     if abs(extra := paths[score.argmax()]) > 0.3 * depth and score.max() > 8 * np.median(score):
         raise InputError(
             f"the reading fits a sensor about {rig.plant.sensor_distance + extra:.2g} {rig.units.length} from "
-            "the paddle; "
-            "measure that, and correct sensor.distance"
+            "the paddle; measure that, and correct sensor.distance"
         )
 
 
@@ -109,11 +114,10 @@ def usable_curve(rig: Rig, name: str, measured: ResponseEstimate) -> ResponseCur
     spans = kept.sum() >= 5 and curve.omega[kept][0] < 2 * low and curve.omega[kept][-1] > 0.8 * high
     if coherence >= _LEAST_COHERENCE and spans:
         return curve.only(kept)
-    if coherence < 0.15:
+    if coherence < _DEAD_COHERENCE:
         raise InputError(
             f"the {name} column does not follow the command at all (coherence {coherence:.2f}), so that "
-            "channel is dead "
-            "or holds something else; check its cable, and that the drive was on"
+            "channel is dead or holds something else; check its cable, and that the drive was on"
         )
     raise InputError(
         f"the {name} column follows the command too poorly (coherence {coherence:.2f} in the band); let the water "
@@ -125,6 +129,7 @@ def with_sign_checked(name: str, curve: ResponseCurve, low: float) -> ResponseCu
     """Return the curve with its phase starting from 0. Lags vanish at low frequency, so what is left is the sign."""
     first = curve.only(np.arange(len(curve.omega)) < max(4, int(np.searchsorted(curve.omega, 3 * low))))
     turns = np.polyfit(first.omega, first.log.imag, 1, w=1 / (first.deviation + 0.02))[1] / (2 * np.pi)
+    # Half a turn is a reversed sign, and a poor extrapolation gives less than 0.3.
     if abs(turns - round(turns)) > 0.3:
         raise InputError(_REVERSED[name])
     return curve._replace(log=curve.log - 2j * np.pi * round(turns))
@@ -135,9 +140,10 @@ def require_scale(name: str, gain: float) -> None:
     if _SCALES[name][0] <= gain <= _SCALES[name][1]:
         return
     # A leaky paddle makes the reading somewhat smaller than the slip alone would.
-    usual = gain / (0.87 if name == "sensor" else 1)
+    usual = gain / (_USUAL_EFFICIENCY if name == "sensor" else 1)
     factor = min(_SLIPS, key=lambda each: abs(abs(np.log(usual)) - np.log(each)))
-    slip = f", as if it or the command had {_SLIPS[factor]}" if abs(abs(np.log(usual)) - np.log(factor)) < 0.3 else ""
+    is_near = abs(abs(np.log(usual)) - np.log(factor)) < 0.3  # the spread of real efficiencies
+    slip = f", as if it or the command had {_SLIPS[factor]}" if is_near else ""
     option = "--sensor-scale" if name == "sensor" else "--drive-scale"
     raise InputError(
         f"the {name} column is {gain:.3g} times the size that the design expects{slip}; check the units in the "
@@ -171,6 +177,7 @@ def require_geometry(rig: Rig, plant: Plant, chain: ChainModel, refit: Callable[
 
     rises = np.append(np.linspace(-0.9 * plant.level_range, 0, 4)[:-1], np.linspace(0, depth, 5))
     trials: dict[str, tuple[Callable[[float], Plant], Array, float]]
+    # Each trial is how to vary the rig, the changes to try, and the least change that matters to a design.
     trials = {"depth": (plant.with_level, rises, max(0.03 * depth, rig.errors.depth))}
     if plant.sensor.moved(1.0) != plant.sensor:
         shifts = shortest * np.array([-2, -1, -0.5, -0.2, 0, 0.2, 0.5, 1, 2, 3])

@@ -52,6 +52,7 @@ def _solve(columns: Array, target: Array, weights: Array) -> _Solution:
     weighted = columns * weights[:, None]
     normal = weighted.conj().T @ weighted
     sizes = np.sqrt(np.diag(normal).real)
+    # A column that is nearly empty is not scaled up to the size of the others, so it is damped away.
     sizes = np.maximum(sizes, 1e-3 * np.median(sizes) + 1e-6 * sizes.max() + 1e-100)
     inverse = np.linalg.inv(normal / np.outer(sizes, sizes) + 1e-10 * np.eye(len(sizes))) / np.outer(sizes, sizes)
     coefficients = inverse @ (weighted.conj().T @ (target * weights))
@@ -113,6 +114,7 @@ class ResponseEstimate:
         for knot in knots[1:]:
             if min(knot - kept[-1], ends[1] - knot) * distance > 2 * np.pi:
                 kept.append(knot)
+        # An echo fades out of the model as its round trip nears the record's length.
         arrives = smooth_step((1.25 - 2 * distance / plant.water.group_speed(k) / self.spectra.duration) / 0.2)
         basis = spline_basis(k, np.append(kept, ends[1])) * (arrives * np.exp(-2j * k * distance))[:, None]
         return self.spectra.recorded(basis * self._leaving(at)[:, None])
@@ -147,6 +149,7 @@ class ResponseEstimate:
         spectra = self.spectra
         depth = plant.water.depth
         k = at.k
+        # Look as far as the stated end, and a tenth more, or as far as an echo can return from in 0.6 of the record.
         farthest = 1.1 * plant.length if plant.length else 0.3 * spectra.duration * plant.water.group_speed(k[:1])[0]
         farthest = max(min(farthest, 1000 * depth), 2 * _NEAREST * depth)
         distances = np.arange(_NEAREST * depth, farthest, max(0.5 / k[-1], farthest / 20_000))

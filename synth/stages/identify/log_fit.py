@@ -32,6 +32,7 @@ def _hold_in(rig: Rig, log: Log) -> float:
     command = log.columns["command"]
     rate = rig.actuator.rate or np.inf
     moving = np.diff(command[np.abs(command - command[0]) > 0.1 * np.ptp(command)])
+    # A held command that is logged twice as fast stands still on half of the rows, even while it moves.
     if log.step * rate < 0.6 and np.mean(np.abs(moving) < 0.02 * np.abs(moving).mean()) > 0.4:
         return rig.actuator.hold - 0.5 / rate + log.step / 2
     return rig.actuator.hold
@@ -69,6 +70,7 @@ def _fit_rest(
 def _explained(rig: Rig, theory: Plant, sensor: ResponseEstimate, drive: ChainModel | None) -> LogFit:
     curve = _curve(rig, "sensor", sensor)
     rest = _fit_rest(theory, theory, curve, drive)
+    # Outside these gains no leak or calibration explains the record, and the later checks would name a wrong cause.
     if not 0.2 < rest.gain < 3:
         diagnosis.require_scale("sensor", rest.gain)
     # A servo has two poles or so, and a sensor none; whatever needs more may be a wrong drawing.

@@ -42,6 +42,7 @@ class RecordingSpectra:
         self.span = span
         self.step = step
         self.duration = count * step
+        # Over twice the record's length, so that no echo wraps round into it.
         self.size = int(next_fast_len(int(2.3 * count), real=True))
         spacing = 2 * np.pi / (self.size * step)
         bins = int(next_fast_len(int(1.2 * span[1] / spacing) + 1))
@@ -65,6 +66,7 @@ class RecordingSpectra:
 
     @cached_property
     def _neighbours(self) -> Array:
+        # Average over 6% of the frequency each way, but over 17 points at least.
         width = np.maximum(0.06 * self.fitted, 8 * (self.fitted[1] - self.fitted[0]))
         return np.searchsorted(self.fitted, [self.fitted - width, self.fitted + width])
 
@@ -78,5 +80,6 @@ def noise_floor(signal: Array, step: float, above: float) -> float:
     """Return the RMS of white noise as strong as the signal is above the waves, in the noisiest quarter there."""
     window = np.hanning(len(signal))
     power = np.abs(np.fft.rfft(window * (signal - signal.mean()))) ** 2
+    # Start well above the waves, but keep the top 15% of the spectrum whatever they are.
     parts = np.array_split(power[int(len(power) * min(1.3 * above * step / np.pi, 0.85)) :], 4)
     return float(np.sqrt(max(map(np.median, parts)) / np.log(2) / (window @ window)))

@@ -61,6 +61,7 @@ def _keys(rig: Rig, fits: LogFit) -> dict[str, Any]:
         "sensor.delay": round(float(delays[1]), 5) or None,
         "sensor.noise": _rounded(noise_floor(fits.sensor.reading, spectra.step, spectra.span[1]), 2),
         "actuator.response": _servo(servo),
+        # The 5% keeps the rounding to two digits from making a bound smaller.
         "errors.gain": _rounded(1.05 * bounds.gain, 2),
         "errors.delay": _rounded(1.05 * bounds.delay, 2),
         "errors.known_to": _rounded(bounds.known_to / (2 * np.pi), 3),

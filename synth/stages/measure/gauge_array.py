@@ -54,6 +54,7 @@ def _array_warnings(result: MeasureResult, waves: SeparatedWaves, at_main: Array
     if lost > 0.01:
         ranges = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:4])
         warnings.append(f"the spacing is singular at {ranges} Hz, so {lost:.0%} of the energy is masked and left out")
+    # The waves count as regular if most of their energy is at one frequency.
     is_regular = waves.incident[kept & at_main].sum() > 0.7 * waves.incident[kept].sum()
     share = waves.reflected[kept & at_overtones].sum() / (waves.reflected[kept].sum() or 1)
     if is_regular and share > 0.25:
@@ -62,6 +63,7 @@ def _array_warnings(result: MeasureResult, waves: SeparatedWaves, at_main: Array
             f"At {result.main_frequency:.3g} Hz alone the reflection is {result.main_reflection:.3g}; "
             "narrow --band to measure just that"
         )
+    # Noise alone can take a wall's reflection a little past 1.
     if (result.reflection or 0) > 1.2:
         warnings.append(
             "more comes back than arrives; --positions must grow in the direction that the incident wave travels"
@@ -83,6 +85,7 @@ def measured_band(
 
 
 def from_gauges(record: Record, water: Water, positions: Array, band: tuple[float, float] | None) -> MeasureResult:
+    # A tenth more than the band, so that its edge is not the spectrum's.
     spectra = GaugeSpectra.of(record.gauges, record.step, 1.1 * band[1] if band else np.inf)
     low, high, inside, edges = measured_band(spectra, record.step, band)
     waves = spectra.waves(water, positions - positions.mean(), low, high)

@@ -33,5 +33,6 @@ def envelope(record: Array, step: float, low: float, high: float) -> Envelope:
     heights = 2 * np.abs(smooth[len(window) : len(record)]) / window.sum()
     if not len(heights):
         return Envelope(omega, np.nan, np.nan, 0)
+    # +1 near the top of the envelope, -1 near its bottom, and 0 between, so that ripples count as no swing.
     side = np.sign(np.round((heights - heights.min()) / (np.ptp(heights) or 1) * 1.4 - 0.7))
     return Envelope(omega, float(heights.max()), float(heights.min()), int(np.count_nonzero(np.diff(side[side != 0]))))

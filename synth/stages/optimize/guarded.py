@@ -34,6 +34,7 @@ class StabilityGuard:
     """A guard tells whether a filter keeps the loop and the closed tank stable up to a little over its gain."""
 
     def __init__(self, spec: Specification) -> None:
+        # Only stability is guarded, so the other limits are set out of the way, and the gain may rise by just 3%.
         loose = replace(spec.limits, margin=0.2, round_trip=100.0, travel=1e3)
         spec = replace(spec, limits=loose, required_margins=RequiredMargins(0.0, 1.03), trusted_to=np.inf, noise=0.0)
         self.rows = constraints_for(spec, design_grid(spec), coarse=True)
@@ -46,6 +47,7 @@ class StabilityGuard:
 
 def _seed(spec: Specification, fixed: Rational | None) -> tuple[Rational, Rational]:
     """Return the fixed and free factors of a plain, safe filter. Its two slowest poles become the drift poles."""
+    # The seed has a wider margin than the guard asks, so that relaxation has room to move.
     wider = replace(spec, limits=replace(spec.limits, margin=0.35))
     search = Search(wider)
     least = max(_SEED_ORDERS[0], spec.least_order + 2)

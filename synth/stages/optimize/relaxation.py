@@ -78,6 +78,7 @@ def relax(
             limit = -schedule.pole_limit if held else np.inf
             before = problem.error(x)
             old = x[index]
+            # As in IMERG, a thousandth of the step finds which way is downhill, and the rest of it is then taken.
             x[index] += 0.001 * step
             if problem.error(x) > before:
                 step = -step

@@ -26,6 +26,7 @@ def _travel(plant: Plant, limits: TravelLimits, omega: Array, amplitude: float |
         _SHARE_OF_LIMITS * limits.speed / omega,
         _SHARE_OF_LIMITS * limits.acceleration / omega**2,
     ]
+    # A smooth least of the bounds, since a kink in the amplitude would be a jump of the speed.
     return np.sum(np.array(bounds) ** -8.0, axis=0) ** (-1 / 8)
 
 
@@ -42,6 +43,7 @@ def chirp(
     phase = length * (root**3 - first**3) / (3 * (last - first))
     grid = log_grid(first**2, last**2, 0.01)
     travel = _travel(plant, limits, grid, amplitude) / plant.lever_arm
+    # The sweep rises over two of its longest periods, within 3 to 15% of its length.
     rise = min(max(4 * np.pi / first**2 / length, 0.03), 0.15)
     ramps = smooth_step(share / rise) * smooth_step((1 - share) / 0.04)
     theta = ramps * np.interp(root**2, grid, travel) * np.sin(phase)

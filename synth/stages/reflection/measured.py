@@ -21,6 +21,7 @@ def _wiring_hint(rig: Rig, omega: Array, drive: Array) -> list[str]:
     turn = float(np.median(np.abs(np.angle(ratio))))
     hints = [f"is {size:.3g} times the ideal response; if it is in volts, give --sensor-scale and --drive-scale"]
     hints = [] if 0.6 < size < 1.6 else hints
+    # A lag rarely turns a whole band by over 2.2 radians, and a reversed sign turns it by π.
     if turn > 2.2:
         hints.append("has the opposite sign; if its output counts toward the water, give --invert")
     return [f"as the design is wired, the measured chain {hint}" for hint in hints]
@@ -43,6 +44,7 @@ def _coarse_warning(rig: Rig, response: "ResponseTable", omega: Array, size: Arr
     else:
         doubt = np.inf
     at_rows = np.abs(reflection_with(rig, inside, response.interpolated(inside))).max(initial=0)
+    # Say nothing while the doubt is a tenth of the figure or less, and the fit adds no peak between the rows.
     if doubt < 0.005 + 0.1 * size.max() and size.max() < 1.3 * at_rows + 0.005:
         return []
     own = f"; at its own {len(inside)} rows in the band the worst is {at_rows:.3g}" if len(inside) else ""

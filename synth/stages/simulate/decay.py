@@ -26,6 +26,7 @@ def calming_time(run: Run, bank: OscillatorBank, step: float, stopped: float, so
     def excess(log_wait: Array) -> Array:
         return np.exp(2 * np.outer(np.exp(log_wait), bank.rates.real)) @ energies - calm
 
+    # The wait is sought by its logarithm, from 45 µs to 15 years.
     if excess(np.array([20.0]))[0] > 0:
         return None
     return float(time[-1] - stopped + np.exp(bisect(excess, np.array([-10.0]), np.array([20.0]), 20)[0]))

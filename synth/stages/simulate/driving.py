@@ -113,6 +113,7 @@ class BlockController(Controller):
         pace = moves(output, self.position)
         clearance = self.HALF_STROKE - output * np.sign(pace)
         speed = np.abs(pace)
+        # The law's own tests round differently, so a block within 0.1% of a limit is left to the law.
         return bool(
             np.abs(output).max() < self.HALF_STROKE
             and speed.max() < 0.999 * self.MOST_PACE

@@ -26,6 +26,7 @@ def with_far_end(bank: OscillatorBank, plant: Plant, reflection: float) -> Oscil
     sloshing = bank.energies > 0
     natural = np.abs(bank.rates)
     loss = -np.log(reflection) * water.group_speed(water.wavenumber(natural)) / (2 * plant.round_trip_length)
+    # A mode stays under critical damping, so that it keeps a frequency.
     damping = np.minimum(-bank.rates.real + loss * sloshing, 0.9 * natural)
     rates = -damping + 1j * np.sqrt(natural**2 - damping**2)
     damped = replace(bank, rates=rates, readings=bank.readings * (rates / rates.imag) / (bank.rates / bank.rates.imag))

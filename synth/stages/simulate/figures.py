@@ -50,6 +50,7 @@ def figures(rig: Rig, plan: RunPlan, run: Run, wall: Run, source: Array, kind: s
     layout = plan.layout
     rate = plan.rate
     lever_arm = rig.plant.lever_arm
+    # The source has stopped once it stays within 2% of its last place.
     moving = np.flatnonzero(np.abs(source - source[-1]) > 0.02 * np.ptp(source))
     stopped = float(plan.time[moving[-1]]) if len(moving) else 0.0
     return SimulateResult(

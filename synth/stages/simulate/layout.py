@@ -15,6 +15,7 @@ _GAUGE_SPACING = np.array([0, 0.1, 0.23, 0.41])  # in wavelengths; uneven, so th
 
 def continuous_rate(loop: Loop, top: float) -> float:
     """Return a round rate at which sampling does not show, for a design that names none."""
+    # In Hz this is about 160 samples to the shortest wave, and 25 to the shortest at which the loop has gain.
     needed = max(25 * top, 4 * min(gain_bandwidth(loop, 0.3), 100 * top))
     return float(next(size for size in np.outer(10.0 ** np.arange(-3, 9), [1, 2, 5]).ravel() if size >= needed))
 

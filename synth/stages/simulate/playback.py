@@ -42,6 +42,7 @@ def leaving_waves(
     made, wanted = (np.fft.ifft(each, timebase.size)[: timebase.count] * timebase.size for each in spectra)
     size = max(1, min(int(6 * np.pi / layout.omega * timebase.rate), int(steady.sum())))
     energies = [np.convolve(np.abs(each[steady]) ** 2, np.ones(size), "valid") for each in (made, wanted)]
+    # A ratio means little in the lulls between groups.
     significant = energies[1] > 0.3 * energies[1].mean()
     ratios = np.sqrt(energies[0][significant] / energies[1][significant])
     scale = rms(wanted[steady])

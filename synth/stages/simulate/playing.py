@@ -45,6 +45,7 @@ def _frequencies(log: Log) -> tuple[float, float]:
     power = np.abs(np.fft.rfft(signal - signal.mean())) ** 2
     omega = 2 * np.pi * np.fft.rfftfreq(len(signal), log.step)
     share = np.cumsum(power) / power.sum()
+    # The main frequency has four tenths of the energy below it, and the top all but a thousandth.
     main, top = omega[np.maximum(np.searchsorted(share, [0.4, 0.999]), 1)]
     return float(main), float(max(top, 1.5 * main))
 

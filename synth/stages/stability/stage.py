@@ -73,6 +73,7 @@ def _warnings(rig: Rig, verdict: Verdict, drift: Drift) -> list[str]:
             "the filter integrates: any sensor offset would walk the paddle to its end stop. "
             "Replace 1/s by s/(s + a)², with a well below the band"
         )
+    # Friction in a real tank takes a few percent on a round trip, so a growth of under a tenth is let pass.
     if verdict.stable and not rig.plant.length and verdict.round_trip[1] > 1.1:
         warnings.append(
             f"the round-trip gain is {verdict.round_trip[1]:.3g} at {rig.frequency_text(verdict.round_trip[0])}; "

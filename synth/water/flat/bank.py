@@ -32,6 +32,7 @@ def _oscillators(end: LocalField, length: float, top: float, distances: Array) -
     middles = np.append(k[:count], (edges[:-1] + edges[1:]) / 2)
     across = np.mean(np.cos(np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0)
     omega = water.frequency(k)
+    # A mode stays under critical damping, so that it keeps a frequency.
     damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + LUMP_DAMPING * omega * (widths > 0), 0.9 * omega)
     share = 2 / np.pi * np.where(widths > 0, widths, np.pi / length)
     reading = sensor.vertical(water.modes(k), water, end.paddle) * across

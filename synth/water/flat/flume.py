@@ -181,6 +181,7 @@ class Flume(Plant):
         return np.linspace(first, last, int(200 + 8 * (last - first) * max(self.sensor.distances)))
 
     def first_node(self, low: float, high: float) -> float | None:
+        # No gauge has a node before the furthest is a quarter of a wavelength out.
         if self.water.wavenumber(np.array([high]))[0] * max(self.sensor.distances) < 0.99 * np.pi / 2:
             return None
 

@@ -92,6 +92,7 @@ class LocalField:
     @cached_property
     def _path(self) -> tuple[Array, Array]:
         """Return k·tanh kh and the quadrature weight at each node of the path."""
+        # A double-exponential rule: at -3.4 the nodes are within 1e-14 of the path's start.
         u = np.arange(-3.4, 48, _PATH_STEP)
         along = np.exp(u - np.exp(-u) - 1j * _PATH_ANGLE) / self.water.depth
         modes = self.water.modes(along - 1j * (self._head + 0.25) * np.pi / self.water.depth)

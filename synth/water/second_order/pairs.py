@@ -188,6 +188,7 @@ class WavePairs:
         rates = self.k * self.modes.tanh
         rest = at_paddle - velocity * self.moves - at_surface(self.k, 1)
         rest += 1j * q[0] * potential * (rates - bound_rate) / (self.k**2 - q[0] ** 2)
+        # At the free wave's own wavenumber this is 0/0, so it is interpolated across.
         clear = np.abs(self.k / free.k[0] - 1) > 0.01
         transform = np.interp(self.k, self.k[clear], (rest / (deep_k - rates))[clear])
         travelling = np.exp(-1j * q[0] * self.distances)

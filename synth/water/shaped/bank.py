@@ -48,6 +48,7 @@ def _lumps(response: EndResponse, start: float) -> tuple[Array, Array]:
         np.exp(-1j * np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0
     )
     loss = (parts.local + parts.wave * np.exp(-1j * k * response.outline.waterline) * parts.vertical * across).imag
+    # A mode stays under critical damping, so that it keeps a frequency.
     damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + LUMP_DAMPING * omega, 0.9 * omega)
     return -damping + 1j * np.sqrt(omega**2 - damping**2), 2 / np.pi * loss * np.diff(np.log(water.frequency(edges)))
 

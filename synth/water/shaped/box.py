@@ -70,6 +70,7 @@ class Box:
         lengths = np.hypot(*after.T)
         turn = np.arctan2(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0], (before * after).sum(axis=1))
         on_paddle = np.arange(len(turn)) < len(self.outline.face) - 1
+        # The flow is singular where the boundary turns into the water, or where the paddle's motion has a kink.
         sharp = (turn < -0.15) | (on_paddle & (np.abs(turn) < 1e-9) & (len(self.outline.face) < 12))
         sizes = np.minimum(
             np.minimum(lengths, np.roll(lengths, 1)), np.where(sharp, 0.004 * self.outline.shallowest, np.inf)
@@ -81,6 +82,7 @@ class Box:
         corners, sizes = self._corners
         outline = self.outline
         along = np.clip(GROWTH * np.abs(x - outline.waterline), FINEST * outline.shallowest, self.spacing)
+        # Elements grow by these shares of their distance from a corner and from the surface.
         near_corner = (sizes + 0.8 * np.linalg.norm(points[:, None] - corners, axis=2)).min(axis=1)
         return np.minimum(along + 0.45 * np.abs(z), near_corner)
 

@@ -130,6 +130,7 @@ class ShapedFlume(Plant):
             bound = bound + wet.radiation_bound(both_faces) - np.abs(both_faces.local) - dry.at(omega).wave_size
         if closed:
             loss = np.minimum(self.round_trip_exponent(at.k).real, -1e-12)
+            # An echo is at most twice the wave; 3% is added for what lies between the points of the envelope.
             bound = bound + np.maximum(2.06 * at.wave_size, at.most_nearby[1]) * np.exp(loss) / -np.expm1(loss)
         return bound
 

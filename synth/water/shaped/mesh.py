@@ -32,6 +32,7 @@ def _within(polygon: Array, size: Function) -> Array:
 
     def is_clear(points: Array) -> Array:
         clearance = distances_to_edges(points, polygon, np.roll(polygon, -1, axis=0)).min(axis=1)
+        # A point within about half an element of the boundary would make a sliver.
         return is_inside(points, polygon) & (clearance > 0.45 * size(points))
 
     points = np.concatenate(kept)

@@ -204,6 +204,7 @@ class EndResponse:
         coarse = np.exp(np.arange(np.log(k[0]), np.log(k[-1]) + 2 * _NEIGHBOURHOOD, _NEIGHBOURHOOD / 4))
         near = np.abs(np.log(k / coarse[:, None])) <= _NEIGHBOURHOOD
         sizes = (parts.local + parts.wave * parts.outgoing, parts.wave * parts.still_reading, np.gradient(phase, k))
+        # The 5% allows for a peak between the points.
         radiation, coupling, turning = (
             np.interp(k, coarse, 1.05 * (near * np.abs(each)).max(axis=1)) for each in sizes
         )
