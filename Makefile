@@ -11,10 +11,10 @@ demo: install
 install: .venv/.core
 
 test: .venv/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 8
+	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 quick: .venv/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 8 -m "not slow"
+	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal -m "not slow"
 
 oldest:
 	$(PYTHON) .ci/oldest.py

@@ -11,7 +11,7 @@ import numpy as np
 import openpyxl
 import pytest
 import scipy.io
-from helpers import ROOT, needs, run
+from helpers import ROOT, needs, refused, run
 from records import waves
 
 import synth
@@ -175,6 +175,15 @@ def test_a_workbook_with_two_sheets(tmp_path):
     path.write_bytes(path.read_bytes()[:3000])
     with pytest.raises(synth.InputError, match="cannot be read as a workbook"):
         measure(path)
+
+
+def test_a_workbook_with_one_far_cell_is_refused_and_does_not_abort(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["time", "a", "b", "c"], *np.column_stack([TIME, GAUGES]).tolist()):
+        book.active.append(row)
+    book.active["XFD1048576"] = "stray"
+    book.save(tmp_path / "far.xlsx")
+    refused(run("measure", tmp_path / "far.xlsx", "--depth", 0.5), "far.xlsx", "limit")
 
 
 def test_matlab_and_tdms_files(tmp_path):

@@ -4,7 +4,7 @@ import json
 from functools import cache
 
 import numpy as np
-from helpers import design_once
+from helpers import with_saved_filter
 
 import synth
 from synth.files.design_file import encode
@@ -17,7 +17,7 @@ VELOCITY = {"actuator.command": "velocity"}
 @cache
 def at_depth(depth=0.5, command="position", order=6):
     keys = {**LIMITS, "actuator.rate": RATE, "actuator.command": command, "tank.depth": depth}
-    return design_once(synth.example("piston", keys), order=order, trade=0)
+    return with_saved_filter(synth.example("piston", keys), f"piston, depth {depth}, {command}, order {order}")
 
 
 def table():

@@ -118,6 +118,11 @@ def design_once(rig, make=quick_design, **options):
     return _shared_design(make, encode(rig), tuple(sorted(options.items())))
 
 
+def with_saved_filter(rig, name):
+    """Return the rig with a filter that was once designed for it, for a test that is not about the search."""
+    return synth.change(rig, {"filter": json.loads((ROOT / "tests/data/filters.json").read_text())[name]})
+
+
 def at_100_hz(design):
     """Return the same loop with a slower controller and less other delay, which is quicker to simulate."""
     delay = design.actuator.delay + 0.5 / design.actuator.rate - 0.005

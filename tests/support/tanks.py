@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 from flume import Flume
-from helpers import design_once
+from helpers import with_saved_filter
 
 import synth
 
@@ -16,7 +16,7 @@ HIDDEN = {"paddle.efficiency": 0.82, "sensor.delay": 0.012, "actuator.delay": 0.
 @cache
 def absorber(**keys):
     limits = {"actuator.stroke": 0.4, "actuator.speed": 0.6, "actuator.acceleration": 1.0, "actuator.rate": 100}
-    design = design_once(synth.example("closed-tank", limits), order=6, trade=0)
+    design = with_saved_filter(synth.example("closed-tank", limits), "closed-tank with limits")
     return synth.change(design, {key.replace("__", "."): value for key, value in keys.items()})
 
 

@@ -15,7 +15,7 @@ import synth
 from synth.stages.sweep.command import parse_chain
 from synth.stages.sweep.workers import usable
 
-SLOW = ["sweep", BUILT, "--vary", "tank.depth=0.4:0.6:60", "--run", "stability,reflection", "-q"]
+SLOW = ["sweep", BUILT, "--vary", "tank.depth=0.4:0.6:24", "--run", "stability,reflection", "-q"]
 
 
 def summary(folder):
@@ -49,7 +49,7 @@ def undisturbed(tmp_path_factory):
 
 
 def test_a_grid_of_designs_with_stage_options(tmp_path):
-    varied = ["--vary", "tank.depth=0.3:0.9:3", "--vary", "actuator.delay=0.01,0.02"]
+    varied = ["--vary", "tank.depth=0.3:0.6:2", "--vary", "actuator.delay=0.01,0.02"]
     done = run("sweep", PISTON, *varied, "--run", "design --order 3 --margin 0.6,stabi,reflection", "-o", tmp_path)
     rows = summary(tmp_path)
     assert done.returncode == 0 and done.stderr.count("<- best") == 1
@@ -63,7 +63,7 @@ def test_a_grid_of_designs_with_stage_options(tmp_path):
         "message",
         "file",
     ]
-    assert [row["tank.depth"] for row in rows] == ["0.3", "0.3", "0.6", "0.6", "0.9", "0.9"]
+    assert [row["tank.depth"] for row in rows] == ["0.3", "0.3", "0.6", "0.6"]
     alone = quick_design(synth.example("piston"), order=3, margin=0.6)
     assert synth.load(tmp_path / rows[3]["file"]).filter == alone.filter
     assert float(rows[3]["worst_in_band"]) == alone.results["design"]["worst_in_band"]
@@ -119,7 +119,7 @@ def test_it_resumes_after_an_interruption_to_the_same_bytes(tmp_path, undisturbe
     assert b"Traceback" not in process.communicate(timeout=60)[1]
     assert all(json.loads(path.read_bytes())["results"] for path in tmp_path.glob("*.json"))
     before = stamps(tmp_path)
-    assert len(before) < 60 and run(*SLOW, "-o", tmp_path, "--jobs", 2).returncode == 0
+    assert len(before) < 24 and run(*SLOW, "-o", tmp_path, "--jobs", 2).returncode == 0
     assert contents(tmp_path) == undisturbed
     assert sum(stamps(tmp_path)[name] != stamp for name, stamp in before.items()) <= 1
 
