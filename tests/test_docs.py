@@ -49,6 +49,7 @@ def test_a_figure_that_has_drifted_is_noticed():
     assert not is_printed("reflection 0.044", printed) and not is_printed("reflection 0.042 over 1.3 s", printed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.stem)
 def test_shell_examples(page, tmp_path):
     script = "".join(blocks(page, "sh"))
@@ -60,6 +61,7 @@ def test_shell_examples(page, tmp_path):
         assert is_printed(line, printed), f"{line}\nis not in\n{done.stderr}"
 
 
+@pytest.mark.slow
 def test_the_makefile_recipe_in_parallel(tmp_path):
     (tmp_path / "Makefile").write_text(blocks(ROOT / "docs/sweeps.md", "make")[0])
     (tmp_path / "rigs").mkdir()
@@ -71,6 +73,7 @@ def test_the_makefile_recipe_in_parallel(tmp_path):
     assert planned.count("synth") == 3 and "flap" not in planned
 
 
+@pytest.mark.slow
 def test_the_examples_makefile_rebuilds_only_what_changed(tmp_path):
     for name in ("Makefile", "complex-final.json", "simple-start.json", "sample-one-pole.json", "piston.json"):
         shutil.copy(ROOT / "designs" / name, tmp_path)
@@ -81,6 +84,7 @@ def test_the_examples_makefile_rebuilds_only_what_changed(tmp_path):
     assert len(planned) == 3 and all("simple-start" in line for line in planned)
 
 
+@pytest.mark.slow
 def test_the_python_and_json_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "example.py").write_text(blocks(ROOT / "docs/python.md", "python")[0])
@@ -98,6 +102,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in synth.__all__ if name.islower()])
 def test_a_public_function_documents_its_parameters_and_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

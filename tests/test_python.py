@@ -38,6 +38,7 @@ OMEGA = np.geomspace(0.5, 50, 30)
 LAG = 5 / (1j * OMEGA + 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stage", "options"),
     [
@@ -158,6 +159,7 @@ def test_response_refuses_what_is_no_frequency(omega):
         synth.response(BUILT, omega)
 
 
+@pytest.mark.slow
 def test_plot_returns_its_figure_and_needs_no_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     figure = synth.plot(BUILT, panels=np.array(["reflection", "roots"]))

@@ -101,6 +101,7 @@ def keys(result, prefix=""):
     return {prefix + key for key in result}.union(*nested)
 
 
+@pytest.mark.slow
 def test_the_stages_still_write_every_released_key(tmp_path):
     classic, designed = (synth.load(FILES[f"ce607e2/{name}"]) for name in ("classic", "designed"))
     classic = synth.stability(synth.optimize(synth.change(classic, {"results": None}), sweeps=1), scan=True)
@@ -118,6 +119,7 @@ def test_the_stages_still_write_every_released_key(tmp_path):
         assert keys(SAVED[f"ce607e2/{name}"]["results"]) <= keys(design.results), name
 
 
+@pytest.mark.slow
 def test_the_stages_of_the_lab_still_write_every_released_key(tmp_path):
     drawn = synth.probe(synth.load(FILES["4acfed1/probed"]), duration=100, csv=tmp_path / "probe.csv")
     synth.simulate(drawn, play=tmp_path / "probe.csv", sensor_noise=1e-4, csv=tmp_path / "log.csv")
@@ -132,6 +134,7 @@ def test_the_stages_of_the_lab_still_write_every_released_key(tmp_path):
     assert keys(SAVED["4acfed1/lab"]["results"]) <= keys(identified.results | lab.results)
 
 
+@pytest.mark.slow
 def test_controllers_keep_their_names():
     design, then = synth.load(FILES["4acfed1/lab"]), INTERFACES["4acfed1"]["controller names"]
     c, st, python, matlab = (synth.export(design, kind).text for kind in ("c", "st", "python", "matlab"))
@@ -144,6 +147,7 @@ def test_controllers_keep_their_names():
     assert outputs[1:4] + inputs[:7] == then["matlab"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "name"), [("ce607e2", "designed"), ("4acfed1", "lab")])
 def test_exports_keep_their_keys(release, name):
     design = synth.load(FILES[f"{release}/{name}"])

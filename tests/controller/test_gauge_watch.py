@@ -38,6 +38,7 @@ def test_a_dead_gauge_is_a_fault_while_waves_are_made(dead, at):
     assert tank.run(3.5 * LONGEST, (), command[first:], expected[first:]).fault[-1] == GAUGE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period", [0.9, 1.6, 4])
 @pytest.mark.parametrize("dead", ["frozen", "unplugged"])
 def test_a_gauge_that_dies_amid_waves_is_a_fault_at_any_phase(period, dead):
@@ -54,6 +55,7 @@ def test_a_noisy_gauge_that_freezes_in_still_water_is_a_fault():
     assert runners.in_python(text_of("python"), rows_of(np.pad(noise, (0, 1200), "edge")))[-1, 1] == GAUGE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [2e-4, 1e-3, 5e-3])
 def test_a_coarse_converter_in_still_water_is_no_fault(step):
     rng, time = np.random.default_rng(1), np.arange(300 * RATE) / RATE
@@ -62,6 +64,7 @@ def test_a_coarse_converter_in_still_water_is_no_fault(step):
     assert not runners.in_python(text_of("python"), rows_of(step * level))[:, 1].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("period", "step"), [(0.9, 1e-6), (1.5, 1e-6), (3, 1e-6), (1.5, 2e-3)])
 def test_waves_that_end_are_no_fault(period, step):
     tank = flume(tank__length=60, actuator__acceleration=6)
@@ -79,6 +82,7 @@ def test_a_wall_that_puts_a_node_on_the_gauge_is_no_fault():
     assert np.ptp(readings[11_000:13_000]) < 0.1 * np.ptp(expected)
 
 
+@pytest.mark.slow
 @needs("gcc")
 def test_three_hours_of_an_ordinary_sea_are_no_fault(tmp_path):
     design = absorber(actuator__acceleration=4)

@@ -7,6 +7,7 @@ from controllers import RATE, at_depth, rows_of, table_text, text_of, wave
 from tanks import flume
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("told", ["once", "always"])
 def test_a_velocity_drive_that_was_disabled_stays_in_its_stroke(told):
     tank = flume(actuator__command="velocity", actuator__stroke=0.12, actuator__acceleration=4)
@@ -39,6 +40,7 @@ def test_a_paddle_found_outside_its_stroke_comes_back_within_the_limits():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rise", [0.008, 0.02, 0.09])
 @pytest.mark.parametrize("order", ["depth first", "resume first"])
 def test_filling_the_tank_does_not_move_the_paddle(rise, order):
@@ -54,6 +56,7 @@ def test_filling_the_tank_does_not_move_the_paddle(rise, order):
     assert 0.002 < np.abs(drive).max() < 0.008 and (c.fault, c.ready) == (0, 1)
 
 
+@pytest.mark.slow
 def test_a_new_filter_does_not_meet_the_risen_level_as_a_step():
     rise = np.minimum(np.arange(60_000) * 1e-6, 0.04)
     drive, faults = runners.in_python(table_text("python"), rows_of(rise, depth=0.45 + rise)).T
@@ -61,6 +64,7 @@ def test_a_new_filter_does_not_meet_the_risen_level_as_a_step():
     assert not faults.any() and np.abs(drive).max() < 1.5 * np.abs(alone).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [0.475, 0.4775, 0.525, 0.45])
 def test_a_noisy_depth_at_a_boundary_leaves_the_absorption_on(depth):
     sensor, told = wave(120, 0.02), depth + 0.002 * np.random.default_rng(3).standard_normal(12_000)

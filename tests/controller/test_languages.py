@@ -47,6 +47,7 @@ def mishaps(design):
     )
 
 
+@pytest.mark.slow
 @needs("gcc", "g++", "octave-cli")
 @pytest.mark.parametrize("kind", ["position", "velocity", "depths"])
 def test_every_language_gives_the_same_samples(tmp_path, kind):
@@ -76,6 +77,7 @@ def test_the_c_calls_no_library(tmp_path):
     assert "absorber_control" in symbols and " U " not in symbols and "#include" not in text_of()
 
 
+@pytest.mark.slow
 @needs("avr-gcc", "simavr")
 def test_order_16_runs_at_200_hz_on_an_emulated_uno(tmp_path):
     """Cycles are counted, and not timed. The sketch's converter takes 1,700 more."""
@@ -84,6 +86,7 @@ def test_order_16_runs_at_200_hz_on_an_emulated_uno(tmp_path):
     assert not found[:, 1].any() and 30_000 < found[:, 2].max() < 16e6 / 200 - 5000
 
 
+@pytest.mark.slow
 @needs("gcc", "avr-gcc", "simavr")
 def test_the_float_build_runs_on_an_emulated_avr(tmp_path):
     text, rows = text_of(precision="float"), eventful()

@@ -49,6 +49,7 @@ def hostile(rng, count):
     return np.concatenate(parts)
 
 
+@pytest.mark.slow
 @needs("gcc")
 @pytest.mark.parametrize("seed", range(12))
 def test_no_input_takes_the_output_past_a_limit(tmp_path, seed):
@@ -98,12 +99,14 @@ def test_still_water_is_taken_as_zero_if_asked():
     assert runners.in_python(text, rows_of(sensor + 40))[0, 1] == 2
 
 
+@pytest.mark.slow
 def test_limits_and_range_follow_the_wiring_and_a_flap_s_angle():
     flap = synth.change(designed("flap-1m"), {"actuator.stroke": 0.3, "sensor.range": 0.25})
     c = runners.python_controller(text_of("python", flap, rate=500, invert=True, sensor_scale=20, drive_scale=8))
     assert pytest.approx((8 * 0.15 / Rig.of(flap).plant.lever_arm, 5)) == (c.HALF_STROKE, c.SENSOR_RANGE)
 
 
+@pytest.mark.slow
 @needs("gcc")
 def test_a_velocity_drive_follows_the_same_positions_and_does_not_drift(tmp_path):
     design = at_depth(command="velocity")
@@ -116,6 +119,7 @@ def test_a_velocity_drive_follows_the_same_positions_and_does_not_drift(tmp_path
     assert report["output"] == "m/s" and "whole sample" in text_of(design=design)
 
 
+@pytest.mark.slow
 def test_a_velocity_drive_s_hold_is_a_whole_sample_in_every_stage():
     delay = at_depth().actuator.delay or 0.0
     pair = [synth.change(at_depth(), keys) for keys in (VELOCITY, {"actuator.delay": delay + 0.5 / RATE})]
@@ -163,6 +167,7 @@ def test_without_limits_the_export_warns():
     assert warned == [True, False]
 
 
+@pytest.mark.slow
 def test_noise_is_kept_from_taking_up_the_limit_on_acceleration():
     keys = {"actuator.rate": 200, "actuator.response": {"gain": 900, "poles": [[-21, 21.4]]}, "sensor.noise": 2e-4}
     rig, limit = synth.example("closed-tank", keys), {"actuator.acceleration": 6}

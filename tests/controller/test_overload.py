@@ -11,6 +11,7 @@ import synth
 from synth.files.design_file import encode
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("times", [1.06, 1.25, 2])
 def test_a_burst_beyond_the_limit_on_acceleration_ends_in_a_calm_tank(times):
     tank, period = flume(), 1.2
@@ -50,6 +51,7 @@ def test_a_loop_that_needs_its_full_gain_faults_at_a_limit():
     assert records.fault[-1] == OVERLOAD and tank.c.backed_off == 0 and not records.paddle[-100:].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unstated", [{}, {"actuator__speed": None, "actuator__acceleration": None}])
 def test_a_reversed_sign_stops_within_minutes_without_the_self_test(unstated):
     tank = flume(**unstated)
@@ -57,6 +59,7 @@ def test_a_reversed_sign_stops_within_minutes_without_the_self_test(unstated):
     assert tank.run(240).fault[-1] in (OVERLOAD, 2)
 
 
+@pytest.mark.slow
 def test_simulate_fails_a_run_that_ends_overloaded_or_growing():
     options = {"regular": 1.2, "amplitude": 0.08, "duration": 60}
     done = run("simulate", *(f"--{key}={value}" for key, value in options.items()), stdin=encode(absorber()))

@@ -29,6 +29,7 @@ def test_the_self_test_refuses_a_wrong_gauge_and_resume_does_not_get_round_it(sc
     assert records.fault[-1] in (SELF_TEST, NOT_STILL) and np.ptp(records.paddle) < 0.04
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("side", [-1, 1])
 @pytest.mark.parametrize("length", [30, 3])
 def test_the_self_test_passes_a_rig_at_the_edge_of_its_errors(side, length):
@@ -39,6 +40,7 @@ def test_the_self_test_passes_a_rig_at_the_edge_of_its_errors(side, length):
     assert not tank.run(30).fault.any() and tank.c.test_phase == 0 and tank.c.faded > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["milgram", "basin-5m", "pressure", "load", "two-gauges", "wedge"])
 def test_every_kind_of_rig_reads_in_the_time_domain_what_its_self_test_awaits(name):
     design = synth.example(

@@ -14,6 +14,7 @@ PRIORITY PROGRAM REAL REPEAT REPLACE RESOURCE RETAIN RETURN RIGHT SEL SIN SINGLE
 THEN TIME TO TRANSITION TRUNC TYPE UNTIL VAR WHILE WITH WORD"""
 
 
+@pytest.mark.slow
 def test_structured_text_passes_blark():
     import blark.parse
 

@@ -72,6 +72,7 @@ def test_cases_whose_time_does_not_rise(name):
     assert "left out" in result["warnings"][0]
 
 
+@pytest.mark.slow
 def test_a_file_for_each_gauge_with_its_own_clock():
     done = run(
         "measure", *(CASES / f"one_gauge_{n}.dat" for n in (1, 2, 3)), "--depth", "50cm", "--positions", "200,230,275cm"

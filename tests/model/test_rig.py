@@ -13,6 +13,7 @@ from synth.files.text import Source
 from synth.model.rig import Rig
 
 
+@pytest.mark.slow
 def test_efficiency_scales_waves_and_readings_but_not_travel():
     whole = designed("piston")
     leaky = synth.change(whole, {"paddle.efficiency": 0.8, "filter.gain": whole.filter.gain / 0.8})

@@ -186,6 +186,7 @@ def lasting(result):
     return result | {"warnings": [text for text in result["warnings"] if not any(x in text for x in about_the_run)]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_a_result_that_survives_a_change_of_any_key_equals_a_rerun(name):
     stage, done = name.split()[0], RUNS[name](base())

@@ -79,6 +79,7 @@ def probed(tmp_path_factory):
     return drawn, folder / "log.csv"
 
 
+@pytest.mark.slow
 def test_what_identify_is_told_reaches_a_plain_export(probed):
     drawn, log = probed
     bare = Source("log", log.read_bytes().replace(b" toward the water", b""))
@@ -93,6 +94,7 @@ def test_what_identify_is_told_reaches_a_plain_export(probed):
     assert json.loads(undone.stdout)["gain"] == -wired["gain"] and "not saved" in undone.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "per_radian"), [("deg", 180 / np.pi), ("mm", 500)])
 def test_a_flap_s_log_may_be_in_degrees_or_in_mm_at_the_waterline(probed, tmp_path, unit, per_radian):
     drawn, log = probed
@@ -104,6 +106,7 @@ def test_a_flap_s_log_may_be_in_degrees_or_in_mm_at_the_waterline(probed, tmp_pa
     assert synth.identify(drawn, tmp_path / "log.csv").paddle.efficiency == pytest.approx(0.9, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_wired_table_plays_and_measures_as_a_plain_one(tmp_path):
     found = []
     for keys in ({}, WIRED):

@@ -16,6 +16,7 @@ from synth.catalog import COMMANDS
 from synth.progress import listener
 
 
+@pytest.mark.slow
 def test_the_pipeline_and_its_old_names_give_the_same_bytes(tmp_path):
     done = shell(
         "set -e -o pipefail\n"
@@ -108,11 +109,13 @@ def test_ctrl_c_gives_no_traceback():
     assert process.communicate(timeout=60)[1].strip() == b"synth ideal: interrupted" and process.returncode == 130
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_has_help_with_an_example(name):
     assert f"synth {name}" in run(name, "--help", cold=True).stdout.decode().partition("Example")[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", ["ideal", "optimize", "stability", "reflection"])
 def test_the_four_stages_import_neither_scipy_nor_matplotlib(stage):
     done = subprocess.run([sys.executable, "-X", "importtime", SYNTH[1], stage, BUILT], capture_output=True, text=True)
@@ -120,6 +123,7 @@ def test_the_four_stages_import_neither_scipy_nor_matplotlib(stage):
     assert " scipy" not in done.stderr and "matplotlib" not in done.stderr
 
 
+@pytest.mark.slow
 def test_streams_as_shells_leave_them(tmp_path):
     done = shell(
         f"""set -e -o pipefail
@@ -162,6 +166,7 @@ def test_names_in_other_scripts(tmp_path):
     assert "no installed font" in done.stderr or shell("fc-list :charset=13000", tmp_path).stdout
 
 
+@pytest.mark.slow
 def test_one_frequency():
     rig = run("new", "--depth", 0.6, "--band", "1.5s", "--delay", "20ms").stdout
     designed = run("design", "--order", 4, stdin=rig).stdout

@@ -71,6 +71,7 @@ def test_long_waves_on_a_piston_follow_the_shallow_water_limit_at_its_face():
     assert abs(total.local) < 0.03 * abs(total.bound)
 
 
+@pytest.mark.slow
 def test_a_sea_is_the_sum_of_its_pairs():
     flume = Rig.of(synth.example("flap-1m", {"sensor.distance": 0.2, "paddle.efficiency": 0.8})).plant
     omega, waves, bins = 0.1 * np.arange(600), np.zeros(600, complex), [23, 41, 70]

@@ -46,6 +46,7 @@ def designed(name):
     return design_once(rig, order=5, trade=0) if name == "wedge" else with_saved_filter(rig, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sensor", [*SENSORS, Gauge(distances=(0.01,)), Load(back_length=0.2)])
 @pytest.mark.parametrize("paddle", [Paddle.piston(0.6), Paddle.flap(0.5, 0.6), Paddle.piston(0.3)])
 def test_a_flat_floor_matches_the_series(paddle, sensor):
@@ -84,6 +85,7 @@ def test_the_heaving_cylinder_against_its_table_and_a_multipole_expansion():
     assert ours == pytest.approx(np.array([closed_box.heaving_cylinder(each) for each in ka]).T, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("floor", [[[0, 0.6], [1, 0.6], [9, 0.3]], [[0, 0.15], [8, 0.3]]])
 def test_long_waves_over_a_slope_obey_the_shallow_water_equation(floor):
     keys = {
@@ -118,6 +120,7 @@ def random_end(seed):
     return Rig.of(synth.load(keys | BAND)).plant
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_a_still_paddle_reflects_all_and_the_damping_is_the_radiated_power(seed):
     plant = random_end(seed).with_sensor(Load())
@@ -127,6 +130,7 @@ def test_a_still_paddle_reflects_all_and_the_damping_is_the_radiated_power(seed)
     assert -at.radiation.imag * omega / 2 == pytest.approx(power, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bound_on_a_coarse_grid_holds_between_its_points(seed):
     plant, coarse, fine = random_end(seed), log_grid(0.05, 3000, 0.08), log_grid(0.05, 3000, 0.001)
@@ -156,6 +160,7 @@ BOXES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BOXES)
 def test_the_verdict_agrees_with_the_eigenvalues_of_a_finite_volume_tank(name):
     keys, is_water, waterline = BOXES[name]
@@ -186,6 +191,7 @@ def test_the_verdict_agrees_with_the_eigenvalues_of_a_finite_volume_tank(name):
     assert outcomes.count(True) > 2 and outcomes.count(False) > 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sensor", [*SENSORS, Load(back_length=0.2)])
 @pytest.mark.parametrize("name", SHAPES)
 def test_the_oscillators_add_up_to_the_closed_tank(name, sensor):
@@ -195,6 +201,7 @@ def test_the_oscillators_add_up_to_the_closed_tank(name, sensor):
     assert np.abs((plant.bank(60, np.zeros(0)).response(omega) - at.radiation - plant.echo(at)) / at.size).max() < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "far"), [("pit", 1), ("sill", 1), ("wedge", 0.4)])
 def test_every_stage_works(name, far, tmp_path):
     # An error in the level solves the end twice more, which one shape is enough to show.
@@ -215,6 +222,7 @@ def test_every_stage_works(name, far, tmp_path):
     assert "to scale" in (tmp_path / "sheet.svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHAPES)
 def test_identify_works(name, tmp_path):
     drawn = synth.example(name, {"actuator.rate": 100})

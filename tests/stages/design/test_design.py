@@ -49,6 +49,7 @@ def assert_safe(design, margin=0.5, round_trip=1.05):
     assert design.results["design"]["order"] == loop.filter.order
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TO_BEAT)
 def test_it_beats_a_plain_search_within_the_limits(name):
     design, (plain_search, limit) = designed(name), TO_BEAT[name]
@@ -58,12 +59,14 @@ def test_it_beats_a_plain_search_within_the_limits(name):
     assert design.results["design"]["limit"] == pytest.approx(limit, rel=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["load", "two-gauges", "closed-tank"])
 def test_other_sensors_and_a_closed_tank(name):
     assert_safe(designed(name))
     assert designed(name).results["design"]["worst_in_band"] < 0.06
 
 
+@pytest.mark.slow
 def test_a_closed_tank_design_is_stable_as_a_bank_of_oscillators():
     servo = {"gain": 3600, "poles": [[-42, 42.85]]}
     changes = {"tank.length": 4, "actuator.response": servo, "water.viscosity": 1e-4}
@@ -71,6 +74,7 @@ def test_a_closed_tank_design_is_stable_as_a_bank_of_oscillators():
     assert oracles.tank_eigenvalues(Rig.of(design).loop).real.max() < 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_random_tanks_from_a_flume_to_a_basin(seed):
     rng = np.random.default_rng(seed)
@@ -88,6 +92,7 @@ def test_random_tanks_from_a_flume_to_a_basin(seed):
     assert design.results["design"]["worst_in_band"] < 0.15
 
 
+@pytest.mark.slow
 def test_more_poles_never_do_worse_and_a_target_takes_the_fewest():
     worst = {order: designed("piston", order).results["design"]["worst_in_band"] for order in (2, 3, 4, 5, 6, 8)}
     assert list(worst.values()) == sorted(worst.values(), reverse=True)
@@ -95,6 +100,7 @@ def test_more_poles_never_do_worse_and_a_target_takes_the_fewest():
     assert result["order"] == min(order for order, value in worst.items() if value <= 0.05)
 
 
+@pytest.mark.slow
 def test_fixed_factors_stay_and_count():
     start = synth.example("simple-start")
     design = quick_design(start, order=6)
@@ -102,12 +108,14 @@ def test_fixed_factors_stay_and_count():
     assert_safe(design)
 
 
+@pytest.mark.slow
 def test_limits_are_options():
     assert_safe(
         quick_design(synth.example("milgram"), order=5, margin=0.7, round_trip=1.02), margin=0.7, round_trip=1.02
     )
 
 
+@pytest.mark.slow
 def test_a_sea_spectrum_lowers_the_reflected_energy(tmp_path):
     omega = np.linspace(1, 60, 8000)
     density = jonswap(omega, 2.0, 3.3)
@@ -124,6 +132,7 @@ def test_a_sea_spectrum_lowers_the_reflected_energy(tmp_path):
     assert energy(from_table) == pytest.approx(energy(design), rel=0.02)
 
 
+@pytest.mark.slow
 def test_stated_errors_are_designed_for():
     errors = {"gain_error": 0.2, "delay_error": 0.015, "depth_error": 0.03}
     robust, nominal = quick_design(synth.example("piston"), order=5, trade=0, **errors), designed("piston", 5)
@@ -137,6 +146,7 @@ def test_stated_errors_are_designed_for():
     assert ours["worst_in_band"] < plain["worst_in_band"] and ours["unstable_at"] is None
 
 
+@pytest.mark.slow
 def test_a_missed_target_exits_1_with_a_safe_filter_and_advice():
     first, second = (run("design", PISTON, "--target", "0.001", "--order", "4") for _ in range(2))
     assert first.returncode == 1 and first.stdout == second.stdout
@@ -159,6 +169,7 @@ def test_impossible_requests(arguments, words):
     refused(run("design", PISTON, *arguments), *words)
 
 
+@pytest.mark.slow
 def test_a_fixed_pole_outside_the_limits_is_no_success():
     design = quick_design(synth.example("piston", {"filter.fixed.poles": [-1e-3]}), order=4)
     assert "filter.fixed" in design.results["design"]["problems"][0]

@@ -37,6 +37,7 @@ def test_the_worst_gain_is_that_of_a_fine_scan(least):
     assert np.maximum(worst_ratio(b, d, least), least == 0) == pytest.approx(scanned, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["closed-tank", "load"])
 def test_a_default_design_is_stable_all_the_way_up_and_with_the_delay_out(name):
     rig = Rig.of(designed(name))
@@ -45,12 +46,14 @@ def test_a_default_design_is_stable_all_the_way_up_and_with_the_delay_out(name):
         assert not any(failed_verdict(Deviation(gain, delay).applied(rig.loop)) for delay in (-slip, slip))
 
 
+@pytest.mark.slow
 def test_the_room_holds_for_a_bank_of_oscillators():
     changes = {"tank.length": 4, "actuator.response": {"gain": 3600, "poles": [[-42, 42.85]]}, "water.viscosity": 1e-4}
     loop = Rig.of(design_once(synth.example("piston", changes), order=5, fastest_pole=40)).loop
     assert all(oracles.tank_eigenvalues(Deviation(gain).applied(loop)).real.max() < 0 for gain in (0.1, 0.5, 1.1))
 
 
+@pytest.mark.slow
 def test_stated_errors_of_zero_remove_the_room_and_the_export_says_so():
     design = quick_design(synth.example("closed-tank"), gain_error=0, delay_error=0, trade=0)
     assert design.results["design"]["room"] == {"least_gain": 0, "most_gain": 1, "delay": 0}
@@ -61,6 +64,7 @@ def test_stated_errors_of_zero_remove_the_room_and_the_export_says_so():
     assert "no limits" in only
 
 
+@pytest.mark.slow
 def test_a_loop_for_full_gain_only_is_an_option_with_a_warning():
     rig = synth.example("load", {"tank.length": 15, "tank.width": 1})
     usual, bold = (quick_design(rig, order=6, trade=0, full_gain_only=each).results for each in (False, True))
@@ -68,6 +72,7 @@ def test_a_loop_for_full_gain_only_is_an_option_with_a_warning():
     assert bold["design"]["room"]["least_gain"] == 0.9 and "low gain" in bold["design"]["warnings"][0]
 
 
+@pytest.mark.slow
 def test_the_seiche_is_held_and_drains():
     design = calming()
     rig, result = Rig.of(design), design.results["design"]
@@ -83,6 +88,7 @@ def test_the_seiche_is_held_and_drains():
     assert run["calming_time"] < 60 < run["wall_calming_time"]
 
 
+@pytest.mark.slow
 def test_a_cap_above_the_band_and_one_that_cannot_be_kept():
     done = run("design", PISTON, "-q", "--trade", 0, "--cap", "1.25:2.5:0.9", "--cap", "4s:8s:80%")
     design = synth.load(json.loads(done.stdout))
@@ -94,6 +100,7 @@ def test_a_cap_above_the_band_and_one_that_cannot_be_kept():
     refused(run("design", PISTON, "--seiche", "0.3"), "tank.length")
 
 
+@pytest.mark.slow
 def test_options_are_saved_so_that_the_file_describes_its_filter():
     design = with_errors()
     assert (design.errors.gain, design.errors.delay, design.goal.order) == (0.05, 0.002, 5)
@@ -103,6 +110,7 @@ def test_options_are_saved_so_that_the_file_describes_its_filter():
     assert "goal.order was 5, and is now 3" in again.results["design"]["warnings"]
 
 
+@pytest.mark.slow
 def test_a_check_saves_its_options_too_and_makes_the_stored_verdict_again():
     checked = synth.reflection(with_errors(), delay_error=0.06)
     assert checked.errors.delay == 0.06 and "unstable_at" in checked.results["stability"]
@@ -111,6 +119,7 @@ def test_a_check_saves_its_options_too_and_makes_the_stored_verdict_again():
     assert tried.results["stability"] == synth.stability(tried).results["stability"]
 
 
+@pytest.mark.slow
 def test_later_steps_honour_the_errors(tmp_path):
     design = with_errors()
     reached = design.results["design"]["reached"]
@@ -126,6 +135,7 @@ def test_later_steps_honour_the_errors(tmp_path):
     assert all(words in (tmp_path / "sheet.svg").read_text() for words in ("stated errors", "first seiche"))
 
 
+@pytest.mark.slow
 def test_errors_that_the_filter_cannot_bear_stop_an_export_and_fail_a_sweep(tmp_path):
     design = synth.change(with_errors(), {"errors.delay": "60ms"})
     assert synth.export(design, "c").text is None
@@ -137,6 +147,7 @@ def test_errors_that_the_filter_cannot_bear_stop_an_export_and_fail_a_sweep(tmp_
     ]
 
 
+@pytest.mark.slow
 def test_later_steps_honour_the_goal():
     design = synth.change(designed("closed-tank"), {"goal": {"seiche": 0.3, "target": 0.001, "jonswap": 1.6}})
     result = synth.reflection(design).results["reflection"]
@@ -150,6 +161,7 @@ def test_later_steps_honour_the_goal():
     assert result["sea"] > run["reflection_overall"] > 3 * in_band
 
 
+@pytest.mark.slow
 def test_a_sea_that_spills_over_the_band_is_counted_whole(tmp_path):
     run = synth.simulate(
         at_100_hz(designed("closed-tank")), jonswap=1.1, duration=300, csv=tmp_path / "sea.csv"
@@ -158,6 +170,7 @@ def test_a_sea_that_spills_over_the_band_is_counted_whole(tmp_path):
     assert run["reflection_overall"] == pytest.approx(measured, rel=0.05) and measured > 3 * run["reflection"]
 
 
+@pytest.mark.slow
 def test_advice_works_when_followed():
     with pytest.raises(synth.InputError, match="closer than") as caught:
         quick_design(synth.load(LONG, {"sensor.distance": 0.3}))

@@ -24,6 +24,7 @@ def whole_sea(design, period=1.6):
     return np.sqrt(np.average(sizes(design, 0.3, 200, 50_000) ** 2, weights=weights))
 
 
+@pytest.mark.slow
 def test_the_recommended_filter_forgives_and_says_what_that_cost():
     design = recommended()
     result, high = design.results["design"], Rig.of(design).band_edges[1]
@@ -35,6 +36,7 @@ def test_the_recommended_filter_forgives_and_says_what_that_cost():
     assert was["gain_up"] < 1.2 and not synth.stability(stronger).results["stability"]["problems"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 15, 53])
 def test_a_trade_keeps_to_its_budget_and_to_every_limit(seed):
     design = quick_design(random_rig(seed), order=6, trade=0.5)
@@ -45,6 +47,7 @@ def test_a_trade_keeps_to_its_budget_and_to_every_limit(seed):
     assert not result["problems"] and result["margin"] >= 0.5 and result["round_trip"] < 1 and design.goal.trade == 0.5
 
 
+@pytest.mark.slow
 def test_a_trade_starts_from_the_filter_of_no_trade_and_keeps_a_target():
     plain = designed("piston", 5).results["design"]
     traded = quick_design(synth.example("piston"), order=5, target=1.1 * plain["reached"]).results["design"]
@@ -53,6 +56,7 @@ def test_a_trade_starts_from_the_filter_of_no_trade_and_keeps_a_target():
     refused(run("design", "--trade", "-1", stdin=encode(synth.example("piston"))), "goal.trade")
 
 
+@pytest.mark.slow
 def test_the_report_leads_with_what_a_lab_needs_and_its_advice_holds():
     done = run("design", "--order", 6, "--seiche", 0.3, "--trade", 0, stdin=encode(synth.example("closed-tank")))
     words = [
@@ -74,6 +78,7 @@ def test_the_report_leads_with_what_a_lab_needs_and_its_advice_holds():
     assert len(result["held_back"]) <= 3 and 1 - looser["reached"] / result["reached"] > 0.7 * cap["gain"]
 
 
+@pytest.mark.slow
 def test_room_of_under_a_sample_is_warned_of():
     rig = synth.example("closed-tank", {"actuator.rate": 50, "sensor.distance": 0.1})
     tight = quick_design(rig, order=8, trade=0)
@@ -89,6 +94,7 @@ def test_a_missed_cap_says_by_how_much():
     assert "2.5% over" in synth.reflection(capped).results["reflection"]["warnings"][0]
 
 
+@pytest.mark.slow
 def test_a_design_for_a_sea_counts_all_of_it_and_bounds_the_rest_of_the_band():
     design = quick_design(synth.example("closed-tank"), order=8, jonswap=1.6)
     result = design.results["design"]
@@ -100,6 +106,7 @@ def test_a_design_for_a_sea_counts_all_of_it_and_bounds_the_rest_of_the_band():
     assert result["reached"] < min(0.07, whole_sea(designed("closed-tank")) / 3) and result["worst_in_band"] < 0.16
 
 
+@pytest.mark.slow
 def test_the_seiche_of_a_long_flume_really_dies():
     """The tank is set sloshing in time, by a slow stroke of the far paddle."""
     design = recommended(0.7, 40)
@@ -115,6 +122,7 @@ def test_the_seiche_of_a_long_flume_really_dies():
     assert found["calming_time"] < 1.2 * calming["long_waves"] < 6 * period
 
 
+@pytest.mark.slow
 def test_the_calming_times_are_those_of_a_simulated_tank():
     design = quick_design(synth.example("closed-tank", {"actuator.rate": 100}), order=5)
     calming = design.results["design"]["calming"]
@@ -129,6 +137,7 @@ def test_the_calming_times_are_those_of_a_simulated_tank():
         assert -np.log(10) / found.results["simulate"]["growth_rate"] == pytest.approx(expected, rel=0.25), kind
 
 
+@pytest.mark.slow
 def test_the_recommended_filter_serves_steps_of_a_tenth_of_the_depth():
     for level in (-0.035, 0.035):
         assert not synth.stability(synth.change(recommended(), {"tank.level": level})).results["stability"]["problems"]

@@ -15,6 +15,7 @@ def test_a_step_that_the_paddle_cannot_span_names_the_depth_between():
         synth.export(designs, "c", rate=200)
 
 
+@pytest.mark.slow
 def test_a_refused_table_names_the_depths_to_add_and_shows_no_margins(tmp_path):
     def at(level):
         return quick_design(synth.example("closed-tank", {"tank.depth": 0.55, "tank.level": level}), order=6, trade=0)
@@ -33,6 +34,7 @@ def test_a_refused_table_names_the_depths_to_add_and_shows_no_margins(tmp_path):
     assert report["stable"] and report["margins"]["gain_up"] == min(own)
 
 
+@pytest.mark.slow
 def test_a_sweep_s_folder_becomes_one_controller(tmp_path):
     synth.save(at_depth(), tmp_path / "rig.json")
     swept = run("sweep", "rig.json", "--vary", "tank.depth=0.5,0.45", "--run", "design", "-o", "depths", cwd=tmp_path)

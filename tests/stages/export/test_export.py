@@ -35,6 +35,7 @@ def sos_of(design, **options):
     return np.array(json.loads(synth.export(design, "sos", **options).text)["sos"])
 
 
+@pytest.mark.slow
 @needs("gcc")
 @pytest.mark.parametrize("rate", [100, 1000, 10_000])
 @pytest.mark.parametrize(("precision", "tolerance"), [("double", 1e-6), ("float", 1e-4)])
@@ -66,6 +67,7 @@ def test_direct_form_in_single_precision_is_refused_at_10_khz():
     assert made.text is None and "--format c" in made.report["warnings"][-1]
 
 
+@pytest.mark.slow
 @needs("ngspice")
 @pytest.mark.parametrize("series", ["E24", "E96"])
 @pytest.mark.parametrize("name", ["simple-final", "complex-final", "piston", "pressure", "milgram"])
@@ -97,6 +99,7 @@ def test_the_hold_s_delay_is_counted_once():
     assert synth.export(design, "sos", rate=200, force=True).report["worst_in_band"] == pytest.approx(slower, abs=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pressure", "basin-5m", "milgram", "load"])
 def test_designed_filters_pass_as_they_will_run(name):
     for format in ("sos", "c", "spice", "zpk"):

@@ -122,6 +122,7 @@ def test_a_servo_and_its_delay_go_into_a_design(tmp_path, delay):
     assert actuator["response"]["poles"][0] == pytest.approx([-42, 42.85], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_his_sample_fits_better_than_by_relaxation_and_the_other_stages_take_it(tmp_path):
     sample = synth.example("sample-three-poles")
     rows = np.column_stack([sample.target.omega, sample.target.magnitude, -np.array(sample.target.phase)])

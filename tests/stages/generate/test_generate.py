@@ -59,6 +59,7 @@ def test_a_regular_wave_against_biesel_and_the_drive_by_hand(tmp_path, sensor):
     assert not np.any([each[[0, -1]] for each in columns[1:3]]) and np.abs(columns[2][:20]).max() < 1e-5
 
 
+@pytest.mark.slow
 def test_a_sea_has_its_height_and_shape_and_does_not_repeat(tmp_path):
     result, (time, wave, *_) = table(tmp_path, jonswap=1.6, height=0.06, seed=3, duration=3000)
     assert 4 * wave[(time >= result["steady"][0]) & (time <= result["steady"][1])].std() == pytest.approx(
@@ -99,6 +100,7 @@ def test_a_focused_group_and_its_reproduction_from_a_record(tmp_path):
     assert result["misfit"] < 0.02 and not result["warnings"][1:]
 
 
+@pytest.mark.slow
 def test_limits_with_room_for_a_reflection_and_the_largest_height():
     design, options = (
         synth.change(RIG, {"actuator.stroke": 0.15, "actuator.speed": 1}),
@@ -128,12 +130,14 @@ def test_second_order_in_the_table(tmp_path):
     assert phasor(time, expected, 2 * omega) == pytest.approx(own["bound_second_harmonic"][0] * there**2, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_cut_off_trades_stroke_for_free_long_waves():
     options = {"jonswap": 1.6, "height": 0.08, "duration": 400, "second_order": True}
     low, high = (synth.generate(RIG, cutoff=hz, **options).results["generate"]["second_order"] for hz in (0.01, 0.1))
     assert low["stroke"] > 2 * high["stroke"] and high["free_long_waves"] > 2 * low["free_long_waves"] > 0
 
 
+@pytest.mark.slow
 def test_volts_and_the_files_of_flow_solvers(tmp_path):
     flap, options = synth.example("flap-1m", {"actuator.rate": 20}), {"regular": 1.5, "height": 0.05, "duration": 20}
     plain = table(
@@ -153,6 +157,7 @@ def test_volts_and_the_files_of_flow_solvers(tmp_path):
     assert np.array(re.search(r"paddleTilt 1\(\s401\(([^)]*)\)\s\);", text)[1].split(), float) == pytest.approx(degrees)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "period"), [("closed-tank", 1.5), ("closed-tank", 3.3), ("pressure", 1.2), ("load", 1.3)]
 )
@@ -173,6 +178,7 @@ def test_against_a_wall_the_waves_keep_their_height(tmp_path, name, period):
     assert found["absorbing"]["error"] < allowed and found["not_absorbing"]["error"] > 0.4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("far", [0, 0.4])
 def test_a_far_end_of_stated_reflection(tmp_path, far):
     design = synth.change(designed("closed-tank"), {"tank.length": 12})
@@ -207,6 +213,7 @@ int main(void) {
 """
 
 
+@pytest.mark.slow
 @needs("gcc")
 def test_with_nothing_coming_back_the_exported_filter_adds_nothing(tmp_path):
     design = synth.change(designed("closed-tank"), {"actuator.delay": 0.01, "sensor.delay": 0.01})
@@ -242,6 +249,7 @@ def test_bad_options(arguments, words):
     refused(run("generate", PISTON, *arguments.split()), *words)
 
 
+@pytest.mark.slow
 def test_room_for_absorbing_a_sea_includes_its_long_waves():
     found = [
         synth.generate(recommended(), jonswap=1.6, height=height, duration=300, reflection=1, rate=50).results[

@@ -34,6 +34,7 @@ def assert_recovered(found, truth=TRUTH, gain=0.005, delay=0.0005):
     assert errors[0] < min(gain, found.errors.gain) and errors[1] < min(delay, found.errors.delay)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("far", [(0, 30, 0), (0.2, 30, 0.5), (1, 30, 0), (0.7, 13, 0.2)])
 def test_no_far_end_biases_the_fit(command, identified, far):
     found = identified(logged(TRUTH, command, far))
@@ -49,6 +50,7 @@ def test_without_a_position_it_fits_the_product_and_says_so(command, identified)
     assert found.sensor.delay is None and "only the product" in found.results["identify"]["warnings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("servo", "order"),
     [(None, 0), ({"gain": 20, "poles": [-20]}, 1), ({"gain": 8000, "poles": [-20, [-8, 18.33]]}, 3)],
@@ -58,6 +60,7 @@ def test_the_servo_has_the_least_order(command, identified, servo, order):
     assert len(Rig.of(found).actuator.response.all_poles) == order
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pressure", "load", "two-gauges", "flap-1m"])
 def test_every_sensor_and_paddle(tmp_path, identified, name):
     drawn = synth.example(name, {"actuator.rate": 100})
@@ -75,12 +78,14 @@ def test_noise_cut_from_a_running_wall_tank_on_an_uneven_clock_will_do(identifie
     assert_recovered(identified({name: values[kept] for name, values in columns.items()}), gain=0.02, delay=0.002)
 
 
+@pytest.mark.slow
 def test_a_faster_logger_s_staircase_already_holds_the_hold(tmp_path, identified):
     drawn, truth = (synth.change(each, {"actuator.rate": 50}) for each in (DRAWN, TRUTH))
     steps = np.repeat(probe_signal(drawn, tmp_path / "p.csv"), 10)
     assert_recovered(identified(logged(synth.change(truth, {"actuator.rate": 500}), steps), drawn), truth, 0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 41, 74])
 def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_path, identified, seed):
     drawn, truth, conditions = hidden_rig(seed)
@@ -93,6 +98,7 @@ def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_p
     )
 
 
+@pytest.mark.slow
 def test_a_design_that_relies_on_what_was_not_excited_says_so(tmp_path, identified):
     found = identified(logged(TRUTH, probe_signal(DRAWN, tmp_path / "p.csv", span=(0.15, 1.25))))
     assert 1.2 < found.errors.known_to < 1.5 and "known only up to" in found.results["identify"]["warnings"][0]
@@ -151,6 +157,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_gets_its_remedy_and_no_fit(command, identified, name):
     with pytest.raises(synth.InputError, match=FAULTS[name][1]):
@@ -171,6 +178,7 @@ def test_a_log_in_volts_that_counts_toward_the_water(command, tmp_path):
     assert synth.load(tmp_path / "rig.json") == DRAWN
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("far", [0.2, 1])
 def test_the_path_can_be_rehearsed_without_water(tmp_path, far):
     synth.save(synth.change(DRAWN, {"actuator.rate": 50}), tmp_path / "rig.json")
@@ -185,6 +193,7 @@ def test_the_path_can_be_rehearsed_without_water(tmp_path, far):
     assert found.sensor.noise == pytest.approx(1e-4, rel=0.11)
 
 
+@pytest.mark.slow
 def test_short_waves_that_stray_from_theory_are_left_unknown(command, identified):
     columns = logged(TRUTH, command)
     hz = np.fft.rfftfreq(len(command), 0.01)
@@ -200,6 +209,7 @@ def test_a_log_with_no_times_takes_the_rate(command, identified):
     assert_recovered(identified(columns, rate=100))
 
 
+@pytest.mark.slow
 def test_a_slightly_wrong_depth_goes_into_the_errors_and_not_the_servo(command, identified):
     truth = synth.change(TRUTH, {"tank.depth": 0.61})
     assert_recovered(found := identified(logged(truth, command, (1, 30, 0))), truth, 0.02, 0.002)

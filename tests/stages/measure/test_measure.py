@@ -108,6 +108,7 @@ def test_a_traversing_probe():
     assert result["warnings"] == []
 
 
+@pytest.mark.slow
 def test_the_command_alone_and_beside_a_design(tmp_path):
     data = record(TIME, waves(0.8, 0.03, 0.1), header="time (s),a (m),b (m),c (m)").data
     alone = run("measure", "--depth", DEPTH, "--positions", "0,0.23,0.61", stdin=data)

@@ -17,6 +17,7 @@ def mistuned(name):
     return synth.change(quick_design(synth.example(name, {"actuator.rate": 100}), order=5, trade=0), HIDDEN)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["piston", "flap-1m"])
 def test_the_controller_s_own_log_gives_its_reflection(tmp_path, name):
     design, path = mistuned(name), tmp_path / "log.csv"
@@ -28,6 +29,7 @@ def test_the_controller_s_own_log_gives_its_reflection(tmp_path, name):
     assert predicted.max() > 0.15 and np.abs(magnitude[strong] - predicted).max() < 0.01
 
 
+@pytest.mark.slow
 def test_the_log_of_a_generating_paddle_leaves_its_own_waves_out(tmp_path):
     design = mistuned("piston")
     synth.generate(design, regular=1.5, height=0.04, duration=200, csv=tmp_path / "waves.csv")

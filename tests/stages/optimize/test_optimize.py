@@ -7,6 +7,7 @@ from helpers import LONG
 import synth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["milgram", "piston", "piston-slow", "flap-1m", "basin-5m", "pressure", "two-gauges", "load"]
 )
@@ -41,6 +42,7 @@ def test_a_node_in_the_band_is_an_error_to_design_and_a_warning_to_analyse():
         assert "node" in getattr(synth, stage)(design).results[stage]["warnings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"sensor.distance": 0.08}, {"paddle": {"type": "flap", "hinge_height": 0.1}}])
 def test_the_classic_pipeline_ends_safe_in_a_closed_tank(changes):
     results = synth.reflection(synth.optimize(synth.load(LONG, changes))).results

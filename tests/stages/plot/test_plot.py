@@ -19,6 +19,7 @@ def texts(path):
     return " | ".join(ElementTree.parse(path).getroot().itertext())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_each_format_gives_the_same_bytes_twice(tmp_path, suffix, start):
     for name in "ab":
@@ -27,6 +28,7 @@ def test_each_format_gives_the_same_bytes_twice(tmp_path, suffix, start):
     assert first.startswith(start) and first == second
 
 
+@pytest.mark.slow
 def test_the_sheet_has_its_panels_units_and_verdict(tmp_path):
     name = r"Cost $5 & $\frac <b>"
     synth.plot(synth.optimize(synth.example("simple-start", {"name": name, "tank.length": 10})), tmp_path / "a.svg")
@@ -45,6 +47,7 @@ def test_the_sheet_has_its_panels_units_and_verdict(tmp_path):
     assert "wave period (s)" in texts(tmp_path / "b.svg") and "Nyquist" not in texts(tmp_path / "b.svg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [["piston"], ["basin-5m", "pressure", "load"]])
 def test_nothing_overlaps_or_leaves_the_page(tmp_path, monkeypatch, names):
     boxes, save = [], Figure.savefig
@@ -60,6 +63,7 @@ def test_nothing_overlaps_or_leaves_the_page(tmp_path, monkeypatch, names):
     assert len(boxes) > 5 and not any(first.overlaps(second) for first, second in combinations(boxes, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes", [{"filter.gain": 0}, {"filter.zeros": [-1, -2, -3, -4]}, {"filter.fixed": {"poles": [0]}}]
 )
@@ -68,6 +72,7 @@ def test_odd_filters_can_be_drawn(tmp_path, changes):
     assert "Nyquist" in texts(tmp_path / "a.svg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [[], ["--vary", "tank.depth=0.4,0.5"]])
 def test_a_sweep_as_a_line_and_as_a_heat_map(tmp_path, more):
     run("sweep", BUILT, "--vary", "filter.gain=700:1500:3", *more, "-o", tmp_path)
@@ -104,6 +109,7 @@ def test_crowded_tick_labels_are_parted(tmp_path):
     assert 2 < len(boxes) < 21 and not any(first.overlaps(second) for first, second in zip(boxes, boxes[1:]))
 
 
+@pytest.mark.slow
 def test_the_sheet_names_its_rig_counts_repeated_poles_and_has_the_printed_margin(tmp_path):
     design = synth.stability(
         synth.example("piston", {"name": None, "filter": {"gain": 30, "zeros": [0], "poles": [-0.1, -0.1, -10]}})
@@ -119,6 +125,7 @@ def test_the_sheet_names_its_rig_counts_repeated_poles_and_has_the_printed_margi
         assert words in text
 
 
+@pytest.mark.slow
 def test_simulate_draws_the_limits(tmp_path):
     design = synth.example("simple-final", {"actuator.stroke": 0.1, "actuator.speed": 0.5, "actuator.rate": 200})
     synth.simulate(design, duration=10, plot=tmp_path / "a.svg")

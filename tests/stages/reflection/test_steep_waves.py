@@ -46,6 +46,7 @@ def test_with_no_answer_at_the_harmonic_the_paddle_sheds_what_a_wavemaker_does(n
     assert result["harmonic"]["magnitude"] == pytest.approx(0.02 * np.abs(free), rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_shed_harmonic_is_that_of_a_nonlinear_tank_and_is_warned_of():
     """A fully nonlinear tank gave 1% at 2 s and 3% at 1.5 s with this filter, with waves 0.1 m high."""
     design = synth.example("closed-tank", {"filter": FIRST_FILTER})
@@ -73,6 +74,7 @@ def test_reflection_warns_of_what_spoiled_his_experiment():
     assert "too steep" in warnings("simple-final", 0.05) and "too shallow" in warnings("simple-final", 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("amplitude", [0.02, 0.037, 0.05, 0.2])
 def test_the_advised_amplitude_ends_the_warnings(amplitude):
     def advised(amplitude):

@@ -31,6 +31,7 @@ def columns(path):
 
 
 # A place of 0 is the band's low end and 1 its high end; at 1.2 the absorber reflects about everything.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "place"),
     [
@@ -60,6 +61,7 @@ def test_a_load_sensor_with_water_behind_the_paddle():
     assert simulate(design, regular=1.5)["reflection"] == pytest.approx(predicted(design, 1.5), abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes", "duration"),
     [
@@ -80,6 +82,7 @@ def test_an_unstable_design_grows_at_the_rate_of_its_root(name, changes, duratio
     assert result["problems"]
 
 
+@pytest.mark.slow
 def test_without_damping_or_absorber_the_waves_keep_their_energy(tmp_path):
     design = synth.example("piston", {"filter": {"gain": 0}, "water.viscosity": 0, "tank.length": 10})
     result = simulate(design, duration=600, csv=tmp_path / "run.csv")
@@ -90,6 +93,7 @@ def test_without_damping_or_absorber_the_waves_keep_their_energy(tmp_path):
     assert late == pytest.approx(early, rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_records_hold_the_wave_asked_for_and_measure_reads_them(tmp_path):
     design = designed("closed-tank")
     result = simulate(design, regular=1.5, amplitude=0.02, csv=tmp_path / "run.csv")
@@ -104,6 +108,7 @@ def test_the_records_hold_the_wave_asked_for_and_measure_reads_them(tmp_path):
     assert result["calming_time"] < result["wall_calming_time"] / 10
 
 
+@pytest.mark.slow
 def test_a_sea_is_seeded_and_a_record_of_it_replays(tmp_path):
     design, options = at_100_hz(designed("closed-tank")), {"jonswap": 1.6, "amplitude": 0.02, "duration": 200}
     first = simulate(design, seed=1, csv=tmp_path / "sea.csv", **options)
@@ -118,6 +123,7 @@ def test_a_sea_is_seeded_and_a_record_of_it_replays(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_limits_hold_the_paddle_and_spoil_the_absorption():
     design, options = at_100_hz(designed("closed-tank")), {"regular": 2, "amplitude": 0.02, "duration": 130}
     free = simulate(design, **options)
@@ -137,6 +143,7 @@ def test_a_sensor_offset_moves_the_paddle_as_the_drift_figure_says(tmp_path):
     assert simulate(design, amplitude=0, sensor_noise=0.001, duration=20)["paddle_peak"] > 0
 
 
+@pytest.mark.slow
 def test_the_command_says_which_length_it_picked_and_draws(tmp_path):
     done = run("simulate", BUILT, "--regular", "1", "--duration", "40", "--plot", tmp_path / "run.png")
     assert done.returncode == 0 and "picked" in done.stderr
@@ -158,6 +165,7 @@ def test_bad_options(arguments, words):
     refused(run("simulate", BUILT, *arguments), *words)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("waves", [{"regular": 2}, {"jonswap": 1.6}])
 def test_at_its_limits_the_controller_leaves_lower_waves_than_clipping(waves):
     """It differs from clipping where it backs off at the speed, and where it drops an offset at the stroke."""
@@ -172,6 +180,7 @@ def test_at_its_limits_the_controller_leaves_lower_waves_than_clipping(waves):
     assert simulate(design, stroke_limit=free["paddle_peak"], **options)["against_clipping"] == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["closed-tank", "load"])
 def test_the_simulated_paddle_obeys_the_exported_controller(name):
     rate = 200
@@ -190,6 +199,7 @@ def test_the_simulated_paddle_obeys_the_exported_controller(name):
     assert np.abs(run.paddle[1:] - heard[:-2]).max() < 1e-7
 
 
+@pytest.mark.slow
 def test_a_reading_out_of_range_stops_the_simulated_controller():
     result = simulate(
         synth.change(designed("closed-tank"), {"sensor.range": 0.01}), regular=2, duration=60, amplitude=0.02

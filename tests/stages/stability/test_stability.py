@@ -49,6 +49,7 @@ def test_a_truncated_series_cannot_change_the_verdict():
     assert any("every local mode" in warning for warning in result["warnings"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_root_count_against_a_rectangle_in_the_plane(seed):
     loop = random_loop(np.random.default_rng(seed))
@@ -63,6 +64,7 @@ def test_root_count_against_a_rectangle_in_the_plane(seed):
     assert oracles.count_by_rectangle(loop, left, 30 * natural) == count(verdict.roots[verdict.roots.real > left])
 
 
+@pytest.mark.slow
 def test_closed_tank_against_the_eigenvalues_of_an_oscillator_bank():
     outcomes = []
     for seed in range(100, 140):
@@ -79,6 +81,7 @@ def test_closed_tank_against_the_eigenvalues_of_an_oscillator_bank():
     assert 10 <= sum(outcomes) <= 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40, 60))
 def test_the_margins_are_where_the_verdict_changes(seed):
     closed = seed % 2 == 1
@@ -112,6 +115,7 @@ def test_his_tank_is_unstable_when_clean_and_stable_with_a_film():
     assert stability("simple-final", HIS_TANK | {"water.surface": "film"})["closed_tank"]["stable"]
 
 
+@pytest.mark.slow
 def test_a_300_m_tank_is_decided():
     design = synth.optimize(synth.example("basin-5m", {"tank.length": 300, "tank.width": 5}))
     result = synth.stability(design).results["stability"]

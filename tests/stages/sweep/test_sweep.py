@@ -48,6 +48,7 @@ def undisturbed(tmp_path_factory):
     return contents(folder)
 
 
+@pytest.mark.slow
 def test_a_grid_of_designs_with_stage_options(tmp_path):
     varied = ["--vary", "tank.depth=0.3:0.6:2", "--vary", "actuator.delay=0.01,0.02"]
     done = run("sweep", PISTON, *varied, "--run", "design --order 3 --margin 0.6,stabi,reflection", "-o", tmp_path)
@@ -94,6 +95,7 @@ def test_an_unstable_closed_tank_is_not_a_stable_row(tmp_path):
     assert [row["stable"] for row in summary(tmp_path)] == ["false", "true"]
 
 
+@pytest.mark.slow
 def test_only_what_is_missing_or_out_of_date_is_redone(tmp_path):
     def sweep(depths, *more):
         before = stamps(tmp_path)
@@ -111,6 +113,7 @@ def test_only_what_is_missing_or_out_of_date_is_redone(tmp_path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_it_resumes_after_an_interruption_to_the_same_bytes(tmp_path, undisturbed, how):
     process = started([*SLOW, "--jobs", "2"], tmp_path)
@@ -124,6 +127,7 @@ def test_it_resumes_after_an_interruption_to_the_same_bytes(tmp_path, undisturbe
     assert sum(stamps(tmp_path)[name] != stamp for name, stamp in before.items()) <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="finds the workers through /proc")
 def test_a_local_worker_that_dies_loses_nothing(tmp_path, undisturbed):
     process = started([*SLOW, "--jobs", "2"], tmp_path)
@@ -141,6 +145,7 @@ def parent_of(stat):
         return None
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_bytes_though_a_worker_dies(tmp_path, undisturbed):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -170,6 +175,7 @@ def test_bad_usage_writes_nothing(tmp_path, arguments, words):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_a_second_sweep_in_the_folder_is_refused_and_other_files_stay(tmp_path, undisturbed):
     scratch = tmp_path / ".plot.png.0123abcd.part"
     scratch.write_text("another command's")
@@ -182,6 +188,7 @@ def test_a_second_sweep_in_the_folder_is_refused_and_other_files_stay(tmp_path, 
     assert contents(tmp_path) == undisturbed | {scratch.name: b"another command's"}
 
 
+@pytest.mark.slow
 def test_a_scheduler_with_no_workers_says_so_and_a_lost_one_ends_cleanly(tmp_path):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(

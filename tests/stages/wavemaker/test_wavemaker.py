@@ -23,6 +23,7 @@ def wavemaker(name="piston", changes=(), **options):
     }
 
 
+@pytest.mark.slow
 def test_table_10_2_height_over_stroke():
     table, tank = (MILGRAM["table 10-2"], {"tank.depth": 0.5, "paddle.hinge_depth": 0.4167, "water.surface_tension": 0})
     for omega, k, ratio in zip(table["omega"], table["wavenumber"], table["ratio"]):
@@ -73,6 +74,7 @@ def free_wave_by_matching(profile, slope, omega, count):
     return -2j * omega * amplitude * np.cosh(free) / G / abs(elevation[0]) ** 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("omega", [1.5, 3.5, 5.5])
 @pytest.mark.parametrize(("top", "tilt"), [(1, 0), (1, 1), (1.5, 1)])
 def test_second_harmonic_against_matched_expansions(omega, top, tilt):
