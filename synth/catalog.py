@@ -40,6 +40,7 @@ SECTIONS = _FIRST, _LAB, _EXPLORE, _CLASSIC = (
 
 _WATER = ("units", "tank.depth", "tank.level", "water")
 _WAVES = (*_WATER, "tank.floor", "paddle", "band", "modes")
+_DRIVE = ("actuator.delay", "actuator.response", "actuator.includes_sensor")
 _RIG = (*_WAVES, "sensor", "actuator")
 _LOOP = (*_RIG, "tank", "filter", "errors")
 _JUDGED = (*_LOOP, "goal")
@@ -66,7 +67,7 @@ COMMANDS = {
         Command(
             "identify",
             _LAB,
-            depends_on=(*_WATER, "tank.floor", "paddle", "sensor", "actuator.delay", "actuator.response", "wiring"),
+            depends_on=(*_WATER, "tank.floor", "paddle", "sensor", *_DRIVE, "wiring"),
             also_depends_on=lambda result: ("band", "tank.length", "actuator.rate", "actuator.command"),
         ),
         Command("plot", _EXPLORE),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from synth.model.rig import Rig
+from synth.numerics import Array
 from synth.units import Quantity
 
 _DEEPEST_FLUME = 15.0  # m
@@ -14,12 +15,17 @@ _LONGEST_DELAY_ERROR = 1 / 8  # likewise: 45° of doubt in the phase
 _LIKE_MILLISECONDS = 0.5  # seconds; no drive is this slow
 
 
-def _servo(rig: Rig) -> list[str]:
-    """Return a warning for a servo that does not follow its command, judged where it comes nearest to 1."""
-    response = rig.actuator.response(1j * np.geomspace(*rig.band_edges, 9))
+def _implausible_size(response: Array) -> float | None:
+    """Return a response's size where it comes nearest to 1, if even that is out by a factor of two."""
     size = np.abs(response)
     nearest = size[np.nanargmin(np.abs(np.log(size + 1e-300)))] if np.isfinite(size).any() else np.inf
-    if not 0.5 <= nearest <= 2:
+    return None if 0.5 <= nearest <= 2 else float(nearest)
+
+
+def _servo(rig: Rig) -> list[str]:
+    """Return a warning for a servo that does not follow its command."""
+    response = rig.actuator.response(1j * np.geomspace(*rig.band_edges, 9))
+    if (nearest := _implausible_size(response)) is not None:
         return [
             f"actuator.response is {nearest:.3g} in the band, where a drive that follows its command has about 1; "
             "the filter will make up for it, and be that much too strong or too weak. Its gain multiplies "
@@ -31,6 +37,21 @@ def _servo(rig: Rig) -> list[str]:
             "actuator.response moves the paddle against its command; if the drive counts toward the water, "
             "make the gain positive and set wiring.invert"
         ]
+    return []
+
+
+def _amplifier(rig: Rig) -> list[str]:
+    """Return a warning for a sensor whose own filter does not pass the band."""
+    amplifier = rig.actuator.sensor_response
+    response = amplifier(1j * np.geomspace(*rig.band_edges, 9))
+    if (nearest := _implausible_size(response)) is not None:
+        return [
+            f"sensor.response is {nearest:.3g} in the band, where an amplifier that passes the waves has about 1. Its "
+            "gain multiplies (s - zeros)/(s - poles), so one pole at -30 needs a gain of 30. "
+            "Volts belong in wiring.sensor_scale"
+        ]
+    if (response.real < 0).all():
+        return ["sensor.response reverses the reading, but a crest must read positive; make its gain positive"]
     return []
 
 
@@ -66,7 +87,7 @@ def water_warnings(rig: Rig) -> list[str]:
 
 def plausibility_warnings(rig: Rig) -> list[str]:
     """Return a warning for each value of the rig that looks like a slip."""
-    found = drive_warnings(rig)
+    found = drive_warnings(rig) + _amplifier(rig)
     found += _delay(rig, "sensor.delay", rig.actuator.sensor_delay, _LONGEST_DELAY)
     found += _delay(rig, "errors.delay", rig.errors.delay, _LONGEST_DELAY_ERROR)
     found += water_warnings(rig)
@@ -75,3 +96,13 @@ def plausibility_warnings(rig: Rig) -> list[str]:
             f"errors.depth is {rig.errors.depth:g} {rig.units.length}, over a quarter of the depth; check its unit"
         )
     return found
+
+
+def unseparated_warnings(rig: Rig, consequence: str) -> list[str]:
+    """Return a warning if the drive was not told from the sensor, for a stage whose result rests on that."""
+    if not rig.drive_includes_sensor:
+        return []
+    return [
+        f"the drive's lag was not told from the sensor's (actuator.includes_sensor), so {consequence}; "
+        "run synth identify on a log that has the paddle's position"
+    ]

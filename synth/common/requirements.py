@@ -17,10 +17,12 @@ _LEAST_DEPTH_JUMP = Quantity(12, "mm")  # six times the noise of a usual level s
 
 def _reading_of_a_wave(rig: Rig) -> float:
     """Return the greatest reading of a wave of unit amplitude against the still paddle."""
-    return float(np.abs(rig.plant.at(np.geomspace(rig.band_edges[0] / 10, rig.band_edges[1], 60)).still_reading).max())
+    omega = np.geomspace(rig.band_edges[0] / 10, rig.band_edges[1], 60)
+    return float(np.abs(rig.plant.at(omega).still_reading * rig.actuator.sensor_response(1j * omega)).max())
 
 
-def _usual_noise(rig: Rig) -> float:
+def usual_noise(rig: Rig) -> float:
+    """Return the RMS of the noise that such a sensor usually has."""
     return _USUAL_NOISE * rig.plant.water.depth * _reading_of_a_wave(rig) / 2
 
 
@@ -28,7 +30,7 @@ def noise_of(rig: Rig) -> float:
     """Return the RMS of the noise on each reading; 0 if the actuator has no limit that noise could take up."""
     if not rig.actuator.noise_sensitivity(np.ones(1))[0]:
         return 0.0
-    return _usual_noise(rig) if rig.sensor_noise is None else rig.sensor_noise
+    return usual_noise(rig) if rig.sensor_noise is None else rig.sensor_noise
 
 
 def noise_share(rig: Rig, running: Rational) -> float:
@@ -56,7 +58,7 @@ def requirements_of(rig: Rig, rate: float, needs_full_gain: bool = False) -> Req
         depth = rig.plant.water.depth
         full_reading = depth * _reading_of_a_wave(rig)
         # A gauge that is quieter than usual may still pick up that much once it is unplugged.
-        noise = max(rig.sensor_noise or 0.0, _usual_noise(rig))
+        noise = max(rig.sensor_noise or 0.0, usual_noise(rig))
         if rig.plant.length:
             # A wave holds the paddle at a limit for half a period at most, and the seiche is the longest; add a fifth.
             patience = max(longest, 1.2 * np.pi / rig.plant.seiche)

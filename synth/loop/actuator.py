@@ -1,6 +1,10 @@
-"""Model what lies between the filter's output and the paddle: the servo, the delays and the limits."""
+"""Model what lies between the filter's output and the paddle: the servo, the delays and the limits.
+
+The sensor's own delay and filter are kept here too, since the loop knows only their product with the drive's.
+"""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +27,7 @@ class TravelLimits(NamedTuple):
 
 @dataclass(frozen=True)
 class Actuator:
-    """The actuator A is the servo's response times the delay round the whole loop."""
+    """The actuator A is the servo's response, times the sensor's own, times the delay round the whole loop."""
 
     delay: float = 0.0
     rate: float | None = None
@@ -31,6 +35,12 @@ class Actuator:
     sensor_delay: float = 0.0
     limits: TravelLimits = TravelLimits()
     velocity: bool = False  # the drive is told its speed, and not its place
+    sensor_response: Rational = Rational()
+
+    @cached_property
+    def rational(self) -> Rational:
+        """Return A without its delay."""
+        return self.response * self.sensor_response
 
     @property
     def hold(self) -> float:
@@ -43,11 +53,15 @@ class Actuator:
         return max(0.0, self.delay + self.sensor_delay + self.hold)
 
     def __call__(self, s: Array) -> Array:
-        return self.response(s) * np.exp(-s * self.total_delay)
+        return self.rational(s) * np.exp(-s * self.total_delay)
 
     def to_paddle(self, s: Array) -> Array:
         """Return the paddle's motion per unit of the controller's output."""
-        return self(s) * np.exp(s * self.sensor_delay)
+        return self.response(s) * np.exp(-s * self.total_delay) * np.exp(s * self.sensor_delay)
+
+    def from_water(self, s: Array) -> Array:
+        """Return the controller's input per unit of what the sensor feels."""
+        return self.sensor_response(s) * np.exp(-s * self.sensor_delay)
 
     def noise_sensitivity(self, omega: Array) -> Array:
         """Return the share of the limits on speed and acceleration that a unit of the sampled output takes.

@@ -44,7 +44,7 @@ class Loop:
     @property
     def rational(self) -> Rational:
         """Return H·A without the delay."""
-        return self.filter * self.actuator.response
+        return self.filter * self.actuator.rational
 
     @property
     def rolls_off(self) -> bool:

@@ -6,7 +6,8 @@ from itertools import pairwise
 import msgspec
 
 from synth.errors import InputError
-from synth.model.convert import floor_of
+from synth.filters.rational import Rational
+from synth.model.convert import floor_of, listed
 from synth.model.overrides import value_at
 from synth.model.rig import Rig
 from synth.model.schema import Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Tank, Target
@@ -43,6 +44,7 @@ def check(design: Design, rig_optional: bool = False) -> None:
     if rig.plant.shaped_length:
         check_shaped(design, rig.plant, design.tank)
     _check_sensor(design, rig, design.tank.depth, design.tank.length)
+    _check_sensor_response(rig.actuator.sensor_response)
     _check_scales(rig)
     _check_errors_and_goal(rig)
 
@@ -153,6 +155,20 @@ def _check_sensor(design: Design, rig: Rig, depth: float, length: float | None) 
             f"tank.length is {length:g}, under twice tank.depth ({depth:g}), so the paddle's local waves would "
             "reach the far wall, which the model leaves out; check both values"
         )
+
+
+def _check_sensor_response(response: Rational) -> None:
+    if response.gain == 0:
+        raise InputError("sensor.response.gain is 0, so the sensor could read nothing; give its filter's gain")
+    if response.relative_degree < 0:
+        raise InputError("sensor.response has more zeros than poles, which no amplifier has; add its other poles")
+    for pole in response.poles:
+        # Less damping than this cannot be told from none.
+        if pole.real >= -1e-6 * abs(pole):
+            raise InputError(
+                f"sensor.response.poles has {listed((pole,))[0]}, which is not stable; "
+                "a corner at f Hz is a pole at -2πf"
+            )
 
 
 def _check_scales(rig: Rig) -> None:

@@ -44,7 +44,8 @@ def _paddle(paddle: schema.Flap | schema.Piston | schema.Profile, depth: float) 
 
 def _sensor(sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
     if isinstance(sensor, schema.Gauge):
-        return Gauge(distances=sensor.distance if isinstance(sensor.distance, tuple) else (sensor.distance,))
+        distances = sensor.distance if isinstance(sensor.distance, tuple) else (sensor.distance,)
+        return Gauge(distances=distances, rides=sensor.rides)
     if isinstance(sensor, schema.Pressure):
         return PressureTap(distances=(sensor.distance or 0.0,), depth=sensor.depth)
     return Load(inertia=sensor.inertia or 0.0, stiffness=sensor.stiffness or 0.0, back_length=sensor.back_length)
@@ -105,11 +106,25 @@ def rational_of(section: schema.Response | schema.Factors | None) -> Rational:
 
 def actuator_of(design: Design) -> Actuator:
     stated = design.actuator or schema.Actuator()
-    limits = TravelLimits(*(each or np.inf for each in (stated.stroke, stated.speed, stated.acceleration)))
-    sensor_delay = design.sensor.delay if design.sensor else None
-    response = rational_of(stated.response)
-    velocity = stated.command == "velocity"
-    return Actuator(stated.delay or 0.0, stated.rate, response, sensor_delay or 0.0, limits, velocity)
+    sensor = design.sensor or schema.Load()
+    return Actuator(
+        delay=stated.delay or 0.0,
+        rate=stated.rate,
+        response=rational_of(stated.response),
+        sensor_delay=sensor.delay or 0.0,
+        limits=TravelLimits(*(each or np.inf for each in (stated.stroke, stated.speed, stated.acceleration))),
+        velocity=stated.command == "velocity",
+        sensor_response=rational_of(sensor.response),
+    )
+
+
+def drive_includes_sensor(design: Design) -> bool:
+    """Return whether the actuator's delay and response hold an unknown share of the sensor's."""
+    if design.actuator and design.actuator.includes_sensor is not None:
+        return design.actuator.includes_sensor
+    # A file from before that key says so only in its result.
+    identified = design.results.get("identify", {})
+    return identified.get("separated") is False or "written into actuator.response" in str(identified.get("warnings"))
 
 
 def listed(roots: tuple[complex, ...]) -> tuple[Any, ...]:

@@ -33,6 +33,7 @@ class Rig:
     units: convert.Units
     water: Water | None
     actuator: Actuator
+    drive_includes_sensor: bool  # the two were identified as one, so only their product is known
     target: tuple[Array, Array] | None  # frequencies, and the prescribed response there
     free: Rational | None  # the filter, less its fixed factors
     fixed: Rational
@@ -55,6 +56,7 @@ class Rig:
             units=convert.units_of(design),
             water=water,
             actuator=convert.actuator_of(design),
+            drive_includes_sensor=convert.drive_includes_sensor(design),
             target=convert.target_of(design.target) if design.target else None,
             free=convert.rational_of(design.filter) if design.filter else None,
             fixed=convert.rational_of(design.filter.fixed if design.filter else None),

@@ -14,6 +14,7 @@ from synth.model.values import (
     Edge,
     Efficiency,
     Gain,
+    Header,
     Length,
     Noise,
     Number,
@@ -23,6 +24,7 @@ from synth.model.values import (
     Roots,
     Scale,
     SignalUnit,
+    Switch,
 )
 
 FORMAT = 1
@@ -108,6 +110,14 @@ class Plunger(Section, frozen=True, tag="plunger"):
     efficiency: Efficiency | None = None
 
 
+class Response(Section, frozen=True):
+    """A response is gain·Π(s - zero)/Π(s - pole)."""
+
+    gain: Gain | None = None
+    zeros: Roots | None = None
+    poles: Roots | None = None
+
+
 class Gauge(Section, frozen=True, tag="gauge"):
     """The sensor is one wave gauge, or the average of several."""
 
@@ -118,6 +128,8 @@ class Gauge(Section, frozen=True, tag="gauge"):
     delay: Delay | None = None
     range: Range | None = None
     noise: Noise | None = None
+    response: Response | None = None
+    rides: Switch | None = None
 
 
 class Pressure(Section, frozen=True, tag="pressure"):
@@ -128,6 +140,7 @@ class Pressure(Section, frozen=True, tag="pressure"):
     delay: Delay | None = None
     range: Range | None = None
     noise: Noise | None = None
+    response: Response | None = None
 
 
 class Load(Section, frozen=True, tag="load"):
@@ -139,19 +152,12 @@ class Load(Section, frozen=True, tag="load"):
     delay: Delay | None = None
     range: Range | None = None
     noise: Noise | None = None
+    response: Response | None = None
 
 
 class Factors(Section, frozen=True):
     """These roots belong to the filter, but are never moved."""
 
-    zeros: Roots | None = None
-    poles: Roots | None = None
-
-
-class Response(Section, frozen=True):
-    """A response is gain·Π(s - zero)/Π(s - pole)."""
-
-    gain: Gain | None = None
     zeros: Roots | None = None
     poles: Roots | None = None
 
@@ -174,16 +180,30 @@ class Actuator(Section, frozen=True):
     command: Literal["position", "velocity"] | None = None
     fade: Annotated[float, Meta(ge=0, le=1000, description="a time in seconds, from 0 to 1000")] | None = None
     overload: Annotated[float, Meta(ge=0.1, le=1e6, description="a time in seconds, from 0.1 to 1e6")] | None = None
+    includes_sensor: Switch | None = None
+
+
+class Columns(Section, frozen=True):
+    """These say which column of the lab's logs holds what."""
+
+    time: Header | None = None
+    command: Header | None = None
+    velocity: Header | None = None
+    sensor: Header | None = None
+    position: Header | None = None
+    drive: Header | None = None
+    expected: Header | None = None
 
 
 class Wiring(Section, frozen=True):
     """The wiring gives the sign of the controller's input and output, and their units per unit of the design's."""
 
-    invert: Annotated[bool, Meta(description="true or false")] | None = None
+    invert: Switch | None = None
     sensor_scale: Scale | None = None
     sensor_unit: SignalUnit | None = None
     drive_scale: Scale | None = None
     drive_unit: SignalUnit | None = None
+    columns: Columns | None = None
 
 
 class Band(Section, frozen=True):
@@ -241,7 +261,7 @@ class Goal(Section, frozen=True):
     pole_limit: Number | None = None
     fastest_pole: Number | None = None
     travel: Number | None = None
-    full_gain_only: Annotated[bool, Meta(description="true or false")] | None = None
+    full_gain_only: Switch | None = None
     jonswap: Annotated[float, Meta(ge=1e-3, le=1e4, description="a peak period from 0.001 to 10000 s")] | None = None
     gamma: Annotated[float, Meta(ge=1, le=20, description="a peak enhancement from 1 to 20")] | None = None
     spectrum: str | Spectrum | None = None

@@ -38,3 +38,8 @@ Scale = Annotated[
 ]
 SignalUnit = Literal["V", "counts", "steps", "mm"]
 BandUnit = Literal["rad/s", "Hz", "s"]
+Switch = Annotated[bool, Meta(description="true or false")]
+Header = Annotated[
+    Annotated[str, Meta(min_length=1, max_length=1000)] | Annotated[int, Meta(ge=1)],
+    Meta(description="the start of a column's header, or its number from 1"),
+]

@@ -18,6 +18,7 @@ class Sensor(ABC):
     inertia: float = 0.0
     stiffness: float = 0.0
     back_length: float | None = None  # of a water-filled space behind the paddle that it also feels
+    rides: bool | None = None  # it moves with the paddle's face; None if only at a distance of 0
 
     feels_pressure = True  # and with it the paddle's acceleration, so that |G| grows like ω²
 
@@ -28,6 +29,11 @@ class Sensor(ABC):
     def horizontal(self, k: Array) -> Array:
         """Return the factor by which the sensor's distance changes its reading of each mode."""
         return sum((np.exp(-1j * k * distance) for distance in self.distances), 0 * k) / len(self.distances)
+
+    @property
+    def riding(self) -> Array:
+        """Return whether the sensor at each distance moves with the paddle, (distances,)."""
+        return np.array([not distance if self.rides is None else self.rides for distance in self.distances])
 
     def with_level(self, rise: float) -> "Sensor":
         """Return the same sensor with the water higher by `rise`."""

@@ -91,7 +91,7 @@ class Specification:
     def relative_degree(self) -> int:
         """Return the least relative degree that can be built, rolls the loop off, and keeps noise from the drive."""
         for_noise = 0 if not self.noise else 1 if (self.actuator.rate or 0) < 150 * self.high else 2
-        return max(for_noise, self.plant.high_frequency_power + 1 - self.actuator.response.relative_degree)
+        return max(for_noise, self.plant.high_frequency_power + 1 - self.actuator.rational.relative_degree)
 
     @property
     def least_order(self) -> int:

@@ -92,7 +92,8 @@ def _amplitude(subject: RigUnderTest, omega: float, sensor_range: float) -> floa
         _SHARE_OF_LIMITS * limits.acceleration / omega**2,
     )
     for_waves = linear_amplitude(plant, frequency)[0] / plant.wave_per_motion(frequency)[0]
-    for_sensor = _SHARE_OF_LIMITS * sensor_range / np.abs(plant.at(frequency).radiation[0])
+    reading = plant.at(frequency).radiation * subject.actuator.sensor_response(1j * frequency)
+    for_sensor = _SHARE_OF_LIMITS * sensor_range / np.abs(reading[0])
     return float(min(travel / plant.lever_arm, for_waves, for_sensor) / max(servo, 1.0))
 
 

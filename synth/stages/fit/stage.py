@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.common.plausibility import drive_warnings
 from synth.errors import InputError, require_range
-from synth.files.design_file import DesignLike, as_design, from_dict, replaced
+from synth.files.design_file import DesignLike, as_design, change, from_dict, replaced
 from synth.files.tables.response import ResponseTable, read_response
 from synth.files.text import Tabular
 from synth.model import convert, schema
@@ -69,9 +69,16 @@ def _design_with(best: Fit, response: ResponseTable, actuator: Design | None, de
     section = msgspec.to_builtins(convert.filter_section(best.rational))
     data = response.value
     if actuator:
-        design, notices = replaced(actuator, {"actuator.response": section, "actuator.delay": float(best.delay)})
+        keys = {"actuator.response": section, "actuator.delay": float(best.delay)}
+        design, notices = replaced(actuator, keys)
         gauge = ". That is the drive's alone: state the gauge's and the controller's in sensor.delay"
         notices = [text + (gauge if text.startswith("actuator.delay") else "") for text in notices]
+        if convert.drive_includes_sensor(actuator):
+            design = change(design, {"actuator.includes_sensor": None})
+            notices.append(
+                "the servo that this replaces also held the sensor's lag, which is now missing from the loop; "
+                "state that in sensor.delay and sensor.response"
+            )
         return design, notices + drive_warnings(Rig.of(design))
     target = schema.Target(
         *(tuple(each.tolist()) for each in (response.omega, np.abs(data), np.unwrap(np.angle(data))))

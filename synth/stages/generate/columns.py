@@ -52,7 +52,7 @@ def columns_for(
         reading += felt + reading_of(timebase, rig.plant, timebase.spectrum(more) - second, top)
         paddle = paddle._replace(second=more)
         command = command._replace(second=command_for(timebase, actuator, timebase.spectrum(more), top) * ends)
-    expected = timebase.signal(reading * np.exp(-1j * timebase.omega * actuator.sensor_delay))
+    expected = timebase.signal(reading * actuator.from_water(1j * timebase.omega))
     wave = kinds.elevation(rig, timebase, waves.theta, at, top)
     absorbing, shed = absorbing_at_second_order(rig, waves, found) if found and absorbs else (None, None)
     unknown = (

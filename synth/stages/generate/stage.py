@@ -7,7 +7,7 @@ import numpy as np
 from synth.common.frequencies import span_in_omega, table_rate
 from synth.common.nonlinear import nonlinear_warnings
 from synth.common.outputs import check_outputs
-from synth.common.plausibility import plausibility_warnings
+from synth.common.plausibility import plausibility_warnings, unseparated_warnings
 from synth.common.seas import jonswap_sea
 from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design, with_options
@@ -57,6 +57,13 @@ def _highest_wave(level: Array) -> float:
     return float((np.maximum.reduceat(level, starts) - np.minimum.reduceat(level, starts)).max())
 
 
+def _if_the_lag_is_the_sensors(rig: Rig, omega: Array) -> str:
+    """Return what becomes of the main wave if the command makes up for a lag that the drive does not have."""
+    drive = rig.actuator.response(1j * omega)[0] * np.exp(-1j * omega[0] * rig.actuator.delay)
+    early = -np.angle(drive) % (2 * np.pi) / omega[0]
+    return f"the main wave may come out up to {1 / abs(drive):.3g} times as high as asked, and {early:.2g} s early"
+
+
 def _warnings(rig: Rig, waves: PlannedWaves, highest: float, at: float) -> list[str]:
     water = rig.plant.water
     omega = np.array([waves.omega])
@@ -76,7 +83,7 @@ def _warnings(rig: Rig, waves: PlannedWaves, highest: float, at: float) -> list[
             f"the servo is so slow for the shortest waves that the command is {boost:.3g} times the motion; "
             "narrow --range"
         )
-    return found
+    return found + unseparated_warnings(rig, _if_the_lag_is_the_sensors(rig, omega))
 
 
 def _result(

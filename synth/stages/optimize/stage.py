@@ -36,7 +36,7 @@ _START_SHAPES = [((-4,), (-0.9, -6)), ((), (-1,)), ((), (-6,)), ((-1,), (-3, -8)
 def _starts(rig: Rig, fixed: Rational) -> list[Rational]:
     """Return starting filters scaled to the band, with enough poles for the loop to roll off."""
     high = rig.band_edges[1]
-    known = fixed * rig.actuator.response
+    known = fixed * rig.actuator.rational
     needed = rig.plant.high_frequency_power + 1 - known.relative_degree if rig.water else 0
     starts = []
     for zeros, poles in _START_SHAPES:

@@ -10,6 +10,7 @@ from synth.common.advice import rig_warnings
 from synth.common.frequencies import chosen_points
 from synth.common.goal import error_keys
 from synth.common.nonlinear import harmonic_warnings, nonlinear_warnings
+from synth.common.plausibility import unseparated_warnings
 from synth.common.steep_waves import harmonic_warning, shed_harmonic
 from synth.common.verdicts import with_options_and_verdict
 from synth.errors import InputError, require_range
@@ -122,8 +123,9 @@ def reflection(
         from synth.files.tables.response import read_response  # kept out of every other run's start-up
 
         response = read_response(measured, columns, channel, lag, decimal)
-        # The table starts at the controller's input, which the water reaches through the sensor's own delay.
-        before = np.exp(-1j * response.omega * rig.actuator.sensor_delay) / rig.wiring.factor
+        # The table starts at the controller's input, which the water reaches through the sensor's own filter.
+        before = rig.actuator.from_water(1j * response.omega) / rig.wiring.factor
+        notices += unseparated_warnings(rig, "the sensor's share is missing from these figures")
         response = replace(response, value=response.value * before)
     with np.errstate(divide="ignore", invalid="ignore"):  # an undamped pole may lie on a band point
         result = from_measured(rig, response, omega) if response else from_filter(rig, omega)

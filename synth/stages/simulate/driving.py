@@ -44,6 +44,15 @@ class BlockFilter:
     def advance(self, given: Array) -> None:
         self.states = self.decay @ self.states + self.feed @ given
 
+    def applied(self, record: Array) -> Array:
+        """Return a whole record through the filter."""
+        blocks = np.pad(record, (0, -len(record) % len(self.impulse))).reshape(-1, len(self.impulse))
+        outputs = np.empty_like(blocks)
+        for given, output in zip(blocks, outputs):
+            output[:] = self.output(given)
+            self.advance(given)
+        return outputs.ravel()[: len(record)]
+
 
 class BlockController(Controller):
     """This controller takes blocks of ticks. `feedback`, (ticks, ticks), leads from their outputs to their readings."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth.analysis.timebase import Timebase
+from synth.common.plausibility import unseparated_warnings
 from synth.errors import InputError, require_range
 from synth.files.tables.headers import words
 from synth.files.tables.logs import ColumnRule, Log, read_log, wired_columns
@@ -154,7 +155,7 @@ def play(
     result = figures(rig, plan, run, off, tables.command, "table")
     result.far_reflection = far
     result.positions = np.round(layout.gauges, 9)
-    result.warnings = log.warnings
+    result.warnings = log.warnings + unseparated_warnings(rig, "the real paddle may move further and sooner than this")
     result.rate /= finer or 1
     add_notices(rig, layout, result)
     time = plan.time[:: plan.stride]

@@ -79,7 +79,7 @@ def simulate(
     }
     design, notices = with_options_and_verdict(design, options)
     rig = Rig.of(design)
-    if rig.has_loop and rig.loop.rational.relative_degree < 0:
+    if rig.has_loop and (rig.filter * rig.actuator.response).relative_degree < 0:
         raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
     conditions = Conditions(sensor_offset, rig.sensor_noise or 0.0, seed)
     asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}

@@ -107,6 +107,13 @@ class _BlockDrive:
         return motion
 
 
+def _amplifier(actuator: Actuator, rate: float, block: int) -> BlockFilter | None:
+    """Return the sensor's own filter, if it has one."""
+    if actuator.sensor_response == Rational():
+        return None
+    return BlockFilter(state_variable_sections(actuator.sensor_response, rate), block)
+
+
 class _BlockLoop:
     """This closes the loop over a block of ticks: from the tank, through the controller and the drive, to θ."""
 
@@ -121,7 +128,9 @@ class _BlockLoop:
         self.drive = _BlockDrive(actuator.response, rate, delay - self.lag, block, count)
         of_water = _delayed(np.diff(tank.forced[0, 0, :, 0], prepend=0), self.lag)
         self.to_sensor = convolution_matrix(of_water + np.pad(self.inertia, (0, block - len(self.inertia))))
-        self.controller = BlockController(settings, self.to_sensor @ self.drive.forced)
+        self.amplifier = _amplifier(actuator, rate, block)
+        to_controller = self.amplifier.forced @ self.to_sensor if self.amplifier else self.to_sensor
+        self.controller = BlockController(settings, to_controller @ self.drive.forced)
         self.last_wave = 0.0
 
     def motion(self, recent: Array, maker_moves: Array, error: Array, table: PlayedTable) -> Array:
@@ -130,9 +139,12 @@ class _BlockLoop:
         # First as if θ were 0 throughout the block; the response to θ is then added.
         waves = self.tank.free_sensor() + forced[0, 1] @ maker_moves - forced[0, 0, :, 0] * recent[2]
         delayed = np.append(self.last_wave, waves)[1 - self.lag :][: self.block]
-        seen = delayed + np.convolve(recent, self.inertia, "valid")
-        seen += error + self.to_sensor @ self.drive.motion(np.zeros(self.block))
+        felt = delayed + np.convolve(recent, self.inertia, "valid")
+        coasting = self.to_sensor @ self.drive.motion(np.zeros(self.block))
+        seen = error + self.amplifier.output(felt + coasting) if self.amplifier else felt + (error + coasting)
         motion = self.drive.advance(self.controller.drive(seen, table.command, table.expected))
+        if self.amplifier:
+            self.amplifier.advance(felt + self.to_sensor @ motion)
         self.last_wave = waves[-1] + forced[0, 0, -1] @ moves(motion, 0.0)
         return motion
 
@@ -187,7 +199,11 @@ def simulate(
     paddle = paddle[3:][: block * len(energy)]
     recorded = np.concatenate([np.zeros((len(bank.level), 0)), *readings], axis=1)
     acceleration = np.pad(np.diff(paddle, 2), (1, 1))[: len(paddle)] * rate**2
-    recorded[0] += (error[: len(paddle)] - bank.mass * acceleration)[::stride]
+    if amplifier := _amplifier(actuator, rate / stride, _BLOCK):
+        recorded[0] = amplifier.applied(recorded[0] - bank.mass * acceleration[::stride])
+        recorded[0] += error[: len(paddle) : stride]
+    else:
+        recorded[0] += (error[: len(paddle)] - bank.mass * acceleration)[::stride]
     return Run(
         paddle=paddle,
         readings=recorded,

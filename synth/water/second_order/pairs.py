@@ -195,8 +195,8 @@ class WavePairs:
         bound = self._bound(one, two, potential)
         there = potential * travelling.mean() + 2 / np.pi * self.weights @ transform
         level = self._level(one, two, there, one.slope * two.slope, one.level * two.level)
-        # A gauge on the paddle rides with it through the sloping surface.
-        level -= (self.distances == 0) * self.paddle.at_waterline * (one.theta * two.slope + two.theta * one.slope) / 2
+        # A gauge that is fixed to the paddle rides with it through the sloping surface.
+        level -= self.sensor.riding * self.paddle.at_waterline * (one.theta * two.slope + two.theta * one.slope) / 2
         return velocity, bound, complex((level - bound * travelling).mean())
 
     def with_itself(self, omega: float) -> Array:
