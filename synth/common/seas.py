@@ -1,24 +1,47 @@
 """Describe an irregular sea once, for the stages that design for it, generate it and simulate it."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from synth.errors import InputError, require_range
-from synth.files.text import Tabular
+from synth.files.text import Roles, Tabular, printable
 from synth.loop.loop import Loop
 from synth.loop.reflection import energy_weights, sea_reflection
 from synth.model import schema
 from synth.model.rig import Rig
 from synth.numerics import Array, Function, log_grid
+from synth.units import unit
 from synth.water import spectra
+
+if TYPE_CHECKING:
+    from synth.files.spectra.reader import SeaState
+    from synth.files.spectra.series import Moment
 
 DEFAULT_GAMMA = 3.3  # the mean of the JONSWAP measurements
 LEAST_SHARE = 0.01  # of a sea's energy in a range of frequencies; less is a slip of unit
+_LARGEST_SCALE = 10_000
 _STEP = 0.002  # in ln ω, which puts 35 points across the width of JONSWAP's peak
 _TRACE = 1e-5  # of a sea's energy; if all of it came back, it would add 0.003 to no reflection, and 0.0001 to 0.05
 _FAINTEST = 1e-4  # of a table's greatest density: a hundredth of the amplitude
+
+
+class TableChoices(NamedTuple):
+    """These options say how to read a table of a sea."""
+
+    columns: Roles | None = None
+    decimal: str | None = None
+    time: "Moment | None" = None
+    scale: float | str | None = None
+
+    def require_table(self, is_given: bool, options: str) -> None:
+        """Refuse these options where there is no table for them."""
+        for name, value in self._asdict().items():
+            if value is not None and not is_given:
+                raise InputError(f"--{name} says how to read a table; name one with {options}")
 
 
 @dataclass(frozen=True)
@@ -36,6 +59,10 @@ class Sea:
         """Return the energy between two frequencies, to the spectrum's own scale."""
         grid = log_grid(*span, _STEP)
         return float(np.trapezoid(self.spectrum(grid), grid))
+
+    def share(self, span: tuple[float, float]) -> float:
+        """Return the share of its energy that lies between two frequencies."""
+        return self.energy(span) / (self.energy(self.extent) or np.inf)
 
     @cached_property
     def energy_span(self) -> tuple[float, float]:
@@ -77,12 +104,62 @@ def tabulated_sea(omega: Array, density: Array, height: float | None = None) -> 
     return Sea("spectrum", spectrum, peak, (lowest, highest), extent, height)
 
 
-def read_sea(table: Tabular) -> dict[str, list[float]]:
-    """Return a table as goal.spectrum holds it."""
-    from synth.files.tables.spectrum import read_spectrum
+def froude_scale(scale: float | str | None) -> float:
+    """Return how many times larger the sea is than its model, from a number or a ratio such as "1:50"."""
+    found = re.fullmatch(r"\s*(?:1\s*[:/]\s*)?(\d+\.?\d*)\s*", str(1 if scale is None else scale))
+    if not (found and 1 <= float(found[1]) <= _LARGEST_SCALE):
+        raise InputError(
+            f'--scale is "{printable(str(scale))}"; give how many times larger the sea is than its model, '
+            f"from 1 to {_LARGEST_SCALE}, as in 50 or 1:50"
+        )
+    return float(found[1])
 
-    omega, density = read_spectrum(table)
-    return {"omega": omega.tolist(), "density": density.tolist()}
+
+def scale_text(scale: float) -> str:
+    return f"; scaled 1:{scale:g}" if scale != 1 else ""
+
+
+def scale_advice(rig: Rig, peak: float) -> str:
+    """Return advice on --scale for a sea whose peak lies far below the band, or else nothing."""
+    low, high = rig.band_edges
+    if peak > low / 2:
+        return ""
+    # This scale puts the peak in the middle of the band.
+    scale = float(f"{low * high / peak**2:.1g}")
+    return f"its peak period is {2 * np.pi / peak:.3g} s, so if it is at sea scale, give a --scale, such as {scale:g}"
+
+
+def read_sea(rig: Rig, table: Tabular, choices: TableChoices) -> "SeaState":
+    """Return the spectrum in a file at the model's scale, with its height in the design's unit."""
+    from synth.files.spectra.reader import read_sea_state
+
+    scale = froude_scale(choices.scale)
+    sea = read_sea_state(table, choices.columns, choices.decimal, choices.time)
+    if not (peak := float(sea.omega[sea.density.argmax()])):
+        raise InputError("the spectrum is greatest at a frequency of 0; remove that row")
+    at_sea = f"; Hm0 {sea.height:.3g} m and" if sea.height else ";"
+    # By Froude's law, lengths shrink by the scale, and times by its root.
+    return sea._replace(
+        omega=sea.omega * np.sqrt(scale),
+        height=sea.height and sea.height / scale / unit(rig.units.length).size,
+        understood=f"{sea.understood}{at_sea} peak period {2 * np.pi / peak:.3g} s{scale_text(scale)}",
+    )
+
+
+def _goal_table(rig: Rig, path: str) -> "SeaState":
+    """Return the spectrum in the file that the goal names, which must need no options."""
+    try:
+        sea = read_sea(rig, path, TableChoices())
+        doubts = " ".join(sea.warnings)
+    except InputError as error:
+        if "--" not in (doubts := error.for_terminal):
+            raise
+    if "--" in doubts:
+        raise InputError(
+            f"goal.spectrum is {printable(path)}, which cannot be read without options; "
+            "give it to synth design --spectrum, which says what it needs and saves the spectrum itself"
+        )
+    return sea
 
 
 def sea_of(rig: Rig) -> Sea | None:
@@ -91,12 +168,12 @@ def sea_of(rig: Rig) -> Sea | None:
     if isinstance(stated, schema.Spectrum):
         sea = tabulated_sea(np.array(stated.omega), np.array(stated.density))
     elif stated is not None:
-        table = read_sea(stated)
-        sea = tabulated_sea(np.array(table["omega"]), np.array(table["density"]))
+        table = _goal_table(rig, stated)
+        sea = tabulated_sea(table.omega, table.density)
     elif rig.goal.jonswap is not None:
         sea = jonswap_sea(rig, rig.goal.jonswap)
     else:
         return None
-    if not sea.energy(rig.band_edges) > LEAST_SHARE * sea.energy(sea.extent):
+    if not sea.share(rig.band_edges) > LEAST_SHARE:
         raise InputError("under 1% of the sea's energy lies in the band; check the spectrum's period or unit")
     return sea

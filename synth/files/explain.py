@@ -56,9 +56,15 @@ def _all_keys(kind: inspect.Type, prefix: str = "") -> list[str]:
     ]
 
 
+@cache
+def all_keys() -> list[str]:
+    """Return every dotted key that a design can have."""
+    return _all_keys(inspect.type_info(Design))
+
+
 def check_key(path: str) -> None:
     """Refuse a dotted key that no design has."""
-    known = _all_keys(inspect.type_info(Design))
+    known = all_keys()
     key = re.sub(r"(\.-?\d+|\[-?\d+\])+$", "", path)
     if key not in known and not key.startswith("notes."):
         raise InputError(f'unknown key "{path}"; {suggestion(key, known)}')
@@ -99,7 +105,7 @@ def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:
             return InputError(
                 f'{prefix}{key} does not go with {prefix}type "{value["type"]}"; remove it (--set {prefix}{key}=null)'
             )
-        elsewhere = [each for each in _all_keys(inspect.type_info(Design)) if each.endswith("." + key)]
+        elsewhere = [each for each in all_keys() if each.endswith("." + key)]
         hint = suggestion(key, keys)
         if elsewhere and not hint.startswith("did"):
             hint = f"did you mean {' or '.join(map(shown, sorted(elsewhere)))}?"

@@ -5,7 +5,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, Union
@@ -61,6 +61,7 @@ class Source:
 
 Output = str | os.PathLike[str]
 Readable = Output | Source
+Roles = str | Sequence[str] | Mapping[str, str | int]  # which column is which, as "ROLE=HEADER,..."
 Tabular = Union[Readable, Mapping[str, "ArrayLike"], "ArrayLike"]  # a table in a file, or in arrays
 
 

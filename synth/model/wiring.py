@@ -1,9 +1,13 @@
 """Convert signs and scales between the design's units and a controller's inputs and outputs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+import msgspec
+
 from synth.model import schema
+
+LOG_ROLES = schema.Columns.__struct_fields__
 
 
 @dataclass(frozen=True)
@@ -13,6 +17,7 @@ class Wiring:
     drive_scale: float | None = None  # drive_unit per unit of θ
     sensor_unit: str = "V"
     drive_unit: str = "V"
+    columns: dict[str, str] = field(default_factory=dict, compare=False)  # the headers of the lab's logs, by role
 
     @classmethod
     def of(cls, stated: schema.Wiring | None) -> "Wiring":
@@ -23,6 +28,7 @@ class Wiring:
             drive_scale=stated.drive_scale,
             sensor_unit=stated.sensor_unit or "V",
             drive_unit=stated.drive_unit or "V",
+            columns={role: str(header) for role, header in msgspec.to_builtins(stated.columns or {}).items()},
         )
 
     @property
@@ -55,3 +61,8 @@ def wiring_keys(
 ) -> dict[str, Any]:
     """Return the keys for which the options of the same names stand; None is an option that was not given."""
     return {"wiring.invert": invert, "wiring.sensor_scale": sensor_scale, "wiring.drive_scale": drive_scale}
+
+
+def column_keys(roles: dict[str, str]) -> dict[str, str]:
+    """Return the keys for which --columns stands."""
+    return {f"wiring.columns.{role}": header for role, header in roles.items()}

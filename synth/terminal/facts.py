@@ -41,3 +41,8 @@ def outside_facts(rig: Rig, outside: OutOfBand | None) -> list[tuple[str, str]]:
 def demands_table(length: str, figures: dict[str, Demands]) -> None:
     names = [f"stroke, {length}", f"speed, {length}/s", f"acceleration, {length}/s²"]
     columns({"": names, **{title: astuple(each) for title, each in figures.items()}}, text=[""])
+
+
+def read_facts(understood: str | None) -> list[tuple[str, str]]:
+    """Return the row that says what was read from a table, if one was."""
+    return [("read", understood)] if understood else []

@@ -193,6 +193,24 @@ rate = click.option("--rate", type=HERTZ, help="The controller's rate in Hz; it 
 gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]")
 plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
+sea_table = combined(
+    decimal,
+    click.option(
+        "--time", help="Which of a file's spectra: as 2024-09-09T01:15, or from 1.  [default: the highest sea]"
+    ),
+    click.option("--scale", metavar="1:N", help="Shrink the table's sea to the model's, by Froude's law."),
+)
+
+
+def roles(known: str) -> Decorator:
+    """Return the option --columns, for a table with these roles."""
+    return click.option(
+        "--columns",
+        metavar="ROLE=HEADER,...",
+        help=f"Which column holds {known}. Give a header's start or its number, and a unit in brackets if it has none.",
+    )
+
+
 response_table = combined(
     click.option(
         "--columns",

@@ -2,25 +2,47 @@
 
 import math
 import re
+from itertools import product
 from typing import Any
 
+import numpy as np
+
 from synth.errors import InputError
-from synth.files.explain import check_key, takes_text
+from synth.files.explain import all_keys, check_key, takes_text
 from synth.files.tables.containers import kind_of, workbook_text
 from synth.files.tables.dialect import COMMENT, Dialect
 from synth.files.tables.header_rows import is_unit
-from synth.files.tables.headers import bare_name, unit_text
-from synth.files.text import Readable, read
+from synth.files.tables.headers import bare_name, unit_text, with_unit
+from synth.files.tables.roles import columns_of, matching, parse_roles
+from synth.files.tables.table import Table
+from synth.files.text import Readable, Roles, printable, read
 from synth.model.overrides import parse_value
 
+REMARK = "#"  # before the header of a column that is no key
 
-def _keys(cells: list[str]) -> list[str] | InputError:
-    try:
-        for cell in cells:
+
+def _is_remark_column(cell: str) -> bool:
+    """Return whether a header is clearly no key. One that may be a key's misspelling or its short form is not."""
+    import difflib
+
+    ends = {part for key in all_keys() for part in (key, key.rpartition(".")[2])}
+    said = {cell.lower(), *re.split(r"[\W_]+", cell.lower())} - {"to", "from", "type", "name", "notes"}
+    is_like_a_key = any(difflib.get_close_matches(word, ends, cutoff=0.8) for word in said)
+    return bool(re.match(r"[^\W\d]", cell)) and not re.search(r"[.\[]", cell) and not is_like_a_key
+
+
+def _keys(cells: list[str], with_remarks: bool = False) -> list[str] | InputError:
+    """Return the keys, and perhaps the headers of remarks beside them; or the error, for a line that is no header."""
+    keys = []
+    for cell in cells:
+        try:
             check_key(cell.lower())
-    except InputError as error:
-        return error
-    return [cell if cell.startswith("notes.") else cell.lower() for cell in cells]
+            keys.append(cell if cell.startswith("notes.") else cell.lower())
+        except InputError as error:
+            if not (with_remarks and _is_remark_column(cell) and any("." in each for each in cells)):
+                return error
+            keys.append(REMARK + cell)
+    return keys
 
 
 def _number(cell: str, separator: str, place: str) -> float | None:
@@ -36,7 +58,7 @@ def _number(cell: str, separator: str, place: str) -> float | None:
 
 def _value(key: str, cell: str, separator: str, place: str, comma_decimals: bool | None) -> Any:
     """Return a cell as the type of its key. One that does not fit stays text, and makes its case an error."""
-    if takes_text(key):
+    if takes_text(key) or key.startswith(REMARK):
         return cell
     parts = re.fullmatch(r"([-+]?[\d.,]+)\s*([^\d\s.,]+)", cell)
     number, unit = parts.groups() if parts else (cell, "")
@@ -48,23 +70,43 @@ def _value(key: str, cell: str, separator: str, place: str, comma_decimals: bool
     return parse_value(cell) if found is None else f"{found!r}{unit}" if unit else found
 
 
-def _header(lines: list[tuple[int, str]], name: str) -> tuple[int, Dialect, int, list[str], list[str]]:
+def _renamed(cells: list[str], roles: dict[str, str]) -> list[str]:
+    """Return a line's cells with the keys that --columns gives for them; unchanged unless each key finds one."""
+    row = Table("", cells, np.zeros((1, len(cells))))
+    found = {key: matching(columns_of(row), text) for key, text in roles.items()}
+    if any(len(each) != 1 for each in found.values()):
+        return cells
+    named = {
+        each.index: with_unit(key, text) if (text := unit_text(each.header)) else key for key, (each,) in found.items()
+    }
+    return [named.get(index, cell) for index, cell in enumerate(cells)]
+
+
+def _header(
+    lines: list[tuple[int, str]], name: str, roles: dict[str, str]
+) -> tuple[int, Dialect, int, list[str], list[str]]:
     """Return the header's place among the lines, its dialect, the empty columns on its left, its keys and units."""
     nearest_miss = None
-    for place, (_, line) in enumerate(lines[:50]):
+    # A line of keys alone comes first, since a title may mention a key.
+    for with_remarks, (place, (_, line)) in product((False, True), enumerate(lines[:50])):
         line = COMMENT.sub("", line, count=1) if COMMENT.match(line) else line
         spaced = " " in re.sub(r"\s*[\[(].*?[\])]", "", line).strip()
         dialect = Dialect(next((each for each in "\t;,|" if each in line), " " if spaced else ";"))
         cells = dialect.cells(line)
         margin = next((index for index, cell in enumerate(cells) if cell), 0)
-        keys = _keys([bare_name(cell) if " " in cell else cell for cell in cells[margin:]])
+        cells[margin:] = _renamed(cells[margin:], roles)
+        keys = _keys(
+            [bare_name(cell) if " " in cell else cell for cell in cells[margin:]],
+            with_remarks and dialect.separator != " ",
+        )
         if isinstance(keys, InputError):
             looks_like_header = "did you mean" in str(keys) or any(isinstance(_keys([cell]), list) for cell in cells)
-            nearest_miss = nearest_miss or (keys if looks_like_header else None)
+            nearest_miss = nearest_miss or (keys if looks_like_header and with_remarks else None)
         elif keys:
             return place, dialect, margin, keys, [(" " in cell and unit_text(cell)) or "" for cell in cells[margin:]]
     raise InputError(
-        f"{name}: {nearest_miss or 'no header of design keys; start with one like tank.depth,actuator.delay'}"
+        f"{name}: {nearest_miss or 'no header of design keys; start with one like tank.depth,actuator.delay'}. "
+        "You can also say which column holds a key, as in --columns tank.depth=2"
     )
 
 
@@ -82,18 +124,28 @@ def _is_units_row(cells: list[str], keys: list[str]) -> bool:
     )
 
 
-def read_cases(path: Readable) -> tuple[list[str], list[dict[str, Any]], list[str]]:
+def read_cases(path: Readable, columns: Roles | None = None) -> tuple[list[str], list[dict[str, Any]], list[str]]:
     """Return the keys, each case's values, and warnings. An empty cell leaves its key as the design has it."""
     source = read(path)
     text, warnings = workbook_text(source) if kind_of(source) == "workbook" else (source.text().encode(), [])
     lines = [(number, line) for number, line in enumerate(text.decode().split("\n"), 1) if line.strip(" \t,;")]
-    place, dialect, margin, keys, units = _header(lines, source.name)
+    roles = parse_roles(columns, all_keys())
+    place, dialect, margin, keys, units = _header(lines, source.name, roles)
+    if missing := [text for key, text in roles.items() if key not in keys]:
+        raise InputError(f'--columns has "{printable(missing[0])}", which is not one column of {source.name}')
+    if others := [f'"{printable(key.removeprefix(REMARK))}"' for key in keys if key.startswith(REMARK)]:
+        warnings.append(f"{source.name}: {', '.join(others)} is no key of a design, so it only goes into the summary")
     rows = [(number, line, dialect.cells(line)[margin:]) for number, line in lines[place + 1 :]]
     remarks = [number for number, line, cells in rows if _is_remark(line, cells, keys)]
     rows = [row for row in rows if row[0] not in remarks]
     if rows and _is_units_row(rows[0][2], keys):
         units = [cell.strip("[]()-") for cell in rows.pop(0)[2]] + [""] * len(keys)
-    numbers = [cell for _, _, cells in rows for key, cell in zip(keys, cells) if not takes_text(key)]
+    numbers = [
+        cell
+        for _, _, cells in rows
+        for key, cell in zip(keys, cells)
+        if not (takes_text(key) or key.startswith(REMARK))
+    ]
     marks = {
         found[1] for cell in numbers if (found := re.fullmatch(r"-?(?:0|\d+(?=.(?:\d\d?|\d{4,})$))([.,])\d+", cell))
     }

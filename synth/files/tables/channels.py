@@ -31,7 +31,11 @@ class Channel:
 
     @property
     def label(self) -> str:
-        return f'"{printable(self.header)}"' if self.header else f"column {self.index + 1}"
+        return (
+            f'"{printable(self.header)}"'
+            if bare_name(self.header)
+            else f"column {self.index + 1} {self.header}".strip()
+        )
 
     @property
     def clock_label(self) -> str:
@@ -51,14 +55,18 @@ def _is_time(header: str) -> bool:
 
 
 def _clocks(table: Table) -> list[int]:
+    if table.clock is not None:
+        return [table.clock]
     named = [index for index in table.numeric if _is_time(table.headers[index]) or index == table.stamped]
     if len(named) > 1 and table.stamped in named:  # elapsed seconds are finer than a stamp, as a rule
         named.remove(table.stamped)
     first = table.numeric[0]
-    if named or words(table.headers[first]) & (GAUGE_WORDS | _INDEX_WORDS) or len(table.numeric) < 2:
+    if named or words(table.headers[first]) & _INDEX_WORDS or len(table.numeric) < 2:
         return named
     # No wave rises for a whole record; and a column that only counts is no time.
     steps = np.diff(table.column(first))
+    if words(table.headers[first]) & GAUGE_WORDS:  # as a matrix of time and elevation may be named
+        return [first] if (steps > 0).all() else []
     rises = np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 0.02 or (steps < 0).all()
     return [first] if rises else []
 
@@ -131,11 +139,13 @@ def _times(table: Table, clock: int | None, rate: float | None) -> Array:
         header, filled = table.headers[clock], np.flatnonzero(np.isfinite(table.values[:, clock]))
         # A channel that is shorter than the others ends where its own clock does.
         time = table.column(clock, filled[-1] + 1 if sum(map(_is_time, table.headers)) > 1 else None)
-        if _is_time(header) or clock == table.stamped or not (np.diff(time) == 1).all():
+        if _is_time(header) or clock in (table.stamped, table.clock) or not (np.diff(time) == 1).all():
             unit = None if clock == table.stamped else unit_of(header, table.name) or unit_named(bare_name(header))
             return _checked(table, clock, time * (unit.size if unit else 1.0), rate or (None if unit else stated))
     if not (rate or stated):
-        raise InputError(f"{table.name} has no column of time in seconds; give its sample rate in Hz with --rate")
+        raise InputError(
+            f"{table.name} has no column of time; name one, as in --columns time=1, or give its sample rate with --rate"
+        )
     return np.arange(len(table.values)) / (rate or stated or 1)
 
 

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,12 @@ _RATES, _STEPS = ("fs", "rate", "samplerate", "sample_rate", "sampling_rate"), (
 _PLACES = ("x", "pos", "position", "positions", "x_gauges", "xg", "xp")
 
 
-def _extra(module: str, what: str) -> Any:
+def optional(module: str, what: str, extra: str = "formats") -> Any:
+    """Import a library that only an extra installs."""
     try:
         return import_module(module)
     except ImportError:
-        raise InputError(f'{what} needs the extra "formats"; install it with: pip install ".[formats]"') from None
+        raise InputError(f'{what} needs the extra "{extra}"; install it with: pip install ".[{extra}]"') from None
 
 
 def _part(name: str, parts: Collection[str], wanted: str | None, what: str) -> tuple[str, list[str]]:
@@ -60,10 +62,24 @@ def _workbook(source: Source, part: str | None) -> tuple[bytes, list[str]]:
     ):
         raise InputError(f"{source.name} unpacks to more than the limit of {MOST_BYTES >> 20} MB; split it")
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-    sheets = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
-    title, notes = _part(source.name, [title for title, sheet in sheets.items() if sheet.height > 1], part, "sheet")
-    rows = sheets[title].to_python(skip_empty_area=False)
+    # The sheets after the one that is used are never opened, so nothing in them can matter.
+    titles = list(dropwhile(lambda title: not part and book.get_sheet_by_name(title).height < 2, book.sheet_names))
+    title, notes = _part(source.name, titles, part, "sheet")
+    rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
     return "".join("\t".join(map(_cell, row)) + "\n" for row in rows).encode(), notes
+
+
+def _from_hdf5(item: Any) -> Any:
+    """Return a variable of version 7.3 as an older file gives it. Its text is in numbers, and its cells refer on."""
+    if hasattr(item, "items"):
+        return {key: _from_hdf5(each) for key, each in item.items() if not key.startswith("#")}
+    kind = item.attrs.get("MATLAB_class", b"")
+    values = np.asarray(item[()])
+    if values.dtype == object:
+        return [_from_hdf5(item.file[reference]) for reference in values.ravel()]
+    if kind in (b"char", "char"):
+        return values.astype("<u2").tobytes().decode("utf-16-le", errors="replace").strip("\0")
+    return values["real"] + 1j * values["imag"] if values.dtype.names == ("real", "imag") else values
 
 
 def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -81,7 +97,7 @@ def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 def _matlab(source: Source, part: str | None) -> Table:
     """Return every vector or matrix as long as the longest. A scalar fs or dt is the rate, and a short x the places."""
     if source.data.startswith(b"MATLAB 7.3"):
-        variables = _extra("h5py", "a .mat file of version 7.3").File(io.BytesIO(source.data))
+        variables = _from_hdf5(optional("h5py", "a .mat file of version 7.3").File(io.BytesIO(source.data)))
     else:
         variables = import_module("scipy.io").loadmat(io.BytesIO(source.data), simplify_cells=True)
     leaves = dict(_leaves(variables))
@@ -119,7 +135,7 @@ def _matlab(source: Source, part: str | None) -> Table:
 
 def _tdms(source: Source, part: str | None) -> Table:
     """Return a group's waveforms, each with a column of its own times, which may differ in rate, start and length."""
-    file = _extra("nptdms", "a .tdms file").TdmsFile.read(io.BytesIO(source.data))
+    file = optional("nptdms", "a .tdms file").TdmsFile.read(io.BytesIO(source.data))
     groups = [group.name for group in file.groups() if any(len(each) > 1 for each in group.channels())]
     title, notes = _part(source.name, groups, part, "group")
     channels = [each for each in file[title].channels() if len(each) > 1 and each.dtype.kind in "iufM"]

@@ -7,6 +7,7 @@ from synth.files.tables.headers import position_in
 from synth.units import unit_named
 
 _OTHER_UNIT = re.compile(r"[\[(].*[\])]|ohms?|Ω|-|#|mhz|units?:?|", re.I)
+_END_OF_HEADER = re.compile(r"\W*(end|begin|start|data)\b[\w ]{0,20}\W*", re.I)  # such as "End Comments" or [Data]
 _PROSE = re.compile(r":|\s(=|the|of|in|by|is|at|and|for|from|with)\s", re.I)
 
 
@@ -70,6 +71,6 @@ def find_headers(above: list[str], dialect: Dialect, count: int) -> list[str]:
             return _with_upper_row(named, before, dialect)
         elif COMMENT.match(line):
             passed_a_remark = True
-        else:
+        elif place < len(lines) - 1 or not _END_OF_HEADER.fullmatch(line):
             break
     return [f"({unit})" if unit else "" for unit in units]

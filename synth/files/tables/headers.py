@@ -28,6 +28,12 @@ def bare_name(header: str) -> str:
     return _BRACKETS.sub("", without_position(header)).strip()
 
 
+def with_unit(header: str, unit: str) -> str:
+    """Return the header with this unit in place of its own."""
+    bare = _BRACKETS.sub(lambda found: found[0] if _POSITION.search(found[0]) else "", header)
+    return f"{bare.strip()} ({unit})".strip()
+
+
 def position_in(header: str) -> float | Quantity | None:
     """Return the position in a header such as "WG1 x=30 cm". With no unit, it is in the design's."""
     found = _POSITION.search(header)
@@ -61,6 +67,6 @@ def unit_of(header: str, file: str) -> Unit | None:
     if text and not unit_named(text):
         raise InputError(
             f'{file} gives no unit that synth knows for "{printable(header)}": what is "{printable(text)}"? '
-            "Correct the header, or say what the column holds with --columns or --unit"
+            "Correct the header, or say what the column holds with --columns"
         )
     return unit_named(text) if text else None

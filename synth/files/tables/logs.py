@@ -1,59 +1,34 @@
 """Read tables whose columns go by name: a table for the controller to play, and the controller's own log."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from synth.errors import InputError
-from synth.files.tables.channels import Channel, channels_of
-from synth.files.tables.headers import bare_name, position_in, unit_of, unit_text, words
+from synth.files.tables.channels import GAUGE_WORDS, Channel, channels_of, is_index
+from synth.files.tables.headers import bare_name, position_in, words
+from synth.files.tables.log_units import VELOCITY_WORDS, ColumnRule, in_design_terms, stated_unit
 from synth.files.tables.reader import read_table
 from synth.files.tables.record import in_length, on_one_clock
+from synth.files.tables.roles import as_option, columns_of, flaw, listed, matching, name_of, pick, set_clock
+from synth.files.tables.table import Table
 from synth.files.text import Tabular
-from synth.model.rig import Rig
 from synth.numerics import Array
-from synth.units import signal_unit, unit
 
-
-@dataclass(frozen=True)
-class ColumnRule:
-    """Hold what is wanted of a column, and what the wiring says of one that counts as the controller does."""
-
-    unit: str
-    required: bool = True
-    scale: float | None = None  # the controller's units per that unit
-    counted_in: str = "V"
-    inverted: bool = False
-    option: str = ""  # that gives the scale
-    travel: tuple[str, float] | None = None  # a unit of length, and how much of it an angle of 1 amounts to
-
-
-def wired_columns(rig: Rig, required: Sequence[str], optional: Sequence[str]) -> dict[str, ColumnRule]:
-    """Return how to read these columns of a controller's table or log."""
-    units, wiring = rig.units, rig.wiring
-    reading = ColumnRule(
-        units.sensor, scale=wiring.sensor_scale, counted_in=wiring.sensor_unit, option="--sensor-scale"
-    )
-    motion = ColumnRule(
-        units.paddle,
-        scale=wiring.drive_scale,
-        counted_in=wiring.drive_unit,
-        inverted=wiring.invert,
-        option="--drive-scale",
-        travel=(units.length, rig.plant.lever_arm),
-    )
-    return {
-        name: replace(reading if name in ("sensor", "expected") else motion, required=name in required)
-        for name in (*required, *optional)
-    }
+ABSENT = "-"  # in place of a header
+_ASKED = {"command", "cmd", "demand", "setpoint", "set", "target", "ref", "reference"}
+_MEASURED = {"actual", "act", "measured", "feedback", "encoder"}
+# These words only shape the advice. A column is taken unasked only if its header has the role's own name.
+_LIKELY_WORDS = {"command": _ASKED, "sensor": GAUGE_WORDS, "position": _MEASURED | {"pos", "position", "paddle"}}
 
 
 @dataclass(frozen=True)
 class Log:
     start: float
     step: float
-    columns: dict[str, Array]  # evenly sampled, in the design's units and signs
+    columns: dict[str, Array]  # evenly sampled, in the design's units and signs; a velocity has become a position
+    names: dict[str, str]  # by which --columns picks each
     places: dict[str, float]  # of those whose header states one
     longest_gap: float
     understood: str
@@ -64,69 +39,106 @@ class Log:
         return self.start + self.step * np.arange(len(next(iter(self.columns.values()))))
 
 
-def _sign(header: str, wanted: ColumnRule) -> int:
-    """Return -1 for a column that counts toward the water. A header that says which way overrules the wiring."""
-    said = words(header)
-    return -1 if "toward" in said or (wanted.inverted and "away" not in said) else 1
+def _by_header(channels: list[Channel], role: str, required: bool) -> list[Channel]:
+    """Return the channels whose headers say that they hold this."""
+    if role == "position":  # drives log the position that was asked for too
+        channels = [each for each in channels if not words(each.header) & _ASKED]
+    if found := [each for each in channels if bare_name(each.header).lower().startswith(role)]:
+        return [each for each in found if bare_name(each.header).lower() == role] or found
+    found = [each for each in channels if role in words(each.header) and (required or words(each.header) & _MEASURED)]
+    return found or (_by_header(channels, "velocity", False) if role == "command" and required else [])
 
 
-def _scale(channel: Channel, wanted: ColumnRule) -> float:
-    """Return the design's units per unit of the column."""
-    table = channel.table
-    header = channel.header if unit_text(channel.header) or not table.stated.unit else f"({table.stated.unit})"
-    if not (text := unit_text(header)):
-        return 1 / (wanted.scale or 1)
-    signal = signal_unit(text)
-    if wanted.scale and signal and signal[0] == wanted.counted_in:
-        return signal[1] / wanted.scale
-    remedy = f"give it in {wanted.unit}"
-    if signal and signal[0] != "mm":
-        if wanted.option:
-            per = wanted.unit if wanted.unit.isalpha() else f"({wanted.unit})"
-            remedy = f"give its {wanted.option} in {signal[0]}/{per}, or set that key under wiring"
-    elif stated := unit_of(header, table.name):
-        if stated.dimension == unit(wanted.unit).dimension:
-            return stated.size / unit(wanted.unit).size
-        if wanted.travel and stated.dimension == unit(wanted.travel[0]).dimension:
-            return stated.size / unit(wanted.travel[0]).size / wanted.travel[1]
-    raise InputError(f"{table.name} has {channel.label}, where {wanted.unit} is wanted; {remedy}")
+def _still_fitting(table: Table, saved: Mapping[str, str]) -> dict[str, str]:
+    """Return the saved roles that suit this table. One that synth wrote has headers of its own, in its own order."""
+    own = {bare_name(header).lower() for header in table.headers}
+    return {
+        role: text
+        for role, text in saved.items()
+        if text == ABSENT or (matching(columns_of(table), text) and not (text[0].isdigit() and role in own))
+    }
+
+
+def _advice(unused: list[Channel], lacking: list[str], wanted: Mapping[str, ColumnRule]) -> str:
+    """Return a guess at --columns for the roles that have no column yet."""
+    left = [each for each in unused if not is_index(each.header) and not flaw(each)]
+    guess = {}
+    for by_words in (True, False):
+        for role in (role for role in lacking if role not in guess):
+            likely = [each for each in left if words(each.header) & _LIKELY_WORDS.get(role, set())]
+            if found := likely if by_words else left * wanted[role].required:
+                guess[role] = name_of(found[0])
+                left = [each for each in left if each is not found[0]]
+    if not all(role in guess for role in lacking if wanted[role].required):
+        return "no other column holds a signal, so check the logger's channels"
+    return f"say which is which, as in {as_option(guess)} (a guess)" if guess else "say which with --columns"
+
+
+def _chosen(table: Table, wanted: Mapping[str, ColumnRule], roles: dict[str, str]) -> dict[str, Channel]:
+    channels = channels_of(table)
+    chosen = {role: pick(table, channels, role, roles[role]) for role in wanted if roles.get(role, ABSENT) != ABSENT}
+    if len(taken := {(each.index, id(each.rows)) for each in chosen.values()}) < len(chosen):
+        raise InputError(f"--columns gives one column of {table.name} two roles; name another for one of them")
+    unused = [each for each in channels if (each.index, id(each.rows)) not in taken]
+    fits = {role: _by_header(unused, role, rule.required) for role, rule in wanted.items() if role not in roles}
+    chosen |= {role: found[0] for role, found in fits.items() if len(found) == 1}
+    lacking = [role for role in wanted if role not in chosen]
+    for role in lacking:
+        if wanted[role].required or fits.get(role):
+            unused = [each for each in unused if not any(each is other for other in chosen.values())]
+            count = len(fits.get(role, ())) or "no"
+            raise InputError(
+                f'{table.name} has {count} columns headed "{role}", among {listed(channels)}; '
+                + _advice(fits.get(role) or unused, [role] if fits.get(role) else lacking, wanted)
+            )
+    return {role: chosen[role] for role in wanted if role in chosen}
 
 
 def read_log(
     path: Tabular,
     wanted: Mapping[str, ColumnRule],
     length: str,
+    given: Mapping[str, str] = {},
+    saved: Mapping[str, str] = {},
     window: tuple[float, float] | None = None,
     decimal: str | None = None,
     rate: float | None = None,
 ) -> Log:
-    """Read each wanted column from the one whose header begins with its name. `rate` serves a table with no times."""
+    """Read the wanted columns. `given` and `saved` have headers by role, and `rate` serves a table with no times."""
     table = read_table(path, decimal)
-    if not (table.text or any(table.headers)) and len(table.headers) <= len(wanted) + 1:  # bare arrays
+    is_numbered = any(text[0].isdigit() for text in (*given.values(), *saved.values()))
+    if not (table.text or any(table.headers) or is_numbered) and len(table.headers) <= len(wanted) + 1:  # bare arrays
         table.headers = ["time", *wanted][: len(table.headers)]
-    channels, chosen = channels_of(table), dict[str, Channel]()
-    for name, column in wanted.items():
-        found = [each for each in channels if bare_name(each.header).lower().startswith(name)]
-        if len(found) > 1 or (column.required and not found):
-            listed = ", ".join(each.label for each in found or channels[:10])
-            raise InputError(f'{table.name} must have one column whose header begins "{name}"; it has {listed}')
-        chosen |= {name: found[0]} if found else {}
+    roles = {**_still_fitting(table, saved), **given}
+    set_clock(table, None if roles.get("time") == ABSENT else roles.get("time"))
+    output = "drive" if "drive" in wanted else "command"
+    if gives_velocity := roles.get("velocity", ABSENT) != ABSENT:
+        roles[output] = roles["velocity"]
+    chosen = _chosen(table, wanted, roles)
     timed = any(each.clock is not None for each in chosen.values())
     record, resampled = on_one_clock(list(chosen.values()), None if timed else rate, window)
-    columns = {
-        name: row * _sign(channel.header, wanted[name]) * _scale(channel, wanted[name])
-        for (name, channel), row in zip(chosen.items(), record.gauges)
-    }
-    bare = [
-        name for name, each in chosen.items() if not (unit_text(each.header) or table.stated.unit or wanted[name].scale)
-    ]
-    assumed = f"{table.name} names no unit for {' and '.join(bare)}, so the design's are taken"
+    columns = {}
+    meanings = []
+    for (role, channel), row in zip(chosen.items(), record.gauges):
+        named_velocity = (gives_velocity and role == output) or bool(words(channel.header) & VELOCITY_WORDS)
+        columns[role], summed = in_design_terms(channel, row, record.step, wanted[role], named_velocity)
+        meanings.append(f"{role} from {'the velocity in ' if summed else ''}{channel.label}")
+    bare = [role for role, each in chosen.items() if not (stated_unit(each) or wanted[role].scale)]
+    warnings = table.warnings + record.warnings
+    if bare:
+        example = as_option({bare[0]: f"{name_of(chosen[bare[0]])} ({wanted[bare[0]].unit})"})
+        warnings.append(
+            f"{table.name} names no unit for {' and '.join(bare)}, so the design's are taken; "
+            f"you can state one, as in {example}"
+        )
     return Log(
-        record.start,
-        record.step,
-        columns,
-        {name: in_length(place, length) for name, each in chosen.items() if (place := position_in(each.header))},
-        record.longest_gap,
-        f"{table.summary}: {', '.join(each.label for each in chosen.values())}{resampled}",
-        table.warnings + record.warnings + ([assumed] if bare else []),
+        start=record.start,
+        step=record.step,
+        columns=columns,
+        names={role: name_of(each) for role, each in chosen.items()},
+        places={role: in_length(place, length) for role, each in chosen.items() if (place := position_in(each.header))},
+        longest_gap=record.longest_gap,
+        understood=f"{table.summary}: time from {next(iter(chosen.values())).clock_label}{resampled}; "
+        + ", ".join(meanings),
+        warnings=warnings,
     )

@@ -1,7 +1,7 @@
 """Read gauge records from one or several tables, on one even clock and in the design's units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +9,15 @@ import numpy as np
 from synth.errors import InputError, suggestion
 from synth.files.tables.channels import GAUGE_WORDS, Channel, channels_of, is_index, samples
 from synth.files.tables.columns import column_names, require_no_more_than_columns
-from synth.files.tables.headers import bare_name, position_in, unit_of, unit_text, words
+from synth.files.tables.gauge_units import Calibration, gauge_scales
+from synth.files.tables.headers import bare_name, position_in, unit_text, words
 from synth.files.tables.reader import read_table
+from synth.files.tables.roles import flaw, listed, matching, parse_roles, set_clock
 from synth.files.tables.stamps import DAY
 from synth.files.tables.table import Table
-from synth.files.text import Tabular
+from synth.files.text import Roles, Tabular
 from synth.numerics import Array
-from synth.units import Quantity, unit, unit_named
+from synth.units import Quantity, unit_named
 
 _SKIP = ("-", "_", "", "skip")
 
@@ -46,6 +48,8 @@ def _named(table: Table, names: list[str]) -> list[Channel]:
         columns = [index for index, header in enumerate(table.headers) if pattern.fullmatch(header)]
         columns = [int(name) - 1] if name.isdigit() and 1 <= int(name) <= len(table.headers) else columns
         found = [each for each in channels if each.index in columns or (not columns and pattern.fullmatch(each.header))]
+        if not (found or columns) and len(starting := matching(channels, name)) == 1:
+            found = starting
         if len(columns) > 1 or not (found or columns) or any(each is other for each in found for other in chosen):
             known = [bare_name(each.header) for each in channels if each.header]
             hint = suggestion(name, known) if known and not found else "name each column once"
@@ -69,55 +73,28 @@ def _likely_gauges(channels: list[Channel], count: int | None) -> list[Channel]:
     return next((each for each in sets if len(each) == count), None) or next(filter(None, sets), [])
 
 
-def _gauges(tables: list[Table], columns: str | Sequence[str] | None, count: int | None) -> list[Channel]:
+def _gauges(tables: list[Table], columns: Roles | None, count: int | None) -> list[Channel]:
+    if isinstance(columns, Mapping):
+        raise InputError("--columns takes a list of the gauges; roles go with --log")
+    names = column_names(columns) if columns else []
+    clocks = [name for name in names if re.match(r"time\s*=", name, re.I)]
+    names = [name for name in names if name not in clocks]
     each = count if len(tables) == 1 else 1 if count == len(tables) else None
-    gauges = [
-        gauge
-        for table in tables
-        for gauge in (_named(table, column_names(columns)) if columns else _likely_gauges(channels_of(table), each))
-    ]
+    gauges = []
+    for table in tables:
+        set_clock(table, parse_roles(clocks, ["time"]).get("time"))
+        gauges += _named(table, names) if names else _likely_gauges(channels_of(table), each)
     if not gauges or len(gauges) != (count or len(gauges)):
-        listed = ", ".join(gauge.label for gauge in gauges[:10]) or "none"
-        fitting = ",".join(str(gauge.index + 1) for gauge in gauges[-(each or 2) :])
+        lively = [str(gauge.index + 1) for gauge in gauges if gauge.table is tables[0] and not flaw(gauge)]
+        example = (
+            f", as in --columns {','.join(lively[: each or 2])}" if len(lively) >= (each or 2) else " with --columns"
+        )
         raise InputError(
-            f"{' and '.join(table.name for table in tables[:3])} has {len(gauges)} columns of waves ({listed}), and "
-            f"{count or 2} are needed; choose them, as in --columns {fitting or '2,3'}, or give one position for each"
+            f"{' and '.join(table.name for table in tables[:3])} {'has' if len(tables) == 1 else 'have'} "
+            f"{len(gauges)} columns of waves ({listed(gauges)}), and {count or 2} are needed; "
+            f"choose them{example}, or give one position for each"
         )
     return gauges
-
-
-def scale_of(channel: Channel, wanted: str, option: str | None = None) -> float | None:
-    """Return the factor that takes a channel into the wanted unit; None if nothing states its own."""
-    table = channel.table
-    header = (
-        channel.header
-        if unit_text(channel.header) or not table.stated.unit
-        else f"{channel.header} ({table.stated.unit})"
-    )
-    stated = unit(option) if option else unit_of(header, table.name)
-    if stated and stated.dimension != unit(wanted).dimension:
-        raise InputError(
-            f"{table.name} gives no unit of {unit(wanted).dimension} for {channel.label}, but "
-            f"{option or unit_text(header)}; calibrate it, and say the unit with --unit"
-        )
-    return stated.size / unit(wanted).size if stated else None
-
-
-def _scales(gauges: list[Channel], option: str | None, units: str) -> tuple[list[float], str, list[str]]:
-    """Return the scales, their description, and warnings."""
-    if option and getattr(unit_named(option), "dimension", None) != "length":
-        raise InputError(f'--unit is "{option}"; give a unit of length, such as m, cm, mm, ft or in')
-    scales = [scale_of(gauge, units, option) for gauge in gauges]
-    stated = [unit_text(gauge.header) or gauge.table.stated.unit for gauge in gauges]
-    if not any(scales):
-        assumed = f"names no unit of length, so its values are taken as {units}; a header can say otherwise"
-        return [1.0] * len(gauges), f"taken as {units}", [f"{gauges[0].table.name} {assumed}"]
-    for gauge, scale in zip(gauges, scales):
-        if scale is None:
-            raise InputError(f"{gauge.table.name} gives no unit of length for {gauge.label}; say it with --unit")
-    overruled = [text for text in stated if option and text and unit_named(text) != unit(option)]
-    warnings = [f"--unit is {option}, but the file says {overruled[0]}; the file is overruled"] if overruled else []
-    return [scale or 1.0 for scale in scales], f"in {option or ', '.join(dict.fromkeys(map(str, stated)))}", warnings
 
 
 def in_length(value: float | Quantity, units: str) -> float:
@@ -128,13 +105,13 @@ def _positions(gauges: list[Channel], units: str) -> list[float] | None:
     """Return the gauges' positions, from each header, or from a list above the rows for the table's last signals."""
     found = []
     for gauge in gauges:
-        place, listed = position_in(gauge.header), gauge.table.stated.positions
-        if place is None and listed:
+        place, stated = position_in(gauge.header), gauge.table.stated.positions
+        if place is None and stated:
             signals = [each for each in channels_of(gauge.table) if not is_index(each.header)]
-            signals = signals if len(signals) == len(listed) else _likely_gauges(signals, len(listed))
+            signals = signals if len(signals) == len(stated) else _likely_gauges(signals, len(stated))
             place = (
-                dict(zip((each.index for each in signals), listed)).get(gauge.index)
-                if len(signals) == len(listed)
+                dict(zip((each.index for each in signals), stated)).get(gauge.index)
+                if len(signals) == len(stated)
                 else None
             )
         if place is None:
@@ -181,11 +158,12 @@ def read_record(
     paths: Sequence[Tabular],
     units: str,
     count: int | None,
-    columns: str | Sequence[str] | None = None,
+    columns: Roles | None = None,
     rate: float | None = None,
     window: tuple[float, float] | None = None,
     unit: str | None = None,
     decimal: str | None = None,
+    calibration: Calibration | None = None,
 ) -> Record:
     """Read the gauges, `count` of them if that is known. `window` is in the record's own seconds."""
     tables = [read_table(path, decimal) for path in paths]
@@ -194,8 +172,9 @@ def read_record(
             raise InputError(f"{table.name} has only {len(table.values)} rows; give a record of several waves")
     gauges = _gauges(tables, columns, count)
     record, resampled = on_one_clock(gauges, rate, window)
-    scales, in_units, warnings = _scales(gauges, unit, units)
+    scales, in_units, warnings = gauge_scales(gauges, unit, calibration, units)
     record.gauges[:] *= np.array(scales)[:, None]
+    warnings += [f"{gauge.label} looks like noise, and not like waves" for gauge in gauges if flaw(gauge) == "noise"]
     labels = [gauge.label + (f" of {gauge.table.name}" if len(tables) > 1 else "") for gauge in gauges]
     depth = next((table.stated.depth for table in tables if table.stated.depth), None)
     return replace(
@@ -206,17 +185,3 @@ def read_record(
         f"waves from {', '.join(labels)} {in_units}",
         warnings=[text for table in tables for text in table.warnings] + record.warnings + warnings,
     )
-
-
-def read_signal(path: Tabular, units: str, what: str, names: set[str]) -> tuple[Array, Array, list[str]]:
-    """Return times and one length: the table's only other column, or the one whose header has one of these words."""
-    table = read_table(path)
-    if len(table.numeric) == 2 and not any(table.headers):
-        table.headers[table.numeric[0]] = "time"
-    channels = [each for each in channels_of(table) if not is_index(each.header)]
-    channels = [each for each in channels if words(each.header) & names] or channels
-    if len(channels) != 1 or (channels[0].clock is None and not table.stated.rate) or len(table.values) < 4:
-        raise InputError(f"{table.name} must have two columns of numbers: time in seconds, and {what}")
-    (time,), (values,), notices = samples(channels, None)
-    scales, _, warnings = _scales(channels, None, units)
-    return time - (time[0] if table.stamped is not None else 0), values * scales[0], table.warnings + notices + warnings

@@ -7,6 +7,7 @@ import numpy as np
 from synth.errors import InputError
 from synth.files.tables.columns import FREQUENCIES, frequency_kind, frequency_unit
 from synth.files.tables.headers import unit_of, unit_text, words
+from synth.files.tables.roles import columns_of, flaw
 from synth.files.tables.table import Table
 from synth.units import unit_named
 
@@ -70,8 +71,12 @@ def _guess(table: Table, index: int, kinds: ColumnKinds) -> str:
 def example(table: Table) -> str:
     """Return words for --columns that fit this table."""
     kinds = [_stated_kind(table, index) if index in table.numeric else "-" for index in range(len(table.headers))]
+    # A response takes three columns. Of more, one that never changes is a setting of the analyser.
+    spare = [each.index for each in columns_of(table) if len(table.numeric) > 3 and flaw(each) == "constant"]
     for index, kind in enumerate(kinds):
-        if kind == "" or (kind is None and not table.headers[index]):
+        if index in spare and kind != "weight":
+            kinds[index] = "-"
+        elif kind == "" or (kind is None and not table.headers[index]):
             kinds[index] = _guess(table, index, kinds)
         elif stated := frequency_unit(kind):
             kinds[index] = next((word for word in FREQUENCIES if frequency_unit(word) == stated), "hz")

@@ -34,6 +34,7 @@ class Table:
     first_line: int = 1
     stated: Metadata = field(default_factory=Metadata)
     stamped: int | None = None  # the column that holds dates or clock times, as seconds
+    clock: int | None = None  # the column of time, if the user named it
     layout: str = ""  # the program or format whose layout it has
     notes: list[str] = field(default_factory=list)
     skipped: list[int] = field(default_factory=list)  # lines of text among or after the rows

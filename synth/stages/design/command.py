@@ -65,6 +65,8 @@ from synth.terminal.streams import run_stage
 @click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="Minimise what comes back of this whole sea.")
 @options.gamma
 @click.option("--spectrum", type=options.TABLE, help="Likewise, for a table of frequency and spectral density.")
+@options.roles("frequency, and density or amplitude")
+@options.sea_table
 @options.errors
 @click.option("--full-gain-only", is_flag=True, help="Allow a loop that is unstable at low gain.")
 def command(**arguments: Any) -> int:

@@ -71,5 +71,6 @@ class DesignResult(Result, kw_only=True):
     untraded: FilterFigures | None = None  # of the filter with the least reflection, if another was taken
     calming: Calming | None = None
     held_back: list[HeldBack] = []
+    understood: str | None = None  # what was read from a table
     warnings: Warnings = []
     problems: Problems = []

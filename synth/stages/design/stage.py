@@ -1,16 +1,17 @@
 """Define `synth.design`."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 import synth
 from synth.common.goal import error_keys
-from synth.common.seas import read_sea
+from synth.common.seas import LEAST_SHARE, TableChoices, read_sea, scale_advice, tabulated_sea
 from synth.common.specification import specification_of, zero_against_drift
 from synth.errors import InputError
 from synth.files.design_file import DesignLike, as_design, with_options
-from synth.files.text import Tabular
+from synth.files.text import Roles, Tabular
 from synth.loop.synthesis.family import MOST_ORDER
 from synth.loop.synthesis.polish import Optimum
 from synth.loop.synthesis.search import Progress, Search
@@ -26,6 +27,10 @@ from synth.stages.design.figures import figures, slow_seiche_problems
 from synth.stages.design.findings import MOST_ORDER_FOR_TARGET, POOR, add_findings, broken_limits
 from synth.stages.design.result import DesignResult
 from synth.stages.design.trade import DEFAULT_TRADE, forgiving_filter
+
+if TYPE_CHECKING:
+    from synth.files.spectra.reader import SeaState
+    from synth.files.spectra.series import Moment
 
 DEFAULT_ORDER = 8
 
@@ -75,6 +80,15 @@ def _designed(design: Design, progress: Progress | None) -> tuple[Design, Design
     return judged, result
 
 
+def _sea(rig: Rig, table: Tabular, choices: TableChoices) -> "SeaState":
+    sea = read_sea(rig, table, choices)
+    if advice := scale_advice(rig, float(sea.omega[sea.density.argmax()])):
+        sea.warnings.append(f"the sea's waves lie far below the band: {advice}")
+        if tabulated_sea(sea.omega, sea.density).share(rig.band_edges) <= LEAST_SHARE:
+            raise InputError(sea.warnings[-1])
+    return sea
+
+
 @public
 def design(
     design: DesignLike,
@@ -93,6 +107,10 @@ def design(
     jonswap: float | None = None,
     gamma: float | None = None,
     spectrum: Tabular | None = None,
+    columns: Roles | None = None,
+    decimal: str | None = None,
+    time: "Moment | None" = None,
+    scale: float | str | None = None,
     gain_error: float | None = None,
     delay_error: float | None = None,
     depth_error: float | None = None,
@@ -118,7 +136,11 @@ def design(
         full_gain_only: Allow a loop that is unstable at low gain.
         jonswap: Minimise what comes back of the whole of a sea of this peak period.
         gamma: JONSWAP's peak enhancement, 3.3 by default.
-        spectrum: Likewise, for a table of frequency and spectral density.
+        spectrum: Likewise, for a table of frequency and spectral density, or a buoy's or a wave model's file.
+        columns: The table's headers for frequency, and for density or amplitude, as "density=S1" or a mapping.
+        decimal: "point" or "comma", where the table leaves that in doubt.
+        time: Which of a file's spectra, by date and time or by number from 1. The default is the highest sea.
+        scale: How many times larger the table's sea is than its model.
         gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
         delay_error: The doubt about the delay, in seconds; it sets errors.delay.
         depth_error: The doubt about the water level; it sets errors.depth.
@@ -135,6 +157,9 @@ def design(
     design = as_design(design)
     if jonswap is not None and spectrum is not None:
         raise InputError("give only one of --jonswap and --spectrum")
+    choices = TableChoices(columns, decimal, time, scale)
+    choices.require_table(spectrum is not None, "--spectrum")
+    sea = None if spectrum is None else _sea(Rig.of(design), spectrum, choices)
     options = {
         "goal.order": order,
         "goal.target": target,
@@ -150,10 +175,11 @@ def design(
         "goal.gamma": gamma,
         "goal.trade": trade,
         **error_keys(gain_error, delay_error, depth_error),
-        "goal.spectrum": None if spectrum is None else read_sea(spectrum),
+        "goal.spectrum": sea and {"omega": sea.omega.tolist(), "density": sea.density.tolist()},
     }
     design, notices = with_options(design, options)
     with np.errstate(all="ignore"):  # trial steps may overflow; they are then refused
         design, result = _designed(design, progress)
-    result.warnings += notices
+    result.understood = sea.understood if sea else None
+    result.warnings += notices + (sea.warnings if sea else [])
     return with_result(design, result)

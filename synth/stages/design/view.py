@@ -7,7 +7,7 @@ from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import result_of
 from synth.stages.design.result import Calming, DesignResult
-from synth.terminal.facts import margin_facts, outside_facts, verdict_line
+from synth.terminal.facts import margin_facts, outside_facts, read_facts, verdict_line
 from synth.terminal.tables import console, facts, filter_facts, heading, number
 
 
@@ -80,7 +80,8 @@ def show(design: Design, result: DesignResult) -> None:
     if closed:
         verdict_line("in the closed tank", closed.verdict)
     facts(
-        _reflection_facts(rig, result)
+        read_facts(result.understood)
+        + _reflection_facts(rig, result)
         + _calming_facts(rig, result.calming)
         + margin_facts((closed or verdict).margins)
         + _limit_facts(result, verdict)

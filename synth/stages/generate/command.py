@@ -19,8 +19,10 @@ from synth.terminal.streams import run_stage
 @options.stage
 @click.option("--regular", type=PERIOD, help="Regular waves of this period.")
 @click.option("--jonswap", type=PERIOD, help="A JONSWAP sea with this peak period.")
-@click.option("--spectrum", type=TABLE, metavar="TABLE", help="A sea from a table of frequency and spectral density.")
+@click.option("--spectrum", type=TABLE, metavar="TABLE", help="A sea from a table of its spectrum, or a buoy's file.")
 @click.option("--recorded", type=TABLE, metavar="TABLE", help="Reproduce this table of time and elevation.")
+@options.roles("time and elevation; or frequency, and density or amplitude")
+@options.sea_table
 @click.option("--height", "--hs", "height", type=LENGTH, help="Crest to trough; for a sea, the significant height.")
 @options.gamma
 @click.option("--focus", type=SECONDS, help="Gather the sea's waves into one crest, of half --height, at this time.")

@@ -3,12 +3,19 @@
 import numpy as np
 
 from synth.analysis.timebase import PASSBAND_EDGES, Timebase
+from synth.common.seas import froude_scale, scale_text
 from synth.errors import InputError
 from synth.files.text import Tabular
 from synth.model.rig import Rig
 from synth.numerics import Array, rms, smooth_step
 from synth.stages.generate import motions
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for, travel_time
+
+_PADDLE_WORDS = {"paddle", "piston", "flap", "board", "wavemaker", "maker", "stroke", "travel", "drive", "command"}
+_NOT_A_WAVE = (
+    "a paddle's motion, but --recorded takes the water's elevation. To try that motion, use "
+    "synth simulate --play with it as the command; if it is an elevation after all, name it with --columns"
+)
 
 
 def _extended(values: Array, own: slice, count: int) -> Array:
@@ -26,11 +33,18 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     from scipy.interpolate import CubicSpline
 
     from synth.files.tables.channels import GAUGE_WORDS
-    from synth.files.tables.record import read_signal
+    from synth.files.tables.signal import SignalKind, read_signal
 
     if request.height or request.duration:
         raise InputError("a recorded elevation has its own height and duration; leave --height and --duration out")
-    time, level, warnings = read_signal(table, rig.units.length, "the elevation", GAUGE_WORDS | {"wave"})
+    choices = request.choices
+    if choices.time is not None:
+        raise InputError("--time picks one of several spectra, so it goes with --spectrum")
+    kind = SignalKind("elevation", GAUGE_WORDS, _PADDLE_WORDS, _NOT_A_WAVE)
+    time, level, understood, warnings = read_signal(table, rig.units.length, kind, choices.columns, choices.decimal)
+    scale = froude_scale(choices.scale)
+    time = time / np.sqrt(scale)
+    level = level / scale
     if not np.ptp(level):
         raise InputError("the recorded elevation never moves; check that it is the right column")
     step = float(np.median(np.diff(time)))
@@ -93,5 +107,6 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
         ramp=ramp,
         steady=(time[0], time[-1]),
         misfit=misfit,
+        understood=understood + scale_text(scale),
         warnings=warnings,
     )

@@ -38,5 +38,7 @@ class GenerateResult(Result, kw_only=True):
     largest_height: Figure
     second_order: SecondOrderFigures | None = None
     long_waves_shed: Figure = None  # their RMS, while the filter absorbs that reflection
+    solvers: dict[str, str] | None = None  # how to set up each flow solver for which a file was written
+    understood: str | None = None  # what was read from a table
     warnings: Warnings = []
     problems: Problems = []

@@ -1,6 +1,7 @@
 """Define `synth.generate`."""
 
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -8,11 +9,10 @@ from synth.common.frequencies import span_in_omega, table_rate
 from synth.common.nonlinear import nonlinear_warnings
 from synth.common.outputs import check_outputs
 from synth.common.plausibility import plausibility_warnings, unseparated_warnings
-from synth.common.seas import jonswap_sea
+from synth.common.seas import TableChoices, jonswap_sea
 from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design, with_options
-from synth.files.text import Output, Tabular
-from synth.model import schema
+from synth.files.text import Output, Roles, Tabular
 from synth.model.result_parts import Demands
 from synth.model.rig import Rig
 from synth.model.schema import Design
@@ -25,9 +25,12 @@ from synth.stages.generate.columns import TableColumns, columns_for, write_table
 from synth.stages.generate.drive import demands, largest_scale
 from synth.stages.generate.recorded import recorded_waves
 from synth.stages.generate.result import GenerateResult
-from synth.stages.generate.solver_files import write_for_solvers
+from synth.stages.generate.solver_files import instructions, require_describable, write_for_solvers
 from synth.stages.generate.waves import PlannedWaves, WaveRequest
 from synth.water.wavemaker import breaking_height
+
+if TYPE_CHECKING:
+    from synth.files.spectra.series import Moment
 
 
 def _waves(
@@ -45,10 +48,15 @@ def _waves(
         return kinds.regular_waves(rig, request, value)
     if kind == "recorded":
         return recorded_waves(rig, request, value)
-    sea = jonswap_sea(rig, value, gamma) if kind == "jonswap" else kinds.read_sea_table(rig, value)
+    if kind == "jonswap":
+        sea, understood, warnings = jonswap_sea(rig, value, gamma), None, list[str]()
+    else:
+        sea, understood, warnings = kinds.read_sea_table(rig, request, value)
     if focus is None:
-        return kinds.irregular_waves(rig, request, sea, seed)
-    return kinds.focused_waves(rig, request, sea, focus)
+        waves = kinds.irregular_waves(rig, request, sea, seed)
+    else:
+        waves = kinds.focused_waves(rig, request, sea, focus)
+    return replace(waves, understood=understood, warnings=warnings + waves.warnings)
 
 
 def _highest_wave(level: Array) -> float:
@@ -61,7 +69,7 @@ def _if_the_lag_is_the_sensors(rig: Rig, omega: Array) -> str:
     """Return what becomes of the main wave if the command makes up for a lag that the drive does not have."""
     drive = rig.actuator.response(1j * omega)[0] * np.exp(-1j * omega[0] * rig.actuator.delay)
     early = -np.angle(drive) % (2 * np.pi) / omega[0]
-    return f"the main wave may come out up to {1 / abs(drive):.3g} times as high as asked, and {early:.2g} s early"
+    return f"the main wave may be off by up to {abs(1 / abs(drive) - 1):.0%} in height, and {early:.2g} s in time"
 
 
 def _warnings(rig: Rig, waves: PlannedWaves, highest: float, at: float) -> list[str]:
@@ -124,6 +132,7 @@ def _result(
         largest_height=largest,
         second_order=columns.correction,
         long_waves_shed=columns.long_waves_shed and reflection**2 * columns.long_waves_shed,
+        understood=waves.understood,
         warnings=waves.warnings + columns.warnings + _warnings(rig, waves, highest, at),
         problems=[f"these waves{room} need {' and '.join(over)}; the largest height that fits is {largest:g} {length}"]
         if over
@@ -139,6 +148,10 @@ def generate(
     jonswap: float | None = None,
     spectrum: Tabular | None = None,
     recorded: Tabular | None = None,
+    columns: Roles | None = None,
+    decimal: str | None = None,
+    time: "Moment | None" = None,
+    scale: float | str | None = None,
     height: float | None = None,
     gamma: float | None = None,
     focus: float | None = None,
@@ -165,8 +178,12 @@ def generate(
         design: A design with a rig; it needs no filter.
         regular: The period of regular waves.
         jonswap: The peak period of a JONSWAP sea.
-        spectrum: A table of frequency and spectral density.
+        spectrum: A table of frequency and spectral density, or a buoy's or a wave model's file.
         recorded: A table of time and elevation, to be reproduced.
+        columns: The table's headers by role, as "elevation=WG1" or a mapping.
+        decimal: "point" or "comma", where the table leaves that in doubt.
+        time: Which of a file's spectra, by date and time or by number from 1. The default is the highest sea.
+        scale: How many times larger the table's sea is than its model.
         height: From crest to trough; for a sea, the significant height.
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
         focus: The time at which a sea's waves gather into one crest.
@@ -210,33 +227,41 @@ def generate(
         require_range(option, value, 0, most)
     if cutoff and not second_order:
         raise InputError("--cutoff is for the second-order motion; add --second-order")
-    if (dualsphysics or olaflow) and not isinstance(design.paddle, schema.Flap | schema.Piston):
-        raise InputError("--dualsphysics and --olaflow describe a piston or a flap; for this paddle, use --csv")
+    require_describable(design, dualsphysics, olaflow)
+    choices = TableChoices(columns, decimal, time, scale)
+    choices.require_table(spectrum is not None or recorded is not None, "--spectrum or --recorded")
     request = WaveRequest(
-        rate=table_rate(rig, notices), height=height, at=at, duration=duration, ramp=ramp, span=span_in_omega(rig, span)
+        rate=table_rate(rig, notices),
+        height=height,
+        at=at,
+        duration=duration,
+        ramp=ramp,
+        span=span_in_omega(rig, span),
+        choices=choices,
     )
     inputs = {"regular": regular, "jonswap": jonswap, "spectrum": spectrum, "recorded": recorded}
     waves = _waves(rig, request, inputs, gamma, seed, focus)
     # A perfect absorber would follow the steady flow under regular waves without end, so those need a real filter.
     absorbs = reflection > 0 and (rig.has_loop or waves.kind != "regular")
-    columns = columns_for(rig, waves, at, second_order, cutoff, absorbs)
-    result = _result(rig, waves, columns, at, seed, reflection)
-    time = waves.timebase.time
+    table = columns_for(rig, waves, at, second_order, cutoff, absorbs)
+    result = _result(rig, waves, table, at, seed, reflection)
+    ticks = waves.timebase.time
     result.warnings[:0] = notices
     if csv is not None:
-        write_table(csv, rig, time, columns, at)
-    write_for_solvers(design, time, columns.paddle.whole, dualsphysics, olaflow)
+        write_table(csv, rig, ticks, table, at)
+    result.warnings += write_for_solvers(design, ticks, table.paddle.whole, dualsphysics, olaflow)
+    result.solvers = instructions(design, dualsphysics, olaflow) or None
     if plot is not None:
         from synth.stages.generate.plot import draw_signals
 
         draw_signals(
             rig,
             result,
-            time,
-            wave=columns.wave,
-            paddle=columns.paddle.whole,
-            command=columns.command.whole,
-            expected=columns.expected,
+            ticks,
+            wave=table.wave,
+            paddle=table.paddle.whole,
+            command=table.command.whole,
+            expected=table.expected,
             path=plot,
         )
     return with_result(design, result)

@@ -3,7 +3,7 @@
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.generate.result import GenerateResult
-from synth.terminal.facts import demands_table
+from synth.terminal.facts import demands_table, read_facts
 from synth.terminal.tables import facts, heading, number
 
 _KINDS = {
@@ -21,6 +21,7 @@ def show(design: Design, result: GenerateResult) -> None:
     waves = _KINDS[result.input].format(period=f"{result.period:.4g} s", height=f"{result.height:.4g} {length}")
     start, end = result.steady
     rows = [
+        *read_facts(result.understood),
         ("waves", waves),
         (
             "where and when",
@@ -47,7 +48,7 @@ def show(design: Design, result: GenerateResult) -> None:
         ]
     if result.long_waves_shed:
         rows.append(("absorbing sheds", f"free long waves of {number(result.long_waves_shed, 2)} {length} RMS"))
-    facts(rows)
+    facts([*rows, *((f"for {solver}", text) for solver, text in (result.solvers or {}).items())])
     needed = f"needed, absorbing {result.reflection:g}" if result.reflection else "needed by the drive"
     demands_table(length, {"paddle": result.paddle, needed: result.needed, "limit": result.limits})
     if result.largest_height:

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.analysis.timebase import Timebase
 from synth.common.frequencies import MOST_ROWS
-from synth.common.seas import LEAST_SHARE, Sea, tabulated_sea
+from synth.common.seas import LEAST_SHARE, Sea, TableChoices, read_sea, scale_advice, tabulated_sea
 from synth.errors import InputError, require_range
 from synth.files.text import Tabular
 from synth.model.checks import check_frequencies
@@ -31,6 +31,7 @@ class WaveRequest:
     duration: float | None
     ramp: float | None
     span: tuple[float, float] | None  # in rad/s
+    choices: TableChoices
 
 
 @dataclass
@@ -46,6 +47,7 @@ class PlannedWaves:
     ramp: float
     steady: tuple[float, float]  # the times between which the waves are as asked, where they are specified
     misfit: float | None = None
+    understood: str | None = None
     warnings: list[str] = field(default_factory=list)
 
 
@@ -119,14 +121,17 @@ def regular_waves(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves
     )
 
 
-def read_sea_table(rig: Rig, table: Tabular) -> Sea:
-    """Return the sea in a table, with its significant height if the density has a unit."""
-    from synth.files.tables.spectrum import read_sea_state
-
-    sea = tabulated_sea(*read_sea_state(table, rig.units.length))
-    if not sea.peak:
-        raise InputError("the spectrum is greatest at a frequency of 0; remove that row")
-    return sea
+def read_sea_table(rig: Rig, request: WaveRequest, table: Tabular) -> tuple[Sea, str, list[str]]:
+    """Return the sea in a table, with its significant height if it has a unit; what was read; and warnings."""
+    read = read_sea(rig, table, request.choices)
+    sea = tabulated_sea(read.omega, read.density, read.height)
+    advice = scale_advice(rig, sea.peak)
+    if request.height is None and sea.height and sea.height > rig.plant.water.depth:
+        raise InputError(
+            f"the sea's significant height of {sea.height:.3g} {rig.units.length} is more than the depth; "
+            + (advice or "check the table's unit, or give --scale or --hs")
+        )
+    return sea, read.understood, read.warnings + ([f"the sea lies far below the band: {advice}"] if advice else [])
 
 
 def _left_out(sea: Sea, span: tuple[float, float]) -> list[str]:

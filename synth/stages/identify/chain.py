@@ -1,6 +1,6 @@
-"""Fit a gain, a delay and a servo of the least order that a measured curve supports, and bound their errors."""
+"""Fit a gain, a delay and a filter of the least order that a measured curve supports, and bound their errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +10,22 @@ from synth.filters.rational import Rational
 from synth.numerics import Array
 from synth.stages.identify.estimate import ResponseCurve
 
-SHAPES = ((0, 0), (1, 0), (2, 0), (3, 0), (2, 1), (4, 0), (3, 1), (4, 1))  # poles and zeros
+
+class Shape(NamedTuple):
+    """A shape counts the poles and the zeros of a lag, and the order of an AC coupling."""
+
+    poles: int = 0
+    zeros: int = 0
+    coupling: int = 0
+
+
+def coupled(shapes: Sequence[Shape]) -> list[Shape]:
+    """Return these shapes, and each with an AC coupling of first and of second order, the simplest first."""
+    return sorted((each._replace(coupling=order) for order in (0, 1, 2) for each in shapes), key=sum)
+
+
+SERVO_SHAPES = [Shape(*each) for each in ((0, 0), (1, 0), (2, 0), (3, 0), (2, 1), (4, 0), (3, 1), (4, 1))]
+AMPLIFIER_SHAPES = coupled([Shape(poles) for poles in range(5)])
 PARAMETER_PENALTY = 9.0  # in χ², of one more parameter: it must stand three standard deviations clear
 _FLOOR = 1.5e-3  # no rig follows its theory more closely, so no point counts as better known
 _SIGNIFICANT = 3.0  # standard deviations
@@ -22,11 +37,12 @@ KnownPart = Callable[[float], Array]  # the rest of the model's logarithm at the
 
 @dataclass(frozen=True)
 class ChainModel:
-    """This model of a signal chain is a gain, a delay and a lag, with its misfit."""
+    """This model of a signal chain is a gain, a delay, a lag and an AC coupling, with its misfit."""
 
     gain: float
     delay: float
     lag: Rational  # 1 at s = 0
+    coupling: Rational  # 1 at high frequency
     residual: Array  # of the logarithm
     misfit: float  # χ²
     unknowns: int
@@ -42,8 +58,13 @@ class ChainModel:
 
     def log(self, omega: Array) -> Array:
         """Return the logarithm of the chain's response, without its gain."""
-        lag = self.lag(1j * omega) * np.ones(len(omega))
-        return np.log(np.abs(lag)) + 1j * (np.unwrap(np.angle(lag)) - omega * self.delay)
+        return log_response(self.lag * self.coupling, omega) - 1j * omega * self.delay
+
+
+def log_response(response: Rational, omega: Array) -> Array:
+    """Return the logarithm of a response at ascending frequencies, with no jumps in its phase."""
+    values = response(1j * omega)
+    return np.log(np.abs(values)) + 1j * np.unwrap(np.angle(values))
 
 
 def _whitener(curve: ResponseCurve) -> Array:
@@ -54,51 +75,73 @@ def _stacked(values: Array) -> Array:
     return np.concatenate([values.real, values.imag])
 
 
-def _factors(values: Array, poles: int) -> tuple[list[list[float]], list[float]]:
-    """Return the factors as polynomials in s over the top frequency. Positive coefficients keep the poles stable."""
-    sizes = np.exp(values[:poles])
-    below = [[time**2, 2 * damping * time, 1.0] for time, damping in sizes[: poles // 2 * 2].reshape(-1, 2)]
-    return below + [[time, 1.0] for time in sizes[poles // 2 * 2 :]], values[poles:].tolist()
+def _factors(logs: Array) -> list[list[float]]:
+    """Return polynomials from the logarithms of a time and a damping for each pair of roots, and a time for the last.
+
+    Their coefficients are positive, which keeps the roots stable.
+    """
+    sizes = np.exp(logs)
+    paired = len(sizes) // 2 * 2
+    pairs = [[time**2, 2 * damping * time, 1.0] for time, damping in sizes[:paired].reshape(-1, 2)]
+    return pairs + [[time, 1.0] for time in sizes[paired:]]
 
 
-def _fit_shape(
-    curve: ResponseCurve, known: KnownPart, shape: tuple[int, int], slowness: float, whiten: Array
-) -> ChainModel:
+def _roots(factors: list[list[float]]) -> list[complex]:
+    return [complex(root) for each in factors for root in np.roots(each) if root.imag >= 0]
+
+
+def _start_and_bounds(curve: ResponseCurve, shape: Shape, slowness: float) -> Array:
+    """Return the start, the least and the most of each unknown, (3, unknowns).
+
+    The bounds are wide, and only keep the search from overflowing.
+    """
+    gain = np.clip(curve.log.real[len(curve.omega) // 4], -9, 9), -10, 10
+    delay = 0.3, 0, 1e3
+    # A pair starts with a damping of 0.7, as a well-tuned servo or amplifier has.
+    damping = 0.7, 0.03, 10
+    pairs = [(slowness, 0.02, 100), damping, (slowness / 3, 0.02, 100), damping][: shape.poles // 2 * 2]
+    lags = pairs + [(slowness / 2, 0.02, 100)] * (shape.poles % 2)
+    coupling = [(0.1, 1e-3, 3), (0.7, 0.4, 10)][: shape.coupling]
+    return np.array([gain, delay, *map(np.log, lags), *[(0.3, -30, 30)] * shape.zeros, *map(np.log, coupling)]).T
+
+
+def _fit_shape(curve: ResponseCurve, known: KnownPart, shape: Shape, slowness: float, whiten: Array) -> ChainModel:
     from scipy.optimize import least_squares
 
-    poles, zeros = shape
+    # A lag is a polynomial in s over the top frequency, and a coupling is one in the bottom frequency over s.
     top = curve.omega[-1]
+    bottom = curve.omega[0]
     s = 1j * curve.omega / top
+    inverse_s = bottom / (1j * curve.omega)
+    lags = slice(2, 2 + shape.poles)
+    leads = slice(lags.stop, lags.stop + shape.zeros)
+    couplings = slice(leads.stop, None)
 
     def residual(values: Array) -> Array:
-        below, above = _factors(values[2:], poles)
-        lag = sum(np.log(1 + time * s) for time in above) - sum(np.log(np.polyval(each, s)) for each in below)
-        return curve.log - (known(float(np.exp(values[0]))) - values[1] * s + lag)
+        shaped = sum(np.log(1 + time * s) for time in values[leads])
+        shaped -= sum(np.log(np.polyval(each, s)) for each in _factors(values[lags]))
+        shaped -= sum(np.log(np.polyval(each, inverse_s)) for each in _factors(values[couplings]))
+        return curve.log - (known(float(np.exp(values[0]))) - values[1] * s + shaped)
 
-    # Times are in units of 1/top. A pair starts with a damping of 0.7, as a well-tuned servo has.
-    starts = [[slowness, 0.7], [slowness / 3, 0.7]][: poles // 2] + [[slowness / 2]] * (poles % 2)
-    start = np.concatenate([[np.clip(curve.log.real[len(s) // 4], -9, 9), 0.3], *map(np.log, starts), [0.3] * zeros])
-    # The bounds are wide, and only keep the search from overflowing.
-    least = [-10, 0, *np.log([0.02, 0.03] * (poles // 2) + [0.02] * (poles % 2)), *[-30] * zeros]
-    most = [10, 1e3, *np.log([100, 10] * (poles // 2) + [100] * (poles % 2)), *[30] * zeros]
+    start, least, most = _start_and_bounds(curve, shape, slowness)
     found = least_squares(
         lambda values: _stacked(whiten @ residual(values)), start, bounds=(least, most), max_nfev=40, ftol=1e-4
     )
-    below, above = _factors(found.x[2:], poles)
-    roots = [complex(root) for each in below for root in top * np.roots(each) if root.imag >= 0]
-    lag = Rational(1.0, tuple(complex(-top / time) for time in above if time), tuple(roots))
-    lag = Rational(1 / complex(np.ravel(lag(np.zeros(1)))[0]).real) * lag
+    zeros = tuple(complex(-top / time) for time in found.x[leads] if time)
+    lag = Rational(1.0, zeros, tuple(top * root for root in _roots(_factors(found.x[lags]))))
+    corners = tuple(bottom / root.conjugate() for root in _roots(_factors(found.x[couplings])))
     return ChainModel(
         gain=float(np.exp(found.x[0])),
         delay=found.x[1] / top,
-        lag=lag,
+        lag=Rational(1 / lag.static_gain) * lag,
+        coupling=Rational(1.0, (0j,) * shape.coupling, corners),
         residual=residual(found.x),
         misfit=2 * found.cost,
         unknowns=len(start),
     )
 
 
-def fit_chain(curve: ResponseCurve, known: KnownPart, shapes: tuple[tuple[int, int], ...] = SHAPES) -> ChainModel:
+def fit_chain(curve: ResponseCurve, known: KnownPart, shapes: Sequence[Shape]) -> ChainModel:
     """Return the best of the shapes, where each further parameter must pay for itself.
 
     If none fits within the noise, that penalty rises with the misfit.
@@ -108,7 +151,7 @@ def fit_chain(curve: ResponseCurve, known: KnownPart, shapes: tuple[tuple[int, i
     for shape in shapes:
         if found and min(each.cost for each in found) < PARAMETER_PENALTY * (2 + sum(shape)):
             break
-        tries = [_fit_shape(curve, known, shape, slowness, whiten) for slowness in (0.7, 2.5)[: 1 + (shape[0] > 1)]]
+        tries = [_fit_shape(curve, known, shape, slowness, whiten) for slowness in (0.7, 2.5)[: 1 + (shape.poles > 1)]]
         found.append(min(tries, key=lambda each: each.misfit))
     excess = max(1.0, min(each.misfit_ratio for each in found))
     return min(found, key=lambda each: each.misfit / excess + PARAMETER_PENALTY * each.unknowns)

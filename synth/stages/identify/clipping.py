@@ -7,6 +7,9 @@ import numpy as np
 from synth.numerics import Array, rms
 from synth.stages.identify.estimate import ResponseEstimate
 
+_WAVES = 8  # in a stretch of a sweep; under a Hann window that many keep the harmonics apart
+_DISTORTED = 0.015  # a third harmonic over its wave; the water itself gives a probe's low waves a tenth of that
+
 
 class Clip(NamedTuple):
     quantity: str  # "travel" or "speed"
@@ -41,3 +44,48 @@ def find_clip(measured: ResponseEstimate) -> Clip | None:
                 found = Clip(quantity, float(level))
                 surest = share / deviation
     return found
+
+
+def _by_stretch(command: Array, reading: Array, step: float) -> tuple[Array, Array, Array]:
+    """Return the command's travel and its speed in each stretch of a few waves, and whether the reading is distorted.
+
+    A stretch is left out unless the command is a pure wave there, and slow enough for its harmonic to be logged.
+    """
+    spectrum = np.fft.rfft(command - command.mean())
+    analytic = 2 * np.fft.ifft(spectrum, len(command))
+    phase = np.maximum.accumulate(np.unwrap(np.angle(analytic)))
+    place = (phase - phase[0]) / (2 * np.pi * _WAVES)
+    stretch = place.astype(int)
+    weights = np.sin(np.pi * place) ** 2 * np.gradient(place)
+
+    def amplitude(signal: Array, order: float) -> Array:
+        turned = 4 * weights * (signal - signal.mean()) * np.exp(-1j * order * phase)
+        return np.hypot(np.bincount(stretch, turned.real), np.bincount(stretch, turned.imag))[:-1]
+
+    omega = 2 * np.pi * _WAVES / (step * np.maximum(np.bincount(stretch)[:-1], 1))
+    travel = amplitude(command, 1)
+    main = amplitude(reading, 1)
+    harmonic = amplitude(reading, 3)
+    noise = np.maximum(amplitude(reading, 2.5), amplitude(reading, 3.5))
+    # Near a quarter of the rate, the third harmonic folds back onto the wave itself.
+    usable = (amplitude(command, 3) < _DISTORTED / 5 * travel) & (omega * step < 0.42 * np.pi)
+    usable &= (travel > 0.02 * travel.max(initial=0)) & (noise < 0.1 * main)
+    distorted = harmonic > np.maximum(_DISTORTED * main, 5 * noise)
+    usable &= distorted | (harmonic < _DISTORTED * main)  # or else noise hides which it is
+    return travel[usable], (travel * omega)[usable], distorted[usable]
+
+
+def find_clip_in_sweep(measured: ResponseEstimate) -> Clip | None:
+    """Return a limit that shows as a third harmonic where a sweep goes furthest or fastest; None if there is none.
+
+    In a sweep the wave that a limit leaves looks like a slow servo's, and the harmonic may lie above what is fitted.
+    """
+    travel, speed, distorted = _by_stretch(measured.command, measured.reading, measured.spectra.step)
+    if distorted.sum() < 3 or distorted.all():
+        return None
+    demands = {"travel": travel, "speed": speed}
+    # This is the share of pairs of a distorted and a clean stretch in which the distorted one asks for more.
+    order = {name: np.greater.outer(each[distorted], each[~distorted]).mean() for name, each in demands.items()}
+    quantity = max(order, key=order.__getitem__)
+    # The harmonic shows once the command asks for about a seventh more than the limit.
+    return Clip(quantity, float(demands[quantity][distorted].min()) / 1.15) if order[quantity] > 0.75 else None

@@ -10,12 +10,16 @@ from synth.terminal.streams import run_stage
 
 @click.command(
     "identify",
-    epilog=options.examples("synth identify rig.json --record log.csv --plot fit.png | synth design -o absorber.json"),
+    epilog=options.examples(
+        "synth identify rig.json --record log.csv --plot fit.png | synth design -o absorber.json",
+        "synth identify rig.json --record log.csv --columns command=Setpoint,sensor=WG1 -o real.json",
+    ),
 )
 @options.stage
 @click.option(
     "--record", type=options.TABLE, required=True, help="A log of time, command, sensor and, if you can, position."
 )
+@options.roles("time, command or velocity, sensor and position; it sets wiring.columns")
 @click.option(
     "--window", type=options.TIME_SPAN, metavar="START:END", help="The seconds of the log to use.  [default: all]"
 )
@@ -26,7 +30,7 @@ from synth.terminal.streams import run_stage
 def command(**arguments: Any) -> int:
     """Correct the design from the log of a probe.
 
-    Writes the paddle's efficiency, the delays, the servo, and the errors that remain. A log that shows a fault, such
-    as a reversed sign or a clipped drive, gets its remedy and no fit.
+    Writes the paddle's efficiency, the delays, the servo, the sensor's own filter, and the errors that remain. A log
+    that shows a fault, such as a reversed sign or a clipped drive, gets its remedy and no fit.
     """
     return run_stage("identify", **arguments)

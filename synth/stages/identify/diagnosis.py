@@ -1,18 +1,14 @@
 """Refuse a recording that no fit should be made from, and say what to do about it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from synth.errors import InputError
 from synth.files.tables.logs import Log
+from synth.files.tables.roles import as_option
 from synth.model.rig import Rig
-from synth.numerics import Array
-from synth.stages.identify.chain import PARAMETER_PENALTY, ChainModel
-from synth.stages.identify.clipping import find_clip, is_cut_off
+from synth.stages.identify.clipping import find_clip, find_clip_in_sweep, is_cut_off
 from synth.stages.identify.estimate import ResponseCurve, ResponseEstimate
 from synth.stages.identify.spectra import excited_span
-from synth.water.plant import Plant
 
 _LEAST_FREQUENCIES = 25  # a few regular waves cannot tell the echoes from the rig
 _LEAST_COHERENCE = 0.7  # the share of the reading's energy that the command explains, as a median over the band
@@ -71,33 +67,19 @@ def excited(rig: Rig, log: Log) -> tuple[float, float]:
 
 def require_linear(rig: Rig, name: str, measured: ResponseEstimate) -> None:
     """Refuse a log in which the drive or the reading is clipped."""
-    remedy = "state the drive's true limits as actuator.stroke and actuator.speed, or lower --height, and probe again"
+    remedy = "state its true limits as actuator.stroke and .speed, or run synth probe --height with a lower one"
     if name == "sensor" and is_cut_off(measured.reading):
         raise InputError(
-            "the reading is clipped at the end of its range; centre the sensor or lower its gain, or probe "
-            "with a lower --height"
+            "the reading is clipped at the end of its range; centre the sensor or lower its gain, or run "
+            "synth probe --height with a lower one"
         )
-    if clip := find_clip(measured):
+    if clip := find_clip(measured) or find_clip_in_sweep(measured):
         level = f"{clip.level * rig.plant.lever_arm:.2g} {rig.units.length}{('/s' if clip.quantity == 'speed' else '')}"
         raise InputError(
             f"the drive is clipped: it does not follow the command's {clip.quantity} beyond about {level}; {remedy}"
         )
     if is_cut_off(measured.reading) and not is_cut_off(measured.command):
         raise InputError(f"the drive is clipped: its position stops short of the command's; {remedy}")
-
-
-def require_sensor_nearby(rig: Rig, measured: ResponseEstimate) -> None:
-    """Refuse a sensor far from its stated place. Its phase turns too fast to follow, which looks like any fault."""
-    k = rig.plant.water.wavenumber(measured.spectra.omega)
-    depth = rig.plant.water.depth
-    paths = np.linspace(-rig.plant.sensor_distance, 10 * depth, 1000)
-    score = measured.path_correlation(k, paths, measured.own, measured.read, measured.even_weights)
-    # A smaller offset is left to the fit itself, and chance does not give a peak of eight times the median.
-    if abs(extra := paths[score.argmax()]) > 0.3 * depth and score.max() > 8 * np.median(score):
-        raise InputError(
-            f"the reading fits a sensor about {rig.plant.sensor_distance + extra:.2g} {rig.units.length} from "
-            "the paddle; measure that, and correct sensor.distance"
-        )
 
 
 def usable_curve(rig: Rig, name: str, measured: ResponseEstimate) -> ResponseCurve:
@@ -119,10 +101,35 @@ def usable_curve(rig: Rig, name: str, measured: ResponseEstimate) -> ResponseCur
             f"the {name} column does not follow the command at all (coherence {coherence:.2f}), so that "
             "channel is dead or holds something else; check its cable, and that the drive was on"
         )
+    if coherence >= _LEAST_COHERENCE:
+        raise InputError(
+            f"the {name} column follows the command, but the record's {measured.spectra.duration:.3g} s hold too few "
+            f"waves to settle its response from {_hz(low)} to {_hz(high)} Hz; play a longer signal, from synth probe"
+        )
     raise InputError(
         f"the {name} column follows the command too poorly (coherence {coherence:.2f} in the band); let the water "
-        "settle, check the sensor for noise, and probe again with a greater --height or --duration"
+        "settle, check the sensor for noise, and probe again with higher waves or for longer"
     )
+
+
+def require_positions(rig: Rig, log: Log, name: str, curve: ResponseCurve) -> None:
+    """Refuse a column that holds a velocity, and does not say so. The response then goes as 1/ω, or as ω."""
+    lower = curve.only(np.arange(len(curve.omega)) < max(4, int(np.searchsorted(curve.omega, 3 * rig.band_edges[0]))))
+    slope = np.polyfit(np.log(lower.omega), lower.log.real, 1)[0]
+    phase = np.polyfit(lower.omega, lower.log.imag, 1)[1]
+    # The phase starts within 30° of a quarter turn, with either sign.
+    if abs(abs(slope) - 1) > 0.3 or abs(np.cos(phase)) > 0.5:
+        return
+    if slope < 0:
+        raise InputError(
+            "the command column behaves as a velocity, and not as a position; if it is one, say so with "
+            + as_option({"velocity": log.names["command"]})
+        )
+    if name == "position":
+        raise InputError(
+            "the position column behaves as a velocity; if it is one, give its unit, as in "
+            + as_option({"position": f"{log.names['position']} ({rig.units.paddle}/s)"})
+        )
 
 
 def with_sign_checked(name: str, curve: ResponseCurve, low: float) -> ResponseCurve:
@@ -135,7 +142,7 @@ def with_sign_checked(name: str, curve: ResponseCurve, low: float) -> ResponseCu
     return curve._replace(log=curve.log - 2j * np.pi * round(turns))
 
 
-def require_scale(name: str, gain: float) -> None:
+def require_scale(log: Log, name: str, gain: float) -> None:
     """Refuse a gain that no real rig has, and name the slip of unit that would explain it."""
     if _SCALES[name][0] <= gain <= _SCALES[name][1]:
         return
@@ -146,58 +153,6 @@ def require_scale(name: str, gain: float) -> None:
     slip = f", as if it or the command had {_SLIPS[factor]}" if is_near else ""
     option = "--sensor-scale" if name == "sensor" else "--drive-scale"
     raise InputError(
-        f"the {name} column is {gain:.3g} times the size that the design expects{slip}; check the units in the "
-        f"headers, the calibration, and {option}"
-    )
-
-
-def _best(refit: Callable[[Plant], ChainModel], vary: Callable[[float], Plant], grid: Array) -> tuple[float, float]:
-    from scipy.optimize import minimize_scalar
-
-    def cost(change: float) -> float:
-        return refit(vary(change)).cost
-
-    costs = [cost(each) for each in grid]
-    index = int(np.argmin(costs))
-    ends = grid[max(index - 1, 0)], grid[min(index + 1, len(grid) - 1)]
-    found = minimize_scalar(cost, bounds=ends, method="bounded", options={"xatol": 0.02 * (ends[1] - ends[0])})
-    return (float(found.x), float(found.fun)) if found.fun < costs[index] else (float(grid[index]), costs[index])
-
-
-def require_geometry(rig: Rig, plant: Plant, chain: ChainModel, refit: Callable[[Plant], ChainModel]) -> None:
-    """Refuse a record that another depth, or another place for the sensor, explains much better."""
-    depth = plant.water.depth
-    distances = np.array(plant.sensor.distances)
-    unit = rig.units.length
-    nearest = distances.min()
-    shortest = 1 / float(plant.water.wavenumber(np.array(rig.band_edges[1:]))[0])
-
-    def moved(by: float) -> Plant:
-        return plant.with_sensor(plant.sensor.moved(by))
-
-    rises = np.append(np.linspace(-0.9 * plant.level_range, 0, 4)[:-1], np.linspace(0, depth, 5))
-    trials: dict[str, tuple[Callable[[float], Plant], Array, float]]
-    # Each trial is how to vary the rig, the changes to try, and the least change that matters to a design.
-    trials = {"depth": (plant.with_level, rises, max(0.03 * depth, rig.errors.depth))}
-    if plant.sensor.moved(1.0) != plant.sensor:
-        shifts = shortest * np.array([-2, -1, -0.5, -0.2, 0, 0.2, 0.5, 1, 2, 3])
-        trials["distance"] = (moved, np.unique(np.maximum(shifts, -nearest)), 0.04 * shortest)
-    found = {name: _best(refit, vary, grid) for name, (vary, grid, _) in trials.items()}
-    name = min(found, key=lambda each: found[each][1])
-    change, cost = found[name]
-    vary, _, matters = trials[name]
-    if (
-        abs(change) < matters
-        or cost + 2 * PARAMETER_PENALTY > chain.cost
-        or refit(vary(change)).misfit_ratio > max(1.5, chain.misfit_ratio / 20)
-    ):
-        return
-    if name == "depth":
-        raise InputError(
-            f"the record fits a depth of about {depth + change:.3g} {unit}, not {depth:g}; measure the water, and "
-            "correct tank.depth"
-        )
-    raise InputError(
-        f"the record fits a sensor about {nearest + change:.2g} {unit} from the paddle, not {nearest:g}; measure that "
-        "from the paddle's face at rest, and correct sensor.distance"
+        f"the {name} column is {gain:.3g} times the size that the design expects{slip}; check the calibration, "
+        f"{option}, and the columns' units, which you can state as in {as_option({name: f'{log.names[name]} (mm)'})}"
     )

@@ -7,19 +7,21 @@ import numpy as np
 
 from synth.common.outputs import check_outputs
 from synth.files.design_file import DesignLike, as_design, change, with_options
-from synth.files.tables.logs import Log, read_log, wired_columns
-from synth.files.text import Output, Tabular
+from synth.files.tables.log_units import wired_columns
+from synth.files.tables.logs import read_log
+from synth.files.tables.roles import parse_roles
+from synth.files.text import Output, Roles, Tabular
 from synth.filters.rational import Rational
-from synth.loop.stability.verdict import failed_verdict
 from synth.model import convert
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
-from synth.model.wiring import wiring_keys
+from synth.model.wiring import LOG_ROLES, column_keys, wiring_keys
 from synth.numerics import Array, Numbers, rms
 from synth.public import public
 from synth.stages.identify import diagnosis
-from synth.stages.identify.log_fit import POOR_FIT, LogFit, fit_log
+from synth.stages.identify.doubts import doubts
+from synth.stages.identify.log_fit import LogFit, fit_log
 from synth.stages.identify.result import IdentifyResult
 from synth.stages.identify.spectra import noise_floor
 
@@ -30,7 +32,7 @@ def _rounded(value: float, digits: int = 5) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _servo(response: Rational) -> dict[str, Any] | None:
+def _section(response: Rational) -> dict[str, Any] | None:
     if response == Rational():
         return None
     zeros, poles = (
@@ -47,7 +49,7 @@ def _keys(rig: Rig, fits: LogFit) -> dict[str, Any]:
     spectra = fits.sensor.spectra
     if drive:
         gain = 1.0 if abs(drive.gain - 1) < _SAME_GAIN else drive.gain
-        servo = Rational(gain) * drive.lag * rest.lag
+        servo = Rational(gain) * drive.lag
         efficiency = rest.gain * drive.gain / gain
         delays = drive.delay, rest.delay
     else:
@@ -60,7 +62,9 @@ def _keys(rig: Rig, fits: LogFit) -> dict[str, Any]:
         "actuator.delay": round(float(delays[0]), 5),
         "sensor.delay": round(float(delays[1]), 5) or None,
         "sensor.noise": _rounded(noise_floor(fits.sensor.reading, spectra.step, spectra.span[1]), 2),
-        "actuator.response": _servo(servo),
+        "sensor.response": _section(fits.amplifier),
+        "actuator.response": _section(servo),
+        "actuator.includes_sensor": None if drive else True,
         # The 5% keeps the rounding to two digits from making a bound smaller.
         "errors.gain": _rounded(1.05 * bounds.gain, 2),
         "errors.delay": _rounded(1.05 * bounds.delay, 2),
@@ -81,38 +85,12 @@ def _distinct(distances: list[float]) -> list[float]:
     return [_rounded(each, 2) for each, before in zip(ordered, [0.0, *ordered]) if each > 1.1 * before]
 
 
-def _warnings(before: Rig, after: Rig, fits: LogFit, log: Log) -> list[str]:
-    notes = {
-        "the log has no position column, so only the product of drive, water and sensor is known: paddle.efficiency "
-        "holds all of its gain, and the actuator all of its lag. That is enough for absorbing": not fits.drive,
-        "the sensor lags in a way that a delay cannot describe, so that lag is written into actuator.response. "
-        "The loop "
-        "is right, but the paddle of synth generate will move a little more than asked": fits.drive
-        and fits.rest.lag.poles,
-        "the water responds more than theory allows; check the sensor's calibration": fits.rest.gain > 1.05,
-        "no servo and delay describe the record within its noise, so the errors were widened to cover the difference; "
-        "see --plot": fits.rest.misfit_ratio > POOR_FIT,
-        "the design has no actuator.rate, so the hold of the controller that played the command is now part of "
-        "actuator.delay; give --rate, or it will be counted twice once a rate is set": not before.actuator.rate,
-        f"the rig is known only up to {after.known_to / 2 / np.pi:.3g} Hz, and a loop usually has gain up to "
-        "2.5 times the "
-        "band's high end; probe it with a wider --range if you can": after.known_to < 2.5 * after.band_edges[1],
-        f"the log has gaps of up to {log.longest_gap:.3g} s, which count as noise": log.longest_gap
-        * after.band_edges[1]
-        > 1,
-    }
-    found = log.warnings + [text for text, applies in notes.items() if applies]
-    if after.has_loop:
-        verdict = "is NOT STABLE on this rig" if failed_verdict(after.loop) else "was made for the rig as it was drawn"
-        found.append(f"the design's filter {verdict}; run synth design again")
-    return found
-
-
 @public
 def identify(
     design: DesignLike,
     record: Tabular,
     *,
+    columns: Roles | None = None,
     window: Numbers | None = None,
     rate: float | None = None,
     invert: bool | None = None,
@@ -127,6 +105,7 @@ def identify(
         design: The rig as you believe it to be.
         record: A table of time, command, sensor and, if it was logged, position. It is a file, a mapping of those
             names to arrays, or an array with those columns in that order.
+        columns: The log's headers by role, as "command=Setpoint,sensor=WG1" or a mapping; it sets wiring.columns.
         window: The first and last second of the log to use.
         rate: The controller's rate in Hz; it sets actuator.rate.
         invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
@@ -136,7 +115,7 @@ def identify(
         plot: A file for the picture of measured against modelled.
 
     Returns:
-        The design with its efficiency, delays, servo and errors rewritten, and the measurement in
+        The design with its efficiency, delays, servo, sensor's filter and errors rewritten, and the measurement in
         `results["identify"]`.
 
     Raises:
@@ -151,11 +130,22 @@ def identify(
     """
     design = as_design(design)
     check_outputs(plot, inputs=(record,))
-    design, notices = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, sensor_scale, drive_scale))
+    roles = parse_roles(columns, LOG_ROLES)
+    wiring = wiring_keys(invert, sensor_scale, drive_scale) | column_keys(roles)
+    design, notices = with_options(design, {"actuator.rate": rate} | wiring)
     before = Rig.of(design)
     before.require_plant()
     wanted = wired_columns(before, ["command", "sensor"], ["position"])
-    log = read_log(path=record, wanted=wanted, length=before.units.length, window=window, decimal=decimal, rate=rate)
+    log = read_log(
+        record,
+        wanted,
+        before.units.length,
+        given=roles,
+        saved=before.wiring.columns,
+        window=window,
+        decimal=decimal,
+        rate=rate,
+    )
     diagnosis.require_signals(log)
     fits = fit_log(before, log)
     curve = fits.curve
@@ -174,7 +164,7 @@ def identify(
         phase=curve.log.imag,
         deviation=curve.deviation,
         coherence=fits.sensor.coherence(curve.omega),
-        warnings=notices + _warnings(before, after, fits, log),
+        warnings=notices + log.warnings + doubts(before, after, fits, log.longest_gap),
     )
     if plot is not None:
         from synth.stages.identify.plot import draw_identification

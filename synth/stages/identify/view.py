@@ -1,9 +1,21 @@
 """Show the result of `identify` in the terminal."""
 
+import math
+
+from synth.filters.rational import Rational
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.identify.result import IdentifyResult
 from synth.terminal.tables import facts, heading, response_facts
+
+
+def _amplifier_text(response: Rational) -> str:
+    """Return the sensor's own filter in words. Its slowest poles go with its zeros at 0."""
+    corners = [f"{each:.3g}" for each in sorted(abs(response.all_poles) / (2 * math.pi))]
+    coupling = response.zeros.count(0)
+    kinds = {"AC-coupled": corners[:coupling], "smoothed": corners[coupling:]}
+    parts = [f"{kind} by poles at {', '.join(found)} Hz" for kind, found in kinds.items() if found]
+    return "; ".join(parts) or "none needed"
 
 
 def show(design: Design, result: IdentifyResult) -> None:
@@ -28,6 +40,7 @@ def show(design: Design, result: IdentifyResult) -> None:
                 if servo
                 else [("servo", "none needed")]
             ),
+            ("sensor.response", _amplifier_text(actuator.sensor_response)),
             ("sensor.noise", f"{rig.sensor_noise:g} {rig.units.sensor} RMS"),
             ("errors", f"gain ± {errors.gain:.1%}, delay ± {1e3 * errors.delay:.2g} ms"),
             ("known up to", f"{rig.stated_errors.known_to:g} Hz"),

@@ -34,13 +34,22 @@ from synth.terminal.streams import check_output, finish, given, read_design
     "--band", type=options.HERTZ_SPAN, metavar="LOW:HIGH", help="In Hz.  [default: where the record has waves]"
 )
 @click.option("--window", type=options.TIME_SPAN, metavar="START:END", help="In seconds.  [default: all]")
-@click.option("--columns", metavar="A,B,...", help="The gauges, by header or by number from 1.")
+@click.option(
+    "--columns",
+    metavar="A,B,...",
+    help="The gauges, by header or by number from 1, and perhaps time=HEADER. With --log, ROLE=HEADER for time, "
+    "sensor, position, drive, velocity, command or expected; it sets wiring.columns.",
+)
 @click.option(
     "--unit", type=options.choice("m", "cm", "mm", "ft", "in"), help="Of the elevations, whatever the header says."
+)
+@click.option(
+    "--calibration", metavar="C1,C2,...", help="A factor for each gauge, or one for all; for volts, as 25,26,24mm/V."
 )
 @options.decimal
 @options.signs_and_scales
 @click.option("--design", metavar="FILE", help="Add the result to this design, and compare it with the prediction.")
+@click.option("--csv", metavar="FILE", help="Write the incident and the reflected wave in time.")
 @options.plot
 @options.overrides
 @options.quiet
@@ -57,8 +66,9 @@ def command(
     Separates incident from reflected waves by least squares, for regular and irregular waves. RECORDS
     are one table with all the gauges, or one for each.
     """
-    check_output(output, *records, choices["plot"])
+    check_output(output, *records, choices["plot"], choices["csv"])
     check_output(choices["plot"], design)
+    check_output(choices["csv"], design)
     if design:
         rig = read_design(design, assignments)
     else:

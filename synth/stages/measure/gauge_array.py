@@ -5,11 +5,16 @@ from typing import Any
 import numpy as np
 
 from synth.analysis.separation import SINGULAR, GaugeSpectra, SeparatedWaves, resolving_power
+from synth.analysis.two_waves import ArrayRecord, waves_in_time
 from synth.errors import InputError
 from synth.files.tables.record import Record
 from synth.numerics import Array
 from synth.stages.measure.result import MeasureResult
+from synth.stages.measure.sea_state import sea_state
+from synth.stages.measure.slips import misfit_warnings, scale_warnings
 from synth.water.dispersion import Water
+
+Band = tuple[float, float]  # in rad/s
 
 _MOST_ROWS = 120
 _NEAR = 0.08  # of a frequency, for what counts as that wave or its harmonic
@@ -71,9 +76,7 @@ def _array_warnings(result: MeasureResult, waves: SeparatedWaves, at_main: Array
     return warnings
 
 
-def measured_band(
-    spectra: GaugeSpectra, step: float, band: tuple[float, float] | None
-) -> tuple[float, float, Array, Array]:
+def measured_band(spectra: GaugeSpectra, step: float, band: Band | None) -> tuple[float, float, Array, Array]:
     """Return the band's two ends, which bins lie in it, and the edges of the result's rows."""
     low, high = (band[0] or spectra.omega[0], min(band[1], np.pi / step)) if band else spectra.energetic_band()
     inside = (spectra.omega >= low) & (spectra.omega <= high)
@@ -84,7 +87,32 @@ def measured_band(
     return low, high, inside, np.linspace(low, high, int(np.clip(inside.sum() // 4, 1, _MOST_ROWS)) + 1)
 
 
-def from_gauges(record: Record, water: Water, positions: Array, band: tuple[float, float] | None) -> MeasureResult:
+def _check_fit(record: Record, water: Water, result: MeasureResult, band: Band | None, length: str) -> None:
+    """Add the residual to the result, and warnings where the gauges do not bear it out."""
+    positions = np.asarray(result.positions)
+    main = 2 * np.pi * result.main_frequency
+    if len(positions) < 3:
+        wavelength = 2 * np.pi / float(water.wavenumber(np.array([main]))[0])
+        result.warnings[:0] = scale_warnings(water.depth, float(np.ptp(positions)), wavelength, length)
+        return
+    # Bound harmonics and long waves do not travel as free ones do, so they are left out of the check.
+    low, high = band or (0.0, np.inf)
+    around = max(low, 0.7 * main), min(high, 1.4 * main)
+    array = ArrayRecord.of(record.gauges, record.step, water, positions, main, around)
+    result.residual = array.residual
+    result.warnings[:0] = misfit_warnings(array, length)
+
+
+def separated_in_time(record: Record, water: Water, result: MeasureResult, band: Band | None) -> Array:
+    """Return the incident and the reflected wave at the first gauge, (2, samples)."""
+    assert result.band
+    positions = np.asarray(result.positions)
+    # A band as narrow as a regular wave's would ring for long, so by default it reaches from half to twice that.
+    low, high = band or (np.pi * result.band[0], 4 * np.pi * result.band[1])
+    return waves_in_time(record.gauges, record.step, water, positions - positions[0], (low, high))
+
+
+def from_gauges(record: Record, water: Water, positions: Array, band: Band | None, length: str) -> MeasureResult:
     # A tenth more than the band, so that its edge is not the spectrum's.
     spectra = GaugeSpectra.of(record.gauges, record.step, 1.1 * band[1] if band else np.inf)
     low, high, inside, edges = measured_band(spectra, record.step, band)
@@ -114,6 +142,7 @@ def from_gauges(record: Record, water: Water, positions: Array, band: tuple[floa
         band=[low / (2 * np.pi), high / (2 * np.pi)],
         masked=_masked_ranges(water, positions, low, high),
         masked_energy=lost,
+        **sea_state(waves),
         **by_frequency(waves, edges),
     )
     result.warnings = _array_warnings(result, waves, at_main, at_harmonic & (harmonic > 1))
@@ -122,4 +151,5 @@ def from_gauges(record: Record, water: Water, positions: Array, band: tuple[floa
             f"an end of the record cuts a group that holds {spectra.window.cut_share:.0%} of the waves' energy, so its "
             "reflection, or the wave that caused it, may lie outside; record for longer, or choose a --window"
         )
+    _check_fit(record, water, result, band, length)
     return result

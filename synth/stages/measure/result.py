@@ -16,6 +16,10 @@ class MeasureResult(Result, kw_only=True):
     reflected_amplitude: Figure
     main_frequency: float
     main_reflection: Figure | UnsetType = UNSET
+    incident_hm0: Figure = None
+    reflected_hm0: Figure = None
+    peak_period: Figure = None  # of the incident waves
+    residual: Figure = None  # the share of the gauges' RMS that two waves leave unexplained, around the main wave
     positions: Column | None = None
     band: list[float] | None = None
     masked: list[list[float]] | None = None

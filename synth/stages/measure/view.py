@@ -34,4 +34,10 @@ def show(design: Design, result: MeasureResult) -> None:
         columns(data, most=MOST_ROWS)
     else:
         rows.append(("main wave", f"{result.main_frequency:.4g} Hz"))
-    facts([*rows, ("incident amplitude", f"{number(result.incident_amplitude)} {length}")])
+    rows.append(("incident amplitude", f"{number(result.incident_amplitude)} {length}"))
+    if result.incident_hm0 is not None:
+        rows.append(("incident Hm0", f"{number(result.incident_hm0)} {length}"))
+        rows.append(("peak period", f"{number(result.peak_period)} s"))
+    if result.residual is not None:
+        rows.append(("residual", f"two waves leave {result.residual:.1%} of the gauges' RMS unexplained"))
+    facts(rows)

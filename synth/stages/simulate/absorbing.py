@@ -7,10 +7,11 @@ import numpy as np
 
 from synth.common.goal import corner_of, unstable_text
 from synth.common.nonlinear import nonlinear_warnings
-from synth.common.seas import jonswap_sea
+from synth.common.seas import TableChoices, jonswap_sea
 from synth.common.steep_waves import harmonic_warning, shed_harmonic
 from synth.errors import InputError, require_range
-from synth.files.tables.record import read_signal
+from synth.files.tables.channels import GAUGE_WORDS
+from synth.files.tables.signal import Signal, SignalKind, read_signal
 from synth.files.text import Output
 from synth.filters.rational import Rational
 from synth.loop.reflection import worst_reflection
@@ -26,12 +27,19 @@ from synth.stages.simulate.result import SimulateResult, WorstRun
 from synth.stages.simulate.stepping import Run
 
 _USUAL_AMPLITUDE = 0.02  # of the depth or of 1/k, whichever is less, which keeps the waves linear
+_TRAVEL = SignalKind(
+    role="travel",
+    words={"wavemaker"},
+    other_words=GAUGE_WORDS,
+    if_other="the water's elevation, but --recorded takes the far paddle's travel. To make those waves, use "
+    "synth generate --recorded; if it is a travel after all, name it with --columns",
+)
 
 
 def excitation(
-    rig: Rig, asked: dict[str, Any], amplitude: float | None, gamma: float | None, seed: int
-) -> tuple[Excitation, list[str]]:
-    """Return the waves that the options or the design's goal ask for, and notices."""
+    rig: Rig, asked: dict[str, Any], choices: TableChoices, amplitude: float | None, gamma: float | None, seed: int
+) -> tuple[Excitation, Signal | None]:
+    """Return the waves that the options or the design's goal ask for, and the table that was read for them."""
     chosen = {kind: value for kind, value in asked.items() if value is not None}
     if len(chosen) > 1:
         raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
@@ -44,8 +52,7 @@ def excitation(
     water = rig.plant.water
     omega = float(np.sqrt(low * high))
     top = signals.PULSE_SPREAD * high
-    sea = record = None
-    notes: list[str] = []
+    sea = record = read = None
     if kind == "regular":
         require_range("--regular", value, 1e-6, 1e6)
         omega = 2 * np.pi / value
@@ -57,14 +64,14 @@ def excitation(
         top = max(high, sea.span[1])
         check_frequencies(rig, omega, omega, "--jonswap")
     elif kind == "recorded":
-        time, travel, notes = read_signal(value, rig.units.length, "the wavemaker's travel", {"wavemaker"})
-        record = time - time[0], travel
+        read = read_signal(value, rig.units.length, _TRAVEL, choices.columns, choices.decimal)
+        record = read.time - read.time[0], read.values
 
     if amplitude is None:
         scale = min(water.depth, 1 / water.wavenumber(np.array([omega]))[0])
         amplitude = float(f"{_USUAL_AMPLITUDE * scale:.1g}")
     require_range("--amplitude", amplitude, 0, water.depth)
-    return Excitation(kind, omega, top, amplitude, sea, seed, record), notes
+    return Excitation(kind, omega, top, amplitude, sea, seed, record), read
 
 
 def _plan(rig: Rig, waves: Excitation, duration: float | None) -> RunPlan:

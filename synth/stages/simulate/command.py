@@ -25,6 +25,8 @@ from synth.terminal.streams import run_stage
 @click.option(
     "--play", type=options.TABLE, help="Drive the absorbing paddle with this table from synth generate or synth probe."
 )
+@options.roles("time and travel; or for --play, command, expected and wave")
+@options.decimal
 @click.option("--far-reflection", type=options.FRACTION, help="Of the far end, with --play.  [default: 1, a wall]")
 @click.option("--amplitude", type=options.LENGTH, help="Of the waves; for a sea, half its significant height.")
 @options.gamma

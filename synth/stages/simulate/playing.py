@@ -6,9 +6,12 @@ import numpy as np
 
 from synth.analysis.timebase import Timebase
 from synth.common.plausibility import unseparated_warnings
+from synth.common.seas import TableChoices
 from synth.errors import InputError, require_range
 from synth.files.tables.headers import words
-from synth.files.tables.logs import ColumnRule, Log, read_log, wired_columns
+from synth.files.tables.log_units import ColumnRule, wired_columns
+from synth.files.tables.logs import Log, read_log
+from synth.files.tables.roles import parse_roles
 from synth.files.text import Output, Tabular
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
@@ -26,10 +29,12 @@ from synth.stages.simulate.stepping import PlayedTable, Run
 _OFF = Rational(0.0)
 
 
-def _read(rig: Rig, table: Tabular) -> Log:
+def read_played(rig: Rig, table: Tabular, choices: TableChoices) -> Log:
+    """Read a table for the controller to play."""
     length = rig.units.length
     wanted = wired_columns(rig, ["command"], ["expected"]) | {"wave": ColumnRule(length, required=False)}
-    log = read_log(table, wanted, length, rate=rig.actuator.rate)
+    roles = parse_roles(choices.columns, ("time", *wanted))
+    log = read_log(table, wanted, length, given=roles, decimal=choices.decimal, rate=rig.actuator.rate)
     if not np.ptp(log.columns["command"]):
         raise InputError("the table's command never moves, so there is nothing to play")
     if rig.wiring.invert and "expected" in log.columns and not words(log.understood) & {"toward", "away"}:
@@ -119,7 +124,7 @@ def _logged(rig: Rig, tables: PlayedTable, run: Run, absorbs: bool) -> dict[str,
 
 def play(
     rig: Rig,
-    table: Tabular,
+    log: Log,
     far: float,
     duration: float | None,
     conditions: Conditions,
@@ -128,7 +133,6 @@ def play(
 ) -> SimulateResult:
     """Play a table and return the figures. With a column "expected", the absorption runs on and then off."""
     require_range("--far-reflection", far, 0, 1)
-    log = _read(rig, table)
     main, top = _frequencies(log)
     absorbs = "expected" in log.columns and rig.has_loop
     if min(rig.actuator.response.relative_degree, rig.filter.relative_degree if absorbs else 0) < 0:
@@ -153,6 +157,7 @@ def play(
         _run(plan, whole_filter=rig.filter, conditions=conditions, tables=tables, far=far, top=top) if absorbs else off
     )
     result = figures(rig, plan, run, off, tables.command, "table")
+    result.understood = log.understood
     result.far_reflection = far
     result.positions = np.round(layout.gauges, 9)
     result.warnings = log.warnings + unseparated_warnings(rig, "the real paddle may move further and sooner than this")

@@ -60,5 +60,6 @@ class SimulateResult(Result, kw_only=True):
     far_reflection: float | None = None
     generation: Generation | None = None
     worst_case: WorstRun | None = None
+    understood: str | None = None  # what was read from a table
     warnings: Warnings = []
     problems: Problems = []

@@ -1,10 +1,11 @@
 """Define `synth.simulate`."""
 
 from synth.common.outputs import check_outputs
+from synth.common.seas import TableChoices
 from synth.common.verdicts import with_options_and_verdict
 from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design
-from synth.files.text import Output, Tabular
+from synth.files.text import Output, Roles, Tabular
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
@@ -22,6 +23,8 @@ def simulate(
     jonswap: float | None = None,
     recorded: Tabular | None = None,
     play: Tabular | None = None,
+    columns: Roles | None = None,
+    decimal: str | None = None,
     far_reflection: float | None = None,
     amplitude: float | None = None,
     gamma: float | None = None,
@@ -44,6 +47,8 @@ def simulate(
         jonswap: The peak period of a sea.
         recorded: A table of time and the far paddle's travel.
         play: A table from `generate` or `probe`, for the absorbing paddle itself to play.
+        columns: The table's headers by role, as "travel=Piston" or a mapping.
+        decimal: "point" or "comma", where the table leaves that in doubt.
         far_reflection: Of the far end, with `play`; 1 by default.
         amplitude: Of the waves; for a sea, half its significant height.
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
@@ -83,12 +88,14 @@ def simulate(
         raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
     conditions = Conditions(sensor_offset, rig.sensor_noise or 0.0, seed)
     asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}
+    choices = TableChoices(columns, decimal)
+    choices.require_table(play is not None or recorded is not None, "--recorded or --play")
     if play is not None:
         if any(each is not None for each in (*asked.values(), amplitude, gamma)):
             raise InputError("with --play the table makes the waves; leave out the options for waves from the far end")
         result = playing.play(
             rig,
-            table=play,
+            log=playing.read_played(rig, play, choices),
             far=1.0 if far_reflection is None else far_reflection,
             duration=duration,
             conditions=conditions,
@@ -98,8 +105,9 @@ def simulate(
     elif far_reflection is not None:
         raise InputError("--far-reflection goes with --play; otherwise the far end is the wavemaker")
     else:
-        waves, notes = absorbing.excitation(rig, asked, amplitude, gamma, seed)
+        waves, read = absorbing.excitation(rig, asked, choices, amplitude, gamma, seed)
         result = absorbing.absorb(rig, waves, duration, conditions, csv, plot)
-        notices = notices + notes
+        result.understood = read.understood if read else None
+        notices += read.warnings if read else []
     result.warnings[:0] = notices
     return with_result(design, result)

@@ -3,6 +3,7 @@
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.simulate.result import SimulateResult
+from synth.terminal.facts import read_facts
 from synth.terminal.tables import facts, heading, number
 
 
@@ -79,4 +80,4 @@ def show(design: Design, result: SimulateResult) -> None:
     if worst := result.worst_case:
         figures = f"reflection {number(worst.reflection, 3)}, paddle peak {number(worst.paddle_peak, 3)} {length}"
         rows.append(("with the errors", f"{figures}, at {rig.corner_text(worst.at)}"))
-    facts(rows)
+    facts(read_facts(result.understood) + rows)

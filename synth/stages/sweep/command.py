@@ -64,7 +64,12 @@ def parse_chain(text: str) -> list[tuple[str, dict[str, Any]]]:
 
 
 def _plan(
-    file: str, assignments: tuple[str, ...], vary: tuple[str, ...], cases: str | None, run: str | None
+    file: str,
+    assignments: tuple[str, ...],
+    vary: tuple[str, ...],
+    cases: str | None,
+    columns: str | None,
+    run: str | None,
 ) -> "tuple[Job, Grid]":
     from synth.files.design_file import parse, ready_for_change
     from synth.files.tables.cases import read_cases
@@ -72,7 +77,9 @@ def _plan(
     from synth.stages.sweep.grid import Grid, parse_vary
     from synth.stages.sweep.runner import check_job
 
-    keys, rows, warnings = read_cases(cases) if cases else ([], [{}], [])
+    if columns and not cases:
+        raise InputError("--columns says how to read a table; name one with --cases")
+    keys, rows, warnings = read_cases(cases, columns) if cases else ([], [{}], [])
     announce("sweep", warnings)
     grid = Grid(keys, rows, [parse_vary(text) for text in vary])
     base = ready_for_change(parse(read(file)))
@@ -95,6 +102,9 @@ def _plan(
 @click.option("-o", "--output", metavar="FOLDER", required=True, help="For the design files and summary.csv.")
 @click.option("--vary", metavar="KEY=VALUES", multiple=True, help="START:STOP:COUNT or A,B,C. Repeat for a grid.")
 @click.option("--cases", type=options.TABLE, help="A table with keys as its header and a case on each row.")
+@click.option(
+    "--columns", metavar="KEY=HEADER,...", help="Which of its columns holds a key, by a header's start or number."
+)
 @click.option(
     "--run",
     metavar="STAGES",

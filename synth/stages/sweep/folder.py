@@ -120,12 +120,12 @@ class Folder:
         statuses: Counter[str] = Counter()
 
         def lines() -> Iterator[bytes]:
-            yield _line([*self.grid.keys, *(field.name for field in fields(Row)), "file"])
-            for values, row in self.rows(crashed):
+            yield _line([*self.grid.keys, *(field.name for field in fields(Row)), "file", *self.grid.remark_headers])
+            for (values, row), remarks in zip(self.rows(crashed), self.grid.remarks()):
                 statuses[row.status] += 1
                 file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"
                 cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
-                yield _line([*cells, *("" if cell is None else as_text(cell) for cell in astuple(row)), file])
+                yield _line([*cells, *("" if cell is None else as_text(cell) for cell in astuple(row)), file, *remarks])
 
         write_atomically(self.path / SUMMARY, lines(), self._receipts)
         return statuses

@@ -5,11 +5,12 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, repeat
 from typing import Any
 
 from synth.errors import InputError
 from synth.files.explain import check_key, takes_text
+from synth.files.tables.cases import REMARK
 from synth.model.overrides import parse_value
 from synth.units import Quantity, parse_quantity
 
@@ -71,7 +72,18 @@ class Grid:
 
     @property
     def keys(self) -> list[str]:
-        return [*self.table_keys, *(key for key, _ in self.varied)]
+        return [*(key for key in self.table_keys if not key.startswith(REMARK)), *(key for key, _ in self.varied)]
+
+    @property
+    def remark_headers(self) -> list[str]:
+        """Return the headers of the table's columns that are no keys."""
+        return [key.removeprefix(REMARK) for key in self.table_keys if key.startswith(REMARK)]
+
+    def remarks(self) -> Iterator[list[str]]:
+        """Yield each case's cells in those columns."""
+        for row in self.rows:
+            cells = [row.get(REMARK + header, "") for header in self.remark_headers]
+            yield from repeat(cells, self.count // len(self.rows))
 
     @property
     def count(self) -> int:
@@ -79,7 +91,8 @@ class Grid:
 
     def __iter__(self) -> Iterator[Values]:
         for row, *values in product(self.rows, *(values for _, values in self.varied)):
-            yield row | {key: value for (key, _), value in zip(self.varied, values)}
+            stated = {key: value for key, value in row.items() if not key.startswith(REMARK)}
+            yield stated | {key: value for (key, _), value in zip(self.varied, values)}
 
 
 def as_text(value: Any) -> str:

@@ -1,0 +1,142 @@
+"""Read a spectrum from a table that has a column of frequency, and one of density or amplitude."""
+
+import re
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.spectra.series import SpectrumSeries
+from synth.files.tables.channels import Channel, is_index
+from synth.files.tables.columns import frequency_kind, frequency_unit, omega_from
+from synth.files.tables.headers import bare_name, unit_text, words
+from synth.files.tables.roles import as_option, columns_of, flaw, listed, name_of, pick
+from synth.files.tables.table import Table, head_lines
+from synth.files.text import printable
+from synth.units import unit, unit_named
+
+ROLES = ("frequency", "density", "amplitude")
+_DENSITY_WORDS = {"density", "spectral", "spectrum", "spec", "psd", "energy", "variance", "s", "sf", "e", "ef", "efth"}
+_AMPLITUDE_WORDS = {"amplitude", "amplitudes", "amp", "ampl", "a"}
+_OTHER_WORDS = {"direction", "dir", "spread", "spreading", "phase", "bandwidth", "df", "deg", "degrees"}
+_LEGEND = re.compile(r"\W*col(?:umn)?\s*(\d{1,3})\s*[=:-]\s*(.+)", re.I)
+# The square of a length, and then what it is per; all without spaces, brackets or signs of multiplication.
+_DENSITY_UNIT = re.compile(r"([a-z]+?)(?:2|\1)(/hz|hz1|s|sec|s/rad|sec/rad|srad1|/rad/s|/rads1)")
+
+
+def _brackets(header: str) -> list[str]:
+    """Return what a header has in brackets, the last first, or else what follows its name."""
+    found = re.findall(r"[\[(]((?:[^\[\]()]|\([^()]*\))*)[\])]", header)[::-1]
+    return [text for text in found if text.lower() not in ("", "-", "a.u.", "au", "f", "ω", "w", "omega")]
+
+
+def density_unit(header: str) -> tuple[float, str] | None:
+    """Return the square metres in a density's unit, and whether it is per "Hz", per "rad/s", or only times "s"."""
+    for text in _brackets(header) or re.split(r"[ _]", header, maxsplit=1)[1:]:
+        plain = re.sub(r"[\s^*·.()⁻_-]", "", text.lower().replace("²", "2").replace("¹", "1").replace(" per ", "/"))
+        found = _DENSITY_UNIT.fullmatch(plain)
+        if found and (length := unit_named(found[1])) and length.dimension == "length":
+            return length.size**2, "rad/s" if "rad" in found[2] else "Hz" if "hz" in found[2] else "s"
+    return None
+
+
+def _with_legend(table: Table) -> None:
+    """Take headers from lines such as "COLUMN 1 = FREQUENCY (Hz)"."""
+    for found in filter(None, map(_LEGEND.match, head_lines(table.text, table.first_line - 1))):
+        if 1 <= int(found[1]) <= len(table.headers):
+            table.headers[int(found[1]) - 1] = found[2].strip(' \t,;"')
+
+
+def _frequency(table: Table, text: str | None) -> tuple[Channel, str]:
+    """Return the column of frequency or period, and its unit."""
+    channels = columns_of(table)
+    if text:
+        channels = [pick(table, channels, "frequency", text)]
+    channels = [
+        each for each in channels if text or not (density_unit(each.header) or words(each.header) & _OTHER_WORDS)
+    ]
+    kinds = [(each, frequency_kind(each.header, table.name)) for each in channels]
+    if found := next(((each, kind) for each, kind in kinds if kind), None):
+        return found
+    likely = next((each for each, kind in kinds if kind == ""), (channels or columns_of(table))[0])
+    raise InputError(
+        f'{table.name} gives no unit for its frequencies; head that column "f (Hz)", "omega (rad/s)" or '
+        f'"period (s)", or name it, as in {as_option({"frequency": f"{name_of(likely)} (Hz)"})}'
+    )
+
+
+def _role_of(header: str) -> str | None:
+    named = words(bare_name(header))
+    if density_unit(header):
+        return "density"
+    if named & _AMPLITUDE_WORDS and not re.fullmatch(r"a[12]", bare_name(header), re.I):  # not a Fourier coefficient
+        return "amplitude"
+    return "density" if named & _DENSITY_WORDS and not named & _OTHER_WORDS else None
+
+
+def _ordinate(table: Table, frequency: Channel, roles: dict[str, str]) -> tuple[Channel, str]:
+    """Return the column of the spectrum itself, and whether it holds a density or an amplitude."""
+    others = [each for each in columns_of(table) if each.index != frequency.index]
+    if given := [role for role in ROLES[1:] if role in roles]:
+        if len(given) > 1:
+            raise InputError("--columns gives both density and amplitude; keep one")
+        return pick(table, others, given[0], roles[given[0]]), given[0]
+    others = [each for each in others if not is_index(each.header)]
+    stated = [each for each in others if _role_of(each.header) == "density"]
+    stated = stated or [each for each in others if _role_of(each.header)]
+    if len(found := stated or others) == 1:
+        return found[0], _role_of(found[0].header) or "density"
+    lively = [each for each in found if flaw(each) != "constant" and not words(each.header) & _OTHER_WORDS]
+    advice = f"choose one, as in {as_option({'density': name_of(lively[0])})}" if lively else "add one"
+    raise InputError(f"{table.name} has {len(found)} columns that could be the density: {listed(found)}; {advice}")
+
+
+def _factor(column: Channel, role: str, frequency_is_angular: bool) -> float | None:
+    """Return the factor that takes an amplitude to metres, or a density to m² s/rad; None if it has no unit."""
+    if role == "density" and (found := density_unit(column.header)):
+        # A density in m² s is per Hz beside a column in Hz, and per rad/s beside one in rad/s.
+        is_per_radian = found[1] == "rad/s" or (found[1] == "s" and frequency_is_angular)
+        return found[0] / (1 if is_per_radian else 2 * np.pi)
+    length = unit_named(unit_text(column.header) or "")
+    if role == "amplitude" and length and length.dimension == "length":
+        return length.size
+    if not (stated := _brackets(column.header)):
+        return None
+    is_length = length and length.dimension == "length"
+    amplitudes = f"if these are amplitudes, give {as_option({'amplitude': name_of(column)})}"
+    usual = "use a unit like m2/Hz or m2 s/rad, or none" if role == "density" else "use a unit of length, or none"
+    raise InputError(
+        f'{column.table.name} gives its {role} in "{printable(stated[0])}"; {amplitudes if is_length else usual}'
+    )
+
+
+def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
+    """Return the table's spectrum. An amplitude stands for the interval of frequency around it."""
+    _with_legend(table)
+    if len(table.numeric) < 2 or len(table.values) < 2:
+        raise InputError(f"{table.name} is too small for a spectrum; give rows of frequency and spectral density")
+    frequency, kind = _frequency(table, roles.get("frequency"))
+    column, role = _ordinate(table, frequency, roles)
+    omega = omega_from(table, frequency.index, kind)
+    values = table.column(column.index)
+    if values.min() < 0 or not values.max():
+        raise table.fault(int(values.argmin()), column.index, "but a spectrum must be 0 or more, and not 0 throughout")
+    order = np.argsort(omega, kind="stable")
+    omega = omega[order]
+    # Twice is a step in the density, but more often is a table of several times or directions.
+    if np.unique(omega, return_counts=True)[1].max() > (2 if role == "density" else 1) or not np.ptp(omega):
+        raise InputError(
+            f"{table.name} repeats its frequencies, as a table of several times or directions does; "
+            "keep one row for each frequency"
+        )
+    factor = _factor(column, role, frequency_unit(kind) == unit("rad/s"))
+    values = (factor or 1.0) * values[order]
+    if role == "amplitude":
+        values = values**2 / 2 / np.gradient(omega)
+    return SpectrumSeries(
+        name=table.name,
+        omega=omega,
+        densities=values[None],
+        has_unit=factor is not None,
+        understood=f"{table.summary}: frequency from {frequency.label}, {role} from {column.label}",
+        warnings=table.warnings,
+    )

@@ -1,0 +1,121 @@
+"""Read the files of wave buoys and wave models in their own formats, with the library wavespectra."""
+
+import re
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.spectra.series import SpectrumSeries
+from synth.files.tables.containers import optional
+from synth.files.text import printable
+from synth.numerics import Array
+
+_MARKS = {
+    "SWAN": r"\ASWAN\s+1\b",
+    "NDBC": r"\A#?YY.*spec_1 \(freq_1\)",
+    "Triaxys": r"\ATRIAXYS BUOY[\s\S]*?TYPE\s*=\s*DIRECTIONAL",
+    "Datawell": r"\A(?: *[-+.\dEe]+ *\n){12}(?: *[-+.\dEe]+ *,){5}",
+    "Spotter CSV": r"\A.*Epoch Time.*\bf_0\b",
+    "Spotter JSON": r'\A\s*\{[\s\S]*"spotterId"',
+}
+_DATE_IN_NAME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d)h(\d\d)")
+_SEA_WATER = 1025 * 9.81  # ρg, with which SWAN turns a variance into an energy
+
+
+def format_of(text: bytes) -> str | None:
+    """Return the name of the instrument or model that wrote this text, if it has a format of its own."""
+    head = text[:20_000].decode(errors="ignore")
+    return next((name for name, mark in _MARKS.items() if re.search(mark, head)), None)
+
+
+def _dataset(library: Any, kind: str, text: bytes) -> Any:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        # The library reads only from a path, and expects a Datawell file's name to hold a date.
+        path = Path(folder) / "buoy}2000-01-01T00h00Z.txt"
+        path.write_bytes(text)
+        if kind == "SWAN":
+            return library.read_swan(str(path), as_site=True)
+        if kind == "Datawell":
+            return library.read_datawell([str(path)], dd=None)
+        if kind.startswith("Spotter"):
+            return library.read_spotter([str(path)], filetype=kind.split()[1], dd=None)
+        return library.read_ndbc_ascii(str(path)) if kind == "NDBC" else library.read_triaxys([str(path)])
+
+
+def _over_direction(density: Any) -> Any:
+    """Return a density that is per degree, summed over its directions."""
+    if density.sizes["dir"] == 1:
+        return density.isel(dir=0)
+    # Triaxys lists north twice, as 0° and 360°.
+    directions, once = np.unique(density["dir"].values % 360, return_index=True)
+    return density.isel(dir=once).sum("dir", skipna=False) * np.median(np.diff(directions))
+
+
+def _by_library(name: str, kind: str, text: bytes) -> tuple[Array, Array, Array]:
+    """Return frequencies in Hz, densities in m²/Hz of shape (places, times, frequencies), and the times."""
+    library = optional("wavespectra", f"{name}, in the format of {kind},", "spectra")
+    density = _dataset(library, kind, text)["efth"]
+    density = _over_direction(density) if "dir" in density.dims else density
+    density = density if "site" in density.dims else density.expand_dims("site")
+    return density["freq"].values, density.transpose("site", "time", "freq").values, density["time"].values
+
+
+def _swan_without_directions(text: bytes) -> tuple[Array, Array, Array]:
+    """Return the same for SWAN's one-dimensional spectra, which the library does not read."""
+    lines = [line.split() for line in text.decode().splitlines() if line.strip() and line[0] != "$"]
+    keywords = [line[0] for line in lines]
+    start = next(index for index, word in enumerate(keywords) if word in ("AFREQ", "RFREQ")) + 2
+    count = int(keywords[start - 1])
+    places = int(keywords[next(index for index, word in enumerate(keywords) if word in ("LONLAT", "LOCATIONS")) + 1])
+    # The first quantity is the density; its name, unit and mark for no value follow the number of quantities.
+    unit, no_value = keywords[keywords.index("QUANT") + 3 :][:2]
+    blocks = [
+        keywords[index + 1 : index + 1 + count] if word == "LOCATION" else ["nan"] * count
+        for index, word in enumerate(keywords)
+        if word in ("LOCATION", "NODATA")
+    ]
+    densities = np.array(blocks, float).reshape(-1, places, count).swapaxes(0, 1)
+    densities = np.where(densities == float(no_value), 0.0, densities) / (_SEA_WATER if unit[0] == "J" else 1)
+    stamps = [re.fullmatch(r"(\d{4})(\d\d)(\d\d)\.(\d\d)(\d\d)(\d\d)", word) for word in keywords]
+    times = [found.expand(r"\1-\2-\3T\4:\5:\6") for found in stamps if found]
+    return np.array(keywords[start : start + count], float), densities, np.array(times, "datetime64[s]")
+
+
+def _place(name: str, count: int, part: str | None) -> int:
+    if part is None and count == 1:
+        return 0
+    if not (part and part.isdecimal() and 1 <= int(part) <= count):
+        asked = f', and none is "{printable(part)}"' if part else ""
+        raise InputError(f"{name} has spectra at {count} places{asked}; pick one by its number, as in {name}#1")
+    return int(part) - 1
+
+
+def from_instrument(name: str, kind: str, text: bytes, part: str | None) -> SpectrumSeries:
+    """Return the spectra at one place, summed over direction. `part` is the place's number."""
+    is_plain_swan = kind == "SWAN" and not re.search(rb"(?m)^[NC]DIR\s+spectral", text) and b"\nLOCATION " in text
+    try:
+        hertz, densities, times = _swan_without_directions(text) if is_plain_swan else _by_library(name, kind, text)
+    except InputError:
+        raise
+    except Exception as error:  # the library has many ways to fail on a damaged file
+        cause = printable(str(error).splitlines()[-1][:100] if str(error) else type(error).__name__)
+        raise InputError(f"{name} cannot be read in the format of {kind} ({cause}); get the file again") from None
+    place = _place(name, len(densities), part)
+    is_dated = len(times) == densities.shape[1] and not (kind == "SWAN" and b"\nTIME" not in text)
+    if kind == "Datawell":
+        found = _DATE_IN_NAME.search(name)
+        is_dated = found is not None
+        times = np.array([found.expand(r"\1T\2:\3")] if found else [], "datetime64[s]")
+    values = densities[place].astype(float)
+    return SpectrumSeries(
+        name=name,
+        omega=2 * np.pi * np.asarray(hertz, float),
+        densities=np.where((values >= 0) & (values != 999), values, np.nan) / (2 * np.pi),
+        has_unit=True,
+        understood=f"{kind}, summed over direction" + (f", at place {place + 1}" if len(densities) > 1 else ""),
+        times=times.astype("datetime64[s]") if is_dated else None,
+    )

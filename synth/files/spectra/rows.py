@@ -1,0 +1,94 @@
+"""Read a table that has a spectrum in each row, under a header of frequencies."""
+
+from datetime import datetime
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.spectra.columns import density_unit
+from synth.files.spectra.series import SpectrumSeries
+from synth.files.tables.columns import frequency_unit
+from synth.files.tables.stamps import DAY
+from synth.files.tables.table import Table, head_lines
+from synth.numerics import Array
+from synth.units import Quantity, parse_quantity
+
+_LEAST_FREQUENCIES = 5
+_NO_READING = 999.0  # NDBC's mark
+_YEARS = ("yy", "yyyy", "year")
+
+
+def _hertz(table: Table, header: str) -> float:
+    """Return the frequency that a header such as "0.05" or "0.05 Hz" is; NaN for any other."""
+    text = header.replace("(", " ").replace(")", "").replace(",", ".")
+    try:
+        found = parse_quantity(text)
+        if isinstance(found, Quantity):
+            return found.to("Hz", cyclic=True) if frequency_unit(found.unit) else np.nan
+    except InputError:
+        return np.nan
+    return np.nan if found is None else found
+
+
+def _calendar(table: Table, first: int) -> Array | None:
+    """Return the times, if the columns before the first frequency hold them as year, month, day, hour and minute."""
+    if first < 3 or table.headers[0].lower() not in _YEARS:
+        return None
+    fields = np.column_stack([table.column(index) for index in range(min(first, 5))])
+    fields[:, 0] += 1900 * (fields[:, 0] < 100)  # NDBC wrote two digits until 1998
+    try:
+        return np.array([datetime(*map(int, row)) for row in fields], "datetime64[s]")  # type: ignore[arg-type]
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{table.name} has a date that cannot be ({error}); mend that row") from None
+
+
+def _stamps(table: Table) -> Array | None:
+    """Return the times, if the first column holds them as text."""
+    if table.stamped is not None:
+        seconds = table.values[:, table.stamped]
+        is_dated = abs(seconds[0]) > DAY  # a clock alone counts from its first midnight
+        return seconds.astype("int64").astype("datetime64[s]") if is_dated else None
+    try:
+        stamps = [datetime.fromisoformat(text).replace(tzinfo=None) for text in table.texts(0)]
+    except ValueError:
+        return None
+    return np.array(stamps, "datetime64[s]") if stamps and 0 not in table.numeric else None
+
+
+def from_rows(table: Table) -> SpectrumSeries | None:
+    """Return the spectra, whose plain frequencies are in Hz; None if the headers are not frequencies."""
+    hertz = np.array([_hertz(table, header) for header in table.headers])
+    used = np.flatnonzero(hertz >= 0)
+    if len(used) < _LEAST_FREQUENCIES:
+        return None
+    if np.array_equal(hertz[used], np.round(hertz[used])):
+        raise InputError(
+            f"{table.name} is headed by whole numbers, which look like directions or channels and not like "
+            "frequencies; give one column of frequency and one of density, summed over direction"
+        )
+    used = used[np.argsort(hertz[used])]
+    calendar = _calendar(table, int(used.min()))
+    is_ndbc = calendar is not None and table.headers[1].lower() == "mm"
+    stated = next(filter(None, map(density_unit, head_lines(table.text, table.first_line - 1))), None)
+    square_metres, per = stated or (1.0, "Hz")
+    values = table.values[:, used]
+    values = np.where((values >= 0) & (values != _NO_READING), values, np.nan)
+    has_unit = is_ndbc or stated is not None
+    return SpectrumSeries(
+        name=table.name,
+        omega=2 * np.pi * hertz[used],
+        densities=values * square_metres / (1 if per == "rad/s" else 2 * np.pi),
+        has_unit=has_unit,
+        understood=f"{table.summary}: a spectrum in each row, under frequencies in Hz"
+        + (", in m²/Hz as NDBC writes them" if is_ndbc else ""),
+        times=_stamps(table) if calendar is None else calendar,
+        warnings=table.warnings,
+    )
+
+
+def upright(table: Table) -> Table:
+    """Return the table with its rows as columns, if it has a row of frequencies and one or two of values."""
+    if len(table.values) > 3 or len(table.numeric) < 2 * _LEAST_FREQUENCIES or any(table.headers):
+        return table
+    names = table.texts(0) if table.text and 0 not in table.numeric else [""] * len(table.values)
+    return Table(table.name, names, table.values[:, table.numeric].T, layout="written across", notes=table.warnings)
