@@ -11,6 +11,15 @@ import synth
 from synth.model.rig import Rig
 
 
+def amplifier(rng, low, high):
+    """A gauge's own filter. Half of them smooth, with one pole or two, and a third are AC-coupled."""
+    corner = high * rng.uniform(3, 8)
+    smoothing = [(1, []), (1, []), (corner, [-corner]), (corner**2, [[-corner / 2**0.5, corner / 2**0.5]])]
+    gain, poles = smoothing[rng.integers(4)]
+    coupling = [-low * rng.uniform(0.04, 0.3)] if rng.random() < 1 / 3 else []
+    return {"gain": gain, "zeros": [0] * len(coupling), "poles": poles + coupling} if poles or coupling else None
+
+
 def hidden_rig(seed):
     """The drawing, the true rig, and the options of `logged` for its far end and its noise."""
     rng, drawn = np.random.default_rng([seed, 16]), random_rig(seed)
@@ -30,6 +39,7 @@ def hidden_rig(seed):
         (rng.uniform(0.3, 0.8), length * rng.uniform(0.5, 0.9), 0.2),
     ]
     conditions = {"far": far[rng.integers(3)], "noise": 10 ** rng.uniform(-2.5, -1.3), "position": rng.random() < 0.5}
+    truth["sensor.response"] = amplifier(np.random.default_rng([seed, 24]), drawn.band.start, high)
     return drawn, synth.change(drawn, truth), conditions | {"seed": seed}
 
 
@@ -50,7 +60,7 @@ def logged(truth, command, far=(0.2, 30.0, 0.0), noise=0.02, position=True, seed
     theta = np.fft.rfft(command * weight, size)[used] * rig.actuator.to_paddle(s)
     moved, read = (
         np.fft.irfft(each, size)[:count] / weight
-        for each in (theta, theta * water * np.exp(-s * rig.actuator.sensor_delay))
+        for each in (theta, theta * water * rig.actuator.sensor_response(s) * np.exp(-s * rig.actuator.sensor_delay))
     )
     read += read.std() * (noise * rng.standard_normal(count) + 0.3 + 0.1 * time / time[-1])
     moved += moved.std() * 1e-3 * rng.standard_normal(count)
@@ -79,3 +89,11 @@ def errors_of(found, truth):
         / (ours.actuator(1j * omega) * ours.plant.at(omega).radiation)
     )
     return np.abs(np.abs(ratio) - 1).max(), np.abs(np.angle(ratio) / omega).max()
+
+
+def wave_error(found, truth):
+    """The most by which a wave in the band, made by the identified design on the true rig, is off in height."""
+    ours, true = Rig.of(found), Rig.of(truth)
+    omega = np.geomspace(*ours.band_edges, 50)
+    made, meant = (rig.actuator.response(1j * omega) * rig.plant.at(omega).wave for rig in (true, ours))
+    return np.abs(np.abs(made / meant) - 1).max()

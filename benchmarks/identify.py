@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from hidden import errors_of, hidden_rig, logged, probe_signal, write_log
+from hidden import errors_of, hidden_rig, logged, probe_signal, wave_error, write_log
 from timing import SYNTH, cost, table
 
 import synth
@@ -37,6 +37,8 @@ def trial(seed):
         ours,
         blind,
         found.errors.gain,
+        wave_error(found, truth) if conditions["position"] else np.nan,
+        np.nan if conditions["position"] else wave_error(found, truth),
     )
 
 
@@ -63,7 +65,9 @@ if __name__ == "__main__":
     counts = [f"{each.sum():.0f}" for each in (stable, within, lucky)]
     table(["stable on the true rig", "truth within the errors", "stable without identify"], [counts])
     names = ["excess over the design that knew", "reflection", "reflection without identify", "errors.gain"]
+    names += ["error of a wave that is made, with the position", "the same without the position"]
     rows = [
-        [name, *(f"{value:.4f}" for value in np.percentile(each, [50, 90, 100]))] for name, each in zip(names, figures)
+        [name, *(f"{value:.4f}" for value in np.nanpercentile(each, [50, 90, 100]))]
+        for name, each in zip(names, figures)
     ]
     table(["", "median", "90th percentile", "worst"], rows)

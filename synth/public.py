@@ -32,7 +32,7 @@ _REWORDINGS: list[tuple[str, Callable[..., str]]] = [
     (r"--columns '([^']+)'", lambda words: f'`columns="{words}"`'),
     (r"(?<=as in )--columns ([^\s,]+(?:,[^\s,]+)*)", lambda words: f'`columns="{words}"`'),
     (r"--columns (\w+=[^\s;]+)", lambda words: f'`columns="{words}"`'),
-    (r"(?<=as in )--set ([\w.]+)=(\S+)", lambda key, value: f'the override {{"{key}": "{value}"}}'),
+    (r"(?<=add )--set ([\w.]+)=([\d.]+)", lambda key, value: f'the override {{"{key}": {value}}}'),
     (r"--(format|precision) (?!is\b)(\w+)", lambda option, word: f'`{option}="{word}"`'),
     (r"--([a-z]+(?:-[a-z]+)*)(?: (?:X1,X2,\.\.\.|[A-Z]+\b))?", lambda option: f"`{_argument(option)}`"),
 ]

@@ -140,7 +140,7 @@ def thin_margin_warnings(rig: Rig, margins: StoredMargins | None) -> list[str]:
     elif rig.actuator.rate and delay * rig.actuator.rate < 1:
         found.append(
             f"{place} turns unstable at {1e3 * delay:.2g} ms of error in the delay, which is less than one sample of "
-            f"{1e3 / rig.actuator.rate:.2g} ms; raise actuator.rate, or design it with a larger --trade or "
+            f"{1e3 / rig.actuator.rate:.2g} ms; raise actuator.rate, or run synth design with a larger --trade or "
             "--delay-error"
         )
     if margins.gain_down:

@@ -120,7 +120,7 @@ def test_a_wired_table_plays_and_measures_as_a_plain_one(tmp_path):
         )
     assert found[1] == pytest.approx(found[0], abs=1e-4) and max(found[0]) < 0.1
     assert {"command toward the water (steps)", "expected (counts)"} <= set(columns(tmp_path / "waves.csv"))
-    with pytest.raises(synth.InputError, match="`drive_scale` in steps/m"):
+    with pytest.raises(synth.InputError, match="drive_scale`? in steps/m"):
         synth.simulate(designed("closed-tank"), play=tmp_path / "waves.csv")
 
 

@@ -57,7 +57,14 @@ def _frequency(table: Table, text: str | None) -> tuple[Channel, str]:
     kinds = [(each, frequency_kind(each.header, table.name)) for each in channels]
     if found := next(((each, kind) for each, kind in kinds if kind), None):
         return found
-    likely = next((each for each, kind in kinds if kind == ""), (channels or columns_of(table))[0])
+    steps = [
+        (each, np.diff(table.values[:, each.index])) for each, kind in sorted(kinds, key=lambda pair: pair[1] is None)
+    ]
+    likely = next((each for each, step in steps if text or (step > 0).all() or (step < 0).all()), None)
+    if likely is None:
+        raise InputError(
+            f"{table.name} has no column of rising or falling frequencies, so it is no spectrum that synth knows"
+        )
     raise InputError(
         f'{table.name} gives no unit for its frequencies; head that column "f (Hz)", "omega (rad/s)" or '
         f'"period (s)", or name it, as in {as_option({"frequency": f"{name_of(likely)} (Hz)"})}'
@@ -83,7 +90,7 @@ def _ordinate(table: Table, frequency: Channel, roles: dict[str, str]) -> tuple[
     others = [each for each in others if not is_index(each.header)]
     stated = [each for each in others if _role_of(each.header) == "density"]
     stated = stated or [each for each in others if _role_of(each.header)]
-    if len(found := stated or others) == 1:
+    if len(found := stated or [each for each in others if not words(each.header) & _OTHER_WORDS]) == 1:
         return found[0], _role_of(found[0].header) or "density"
     lively = [each for each in found if flaw(each) != "constant" and not words(each.header) & _OTHER_WORDS]
     advice = f"choose one, as in {as_option({'density': name_of(lively[0])})}" if lively else "add one"

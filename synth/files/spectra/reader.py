@@ -14,6 +14,7 @@ from synth.files.spectra.series import Moment, SpectrumSeries, picked
 from synth.files.tables.containers import kind_of
 from synth.files.tables.reader import opened, read_table, table_in
 from synth.files.tables.roles import parse_roles
+from synth.files.tables.table import naming_spoiled
 from synth.files.text import MOST_BYTES, Roles, Source, Tabular
 from synth.numerics import Array
 
@@ -54,7 +55,10 @@ def _series(path: Tabular, roles: dict[str, str], decimal: str | None) -> Spectr
     series = series or from_rows(table)
     if series and roles:
         raise InputError(f"{series.name} has no columns of frequency and density to choose from; leave --columns out")
-    return series or from_columns(upright(table), roles)
+    if series:
+        return series
+    with naming_spoiled(table):
+        return from_columns(upright(table), roles)
 
 
 def read_sea_state(

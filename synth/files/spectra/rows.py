@@ -55,6 +55,13 @@ def _stamps(table: Table) -> Array | None:
     return np.array(stamps, "datetime64[s]") if stamps and 0 not in table.numeric else None
 
 
+def _holds_directions(values: Array) -> bool:
+    """Return whether these go round most of a circle, in even steps of some degrees."""
+    known = np.unique(values[np.isfinite(values)])
+    steps = np.diff(known)
+    return len(known) > 3 and 260 < np.ptp(known) <= 360 and steps.min() > 1 and np.ptp(steps) < 0.1 * steps.mean()
+
+
 def from_rows(table: Table) -> SpectrumSeries | None:
     """Return the spectra, whose plain frequencies are in Hz; None if the headers are not frequencies."""
     hertz = np.array([_hertz(table, header) for header in table.headers])
@@ -68,6 +75,10 @@ def from_rows(table: Table) -> SpectrumSeries | None:
         )
     used = used[np.argsort(hertz[used])]
     calendar = _calendar(table, int(used.min()))
+    if calendar is None and used.min() and 0 in table.numeric and _holds_directions(table.values[:, 0]):
+        raise InputError(
+            f"{table.name} seems to have a row for each direction; sum over them, and give columns of frequency and density"
+        )
     is_ndbc = calendar is not None and table.headers[1].lower() == "mm"
     stated = next(filter(None, map(density_unit, head_lines(table.text, table.first_line - 1))), None)
     square_metres, per = stated or (1.0, "Hz")

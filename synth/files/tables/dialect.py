@@ -4,9 +4,12 @@ import csv
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from synth.errors import InputError
+from synth.files.text import printable
+from synth.units import signal_unit, unit_named
 
 COMMENT = re.compile(r'\s*"?(?:[#%!*]+|//)')
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
@@ -14,6 +17,11 @@ _TYPESET = {0x2212: ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7
 _GROUPING = {".": r",'’ \u00a0\u202f", ",": r".'’ \u00a0\u202f"}
 _PLAIN = {mark: re.compile(rf"[-+]?(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eEdD][-+]?\d+)?") for mark in ".,"}
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{_GROUPING[mark]}]\d{{3}})+(?:[{mark}]\d+)?") for mark in ".,"}
+
+
+def _has_unit(cell: str) -> bool:
+    found = re.fullmatch(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?\s*([^\d\s.,].*)", cell)
+    return bool(found and (unit_named(found[1]) or signal_unit(found[1]) or "/" in found[1] and found[1][0].isalpha()))
 
 
 @dataclass(frozen=True)
@@ -45,15 +53,44 @@ class Dialect:
                 return math.nan
         return float(cell.replace(",", ".").lower().replace("d", "e"))
 
+    def why_no_number(self, cell: str) -> str | None:
+        """Return the cause and the remedy, for a cell that is a number in a form which is not read."""
+        if not math.isnan(self.number(cell)):
+            return None
+        if _PLAIN["," if self.decimal == "." else "."].fullmatch(cell):
+            return "whose decimal mark differs from that of the file's other numbers; use one mark throughout"
+        if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", cell):
+            return "a negative number as accountants write it; put a minus sign before it"
+        if _has_unit(cell):
+            return "a number with its unit; move the unit into the header"
+        return None
+
     def pattern(self, line: str) -> tuple[bool, ...]:
         return tuple(not math.isnan(self.number(cell)) for cell in self.cells(line))
+
+
+def _separators(name: str, row: str) -> Iterable[str]:
+    """Return the separators to try. The space before a unit in a cell must not pass for one."""
+    for dialect in (Dialect(separator) for separator in "\t;|, " if separator in row):
+        cells = dialect.cells(row)
+        if cells and all(map(_has_unit, cells)):
+            raise InputError(
+                f'{name} has cells such as "{printable(cells[0][:40])}", {dialect.why_no_number(cells[0])}'
+            )
+        if any(map(_has_unit, cells)) and all(_has_unit(cell) or re.fullmatch(r"[-+\d.,eE]+", cell) for cell in cells):
+            return dialect.separator
+    return _SEPARATORS
 
 
 def sniff(name: str, lines: list[str], decimal: str | None) -> tuple[Dialect, tuple[bool, ...]]:
     """Return the dialect under which most of a sample reads as numbers, and which cells of a usual row are numbers."""
     lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
     scores: dict[Dialect, tuple[bool, float, int, tuple[bool, ...]]] = {}
-    for dialect in (Dialect(separator, mark) for separator in _SEPARATORS for mark in decimal or ".,"):
+    for dialect in (
+        Dialect(separator, mark)
+        for separator in _separators(name, lines[len(lines) // 2] if lines else "")
+        for mark in decimal or ".,"
+    ):
         patterns = Counter(pattern for line in lines if any(pattern := dialect.pattern(line)))
         for pattern, count in patterns.most_common(1):
             cells = dialect.cells(next(line for line in lines if dialect.pattern(line) == pattern))

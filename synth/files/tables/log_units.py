@@ -25,25 +25,30 @@ class ColumnRule:
     scale: float | None = None  # the controller's units per that unit
     counted_in: str = "V"
     inverted: bool = False
-    scale_key: str = ""
+    scale_option: str = ""  # how the user gives the scale
     travel: tuple[str, float] | None = None  # a unit of length, and how much of it an angle of 1 amounts to
     tick: float | None = None  # for which the controller holds this column's values; None for one that is measured
     is_velocity: bool = False  # unless its header has a unit of travel
 
 
-def wired_columns(rig: Rig, required: Sequence[str], optional: Sequence[str]) -> dict[str, ColumnRule]:
-    """Return how to read these columns of a controller's table or log."""
+def wired_columns(
+    rig: Rig, required: Sequence[str], optional: Sequence[str], has_options: bool = True
+) -> dict[str, ColumnRule]:
+    """Return how to read these columns of a controller's table or log, for a command that may take scales."""
     units = rig.units
     wiring = rig.wiring
     reading = ColumnRule(
-        units.sensor, scale=wiring.sensor_scale, counted_in=wiring.sensor_unit, scale_key="wiring.sensor_scale"
+        units.sensor,
+        scale=wiring.sensor_scale,
+        counted_in=wiring.sensor_unit,
+        scale_option="--sensor-scale" if has_options else "wiring.sensor_scale",
     )
     motion = ColumnRule(
         units.paddle,
         scale=wiring.drive_scale,
         counted_in=wiring.drive_unit,
         inverted=wiring.invert,
-        scale_key="wiring.drive_scale",
+        scale_option="--drive-scale" if has_options else "wiring.drive_scale",
         travel=(units.length, rig.plant.lever_arm),
     )
     command = replace(motion, tick=1 / rig.actuator.rate if rig.actuator.rate else 0.0)
@@ -65,9 +70,9 @@ def _scale(channel: Channel, text: str | None, wanted: ColumnRule) -> float:
         return signal[1] / wanted.scale
     remedy = f"give it in {wanted.unit}"
     if signal and signal[0] != "mm":
-        if wanted.scale_key:
+        if wanted.scale_option:
             per = wanted.unit if wanted.unit.isalpha() else f"({wanted.unit})"
-            remedy = f"state its scale, as in --set {wanted.scale_key}=20{signal[0]}/{per}"
+            remedy = f"state its scale as {wanted.scale_option} in {signal[0]}/{per}"
     elif stated := unit_named(text) or unit_of(channel.header, channel.table.name):
         if stated.dimension == unit(wanted.unit).dimension:
             return stated.size / unit(wanted.unit).size

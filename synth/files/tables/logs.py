@@ -12,7 +12,7 @@ from synth.files.tables.log_units import VELOCITY_WORDS, ColumnRule, in_design_t
 from synth.files.tables.reader import read_table
 from synth.files.tables.record import in_length, on_one_clock
 from synth.files.tables.roles import as_option, columns_of, flaw, listed, matching, name_of, pick, set_clock
-from synth.files.tables.table import Table
+from synth.files.tables.table import Table, naming_spoiled
 from synth.files.text import Tabular
 from synth.numerics import Array
 
@@ -110,13 +110,15 @@ def read_log(
     if not (table.text or any(table.headers) or is_numbered) and len(table.headers) <= len(wanted) + 1:  # bare arrays
         table.headers = ["time", *wanted][: len(table.headers)]
     roles = {**_still_fitting(table, saved), **given}
-    set_clock(table, None if roles.get("time") == ABSENT else roles.get("time"))
     output = "drive" if "drive" in wanted else "command"
     if gives_velocity := roles.get("velocity", ABSENT) != ABSENT:
         roles[output] = roles["velocity"]
-    chosen = _chosen(table, wanted, roles)
-    timed = any(each.clock is not None for each in chosen.values())
-    record, resampled = on_one_clock(list(chosen.values()), None if timed else rate, window)
+    with naming_spoiled(table):
+        set_clock(table, None if roles.get("time") == ABSENT else roles.get("time"))
+        chosen = _chosen(table, wanted, roles)
+        timed = any(each.clock is not None for each in chosen.values())
+        # A clock that was left out must not pass for none, or the rows would be given the controller's rate.
+        record, resampled = on_one_clock(list(chosen.values()), None if timed or table.spoiled else rate, window)
     columns = {}
     meanings = []
     for (role, channel), row in zip(chosen.items(), record.gauges):

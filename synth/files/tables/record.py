@@ -14,7 +14,7 @@ from synth.files.tables.headers import bare_name, position_in, unit_text, words
 from synth.files.tables.reader import read_table
 from synth.files.tables.roles import flaw, listed, matching, parse_roles, set_clock
 from synth.files.tables.stamps import DAY
-from synth.files.tables.table import Table
+from synth.files.tables.table import Table, naming_spoiled
 from synth.files.text import Roles, Tabular
 from synth.numerics import Array
 from synth.units import Quantity, unit_named
@@ -170,8 +170,9 @@ def read_record(
     for table in tables:
         if len(table.values) < 16:
             raise InputError(f"{table.name} has only {len(table.values)} rows; give a record of several waves")
-    gauges = _gauges(tables, columns, count)
-    record, resampled = on_one_clock(gauges, rate, window)
+    with naming_spoiled(*tables):
+        gauges = _gauges(tables, columns, count)
+        record, resampled = on_one_clock(gauges, rate, window)
     scales, in_units, warnings = gauge_scales(gauges, unit, calibration, units)
     record.gauges[:] *= np.array(scales)[:, None]
     warnings += [f"{gauge.label} looks like noise, and not like waves" for gauge in gauges if flaw(gauge) == "noise"]

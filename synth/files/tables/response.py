@@ -17,7 +17,7 @@ from synth.files.tables.response_columns import (
     magnitude_scale,
     paired_channel,
 )
-from synth.files.tables.table import Table
+from synth.files.tables.table import Table, naming_spoiled
 from synth.files.text import Tabular
 from synth.model.values import MOST_POINTS
 from synth.numerics import Array
@@ -72,9 +72,10 @@ def read_response(
     table = read_table(path, decimal)
     if len(table.values) > MOST_POINTS:
         raise InputError(f"{table.name} has {len(table.values)} rows; the limit for a response is {MOST_POINTS}")
-    kinds = named_kinds(table, columns, _KINDS) if columns else kinds_from_headers(table)
-    frequency, omega = _frequencies(table, kinds)
-    first, second, notices = paired_channel(table, kinds, channel, by_name=not columns)
+    with naming_spoiled(table):
+        kinds = named_kinds(table, columns, _KINDS) if columns else kinds_from_headers(table)
+        frequency, omega = _frequencies(table, kinds)
+        first, second, notices = paired_channel(table, kinds, channel, by_name=not columns)
     if not columns:
         lag = lag or "lag" in words(table.headers[second]) or table.headers[second].startswith("-")
     scale = 1.0 if columns else magnitude_scale(table, first)

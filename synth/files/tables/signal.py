@@ -7,7 +7,7 @@ from synth.files.tables.channels import Channel, channels_of, is_index, samples
 from synth.files.tables.headers import unit_text, words
 from synth.files.tables.reader import read_table
 from synth.files.tables.roles import as_option, flaw, listed, name_of, parse_roles, pick, set_clock
-from synth.files.tables.table import Table
+from synth.files.tables.table import Table, naming_spoiled
 from synth.files.text import Roles, Tabular
 from synth.numerics import Array
 from synth.units import unit, unit_named
@@ -47,10 +47,7 @@ def _likely(table: Table, kind: SignalKind) -> Channel:
     return found[0]
 
 
-def read_signal(path: Tabular, length: str, kind: SignalKind, columns: Roles | None, decimal: str | None) -> Signal:
-    """Return rising times, and the signal in this unit of length."""
-    roles = parse_roles(columns, ("time", kind.role))
-    table = read_table(path, decimal)
+def _channel(table: Table, kind: SignalKind, roles: dict[str, str]) -> Channel:
     is_bare_pair = len(table.numeric) == 2 and not any(table.headers) and not roles
     set_clock(table, str(table.numeric[0] + 1) if is_bare_pair else roles.get("time"))
     if kind.role in roles:
@@ -62,6 +59,15 @@ def read_signal(path: Tabular, length: str, kind: SignalKind, columns: Roles | N
             f"{table.name} has no column of time; add one, or a line above the rows such as: Sample rate: 100 Hz. "
             "If it has one, name it, as in --columns time=1"
         )
+    return channel
+
+
+def read_signal(path: Tabular, length: str, kind: SignalKind, columns: Roles | None, decimal: str | None) -> Signal:
+    """Return rising times, and the signal in this unit of length."""
+    roles = parse_roles(columns, ("time", kind.role))
+    table = read_table(path, decimal)
+    with naming_spoiled(table):
+        channel = _channel(table, kind, roles)
     (time,), (values,), warnings = samples([channel], None)
     text = unit_text(channel.header) or table.stated.unit
     stated = unit_named(text or length)

@@ -5,6 +5,7 @@ import re
 import warnings
 from array import array
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -66,7 +67,17 @@ class Table:
             )
         number, cells = next(islice(self._rows(), row, None))
         cell = printable(cells[index][:40]) if index < len(cells) else ""
+        complaint = self.dialect.why_no_number(cell) or complaint
         return InputError(f'{self.name}, line {number}: {self.label(index)} is "{cell}", {complaint}')
+
+    @cached_property
+    def spoiled(self) -> list[str]:
+        """Return a notice of each column that is left out as text, although it holds numbers in another form."""
+        cells = next(self._rows(), (0, []))[1]
+        columns = [index for index, cell in enumerate(cells) if self.dialect.why_no_number(cell)]
+        return [
+            f"{self.fault(0, index, '')}, or that column is left out" for index in columns if index not in self.numeric
+        ]
 
     def column(self, index: int, rows: int | None = None) -> Array:
         values = self.values[:rows, index]
@@ -82,7 +93,22 @@ class Table:
     @property
     def warnings(self) -> list[str]:
         lines = ", ".join(map(str, self.skipped[:5])) + (", ..." if len(self.skipped) > 5 else "")
-        return self.notes + ([f"{self.name}: skipped text that is not data, on line {lines}"] if self.skipped else [])
+        return (
+            self.notes
+            + self.spoiled
+            + ([f"{self.name}: skipped text that is not data, on line {lines}"] if self.skipped else [])
+        )
+
+
+@contextmanager
+def naming_spoiled(*tables: Table) -> Iterator[None]:
+    """Put a column that was left out before any other complaint, which it has probably caused."""
+    try:
+        yield
+    except InputError as error:
+        if spoiled := [text for table in tables for text in table.spoiled]:
+            raise InputError(f"{spoiled[0]}. Without it, {error}") from None
+        raise
 
 
 def _is_comment(line: str) -> bool:

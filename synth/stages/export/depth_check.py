@@ -127,7 +127,7 @@ def _remedy(entries: Sequence[_Entry], faults: Sequence[Faults]) -> str:
         added += more
     fails_outside = min(faults[0], default=0) < 0 or max(faults[-1], default=0) > 0
     if fails_outside or not added:
-        return "more depths will not cure that; design the filters again with a --depth-error, or a larger --trade"
+        return "more depths will not cure that; run synth design again with a --depth-error, or a larger --trade"
     rig = entries[0].rig
     depths = ", ".join(f"{each:.4g}" for each in added)
     levels = ",".join(f"{round(each - rig.described_depth, 9):.4g}" for each in added)

@@ -122,7 +122,7 @@ def guard_warnings(rig: Rig, requirements: Requirements, settings: Settings, rep
     if report.margins and report.margins.gain_down:
         warnings.append(
             f"the loop is unstable below {report.margins.gain_down:.2g} of its gain, so it may ring up while it "
-            "fades in, and any limit stops it with a fault; design it again without --full-gain-only"
+            "fades in, and any limit stops it with a fault; run synth design again without --full-gain-only"
         )
     return warnings
 

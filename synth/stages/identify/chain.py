@@ -172,7 +172,9 @@ def error_bounds(curve: ResponseCurve, chain: ChainModel, low: float, high: floa
     whiten = _whitener(curve)
 
     def basis(at: Array) -> Array:
-        return (1j * at[:, None] / curve.omega[-1]) ** np.arange(max(chain.unknowns + 1, 6))
+        # A coupling's doubt grows toward low frequency, as a negative power does.
+        coupling = chain.coupling.order
+        return (1j * at[:, None] / curve.omega[-1]) ** np.arange(-coupling, max(chain.unknowns + 1 - coupling, 6))
 
     orthogonal, triangle = np.linalg.qr(_stacked(whiten @ basis(curve.omega)))
     shapes = basis(omega) @ np.linalg.pinv(triangle)

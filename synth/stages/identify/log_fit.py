@@ -116,9 +116,9 @@ def _first_fit(rig: Rig, rest: _Rest) -> tuple[_Rest, ChainModel]:
     return min(((each, each.fit()) for each in tries), key=lambda pair: pair[1].cost)
 
 
-def _without_slight_filter(rig: Rig, rest: _Rest, chain: ChainModel, is_geometry: bool) -> ChainModel:
+def _without_slight_filter(rig: Rig, rest: _Rest, chain: ChainModel) -> ChainModel:
     """Return the usual chain if it is nearly as good. A slight misfit, as from the depth, belongs in the errors."""
-    if chain.coupling.poles and not is_geometry or not (chain.coupling.poles or (rest.drive and chain.lag.poles)):
+    if not (chain.coupling.poles or (rest.drive and chain.lag.poles)):
         return chain
     plain = rest.fit([rest.usual] if rest.drive else SERVO_SHAPES)
     ours, theirs = (error_bounds(rest.curve, each, *rig.band_edges) for each in (plain, chain))
@@ -140,7 +140,7 @@ def _explained(rig: Rig, log: Log, sensor: ResponseEstimate, rest: _Rest) -> Log
         rest = replace(rest, curve=rest.curve.only(omega < omega[-1]))
         chain = rest.fit()
     diagnosis.require_scale(log, "sensor", chain.gain)
-    chain = _without_slight_filter(rig, rest, chain, is_geometry)
+    chain = _without_slight_filter(rig, rest, chain) if is_geometry else chain
     bounds = error_bounds(rest.curve, chain, *rig.band_edges)
     if bounds.gain > _WORST_GAIN_ERROR:
         raise InputError(

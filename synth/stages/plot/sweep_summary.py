@@ -95,7 +95,7 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
     values = summary.numbers(quantity)
     statuses = summary.column("status")
     if np.isnan(values).all():
-        raise InputError(f"the sweep has no {quantity} to plot; run it with --run stability,reflection")
+        raise InputError(f"the sweep has no {quantity} to plot; run synth sweep with --run stability,reflection")
     with figure_for(path, 6.8, 4.8) as figure:
         axes = figure.subplots()
         if len(keys) == 1:

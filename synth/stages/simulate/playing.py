@@ -32,7 +32,9 @@ _OFF = Rational(0.0)
 def read_played(rig: Rig, table: Tabular, choices: TableChoices) -> Log:
     """Read a table for the controller to play."""
     length = rig.units.length
-    wanted = wired_columns(rig, ["command"], ["expected"]) | {"wave": ColumnRule(length, required=False)}
+    wanted = wired_columns(rig, ["command"], ["expected"], has_options=False) | {
+        "wave": ColumnRule(length, required=False)
+    }
     roles = parse_roles(choices.columns, ("time", *wanted))
     log = read_log(table, wanted, length, given=roles, decimal=choices.decimal, rate=rig.actuator.rate)
     if not np.ptp(log.columns["command"]):

@@ -67,6 +67,8 @@ class Grid:
         for key in self.keys:
             if self.keys.count(key) > 1:
                 raise InputError(f"{key} is varied twice; give all its values in one place")
+        if len(set(self.remark_headers)) < len(self.remark_headers):
+            raise InputError("two columns of the cases have the same header; rename one")
         if self.count > MOST_CASES:
             raise InputError(f"the sweep has {self.count} cases; the limit is {MOST_CASES}, so take fewer values")
 
