@@ -18,7 +18,9 @@ def _transformed(records: Array, step: float, low: float, high: float) -> tuple[
     timebase = Timebase(0.0, count, 1 / step, padding=count * step / 4)
     gain = passband(timebase.omega, low, high)
     passed = (timebase.omega > PASSBAND_EDGES[0] * low) & (timebase.omega < PASSBAND_EDGES[1] * high)
-    spectra = [(timebase.spectrum(each - each.mean()) * gain)[passed] for each in records]
+    # A record that is cut off sharply has every frequency at its ends, and the singular ones would ring on from there.
+    ends = timebase.ramped(min(2 * np.pi / np.sqrt(max(low, high / 10) * high), timebase.duration / 8))
+    spectra = [(timebase.spectrum(ends * (each - each.mean())) * gain)[passed] for each in records]
     return timebase, passed, np.array(spectra)
 
 

@@ -41,11 +41,13 @@ def test_the_self_test_passes_a_rig_at_the_edge_of_its_errors(side, length):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["milgram", "basin-5m", "pressure", "load", "two-gauges", "wedge"])
+@pytest.mark.parametrize("name", ["milgram", "basin-5m", "pressure", "load", "two-gauges", "wedge", "piston"])
 def test_every_kind_of_rig_reads_in_the_time_domain_what_its_self_test_awaits(name):
     design = synth.example(
         name, {"actuator.rate": 200, "actuator.stroke": 0.1, "filter": {"gain": 1e-9, "poles": [-1] * 4}}
     )
+    if name == "piston":
+        design = synth.change(design, {"sensor.response": {"gain": 6, "zeros": [0], "poles": [-0.5, -6]}})
     rig, c = Rig.of(design), runners.python_controller(synth.export(design, "python", force=True).text)
     c.start()
     c.self_test()

@@ -77,7 +77,8 @@ def from_rows(table: Table) -> SpectrumSeries | None:
     calendar = _calendar(table, int(used.min()))
     if calendar is None and used.min() and 0 in table.numeric and _holds_directions(table.values[:, 0]):
         raise InputError(
-            f"{table.name} seems to have a row for each direction; sum over them, and give columns of frequency and density"
+            f"{table.name} seems to have a row for each direction; sum over them, and give columns of "
+            "frequency and density"
         )
     is_ndbc = calendar is not None and table.headers[1].lower() == "mm"
     stated = next(filter(None, map(density_unit, head_lines(table.text, table.first_line - 1))), None)
