@@ -3,13 +3,13 @@
 The sensor's own delay and filter are kept here too, since the loop knows only their product with the drive's.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from synth.filters.rational import Rational
+from synth.filters.rational import Rational, with_conjugates
 from synth.numerics import Array
 
 
@@ -36,6 +36,7 @@ class Actuator:
     limits: TravelLimits = TravelLimits()
     velocity: bool = False  # the drive is told its speed, and not its place
     sensor_response: Rational = Rational()
+    band_start: float = field(default=0.0, compare=False)  # in rad/s; see `_coupling_in_error`
 
     @cached_property
     def rational(self) -> Rational:
@@ -73,10 +74,30 @@ class Actuator:
         change = omega / np.hypot(1, omega / (2 * self.rate))
         return np.maximum(change / self.limits.speed, change**2 / self.limits.acceleration)
 
+    def _coupling_in_error(self, extra_delay: float) -> Rational:
+        """Return the sensor's filter with its AC coupling moved to give that delay's phase at the band's start.
+
+        In the band the two errors look alike, but below it only the coupling's grows, and a seiche turns on it.
+        """
+        poles = sorted(self.sensor_response.poles, key=abs)
+        orders = np.cumsum([2 if pole.imag else 1 for pole in poles])
+        count = int(np.searchsorted(orders, self.sensor_response.zeros.count(0), "right"))
+        if not count:
+            return self.sensor_response
+        lead = -with_conjugates(poles[:count]).real.sum()  # the coupling's phase is this over ω
+        # No capacitor is further than half its value from its label.
+        factor = float(np.clip(1 - extra_delay * self.band_start**2 / lead, 0.5, 1.5))
+        return replace(self.sensor_response, poles=(*(factor * pole for pole in poles[:count]), *poles[count:]))
+
     def in_error(self, gain_factor: float, extra_delay: float) -> "Actuator":
         """Return this actuator with its gain and its delay in error."""
         delay = self.delay + max(extra_delay, -self.total_delay)
-        return replace(self, delay=delay, response=Rational(gain_factor) * self.response)
+        return replace(
+            self,
+            delay=delay,
+            response=Rational(gain_factor) * self.response,
+            sensor_response=self._coupling_in_error(extra_delay),
+        )
 
 
 def peak_demands(theta: Array, rate: float) -> Array:

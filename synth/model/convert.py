@@ -115,6 +115,9 @@ def actuator_of(design: Design) -> Actuator:
         limits=TravelLimits(*(each or np.inf for each in (stated.stroke, stated.speed, stated.acceleration))),
         velocity=stated.command == "velocity",
         sensor_response=rational_of(sensor.response),
+        band_start=float(to_omega([design.band.start, design.band.end], design.band.unit).min())
+        if design.band
+        else 0.0,
     )
 
 

@@ -186,7 +186,8 @@ class Rig:
         return omega, drive / self.actuator(1j * omega)
 
     def corner_text(self, at: Corner) -> str:
-        return f"gain × {at.gain:g}, delay {1e3 * at.delay:+g} ms, depth {at.depth:+g} {self.units.length}"
+        coupled = " with the coupling moved likewise" if at.delay and 0 in self.actuator.sensor_response.zeros else ""
+        return f"gain × {at.gain:g}, delay {1e3 * at.delay:+g} ms{coupled}, depth {at.depth:+g} {self.units.length}"
 
     def frequency_text(self, omega: float) -> str:
         """Return a frequency in the band's own unit, with rad/s beside it."""

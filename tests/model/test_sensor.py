@@ -84,3 +84,10 @@ def test_the_second_harmonic_of_a_gauge_on_a_bracket(tmp_path, rides, harmonic):
 
 def test_only_a_gauge_at_the_face_rides_by_default():
     assert Rig.of(synth.load(RIG, {"sensor.distance": [0, 0.1]})).plant.sensor.riding.tolist() == [True, False]
+
+
+def test_an_error_in_the_delay_moves_the_coupling_by_the_same_phase():
+    actuator = Rig.of(synth.load(RIG, {"sensor.response": AMPLIFIER})).actuator
+    s = np.array([0.5j * np.pi])
+    turned = actuator.in_error(1.0, 0.004).sensor_response(s) / actuator.sensor_response(s)
+    assert np.angle(turned[0]) == pytest.approx(-0.004 * s[0].imag, rel=0.01)

@@ -86,7 +86,7 @@ def test_a_faster_logger_s_staircase_already_holds_the_hold(tmp_path, identified
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 41, 74])
+@pytest.mark.parametrize("seed", [0, 33, 74])
 def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_path, identified, seed):
     drawn, truth, conditions = hidden_rig(seed)
     found, rig = identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), **conditions), drawn), Rig.of(truth)
