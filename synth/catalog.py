@@ -53,7 +53,7 @@ def _of_measure(result: Mapping[str, Any]) -> Keys:
 
 def _of_generate(result: Mapping[str, Any]) -> Keys:
     """Return the goal's sea for waves that may have come from it, and the filter if room was left to absorb."""
-    sea = ("goal.jonswap", "goal.gamma") if result.get("input") in ("jonswap", "focused") else ()
+    sea = ("goal.jonswap", "goal.gamma") if result.get("input") in ("jonswap", "focused", "tma", "several") else ()
     return (*sea, "filter") if result.get("reflection") else sea
 
 

@@ -11,7 +11,16 @@ from synth.errors import InputError
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_TABLES = {"table", "record", "measured", "spectrum", "recorded", "play"}  # arguments whose arrays are data
+_TABLES = {
+    "table",
+    "record",
+    "measured",
+    "spectrum",
+    "recorded",
+    "play",
+    "command",
+    "correct",
+}  # arguments whose arrays are data
 _PAIRS = {"span", "window", "band"}
 _LISTS = {"positions", "distances", "growth_rates"}
 _ARGUMENTS = {"range": "span", "no-invert": "invert=False", "panel": "panels"}  # where the option is spelt otherwise

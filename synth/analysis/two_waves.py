@@ -27,13 +27,17 @@ def _transformed(records: Array, step: float, low: float, high: float) -> tuple[
 def waves_in_time(records: Array, step: float, water: Water, positions: Array, band: tuple[float, float]) -> Array:
     """Return the incident and the reflected wave where the position is 0, (2, samples).
 
-    `records` is (gauges, samples). Frequencies at which the gauges cannot tell the two apart are faded out.
+    `records` is (gauges, samples). Frequencies at which the gauges cannot tell the two apart are faded out. All
+    that a single gauge reads counts as incident.
     """
     timebase, passed, spectra = _transformed(records, step, *band)
     k = water.wavenumber(timebase.omega[passed])
     waves = np.zeros((2, len(passed)), complex)
-    waves[:, passed] = separate(spectra, k, positions)
-    waves[:, passed] *= smooth_step(2 * resolving_power(k, positions) / SINGULAR - 1)
+    if len(positions) == 1:
+        waves[0, passed] = spectra[0] * np.exp(1j * k * positions[0])
+    else:
+        waves[:, passed] = separate(spectra, k, positions)
+        waves[:, passed] *= smooth_step(2 * resolving_power(k, positions) / SINGULAR - 1)
     return np.array([timebase.signal(each) for each in waves])
 
 

@@ -1,7 +1,7 @@
 """Describe an irregular sea once, for the stages that design for it, generate it and simulate it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -48,7 +48,7 @@ class TableChoices(NamedTuple):
 class Sea:
     """A sea is a spectrum, with the frequencies that matter in it. All are in rad/s."""
 
-    kind: str  # jonswap or spectrum
+    kind: str  # jonswap, tma, pierson-moskowitz or spectrum
     spectrum: Function  # the density, to any scale
     peak: float
     span: tuple[float, float]  # the waves that are worth making
@@ -91,6 +91,18 @@ def jonswap_sea(rig: Rig, period: float, gamma: float | None = None) -> Sea:
     peak = 2 * np.pi / period
     # From half the peak's frequency to three times it lies 99% of the energy.
     return Sea("jonswap", spectrum, peak, span=(peak / 2, 3 * peak), extent=(1 / period, 300 / period))
+
+
+def named_sea(rig: Rig, kind: str, period: float, gamma: float | None) -> Sea:
+    """Return a sea of JONSWAP's family: "jonswap", "tma", or "pierson-moskowitz", which has no enhancement."""
+    require_range(f"--{kind}", period, 1e-3, 1e4)
+    sea = replace(jonswap_sea(rig, period, 1.0 if kind == "pierson-moskowitz" else gamma), kind=kind)
+    if kind != "tma":
+        return sea
+    gamma = gamma or rig.goal.gamma or DEFAULT_GAMMA
+    spectrum = partial(spectra.tma, peak_period=period, gamma=gamma, water=rig.plant.water)
+    # In shallow water its tail falls only as the cube of the frequency, so more of it is worth making.
+    return replace(sea, spectrum=spectrum, span=(sea.span[0], 4 * sea.peak))
 
 
 def tabulated_sea(omega: Array, density: Array, height: float | None = None) -> Sea:

@@ -193,6 +193,9 @@ rate = click.option("--rate", type=HERTZ, help="The controller's rate in Hz; it 
 gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]")
 plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
+calibration = click.option(
+    "--calibration", metavar="C1,C2,...", help="A factor for each gauge, or one for all; for volts, as 25,26,24mm/V."
+)
 sea_table = combined(
     decimal,
     click.option(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from synth.numerics import Array
+from synth.water.dispersion import Water
 
 
 def jonswap(omega: Array, peak_period: float, gamma: float) -> Array:
@@ -15,3 +16,11 @@ def jonswap(omega: Array, peak_period: float, gamma: float) -> Array:
 
 def tabulated(omega: Array, known: Array, density: Array) -> Array:
     return np.interp(omega, known, density, left=0, right=0)
+
+
+def tma(omega: Array, peak_period: float, gamma: float, water: Water) -> Array:
+    """Return the shape of the TMA spectrum: JONSWAP's, times the factor for finite depth known as Kitaigorodskii's."""
+    kh = water.wavenumber(np.maximum(omega, 1e-3 / peak_period).ravel()).reshape(omega.shape) * water.depth
+    tanh = np.tanh(kh)
+    # 2kh/sinh 2kh is written with tanh, which cannot overflow.
+    return jonswap(omega, peak_period, gamma) * tanh**2 / (1 + kh * (1 - tanh**2) / tanh)

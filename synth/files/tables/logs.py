@@ -106,6 +106,9 @@ def read_log(
 ) -> Log:
     """Read the wanted columns. `given` and `saved` have headers by role, and `rate` serves a table with no times."""
     table = read_table(path, decimal)
+    if list(wanted) == ["command"] and "command" not in given and len(lone := channels_of(table)) == 1:
+        # A table of one signal is the command, unless its header says that it is a wave.
+        given = given if words(lone[0].header) & GAUGE_WORDS else {**given, "command": str(lone[0].index + 1)}
     is_numbered = any(text[0].isdigit() for text in (*given.values(), *saved.values()))
     if not (table.text or any(table.headers) or is_numbered) and len(table.headers) <= len(wanted) + 1:  # bare arrays
         table.headers = ["time", *wanted][: len(table.headers)]

@@ -1,8 +1,10 @@
 """Read gauge records from one or several tables, on one even clock and in the design's units."""
 
+import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from synth.files.tables.reader import read_table
 from synth.files.tables.roles import flaw, listed, matching, parse_roles, set_clock
 from synth.files.tables.stamps import DAY
 from synth.files.tables.table import Table, naming_spoiled
-from synth.files.text import Roles, Tabular
+from synth.files.text import Roles, Source, Tabular
 from synth.numerics import Array
 from synth.units import Quantity, unit_named
 
@@ -152,6 +154,18 @@ def on_one_clock(
             row[:], resampled = CubicSpline(time[near], value[near])(even), ", resampled evenly"
     gap = max(float(np.diff(time[each]).max(initial=0)) for time, each in zip(times, kept))
     return Record(float(even[0]), float(even[1] - even[0]), rows, None, None, gap, "", warnings), resampled
+
+
+def tables_of(record: Any) -> list[Tabular]:
+    """Return the tables of a record. Several files or mappings are several tables, but arrays are columns of one."""
+    if isinstance(record, str | os.PathLike | Source) or hasattr(record, "items") or not isinstance(record, Iterable):
+        return [record]
+    if isinstance(record, np.ndarray) and record.dtype.kind not in "OU":
+        return [record]
+    listed = list(record)
+    if not listed:
+        raise InputError("the record is empty; give a table of gauges")
+    return listed if all(isinstance(each, str | os.PathLike | Source | Mapping) for each in listed) else [listed]
 
 
 def read_record(

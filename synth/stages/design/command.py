@@ -5,12 +5,14 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.options import FRACTION, NUMBER
 from synth.terminal.streams import run_stage
 
 
 @click.command(
     "design",
+    cls=Command,
     epilog=options.examples(
         "synth design flume.json --order 16 --seiche 0.3 -o absorber.json",
         "synth design flume.json --target 0.05 --delay-error 5ms -o absorber.json",

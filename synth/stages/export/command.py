@@ -8,6 +8,7 @@ import click
 import synth
 from synth.errors import InputError
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.options import choice
 from synth.terminal.streams import announce, check_output, emit, given, read_design
 
@@ -40,6 +41,7 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
 
 @click.command(
     "export",
+    cls=Command,
     epilog=options.examples(
         "synth export absorber.json --format c --rate 500 --precision float -o absorber.h",
         "synth export depths/ --format st -o absorber.st",

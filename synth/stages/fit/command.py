@@ -7,11 +7,13 @@ import click
 import synth
 from synth.model.overrides import parse_assignment
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import check_output, finish, given, read_design
 
 
 @click.command(
     "fit",
+    cls=Command,
     epilog=options.examples(
         "synth fit response.csv --poles 4 -o fitted.json",
         "synth fit servo.csv --poles 2 --actuator flume.json -o flume.json",

@@ -8,11 +8,16 @@ from synth.files.records import write_record
 from synth.files.text import Output
 from synth.model.rig import Rig
 from synth.numerics import Array
-from synth.stages.generate import waves as kinds
-from synth.stages.generate.correction import absorbing_at_second_order, described, has_second_order, second_order_of
-from synth.stages.generate.drive import Motion, command_for, reading_of
+from synth.stages.generate.drive import Motion, command_for, reading_of, top_frequency
 from synth.stages.generate.result import SecondOrderFigures
-from synth.stages.generate.waves import PlannedWaves
+from synth.stages.generate.second_order import (
+    absorbing_at_second_order,
+    described,
+    has_second_order,
+    second_order_motion,
+    second_order_of,
+)
+from synth.stages.generate.waves import PlannedWaves, elevation
 
 
 @dataclass(frozen=True)
@@ -21,9 +26,14 @@ class TableColumns:
     paddle: Motion
     command: Motion
     expected: Array
-    correction: SecondOrderFigures | None
+    second_order: SecondOrderFigures | None
     long_waves_shed: float | None  # RMS, in absorbing a full reflection
     warnings: list[str]
+
+
+def faded_ends(waves: PlannedWaves) -> Array:
+    """Return the envelope that takes out what filters have spread to the table's ends, so that it rests there."""
+    return waves.timebase.ramped(min(waves.ramp / 10, np.pi / waves.omega / 2) or 1 / waves.timebase.rate)
 
 
 def columns_for(
@@ -31,40 +41,35 @@ def columns_for(
 ) -> TableColumns:
     timebase = waves.timebase
     actuator = rig.actuator
-    # This leaves room for the ramps' spread and for sums of frequencies, and stays clear of half the rate.
-    top = min(2.6 * waves.span[1], 0.8 * np.pi * timebase.rate)
-    theta = timebase.spectrum(waves.theta)
+    top = top_frequency(timebase, waves.span)
+    theta = timebase.spectrum(waves.theta) if waves.theta_spectrum is None else waves.theta_spectrum
+    ends = faded_ends(waves)
     paddle = Motion(waves.theta)
-    command = Motion(command_for(timebase, actuator, theta, top))
+    command = Motion(command_for(timebase, actuator, theta, top) * ends if waves.command is None else waves.command)
     reading = reading_of(timebase, rig.plant, theta, top)
-    correction = None
-    # Whatever the filters have spread to the table's ends is faded out, so that it starts and ends at rest.
-    ends = timebase.ramped(min(waves.ramp / 10, np.pi / waves.omega / 2))
+    if waves.more_reading is not None:
+        reading += timebase.spectrum(waves.more_reading)
+    figures = None
     found = None
     if second_order or (absorbs and has_second_order(rig, waves)):
         found = second_order_of(rig, waves, theta, cutoff)
     if found and second_order:
-        second = found.theta
-        felt = found.reading
-        correction = described(rig, waves, found, cutoff)
-        slow_ends = timebase.ramped(waves.ramp / 2)
-        more = timebase.signal(second) * slow_ends
-        reading += felt + reading_of(timebase, rig.plant, timebase.spectrum(more) - second, top)
+        more = second_order_motion(waves, found, cutoff)
+        figures = described(rig, waves, found, more, cutoff)
+        reading += found.reading + reading_of(timebase, rig.plant, timebase.spectrum(more) - found.theta, top)
         paddle = paddle._replace(second=more)
         command = command._replace(second=command_for(timebase, actuator, timebase.spectrum(more), top) * ends)
-    expected = timebase.signal(reading * actuator.from_water(1j * timebase.omega))
-    wave = kinds.elevation(rig, timebase, waves.theta, at, top)
     absorbing, shed = absorbing_at_second_order(rig, waves, found) if found and absorbs else (None, None)
     unknown = (
-        "the room for absorbing leaves out the second order, which cannot be computed for this rig or rate; "
-        "a steep sea may take a fifth more stroke"
+        "the room for absorbing leaves out the second order, which cannot be computed for these waves, this rig or "
+        "this rate; a steep sea may take a fifth more stroke"
     )
     return TableColumns(
-        wave,
+        wave=elevation(rig, timebase, waves.theta, at, top) if waves.wave is None else waves.wave,
         paddle=paddle._replace(absorbing=absorbing),
-        command=command._replace(first=command.first * ends, absorbing=absorbing),
-        expected=expected,
-        correction=correction,
+        command=command._replace(absorbing=absorbing),
+        expected=timebase.signal(reading * actuator.from_water(1j * timebase.omega)),
+        second_order=figures,
         long_waves_shed=shed,
         warnings=[unknown] if absorbs and not found else [],
     )

@@ -5,26 +5,69 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.options import LENGTH, PERIOD, SECONDS, TABLE
 from synth.terminal.streams import run_stage
+
+_BY_PERIOD = ("regular", "jonswap", "tma", "pierson_moskowitz")
+
+
+class WavesCommand(Command):
+    """This command takes heights in the order in which their waves were typed, and passes them on by kind."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        order = self.typed(ctx, args)[1]
+        rest = super().parse_args(ctx, args)
+        for name, kinds in (("height", _BY_PERIOD), ("gamma", _BY_PERIOD[1:3])):
+            ranks = [kinds.index(each) for each in order if each in kinds]
+            if len(ranks) == len(values := ctx.params.get(name, ())):
+                ctx.params[name] = tuple(value for _, value in sorted(zip(ranks, values), key=lambda pair: pair[0]))
+        return rest
 
 
 @click.command(
     "generate",
+    cls=WavesCommand,
     epilog=options.examples(
         "synth generate absorber.json --regular 1.5 --height 5cm --csv waves.csv",
         "synth generate absorber.json --jonswap 1.6 --hs 8cm --duration 30min --second-order --csv sea.csv",
+        "synth generate absorber.json --jonswap 2.5 --hs 3cm --jonswap 1 --hs 4cm --csv sea.csv -o absorber.json",
+        "synth generate absorber.json --correct gauges.csv --positions 10,10.3,10.75 --csv sea.csv -o absorber.json",
+        "synth generate absorber.json --solitary --height 12cm --csv solitary.csv",
     ),
 )
 @options.stage
-@click.option("--regular", type=PERIOD, help="Regular waves of this period.")
-@click.option("--jonswap", type=PERIOD, help="A JONSWAP sea with this peak period.")
+@click.option(
+    "--regular", type=PERIOD, multiple=True, help="Regular waves of this period. Repeat it, or a sea, for more."
+)
+@click.option("--jonswap", type=PERIOD, multiple=True, help="A JONSWAP sea with this peak period.")
+@click.option("--tma", type=PERIOD, multiple=True, help="Likewise a TMA sea, which is JONSWAP's in finite depth.")
+@click.option("--pierson-moskowitz", type=PERIOD, multiple=True, help="Likewise a fully developed sea.")
+@click.option("--solitary", is_flag=True, help="One solitary wave.")
+@click.option("--stream-function", is_flag=True, help="Make steep or shallow regular waves that keep their form.")
 @click.option("--spectrum", type=TABLE, metavar="TABLE", help="A sea from a table of its spectrum, or a buoy's file.")
 @click.option("--recorded", type=TABLE, metavar="TABLE", help="Reproduce this table of time and elevation.")
-@options.roles("time and elevation; or frequency, and density or amplitude")
+@click.option(
+    "--command", type=TABLE, metavar="TABLE", help="Your own signal for the drive, to which it adds expected."
+)
+@click.option("--correct", type=TABLE, metavar="RECORD", help="Make the last waves again, corrected by these gauges.")
+@click.option("--positions", type=options.LENGTHS, metavar="X1,X2,...", help="Of those gauges, from the paddle.")
+@options.calibration
+@options.roles(
+    "time, with elevation or command; or frequency, with density or amplitude. For --correct, list the gauges"
+)
 @options.sea_table
-@click.option("--height", "--hs", "height", type=LENGTH, help="Crest to trough; for a sea, the significant height.")
-@options.gamma
+@click.option(
+    "--height",
+    "--hs",
+    "height",
+    type=LENGTH,
+    multiple=True,
+    help="Crest to trough; for a sea, the significant height. One for each kind of waves.",
+)
+@click.option(
+    "--gamma", type=options.NUMBER, multiple=True, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]"
+)
 @click.option("--focus", type=SECONDS, help="Gather the sea's waves into one crest, of half --height, at this time.")
 @click.option("--at", type=LENGTH, help="The distance from the paddle at which the waves are specified.  [default: 0]")
 @click.option("--duration", type=SECONDS, help="With both ramps.  [default: 100 regular waves, or 1000 of a sea]")

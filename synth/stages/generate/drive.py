@@ -10,6 +10,12 @@ from synth.numerics import Array, Function, bisect
 from synth.water.plant import Plant
 
 
+def top_frequency(timebase: Timebase, span: tuple[float, float]) -> float:
+    """Return the highest frequency that a table holds of waves in this span."""
+    # This leaves room for the ramps' spread and for sums of frequencies, and stays clear of half the rate.
+    return min(2.6 * span[1], 0.8 * np.pi * timebase.rate)
+
+
 def filtered(timebase: Timebase, spectrum: Array, response: Function, top: float) -> Array:
     """Return the spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
     count = int(np.searchsorted(timebase.omega, PASSBAND_EDGES[1] * top))

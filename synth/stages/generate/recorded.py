@@ -13,8 +13,8 @@ from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, ti
 
 _PADDLE_WORDS = {"paddle", "piston", "flap", "board", "wavemaker", "maker", "stroke", "travel", "drive", "command"}
 _NOT_A_WAVE = (
-    "a paddle's motion, but --recorded takes the water's elevation. To try that motion, use "
-    "synth simulate --play with it as the command; if it is an elevation after all, name it with --columns"
+    "a paddle's motion, but --recorded takes the water's elevation. To play that motion, give it with --command; "
+    "if it is an elevation after all, name it with --columns"
 )
 
 
@@ -90,11 +90,18 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     misfit = rms((elevation(rig, timebase, theta, request.at, PASSBAND_EDGES[1] * span[1]) - wanted)[own]) / rms(
         wanted[own]
     )
+    # A lone crest lifts water that no wave of the range can.
+    lifted = level - np.median(level[: max(len(level) // 20, 1)])
+    if misfit > 0.1 and -lifted.min() < 0.15 * lifted.max():
+        raise InputError(
+            f"the record is a lone crest, which linear waves would miss by {misfit:.0%} of its RMS, with far too "
+            f"little stroke; make it with --solitary --height {lifted.max():.3g}"
+        )
     if misfit > 0.05:
         warnings.append(
             f"the waves miss the record by {misfit:.0%} of its RMS: it has content outside "
             f"{span[0] / 2 / np.pi:.3g} to {span[1] / 2 / np.pi:.3g} Hz, or an abrupt end. If that is not "
-            "noise, widen --range"
+            "noise, widen --range, and expect it to take more stroke"
         )
     peak = float(np.clip(timebase.omega[np.abs(timebase.spectrum(wanted)).argmax()], *span))
     return PlannedWaves(

@@ -1,5 +1,7 @@
 """Define the result of `generate`."""
 
+from typing import Any
+
 from msgspec import Struct
 
 from synth.model.result import Figure, Problems, Result, Warnings
@@ -13,12 +15,35 @@ class SecondOrderFigures(Struct):
     cutoff: float
     free_long_waves: Figure
     omits: str
+    highest_long_wave: Figure = None  # of those that are left, from still water
+    uncorrected_long_wave: Figure = None  # the same without the second-order motion
+
+
+class Component(Struct):
+    """This is one of several waves that are made at once."""
+
+    kind: str
+    period: float
+    height: float
+
+
+class RunCorrection(Struct):
+    """The table is multiplied by gain·exp(i·(phase + ω·lead)), as the runs so far have shown to be needed."""
+
+    rounds: int
+    record: str  # a digest of the last run's, which must not count twice
+    understood: str
+    height: float  # of that run's waves, over those that were asked for
+    lead: float  # in seconds
+    omega: list[float]
+    gain: list[float]
+    phase: list[float]
 
 
 class GenerateResult(Result, kw_only=True):
     """This describes the waves in a table for the controller, and what they ask of the drive."""
 
-    input: str  # regular, jonswap, spectrum, focused or recorded
+    input: str  # the kind of waves, as its option is spelt; or else focused or several
     period: float
     height: float
     highest_wave: Figure
@@ -38,6 +63,10 @@ class GenerateResult(Result, kw_only=True):
     largest_height: Figure
     second_order: SecondOrderFigures | None = None
     long_waves_shed: Figure = None  # their RMS, while the filter absorbs that reflection
+    limited_by: str | None = None  # what sets the largest height: stroke, speed, acceleration or breaking
+    components: list[Component] | None = None
+    correction: RunCorrection | None = None
+    request: dict[str, Any] | None = None  # the options of the waves, for a correction to repeat
     solvers: dict[str, str] | None = None  # how to set up each flow solver for which a file was written
     understood: str | None = None  # what was read from a table
     warnings: Warnings = []

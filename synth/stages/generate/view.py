@@ -9,6 +9,12 @@ from synth.terminal.tables import facts, heading, number
 _KINDS = {
     "regular": "regular, of period {period} and height {height}",
     "jonswap": "a JONSWAP sea of peak period {period} and significant height {height}",
+    "tma": "a TMA sea of peak period {period} and significant height {height}",
+    "pierson-moskowitz": "a Pierson-Moskowitz sea of peak period {period} and significant height {height}",
+    "stream-function": "regular, of permanent form, with period {period} and height {height}",
+    "solitary": "one solitary wave, {height} high",
+    "command": "those of your command: main period {period}, {height} from highest crest to lowest trough",
+    "several": "these at once, of height {height} together:",
     "spectrum": "a tabulated sea of peak period {period} and significant height {height}",
     "focused": "a focused group of peak period {period}, whose crest is half of {height}",
     "recorded": "a record of main period {period}, {height} from highest crest to lowest trough",
@@ -18,11 +24,15 @@ _KINDS = {
 def show(design: Design, result: GenerateResult) -> None:
     heading("Generated waves", design)
     length = Rig.of(design).units.length
-    waves = _KINDS[result.input].format(period=f"{result.period:.4g} s", height=f"{result.height:.4g} {length}")
+
+    def described(kind: str, period: float, height: float) -> str:
+        return _KINDS[kind].format(period=f"{period:.4g} s", height=f"{height:.4g} {length}")
+
     start, end = result.steady
     rows = [
         *read_facts(result.understood),
-        ("waves", waves),
+        ("waves", described(result.input, result.period, result.height)),
+        *(("", described(each.kind, each.period, each.height)) for each in result.components or ()),
         (
             "where and when",
             f"{result.at:g} {length} from the paddle, "
@@ -37,13 +47,30 @@ def show(design: Design, result: GenerateResult) -> None:
     ]
     if result.misfit is not None:
         rows.append(("misses the record by", f"{result.misfit:.1%} of its RMS"))
+    if result.input == "solitary":
+        rows.append(("draws back and returns", f"over {result.ramp:g} s each"))
+    if run := result.correction:
+        lead = f", and {1e3 * run.lead:.0f} ms sooner" if run.lead else ""
+        rows += [
+            ("the run", run.understood),
+            ("its waves", f"were {run.height:.3f} times as high as asked"),
+            (
+                f"correction {run.rounds}",
+                f"the motion is now {min(run.gain):.3g} to {max(run.gain):.3g} times theory's{lead}",
+            ),
+        ]
     if second := result.second_order:
         rows += [
             (
                 "second order",
                 f"takes {number(second.stroke, 3)} {length} of stroke by itself, above {second.cutoff:.3g} Hz",
             ),
-            ("left below that", f"free long waves of {number(second.free_long_waves, 2)} {length} RMS"),
+            (
+                "free long waves",
+                f"up to {number(second.highest_long_wave, 2)} {length} are left, of "
+                f"{number(second.uncorrected_long_wave, 2)} {length} without it; "
+                f"{number(second.free_long_waves, 2)} {length} RMS",
+            ),
             ("expected omits", second.omits),
         ]
     if result.long_waves_shed:
@@ -52,4 +79,4 @@ def show(design: Design, result: GenerateResult) -> None:
     needed = f"needed, absorbing {result.reflection:g}" if result.reflection else "needed by the drive"
     demands_table(length, {"paddle": result.paddle, needed: result.needed, "limit": result.limits})
     if result.largest_height:
-        facts([("largest height that fits", f"{result.largest_height:g} {length}")])
+        facts([("largest height that fits", f"{result.largest_height:g} {length}, limited by {result.limited_by}")])

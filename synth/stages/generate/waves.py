@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +16,14 @@ from synth.model.rig import Rig
 from synth.numerics import Array
 from synth.stages.generate import motions
 from synth.stages.generate.drive import filtered
+from synth.stages.generate.result import Component
+
+if TYPE_CHECKING:
+    from synth.files.spectra.reader import SeaState
 
 _RAMP = 5  # periods
-_PERIODS = {"regular": 100, "jonswap": 1000, "spectrum": 1000}  # in a table of no stated duration
+_REGULAR_PERIODS = 100  # in a table of no stated duration
+_SEA_PERIODS = 1000
 _WHOLE_ENOUGH = 0.95  # of a sea's energy; scaling up for the rest changes the amplitudes by under 3%
 
 
@@ -38,7 +44,7 @@ class WaveRequest:
 class PlannedWaves:
     """These waves are ready for a table: θ at each time, and the figures that describe them."""
 
-    kind: str  # regular, jonswap, spectrum, focused or recorded
+    kind: str  # as the result's `input`
     timebase: Timebase
     theta: Array
     height: float
@@ -48,6 +54,11 @@ class PlannedWaves:
     steady: tuple[float, float]  # the times between which the waves are as asked, where they are specified
     misfit: float | None = None
     understood: str | None = None
+    components: list[Component] | None = None
+    command: Array | None = None  # if it is given, and not worked out from θ
+    theta_spectrum: Array | None = None  # if θ goes on past the table's end
+    wave: Array | None = None  # if linear theory does not give it
+    more_reading: Array | None = None  # what the sensor feels beyond what linear theory gives
     warnings: list[str] = field(default_factory=list)
 
 
@@ -82,14 +93,21 @@ def timebase_for(
     return Timebase(start, round(duration * request.rate) + 1, request.rate, padding)
 
 
-def _timing(
+def default_timing(rig: Rig, request: WaveRequest, kind: str, omega: float) -> tuple[float, float]:
+    """Return the duration and the ramp, as they were asked for or else as suits these waves."""
+    period = 2 * np.pi / omega
+    periods = _REGULAR_PERIODS if kind == "regular" else _SEA_PERIODS
+    duration = request.duration or float(np.ceil(periods * period + travel_time(rig, omega, request.at)))
+    return duration, request.ramp or min(_RAMP * period, duration / 5)
+
+
+def timing(
     rig: Rig, request: WaveRequest, kind: str, omega: float, span: tuple[float, float]
 ) -> tuple[Timebase, Array, float, tuple[float, float]]:
     """Return the timebase, its ramps and their length, and the steady times. A wait lets the command lead."""
     period = 2 * np.pi / omega
     travel = travel_time(rig, omega, request.at)
-    duration = request.duration or float(np.ceil(_PERIODS[kind] * period + travel))
-    ramp = request.ramp or min(_RAMP * period, duration / 5)
+    duration, ramp = default_timing(rig, request, kind, omega)
     wait = rig.actuator.total_delay + 2 / request.rate
     steady = wait + ramp + travel, min(duration, duration - wait - ramp + travel)
     if min(steady[1] - steady[0], duration - 2 * (wait + ramp)) < period:
@@ -101,7 +119,7 @@ def _timing(
     return timebase, timebase.ramped(ramp, wait), ramp, steady
 
 
-def _height(request: WaveRequest, what: str) -> float:
+def required_height(request: WaveRequest, what: str) -> float:
     if request.height is None:
         raise InputError(f"give {what} with --height")
     return request.height
@@ -110,19 +128,19 @@ def _height(request: WaveRequest, what: str) -> float:
 def regular_waves(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves:
     require_range("--regular", period, 1e-6, 1e6)
     omega = 2 * np.pi / period
-    height = _height(request, "the waves' height, from crest to trough,")
+    height = required_height(request, "the waves' height, from crest to trough,")
     span = request.span or (omega / 1.5, 1.5 * omega)
     if not span[0] <= omega <= span[1]:
         raise InputError("--regular lies outside --range; widen that, or leave it out")
-    timebase, ramps, ramp, steady = _timing(rig, request, "regular", omega, span)
+    timebase, ramps, ramp, steady = timing(rig, request, "regular", omega, span)
     theta = ramps * motions.regular(rig.plant, timebase, omega, height, request.at)
     return PlannedWaves(
         kind="regular", timebase=timebase, theta=theta, height=height, omega=omega, span=span, ramp=ramp, steady=steady
     )
 
 
-def read_sea_table(rig: Rig, request: WaveRequest, table: Tabular) -> tuple[Sea, str, list[str]]:
-    """Return the sea in a table, with its significant height if it has a unit; what was read; and warnings."""
+def read_sea_table(rig: Rig, request: WaveRequest, table: Tabular) -> tuple[Sea, "SeaState"]:
+    """Return the sea in a table, with its significant height if it has a unit, and what was read."""
     read = read_sea(rig, table, request.choices)
     sea = tabulated_sea(read.omega, read.density, read.height)
     advice = scale_advice(rig, sea.peak)
@@ -131,7 +149,9 @@ def read_sea_table(rig: Rig, request: WaveRequest, table: Tabular) -> tuple[Sea,
             f"the sea's significant height of {sea.height:.3g} {rig.units.length} is more than the depth; "
             + (advice or "check the table's unit, or give --scale or --hs")
         )
-    return sea, read.understood, read.warnings + ([f"the sea lies far below the band: {advice}"] if advice else [])
+    if advice:
+        read.warnings.append(f"the sea lies far below the band: {advice}")
+    return sea, read
 
 
 def _left_out(sea: Sea, span: tuple[float, float]) -> list[str]:
@@ -144,10 +164,10 @@ def _left_out(sea: Sea, span: tuple[float, float]) -> list[str]:
 
 
 def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> PlannedWaves:
-    height = sea.height if request.height is None and sea.height else _height(request, "the significant height")
+    height = sea.height if request.height is None and sea.height else required_height(request, "the significant height")
     span = request.span or sea.span
     warnings = _left_out(sea, span)
-    timebase, ramps, ramp, steady = _timing(rig, request, sea.kind, sea.peak, span)
+    timebase, ramps, ramp, steady = timing(rig, request, sea.kind, sea.peak, span)
     theta = ramps * motions.sea(rig.plant, timebase, sea.spectrum, span, seed, request.at)
     waves = elevation(rig, timebase, theta, request.at, span[1])[
         (timebase.time >= steady[0]) & (timebase.time <= steady[1])
@@ -169,7 +189,7 @@ def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> Plan
 
 def focused_waves(rig: Rig, request: WaveRequest, sea: Sea, time: float) -> PlannedWaves:
     require_range("--focus", time, 0, 1e6)
-    height = _height(request, "twice the focused crest")
+    height = required_height(request, "twice the focused crest")
     span = request.span or sea.span
     period = 2 * np.pi / sea.peak
     duration = request.duration or float(np.ceil(time + 15 * period))

@@ -5,11 +5,13 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import run_stage
 
 
 @click.command(
     "identify",
+    cls=Command,
     epilog=options.examples(
         "synth identify rig.json --record log.csv --plot fit.png | synth design -o absorber.json",
         "synth identify rig.json --record log.csv --columns command=Setpoint,sensor=WG1 -o real.json",

@@ -7,11 +7,13 @@ import click
 import synth
 from synth.model.overrides import parse_assignment
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import check_output, finish, given, read_design
 
 
 @click.command(
     "measure",
+    cls=Command,
     epilog=options.examples(
         "synth measure gauges.csv --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
         "synth measure gauges.csv --design absorber.json --positions 0,0.3,0.75 --plot compared.png",
@@ -43,9 +45,7 @@ from synth.terminal.streams import check_output, finish, given, read_design
 @click.option(
     "--unit", type=options.choice("m", "cm", "mm", "ft", "in"), help="Of the elevations, whatever the header says."
 )
-@click.option(
-    "--calibration", metavar="C1,C2,...", help="A factor for each gauge, or one for all; for volts, as 25,26,24mm/V."
-)
+@options.calibration
 @options.decimal
 @options.signs_and_scales
 @click.option("--design", metavar="FILE", help="Add the result to this design, and compare it with the prediction.")

@@ -1,8 +1,6 @@
 """Define `synth.measure`."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,9 +11,9 @@ from synth.files.records import write_record
 from synth.files.tables.gauge_units import Calibration
 from synth.files.tables.log_units import wired_columns
 from synth.files.tables.logs import read_log
-from synth.files.tables.record import read_record
+from synth.files.tables.record import read_record, tables_of
 from synth.files.tables.roles import parse_roles
-from synth.files.text import Output, Roles, Source, Tabular
+from synth.files.text import Output, Roles, Tabular
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
@@ -24,18 +22,6 @@ from synth.numerics import Numbers
 from synth.public import public
 from synth.stages.measure.methods import Measurement, checked_positions, of_gauges, of_log
 from synth.stages.measure.own_log import PADDLE_COLUMNS
-
-
-def _tables(record: Any) -> list[Tabular]:
-    """Return the tables of a record. Several files or mappings are several tables, but arrays are columns of one."""
-    if isinstance(record, str | os.PathLike | Source) or hasattr(record, "items") or not isinstance(record, Iterable):
-        return [record]
-    if isinstance(record, np.ndarray) and record.dtype.kind not in "OU":
-        return [record]
-    listed = list(record)
-    if not listed:
-        raise InputError("the record is empty; give a table of gauges")
-    return listed if all(isinstance(each, str | os.PathLike | Source | Mapping) for each in listed) else [listed]
 
 
 def _write_waves(path: Output, found: Measurement) -> None:
@@ -100,7 +86,7 @@ def measure(
         >>> synth.measure("records.csv", design=absorber, window=(40, 70)).results["measure"]["reflection"] < 0.1
         True
     """
-    paths = _tables(record)
+    paths = tables_of(record)
     check_outputs(plot, csv, inputs=tuple(paths))
     for option, span in (("--band", band), ("--window", window)):
         if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):

@@ -10,6 +10,7 @@ from synth.errors import InputError
 from synth.model.overrides import parse_assignment
 from synth.model.quantities import options_in_own_units
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.options import choice
 from synth.terminal.streams import announce, check_output, emit, emit_design, given
 from synth.units import Quantity, unit
@@ -113,6 +114,7 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
 
 @click.command(
     "new",
+    cls=Command,
     epilog=options.examples(
         "synth new --depth 0.6 --paddle piston --band 0.25:1.25 --delay 20ms -o flume.json",
         "synth new --example milgram",

@@ -5,11 +5,14 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.options import NUMBER
 from synth.terminal.streams import run_stage
 
 
-@click.command("optimize", epilog=options.examples("synth new --example complex-start | synth optimize --polish"))
+@click.command(
+    "optimize", cls=Command, epilog=options.examples("synth new --example complex-start | synth optimize --polish")
+)
 @options.stage
 @click.option("--sweeps", type=int, help="Passes over all the poles and zeros.  [default: 44]")
 @click.option(

@@ -8,11 +8,13 @@ import synth
 from synth.errors import InputError
 from synth.files.text import printable
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import check_output, read_design
 
 
 @click.command(
     "plot",
+    cls=Command,
     epilog=options.examples(
         "synth plot absorber.json -o sheet.png",
         "synth plot old.json new.json --panel reflection -o compared.pdf",

@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import run_stage
 
 
-@click.command("probe", epilog=options.examples("synth probe rig.json --csv probe.csv -o rig.json"))
+@click.command("probe", cls=Command, epilog=options.examples("synth probe rig.json --csv probe.csv -o rig.json"))
 @options.stage
 @click.option("--csv", metavar="FILE", help="Write the table of time and command here.")
 @click.option(

@@ -5,11 +5,14 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import run_stage
 
 
 @click.command(
-    "reflection", epilog=options.examples("synth reflection absorber.json --gain-error 20% --delay-error 5ms")
+    "reflection",
+    cls=Command,
+    epilog=options.examples("synth reflection absorber.json --gain-error 20% --delay-error 5ms"),
 )
 @options.stage
 @options.frequencies

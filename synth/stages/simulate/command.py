@@ -5,12 +5,14 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.options import NUMBER, SECONDS
 from synth.terminal.streams import run_stage
 
 
 @click.command(
     "simulate",
+    cls=Command,
     epilog=options.examples(
         "synth simulate absorber.json --regular 1.5 --amplitude 0.02 --csv records.csv -o simulated.json",
         "synth simulate absorber.json --pulse --plot pulse.png",

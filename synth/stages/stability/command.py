@@ -5,11 +5,14 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import run_stage
 
 
 @click.command(
-    "stability", epilog=options.examples("synth stability absorber.json --set tank.length=30 --set tank.width=0.6")
+    "stability",
+    cls=Command,
+    epilog=options.examples("synth stability absorber.json --set tank.length=30 --set tank.width=0.6"),
 )
 @options.stage
 @click.option(

@@ -12,6 +12,7 @@ from synth.errors import InputError, suggestion
 from synth.files.text import read
 from synth.model.overrides import overridden, parse_assignment
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import OTHER_OUTPUTS, announce, check_output, given
 
 if TYPE_CHECKING:
@@ -93,6 +94,7 @@ def _plan(
 
 @click.command(
     "sweep",
+    cls=Command,
     epilog=options.examples(
         "synth sweep flume.json --vary tank.depth=0.3:0.9:7 --vary actuator.delay=0.01,0.02 \\",
         '    --run "design --order 6,stability,reflection" -o out/',

@@ -5,10 +5,13 @@ from typing import Any
 import click
 
 from synth.terminal import options
+from synth.terminal.command import Command
 from synth.terminal.streams import run_stage
 
 
-@click.command("wavemaker", epilog=options.examples("synth wavemaker flume.json --height 0.1 --stroke 0.3"))
+@click.command(
+    "wavemaker", cls=Command, epilog=options.examples("synth wavemaker flume.json --height 0.1 --stroke 0.3")
+)
 @options.stage
 @click.option("--height", type=options.LENGTH, help="Crest to trough: gives the stroke, load and power that it takes.")
 @click.option("--stroke", type=options.LENGTH, help="End to end at the waterline: gives the largest wave.")

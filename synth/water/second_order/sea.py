@@ -78,5 +78,7 @@ def second_order(flume: Flume, omega: Array, waves: Array, span: tuple[float, fl
         reading[used] += (at.local + at.behind) * theta[used]
     else:
         reading += summed("local")
-    reading[0] /= 2  # the mean is its own conjugate
+    # The mean takes the limit of G/iω, so that the reading is 0 before the waves and after them.
+    slowest = 1e-3 * omega[1:2]
+    reading[0] -= (flume.at(slowest).coupling[0] / (2j * slowest[0])).real * speed[0]
     return SecondOrder(kept * theta, (1 - kept) * speed, reading)

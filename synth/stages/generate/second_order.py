@@ -4,11 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from synth.analysis.timebase import passband
 from synth.common.steep_waves import DEEPEST, flat_flume
 from synth.errors import InputError
 from synth.model.rig import Rig
-from synth.numerics import Array, smooth_step
+from synth.numerics import Array, rms, smooth_step
 from synth.stages.generate.drive import filtered
+from synth.stages.generate.long_waves import running_bound, speed_left_out
 from synth.stages.generate.result import SecondOrderFigures
 from synth.stages.generate.waves import PlannedWaves
 from synth.water.flat.flume import Flume
@@ -38,6 +40,11 @@ def _lowest(waves: PlannedWaves, cutoff: float | None) -> float:
     return 2 * np.pi * cutoff if cutoff else _CUTOFF * waves.omega
 
 
+def _kept(waves: PlannedWaves, cutoff: float | None) -> Array:
+    """Return the motion's share at each frequency: all above the cut-off, and none under half of it."""
+    return smooth_step(2 * waves.timebase.omega / _lowest(waves, cutoff) - 1)
+
+
 def _resolves_sums(waves: PlannedWaves) -> bool:
     """Return whether the sums of the waves' frequencies lie clear of half the table's rate."""
     return 2 * waves.span[1] <= 0.8 * np.pi * waves.timebase.rate
@@ -45,7 +52,8 @@ def _resolves_sums(waves: PlannedWaves) -> bool:
 
 def has_second_order(rig: Rig, waves: PlannedWaves) -> bool:
     """Return whether `second_order_of` can compute these waves on this rig."""
-    return bool(flat_flume(rig, waves.span[1])) and _resolves_sums(waves)
+    is_linear = waves.command is None and waves.more_reading is None
+    return is_linear and bool(flat_flume(rig, waves.span[1])) and _resolves_sums(waves)
 
 
 def second_order_of(rig: Rig, waves: PlannedWaves, theta: Array, cutoff: float | None) -> "SecondOrder":
@@ -58,9 +66,7 @@ def second_order_of(rig: Rig, waves: PlannedWaves, theta: Array, cutoff: float |
         raise InputError(f"a rate of {timebase.rate:g} Hz is too slow for the sums of these frequencies; raise --rate")
     # The ramps spread the waves a little past their range, so 1.3 times its top is kept, and twice that for sums.
     first = filtered(timebase, theta, lambda omega: flume.at(omega).wave, 1.3 * waves.span[1])
-    return second_order(
-        flume, timebase.omega, first, waves.span, smooth_step(2 * timebase.omega / _lowest(waves, cutoff) - 1)
-    )
+    return second_order(flume, timebase.omega, first, waves.span, _kept(waves, cutoff))
 
 
 def absorbing_at_second_order(rig: Rig, waves: PlannedWaves, found: "SecondOrder") -> tuple[Array, float | None]:
@@ -93,20 +99,59 @@ def _steady_rms(waves: PlannedWaves, spectrum: Array) -> float:
     return float(timebase.signal(spectrum)[steady if steady.sum() > 1 else slice(None)].std())
 
 
-def described(rig: Rig, waves: PlannedWaves, found: "SecondOrder", cutoff: float | None) -> SecondOrderFigures:
-    """Return the figures of the second-order motion."""
+def _long_share(waves: PlannedWaves) -> Array:
+    """Return the share of each frequency that counts as a long wave: those under half the main wave's."""
+    return passband(waves.timebase.omega, 0, 0.4 * waves.omega)
+
+
+def _needed_speed(waves: PlannedWaves, found: "SecondOrder") -> Array:
+    """Return the spectrum of the speed that would leave no free wave at all."""
+    return 1j * waves.timebase.omega * found.theta + found.omitted
+
+
+def second_order_motion(waves: PlannedWaves, found: "SecondOrder", cutoff: float | None) -> Array:
+    """Return the second-order θ as the table has it: from rest in the middle, to rest in the middle."""
+    timebase = waves.timebase
+    long_share = _long_share(waves)
+    needed = timebase.signal(_needed_speed(waves, found) * long_share)
+    bound = running_bound(needed)
+    if waves.kind in ("focused", "recorded"):
+        # A group's long wave is one hump, which can only be made lower by making it longer.
+        bound = np.maximum(bound, bound.max() * timebase.ramped(waves.ramp) ** 2)
+    below_cutoff = 1 - _kept(waves, cutoff)
+    left_out = speed_left_out(
+        needed,
+        slowest=timebase.signal(found.omitted * long_share),
+        bound=bound,
+        low_pass=lambda speed: timebase.signal(timebase.spectrum(speed) * below_cutoff),
+    )
+    speed = needed - left_out
+    slow = (np.cumsum(speed) - speed / 2) / timebase.rate
+    return (timebase.signal(found.theta * (1 - long_share)) + slow) * timebase.ramped(waves.ramp / 5)
+
+
+def described(
+    rig: Rig, waves: PlannedWaves, found: "SecondOrder", motion: Array, cutoff: float | None
+) -> SecondOrderFigures:
+    """Return the figures of this second-order motion, over the whole table."""
     timebase = waves.timebase
     flume = _flume(rig, waves.span[1])
-    lowest = _lowest(waves, cutoff)
-    long_waves = filtered(timebase, found.omitted, lambda omega: flume.at(omega).wave / (1j * omega), 2 * lowest)
+
+    def free_long_wave(theta: Array) -> Array:
+        unneeded = (1j * timebase.omega * timebase.spectrum(theta) - _needed_speed(waves, found)) * _long_share(waves)
+        return timebase.signal(filtered(timebase, unneeded, lambda w: flume.at(w).wave / (1j * w), waves.omega))
+
+    left = free_long_wave(motion)
     omits = (
         "the local waves of second order, which lie within a depth of the paddle, and "
         if flume.sensor.feels_pressure
         else ""
     )
     return SecondOrderFigures(
-        stroke=2 * np.abs(timebase.signal(found.theta)).max() * flume.lever_arm,
-        cutoff=lowest / (2 * np.pi),
-        free_long_waves=_steady_rms(waves, long_waves),
+        stroke=2 * np.abs(motion).max() * flume.lever_arm,
+        cutoff=_lowest(waves, cutoff) / (2 * np.pi),
+        free_long_waves=rms(left),
         omits=f"{omits}surface tension and all that is of third order",
+        highest_long_wave=float(np.abs(left).max()),
+        uncorrected_long_wave=float(np.abs(free_long_wave(0 * motion)).max()),
     )

@@ -1,0 +1,65 @@
+"""Take a lab's own signal for the drive as it is, and work out the motion that it gives."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from synth.errors import InputError
+from synth.files.tables.log_units import wired_columns
+from synth.files.tables.logs import read_log
+from synth.files.tables.roles import parse_roles
+from synth.files.text import Tabular
+from synth.model.rig import Rig
+from synth.numerics import smooth_step
+from synth.stages.generate.drive import filtered, top_frequency
+from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for
+
+_AT_REST = 0.01  # of the command's range
+_TOP = 3  # times the band's high end; what is expected reaches 2.6 times this, where no filter has gain left
+
+
+def commanded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWaves:
+    """Return the waves of a command, which is only taken onto the controller's clock."""
+    choices = request.choices
+    if request.height or request.duration or request.ramp or request.span or choices.time or choices.scale:
+        raise InputError(
+            "--command passes your own signal on unchanged; leave out --height, --duration, --ramp, --range, --time "
+            "and --scale"
+        )
+    wanted = wired_columns(rig, ["command"], [])
+    roles = parse_roles(choices.columns, ("time", "command"))
+    log = read_log(table, wanted, rig.units.length, given=roles, decimal=choices.decimal, rate=rig.actuator.rate)
+    given = log.columns["command"]
+    if not np.ptp(given):
+        raise InputError("the command never moves; check that it is the right column")
+    low, high = rig.band_edges
+    span = low / 3, min(_TOP * high, 0.49 * np.pi * request.rate)
+    duration = np.floor((log.time[-1] - log.start) * request.rate + 1e-6) / request.rate
+    timebase = timebase_for(rig, request, start=log.start, duration=duration, span=span, option="--command")
+    command = CubicSpline(log.time, given)(timebase.time)
+    # Past its end the signal goes back to its start, slowly, since a step there would ring back into the table.
+    spare = timebase.size - timebase.count
+    moved = np.append(command, command[0] + (command[-1] - command[0]) * smooth_step(np.linspace(2, -1, spare)))
+    top = top_frequency(timebase, span)
+    motion = filtered(timebase, timebase.spectrum(moved - command[0]), lambda w: rig.actuator.to_paddle(1j * w), top)
+    wave = elevation(rig, timebase, np.fft.irfft(motion, timebase.size) * timebase.size / 2, request.at, top)
+    warnings = list(log.warnings)
+    if abs(command[0]) > _AT_REST * np.ptp(command):
+        warnings.append(
+            f"the command starts {abs(command[0]) * rig.plant.lever_arm:.3g} {rig.units.length} from the middle, where "
+            "the controller starts, so the paddle will jump there; begin the table at 0"
+        )
+    return PlannedWaves(
+        kind="command",
+        timebase=timebase,
+        theta=timebase.signal(motion) + command[0],
+        height=float(np.ptp(wave)),
+        omega=float(np.clip(timebase.omega[np.abs(timebase.spectrum(wave)).argmax()], *span)),
+        span=span,
+        ramp=0.0,
+        steady=(timebase.time[0], timebase.time[-1]),
+        understood=log.understood,
+        command=command,
+        theta_spectrum=motion,
+        wave=wave,
+        warnings=warnings,
+    )

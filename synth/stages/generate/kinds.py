@@ -1,0 +1,103 @@
+"""Plan the waves of whichever kind the options ask for, or several at once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synth.common.frequencies import span_in_omega
+from synth.common.seas import Sea, TableChoices, named_sea
+from synth.errors import require_range
+from synth.model.rig import Rig
+from synth.stages.generate.options import WaveOptions
+from synth.stages.generate.result import Component
+from synth.stages.generate.waves import (
+    PlannedWaves,
+    WaveRequest,
+    default_timing,
+    focused_waves,
+    irregular_waves,
+    read_sea_table,
+    regular_waves,
+    timebase_for,
+)
+
+_SEEDS_APART = 2**64  # past every seed that a user can give, so that no two seas of any runs share their phases
+
+
+def _sea(rig: Rig, request: WaveRequest, sea: Sea, options: WaveOptions, index: int = 0) -> PlannedWaves:
+    if options.focus is None:
+        return irregular_waves(rig, request, sea, options.seed + index * _SEEDS_APART)
+    return focused_waves(rig, request, sea, options.focus)
+
+
+def _parts(rig: Rig, request: WaveRequest, options: WaveOptions) -> list[PlannedWaves]:
+    """Return the waves of each option that gives a period."""
+    gammas = iter(options.gamma * (1 if len(options.gamma) > 1 else len(options.by_period)))
+    parts = []
+    for index, (kind, period) in enumerate(options.by_period):
+        own = replace(request, height=options.height[index] if options.height else None)
+        if kind == "regular":
+            parts.append(regular_waves(rig, own, period))
+        else:
+            parts.append(_sea(rig, own, named_sea(rig, kind, period, next(gammas, None)), options, index))
+    return parts
+
+
+def _several(rig: Rig, request: WaveRequest, options: WaveOptions) -> PlannedWaves:
+    """Return the sum of several waves, on the clock that the longest of them needs."""
+    for kind, period in options.by_period:
+        require_range(f"--{kind}", period, 1e-3, 1e4)
+    timings = [default_timing(rig, request, kind, 2 * np.pi / period) for kind, period in options.by_period]
+    duration, ramp = np.max(timings, axis=0).tolist()
+    parts = _parts(rig, replace(request, duration=duration, ramp=ramp), options)
+    span = min(each.span[0] for each in parts), max(each.span[1] for each in parts)
+    # A regular wave has the energy of a sea whose significant height is √2 times its own.
+    significant = np.array([each.height * (2**0.5 if each.kind == "regular" else 1) for each in parts])
+    is_regular = all(each.kind == "regular" for each in parts)
+    return PlannedWaves(
+        kind="several",
+        timebase=timebase_for(rig, request, start=0.0, duration=duration, span=span, option="--range"),
+        theta=np.sum([each.theta for each in parts], axis=0),
+        height=sum(options.height) if is_regular else float(np.linalg.norm(significant)),
+        omega=parts[int(significant.argmax())].omega,
+        span=span,
+        ramp=ramp,
+        steady=(max(each.steady[0] for each in parts), min(each.steady[1] for each in parts)),
+        components=[Component(each.kind, 2 * np.pi / each.omega, each.height) for each in parts],
+        warnings=[text for each in parts for text in each.warnings],
+    )
+
+
+def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, WaveOptions]:
+    """Return the waves, and options that give the same again without the file of any spectrum."""
+    request = WaveRequest(
+        rate=rate,
+        height=options.height[0] if options.height else None,
+        at=options.at,
+        duration=options.duration,
+        ramp=options.ramp,
+        span=span_in_omega(rig, options.span),
+        choices=options.choices,
+    )
+    if options.spectrum is not None:
+        sea, read = read_sea_table(rig, request, options.spectrum)
+        waves = _sea(rig, request, sea, options)
+        table = {"omega (rad/s)": read.omega.tolist(), "density": read.density.tolist()}
+        again = replace(options, spectrum=table, height=(waves.height,), choices=TableChoices())
+        return replace(waves, understood=read.understood, warnings=read.warnings + waves.warnings), again
+    # These kinds are imported only when they are asked for, which keeps the start quick.
+    if options.recorded is not None:
+        from synth.stages.generate.recorded import recorded_waves
+
+        return recorded_waves(rig, request, options.recorded), options
+    if options.command is not None:
+        from synth.stages.generate.commanded import commanded_waves
+
+        return commanded_waves(rig, request, options.command), options
+    if options.solitary or options.stream_function:
+        from synth.stages.generate import permanent
+
+        if options.solitary:
+            return permanent.solitary(rig, request), options
+        return permanent.regular(rig, request, options.regular[0]), options
+    return _several(rig, request, options) if len(options.by_period) > 1 else _parts(rig, request, options)[0], options

@@ -1,0 +1,141 @@
+"""Make the table that the options ask for, perhaps corrected by a run, and its result."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.text import Roles
+from synth.model.result_parts import Demands
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.model.stored import plain
+from synth.numerics import Array
+from synth.stages.generate import limits
+from synth.stages.generate.columns import TableColumns, columns_for
+from synth.stages.generate.doubts import doubts
+from synth.stages.generate.drive import demands
+from synth.stages.generate.kinds import planned
+from synth.stages.generate.options import WaveOptions, check
+from synth.stages.generate.result import GenerateResult, RunCorrection
+from synth.stages.generate.waves import PlannedWaves
+
+_POOR_COPY = 0.2  # the misfit of a record past which its waves' limits say nothing of the record's own
+
+
+class RunRecord(NamedTuple):
+    """These are the options that name the record of a run, and say how to read it."""
+
+    tables: Any
+    positions: Any
+    columns: Roles | None
+    decimal: str | None
+    calibration: Any
+
+
+def _columns(rig: Rig, waves: PlannedWaves, options: WaveOptions) -> TableColumns:
+    # A perfect absorber would follow the steady flow under regular waves without end, so those need a real filter.
+    absorbs = options.reflection > 0 and (rig.has_loop or options.kinds != ["regular"])
+    return columns_for(rig, waves, options.at, options.second_order, options.cutoff, absorbs)
+
+
+def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveOptions) -> GenerateResult:
+    timebase = waves.timebase
+    reflection = options.reflection
+    needed = limits.needed_by(rig, columns, timebase.rate, reflection)
+    highest = waves.height if waves.kind == "solitary" else limits.highest_wave(columns.wave)
+
+    def needs_at(height: float) -> Array:
+        if height == waves.height:
+            return needed
+        # The demands do not depend on how long the waves go on, so a short table will do.
+        duration = None if options.solitary else min(timebase.duration, 2 * waves.ramp + 40 / waves.omega)
+        trial = replace(
+            options, height=(height,), at=0.0, duration=duration, ramp=options.ramp if options.solitary else waves.ramp
+        )
+        return limits.needed_by(
+            rig, _columns(rig, planned(rig, trial, timebase.rate)[0], trial), timebase.rate, reflection
+        )
+
+    is_known = rig.actuator.limits.stated and (waves.misfit or 0) < _POOR_COPY
+    most = limits.largest(rig, waves, columns, reflection, needs_at) if is_known else None
+    return GenerateResult(
+        input=waves.kind,
+        period=2 * np.pi / waves.omega,
+        height=waves.height,
+        highest_wave=highest,
+        at=options.at,
+        seed=options.seed if _is_random(options) else None,
+        rate=timebase.rate,
+        start=timebase.start,
+        duration=timebase.duration,
+        ramp=waves.ramp,
+        steady=list(waves.steady),
+        range=[each / (2 * np.pi) for each in waves.span],
+        misfit=waves.misfit,
+        paddle=Demands(*demands([columns.paddle], timebase.rate, rig.plant.lever_arm)),
+        reflection=reflection,
+        needed=Demands(*needed),
+        limits=Demands(*rig.actuator.limits),
+        largest_height=most.height if most else None,
+        second_order=columns.second_order,
+        long_waves_shed=columns.long_waves_shed and reflection**2 * columns.long_waves_shed,
+        limited_by=most.limited_by if most else None,
+        components=waves.components,
+        understood=waves.understood,
+        warnings=waves.warnings + columns.warnings + doubts(rig, waves, options, highest),
+        problems=limits.problems(rig, columns, needed, reflection, most),
+    )
+
+
+def _is_random(options: WaveOptions) -> bool:
+    return options.focus is None and bool(set(options.kinds) & {"jonswap", "tma", "pierson_moskowitz", "spectrum"})
+
+
+def _completed(rig: Rig, options: WaveOptions, stored: dict[str, Any], run: RunRecord | None) -> WaveOptions:
+    """Return the options with the waves of the last table for a correction, or else the goal's, if they name none."""
+    if options.kinds:
+        return options
+    if run:
+        options = options.over(stored.get("request") or {})
+        if not options.kinds:
+            raise InputError(
+                "the design does not hold the waves that were run; give their options again beside --correct, and "
+                "save the design for the next round"
+            )
+    return replace(options, jonswap=(rig.goal.jonswap,)) if rig.goal.jonswap and not options.kinds else options
+
+
+def _is_same_run(request: dict[str, Any], stored: dict[str, Any]) -> bool:
+    """Return whether the stored result is of these waves. The room that is left for absorbing does not change them."""
+    return bool(request | {"reflection": 0} == (stored.get("request") or {}) | {"reflection": 0})
+
+
+def table_for(
+    design: Design, rig: Rig, options: WaveOptions, rate: float, run: RunRecord | None
+) -> tuple[Array, TableColumns, GenerateResult]:
+    """Return the table's times, its columns, and its result."""
+    stored = design.results.get("generate", {})
+    options = _completed(rig, options, stored, run)
+    check(options, farthest=rig.plant.length or 1e4)
+    waves, options = planned(rig, options, rate)
+    columns = _columns(rig, waves, options)
+    request = plain(options.stored())
+    correction: RunCorrection | None = None
+    warnings: list[str] = []
+    if run:
+        from synth.stages.generate.from_run import corrected, correction_from, stored_correction
+
+        earlier = stored_correction(stored)
+        if earlier and not _is_same_run(request, stored):
+            earlier = None
+            warnings.append("the design's earlier correction is of other waves, so this run is taken as uncorrected")
+        correction, doubted = correction_from(design, rig, waves, columns.wave, run, options.at, earlier)
+        columns = corrected(waves, columns, correction)
+        warnings += doubted
+    result = _result(rig, waves, columns, options)
+    result.correction = correction
+    result.request = request
+    result.warnings += warnings
+    return waves.timebase.time, columns, result

@@ -1,0 +1,39 @@
+"""Define the class of every subcommand, on which no option silently replaces another."""
+
+import copy
+import warnings
+
+import click
+
+from synth.errors import Caution
+
+
+class Command(click.Command):
+    """This command refuses an option that is given twice with different values, where click would keep the last."""
+
+    def typed(self, ctx: click.Context, args: list[str]) -> tuple[dict[str, list[object]], list[str]]:
+        """Return each option's values as they were typed, and the options' names in the order of the line."""
+        repeatable = copy.copy(self)
+        repeatable.params = [copy.copy(each) for each in self.params]
+        for each in repeatable.params:
+            each.multiple = isinstance(each, click.Option)
+        values, _, order = repeatable.make_parser(ctx).parse_args(list(args))
+        options = [str(each.name) for each in order if isinstance(each, click.Option) and each.multiple]
+        return {name: values[name] for name in options}, options
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        values = self.typed(ctx, args)[0]
+        for each in self.params:
+            if not each.multiple and len(given := dict.fromkeys(values.get(str(each.name), ()))) > 1:
+                names = " and ".join(each.opts + each.secondary_opts) if each.secondary_opts else each.opts[-1]
+                twice = (
+                    "contradict each other"
+                    if each.secondary_opts
+                    else f"is given twice, as {' and '.join(map(str, given))}"
+                )
+                raise click.UsageError(f"{names} {twice}; give it once.", ctx)
+        # A script may set a key and let its caller set it again, so that is only worth a word.
+        keys = [str(text).partition("=")[0].strip() for text in dict.fromkeys(values.get("assignments", ()))]
+        for key in {key for key in keys if keys.count(key) > 1}:
+            warnings.warn(f"--set gives {key} more than once, and the last counts", Caution, stacklevel=1)
+        return super().parse_args(ctx, args)
