@@ -134,7 +134,8 @@ def test_second_order_in_the_table(tmp_path):
 def test_the_cut_off_trades_stroke_for_free_long_waves():
     options = {"jonswap": 1.6, "height": 0.08, "duration": 400, "second_order": True}
     low, high = (synth.generate(RIG, cutoff=hz, **options).results["generate"]["second_order"] for hz in (0.01, 0.1))
-    assert low["stroke"] > 2 * high["stroke"] and high["free_long_waves"] > 2 * low["free_long_waves"] > 0
+    assert low["stroke"] > 2 * high["stroke"] and high["highest_long_wave"] > 2 * low["highest_long_wave"] > 0
+    assert high["free_long_waves"] > low["free_long_waves"]
 
 
 @pytest.mark.slow
@@ -267,3 +268,28 @@ def test_a_sea_takes_the_goal_s_gamma_unless_it_is_given(tmp_path):
     of_goal, given = table(tmp_path, design, **options)[1], table(tmp_path, gamma=1, **options)[1]
     usual, overruled = table(tmp_path, **options)[1], table(tmp_path, design, gamma=3.3, **options)[1]
     assert (of_goal == given).all() and (usual == overruled).all() and not np.allclose(of_goal, usual, atol=1e-3)
+
+
+@pytest.mark.parametrize("cutoff", [None, 0.002])
+@pytest.mark.parametrize(
+    "waves", [{"regular": 1.6, "height": 0.07}, {"jonswap": 1.6, "height": 0.08, "duration": 150, "seed": 3}]
+)
+def test_the_second_order_motion_never_enlarges_the_long_wave(tmp_path, waves, cutoff):
+    _, (time, wave, linear, *_) = table(tmp_path, **waves)
+    result, (_, _, paddle, *_) = table(tmp_path, second_order=True, cutoff=cutoff, **waves)
+    # Longuet-Higgins and Stewart's set-down under a slow group, and the flux that a piston must supply for it.
+    omega = 2 * np.pi / 1.6
+    k = wavenumber(omega)
+    n = 0.5 + 0.6 * k / np.sinh(1.2 * k)
+    slow = signal.butter(4, 0.15, fs=50, output="sos")
+    energy = 9.80665 * signal.sosfiltfilt(slow, wave**2)
+    flux = n * omega / k * energy * (2 * n - 0.5) / (9.80665 * 0.6 - (n * omega / k) ** 2)
+    pushed = -0.6 * np.gradient(signal.sosfiltfilt(slow, paddle - linear), time)
+    before, after = (np.abs(each) / np.sqrt(9.80665 * 0.6) for each in (flux, flux + pushed))
+    for part in (slice(500), slice(-500, None), slice(None)):
+        assert after[part].max() < 1.05 * before[part].max()
+    figures = result["second_order"]
+    assert figures["highest_long_wave"] < 1.002 * figures["uncorrected_long_wave"]
+    if "regular" in waves:
+        assert figures["highest_long_wave"] == pytest.approx(after.max(), rel=0.05)
+        assert np.ptp(paddle) < 1.05 * np.ptp(linear)
