@@ -71,10 +71,13 @@ class Settings:
     FAULT_GAUGE: int = _about("the gauge is frozen or unplugged", default=6)
     FAULT_SELF_TEST: int = _about("the reading did not answer the paddle as it should; see test_gain", default=7)
     FAULT_NOT_STILL: int = _about("the water was not still enough for the zero or the self-test", default=8)
+    MODEL_SECTIONS: int = _about("sections in each model, which gives the expected reading in line", default=0)
+    MODEL: Matrix = _about("the model's sections, as in COEFFICIENTS", default_factory=list)
 
     def __post_init__(self) -> None:
         self.inner, self.outer, self.inner_lost, self.outer_lost = ([0.0] * self.SECTIONS for _ in range(4))
 
     def listed(self) -> list[tuple[str, Any, str]]:
-        """Return each setting's name, value and meaning."""
-        return [(each.name, getattr(self, each.name), each.metadata["about"]) for each in fields(self)]
+        """Return each setting's name, value and meaning. Those of a model are left out if there is none."""
+        used = [each for each in fields(self) if self.MODEL or not each.name.startswith("MODEL")]
+        return [(each.name, getattr(self, each.name), each.metadata["about"]) for each in used]

@@ -29,16 +29,17 @@ class LawFunction:
 
 
 @cache
-def source() -> str:
+def source(in_line: bool = True) -> str:
     """Return the law's parts as one text, without their imports."""
-    texts = [inspect.getsource(import_module(f"{law.__name__}.{part}")) for part in law.PARTS]
+    parts = (*law.PARTS, law.IN_LINE) if in_line else law.PARTS
+    texts = [inspect.getsource(import_module(f"{law.__name__}.{part}")) for part in parts]
     return "\n\n".join(text[text.index("\n\n\n") + 3 :] for text in texts)
 
 
 @cache
-def _definitions() -> list[ast.stmt]:
+def _definitions(in_line: bool) -> list[ast.stmt]:
     """Return the law's functions, and the members of its classes."""
-    nodes = ast.parse(source()).body
+    nodes = ast.parse(source(in_line)).body
     return [each for node in nodes for each in (node.body if isinstance(node, ast.ClassDef) else [node])]
 
 
@@ -47,11 +48,16 @@ def _lines() -> list[str]:
     return source().splitlines()
 
 
-def state() -> list[tuple[str, str, str]]:
+def length_of(array: str) -> str:
+    """Return the name of the setting that is the length of this array of the state."""
+    return "MODEL_SECTIONS" if array.startswith("model_") else "SECTIONS"
+
+
+def state(in_line: bool = False) -> list[tuple[str, str, str]]:
     """Return the name, type and comment of each part of the controller's state."""
     return [
         (ast.unparse(node.target), ast.unparse(node.annotation), _lines()[node.lineno - 1].partition("# ")[2])
-        for node in _definitions()
+        for node in _definitions(in_line)
         if isinstance(node, ast.AnnAssign)
     ]
 
@@ -84,9 +90,9 @@ def _called_by(node: ast.FunctionDef) -> set[str]:
 
 
 @cache
-def functions() -> dict[str, LawFunction]:
+def functions(in_line: bool = True) -> dict[str, LawFunction]:
     """Return the law's functions by name. Each comes after those that it calls."""
-    nodes = [node for node in _definitions() if isinstance(node, ast.FunctionDef)]
+    nodes = [node for node in _definitions(in_line) if isinstance(node, ast.FunctionDef)]
     ordered: dict[str, ast.FunctionDef] = {}
 
     def add(node: ast.FunctionDef) -> None:
@@ -184,6 +190,9 @@ class Language(ABC):
         spell = self.expression
         yield from self._comment_above(node)
         match node:
+            case ast.Assign(targets=[target], value=ast.Call(func=ast.Attribute()) as value):
+                # A method's call changes the state too, which some languages must hand back.
+                yield words.get("assign with state", words["assign"]).format(spell(target), spell(value))
             case ast.Assign(targets=targets, value=value):
                 yield from (words["assign"].format(spell(target), spell(value)) for target in targets)
             case ast.AnnAssign(target=target, value=ast.expr() as value):
@@ -215,13 +224,13 @@ class Language(ABC):
     def frame(self, function: LawFunction, body: list[str]) -> list[str]:
         """Return the function's declarations, around its statements."""
 
-    def law(self) -> str:
+    def law(self, in_line: bool) -> str:
         return "\n\n".join(
             "\n".join(
                 ([self.words["comment"].format(each.about)] if each.about else [])
                 + self.frame(each, self._block(each.body, each))
             )
-            for each in functions().values()
+            for each in functions(in_line).values()
         )
 
 

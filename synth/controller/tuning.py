@@ -60,6 +60,13 @@ def zero_time_in_test(requirements: Requirements) -> float:
     return min(2 * np.pi / requirements.band[0], _LONGEST_TEST_ZERO)
 
 
+def _table_of(filters: Sequence[list[FilterSection]]) -> tuple[int, Matrix]:
+    """Return the number of sections in each filter, and all their rows. A short filter ends with sections of gain 1."""
+    count = max(map(len, filters), default=0)
+    padded = [each + [FilterSection(1, 0, 0, 0, 0, 1, 0, 0)] * (count - len(each)) for each in filters]
+    return count, [list(map(float, section)) for each in padded for section in each]
+
+
 def settings_for(
     requirements: Requirements,
     filters: Sequence[list[FilterSection]],
@@ -67,16 +74,17 @@ def settings_for(
     precision: str = "double",
     test: SelfTest | None = None,
     depth_slack: float = 0.0,
+    models: Sequence[list[FilterSection]] = (),
 ) -> Settings:
-    """Return the settings of a controller with one filter for each row of `served`."""
+    """Return the settings of a controller with one filter for each row of `served`, and in line one model."""
     low, high = requirements.band
     rate = requirements.rate
     period = 2 * np.pi / low
-    count = max(map(len, filters))
+    count, coefficients = _table_of(filters)
+    model_count, model = _table_of(models)
     scale = rate if requirements.velocity else 1.0
     real = np.dtype(PRECISIONS[precision])
     rounding = float(np.spacing(np.ones(1, real))[0])
-    padded = [each + [FilterSection(1, 0, 0, 0, 0, 1, 0, 0)] * (count - len(each)) for each in filters]
     test = test or SelfTest(0.0, 0.0, 0.0, [[0.0] * 5 for _ in filters])
 
     def finite(value: float) -> float:
@@ -142,7 +150,9 @@ def settings_for(
         LEVEL_TICKS=ticks(max(_LEVEL * period, requirements.patience)),
         DEPTH_JUMP=float(requirements.depth_jump),
         DEPTH_SLACK=float(depth_slack),
-        COEFFICIENTS=[list(map(float, section)) for each in padded for section in each],
+        COEFFICIENTS=coefficients,
         SERVED=served,
         TEST=test.rows,
+        MODEL_SECTIONS=model_count,
+        MODEL=model,
     )

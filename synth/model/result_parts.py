@@ -62,3 +62,14 @@ class StoredVerdict(TankVerdict):
     margin: Figure
     problems: list[str]
     closed_tank: TankVerdict | None = None
+
+
+class InLineFigures(Struct):
+    """These are the greatest fractions by which absorbing in line changes a lab's own waves."""
+
+    order: int  # of the model that gives the expected reading
+    range: list[float]  # in Hz, from the seiche through the band
+    change: float
+    change_outside: float
+    allowed_outside: float
+    change_with_errors: float | None = None

@@ -50,7 +50,7 @@ class Flume:
     def _step(self, maker, command, expected):
         level = float((self.bank.readings[0] @ self.states).real + self.bank.level[0] @ self.paddles)
         self.each_sample()
-        drive = self.c.control(self.wiring.sensor * self.gauge(level), command, expected) / self.wiring.drive
+        drive = runners.step(self.c, self.wiring.sensor * self.gauge(level), command, expected) / self.wiring.drive
         self.drive = self.drive + self.enabled * drive / self.rate if self.c.VELOCITY else drive
         self.sent.append(self.drive)
         paddles = np.array([self.sent[1] + self.late % 1 * (self.sent[0] - self.sent[1]), maker])

@@ -27,7 +27,11 @@ static REAL cycle(const REAL *row)
     was_run = run;
     if (ABSORBER_DEPTHS > 1 || row[5] != 0) absorber_set_depth(&c, row[5]);
     if (row[6] != 0) absorber_set_position(&c, row[6]);
+#ifdef ABSORBER_MODEL_SECTIONS
+    return absorber_inline(&c, row[0], row[1]);
+#else
     return absorber_control(&c, row[0], row[1], row[2]);
+#endif
 }
 static void begin(void)
 {
@@ -141,6 +145,10 @@ def python_controller(text):
     return names["Controller"]()
 
 
+def step(c, sensor, command, expected):
+    return c.inline(sensor, command) if hasattr(c, "inline") else c.control(sensor, command, expected)
+
+
 def in_python(text, rows):
     c, was_run, out = python_controller(text), False, []
     for sensor, command, expected, run, start, depth, position in rows.tolist():
@@ -157,7 +165,7 @@ def in_python(text, rows):
             c.set_depth(depth)
         if position != 0:
             c.set_position(position)
-        out.append((c.control(sensor, command, expected), c.fault))
+        out.append((step(c, sensor, command, expected), c.fault))
     return np.array(out)
 
 

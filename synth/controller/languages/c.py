@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
-from synth.controller.translate import Language, LawFunction, indented, state
+from synth.controller.translate import Language, LawFunction, indented, length_of, state
 
 _HEADER = """\
 /*
@@ -16,7 +16,7 @@ _HEADER = """\
  *     {name}_start(&c);{set_depth}
  *     {name}_self_test(&c);                                  in still water: takes the zero, and tries the rig
  *     drive = {name}_control(&c, sensor, command, expected);   once a sample; a pure absorber passes 0, 0
-{set_position} *     {name}_stop(&c);                                         and go on calling {name}_control
+{in_line}{set_position} *     {name}_stop(&c);                                         and go on calling {name}_control
  *
  * c.fault is 0 while all is well, and c.ready is 1 once the absorption has faded in. Do not compile with
  * -ffast-math, which would remove the test for NaN, and the compensation that keeps the slow states accurate.
@@ -35,6 +35,7 @@ typedef struct {{
 #endif
 """
 
+_IN_LINE = " *     drive = {name}_inline(&c, sensor, command);              or this, with your own software's command\n"
 _SET_POSITION = " *     {name}_set_position(&c, x);                              where the drive really is\n"
 
 _BARE_FILTER = """
@@ -121,27 +122,30 @@ class C(Language):
             texts = [f"{each:.9e}f" if self.precision == "float" else f"{each:.17e}" for each in values]
             return "    {" + ",\n     ".join(", ".join(texts[at : at + 4]) for at in range(0, len(texts), 4)) + "},"
 
-        count = (f"{self.member('DEPTHS')} * " if depths > 1 else "") + self.member("SECTIONS")
+        count = self.member("MODEL_SECTIONS" if name == "MODEL" else "SECTIONS")
+        count = f"{self.member('DEPTHS')} * {count}" if depths > 1 else count
         count = self.member("DEPTHS") if name in ("SERVED", "TEST") else count
         head = f"static const {self.precision} {self.member(name)}[{count}][{len(value[0])}]"
         return "\n".join([f"/* {about} */", head + " = {", *map(row, value), "};"])
 
     def field(self, name: str, kind: str, about: str) -> str:
-        size = f"[{self.member('SECTIONS')}]" if "list" in kind else ""
+        size = f"[{self.member(length_of(name))}]" if "list" in kind else ""
         return f"{self.kind(kind)} {name}{size};" + (f" /* {about} */" if about else "")
 
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
     c = C(prefix, precision)
+    in_line = bool(settings.MODEL)
     names = {"name": prefix, "upper": prefix.upper(), "real": precision}
     velocity = {key: (text.format(**names) if settings.VELOCITY else "") for key, text in _AS_VELOCITY.items()}
     return _HEADER.format(
         **names,
         comment="\n".join(commented(" *", notes, r"[*\\]|\?(?=\?)")),
         set_depth=(f"\n *     {prefix}_set_depth(&c, depth);" if settings.DEPTHS > 1 else ""),
+        in_line=_IN_LINE.format(**names) if in_line else "",
         set_position=_SET_POSITION.format(**names) if settings.VELOCITY else "",
         settings="\n".join(c.setting(*each, settings.DEPTHS) for each in settings.listed()),
-        state=indented([c.field(*each) for each in state()]),
-        law=c.law(),
+        state=indented([c.field(*each) for each in state(in_line)]),
+        law=c.law(in_line),
         bare_filter=(_BARE_FILTER.format(**names, **velocity) if settings.DEPTHS == 1 else ""),
     )

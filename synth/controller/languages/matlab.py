@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
-from synth.controller.translate import Language, LawFunction, indented, state
+from synth.controller.translate import Language, LawFunction, indented, length_of, state
 
 _FILE = """\
 function [drive, fault, limited, ready, test_gain] = {name}(sensor, command, expected, run, take_zero, depth, ...
@@ -13,7 +13,7 @@ function [drive, fault, limited, ready, test_gain] = {name}(sensor, command, exp
 %
 %     [drive, fault] = {name}(sensor, command, expected, run, false, depth, true);
 %
-% Save it as {name}.m, and call it once a sample; a pure absorber passes 0 for command and expected.
+% Save it as {name}.m, and call it once a sample; a pure absorber passes 0 for command and expected.{in_line}
 % When run turns true, a fault is cleared and the absorption fades in; while it is false the paddle comes to rest.
 % If self_test is true at that moment, it first takes the zero and tries the rig. Set it whenever the water is still.
 % take_zero takes the zero alone. With only one filter, depth may be 0.
@@ -41,7 +41,7 @@ function [drive, fault, limited, ready, test_gain] = {name}(sensor, command, exp
     if nargin > 7
         c = {name}_set_position(c, double(position));
     end
-    [drive, c] = {name}_control(c, double(sensor), double(command), double(expected));
+    [drive, c] = {name}_{step};
     fault = c.fault;
     limited = c.limited == 1;
     ready = c.ready == 1;
@@ -60,6 +60,7 @@ class Matlab(Language):
     words = {
         **{"and": "&&", "or": "||", "not": "~({})", "!=": "~=", "comment": "% {}"},
         **{"assign": "{} = {};", "call": "c = {};", "return": "result = {};"},
+        **{"assign with state": "[{}, c] = {};"},
         **{"if": "if {}", "elif": "elseif {}", "else": "else", "end if": "end"},
         **{"for": "for {index} = 0:{count} - 1", "end for": "end"},
     }
@@ -80,14 +81,18 @@ def _setting(name: str, value: float | Matrix, about: str) -> str:
 
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
-    array = f"zeros(1, {settings.SECTIONS})"
-    fields = [
-        f"c.{name} = {array if 'list' in kind else 0};" + (f" % {about}" if about else "")
-        for name, kind, about in state()
-    ]
+    in_line = bool(settings.MODEL)
+    fields = []
+    for name, kind, about in state(in_line):
+        initial = f"zeros(1, {getattr(settings, length_of(name))})" if "list" in kind else "0"
+        fields.append(f"c.{name} = {initial};" + (f" % {about}" if about else ""))
+    inputs = "c, double(sensor), double(command)"
     return _FILE.format(
         name=prefix,
+        in_line="\n% This one is in line: it works out expected from command, and ignores the one that you pass."
+        * in_line,
+        step=f"inline({inputs})" if in_line else f"control({inputs}, double(expected))",
         comment="\n".join(commented("%", notes)),
         data=indented([_setting(*each) for each in settings.listed()] + fields),
-        law=Matlab(prefix, precision).law(),
+        law=Matlab(prefix, precision).law(in_line),
     )

@@ -14,7 +14,7 @@ _FILE = """\
 #     controller = Controller()
 #     controller.start(){set_depth}
 #     controller.self_test()  # in still water: it takes the zero, tries the rig, and then fades in
-#     drive = controller.control(sensor, command, expected)  # once a sample; a pure absorber passes 0, 0
+#     drive = controller.control(sensor, command, expected)  # once a sample; a pure absorber passes 0, 0{in_line}
 #     controller.stop()  # and go on calling control
 #
 # controller.fault is 0 while all is well, and controller.ready is 1 once the absorption has faded in.
@@ -25,11 +25,16 @@ class Settings:
 
     def __init__(self):
         self.inner, self.outer, self.inner_lost, self.outer_lost = ([0.0] * self.SECTIONS for _ in range(4))
-        self.start()
+        {model_state}self.start()
         self.stop()
 
 
-{law}"""
+{law}{alias}"""
+_IN_LINE = {
+    "in_line": "\n#     drive = controller.inline(sensor, command)  # or this, with your own software's command",
+    "model_state": "self.model_inner, self.model_outer = ([0.0] * self.MODEL_SECTIONS for _ in range(2))\n        ",
+    "alias": "\n\nController = InLine\n",
+}
 
 
 def _setting(name: str, value: float | Matrix, about: str) -> str:
@@ -39,9 +44,11 @@ def _setting(name: str, value: float | Matrix, about: str) -> str:
 
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
+    in_line = bool(settings.MODEL)
     return _FILE.format(
+        **{key: text * in_line for key, text in _IN_LINE.items()},
         comment="\n".join(commented("#", notes)),
         set_depth=("\n#     controller.set_depth(depth)" if settings.DEPTHS > 1 else ""),
         settings=indented([_setting(*each) for each in settings.listed()]),
-        law=source(),
+        law=source(in_line),
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
-from synth.controller.translate import Language, LawFunction, indented, state
+from synth.controller.translate import Language, LawFunction, indented, length_of, state
 
 _FILE = """\
 (*
@@ -31,7 +31,7 @@ VAR_INPUT
     TakeZero : BOOL; (* at that edge: first average still water, and take it as zero *)
     Sensor : {real};
     Command : {real}; (* 0 for a pure absorber *)
-    Expected : {real}; (* 0 for a pure absorber *)
+    Expected : {real}; (* {expected} *)
     Depth : {real}; (* with only one filter it may be left at 0 *)
     SelfTest : BOOL; (* at Run's rising edge: take the zero, try the rig, and fade in only if it answers rightly *)
     Valid : BOOL := TRUE; (* while it is FALSE no number is read, and that is fault 1 *)
@@ -74,7 +74,7 @@ END_VAR
         IF HasPosition THEN
             done := {name}_set_position(c := c, position := Position);
         END_IF;
-        Drive := {name}_control(c := c, sensor := Sensor, command := Command, expected := Expected);
+        Drive := {name}_{step};
     ELSE
         done := {name}_law_fail(c := c, fault := c.FAULT_NOT_A_NUMBER);
         Drive := {name}_control(c := c, sensor := 0.0, command := 0.0, expected := 0.0);
@@ -133,16 +133,19 @@ class StructuredText(Language):
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
     text = StructuredText(prefix, precision)
-    array = f"ARRAY[0..{settings.SECTIONS - 1}] OF "
-    fields = [
-        f"{name} : {(array if 'list' in kind else '')}{text.kind('int' if kind == 'int' else 'float')};"
-        + (f" (* {about} *)" if about else "")
-        for name, kind, about in state()
-    ]
+    in_line = bool(settings.MODEL)
+    fields = []
+    for name, kind, about in state(in_line):
+        array = f"ARRAY[0..{getattr(settings, length_of(name)) - 1}] OF " if "list" in kind else ""
+        declared = f"{name} : {array}{text.kind('int' if kind == 'int' else 'float')};"
+        fields.append(declared + (f" (* {about} *)" if about else ""))
+    inputs = "c := c, sensor := Sensor, command := Command"
     return _FILE.format(
         name=prefix,
+        expected="ignored: in line, it is worked out from Command" if in_line else "0 for a pure absorber",
+        step=f"inline({inputs})" if in_line else f"control({inputs}, expected := Expected)",
         real=text.kind("float"),
         comment="\n".join(commented(" ", notes, r"[*{}]")),
         data=indented([text.setting(*each) for each in settings.listed()] + fields),
-        law=text.law(),
+        law=text.law(in_line),
     )

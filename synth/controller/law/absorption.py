@@ -35,7 +35,7 @@ class Absorption(Motion):
         """Stop absorbing and making waves. Later calls of control bring the paddle gently to rest in the middle."""
         if self.running == 1:
             self.running = 0
-            self.commanded = self.commanded_pace = 0.0
+            self.commanded = self.commanded_pace = self.joined = 0.0
             self._hand_over()
 
     def _fail(self, fault: int) -> None:

@@ -11,13 +11,14 @@ class Motion(Settings):
     wanted: float  # the position that the linear law asked for
     commanded: float  # the command's share of the position
     commanded_pace: float  # its move in the last tick
+    joined: float  # in line only: ticks for which the command has been fading in
     leftover: float  # from before the last start or stop; it dies away
     leftover_pace: float  # its move in a tick
     under_way: float  # the recent travel, some of which a lagging drive has yet to make
 
     def _rest(self) -> None:
         """Take the paddle to be at rest in the middle."""
-        self.position = self.pace = self.commanded = self.commanded_pace = self.under_way = 0.0
+        self.position = self.pace = self.commanded = self.commanded_pace = self.joined = self.under_way = 0.0
         self.limited = 0
 
     def _carry_on(self) -> None:

@@ -62,6 +62,7 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
 @click.option("--precision", type=choice("double", "float"), help="The coefficients' type.  [default: double]")
 @click.option("--series", type=choice("E12", "E24", "E48", "E96"), help="Of the circuit's resistors.  [default: E96]")
 @click.option("--prefix", help="Of the names in the controller.  [default: absorber]")
+@click.option("--inline", is_flag=True, help="Sit between your own wave software and the drive, with no table.")
 @options.signs_and_scales
 @click.option("--force", is_flag=True, help="Write it even if it is not stable.")
 @options.overrides

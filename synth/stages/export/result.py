@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from synth.model.result import Figure, Problems, Warnings
-from synth.model.result_parts import StoredMargins
+from synth.model.result_parts import InLineFigures, StoredMargins
 
 
 class DepthRow(Struct):
@@ -36,5 +36,6 @@ class ExportReport(Struct, kw_only=True):
     deviation: Figure = None
     guards: list[tuple[str, str]] = []  # a controller's limits, fade and range, in words
     depths: list[DepthRow] = []
+    inline: InLineFigures | None = None  # in a table of depths, the worst of its models at their own depths
     warnings: Warnings = []
     problems: Problems = []

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from synth.common.in_line import in_line_model, in_line_problems, in_line_text
 from synth.common.requirements import requirements_of
 from synth.controller.law import LEGEND
 from synth.controller.tuning import Requirements, settings_for
@@ -66,7 +67,7 @@ def _common_requirements(duties: list[Requirements]) -> Requirements:
 
 
 def _controller(
-    rigs: list[Rig], format: str, rate: float, precision: str, prefix: str
+    rigs: list[Rig], format: str, rate: float, precision: str, prefix: str, inline: bool
 ) -> tuple[ExportReport, Callable[[ExportReport], str]]:
     if precision != "double" and format in ("matlab", "python"):
         raise InputError(f"--format {format} always computes in double precision; leave out --precision")
@@ -85,11 +86,18 @@ def _controller(
     served = depths.served_table(rigs)
     report = check_table(rigs, running, reports, served) if len(rigs) > 1 else reports[0]
     planned = plan_self_test(rigs, requirements, served)
-    settings = settings_for(requirements, filters, served, precision, test=planned.test, depth_slack=depths.slack(rigs))
+    scale = 1 / rigs[0].wiring.factor
+    fitted = [in_line_model(rig, each, rate, precision, scale) for rig, each in zip(rigs, running) if inline]
+    models = [model.sections for model, _ in fitted]
+    settings = settings_for(requirements, filters, served, precision, planned.test, depths.slack(rigs), models)
     for rig, each in zip(rigs, running):
         add_noise_notice(rig, each, rate, report)
     report.guards = [*guards(rigs[0], requirements, settings), ("self-test", planned.summary)]
     report.warnings += guard_warnings(rigs[0], requirements, settings, report) + planned.warnings
+    if inline:
+        report.inline = max((figures for _, figures in fitted), key=lambda figures: figures.change)
+        report.guards.append(("in line", in_line_text(report.inline)))
+        report.problems += [text for _, figures in fitted for text in in_line_problems(figures)][:1]
     write = import_module(f"synth.controller.languages.{format}").write
     return report, lambda report: write(settings, prefix, precision, [*notes_on(rigs[0], report), "", *LEGEND])
 
@@ -107,6 +115,7 @@ def export(
     sensor_scale: float | str | None = None,
     drive_scale: float | str | None = None,
     force: bool = False,
+    inline: bool = False,
 ) -> Export:
     """Write a whole controller, or the filter alone, and check it as it will run.
 
@@ -121,6 +130,7 @@ def export(
         sensor_scale: The signal per unit of the reading, as 20 or "20V/m", in place of wiring.sensor_scale.
         drive_scale: The signal per unit of the paddle's motion, as "8000steps/m", in place of wiring.drive_scale.
         force: Write it even if it is not stable.
+        inline: Let the controller work out the expected reading from your own software's command.
 
     Returns:
         An Export, whose `text` is the file, or None if it was refused, and whose `report` holds the check.
@@ -135,6 +145,8 @@ def export(
     require_one_of("--series", series, SERIES)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
+    if inline and format not in _CONTROLLERS:
+        raise InputError(f"--inline needs a whole controller, so --format must be one of {', '.join(_CONTROLLERS)}")
     options = wiring_keys(invert, sensor_scale, drive_scale)
     designs = as_designs(design)
     rigs = depths.by_depth([with_options(each, options)[0] for each in designs])
@@ -147,7 +159,7 @@ def export(
         rate = _rate(rig, format, rate)
     with np.errstate(all="ignore"):  # coefficients that overflow their type are refused by name
         if format in _CONTROLLERS:
-            report, write = _controller(rigs, format, rate or 0, precision, prefix)
+            report, write = _controller(rigs, format, rate or 0, precision, prefix, inline)
         else:
             report, write = filter_alone(rigs[0], format, rate, precision, series)
     if rigs[0].wiring != Wiring.of(designs[0].wiring):

@@ -11,6 +11,7 @@ from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design, change, from_dict, replaced
 from synth.files.tables.response import ResponseTable, read_response
 from synth.files.text import Tabular
+from synth.filters.vector_fitting import Fit, fit_rational
 from synth.model import convert, schema
 from synth.model.rig import Rig
 from synth.model.schema import Design
@@ -19,7 +20,6 @@ from synth.numerics import Array, rms
 from synth.public import public
 from synth.stages.fit.result import FitResult
 from synth.stages.fit.support import overshoot_between_rows, without_spare_zeros
-from synth.stages.fit.vector_fitting import Fit, fit_rational
 
 MOST_POLES = 50
 MOST_POLES_FOR_TOLERANCE = 24

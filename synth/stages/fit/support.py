@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from synth.filters.vector_fitting import Fit, fit_rational, with_best_gain
 from synth.numerics import Array
-from synth.stages.fit.vector_fitting import Fit, fit_rational, with_best_gain
 
 _FAR = 10.0  # times the highest frequency, or under the lowest
 

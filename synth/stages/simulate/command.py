@@ -29,6 +29,7 @@ from synth.terminal.streams import run_stage
 )
 @options.roles("time and travel; or for --play, command, expected and wave")
 @options.decimal
+@click.option("--inline", is_flag=True, help="With --play, work out expected as synth export --inline does.")
 @click.option("--far-reflection", type=options.FRACTION, help="Of the far end, with --play.  [default: 1, a wall]")
 @click.option("--amplitude", type=options.LENGTH, help="Of the waves; for a sea, half its significant height.")
 @options.gamma

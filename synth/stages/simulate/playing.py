@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth.analysis.timebase import Timebase
+from synth.common.in_line import in_line_problems
 from synth.common.plausibility import unseparated_warnings
 from synth.common.seas import TableChoices
 from synth.errors import InputError, require_range
@@ -20,6 +21,7 @@ from synth.numerics import Array
 from synth.stages.simulate import result as results
 from synth.stages.simulate.far_end import gauge_records, with_far_end
 from synth.stages.simulate.figures import add_notices, figures, write_records
+from synth.stages.simulate.in_line import waves_of_command, with_own_reading
 from synth.stages.simulate.layout import TankLayout
 from synth.stages.simulate.plan import Conditions, RunPlan, plan_for
 from synth.stages.simulate.playback import LeavingWaves, leaving_waves
@@ -132,11 +134,12 @@ def play(
     conditions: Conditions,
     csv: Output | None,
     plot: Output | None,
+    inline: bool = False,
 ) -> SimulateResult:
-    """Play a table and return the figures. With a column "expected", the absorption runs on and then off."""
+    """Play a table and return the figures. With an expected reading, the absorption runs on and then off."""
     require_range("--far-reflection", far, 0, 1)
     main, top = _frequencies(log)
-    absorbs = "expected" in log.columns and rig.has_loop
+    absorbs = (inline or "expected" in log.columns) and rig.has_loop
     if min(rig.actuator.response.relative_degree, rig.filter.relative_degree if absorbs else 0) < 0:
         raise InputError(
             "the filter or the servo has more zeros than poles, so no controller can play a table; add poles"
@@ -154,6 +157,11 @@ def play(
     )
     plan = replace(plan, bank=with_far_end(plan.bank, layout.loop.plant, far)) if far < 1 else plan
     tables = PlayedTable(*(_at_ticks(log, name, plan.time) for name in PlayedTable._fields))
+    target = _at_ticks(log, "wave", plan.time[:: plan.stride])
+    in_line = None
+    if inline:
+        tables, in_line = with_own_reading(rig, plan, tables)
+        target = target if "wave" in log.columns else waves_of_command(plan, tables.command, 2 * top)
     off = _run(plan, whole_filter=_OFF, conditions=conditions, tables=tables, far=far, top=top)
     run = (
         _run(plan, whole_filter=rig.filter, conditions=conditions, tables=tables, far=far, top=top) if absorbs else off
@@ -163,10 +171,11 @@ def play(
     result.far_reflection = far
     result.positions = np.round(layout.gauges, 9)
     result.warnings = log.warnings + unseparated_warnings(rig, "the real paddle may move further and sooner than this")
+    result.inline = in_line
+    result.warnings += in_line_problems(in_line) if in_line else []
     result.rate /= finer or 1
     add_notices(rig, layout, result)
     time = plan.time[:: plan.stride]
-    target = _at_ticks(log, "wave", plan.time[:: plan.stride])
     made = {}
     if target.any() and not result.ran_away:
         timebase = Timebase(0.0, len(time), plan.rate / plan.stride, 4 * layout.transit)

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from synth.model.result import Column, Figure, Problems, Result, Warnings
-from synth.model.result_parts import Corner
+from synth.model.result_parts import Corner, InLineFigures
 
 
 class WorstRun(Struct):
@@ -59,6 +59,7 @@ class SimulateResult(Result, kw_only=True):
     ran_away: bool
     far_reflection: float | None = None
     generation: Generation | None = None
+    inline: InLineFigures | None = None
     worst_case: WorstRun | None = None
     understood: str | None = None  # what was read from a table
     warnings: Warnings = []

@@ -23,6 +23,7 @@ def simulate(
     jonswap: float | None = None,
     recorded: Tabular | None = None,
     play: Tabular | None = None,
+    inline: bool = False,
     columns: Roles | None = None,
     decimal: str | None = None,
     far_reflection: float | None = None,
@@ -47,6 +48,7 @@ def simulate(
         jonswap: The peak period of a sea.
         recorded: A table of time and the far paddle's travel.
         play: A table from `generate` or `probe`, for the absorbing paddle itself to play.
+        inline: With `play`, work out the expected reading from the command, as a controller in line does.
         columns: The table's headers by role, as "travel=Piston" or a mapping.
         decimal: "point" or "comma", where the table leaves that in doubt.
         far_reflection: Of the far end, with `play`; 1 by default.
@@ -101,7 +103,10 @@ def simulate(
             conditions=conditions,
             csv=csv,
             plot=plot,
+            inline=inline,
         )
+    elif inline:
+        raise InputError("--inline passes on your own software's command; give a table of it with --play")
     elif far_reflection is not None:
         raise InputError("--far-reflection goes with --play; otherwise the far end is the wavemaker")
     else:

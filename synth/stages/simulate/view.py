@@ -1,5 +1,6 @@
 """Show the result of `simulate` in the terminal."""
 
+from synth.common.in_line import in_line_text
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.simulate.result import SimulateResult
@@ -72,6 +73,8 @@ def show(design: Design, result: SimulateResult) -> None:
     ]
     if result.input == "table":
         rows = [row for row in rows if row[0] in ("input", "tank", "run", "paddle peak")] + _generation_facts(result)
+    if result.inline:
+        rows.append(("in line", in_line_text(result.inline)))
     if result.against_clipping:
         text = f"{result.against_clipping:.3f} times the RMS height that plain clipping of stroke and speed leaves"
         rows.append(("at the limits", text))

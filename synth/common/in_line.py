@@ -1,0 +1,56 @@
+"""Give a rig its model of the paddle's own waves, for absorbing in line, and word what that changes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.filters.rational import Rational
+from synth.filters.sampled import Sampled
+from synth.loop.loop import Loop
+from synth.loop.own_waves import MOST_CHANGE, OwnWaveModel, change_by, fitted_model, guarded_span
+from synth.model.result_parts import InLineFigures
+from synth.model.rig import Rig
+
+
+def in_line_model(
+    rig: Rig, running: Rational, rate: float, precision: str = "double", scale: float = 1.0
+) -> tuple[OwnWaveModel, InLineFigures]:
+    """Return the model beside this filter, as both will run, and its figures. Its sections hold it times `scale`."""
+    if not rig.has_loop:
+        raise InputError("--inline needs a tank, a paddle, a sensor and a filter; make the filter with synth design")
+    loop = Loop(rig.plant.converged(), replace(rig.actuator, rate=rate), Sampled.of(running, rate))
+    span = guarded_span(loop, rig.band_edges)
+    model = fitted_model(loop, span, rate, precision, scale)
+    corners = [each.applied(loop) for each in rig.errors.deviations()] if rig.errors else []
+    # The motion is compared with what the same faulty rig would make with no absorber.
+    with_errors = max((change_by(each, model.running, span, rate).within for each in corners), default=None)
+    figures = InLineFigures(
+        order=model.order,
+        range=[each / (2 * np.pi) for each in span],
+        change=model.change.within,
+        change_outside=model.change.outside,
+        allowed_outside=model.change.allowed_outside,
+        change_with_errors=with_errors,
+    )
+    return model, figures
+
+
+def in_line_text(figures: InLineFigures) -> str:
+    """Return the figures in words."""
+    low, high = figures.range
+    text = f"your waves change by at most {figures.change:.2%} from {low:.2g} to {high:.3g} Hz"
+    if figures.change_with_errors is not None:
+        text += f", or {figures.change_with_errors:.1%} with the errors"
+    return f"{text}, by a model of order {figures.order}. It is linear: it takes a steep wave's harmonics for an echo"
+
+
+def in_line_problems(figures: InLineFigures) -> list[str]:
+    """Return the problem of a model that changes the lab's waves too much."""
+    if figures.change <= MOST_CHANGE and figures.change_outside <= figures.allowed_outside:
+        return []
+    return [
+        f"in line, the best model changes your waves by {figures.change:.1%}, and by {figures.change_outside:.0%} "
+        f"outside the band, where {MOST_CHANGE:.0%} and {figures.allowed_outside:.0%} are allowed; bring the sensor "
+        "nearer to the paddle, or play a table from synth generate --command"
+    ]

@@ -1,0 +1,44 @@
+"""Sit between a lab's own software and its drive, and work out the expected reading from the command."""
+
+from synth.controller.law.arithmetic import _between, _fade, _is_number
+from synth.controller.law.controller import Controller
+
+
+class InLine(Controller):
+    own_reading: float  # what the sensor should read of the command's waves
+    model_row: int  # the depth whose model runs
+    model_inner: list[float]  # the model's states, two to a section
+    model_outer: list[float]
+
+    def _model(self, given: float) -> None:
+        """Advance the model of the paddle's own waves by a tick. Its sections are of the same form as the filter's."""
+        if self.joined == 0.0 or self.model_row != self.row:
+            self.model_row = self.row
+            for i in range(self.MODEL_SECTIONS):
+                self.model_inner[i] = self.model_outer[i] = 0.0
+        x = given
+        for i in range(self.MODEL_SECTIONS):
+            k: int = self.row * self.MODEL_SECTIONS + i
+            high = x - self.MODEL[k][1] * self.model_inner[i] - self.MODEL[k][2] * self.model_outer[i]
+            high = self.MODEL[k][0] * high
+            band = self.model_inner[i] + self.MODEL[k][3] * high
+            low = self.model_outer[i] + self.MODEL[k][4] * band
+            self.model_inner[i] += 2.0 * self.MODEL[k][3] * high
+            self.model_outer[i] += 2.0 * self.MODEL[k][4] * band
+            x = self.MODEL[k][5] * high + self.MODEL[k][6] * band + self.MODEL[k][7] * low
+        self.own_reading = x
+
+    def inline(self, sensor: float, command: float) -> float:
+        """Return the drive's signal for your own software's command. Call it once a sample, in place of control."""
+        passed = 0.0
+        if _is_number(command, self.LARGEST) == 0.0:
+            self._fail(self.FAULT_NOT_A_NUMBER)
+        else:
+            # The command fades in, since its waves may be under way already.
+            passed = command * _fade(self.joined / self.PERIOD_TICKS)
+        # What lies past the stroke makes no waves.
+        self._model(_between(self.SCALE * passed, -self.HALF_STROKE, self.HALF_STROKE) / self.SCALE)
+        if self.running == 1:
+            self.joined = _between(self.joined + 1.0, 0.0, self.PERIOD_TICKS)
+        drive = self.control(sensor, passed, self.own_reading)
+        return drive

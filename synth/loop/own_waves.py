@@ -1,0 +1,115 @@
+"""Fit the filter that tells, from a lab's own command, what the sensor should read.
+
+With that filter F the controller gives command + H·(sensor - F·command). The paddle's motion is then off by the
+fraction H·(AG - F)/(1 - HAG), so F is fitted to AG with that weight, and its order is chosen by that fraction.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.filters import sampled
+from synth.filters.rational import Rational
+from synth.filters.sampled import FilterSection, Sampled
+from synth.filters.vector_fitting import fit_rational
+from synth.loop.loop import Loop, with_resonances
+from synth.numerics import Array, log_grid
+from synth.progress import tracked
+
+MOST_CHANGE = 0.01
+# Outside the span a command has only its noise and its drift, which must not be much enlarged. No model can follow
+# the short waves to a distant gauge, so whatever the loop does to them with no model is allowed too.
+_CHANGE_OUTSIDE = 0.5
+ORDERS = range(2, 25, 2)
+_AIM = 0.9  # of each bound, which leaves room for rounding
+_ROUNDS = 4  # of Lawson's reweighting, which leads from the least squares toward the least maximum
+_NO_SEICHE = 10  # with no tank length, the span begins at the band's start over this
+
+
+class Change(NamedTuple):
+    """These are the greatest fractions by which the lab's waves are changed."""
+
+    within: float
+    outside: float
+    allowed_outside: float
+
+    @property
+    def excess(self) -> float:
+        return max(self.within / MOST_CHANGE, self.outside / self.allowed_outside)
+
+
+class OwnWaveModel(NamedTuple):
+    """The model is F as it will run: its rounded sections, and the continuous filter that they amount to."""
+
+    sections: list[FilterSection]
+    running: Rational
+    order: int
+    change: Change
+
+
+def guarded_span(loop: Loop, band: tuple[float, float]) -> tuple[float, float]:
+    """Return the frequencies over which the lab's waves are kept: from the seiche, through the band."""
+    return min(loop.plant.seiche if loop.plant.length else band[0] / _NO_SEICHE, band[0]), band[1]
+
+
+def _grid(loop: Loop, span: tuple[float, float], rate: float, step: float) -> tuple[Array, Array]:
+    """Return frequencies from far below the span to near half the rate, and which of them lie in the span."""
+    top = 0.9 * np.pi * rate
+    parts = [
+        log_grid(span[0] / 100, span[0], 6 * step),
+        log_grid(*span, step),
+        log_grid(span[1], max(top, span[1]), step),
+    ]
+    omega = np.unique(np.concatenate(parts))
+    return omega, (omega >= span[0]) & (omega <= span[1])
+
+
+def _target(loop: Loop, omega: Array) -> tuple[Array, Array]:
+    """Return AG, and the weight of an error in it."""
+    own = loop.actuator(1j * omega) * loop.plant.at(omega).radiation
+    absorbing = loop.filter(1j * omega)
+    return own, np.abs(absorbing / (1 - absorbing * own))
+
+
+def change_by(loop: Loop, model: Rational, span: tuple[float, float], rate: float) -> Change:
+    """Return how much this loop changes the lab's waves, with this model sampled."""
+    running = Sampled.of(model, rate)
+    omega = with_resonances(_grid(loop, span, rate, 0.01)[0], running.poles + loop.filter.poles)
+    own, weight = _target(loop, omega)
+    change = weight * np.abs(own - running(1j * omega))
+    within = (omega >= span[0]) & (omega <= span[1])
+    unmodelled = (weight * np.abs(own))[omega > span[1]].max(initial=0)
+    return Change(float(change[within].max()), float(change[~within].max()), float(max(_CHANGE_OUTSIDE, unmodelled)))
+
+
+def fitted_model(
+    loop: Loop, span: tuple[float, float], rate: float, precision: str = "double", scale: float = 1.0
+) -> OwnWaveModel:
+    """Return the model of lowest order that keeps the bounds; or else the best that was found.
+
+    The loop's filter must be the sampled one. The sections hold the model times `scale`.
+    """
+    omega, within = _grid(loop, span, rate, 0.04)
+    own, weight = _target(loop, omega)
+    warped = 2 * rate * np.tan(omega / (2 * rate))
+    none = Rational(0.0)
+    found = [OwnWaveModel(sampled.state_variable_sections(none, rate), none, 0, change_by(loop, none, span, rate))]
+    weight = weight / np.where(within, MOST_CHANGE, found[0].change.allowed_outside)
+    for order in tracked(ORDERS, "fitting the paddle's own waves"):
+        emphasis = np.ones(len(omega))
+        for _ in range(_ROUNDS):
+            fit = fit_rational(warped, own, weight * np.sqrt(emphasis), order, order, fits_delay=False)
+            sections = sampled.state_variable_sections(Rational(scale) * fit.rational, rate, precision)
+            if not np.isfinite(sections).all():
+                break
+            running = Rational(1 / scale) * sampled.realised_by_sections(sections, rate)
+            if any(pole.real >= 0 for pole in running.poles):
+                break
+            found.append(OwnWaveModel(sections, running, order, change_by(loop, running, span, rate)))
+            if found[-1].change.excess <= _AIM:
+                return found[-1]
+            # Reweighting gains a factor of about 2, so an order that is further off than this cannot do.
+            if found[-1].change.excess > 4:
+                break
+            emphasis *= weight * np.abs(fit(warped) - own) + 0.05
+    return min(found, key=lambda each: each.change.excess)
