@@ -1,16 +1,24 @@
-"""synth generate on three hours of second-order sea at 100 Hz, and on a tenth of that."""
+"""synth generate on three hours of each kind of waves at 100 Hz, against a tenth of that of the first."""
 
 import tempfile
 from pathlib import Path
 
 from timing import DESIGNS, SYNTH, cost, table
 
-SEA = ["--jonswap", 1.6, "--hs", 0.08, "--rate", 100, "--second-order"]
+SEA = "--jonswap 1.6 --hs 0.08 --second-order"
+CASES = {
+    "JONSWAP to second order, 18 minutes": f"{SEA} --duration 18min",
+    "the same, 3 hours": f"{SEA} --duration 180min",
+    "TMA, 3 hours": "--tma 2.5 --hs 0.08 --duration 180min",
+    "two seas to second order, 3 hours": f"{SEA} --pierson-moskowitz 3 --hs 0.03 --duration 180min",
+    "stream function, 3 hours": "--regular 3 --height 0.15 --stream-function --duration 180min",
+}
 with tempfile.TemporaryDirectory() as folder:
-    command = [*SYNTH, "generate", DESIGNS / "piston.json", *SEA, "--csv", Path(folder) / "sea.csv", "--duration"]
-    short, long = (cost(*command, seconds) for seconds in (1080, 10_800))
+    command = [*SYNTH, "generate", DESIGNS / "piston.json", "--rate", 100, "--csv", Path(folder) / "sea.csv"]
+    costs = {name: cost(*command, *waves.split()) for name, waves in CASES.items()}
+first = next(iter(costs.values()))
 rows = [
-    [name, f"{each.seconds:.1f}", f"{each.megabytes:.0f}", f"{each.seconds / short.seconds:.1f}"]
-    for name, each in (("18 minutes", short), ("3 hours", long))
+    [name, f"{each.seconds:.1f}", f"{each.megabytes:.0f}", f"{each.seconds / first.seconds:.1f}"]
+    for name, each in costs.items()
 ]
-table(["sea", "s", "MB", "times the shorter"], rows)
+table(["waves", "s", "MB", "times the first"], rows)

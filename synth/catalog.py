@@ -52,9 +52,10 @@ def _of_measure(result: Mapping[str, Any]) -> Keys:
 
 
 def _of_generate(result: Mapping[str, Any]) -> Keys:
-    """Return the goal's sea for waves that may have come from it, and the filter if room was left to absorb."""
+    """Return the goal's sea for waves that may have come from it, a command's wiring, and a filter that has room."""
     sea = ("goal.jonswap", "goal.gamma") if result.get("input") in ("jonswap", "focused", "tma", "several") else ()
-    return (*sea, "filter") if result.get("reflection") else sea
+    wiring = ("wiring",) if result.get("input") == "command" else ()
+    return (*sea, *wiring, "filter") if result.get("reflection") else (*sea, *wiring)
 
 
 # Results are saved in this order.
@@ -70,7 +71,7 @@ COMMANDS = {
             depends_on=(*_WATER, "tank.floor", "paddle", "sensor", *_DRIVE, "wiring"),
             also_depends_on=lambda result: ("band", "tank.length", "actuator.rate", "actuator.command"),
         ),
-        Command("plot", _EXPLORE),
+        Command("plot", _EXPLORE, in_sweep=True),
         Command("measure", _LAB, depends_on=(*_WATER, "wiring"), also_depends_on=_of_measure),
         Command("wavemaker", _EXPLORE, depends_on=_WAVES, in_sweep=True),
         Command(
@@ -95,7 +96,7 @@ COMMANDS = {
         Command("reflection", _CLASSIC, depends_on=(*_JUDGED, "wiring"), alias="tot", in_sweep=True),
         Command("generate", _LAB, depends_on=(*_RIG, "tank"), also_depends_on=_of_generate, in_sweep=True),
         Command("simulate", _FIRST, depends_on=(*_JUDGED, "wiring"), in_sweep=True),
-        Command("export", _FIRST),
+        Command("export", _FIRST, in_sweep=True),
     )
 }
 ALIASES = {each.alias: each.name for each in COMMANDS.values() if each.alias}

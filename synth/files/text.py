@@ -19,6 +19,13 @@ MOST_BYTES = 1 << 30
 
 
 @dataclass(frozen=True)
+class CaseFile:
+    """This names a file of which each case of a sweep has its own."""
+
+    name: str
+
+
+@dataclass(frozen=True)
 class Source:
     """A source is a file's bytes, under the name by which messages call it. It can travel to another machine."""
 

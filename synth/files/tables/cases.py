@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from synth.errors import InputError
+from synth.errors import InputError, suggestion
 from synth.files.explain import all_keys, check_key, takes_text
 from synth.files.tables.containers import kind_of, workbook_text
 from synth.files.tables.dialect import COMMENT, Dialect
@@ -19,27 +20,43 @@ from synth.files.text import Readable, Roles, printable, read
 from synth.model.overrides import parse_value
 
 REMARK = "#"  # before the header of a column that is no key
+_SHORT = 5  # letters; too many common words are like a name that is no longer
 
 
-def _is_remark_column(cell: str) -> bool:
-    """Return whether a header is clearly no key. One that may be a key's misspelling or its short form is not."""
+def key_named(name: str, options: Mapping[str, str]) -> str:
+    """Return the design's key of this name, or else the key of a stage's option; `options` has those by name."""
+    if name in options and name not in all_keys():
+        return options[name]
+    if _is_like(name, [each for each in options if len(each) > _SHORT]) and not _is_like(name, all_keys()):
+        raise InputError(f'unknown key or option "{printable(name)}"; {suggestion(name, options)}')
+    check_key(name)
+    return name
+
+
+def _is_like(word: str, names: Iterable[str]) -> bool:
     import difflib
 
+    return bool(difflib.get_close_matches(word, list(names), cutoff=0.8))
+
+
+def _is_remark_column(cell: str, options: Mapping[str, str]) -> bool:
+    """Return whether a header is clearly no key. One that may be a key's misspelling or its short form is not."""
     ends = {part for key in all_keys() for part in (key, key.rpartition(".")[2])}
     said = {cell.lower(), *re.split(r"[\W_]+", cell.lower())} - {"to", "from", "type", "name", "notes"}
-    is_like_a_key = any(difflib.get_close_matches(word, ends, cutoff=0.8) for word in said)
+    ends |= {name for name in options if len(name) > _SHORT}
+    is_like_a_key = any(_is_like(word, ends) for word in said)
     return bool(re.match(r"[^\W\d]", cell)) and not re.search(r"[.\[]", cell) and not is_like_a_key
 
 
-def _keys(cells: list[str], with_remarks: bool = False) -> list[str] | InputError:
+def _keys(cells: list[str], options: Mapping[str, str], with_remarks: bool = False) -> list[str] | InputError:
     """Return the keys, and perhaps the headers of remarks beside them; or the error, for a line that is no header."""
     keys = []
+    has_key = any("." in each or each.lower() in options for each in cells)
     for cell in cells:
         try:
-            check_key(cell.lower())
-            keys.append(cell if cell.startswith("notes.") else cell.lower())
+            keys.append(key_named(cell if cell.startswith("notes.") else cell.lower(), options))
         except InputError as error:
-            if not (with_remarks and _is_remark_column(cell) and any("." in each for each in cells)):
+            if not (with_remarks and has_key and _is_remark_column(cell, options)):
                 return error
             keys.append(REMARK + cell)
     return keys
@@ -83,7 +100,7 @@ def _renamed(cells: list[str], roles: dict[str, str]) -> list[str]:
 
 
 def _header(
-    lines: list[tuple[int, str]], name: str, roles: dict[str, str]
+    lines: list[tuple[int, str]], name: str, roles: dict[str, str], options: Mapping[str, str]
 ) -> tuple[int, Dialect, int, list[str], list[str]]:
     """Return the header's place among the lines, its dialect, the empty columns on its left, its keys and units."""
     nearest_miss = None
@@ -95,17 +112,21 @@ def _header(
         cells = dialect.cells(line)
         margin = next((index for index, cell in enumerate(cells) if cell), 0)
         cells[margin:] = _renamed(cells[margin:], roles)
+        named = [(cell, " " in cell or "(" in cell) for cell in cells[margin:]]  # a [ alone may be an index
         keys = _keys(
-            [bare_name(cell) if " " in cell else cell for cell in cells[margin:]],
+            [bare_name(cell) if has_unit else cell for cell, has_unit in named],
+            options,
             with_remarks and dialect.separator != " ",
         )
         if isinstance(keys, InputError):
-            looks_like_header = "did you mean" in str(keys) or any(isinstance(_keys([cell]), list) for cell in cells)
+            looks_like_header = "did you mean" in str(keys) or any(
+                isinstance(_keys([cell], options), list) for cell in cells
+            )
             nearest_miss = nearest_miss or (keys if looks_like_header and with_remarks else None)
         elif keys:
-            return place, dialect, margin, keys, [(" " in cell and unit_text(cell)) or "" for cell in cells[margin:]]
+            return place, dialect, margin, keys, [(has_unit and unit_text(cell)) or "" for cell, has_unit in named]
     raise InputError(
-        f"{name}: {nearest_miss or 'no header of design keys; start with one like tank.depth,actuator.delay'}. "
+        f"{name}: {nearest_miss or 'no header of design keys; start with one like tank.depth or jonswap,hs'}. "
         "You can also say which column holds a key, as in --columns tank.depth=2"
     )
 
@@ -124,17 +145,23 @@ def _is_units_row(cells: list[str], keys: list[str]) -> bool:
     )
 
 
-def read_cases(path: Readable, columns: Roles | None = None) -> tuple[list[str], list[dict[str, Any]], list[str]]:
-    """Return the keys, each case's values, and warnings. An empty cell leaves its key as the design has it."""
+def read_cases(
+    path: Readable, columns: Roles | None = None, options: Mapping[str, str] | None = None
+) -> tuple[list[str], list[dict[str, Any]], list[str]]:
+    """Return the keys, each case's values, and warnings. An empty cell leaves its key as the design has it.
+
+    `options` gives the key for each name of a stage's option that may head a column.
+    """
+    options = options or {}
     source = read(path)
     text, warnings = workbook_text(source) if kind_of(source) == "workbook" else (source.text().encode(), [])
     lines = [(number, line) for number, line in enumerate(text.decode().split("\n"), 1) if line.strip(" \t,;")]
-    roles = parse_roles(columns, all_keys())
-    place, dialect, margin, keys, units = _header(lines, source.name, roles)
+    roles = {key_named(key, options): text for key, text in parse_roles(columns, [*all_keys(), *options]).items()}
+    place, dialect, margin, keys, units = _header(lines, source.name, roles, options)
     if missing := [text for key, text in roles.items() if key not in keys]:
         raise InputError(f'--columns has "{printable(missing[0])}", which is not one column of {source.name}')
     if others := [f'"{printable(key.removeprefix(REMARK))}"' for key in keys if key.startswith(REMARK)]:
-        warnings.append(f"{source.name}: {', '.join(others)} is no key of a design, so it only goes into the summary")
+        warnings.append(f"{source.name}: {', '.join(others)} is no key or option, so it only goes into the summary")
     rows = [(number, line, dialect.cells(line)[margin:]) for number, line in lines[place + 1 :]]
     remarks = [number for number, line, cells in rows if _is_remark(line, cells, keys)]
     rows = [row for row in rows if row[0] not in remarks]

@@ -91,7 +91,7 @@ def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, 
 
         return recorded_waves(rig, request, options.recorded), options
     if options.command is not None:
-        from synth.stages.generate.commanded import commanded_waves
+        from synth.stages.generate.own_command import commanded_waves
 
         return commanded_waves(rig, request, options.command), options
     if options.solitary or options.stream_function:

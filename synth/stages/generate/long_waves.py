@@ -13,6 +13,7 @@ import numpy as np
 from synth.numerics import Array, bisect
 
 _ROUNDS = 3  # each spreads what the bound has cut off over the neighbouring times; more change nothing that shows
+_TIGHTER = 0.75  # of the bound, since the corners of what is cut off make the long wave overshoot it
 
 
 def running_bound(speed: Array) -> Array:
@@ -23,6 +24,8 @@ def running_bound(speed: Array) -> Array:
 
 def speed_left_out(needed: Array, slowest: Array, bound: Array, low_pass: Callable[[Array], Array]) -> Array:
     """Return a speed that is near `slowest` and within the bound, and that adds up to the same travel as `needed`."""
+    if _TIGHTER * bound.sum() > 1.2 * abs(needed.sum()):  # in a sea, unlike in regular waves, there is room for it
+        bound = _TIGHTER * bound
     aim = slowest
     for _ in range(_ROUNDS):
         aim = aim + low_pass(slowest - np.clip(aim, -bound, bound))

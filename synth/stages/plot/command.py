@@ -30,7 +30,7 @@ from synth.terminal.streams import check_output, read_design
     multiple=True,
     help="rig, reflection, filter (magnitude, phase), roots, nyquist or history.",
 )
-@click.option("--value", metavar="NAME", help="For a sweep: worst_in_band or margin.")
+@click.option("--value", metavar="NAME", help="For a sweep: worst_in_band, margin or stroke.")
 @click.option("--title", help="In place of the design's name.")
 @options.overrides
 @options.quiet

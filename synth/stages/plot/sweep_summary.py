@@ -11,7 +11,11 @@ from synth.errors import InputError, require_one_of
 from synth.files.tables.summary import Summary
 from synth.plotting.style import COLOURS, figure_for, label, legend_below, line_style
 
-_QUANTITIES = {"worst_in_band": "worst |R| in the band", "margin": "margin |1 - HAG|"}
+_QUANTITIES = {
+    "worst_in_band": "worst |R| in the band",
+    "margin": "margin |1 - HAG|",
+    "stroke": "stroke that is needed",
+}
 _MARKS = {
     "unstable": ("X", "unstable"),
     "failed": ("^", "misses a limit"),
@@ -93,18 +97,21 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
     quantity = quantity or next((name for name in _QUANTITIES if any(summary.column(name))), "worst_in_band")
     require_one_of("--value", quantity, _QUANTITIES)
     values = summary.numbers(quantity)
+    title_of_values = summary.axis_label("actuator.stroke").replace("actuator.stroke", _QUANTITIES[quantity])
+    title_of_values = title_of_values if quantity == "stroke" else _QUANTITIES[quantity]
     statuses = summary.column("status")
     if np.isnan(values).all():
-        raise InputError(f"the sweep has no {quantity} to plot; run synth sweep with --run stability,reflection")
+        stages = "generate" if quantity == "stroke" else "stability,reflection"
+        raise InputError(f"the sweep has no {quantity} to plot; run synth sweep with --run {stages}")
     with figure_for(path, 6.8, 4.8) as figure:
         axes = figure.subplots()
         if len(keys) == 1:
-            x, y = _line(axes, summary, keys[0], values, _QUANTITIES[quantity])
+            x, y = _line(axes, summary, keys[0], values, title_of_values)
         else:
-            x, y = _heat_map(figure, axes, summary, keys, values, quantity=_QUANTITIES[quantity])
+            x, y = _heat_map(figure, axes, summary, keys, values, quantity=title_of_values)
         _mark(axes, x, y, statuses, float(np.clip(250 / max(len(set(x)), len(set(y))), 4, 9)))
         scores = np.where(np.array(statuses) == "ok", values if quantity == "worst_in_band" else -values, np.nan)
-        if not np.isnan(scores).all():
+        if quantity != "stroke" and not np.isnan(scores).all():
             best = int(np.nanargmin(scores))
             axes.plot(
                 x[best],

@@ -1,12 +1,16 @@
-"""Run one case. This is all that a worker does: it touches no file, so it can be on any machine."""
+"""Run one case. This is all that a worker does: it needs none of the sweep's files, so it can be on any machine."""
 
+import os
+import tempfile
 import warnings
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import synth
 from synth.errors import InputError
 from synth.files.design_file import encode, from_dict
+from synth.files.text import CaseFile
 from synth.loop.stability.verdict import failed_verdict, unstable_corner
 from synth.model.quantities import options_in_own_units
 from synth.model.rig import Rig
@@ -24,6 +28,23 @@ class Job:
     chain: list[Step]
     version: str = synth.__version__
 
+    @property
+    def stages(self) -> list[str]:
+        return [stage for stage, _ in self.chain]
+
+    @property
+    def writes_files(self) -> bool:
+        return any(isinstance(value, CaseFile) for _, options in self.chain for value in options.values())
+
+
+@dataclass(frozen=True)
+class Case:
+    """A case changes the design's keys, and the stages' options."""
+
+    name: str
+    changes: Values
+    options: dict[str, Values] | str  # by stage; or what is wrong with them
+
 
 @dataclass(frozen=True)
 class Row:
@@ -34,6 +55,14 @@ class Row:
     margin: float | None = None
     status: str = "ok"  # or unstable, failed (a limit or target missed), error (bad input), pending
     message: str = ""
+    stroke: float | None = None  # that generated waves need
+    fits: bool | None = None  # whether they keep the drive's limits, if any are stated
+
+
+class Outcome(NamedTuple):
+    row: Row
+    design: bytes | None  # none if the case's input was bad
+    outputs: dict[str, bytes]  # the other files that its stages wrote, by name
 
 
 def _unstable_within_errors(design: Design, stages: list[str]) -> bool:
@@ -43,8 +72,10 @@ def _unstable_within_errors(design: Design, stages: list[str]) -> bool:
     return unstable_corner(rig.loop, rig.errors) is not None
 
 
-def _row(design: Design, stages: list[str]) -> Row:
+def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> Row:
     results = design.results
+    reports = [results.get(stage, {}) for stage in stages] + exported
+    made = results.get("generate") if "generate" in stages else None
     stable = None
     if "stability" in results and {"stability", "design"} & set(stages):
         stable = not results["stability"]["problems"]
@@ -52,9 +83,8 @@ def _row(design: Design, stages: list[str]) -> Row:
         stable = results["reflection"]["stable"]
     elif design.filter and design.tank:
         stable = failed_verdict(Rig.of(design).loop) is None
-    problems, cautions = (
-        [text for stage in stages for text in results.get(stage, {}).get(key, [])] for key in ("problems", "warnings")
-    )
+    stable = stable and all(each["stable"] for each in exported)
+    problems, cautions = ([text for each in reports for text in each.get(key, [])] for key in ("problems", "warnings"))
     if stable and design.errors and not problems and _unstable_within_errors(design, stages):
         problems = ["the loop is unstable within the stated errors"]
     return Row(
@@ -63,19 +93,45 @@ def _row(design: Design, stages: list[str]) -> Row:
         margin=results.get("stability", {}).get("margin"),
         status="unstable" if stable is False else "failed" if problems else "ok",
         message="; ".join(dict.fromkeys(problems or cautions)),
+        stroke=made["needed"]["stroke"] if made else None,
+        fits=not made["problems"] if made and Rig.of(design).actuator.limits.stated else None,
     )
 
 
-def run_case(job: Job, values: Values) -> tuple[Row, bytes | None]:
-    """Return the case's row of the summary, and its design file unless its input was bad."""
+def _run_chain(job: Job, case: Case, stated: dict[str, Values], folder: Path) -> tuple[Design, list[dict[str, Any]]]:
+    """Return the design after every stage, and the report of each export. Files are written into the folder."""
+    design = from_dict(job.base, case.changes)
+    band_unit = design.band.unit if design.band else None
+    exported = []
+    for stage, common in job.chain:
+        options = options_in_own_units(common | stated.get(stage, {}), design.units, band_unit)
+        for key, value in options.items():
+            options[key] = folder / f"{case.name}_{value.name}" if isinstance(value, CaseFile) else value
+        if stage == "export":
+            path = options.pop("output")
+            made = synth.export(design, **options)
+            exported.append(made.report)
+            if made.text is not None:
+                path.write_bytes(made.text.encode())
+        elif stage == "plot":
+            panels = [name.strip().lower() for text in options.get("panels", ()) for name in text.split(",")]
+            synth.plot(design, options["output"], panels=panels, title=options.get("title"))
+        else:
+            design = getattr(synth, stage)(design, **options)
+    return design, exported
+
+
+def run_case(job: Job, case: Case) -> Outcome:
+    """Return the case's row of the summary, and its files."""
     if job.version != synth.__version__:
         raise RuntimeError(f"a worker has synth {synth.__version__}, not {job.version}; install the same on all")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            design = from_dict(job.base, values)
-            band_unit = design.band.unit if design.band else None
-            for stage, options in job.chain:
-                design = getattr(synth, stage)(design, **options_in_own_units(options, design.units, band_unit))
-            return _row(design, [stage for stage, _ in job.chain]), encode(design)
-    except InputError as error:
-        return Row(status="error", message=error.for_terminal), None
+    if isinstance(case.options, str):
+        return Outcome(Row(status="error", message=case.options), None, {})
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        try:
+            design, exported = _run_chain(job, case, case.options, Path(folder))
+            row = _row(design, job.stages, exported)
+            outcome = Outcome(row, encode(design), {path.name: path.read_bytes() for path in Path(folder).iterdir()})
+        except InputError as error:
+            outcome = Outcome(Row(status="error", message=error.for_terminal), None, {})
+    return outcome._replace(row=replace(outcome.row, message=outcome.row.message.replace(folder + os.sep, "")))

@@ -1,67 +1,39 @@
 """Define the command `synth sweep` and its options."""
 
-import re
-import shlex
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from synth.catalog import ALIASES, COMMANDS
-from synth.errors import InputError, suggestion
-from synth.files.text import read
+from synth.errors import InputError
+from synth.files.text import CaseFile, read
 from synth.model.overrides import overridden, parse_assignment
 from synth.terminal import options
+from synth.terminal.chain import cell_options, option_keys, parse_chain
 from synth.terminal.command import Command
-from synth.terminal.streams import OTHER_OUTPUTS, announce, check_output, given
+from synth.terminal.streams import announce, check_output
 
 if TYPE_CHECKING:
     from synth.stages.sweep.case import Job
     from synth.stages.sweep.grid import Grid
 
 
-STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
-_NOT_PER_CASE = {"file": "a FILE", "output": "-o", "assignments": "--set"} | {
-    name: f"--{name}" for name in OTHER_OUTPUTS
-}
+# A column for one of these makes a table a test programme.
+_WAVES = ("hs", "height", "regular", "jonswap", "tma", "pierson-moskowitz", "solitary", "spectrum", "recorded")
+_TABLE = CaseFile("waves.csv")
 
 
-def _words(text: str) -> list[str]:
-    """Split text into words as a shell does. A backslash stays, as Windows needs, unless a space or quote follows."""
-    escaped = {"\\ ": "\ue000", '\\"': "\ue001", "\\'": "\ue002"}
-    for pair, mark in escaped.items():
-        text = text.replace(pair, mark)
-    lexer = shlex.shlex(text, posix=True)
-    lexer.whitespace_split = True
-    lexer.commenters = ""
-    lexer.escape = ""
-    return [word.translate({ord(mark): pair[1] for pair, mark in escaped.items()}) for word in lexer]
+def _grid(vary: tuple[str, ...], cases: str | None, columns: str | None, stages: list[str]) -> "tuple[Grid, list[str]]":
+    """Return the grid, whose keys may be these stages' options too, and warnings."""
+    from synth.files.tables.cases import read_cases
+    from synth.stages.sweep.grid import Grid, parse_vary
 
-
-def _step(text: str) -> tuple[str, dict[str, Any]]:
-    try:
-        name, *words = _words(text) or [""]
-    except ValueError as error:
-        raise InputError(f'--run has "{text}": {error}') from None
-    stage = ALIASES.get(name, name)
-    if stage not in STAGES:
-        raise InputError(f'--run has "{name}", which is no stage of a sweep; {suggestion(name, STAGES)}')
-    command: click.Command = import_module(f"synth.stages.{stage}.command").command
-    stated = given(command.make_context(stage, words).params)
-    stated.pop("quiet")
-    for key, label in _NOT_PER_CASE.items():
-        if stated.pop(key, None) not in (None, (), "-"):
-            raise InputError(f"--run gives {stage} {label}, which cannot differ by stage in a sweep; leave it out")
-    # A table travels with the cases, and its content decides whether they are up to date.
-    tables = {param.name for param in command.params if param.type is options.TABLE}
-    return stage, {key: read(value) if key in tables else value for key, value in stated.items()}
-
-
-def parse_chain(text: str) -> list[tuple[str, dict[str, Any]]]:
-    """Return each stage's name and options. A comma starts a new stage, unless it lies inside an option's value."""
-    names = "|".join((*STAGES, *ALIASES))
-    pieces = re.split(rf",\s*(?=(?:{names})(?:[\s,]|$))", text.strip())
-    return [_step(part) for piece in pieces for part in ([piece] if " -" in piece else piece.split(","))]
+    known = option_keys(stages)
+    keys, rows, warnings = read_cases(cases, columns, known) if cases else ([], [{}], [])
+    grid = Grid(keys, rows, [parse_vary(text, known) for text in vary], cell_options)
+    for stage, _, word in (key.partition(".") for key in grid.option_keys):
+        if others := [each for each in stages if each != stage and f"{each}.{word}" in known.keys() - grid.keys]:
+            warnings.append(f"{word} goes to {stage} alone; for {others[0]} too, add {others[0]}.{word}")
+    return grid, warnings
 
 
 def _plan(
@@ -73,21 +45,24 @@ def _plan(
     run: str | None,
 ) -> "tuple[Job, Grid]":
     from synth.files.design_file import parse, ready_for_change
-    from synth.files.tables.cases import read_cases
     from synth.stages.sweep.case import Job
-    from synth.stages.sweep.grid import Grid, parse_vary
     from synth.stages.sweep.runner import check_job
 
     if columns and not cases:
         raise InputError("--columns says how to read a table; name one with --cases")
-    keys, rows, warnings = read_cases(cases, columns) if cases else ([], [{}], [])
-    announce("sweep", warnings)
-    grid = Grid(keys, rows, [parse_vary(text) for text in vary])
+    chain = parse_chain("generate" if run is None else run)
+    grid, warnings = _grid(vary, cases, columns, [stage for stage, _ in chain])
     base = ready_for_change(parse(read(file)))
     for text in assignments:
         base = overridden(base, *parse_assignment(text))
-    default = "stability,reflection" if "filter" in base else "design,stability,reflection"
-    job = Job(base, parse_chain(default if run is None else run))
+    is_programme = any(f"generate.{word}" in grid.keys for word in _WAVES)
+    if run is None and not is_programme:
+        chain = parse_chain("stability,reflection" if "filter" in base else "design,stability,reflection")
+        grid, warnings = _grid(vary, cases, columns, [stage for stage, _ in chain])
+    announce("sweep", warnings)
+    if is_programme and not any(_TABLE in stated.values() for _, stated in chain):
+        dict(chain)["generate"].setdefault("csv", _TABLE)
+    job = Job(base, chain)
     check_job(job, grid)
     return job, grid
 
@@ -98,12 +73,13 @@ def _plan(
     epilog=options.examples(
         "synth sweep flume.json --vary tank.depth=0.3:0.9:7 --vary actuator.delay=0.01,0.02 \\",
         '    --run "design --order 6,stability,reflection" -o out/',
+        'synth sweep absorber.json --cases programme.csv --run "generate --csv waves.csv --plot waves.png" -o tests/',
     ),
 )
 @options.design_file
 @click.option("-o", "--output", metavar="FOLDER", required=True, help="For the design files and summary.csv.")
 @click.option("--vary", metavar="KEY=VALUES", multiple=True, help="START:STOP:COUNT or A,B,C. Repeat for a grid.")
-@click.option("--cases", type=options.TABLE, help="A table with keys as its header and a case on each row.")
+@click.option("--cases", type=options.TABLE, help="A table with a case on each row, under keys or options such as hs.")
 @click.option(
     "--columns", metavar="KEY=HEADER,...", help="Which of its columns holds a key, by a header's start or number."
 )
@@ -111,7 +87,7 @@ def _plan(
     "--run",
     metavar="STAGES",
     help="The commands to run on each case, with their options.  [default: stability,reflection; design first if no "
-    "filter]",
+    "filter; generate for a table of waves]",
 )
 @click.option(
     "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="How many cases run at once.  [default: all cores]"
@@ -120,7 +96,7 @@ def _plan(
 @options.overrides
 @options.quiet
 def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, **plan: Any) -> int:
-    """Run stages over a grid of tank parameters.
+    """Run stages over a grid of tank parameters, or a test programme.
 
     A bad or unstable case is a row of the summary, and makes the exit status 1. The same command resumes,
     redoing only what is missing or out of date.

@@ -7,7 +7,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,8 +17,10 @@ from synth.errors import InputError
 from synth.files.tables.summary import SUMMARY
 from synth.files.text import printable, write_atomically
 from synth.model.stored import digest
-from synth.stages.sweep.case import Job, Row
+from synth.stages.sweep.case import Case, Job, Outcome, Row
 from synth.stages.sweep.grid import Grid, Values, as_text
+
+_FIGURES = ("worst_in_band", "stable", "margin", "status", "message")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class _Receipt:
     inputs: str
     content: str | None  # the digest of the case's file, if it has one
     row: Row
+    outputs: dict[str, str | None] = field(default_factory=dict)  # the digest of each further file, by name
 
 
 def _content(data: bytes | None) -> str | None:
@@ -69,6 +72,8 @@ class Folder:
         self.grid = grid
         self._receipts = self.path / ".receipts"
         self._job = digest(job)
+        self._of_waves = ("stroke", "fits") if "generate" in job.stages else ()
+        self._has_outputs = job.writes_files
         try:
             self._receipts.mkdir(parents=True, exist_ok=True)
             self._lock = _locked(self._receipts / ".lock")
@@ -86,46 +91,70 @@ class Folder:
         slug = "_".join(f"{key.rpartition('.')[2]}-{as_text(value)}" for key, value in values.items())
         return f"{re.sub(r'[^A-Za-z0-9.+_-]+', '', slug)[:80] or 'case'}_{digest(repr(values))[:8]}"
 
-    def _file(self, name: str) -> Path:
-        return self.path / f"{name}.json"
+    def case(self, values: Values) -> Case:
+        return Case(self.name(values), self.grid.changes(values), self.grid.options(values))
 
-    def _receipt(self, name: str) -> tuple[_Receipt | None, str | None]:
-        """Return the receipt, and the digest of the file as it is now."""
+    def _inputs(self, case: Case) -> str:
+        return digest([self._job, case.options]) if case.options else self._job
+
+    def _receipt(self, name: str) -> tuple[_Receipt | None, dict[str, bool]]:
+        """Return the receipt, and for each of the case's files whether it is still as it was written."""
         try:
             receipt = msgspec.json.decode((self._receipts / name).read_bytes(), type=_Receipt)
-            return receipt, _content(self._file(name).read_bytes() if self._file(name).exists() else None)
+            written = {f"{name}.json": receipt.content} | receipt.outputs
+            # A receipt may name no file outside its own case.
+            paths = {file: self.path / Path(file).name for file in written if file.startswith(name)}
+            return receipt, {
+                file: _content(path.read_bytes() if path.exists() else None) == written[file]
+                for file, path in paths.items()
+            }
         except (OSError, msgspec.DecodeError):
-            return None, None
+            return None, {}
 
-    def finished(self, values: Values) -> Row | None:
-        """Return a case's row if its file is up to date, and otherwise None."""
-        receipt, content = self._receipt(self.name(values))
-        return receipt.row if receipt and (receipt.inputs, receipt.content) == (self._job, content) else None
+    def finished(self, values: Values) -> _Receipt | None:
+        """Return a case's receipt if its files are up to date, and otherwise None."""
+        case = self.case(values)
+        receipt, intact = self._receipt(case.name)
+        return receipt if receipt and receipt.inputs == self._inputs(case) and all(intact.values()) else None
 
-    def store(self, values: Values, row: Row, data: bytes | None) -> None:
-        name = self.name(values)
-        if data is not None:
-            write_atomically(self._file(name), data, self._receipts)
-        elif (old := self._receipt(name))[0] and old[0].content == old[1]:
-            self._file(name).unlink(missing_ok=True)  # our own, unedited, and now out of date
+    def store(self, case: Case, outcome: Outcome) -> None:
+        files = outcome.outputs | ({} if outcome.design is None else {f"{case.name}.json": outcome.design})
+        for file, is_intact in self._receipt(case.name)[1].items():
+            if is_intact and file not in files:  # our own, unedited, and now out of date
+                (self.path / Path(file).name).unlink(missing_ok=True)
+        for file, data in files.items():
+            write_atomically(self.path / Path(file).name, data, self._receipts)
+        outputs = {file: _content(data) for file, data in sorted(outcome.outputs.items())}
+        receipt = _Receipt(self._inputs(case), _content(outcome.design), outcome.row, outputs)
         # The receipt comes last: without it the case is simply run again.
-        write_atomically(self._receipts / name, msgspec.json.encode(_Receipt(self._job, _content(data), row)))
+        write_atomically(self._receipts / case.name, msgspec.json.encode(receipt))
 
-    def rows(self, crashed: dict[str, Row]) -> Iterator[tuple[Values, Row]]:
+    def rows(self, crashed: dict[str, Row]) -> Iterator[tuple[Values, Row, list[str]]]:
+        """Yield each case's values, its row, and the names of its further files."""
         for values in self.grid:
-            yield values, crashed.get(self.name(values)) or self.finished(values) or Row(status="pending")
+            if row := crashed.get(self.name(values)):
+                yield values, row, []
+            elif receipt := self.finished(values):
+                yield values, receipt.row, list(receipt.outputs)
+            else:
+                yield values, Row(status="pending"), []
 
     def write_summary(self, crashed: dict[str, Row]) -> Counter[str]:
         """Write summary.csv, and return how many cases have each status."""
         statuses: Counter[str] = Counter()
 
+        def figures(row: Row, names: tuple[str, ...]) -> list[str]:
+            return ["" if (cell := getattr(row, name)) is None else as_text(cell) for name in names]
+
         def lines() -> Iterator[bytes]:
-            yield _line([*self.grid.keys, *(field.name for field in fields(Row)), "file", *self.grid.remark_headers])
-            for (values, row), remarks in zip(self.rows(crashed), self.grid.remarks()):
+            more = [*self._of_waves, *["outputs"] * self._has_outputs]
+            yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers])
+            for (values, row, outputs), remarks in zip(self.rows(crashed), self.grid.remarks()):
                 statuses[row.status] += 1
                 file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"
                 cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
-                yield _line([*cells, *("" if cell is None else as_text(cell) for cell in astuple(row)), file, *remarks])
+                more = [*figures(row, self._of_waves), *[" ".join(outputs)] * self._has_outputs]
+                yield _line([*cells, *figures(row, _FIGURES), file, *more, *remarks])
 
         write_atomically(self.path / SUMMARY, lines(), self._receipts)
         return statuses

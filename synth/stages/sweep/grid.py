@@ -3,14 +3,15 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product, repeat
 from typing import Any
 
+from synth.catalog import COMMANDS
 from synth.errors import InputError
-from synth.files.explain import check_key, takes_text
-from synth.files.tables.cases import REMARK
+from synth.files.explain import takes_text
+from synth.files.tables.cases import REMARK, key_named
 from synth.model.overrides import parse_value
 from synth.units import Quantity, parse_quantity
 
@@ -39,12 +40,12 @@ def _range(key: str, text: str) -> list[Any]:
     return [int(value) for value in values] if whole else values
 
 
-def parse_vary(text: str) -> tuple[str, list[Any]]:
-    """Return the key and the values of one --vary option."""
+def parse_vary(text: str, options: Mapping[str, str]) -> tuple[str, list[Any]]:
+    """Return the key and the values of one --vary option. `options` has the keys of the stages' options."""
     key, _, values = (part.strip() for part in text.partition("="))
     if not values:
         raise InputError(f'--vary got "{text}"; write KEY=START:STOP:COUNT or KEY=A,B,C')
-    check_key(key)
+    key = key_named(key, options)
     if takes_text(key) and '"' not in values:
         return key, [None if part.strip() == "null" else part.strip() for part in values.split(",")]
     if ":" in values and re.match(r"[-+.\d]", values):
@@ -60,6 +61,7 @@ class Grid:
     table_keys: Sequence[str]
     rows: Sequence[Values]
     varied: Sequence[tuple[str, list[Any]]]
+    read_options: Callable[[str, Values], Values]  # gives a stage's arguments for its cells
 
     def __post_init__(self) -> None:
         if not self.keys:
@@ -75,6 +77,28 @@ class Grid:
     @property
     def keys(self) -> list[str]:
         return [*(key for key in self.table_keys if not key.startswith(REMARK)), *(key for key, _ in self.varied)]
+
+    @property
+    def option_keys(self) -> list[str]:
+        """Return those keys that are a stage's options, each as STAGE.OPTION."""
+        return [key for key in self.keys if key.partition(".")[0] in COMMANDS]
+
+    def options(self, values: Values) -> dict[str, Values] | str:
+        """Return each stage's arguments in this case, or else what is wrong with them."""
+        cells: dict[str, Values] = {}
+        for key in self.option_keys:
+            stage, _, word = key.partition(".")
+            if values.get(key) is not None:
+                cells.setdefault(stage, {})[word] = values[key]
+        try:
+            return {stage: self.read_options(stage, each) for stage, each in cells.items()}
+        except InputError as error:
+            return error.for_terminal
+
+    def changes(self, values: Values) -> Values:
+        """Return those of a case's values that are the design's."""
+        options = self.option_keys
+        return {key: value for key, value in values.items() if key not in options}
 
     @property
     def remark_headers(self) -> list[str]:

@@ -11,7 +11,7 @@ from synth.files.design_file import from_dict
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.sweep import workers
-from synth.stages.sweep.case import Job, Row
+from synth.stages.sweep.case import Case, Job, Row
 from synth.stages.sweep.folder import Folder
 from synth.stages.sweep.grid import Grid, Values
 
@@ -21,14 +21,14 @@ def check_job(job: Job, grid: Grid) -> None:
 
     def loaded(values: Values) -> Design | str:
         try:
-            return from_dict(job.base, values)
+            return from_dict(job.base, grid.changes(values))
         except InputError as error:
             return str(error)
 
     base = loaded({})
     if isinstance(base, str) and all(loaded(values) == base for values in islice(grid, 1000)):
         raise InputError(base)
-    stages = [COMMANDS[stage] for stage, _ in job.chain]
+    stages = [COMMANDS[stage] for stage in job.stages]
     first = next((stage for stage in stages if stage.needs_filter or stage.makes_filter), None)
     needs_filter = first and first.needs_filter and not any(key.startswith("filter") for key in grid.keys)
     if needs_filter and isinstance(base, Design) and not any("measured" in options for _, options in job.chain):
@@ -61,25 +61,25 @@ class Sweep:
         The summary is written even if it is cut short.
         """
 
-        def missing() -> Iterator[Values]:
+        def missing() -> Iterator[Case]:
             for values in self.folder.grid:
                 if self.folder.finished(values):
                     self.reused += 1
                     advance()
                 else:
-                    yield values
+                    yield self.folder.case(values)
 
         if self.client:
             done = workers.run_on_cluster(self.job, missing(), self.client)
         else:
             done = workers.run_locally(self.job, missing(), self.jobs)
         try:
-            for values, outcome in done:
+            for case, outcome in done:
                 if isinstance(outcome, BaseException):
                     message = f"the case could not be run ({type(outcome).__name__}: {outcome})"
-                    self._crashed[self.folder.name(values)] = Row(status="error", message=message)
+                    self._crashed[case.name] = Row(status="error", message=message)
                 else:
-                    self.folder.store(values, *outcome)
+                    self.folder.store(case, outcome)
                 advance()
         finally:
             done.close()
@@ -87,4 +87,4 @@ class Sweep:
         return statuses
 
     def rows(self) -> Iterator[tuple[Values, Row]]:
-        return self.folder.rows(self._crashed)
+        return ((values, row) for values, row, _ in self.folder.rows(self._crashed))

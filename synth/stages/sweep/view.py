@@ -51,15 +51,13 @@ def show(
         + (f", the best {_MOST_ROWS}" if total > _MOST_ROWS else "")
     )
     data: dict[str, list[object]] = {
-        key: [as_text(values.get(key, ""))[:30] for _, (values, _) in shown] for key in keys
+        key.removeprefix("generate."): [as_text(values.get(key, ""))[:30] for _, (values, _) in shown] for key in keys
     }
-    for title, name in (
-        ("worst |R|", "worst_in_band"),
-        ("stable", "stable"),
-        ("margin", "margin"),
-        ("status", "status"),
-    ):
-        data[title] = [getattr(row, name) for _, (_, row) in shown]
+    has_waves = any(row.stroke is not None for _, (_, row) in shown)
+    for name in ("worst_in_band", "stable", "margin", *(("stroke", "fits") if has_waves else ()), "status"):
+        cells = [getattr(row, name) for _, (_, row) in shown]
+        if not has_waves or any(cell is not None for cell in cells):
+            data["worst |R|" if name == "worst_in_band" else name] = cells
     data[""] = [
         "<- best" if index == best else "" if row.status == "ok" else row.message[:45] for index, (_, row) in shown
     ]

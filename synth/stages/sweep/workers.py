@@ -14,10 +14,9 @@ from itertools import islice
 from typing import Any
 
 from synth.errors import Caution, InputError
-from synth.stages.sweep.case import Job, Row, run_case
-from synth.stages.sweep.grid import Values
+from synth.stages.sweep.case import Case, Job, Outcome, run_case
 
-Done = tuple[Values, tuple[Row, bytes | None] | BaseException]
+Done = tuple[Case, Outcome | BaseException]
 _IDLE = 3.0  # seconds
 _QUEUED_PER_WORKER = 4  # enough to keep them busy, and memory flat
 
@@ -31,17 +30,17 @@ def usable(jobs: int | None, cases: int) -> int:
 def _as_they_finish(
     executor: Executor,
     job: Job,
-    cases: Iterator[Values],
-    pending: dict[Future[Any], Values],
+    cases: Iterator[Case],
+    pending: dict[Future[Any], Case],
     most: int,
     when_idle: Callable[[], None] = lambda: None,
 ) -> Iterator[Done]:
     while True:
-        for values in islice(cases, most - len(pending)):
+        for case in islice(cases, most - len(pending)):
             try:
-                pending[executor.submit(run_case, job, values)] = values
+                pending[executor.submit(run_case, job, case)] = case
             except BrokenProcessPool:
-                pending[Future()] = values
+                pending[Future()] = case
                 raise
         if not pending:
             return
@@ -65,7 +64,7 @@ def _start_worker() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
-def _in_pool(job: Job, cases: Iterator[Values], jobs: int, pending: dict[Future[Any], Values]) -> Iterator[Done]:
+def _in_pool(job: Job, cases: Iterator[Case], jobs: int, pending: dict[Future[Any], Case]) -> Iterator[Done]:
     # Workers inherit the command's environment, which holds BLAS to one thread.
     method = "fork" if sys.platform == "linux" else "spawn"
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context(method), initializer=_start_worker)
@@ -77,28 +76,28 @@ def _in_pool(job: Job, cases: Iterator[Values], jobs: int, pending: dict[Future[
         pool.shutdown(cancel_futures=True)
 
 
-def run_locally(job: Job, cases: Iterable[Values], jobs: int) -> Generator[Done, None, None]:
+def run_locally(job: Job, cases: Iterable[Case], jobs: int) -> Generator[Done, None, None]:
     """Yield each case with its outcome as it finishes, from so many processes on this machine."""
     remaining = iter(cases)
     if jobs == 1:
-        for values in remaining:
+        for case in remaining:
             try:
-                yield values, run_case(job, values)
+                yield case, run_case(job, case)
             except Exception as error:
-                yield values, error
+                yield case, error
         return
     while True:
-        pending: dict[Future[Any], Values] = {}
+        pending: dict[Future[Any], Case] = {}
         try:
             yield from _in_pool(job, remaining, jobs, pending)
             return
         except BrokenProcessPool:
             # A worker died. Each case that was under way gets a process to itself, so only a guilty one fails.
-            for values in pending.values():
+            for case in pending.values():
                 try:
-                    yield from _in_pool(job, iter([values]), 1, {})
+                    yield from _in_pool(job, iter([case]), 1, {})
                 except BrokenProcessPool as error:
-                    yield values, error
+                    yield case, error
 
 
 def connect(address: str) -> Any:
@@ -114,7 +113,7 @@ def connect(address: str) -> Any:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
-def run_on_cluster(job: Job, cases: Iterable[Values], client: Any) -> Generator[Done, None, None]:
+def run_on_cluster(job: Job, cases: Iterable[Case], client: Any) -> Generator[Done, None, None]:
     """Yield each case with its outcome as it finishes. The scheduler itself moves the cases of a worker that dies."""
 
     def check_cluster() -> None:

@@ -12,8 +12,8 @@ import pytest
 from helpers import BUILT, PISTON, SYNTH, interruptible, quick_design, refused, run
 
 import synth
-from synth.stages.sweep.command import parse_chain
 from synth.stages.sweep.workers import usable
+from synth.terminal.chain import parse_chain
 
 SLOW = ["sweep", BUILT, "--vary", "tank.depth=0.4:0.6:24", "--run", "stability,reflection", "-q"]
 

@@ -1,0 +1,130 @@
+"""Read the stages of a sweep with their options, from --run and from a case's cells, as each command itself would."""
+
+import re
+import shlex
+from functools import cache, lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from synth.catalog import ALIASES, COMMANDS
+from synth.errors import InputError, suggestion
+from synth.files.text import CaseFile, Source, printable, read
+from synth.terminal import options
+from synth.terminal.streams import OTHER_OUTPUTS, given
+
+Step = tuple[str, dict[str, Any]]
+STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
+_WRITERS = ("export", "plot")  # their -o is no design
+_NOT_PER_CASE = {"file": "a FILE", "files": "a FILE", "output": "-o", "assignments": "--set", "value": "--value"}
+_YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "-", "0")
+
+
+@cache
+def _command(stage: str) -> click.Command:
+    command: click.Command = import_module(f"synth.stages.{stage}.command").command
+    return command
+
+
+@lru_cache(maxsize=64)
+def _table(path: str) -> Source:
+    return read(path)
+
+
+def _words(text: str) -> list[str]:
+    """Split text into words as a shell does. A backslash stays, as Windows needs, unless a space or quote follows."""
+    escaped = {"\\ ": "\ue000", '\\"': "\ue001", "\\'": "\ue002"}
+    for pair, mark in escaped.items():
+        text = text.replace(pair, mark)
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split = True
+    lexer.commenters = ""
+    lexer.escape = ""
+    return [word.translate({ord(mark): pair[1] for pair, mark in escaped.items()}) for word in lexer]
+
+
+def _with_tables(stage: str, stated: dict[str, Any], written: list[str]) -> dict[str, Any]:
+    """Return the options with each table read: it travels with its case, and says whether that is up to date."""
+    tables = {param.name for param in _command(stage).params if param.type is options.TABLE}
+    return stated | {
+        key: CaseFile(path) if (path := stated[key]) in written else _table(path) for key in stated if key in tables
+    }
+
+
+def _step(text: str, written: list[str]) -> Step:
+    """Return one stage and its options, and add the files that it writes to `written`."""
+    try:
+        name, *words = _words(text) or [""]
+    except ValueError as error:
+        raise InputError(f'--run has "{text}": {error}') from None
+    stage = ALIASES.get(name, name)
+    if stage not in STAGES:
+        raise InputError(f'--run has "{name}", which is no stage of a sweep; {suggestion(name, STAGES)}')
+    stated = _with_tables(stage, given(_command(stage).make_context(stage, words).params), written)
+    stated.pop("quiet")
+    if stage in _WRITERS and "output" not in stated:
+        raise InputError(f"--run gives {stage} no file to write for each case; add -o NAME")
+    for key in [key for key in stated if key in OTHER_OUTPUTS or (key == "output" and stage in _WRITERS)]:
+        if not re.fullmatch(r"\w[\w.+-]{0,59}", file := stated[key]) or file.lower() in map(str.lower, written):
+            raise InputError(
+                f'--run has {stage} write "{printable(file)}"; each case gets its own beside its design, so give a '
+                "plain name such as waves.csv, with no folder or space, and use it once"
+            )
+        written.append(file)
+        stated[key] = CaseFile(file)
+    for key, label in _NOT_PER_CASE.items():
+        if not isinstance(stated.get(key), CaseFile) and stated.pop(key, None) not in (None, (), "-"):
+            raise InputError(f"--run gives {stage} {label}, but the sweep picks each case's design; leave it out")
+    if stated.get("format") == "sos" and Path(stated["output"].name).suffix.lower() == ".csv":
+        stated["format"] = "csv"
+    return stage, stated
+
+
+def parse_chain(text: str) -> list[Step]:
+    """Return each stage's name and options. A comma starts a new stage, unless it lies inside an option's value."""
+    names = "|".join((*STAGES, *ALIASES))
+    pieces = re.split(rf",\s*(?=(?:{names})(?:[\s,]|$))", text.strip())
+    written: list[str] = []
+    return [_step(part, written) for piece in pieces for part in ([piece] if " -" in piece else piece.split(","))]
+
+
+@cache
+def _by_word(stage: str) -> dict[str, click.Option]:
+    """Return the options that may differ from case to case, by their names without dashes."""
+    fixed = {*_NOT_PER_CASE, *OTHER_OUTPUTS, "quiet", "format"}
+    found = [each for each in _command(stage).params if isinstance(each, click.Option) and each.name not in fixed]
+    return {word[2:]: each for each in found for word in each.opts if word.startswith("--") and stage not in _WRITERS}
+
+
+def option_keys(stages: list[str]) -> dict[str, str]:
+    """Return the key STAGE.OPTION for each header that names an option. A bare name is generate's if it can be."""
+    keys: dict[str, str] = {}
+    for stage in sorted(stages, key=lambda stage: stage == "generate"):
+        for word in _by_word(stage):
+            spellings = {word, word.replace("-", "_"), word.replace("-", " ")}
+            keys |= {start + each: f"{stage}.{word}" for start in ("", "--", f"{stage}.") for each in spellings}
+    return keys
+
+
+def cell_options(stage: str, cells: dict[str, Any]) -> dict[str, Any]:
+    """Return a stage's arguments for these cells, which are named as its options are."""
+    known = _by_word(stage)
+    flags = {}
+    words = []
+    for word, cell in cells.items():
+        if not known[word].is_flag:
+            several = cell if isinstance(cell, list) else [cell]
+            texts = several if known[word].multiple else [",".join(map(str, several))]
+            words += [f"--{word}={each}" for each in texts]
+        elif str(cell).lower() in (*_YES, *_NO):
+            flags[str(known[word].name)] = str(cell).lower() in _YES
+        else:
+            raise InputError(f'{word} is "{printable(str(cell))}"; write yes or no')
+    try:
+        parsed = _command(stage).make_context(stage, words).params
+    except click.UsageError as error:
+        raise InputError(error.format_message()) from None
+    names = {str(known[word].name) for word in cells}
+    return _with_tables(stage, given({name: parsed[name] for name in names}), []) | flags
