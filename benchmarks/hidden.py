@@ -20,7 +20,7 @@ def amplifier(rng, low, high):
     return {"gain": gain, "zeros": [0] * len(coupling), "poles": poles + coupling} if poles or coupling else None
 
 
-def hidden_rig(seed):
+def hidden_rig(seed, filtered=True):
     """The drawing, the true rig, and the options of `logged` for its far end and its noise."""
     rng, drawn = np.random.default_rng([seed, 16]), random_rig(seed)
     high, depth = drawn.band.end, drawn.tank.depth
@@ -39,7 +39,8 @@ def hidden_rig(seed):
         (rng.uniform(0.3, 0.8), length * rng.uniform(0.5, 0.9), 0.2),
     ]
     conditions = {"far": far[rng.integers(3)], "noise": 10 ** rng.uniform(-2.5, -1.3), "position": rng.random() < 0.5}
-    truth["sensor.response"] = amplifier(np.random.default_rng([seed, 24]), drawn.band.start, high)
+    if filtered:
+        truth["sensor.response"] = amplifier(np.random.default_rng([seed, 24]), drawn.band.start, high)
     return drawn, synth.change(drawn, truth), conditions | {"seed": seed}
 
 

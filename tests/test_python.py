@@ -176,7 +176,7 @@ def test_plot_returns_its_figure_and_needs_no_path(tmp_path, monkeypatch):
         (lambda: synth.stability(BUILT, growth_rates=[-1]), "^`growth_rates` is -1"),
         (lambda: synth.stability(PISTON), "with synth.design or synth.optimize"),
         (lambda: synth.design(PISTON, order=1), r"^`order` \(goal.order\) is 1"),
-        (lambda: synth.generate(PISTON), "one of `regular`, `jonswap`, `spectrum` and `recorded`$"),
+        (lambda: synth.generate(PISTON), "one of `regular`, `jonswap`, `tma`, .*, `solitary`$"),
         (lambda: synth.export(BUILT, "c"), '^`format="c"` needs .* give `rate`'),
         (lambda: synth.export(BUILT, "--c"), '^`format` is "--c"'),
         (lambda: synth.measure(GAUGES, rate=50, depth=1), "give `positions` for two"),

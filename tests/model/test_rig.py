@@ -56,10 +56,14 @@ def test_a_measured_chain_in_volts():
 
 @pytest.mark.parametrize(
     ("options", "key"),
-    [("--delay 60", "actuator.delay"), ("--depth 800", "tank.depth"), ("--delay-error 5", "errors.delay")],
+    [
+        ("--depth 0.8 --delay 60", "actuator.delay"),
+        ("--depth 800", "tank.depth"),
+        ("--depth 0.8 --delay-error 5", "errors.delay"),
+    ],
 )
 def test_an_implausible_rig_is_named(options, key):
-    done = run("new", "-q", "--depth", "0.8", "--band", "0.8s:3.5s", *options.split())
+    done = run("new", "-q", "--band", "0.8s:3.5s", *options.split())
     assert done.returncode == 0 and key in done.stderr
 
 

@@ -88,7 +88,7 @@ def test_a_faster_logger_s_staircase_already_holds_the_hold(tmp_path, identified
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 33, 74])
 def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_path, identified, seed):
-    drawn, truth, conditions = hidden_rig(seed)
+    drawn, truth, conditions = hidden_rig(seed, filtered=False)
     found, rig = identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), **conditions), drawn), Rig.of(truth)
     assert_recovered(found, truth, 0.02, np.inf)
     ours, best = (rig.with_filter(quick_design(each, order=6, trade=0).filter).loop for each in (found, truth))
@@ -96,6 +96,17 @@ def test_identify_then_design_is_stable_on_the_true_rig_and_nearly_as_good(tmp_p
         not failed_verdict(ours)
         and worst_reflection(ours, *rig.band_edges)[1] < worst_reflection(best, *rig.band_edges)[1] + 0.015
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [33, 74])
+def test_with_an_ac_coupled_gauge_only_the_room_for_errors_costs_reflection(tmp_path, identified, seed):
+    drawn, truth, conditions = hidden_rig(seed)
+    found, rig = identified(logged(truth, probe_signal(drawn, tmp_path / "p.csv"), **conditions), drawn), Rig.of(truth)
+    wary = synth.change(truth, {"errors.gain": found.errors.gain, "errors.delay": found.errors.delay})
+    ours, best = (rig.with_filter(quick_design(each, order=6, trade=0).filter).loop for each in (found, wary))
+    assert 0 in truth.sensor.response.zeros and not failed_verdict(ours)
+    assert worst_reflection(ours, *rig.band_edges)[1] < worst_reflection(best, *rig.band_edges)[1] + 0.005
 
 
 @pytest.mark.slow

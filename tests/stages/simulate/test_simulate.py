@@ -9,7 +9,7 @@ import runners
 from helpers import BUILT, at_100_hz, designed, quick_design, refused, run
 
 import synth
-from synth.common.seas import jonswap_sea
+from synth.common.seas import TableChoices, jonswap_sea
 from synth.loop.reflection import sea_reflection
 from synth.model.rig import Rig
 from synth.stages.simulate import absorbing
@@ -189,7 +189,7 @@ def test_the_simulated_paddle_obeys_the_exported_controller(name):
         synth.example(name, keys | {"actuator.speed": 0.06, "actuator.acceleration": 0.5}), order=6, trade=0
     )
     rig = Rig.of(design)
-    plan = absorbing._plan(rig, absorbing.excitation(rig, {"jonswap": 1.6}, 0.03, None, 0)[0], 60)
+    plan = absorbing._plan(rig, absorbing.excitation(rig, {"jonswap": 1.6}, TableChoices(), 0.03, None, 0)[0], 60)
     run = replace(plan, stride=1, time=plan.time[:11520], maker=plan.maker[:11520]).run(rig.filter, Conditions(0, 0, 0))
     controller = runners.python_controller(synth.export(design, "python", force=True).text)
     controller.start()
