@@ -126,5 +126,5 @@ def cell_options(stage: str, cells: dict[str, Any]) -> dict[str, Any]:
         parsed = _command(stage).make_context(stage, words).params
     except click.UsageError as error:
         raise InputError(error.format_message()) from None
-    names = {str(known[word].name) for word in cells}
+    names = [str(known[word].name) for word in cells]
     return _with_tables(stage, given({name: parsed[name] for name in names}), []) | flags

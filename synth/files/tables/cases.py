@@ -132,8 +132,9 @@ def _header(
 
 
 def _is_remark(line: str, cells: list[str], keys: list[str]) -> bool:
-    """Return whether a line under the header is a comment. One that has all of a case's cells is a case."""
-    if line.strip() == "```":
+    """Return whether a line under the header is a comment or a total. Any other with all of a case's cells is a case."""
+    is_total = keys[0].startswith(REMARK) and "".join(cells[:1]).lower() in ("total", "totals", "sum")
+    if line.strip() == "```" or is_total:
         return True
     is_error = re.match(r"\W*#(N/A|[A-Z/0]+[!?])", line)
     return bool(COMMENT.match(line)) and not is_error and len(cells) < max(len(keys), 2 - takes_text(keys[0]))

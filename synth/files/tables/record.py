@@ -93,7 +93,7 @@ def _gauges(tables: list[Table], columns: Roles | None, count: int | None) -> li
         )
         raise InputError(
             f"{' and '.join(table.name for table in tables[:3])} {'has' if len(tables) == 1 else 'have'} "
-            f"{len(gauges)} columns of waves ({listed(gauges)}), and {count or 2} are needed; "
+            f"{len(gauges)} columns of waves ({listed(gauges)}){f', and {count} are needed' if count else ''}; "
             f"choose them{example}, or give one position for each"
         )
     return gauges

@@ -94,6 +94,8 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
         raise InputError(
             f"the sweep varies {len(keys)} keys ({', '.join(keys)}); a plot shows one or two, so hold the others"
         )
+    if not quantity and all(key.startswith("generate.") for key in keys):  # waves change nothing else
+        quantity = "stroke"
     quantity = quantity or next((name for name in _QUANTITIES if any(summary.column(name))), "worst_in_band")
     require_one_of("--value", quantity, _QUANTITIES)
     values = summary.numbers(quantity)

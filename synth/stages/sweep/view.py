@@ -43,7 +43,8 @@ def show(
         return row.status != "ok", float("inf") if row.worst_in_band is None else row.worst_in_band
 
     ranked = heapq.nsmallest(_MOST_ROWS, enumerate(rows), key=rank)
-    best = ranked[0][0] if rank(ranked[0]) < (False, float("inf")) else None
+    is_programme = any(key.startswith("generate.") for key in keys)  # its cases do not compete
+    best = ranked[0][0] if rank(ranked[0]) < (False, float("inf")) and not is_programme else None
     shown = sorted(ranked, key=lambda item: item[0])
     total = statuses.total()
     heading(

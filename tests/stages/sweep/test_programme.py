@@ -14,6 +14,7 @@ T1;1,6;4;;;;60;
 T2;;;1,5;0,05;yes;40;0,02
 T3;;;3;0,25;;60;
 T4;1,6;tall;;;;60;
+Total;;;;;;220;
 """
 
 
@@ -82,7 +83,8 @@ def test_an_option_can_be_varied_too(tmp_path):
     assert sweep(tmp_path, "--vary", "hs=2:4cm:2", table="regular,duration\n1.5,30\n").returncode == 0
     low, high = (float(row["stroke"]) for row in summary(tmp_path))
     assert high == pytest.approx(2 * low)
-    assert run("plot", "out", "--value", "stroke", "-o", "a.svg", cwd=tmp_path).returncode == 0
+    assert run("plot", "out", "-o", "a.svg", cwd=tmp_path).returncode == 0
+    assert "stroke that is needed (m)" in (tmp_path / "a.svg").read_text()
 
 
 def test_a_column_is_only_an_option_of_a_stage_that_runs(tmp_path):
