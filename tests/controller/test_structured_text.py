@@ -31,9 +31,10 @@ def test_structured_text_passes_blark():
     assert blark.parse.parse_source_code(first_function.replace("END_IF;", "", 1)).exception
 
 
-def test_structured_text_keeps_to_the_standard():
+@pytest.mark.parametrize("inline", [False, True])
+def test_structured_text_keeps_to_the_standard(inline):
     """These are the rules on which the compiler matiec insists, and the blark parser does not."""
-    text = re.sub(r"\(\*.*?\*\)", "", text_of("st"), flags=re.S)
+    text = re.sub(r"\(\*.*?\*\)", "", text_of("st", inline=inline), flags=re.S)
     units = re.findall(r"^FUNCTION\w* (\w+)(.*?END_VAR\n)(?!VAR)(.*?)^END_FUNCTION", text, re.S | re.M)
     assert len(units) == text.count("END_FUNCTION") > 20
     for _, declared, body in units:
@@ -56,6 +57,13 @@ class Touchy(float):
         return value if value == value else super().__new__(cls, value)
 
     __lt__ = __le__ = __gt__ = __ge__ = __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = None
+
+
+@pytest.mark.parametrize("column", [0, 1])
+def test_in_line_it_never_orders_a_nan_either(column):
+    rows = rows_of(wave(0.1, 0.02), 0.01)
+    rows[5:, column] = np.nan
+    assert runners.in_structured_text(text_of("st", inline=True), rows, Touchy)[-1, 1] == 1
 
 
 @pytest.mark.parametrize("column", [0, 1, 2, 5, 6])

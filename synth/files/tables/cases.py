@@ -132,7 +132,7 @@ def _header(
 
 
 def _is_remark(line: str, cells: list[str], keys: list[str]) -> bool:
-    """Return whether a line under the header is a comment or a total. Any other with all of a case's cells is a case."""
+    """Return whether a line under the header is a total, or a comment with fewer cells than a case."""
     is_total = keys[0].startswith(REMARK) and "".join(cells[:1]).lower() in ("total", "totals", "sum")
     if line.strip() == "```" or is_total:
         return True
