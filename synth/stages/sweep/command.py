@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from synth.errors import InputError
-from synth.files.text import CaseFile, read
+from synth.files.text import CaseFile, Source, read
 from synth.model.overrides import overridden, parse_assignment
 from synth.terminal import options
 from synth.terminal.chain import cell_options, option_keys, parse_chain
@@ -22,7 +22,9 @@ _WAVES = ("hs", "height", "regular", "jonswap", "tma", "pierson-moskowitz", "sol
 _TABLE = CaseFile("waves.csv")
 
 
-def _grid(vary: tuple[str, ...], cases: str | None, columns: str | None, stages: list[str]) -> "tuple[Grid, list[str]]":
+def _grid(
+    vary: tuple[str, ...], cases: Source | None, columns: str | None, stages: list[str]
+) -> "tuple[Grid, list[str]]":
     """Return the grid, whose keys may be these stages' options too, and warnings."""
     from synth.files.tables.cases import read_cases
     from synth.stages.sweep.grid import Grid, parse_vary
@@ -50,15 +52,16 @@ def _plan(
 
     if columns and not cases:
         raise InputError("--columns says how to read a table; name one with --cases")
+    table = read(cases) if cases else None  # only once, since it may be a pipe
     chain = parse_chain("generate" if run is None else run)
-    grid, warnings = _grid(vary, cases, columns, [stage for stage, _ in chain])
+    grid, warnings = _grid(vary, table, columns, [stage for stage, _ in chain])
     base = ready_for_change(parse(read(file)))
     for text in assignments:
         base = overridden(base, *parse_assignment(text))
     is_programme = any(f"generate.{word}" in grid.keys for word in _WAVES)
     if run is None and not is_programme:
         chain = parse_chain("stability,reflection" if "filter" in base else "design,stability,reflection")
-        grid, warnings = _grid(vary, cases, columns, [stage for stage, _ in chain])
+        grid, warnings = _grid(vary, table, columns, [stage for stage, _ in chain])
     announce("sweep", warnings)
     if is_programme and not any(_TABLE in stated.values() for _, stated in chain):
         dict(chain)["generate"].setdefault("csv", _TABLE)

@@ -87,6 +87,12 @@ def test_an_option_can_be_varied_too(tmp_path):
     assert "stroke that is needed (m)" in (tmp_path / "a.svg").read_text()
 
 
+def test_cases_may_come_from_a_pipe(tmp_path):
+    synth.save(absorber(), tmp_path / "rig.json")
+    done = run("sweep", "rig.json", "--cases", "-", "-o", "out", stdin="tank.level\n0.01\n", cwd=tmp_path)
+    assert done.returncode == 0 and summary(tmp_path)[0]["tank.level"] == "0.01"
+
+
 def test_a_column_is_only_an_option_of_a_stage_that_runs(tmp_path):
     done = sweep(tmp_path, table="tank.level,duration\n0.01,long\n")
     assert done.returncode == 0 and summary(tmp_path)[0]["duration"] == "long"
