@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.numerics import Array, smooth_step
+from synth.numerics import Array, Function, smooth_step
 
 PASSBAND_EDGES = (0.7, 1.25)  # of a range's ends; a sharper edge would ring for longer in time
 _EDGE_WIDTHS = (0.3, 0.25)  # from those to the ends
@@ -58,3 +58,14 @@ def passband(omega: Array, low: float, high: float) -> Array:
     below, above = PASSBAND_EDGES
     rise = smooth_step((omega / low - below) / _EDGE_WIDTHS[0]) if low else 1.0
     return rise * smooth_step((above - omega / high) / _EDGE_WIDTHS[1])
+
+
+def filtered(timebase: Timebase, spectrum: Array, response: Function, top: float) -> Array:
+    """Return the spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
+    count = int(np.searchsorted(timebase.omega, PASSBAND_EDGES[1] * top))
+    omega = np.maximum(timebase.omega[:count], 1e-6 * timebase.omega[1])
+    result = np.zeros(len(spectrum), complex)
+    result[:count] = (
+        spectrum[:count] * np.append(response(omega[:1]).real, response(omega[1:])) * passband(omega, 0, top)
+    )
+    return result

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.analysis.timebase import PASSBAND_EDGES, Timebase, passband
+from synth.analysis.timebase import Timebase, filtered
 from synth.loop.actuator import Actuator, TravelLimits, peak_demands
-from synth.numerics import Array, Function, bisect
+from synth.numerics import Array, bisect
 from synth.water.plant import Plant
 
 
@@ -14,17 +14,6 @@ def top_frequency(timebase: Timebase, span: tuple[float, float]) -> float:
     """Return the highest frequency that a table holds of waves in this span."""
     # This leaves room for the ramps' spread and for sums of frequencies, and stays clear of half the rate.
     return min(2.6 * span[1], 0.8 * np.pi * timebase.rate)
-
-
-def filtered(timebase: Timebase, spectrum: Array, response: Function, top: float) -> Array:
-    """Return the spectrum through a response, which is rolled off above `top`. At 0 it takes its limit."""
-    count = int(np.searchsorted(timebase.omega, PASSBAND_EDGES[1] * top))
-    omega = np.maximum(timebase.omega[:count], 1e-6 * timebase.omega[1])
-    result = np.zeros(len(spectrum), complex)
-    result[:count] = (
-        spectrum[:count] * np.append(response(omega[:1]).real, response(omega[1:])) * passband(omega, 0, top)
-    )
-    return result
 
 
 def command_for(timebase: Timebase, actuator: Actuator, theta: Array, top: float) -> Array:

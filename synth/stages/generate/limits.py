@@ -11,11 +11,10 @@ from synth.numerics import Array, rounded_down
 from synth.stages.generate.columns import TableColumns
 from synth.stages.generate.drive import demands, largest_scale
 from synth.stages.generate.waves import PlannedWaves
-from synth.water.permanent.stream_function import HIGHEST_SOLITARY
+from synth.water.permanent.stream_function import HIGHEST_REGULAR, HIGHEST_SOLITARY
 from synth.water.wavemaker import breaking_height
 
-_PERMANENT_SHARE = 0.9  # of the breaking height, up to which a regular wave of permanent form is always found
-_TRIES = 6
+_TRIES = 6  # each plans the waves anew, and the secant needs only a few
 
 
 class Largest(NamedTuple):
@@ -70,7 +69,7 @@ def largest(
     if waves.kind == "solitary":
         found = _by_trial(rig, waves.height, HIGHEST_SOLITARY * rig.plant.water.depth, needs_at)
     elif waves.kind == "stream-function":
-        found = _by_trial(rig, waves.height, _PERMANENT_SHARE * breaking_at(rig, waves), needs_at)
+        found = _by_trial(rig, waves.height, HIGHEST_REGULAR * breaking_at(rig, waves), needs_at)
     else:
         scale = largest_scale([columns.paddle, columns.command], rate, rig.plant.lever_arm, reflection, limits)
         first = limits._fields[int((needed_by(rig, columns, rate, reflection, scale) / limits).argmax())]

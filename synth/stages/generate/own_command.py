@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from synth.analysis.timebase import filtered
 from synth.errors import InputError
 from synth.files.tables.log_units import wired_columns
 from synth.files.tables.logs import read_log
@@ -10,7 +11,7 @@ from synth.files.tables.roles import parse_roles
 from synth.files.text import Tabular
 from synth.model.rig import Rig
 from synth.numerics import smooth_step
-from synth.stages.generate.drive import filtered, top_frequency
+from synth.stages.generate.drive import top_frequency
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for
 
 _AT_REST = 0.01  # of the command's range

@@ -5,21 +5,26 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from synth.analysis.timebase import Timebase
+from synth.analysis.timebase import Timebase, filtered
 from synth.errors import InputError, require_range
 from synth.model.rig import Rig
 from synth.numerics import Array, Function, rounded_down, smooth_step
 from synth.stages.generate import motions
-from synth.stages.generate.drive import filtered, top_frequency
+from synth.stages.generate.drive import top_frequency
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, required_height, timebase_for, timing, travel_time
 from synth.water.flat.flume import Flume
 from synth.water.permanent.piston import Cycle, cycle_of, set_down, water_alone
-from synth.water.permanent.stream_function import HIGHEST_SOLITARY, LONGEST, regular_wave, solitary_wave
+from synth.water.permanent.stream_function import (
+    HIGHEST_REGULAR,
+    HIGHEST_SOLITARY,
+    LONGEST,
+    regular_wave,
+    solitary_wave,
+)
 from synth.water.wavemaker import breaking_height
 
 _LOWEST_SOLITARY = 0.005  # of the depth; this one is already a hundred depths long
 _DRAW_BACK = 0.02  # the trough that it sends out, over the wave's height
-_NEAR_BREAKING = 0.9  # of the breaking height, up to which the series always converges
 
 
 def _piston_flume(rig: Rig, option: str) -> Flume:
@@ -78,7 +83,7 @@ def regular(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves:
     if height > breaking or not (wave := regular_wave(water, period, height)):
         raise InputError(
             f"no regular wave of {period:g} s is {height:g} {length} high in this depth without breaking; "
-            f"give at most {rounded_down(_NEAR_BREAKING * breaking):g} {length}"
+            f"give at most {rounded_down(HIGHEST_REGULAR * breaking):g} {length}"
         )
     cycle = cycle_of(flume, wave)
     span = _span(request, omega, cycle, "--stream-function")

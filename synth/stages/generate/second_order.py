@@ -4,12 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synth.analysis.timebase import passband
+from synth.analysis.timebase import filtered, passband
 from synth.common.steep_waves import DEEPEST, flat_flume
 from synth.errors import InputError
 from synth.model.rig import Rig
 from synth.numerics import Array, rms, smooth_step
-from synth.stages.generate.drive import filtered
 from synth.stages.generate.long_waves import running_bound, speed_left_out
 from synth.stages.generate.result import SecondOrderFigures
 from synth.stages.generate.waves import PlannedWaves

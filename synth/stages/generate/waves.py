@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synth.analysis.timebase import Timebase
+from synth.analysis.timebase import Timebase, filtered
 from synth.common.frequencies import MOST_ROWS
 from synth.common.seas import LEAST_SHARE, Sea, TableChoices, read_sea, scale_advice, tabulated_sea
 from synth.errors import InputError, require_range
@@ -15,7 +15,6 @@ from synth.model.checks import check_frequencies
 from synth.model.rig import Rig
 from synth.numerics import Array
 from synth.stages.generate import motions
-from synth.stages.generate.drive import filtered
 from synth.stages.generate.result import Component
 
 if TYPE_CHECKING:

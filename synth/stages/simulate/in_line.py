@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from synth.analysis.timebase import Timebase, passband
+from synth.analysis.timebase import Timebase, filtered
 from synth.common.in_line import in_line_model
 from synth.model.result_parts import InLineFigures
 from synth.model.rig import Rig
@@ -29,8 +29,8 @@ def waves_of_command(plan: RunPlan, command: Array, top: float) -> Array:
     loop = plan.layout.loop
     sampled = command[:: plan.stride]
     timebase = Timebase(0.0, len(sampled), plan.rate / plan.stride, 4 * plan.layout.transit)
-    spectrum = timebase.spectrum(sampled) * passband(timebase.omega, 0, top)
-    used = (timebase.omega > 0) & (spectrum != 0)
-    omega = timebase.omega[used]
-    spectrum[used] *= loop.actuator.to_paddle(1j * omega) * loop.plant.at(omega).wave
-    return timebase.signal(spectrum * used)
+
+    def per_command(omega: Array) -> Array:
+        return loop.actuator.to_paddle(1j * omega) * loop.plant.at(omega).wave
+
+    return timebase.signal(filtered(timebase, timebase.spectrum(sampled), per_command, top))

@@ -16,6 +16,7 @@ from synth.numerics import Array
 from synth.water.dispersion import Water
 
 HIGHEST_SOLITARY = 0.7  # of the depth; the series needs ever more terms toward the limit of 0.83
+HIGHEST_REGULAR = 0.9  # of the breaking height, up to which the series always converges
 LONGEST = 150.0  # depths in a wavelength
 _TAIL = 7.5  # the solitary wave's sech² at the trough is that of this number, which is about a millionth
 _GROWTH = 1.25  # of the height from one solution to the next, which starts from it
