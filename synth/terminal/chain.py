@@ -4,7 +4,6 @@ import re
 import shlex
 from functools import cache, lru_cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import click
@@ -13,7 +12,7 @@ from synth.catalog import ALIASES, COMMANDS
 from synth.errors import InputError, suggestion
 from synth.files.text import CaseFile, Source, printable, read
 from synth.terminal import options
-from synth.terminal.streams import OTHER_OUTPUTS, given
+from synth.terminal.streams import OTHER_OUTPUTS, export_format, given
 
 Step = tuple[str, dict[str, Any]]
 STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
@@ -77,8 +76,8 @@ def _step(text: str, written: list[str]) -> Step:
     for key, label in _NOT_PER_CASE.items():
         if not isinstance(stated.get(key), CaseFile) and stated.pop(key, None) not in (None, (), "-"):
             raise InputError(f"--run gives {stage} {label}, but the sweep picks each case's design; leave it out")
-    if stated.get("format") == "sos" and Path(stated["output"].name).suffix.lower() == ".csv":
-        stated["format"] = "csv"
+    if stage == "export":
+        stated["format"] = export_format(stated["format"], stated["output"].name)
     return stage, stated
 
 

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterable
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -29,6 +30,11 @@ def given(options: dict[str, Any], design: "Design | None" = None) -> dict[str, 
     """Return the options that the user gave, in the design's units. The others keep the stage's own defaults."""
     stated = {name: value for name, value in options.items() if value is not None and value != ()}
     return options_in_own_units(stated, design.units, design.band.unit if design.band else None) if design else stated
+
+
+def export_format(format: str, output: str | None) -> str:
+    """Return the format to write: sections that go into a .csv file are written as CSV."""
+    return "csv" if format == "sos" and Path(output or "").suffix.lower() == ".csv" else format
 
 
 def check_output(output: str | None, *others: object) -> None:

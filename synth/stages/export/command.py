@@ -10,7 +10,7 @@ from synth.errors import InputError
 from synth.terminal import options
 from synth.terminal.command import Command
 from synth.terminal.options import choice
-from synth.terminal.streams import announce, check_output, emit, given, read_design
+from synth.terminal.streams import announce, check_output, emit, export_format, given, read_design
 
 
 def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
@@ -77,8 +77,7 @@ def command(
     """
     paths, left_out = _paths(files or ("-",))
     check_output(output, *paths)
-    if choices["format"] == "sos" and Path(output or "").suffix.lower() == ".csv":
-        choices["format"] = "csv"
+    choices["format"] = export_format(choices["format"], output)
     designs = [read_design(path, assignments) for path in paths]
     made = synth.export(designs, **given(choices))
     if made.text is not None:

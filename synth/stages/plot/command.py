@@ -28,6 +28,7 @@ from synth.terminal.streams import check_output, read_design
     "panels",
     metavar="NAME",
     multiple=True,
+    callback=lambda ctx, param, texts: [name.strip().lower() for text in texts for name in text.split(",")],
     help="rig, reflection, filter (magnitude, phase), roots, nyquist or history.",
 )
 @click.option("--value", metavar="NAME", help="For a sweep: worst_in_band, margin or stroke.")
@@ -37,7 +38,7 @@ from synth.terminal.streams import check_output, read_design
 def command(
     files: tuple[str, ...],
     output: str,
-    panels: tuple[str, ...],
+    panels: list[str],
     value: str | None,
     title: str | None,
     assignments: tuple[str, ...],
@@ -61,9 +62,8 @@ def command(
         designs = [read_design(file, assignments) for file in files or ("-",)]
         names = [design.name for design in designs]
         distinct = None not in names and len(set(names)) == len(names)
-        chosen = [name.strip().lower() for text in panels for name in text.split(",")]
         synth.plot(
-            designs, output, panels=chosen, title=title, names=None if distinct else [Path(file).stem for file in files]
+            designs, output, panels=panels, title=title, names=None if distinct else [Path(file).stem for file in files]
         )
     if not quiet:
         click.echo(f"Wrote {printable(output)}", err=True)

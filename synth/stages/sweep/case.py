@@ -114,8 +114,7 @@ def _run_chain(job: Job, case: Case, stated: dict[str, Values], folder: Path) ->
             if made.text is not None:
                 path.write_bytes(made.text.encode())
         elif stage == "plot":
-            panels = [name.strip().lower() for text in options.get("panels", ()) for name in text.split(",")]
-            synth.plot(design, options["output"], panels=panels, title=options.get("title"))
+            synth.plot(design, options.pop("output"), **options)
         else:
             design = getattr(synth, stage)(design, **options)
     return design, exported
