@@ -87,6 +87,12 @@ def unit_named(text: str) -> Unit | None:
     return None
 
 
+def dimension_of(text: str | None) -> str | None:
+    """Return the dimension of the unit that this text names, such as "length"; None if it names no unit."""
+    found = unit_named(text or "")
+    return found.dimension if found else None
+
+
 def unit(text: str) -> Unit:
     """Return the unit that this text names. An unknown one is bad input."""
     found = unit_named(text)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from synth.errors import InputError
-from synth.files.spectra.series import SpectrumSeries
+from synth.files.spectra.series import SpectrumSeries, with_gaps_as_nan
 from synth.files.tables.containers import optional
 from synth.files.text import printable
 from synth.numerics import Array
@@ -114,7 +114,7 @@ def from_instrument(name: str, kind: str, text: bytes, part: str | None) -> Spec
     return SpectrumSeries(
         name=name,
         omega=2 * np.pi * np.asarray(hertz, float),
-        densities=np.where((values >= 0) & (values != 999), values, np.nan) / (2 * np.pi),
+        densities=with_gaps_as_nan(values) / (2 * np.pi),
         has_unit=True,
         understood=f"{kind}, summed over direction" + (f", at place {place + 1}" if len(densities) > 1 else ""),
         times=times.astype("datetime64[s]") if is_dated else None,

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.spectra.columns import density_unit
-from synth.files.spectra.series import SpectrumSeries
+from synth.files.spectra.series import SpectrumSeries, with_gaps_as_nan
 from synth.files.tables.columns import frequency_unit
 from synth.files.tables.stamps import DAY
 from synth.files.tables.table import Table, head_lines
@@ -14,7 +14,6 @@ from synth.numerics import Array
 from synth.units import Quantity, parse_quantity
 
 _LEAST_FREQUENCIES = 5
-_NO_READING = 999.0  # NDBC's mark
 _YEARS = ("yy", "yyyy", "year")
 
 
@@ -83,8 +82,7 @@ def from_rows(table: Table) -> SpectrumSeries | None:
     is_ndbc = calendar is not None and table.headers[1].lower() == "mm"
     stated = next(filter(None, map(density_unit, head_lines(table.text, table.first_line - 1))), None)
     square_metres, per = stated or (1.0, "Hz")
-    values = table.values[:, used]
-    values = np.where((values >= 0) & (values != _NO_READING), values, np.nan)
+    values = with_gaps_as_nan(table.values[:, used])
     has_unit = is_ndbc or stated is not None
     return SpectrumSeries(
         name=table.name,

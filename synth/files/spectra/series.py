@@ -12,6 +12,14 @@ from synth.numerics import Array
 Moment = str | int | datetime | np.datetime64  # a date and time, or a spectrum's number from 1
 
 
+_NO_READING = 999.0  # NDBC's mark
+
+
+def with_gaps_as_nan(densities: Array) -> Array:
+    """Return the densities with NaN for each that an instrument marks as missing."""
+    return np.where((densities >= 0) & (densities != _NO_READING), densities, np.nan)
+
+
 @dataclass(frozen=True)
 class SpectrumSeries:
     """A series has one spectrum or more. One that the instrument missed holds NaN."""

@@ -7,7 +7,7 @@ from synth.errors import InputError
 from synth.files.tables.channels import Channel
 from synth.files.tables.headers import unit_text
 from synth.files.text import printable
-from synth.units import signal_unit, unit, unit_named
+from synth.units import dimension_of, signal_unit, unit, unit_named
 
 Calibration = str | float | Sequence[str | float]
 
@@ -15,7 +15,7 @@ _FACTOR = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:([^\W\d_
 
 
 def _is_length(text: str | None) -> bool:
-    return getattr(unit_named(text or ""), "dimension", None) == "length"
+    return dimension_of(text) == "length"
 
 
 def _factors(calibration: Calibration, count: int) -> list[tuple[float, str | None, str | None]]:

@@ -4,7 +4,7 @@ import re
 
 from synth.errors import InputError
 from synth.files.text import printable
-from synth.units import Quantity, Unit, unit_named
+from synth.units import Quantity, Unit, dimension_of, unit_named
 
 _BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _POSITION = re.compile(
@@ -40,7 +40,7 @@ def position_in(header: str) -> float | Quantity | None:
     if not found:
         return None
     number, named = float(found[1].replace(",", ".")), found[2]
-    if named and getattr(unit_named(named), "dimension", None) != "length":
+    if named and dimension_of(named) != "length":
         if named.lower() in ("y", "z") or _BRACKETS.match(header[found.end() :].lstrip()) and " " + named in found[0]:
             return number  # the next word, and no unit
         raise InputError(f'"{printable(header)}" gives its position in "{named}", which is no unit of length')

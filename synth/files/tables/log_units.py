@@ -11,7 +11,7 @@ from synth.files.tables.channels import Channel
 from synth.files.tables.headers import unit_of, unit_text, words
 from synth.model.rig import Rig
 from synth.numerics import Array
-from synth.units import signal_unit, unit, unit_named
+from synth.units import dimension_of, signal_unit, unit, unit_named
 
 VELOCITY_WORDS = {"velocity", "vel", "speed"}
 
@@ -105,7 +105,7 @@ def in_design_terms(
         text = "steps/s"
     per_second = re.fullmatch(r"(.+?)\s*(?:/|per)\s*s(?:ec(?:ond)?)?", text or "", re.I)
     values = sign * values * _scale(channel, per_second[1] if per_second else text, wanted)
-    is_travel = getattr(unit_named(text or ""), "dimension", None) in ("length", "angle")
+    is_travel = dimension_of(text) in ("length", "angle")
     if per_second or (not is_travel and (named_velocity or wanted.is_velocity)):
         # A paddle stays within its stroke, so a mean velocity is the logger's offset.
         return _integrated(values - np.average(values, weights=np.hanning(len(values))), step, wanted.tick), True

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from synth.errors import InputError
 from synth.files.text import printable
-from synth.units import Quantity, unit_named
+from synth.units import Quantity, dimension_of, unit_named
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?"
 _VALUE = rf"""\s*(?:[\[(]([^\])]*)[\])])?["\s:=,;]*(?:of\s|is\s)?({_NUMBER})(?![\d.:/-])["\s,;]*([^\W\d_][\w/]*)?"""
@@ -38,7 +38,7 @@ class Metadata:
 def _quantity(found: re.Match[str], file: str, dimensions: tuple[str, ...]) -> float | Quantity:
     number, named = float(found[2].replace(",", ".")), found[1] or found[3]
     named = _SAMPLES_A_SECOND.get((named or "").lower(), named)
-    if named and getattr(unit_named(named), "dimension", None) not in dimensions:
+    if named and dimension_of(named) not in dimensions:
         if found[1] or found.string[found.end() :].strip(' \t,;"') == "":
             raise InputError(
                 f'{file} states "{printable(found[0].strip())}", and "{named}" is no unit of {dimensions[0]}'
@@ -68,7 +68,7 @@ def _places(line: str, file: str) -> tuple[str, list[float | Quantity]] | None:
         return None
     label = re.search(r"[\[(]\s*(\w+)\s*[\])]|\bin (\w+)", found[1])
     shared = (label[1] or label[2] if label else "") or cells[-1][1]
-    if shared and getattr(unit_named(shared), "dimension", None) != "length":
+    if shared and dimension_of(shared) != "length":
         raise InputError(f'{file} gives its positions in "{printable(shared)}", which is no unit of length')
     axis = re.search(r"(?:\b|pos|_)([yz])(?:\b|_)", found[1], re.I)
     places = [Quantity(float(number), word or shared) if word or shared else float(number) for number, word in cells]
