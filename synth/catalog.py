@@ -52,7 +52,7 @@ def _of_measure(result: Mapping[str, Any]) -> Keys:
 
 
 def _of_generate(result: Mapping[str, Any]) -> Keys:
-    """Return the goal's sea for waves that may have come from it, a command's wiring, and a filter that has room."""
+    """Return the keys that only some waves use: the goal's sea, a lab's own command's wiring, or room to absorb."""
     sea = ("goal.jonswap", "goal.gamma") if result.get("input") in ("jonswap", "focused", "tma", "several") else ()
     wiring = ("wiring",) if result.get("input") == "command" else ()
     return (*sea, *wiring, "filter") if result.get("reflection") else (*sea, *wiring)

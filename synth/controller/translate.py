@@ -53,7 +53,7 @@ def length_of(array: str) -> str:
     return "MODEL_SECTIONS" if array.startswith("model_") else "SECTIONS"
 
 
-def state(in_line: bool = False) -> list[tuple[str, str, str]]:
+def state(in_line: bool) -> list[tuple[str, str, str]]:
     """Return the name, type and comment of each part of the controller's state."""
     return [
         (ast.unparse(node.target), ast.unparse(node.annotation), _lines()[node.lineno - 1].partition("# ")[2])

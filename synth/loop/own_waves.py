@@ -23,6 +23,7 @@ _CHANGE_OUTSIDE = 0.5
 ORDERS = range(2, 25, 2)
 _AIM = 0.9  # of each bound, which leaves room for rounding
 _ROUNDS = 4  # of Lawson's reweighting, which leads from the least squares toward the least maximum
+_FIT_STEP = 0.04  # in ln ω; the check is finer, so that it sees what the fit does between its points
 _NO_SEICHE = 10  # with no tank length, the span begins at the band's start over this
 
 
@@ -52,9 +53,10 @@ def guarded_span(loop: Loop, band: tuple[float, float]) -> tuple[float, float]:
     return min(loop.plant.seiche if loop.plant.length else band[0] / _NO_SEICHE, band[0]), band[1]
 
 
-def _grid(loop: Loop, span: tuple[float, float], rate: float, step: float) -> tuple[Array, Array]:
+def _grid(span: tuple[float, float], rate: float, step: float) -> tuple[Array, Array]:
     """Return frequencies from far below the span to near half the rate, and which of them lie in the span."""
-    top = 0.9 * np.pi * rate
+    top = 0.9 * np.pi * rate  # at half the rate itself, the bilinear transform's frequency is infinite
+    # Far below the seiche the response is smooth, so a coarse grid will do there.
     parts = [
         log_grid(span[0] / 100, span[0], 6 * step),
         log_grid(*span, step),
@@ -74,7 +76,7 @@ def _target(loop: Loop, omega: Array) -> tuple[Array, Array]:
 def change_by(loop: Loop, model: Rational, span: tuple[float, float], rate: float) -> Change:
     """Return how much this loop changes the lab's waves, with this model sampled."""
     running = Sampled.of(model, rate)
-    omega = with_resonances(_grid(loop, span, rate, 0.01)[0], running.poles + loop.filter.poles)
+    omega = with_resonances(_grid(span, rate, _FIT_STEP / 4)[0], running.poles + loop.filter.poles)
     own, weight = _target(loop, omega)
     change = weight * np.abs(own - running(1j * omega))
     within = (omega >= span[0]) & (omega <= span[1])
@@ -89,7 +91,7 @@ def fitted_model(
 
     The loop's filter must be the sampled one. The sections hold the model times `scale`.
     """
-    omega, within = _grid(loop, span, rate, 0.04)
+    omega, within = _grid(span, rate, _FIT_STEP)
     own, weight = _target(loop, omega)
     warped = 2 * rate * np.tan(omega / (2 * rate))
     none = Rational(0.0)
@@ -111,5 +113,6 @@ def fitted_model(
             # Reweighting gains a factor of about 2, so an order that is further off than this cannot do.
             if found[-1].change.excess > 4:
                 break
+            # The floor keeps a frequency that happens to fit exactly from losing all its weight.
             emphasis *= weight * np.abs(fit(warped) - own) + 0.05
     return min(found, key=lambda each: each.change.excess)

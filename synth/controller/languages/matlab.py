@@ -54,6 +54,7 @@ end
 
 {law}
 """
+_IN_LINE = "\n% This one is in line: it works out expected from command, and ignores the one that you pass."
 
 
 class Matlab(Language):
@@ -89,8 +90,7 @@ def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str])
     inputs = "c, double(sensor), double(command)"
     return _FILE.format(
         name=prefix,
-        in_line="\n% This one is in line: it works out expected from command, and ignores the one that you pass."
-        * in_line,
+        in_line=_IN_LINE if in_line else "",
         step=f"inline({inputs})" if in_line else f"control({inputs}, double(expected))",
         comment="\n".join(commented("%", notes)),
         data=indented([_setting(*each) for each in settings.listed()] + fields),

@@ -46,7 +46,7 @@ def _setting(name: str, value: float | Matrix, about: str) -> str:
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
     in_line = bool(settings.MODEL)
     return _FILE.format(
-        **{key: text * in_line for key, text in _IN_LINE.items()},
+        **{key: text if in_line else "" for key, text in _IN_LINE.items()},
         comment="\n".join(commented("#", notes)),
         set_depth=("\n#     controller.set_depth(depth)" if settings.DEPTHS > 1 else ""),
         settings=indented([_setting(*each) for each in settings.listed()]),

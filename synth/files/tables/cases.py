@@ -20,7 +20,7 @@ from synth.files.text import Readable, Roles, printable, read
 from synth.model.overrides import parse_value
 
 REMARK = "#"  # before the header of a column that is no key
-_SHORT = 5  # letters; too many common words are like a name that is no longer
+_SHORT = 5  # letters; options this short are not checked for misspelling, as remarks such as "Date" resemble them
 
 
 def key_named(name: str, options: Mapping[str, str]) -> str:

@@ -53,6 +53,7 @@ def _incident(
     else:
         table = np.column_stack([read.step * np.arange(read.gauges.shape[1]), *read.gauges])
         measured = synth.measure(table, design=design, positions=positions, unit=rig.units.length).results["measure"]
+        # These are the words of measure's own two doubts about an array of gauges.
         if any("do not fit" in text or "more comes back" in text for text in measured["warnings"]):
             warnings.append("two waves do not fit these gauges, so doubt this correction; synth measure names the slip")
     span = waves.span[0], min(waves.span[1], 0.8 * np.pi / read.step)

@@ -24,7 +24,8 @@ def running_bound(speed: Array) -> Array:
 
 def speed_left_out(needed: Array, slowest: Array, bound: Array, low_pass: Callable[[Array], Array]) -> Array:
     """Return a speed that is near `slowest` and within the bound, and that adds up to the same travel as `needed`."""
-    if _TIGHTER * bound.sum() > 1.2 * abs(needed.sum()):  # in a sea, unlike in regular waves, there is room for it
+    # The bound must hold the whole travel, with a fifth to spare. A sea's has that room, and regular waves' has not.
+    if _TIGHTER * bound.sum() > 1.2 * abs(needed.sum()):
         bound = _TIGHTER * bound
     aim = slowest
     for _ in range(_ROUNDS):

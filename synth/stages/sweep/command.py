@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # A column for one of these makes a table a test programme.
 _WAVES = ("hs", "height", "regular", "jonswap", "tma", "pierson-moskowitz", "solitary", "spectrum", "recorded")
-_TABLE = CaseFile("waves.csv")
+_DEFAULT_TABLE = CaseFile("waves.csv")
 
 
 def _grid(
@@ -63,8 +63,8 @@ def _plan(
         chain = parse_chain("stability,reflection" if "filter" in base else "design,stability,reflection")
         grid, warnings = _grid(vary, table, columns, [stage for stage, _ in chain])
     announce("sweep", warnings)
-    if is_programme and not any(_TABLE in stated.values() for _, stated in chain):
-        dict(chain)["generate"].setdefault("csv", _TABLE)
+    if is_programme and not any(_DEFAULT_TABLE in stated.values() for _, stated in chain):
+        dict(chain)["generate"].setdefault("csv", _DEFAULT_TABLE)
     job = Job(base, chain)
     check_job(job, grid)
     return job, grid

@@ -69,6 +69,16 @@ def test_one_noisy_gauge_and_the_bound_where_there_is_little_energy(tmp_path):
     assert other["correction"]["rounds"] == 1 and "of other waves" in " ".join(other["warnings"])
 
 
+def test_gauges_that_two_waves_do_not_fit_are_doubted(tmp_path):
+    table = tmp_path / "table.csv"
+    design = synth.generate(BELIEVED, csv=table, **SEA)
+    positions = [5, 5.3, 5.75]
+    record = np.column_stack([read(table)[0], *(real_waves(table, each) for each in positions)])
+    for calibration, is_doubted in (([1, 1, 1], False), ([1, 1.6, 1], True)):
+        made = synth.generate(design, correct=record, positions=positions, calibration=calibration)
+        assert ("doubt this correction" in " ".join(made.results["generate"]["warnings"])) == is_doubted
+
+
 def test_a_logger_with_another_clock_does_not_move_a_focus(tmp_path):
     table = tmp_path / "table.csv"
     design = synth.generate(BELIEVED, csv=table, **GROUP)
