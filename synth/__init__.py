@@ -29,6 +29,7 @@ if TYPE_CHECKING:  # for editors and type checkers only
     from synth.stages.plot.stage import plot as plot
     from synth.stages.probe.stage import probe as probe
     from synth.stages.reflection.stage import reflection as reflection
+    from synth.stages.run.stage import run as run
     from synth.stages.simulate.stage import simulate as simulate
     from synth.stages.stability.stage import stability as stability
     from synth.stages.wavemaker.stage import wavemaker as wavemaker

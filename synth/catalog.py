@@ -97,6 +97,7 @@ COMMANDS = {
         Command("generate", _LAB, depends_on=(*_RIG, "tank"), also_depends_on=_of_generate, in_sweep=True),
         Command("simulate", _FIRST, depends_on=(*_JUDGED, "wiring"), in_sweep=True),
         Command("export", _FIRST, in_sweep=True),
+        Command("run", _LAB, depends_on=(*_JUDGED, "wiring")),
     )
 }
 ALIASES = {each.alias: each.name for each in COMMANDS.values() if each.alias}

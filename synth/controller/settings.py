@@ -66,7 +66,7 @@ class Settings:
     FAULT_NOT_A_NUMBER: int = _about("an input, or the filter, was NaN or infinite", default=1)
     FAULT_OUT_OF_RANGE: int = _about("the reading was out of range", default=2)
     FAULT_DEPTH: int = _about("the depth was not given, or is outside the table", default=3)
-    # The Arduino sketch uses 4, for a late sample.
+    # A board has faults of its own: 4, and from 9 on.
     FAULT_OVERLOAD: int = _about("the paddle was at its limits for too long", default=5)
     FAULT_GAUGE: int = _about("the gauge is frozen or unplugged", default=6)
     FAULT_SELF_TEST: int = _about("the reading did not answer the paddle as it should; see test_gain", default=7)

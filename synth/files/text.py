@@ -120,7 +120,7 @@ def _own_descriptor(path: Output) -> int | None:
     return None if not found else int(found[2]) if found[2] else 1 + (found[1] == "err")
 
 
-def _is_stream(path: Output) -> bool:
+def is_stream(path: Output) -> bool:
     return _own_descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
 
 
@@ -134,7 +134,7 @@ def _refuse_protected(path: Output) -> None:
     # Replacing a file needs only its folder's permission, so its own must be asked for.
     if (
         os.path.isfile(path)
-        and not _is_stream(path)
+        and not is_stream(path)
         and not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK))
     ):
         raise InputError(f"cannot write {path}: it is read-only; choose another name, or allow writing to it")
@@ -145,7 +145,7 @@ def check_writable(path: Output, *others: object) -> None:
     _refuse_protected(path)
     if not Path(path).parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}; create it first")
-    if _is_stream(path):
+    if is_stream(path):
         return
     for other in others:
         names = (other, other.rpartition("#")[0]) if isinstance(other, str) else (other,)  # FILE#SHEET too
@@ -166,7 +166,7 @@ def write_atomically(path: Output, data: bytes | Iterable[bytes], scratch_folder
     pieces = [data] if isinstance(data, bytes) else data
     _refuse_protected(path)
     try:
-        if _is_stream(path):
+        if is_stream(path):
             descriptor = _own_descriptor(path)
             with open(path if descriptor is None else os.dup(descriptor), "wb") as file:
                 file.writelines(pieces)

@@ -25,7 +25,7 @@ def digest(value: Any) -> str:
     return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()[:16]
 
 
-def _digest_of_keys(design: Design, paths: tuple[str, ...]) -> str:
+def digest_of_keys(design: Design, paths: tuple[str, ...]) -> str:
     """Return a digest of the keys that are set, so that a key added to the schema changes no saved stamp."""
     return digest({path: value for path in paths if (value := value_at(design, path)) is not None})
 
@@ -34,9 +34,9 @@ def _stamp(design: Design, stage: str, result: Mapping[str, Any]) -> dict[str, s
     paths = COMMANDS[stage].depends_on
     if "sensor" in paths and value_at(design, "sensor.back_length"):
         paths += ("tank.width",)  # the side walls damp the water behind the paddle
-    stamp = {"inputs": _digest_of_keys(design, paths)}
+    stamp = {"inputs": digest_of_keys(design, paths)}
     if more_paths := COMMANDS[stage].also_depends_on(result):
-        stamp["more_inputs"] = _digest_of_keys(design, more_paths)
+        stamp["more_inputs"] = digest_of_keys(design, more_paths)
     return stamp
 
 

@@ -76,6 +76,8 @@ def _step(text: str, written: list[str]) -> Step:
     for key, label in _NOT_PER_CASE.items():
         if not isinstance(stated.get(key), CaseFile) and stated.pop(key, None) not in (None, (), "-"):
             raise InputError(f"--run gives {stage} {label}, but the sweep picks each case's design; leave it out")
+    if stage == "export" and stated["format"] == "arduino":
+        raise InputError("--run cannot write a sketch's folder; export the case that you choose from its design file")
     if stage == "export":
         stated["format"] = export_format(stated["format"], stated["output"].name)
     return stage, stated

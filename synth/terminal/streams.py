@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -94,11 +95,19 @@ def finish(stage: str, design: "Design", output: str | None, quiet: bool) -> int
 
 
 def run_stage(
-    stage: str, file: str, output: str | None, assignments: Iterable[str], quiet: bool, **options: Any
+    stage: str,
+    file: str,
+    output: str | None,
+    assignments: Iterable[str],
+    quiet: bool,
+    around: Callable[[], AbstractContextManager[None]] = nullcontext,
+    **options: Any,
 ) -> int:
-    """Read the design, run a stage's function on it, and return the exit status."""
+    """Read the design, run a stage's function on it within the context `around`, and return the exit status."""
     check_output(output, *options.values())
     for name in OTHER_OUTPUTS:
         check_output(options.get(name), file)
     design = read_design(file, assignments)
-    return finish(stage, getattr(synth, stage)(design, **given(options, design)), output, quiet)
+    with around():
+        design = getattr(synth, stage)(design, **given(options, design))
+    return finish(stage, design, output, quiet)

@@ -44,6 +44,7 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
     cls=Command,
     epilog=options.examples(
         "synth export absorber.json --format c --rate 500 --precision float -o absorber.h",
+        "synth export absorber.json --format arduino -o paddle",
         "synth export depths/ --format st -o absorber.st",
         "synth export absorber.json --format spice --invert --sensor-scale 20 --drive-scale 50 -o absorber.cir",
     ),
@@ -51,13 +52,13 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
 @click.argument("files", metavar="[FILE]...", nargs=-1)
 @click.option(
     "--format",
-    type=choice("c", "st", "matlab", "python", "sos", "csv", "zpk", "spice"),
+    type=choice("c", "st", "matlab", "python", "arduino", "sos", "csv", "zpk", "spice"),
     metavar="FORMAT",
     required=True,
-    help="A whole controller in c, st (Structured Text), matlab or python; or the filter alone as sos, csv, zpk "
-    "or spice.",
+    help="A whole controller in c, st (Structured Text), matlab or python; the firmware of an arduino; or the filter "
+    "alone as sos, csv, zpk or spice.",
 )
-@options.output("Write the export here, not to standard output.")
+@options.output("Write the export here, not to standard output. For arduino, name a folder.")
 @click.option("--rate", type=options.HERTZ, help="The controller's rate in Hz.  [default: actuator.rate]")
 @click.option("--precision", type=choice("double", "float"), help="The coefficients' type.  [default: double]")
 @click.option("--series", type=choice("E12", "E24", "E48", "E96"), help="Of the circuit's resistors.  [default: E96]")
@@ -76,11 +77,19 @@ def command(
     written unless forced. Several designs, or a sweep's folder, make one controller with a table of depths.
     """
     paths, left_out = _paths(files or ("-",))
-    check_output(output, *paths)
+    sketch = None
+    if choices["format"] == "arduino":
+        from synth.stages.export.arduino import folder
+
+        sketch = folder.main_file(output)
+    else:
+        check_output(output, *paths)
     choices["format"] = export_format(choices["format"], output)
     designs = [read_design(path, assignments) for path in paths]
     made = synth.export(designs, **given(choices))
-    if made.text is not None:
+    if made.text is not None and sketch:
+        folder.save(sketch, made.text, made.files)
+    elif made.text is not None:
         emit(made.text.encode(), output)
     if not quiet:
         import msgspec

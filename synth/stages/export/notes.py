@@ -43,9 +43,13 @@ def notes_on(rig: Rig, report: ExportReport) -> list[str]:
     checked = (
         "NOT STABLE. Do not run it on hardware" if not report.stable else "stable" if rig.water else "stable by itself"
     )
-    if rig.water and report.stable:
+    if not report.absorbs:
+        checked = "it has no filter, so it only plays and logs"
+    elif rig.water and report.stable:
         checked += f"; margin {report.margin:.3g}; worst reflection in the band {report.worst_in_band:.3g}"
-    notes = [f"Filter from synth {__version__} for: {rig.name or 'an unnamed design'}"]
+    notes = [
+        f"{'Filter' if report.absorbs else 'Player'} from synth {__version__} for: {rig.name or 'an unnamed design'}"
+    ]
     notes += [f"{key.capitalize()}: {getattr(report, key)}" for key in ("input", "output", "sign")]
     if report.rate:
         notes.append(f"Rate: {report.rate:g} Hz")

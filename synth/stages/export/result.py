@@ -28,6 +28,7 @@ class ExportReport(Struct, kw_only=True):
     output: str = ""
     sign: str = ""
     stable: bool = False
+    absorbs: bool = True  # False for a sketch that has no filter yet
     margin: Figure = None
     worst_in_band: Figure = None
     worst_as_designed: Figure = None

@@ -2,35 +2,36 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from synth.common.in_line import in_line_model, in_line_problems, in_line_text
-from synth.common.requirements import requirements_of
+from synth.common.firmware import Firmware, fingerprint
 from synth.controller.law import LEGEND
-from synth.controller.tuning import Requirements, settings_for
 from synth.errors import InputError, require_one_of, require_range
 from synth.files.design_file import DesignLike, as_designs, with_options
 from synth.filters import sampled
-from synth.filters.rational import Rational
 from synth.model.rig import Rig
+from synth.model.schema import Design
 from synth.model.stored import plain
 from synth.model.wiring import Wiring, wiring_keys
 from synth.public import public
 from synth.stages.export import depths
 from synth.stages.export.circuit import SERIES
-from synth.stages.export.depth_check import check_table
-from synth.stages.export.filter_alone import filter_alone, report_on, require_finite, wired_filter
-from synth.stages.export.notes import add_noise_notice, guard_warnings, guards, notes_on
+from synth.stages.export.controller import checked_controller, player
+from synth.stages.export.filter_alone import filter_alone, wired_filter
+from synth.stages.export.notes import notes_on
 from synth.stages.export.result import ExportReport
-from synth.stages.export.self_test_plan import plan_self_test
 
 _CONTROLLERS = ("c", "st", "matlab", "python")
-_SAMPLED = ("sos", "csv", *_CONTROLLERS)
+_SAMPLED = ("sos", "csv", *_CONTROLLERS, "arduino")
 FORMATS = (*_SAMPLED, "zpk", "spice")
+_UNSAVED = (
+    "this sketch's rate, sign or scales are not the design's, and are not saved, so synth run will refuse the board; "
+    "set them in the design, under actuator.rate and wiring"
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Export:
 
     text: str | None
     report: dict[str, Any]
+    files: dict[str, str] = field(default_factory=dict)  # that lie beside a sketch's main file, by name
+    _firmware: Firmware | None = field(default=None, repr=False, compare=False)  # for a simulated board
 
 
 def _rate(rig: Rig, format: str, rate: float | None) -> float | None:
@@ -51,21 +54,6 @@ def _rate(rig: Rig, format: str, rate: float | None) -> float | None:
     return rate
 
 
-def _common_requirements(duties: list[Requirements]) -> Requirements:
-    """Return the tightest of the limits, since a flap's depend on the depth, and the longest of the times."""
-    stroke, speed, acceleration = np.min([each.limits for each in duties], axis=0).tolist()
-    return duties[-1]._replace(
-        band=(min(each.band[0] for each in duties), max(each.band[1] for each in duties)),
-        limits=(stroke, speed, acceleration),
-        sensor_range=max(each.sensor_range for each in duties),
-        noise=max(each.noise for each in duties),
-        lag=max(each.lag for each in duties),
-        full_gain_only=any(each.full_gain_only for each in duties),
-        fade=max(each.fade for each in duties),
-        patience=max(each.patience for each in duties),
-    )
-
-
 def _controller(
     rigs: list[Rig], format: str, rate: float, precision: str, prefix: str, inline: bool
 ) -> tuple[ExportReport, Callable[[ExportReport], str]]:
@@ -75,31 +63,36 @@ def _controller(
         raise InputError(
             f'--prefix is "{prefix}"; Structured Text allows no doubled _, so it cannot end with one either'
         )
-    filters = [
-        require_finite(sampled.state_variable_sections(wired_filter(rig, format), rate, precision), precision)
-        for rig in rigs
-    ]
-    running = [Rational(1 / rigs[0].wiring.factor) * sampled.realised_by_sections(each, rate) for each in filters]
-    reports = [report_on(rig, each, format, rate) for rig, each in zip(rigs, running)]
-    needs_full_gain = any(each.margins and each.margins.gain_down for each in reports)
-    requirements = _common_requirements([requirements_of(rig, rate, needs_full_gain) for rig in rigs])
-    served = depths.served_table(rigs)
-    report = check_table(rigs, running, reports, served) if len(rigs) > 1 else reports[0]
-    planned = plan_self_test(rigs, requirements, served)
-    scale = 1 / rigs[0].wiring.factor
-    fitted = [in_line_model(rig, each, rate, precision, scale) for rig, each in zip(rigs, running) if inline]
-    models = [model.sections for model, _ in fitted]
-    settings = settings_for(requirements, filters, served, precision, planned.test, depths.slack(rigs), models)
-    for rig, each in zip(rigs, running):
-        add_noise_notice(rig, each, rate, report)
-    report.guards = [*guards(rigs[0], requirements, settings), ("self-test", planned.summary)]
-    report.warnings += guard_warnings(rigs[0], requirements, settings, report) + planned.warnings
-    if inline:
-        report.inline = max((figures for _, figures in fitted), key=lambda figures: figures.change)
-        report.guards.append(("in line", in_line_text(report.inline)))
-        report.problems += [text for _, figures in fitted for text in in_line_problems(figures)][:1]
+    _, settings, report = checked_controller(rigs, format, rate, precision, inline)
     write = import_module(f"synth.controller.languages.{format}").write
     return report, lambda report: write(settings, prefix, precision, [*notes_on(rigs[0], report), "", *LEGEND])
+
+
+def _sketch(design: Design, inline: bool, force: bool, warnings: list[str]) -> Export:
+    """Return the firmware for an Arduino. `design` has the export's options in it."""
+    from synth.stages.export.arduino import board as uno
+    from synth.stages.export.arduino import sketch
+    from synth.stages.export.arduino.notes import board_facts, board_warnings
+
+    rig = Rig.of(design)
+    rig.require_plant()
+    uno.check_wiring(rig)
+    rate = _rate(rig, "arduino", rig.actuator.rate) or 0
+    require_range("the rate of an Arduino in Hz", rate, *uno.RATES)
+    if rig.has_loop or inline:
+        wired_filter(rig, "arduino")
+        uno.check_delay(rig, rate)
+        requirements, settings, report = checked_controller([rig], "arduino", rate, "float", inline)
+    else:
+        requirements, settings, report = player(rig, "arduino", rate, "float")
+    board = uno.fitted_board(rig, requirements, settings)
+    report.guards += board_facts(rig, board, rate, inline)
+    report.warnings += board_warnings(rig, board) + warnings
+    firmware = Firmware(settings, fingerprint(design), board.rows, board.sensor_per_count, not report.stable)
+    if report.problems and not force:
+        return Export(None, plain(report), _firmware=firmware)
+    text, others = sketch.write(rig, requirements, board, firmware, notes_on(rig, report))
+    return Export(text, plain(report), others, firmware)
 
 
 @public
@@ -121,9 +114,10 @@ def export(
 
     Args:
         design: A design with a filter. For a controller, also several designs of one rig at different depths.
-        format: A controller in "c", "st", "matlab" or "python", or the filter as "sos", "csv", "zpk" or "spice".
+        format: A controller in "c", "st", "matlab" or "python"; the firmware of an "arduino", which needs no filter;
+            or the filter as "sos", "csv", "zpk" or "spice".
         rate: The controller's rate in Hz, in place of actuator.rate.
-        precision: "double" or "float".
+        precision: "double" or "float". An Arduino has only float.
         series: The resistors' series, for "spice".
         prefix: What the names in the controller start with.
         invert: Whether the drive counts motion toward the water as positive, in place of wiring.invert.
@@ -134,6 +128,7 @@ def export(
 
     Returns:
         An Export, whose `text` is the file, or None if it was refused, and whose `report` holds the check.
+        For an Arduino, `text` is the .ino file, and `files` has the others of its folder.
 
     Example:
         >>> made = synth.export(synth.example("simple-final"), "c", rate=500)
@@ -145,8 +140,10 @@ def export(
     require_one_of("--series", series, SERIES)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
         raise InputError(f'--prefix is "{prefix}"; give a C identifier: a letter, then up to 39 letters, digits or _')
-    if inline and format not in _CONTROLLERS:
-        raise InputError(f"--inline needs a whole controller, so --format must be one of {', '.join(_CONTROLLERS)}")
+    if inline and format not in (whole := (*_CONTROLLERS, "arduino")):
+        raise InputError(f"--inline needs a whole controller, so --format must be one of {', '.join(whole)}")
+    if format == "arduino" and prefix != "absorber":
+        raise InputError("a sketch is a whole program, whose names are its own; leave out --prefix")
     options = wiring_keys(invert, sensor_scale, drive_scale)
     designs = as_designs(design)
     rigs = depths.by_depth([with_options(each, options)[0] for each in designs])
@@ -154,6 +151,11 @@ def export(
         raise InputError(
             f"--format {format} holds one filter; a table of depths needs one of {', '.join(_CONTROLLERS)}"
         )
+    if format == "arduino":
+        built_from = with_options(designs[0], options | {"actuator.rate": rate})[0]
+        unsaved = fingerprint(built_from) != fingerprint(designs[0])
+        with np.errstate(all="ignore"):
+            return _sketch(built_from, inline, force, [_UNSAVED] if unsaved else [])
     for rig in rigs:
         wired_filter(rig, format)
         rate = _rate(rig, format, rate)

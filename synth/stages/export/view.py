@@ -23,6 +23,10 @@ def show(design: Design, report: ExportReport) -> None:
     if report.rate:
         rows.append(("rate", f"{report.rate:g} Hz"))
     rows += report.guards
+    if not report.absorbs:
+        facts(rows)
+        console().print("The design has no filter yet, so this only plays and logs", style="bold")
+        return
     if design.tank and (report.stable or not served):
         worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
         rows += [("worst reflection in the band", worst), ("stability margin", number(report.margin, 3))]

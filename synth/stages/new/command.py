@@ -120,6 +120,7 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
         "synth new --example milgram",
     ),
 )
+@click.argument("file", required=False)
 @click.option("--example", metavar="NAME", help="Start from a packaged example.")
 @click.option("--list", "list_examples", is_flag=True, help="List the examples.")
 @click.option("--schema", is_flag=True, help="Print the design file's JSON Schema.")
@@ -162,6 +163,7 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
 @options.overrides
 @options.quiet
 def command(
+    file: str | None,
     example: str | None,
     list_examples: bool,
     schema: bool,
@@ -170,7 +172,10 @@ def command(
     quiet: bool,
     **rig: Any,
 ) -> None:
-    """Describe your flume in a design file, or start from an example."""
+    """Describe your flume in a design file, or start from an example.
+
+    With a FILE, it starts from that design, and changes what the options say.
+    """
     from synth.common.advice import rig_warnings
     from synth.files.design_file import examples, json_bytes, json_schema
     from synth.model.rig import Rig
@@ -180,12 +185,13 @@ def command(
         return emit(json_bytes(json_schema()), output)
     if list_examples:
         return emit("".join(f"{name:20}{synth.example(name).name}\n" for name in examples()).encode(), output)
-    if not example and not assignments and (rig["depth"] is None or rig["band"] is None):
+    if file and example:
+        raise InputError("give a FILE or --example to start from, but not both")
+    start = synth.load(file) if file else synth.example(example) if example else None
+    if not start and not assignments and (rig["depth"] is None or rig["band"] is None):
         raise InputError("give --depth and --band (as in --depth 0.6 --band 0.25:1.25), or --example NAME (see --list)")
-    changes = _changes(given(rig), synth.example(example) if example else None) + [
-        parse_assignment(text) for text in assignments
-    ]
-    design = synth.example(example, changes) if example else synth.load({}, changes)
+    changes = _changes(given(rig), start) + [parse_assignment(text) for text in assignments]
+    design = synth.change(start, changes) if start else synth.load({}, changes)
     announce("new", rig_warnings(Rig.of(design)) if design.tank else [])
     if not quiet:
         from synth.stages.new.view import show

@@ -7,13 +7,10 @@ import numpy as np
 from synth.analysis.timebase import Timebase
 from synth.common.in_line import in_line_problems
 from synth.common.plausibility import unseparated_warnings
-from synth.common.seas import TableChoices
+from synth.common.played import at_ticks
 from synth.errors import InputError, require_range
-from synth.files.tables.headers import words
-from synth.files.tables.log_units import ColumnRule, wired_columns
-from synth.files.tables.logs import Log, read_log
-from synth.files.tables.roles import parse_roles
-from synth.files.text import Output, Tabular
+from synth.files.tables.logs import Log
+from synth.files.text import Output
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.model.rig import Rig
@@ -31,24 +28,6 @@ from synth.stages.simulate.stepping import PlayedTable, Run
 _OFF = Rational(0.0)
 
 
-def read_played(rig: Rig, table: Tabular, choices: TableChoices) -> Log:
-    """Read a table for the controller to play."""
-    length = rig.units.length
-    wanted = wired_columns(rig, ["command"], ["expected"], has_options=False) | {
-        "wave": ColumnRule(length, required=False)
-    }
-    roles = parse_roles(choices.columns, ("time", *wanted))
-    log = read_log(table, wanted, length, given=roles, decimal=choices.decimal, rate=rig.actuator.rate)
-    if not np.ptp(log.columns["command"]):
-        raise InputError("the table's command never moves, so there is nothing to play")
-    if rig.wiring.invert and "expected" in log.columns and not words(log.understood) & {"toward", "away"}:
-        log.warnings.append(
-            "the table's command is taken to count toward the water, as wiring.invert says, but its header does not "
-            "say so; if the table is older than that wiring, run synth generate again"
-        )
-    return log
-
-
 def _frequencies(log: Log) -> tuple[float, float]:
     """Return the table's main frequency, and the highest that matters."""
     signal = log.columns.get("wave", np.gradient(log.columns["command"]))
@@ -58,14 +37,6 @@ def _frequencies(log: Log) -> tuple[float, float]:
     # The main frequency has four tenths of the energy below it, and the top all but a thousandth.
     main, top = omega[np.maximum(np.searchsorted(share, [0.4, 0.999]), 1)]
     return float(main), float(max(top, 1.5 * main))
-
-
-def _at_ticks(log: Log, name: str, time: Array) -> Array:
-    """Return a column at these times. After its end, a table holds its last row."""
-    from scipy.interpolate import CubicSpline
-
-    own = log.time - log.start
-    return CubicSpline(own, log.columns[name])(np.minimum(time, own[-1])) if name in log.columns else 0 * time
 
 
 def _run(
@@ -156,8 +127,8 @@ def play(
         finer,
     )
     plan = replace(plan, bank=with_far_end(plan.bank, layout.loop.plant, far)) if far < 1 else plan
-    tables = PlayedTable(*(_at_ticks(log, name, plan.time) for name in PlayedTable._fields))
-    target = _at_ticks(log, "wave", plan.time[:: plan.stride])
+    tables = PlayedTable(*(at_ticks(log, name, plan.time) for name in PlayedTable._fields))
+    target = at_ticks(log, "wave", plan.time[:: plan.stride])
     in_line = None
     if inline:
         tables, in_line = with_own_reading(rig, plan, tables)

@@ -1,6 +1,7 @@
 """Define `synth.simulate`."""
 
 from synth.common.outputs import check_outputs
+from synth.common.played import read_played
 from synth.common.seas import TableChoices
 from synth.common.verdicts import with_options_and_verdict
 from synth.errors import InputError, require_range
@@ -97,7 +98,7 @@ def simulate(
             raise InputError("with --play the table makes the waves; leave out the options for waves from the far end")
         result = playing.play(
             rig,
-            log=playing.read_played(rig, play, choices),
+            log=read_played(rig, play, choices),
             far=1.0 if far_reflection is None else far_reflection,
             duration=duration,
             conditions=conditions,

@@ -1,0 +1,34 @@
+"""Make something happen to a rig in the middle of a run."""
+
+import synth
+from synth.stages.run.protocol import Phase
+from synth.stages.run.tally import watcher
+
+# When each happens, in seconds of the table or None for before the start, and the orders that make it.
+MISHAPS = {
+    "pulled cable": (10.0, {"cable": 0}),
+    "tripped end switch": (10.0, {"forced_open": 2}),
+    "reversed gauge": (None, {"gauge_gain": -1}),
+    "unplugged gauge": (10.0, {"gauge_gain": 0}),
+    "1 byte in 1000 damaged": (0.0, {"line_noise": 0.001}),
+    "1 byte in 20 damaged": (10.0, {"line_noise": 0.05}),
+    "one late tick": (10.0, {"hang": 0.014}),
+    "hung firmware": (10.0, {"hang": 10}),
+}
+
+
+def run_with(design, rig, at, event, **options):
+    """Return the result of a run in which the event is called at this time, and what the event returned."""
+    returned = [event()] if at is None else []
+
+    def watch(status):
+        if not returned and status.phase == Phase.RUNNING and status.time >= at:
+            returned.append(event())
+
+    token = watcher.set(watch)
+    try:
+        result = synth.run(design, rig.port, **options).results["run"]
+    finally:
+        watcher.reset(token)
+    assert returned, result["problems"]
+    return result, returned[0]

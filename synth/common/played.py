@@ -1,0 +1,39 @@
+"""Read a table for the controller to play, in a simulated tank or on a board."""
+
+import numpy as np
+
+from synth.common.seas import TableChoices
+from synth.errors import InputError
+from synth.files.tables.headers import words
+from synth.files.tables.log_units import ColumnRule, wired_columns
+from synth.files.tables.logs import Log, read_log
+from synth.files.tables.roles import parse_roles
+from synth.files.text import Tabular
+from synth.model.rig import Rig
+from synth.numerics import Array
+
+
+def read_played(rig: Rig, table: Tabular, choices: TableChoices) -> Log:
+    """Read a table for the controller to play."""
+    length = rig.units.length
+    wanted = wired_columns(rig, ["command"], ["expected"], has_options=False) | {
+        "wave": ColumnRule(length, required=False)
+    }
+    roles = parse_roles(choices.columns, ("time", *wanted))
+    log = read_log(table, wanted, length, given=roles, decimal=choices.decimal, rate=rig.actuator.rate)
+    if not np.ptp(log.columns["command"]):
+        raise InputError("the table's command never moves, so there is nothing to play")
+    if rig.wiring.invert and "expected" in log.columns and not words(log.understood) & {"toward", "away"}:
+        log.warnings.append(
+            "the table's command is taken to count toward the water, as wiring.invert says, but its header does not "
+            "say so; if the table is older than that wiring, run synth generate again"
+        )
+    return log
+
+
+def at_ticks(log: Log, name: str, time: Array) -> Array:
+    """Return a column at these times. After its end, a table holds its last row."""
+    from scipy.interpolate import CubicSpline
+
+    own = log.time - log.start
+    return CubicSpline(own, log.columns[name])(np.minimum(time, own[-1])) if name in log.columns else 0 * time

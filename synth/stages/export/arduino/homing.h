@@ -1,0 +1,55 @@
+// Find the middle of a stepper's stroke: creep to one end switch, then to the other, and go halfway back.
+// That also proves both switches, the direction, and that the stroke fits between them.
+#pragma once
+
+enum Leg : uint8_t { TO_MINUS, TO_PLUS, TO_MIDDLE, AT_HOME, LOST };
+
+static float origin;  // the step count that the law calls 0; homing moves it, and the paddle with it
+
+static struct {
+  Leg leg;
+  float pace;       // in steps a tick
+  float leg_start;  // the origin when the leg began
+  float minus_end;  // the last place at which that switch was open
+  float middle;
+} homing;
+
+static void begin_leg(Leg leg) {
+  homing.leg = leg;
+  homing.leg_start = origin;
+}
+
+static void begin_homing() {
+  guarded_switches = 0;
+  origin = steps_sent;
+  homing.pace = 0;
+  begin_leg(TO_MINUS);
+}
+
+// Move on by a tick. The leg ends as AT_HOME or LOST.
+static void advance_homing() {
+  const uint8_t open = open_switches;
+  const uint8_t ahead = homing.leg == TO_PLUS ? PLUS_SWITCH : MINUS_SWITCH;
+  const float gone = fabs(origin - homing.leg_start);
+  if (open & MINUS_SWITCH) homing.minus_end = origin;
+  if (open == END_SWITCHES || gone > HOMING_SEARCH || ((open & ~ahead) && gone > HOMING_RELEASE)) {
+    homing.leg = LOST;
+  } else if (homing.leg == TO_MINUS && (open & ahead)) {
+    begin_leg(TO_PLUS);
+  } else if (homing.leg == TO_PLUS && (open & ahead)) {
+    homing.middle = round(0.5f * (origin + homing.minus_end));
+    begin_leg(origin - homing.minus_end < HOMING_SPAN ? LOST : TO_MIDDLE);
+  } else if (homing.leg == TO_MIDDLE && (open & ahead)) {
+    homing.leg = LOST;
+  } else if (homing.leg == TO_MIDDLE && origin - homing.middle < 0.5f) {
+    origin = homing.middle;
+    homing.leg = AT_HOME;
+  }
+  if (homing.leg >= AT_HOME) return;
+  float wanted = homing.leg == TO_PLUS ? 2 * HOMING_PACE : -HOMING_PACE;
+  if (homing.leg == TO_MIDDLE) wanted = fmax(wanted, -sqrt(HOMING_TURN * (origin - homing.middle)));
+  // It must brake hard at a switch. Otherwise it takes its time, since every jolt leaves ripples.
+  const float turn = wanted * homing.pace < 0 ? HOMING_BRAKE : HOMING_TURN;
+  homing.pace = absorber_law_between(wanted, homing.pace - turn, homing.pace + turn);
+  origin += homing.pace;
+}

@@ -1,0 +1,33 @@
+"""Word what an export says of the board."""
+
+import numpy as np
+
+from synth.common.requirements import usual_noise
+from synth.model.rig import Rig
+from synth.stages.export.arduino.board import Board
+
+
+def board_facts(rig: Rig, board: Board, rate: float, inline: bool) -> list[tuple[str, str]]:
+    """Return the name and the description of each thing that a user should know of the board."""
+    step = board.sensor_per_count / rig.wiring.sensor
+    facts = [
+        ("board", f"up to {board.load:.0%} of its time is used, and it holds {board.rows / rate:.2g} s of a table"),
+        ("converter", f"steps of {step:.2g} {rig.units.sensor}, up to {512 * step:.3g} either way from 2.5 V"),
+    ]
+    if board.is_stepper:
+        homing = f"homing takes about {board.homing.seconds:.0f} s"
+        facts.append(("stepper", f"up to {board.step_rate:,.0f} steps a second; {homing}"))
+    if inline:
+        facts.append(("your command", f"is smoothed, which makes it {1e3 * board.smoothing.delay:.0f} ms later"))
+    return facts
+
+
+def board_warnings(rig: Rig, board: Board) -> list[str]:
+    """Return a warning if the converter adds more noise than a design assumes of a sensor."""
+    step = board.sensor_per_count / rig.wiring.sensor
+    if step / np.sqrt(12) < 2 * max(usual_noise(rig), rig.sensor_noise or 0.0):
+        return []
+    return [
+        f"one step of the board's converter is {step:.2g} {rig.units.sensor}, which will blur small waves; raise the "
+        "amplifier's gain until your highest waves nearly span 0 to 5 V, and wiring.sensor_scale with it"
+    ]

@@ -1,0 +1,189 @@
+// Lead a run through its phases: homing, the zero and the self-test, the table, and the return to rest.
+#pragma once
+
+enum Phase : uint8_t { IDLE, HOMING, LISTENING, TESTING, FADING, RUNNING, STOPPING };
+
+struct Row {
+  float command;
+  float expected;
+};
+
+static absorber_controller law;
+static Row table[ROWS];  // a ring of the rows that are still to play
+static bool is_homed = !IS_STEPPER;
+
+static struct {
+  Phase phase;
+  uint8_t fault;
+  uint8_t number;  // by which the computer knows its own run
+  bool absorbs;
+  bool by_switch;
+  uint32_t rows;      // in the whole table
+  uint32_t ticks;     // to run for, or 0 until a stop
+  uint32_t received;  // rows
+  uint32_t played;    // ticks
+  uint32_t waited;    // ticks before the water was still
+  uint16_t unfed;     // ticks since the computer last sent rows
+  uint8_t read_at;
+  uint8_t write_at;
+  float sensor;
+  Row row;             // the last one played
+  float command_pace;  // of the smoothed command, in line
+} run;
+
+static void begin_listening() {
+  guarded_switches = END_SWITCHES;
+  absorber_start(&law);
+  if (run.absorbs) {
+    absorber_self_test(&law);
+  } else {
+    absorber_take_zero(&law);
+  }
+  run.phase = LISTENING;
+}
+
+static void begin_run(bool absorbs, uint32_t rows, uint32_t ticks, bool by_switch) {
+  const uint8_t number = run.number;
+  memset(&run, 0, sizeof run);
+  run.number = number;
+  run.absorbs = absorbs && HAS_FILTER;
+  run.rows = rows;
+  run.ticks = ticks;
+  run.by_switch = by_switch;
+  if (is_homed && open_switches) {
+    run.fault = FAULT_END_SWITCH;
+    return;
+  }
+  absorber_start(&law);
+  absorber_stop(&law);
+  if (is_homed) {
+    begin_listening();
+  } else {
+    begin_homing();
+    run.phase = HOMING;
+  }
+  enable_drive();
+}
+
+// Bring the paddle gently to rest. The first fault of a run is the one that is kept.
+static void end_run(uint8_t fault) {
+  if (!run.fault) run.fault = fault;
+  absorber_stop(&law);
+  if (run.phase != IDLE) run.phase = STOPPING;
+}
+
+// Return the mean of some conversions, counted from the middle. At either rail an input shows nothing.
+static float counts_of(uint16_t sum, uint8_t count, uint8_t fault_at_rail) {
+  if (fault_at_rail && (sum <= count || sum >= 1022 * count)) end_run(fault_at_rail);
+  return sum * (1.0f / count) - 512.0f;
+}
+
+static void follow_run_switch() {
+  static bool is_closed = true;  // so that a switch left closed starts nothing after a reset
+  static uint8_t differed;
+  differed = !(PINB & RUN_SWITCH) == is_closed ? 0 : differed + 1;
+  if (differed < BOUNCE_TICKS) return;
+  is_closed = !is_closed;
+  if (!is_closed && run.phase != IDLE) {
+    end_run(NO_FAULT);
+  } else if (is_closed && run.phase == IDLE && HAS_FILTER) {
+    begin_run(true, 0, 0, true);
+  }
+}
+
+static void check_board() {
+  ATOMIC_BLOCK(ATOMIC_FORCEON) {
+    if (drive_is_enabled() && (open_switches & guarded_switches)) halt(FAULT_END_SWITCH);
+  }
+  if (halted) {
+    is_homed = !IS_STEPPER;
+    end_run(halted);
+  }
+  if (run.phase == IDLE || run.phase == STOPPING) return;
+  if (was_late) end_run(FAULT_LATE);
+  if (!run.by_switch && ++run.unfed > LINK_TICKS) end_run(FAULT_LINK_LOST);
+}
+
+static void advance_phase() {
+  if (run.phase == HOMING) {
+    advance_homing();
+    is_homed = homing.leg == AT_HOME;
+    if (is_homed) begin_listening();
+    if (homing.leg == LOST) {
+      ATOMIC_BLOCK(ATOMIC_FORCEON) { halt(FAULT_HOMING); }
+    }
+  } else if (run.phase == STOPPING) {
+    if (fabs(law.position) + fabs(law.pace) * ABSORBER_PERIOD_TICKS < AT_REST) run.phase = IDLE;
+  } else if (run.phase == RUNNING) {
+    if (run.ticks && run.played == run.ticks) end_run(NO_FAULT);
+  } else if (run.phase != IDLE) {
+    run.waited++;
+    if (law.averaged < law.to_average || law.test_phase == 1) {
+      run.phase = LISTENING;
+    } else if (law.test_phase == 2) {
+      run.phase = TESTING;
+    } else {
+      run.phase = law.ready || !run.absorbs ? RUNNING : FADING;
+    }
+  }
+}
+
+// After the table's end its last row is held.
+static void next_row() {
+  if (run.played >= run.rows) return;
+  if (run.played == run.received) return end_run(FAULT_TABLE_DRY);
+  run.row = table[run.read_at];
+  if (++run.read_at == ROWS) run.read_at = 0;
+}
+
+static void run_law(const Sample &sample) {
+  const bool is_live = run.phase >= LISTENING && run.phase <= RUNNING;
+  const uint8_t fault_at_rail = is_live ? ABSORBER_FAULT_OUT_OF_RANGE : NO_FAULT;
+  run.sensor = SENSOR_PER_COUNT * counts_of(sample.gauge_sum, GAUGE_CONVERSIONS, fault_at_rail);
+  if (run.phase == RUNNING) next_row();
+  if (run.phase != RUNNING) {
+    absorber_control(&law, run.sensor, 0, 0);
+#if IN_LINE
+  } else if (!run.rows && run.absorbs) {
+    // The converter's steps would take up the whole limit on acceleration, so the command is smoothed.
+    const float command = COMMAND_PER_COUNT * counts_of(sample.command_sum, COMMAND_CONVERSIONS, FAULT_COMMAND);
+    run.command_pace += COMMAND_SPRING * (command - run.row.command) - COMMAND_DAMPING * run.command_pace;
+    run.row.command += run.command_pace;
+    absorber_inline(&law, run.sensor, run.row.command);
+    run.row.expected = law.own_reading;
+#endif
+  } else {
+    // To expect just what is read leaves the filter nothing to absorb, and keeps the checks on the gauge.
+    absorber_control(&law, run.sensor, run.row.command, run.absorbs ? run.row.expected : run.sensor - law.zero);
+  }
+  if (is_live && law.fault == ABSORBER_FAULT_NOT_STILL && run.waited < STILL_WATER_TICKS) {
+    absorber_resume(&law);
+  } else if (is_live && law.fault) {
+    end_run(law.fault);
+  }
+  if (run.phase == RUNNING) run.played++;
+}
+
+// The lamp is steady during a run. After a fault it flashes the fault's number, and pauses for two seconds.
+static void show_state() {
+  static uint8_t slot;
+  static uint8_t slot_ticks;
+  if (++slot_ticks >= FLASH_TICKS) {
+    slot_ticks = 0;
+    if (++slot >= 2 * run.fault + 8) slot = 0;
+  }
+  if (run.fault ? slot < 2 * run.fault && slot % 2 : run.phase != IDLE) {
+    PORTB |= LAMP_PIN;
+  } else {
+    PORTB &= ~LAMP_PIN;
+  }
+}
+
+static void run_tick(const Sample &sample) {
+  follow_run_switch();
+  check_board();
+  advance_phase();
+  run_law(sample);
+  drive_to(origin + law.position * (1 / ABSORBER_SCALE), sample);
+  show_state();
+}

@@ -1,0 +1,116 @@
+// Send and receive frames. A frame is a message and its CRC-32, stuffed by COBS so that a zero byte only ever ends it.
+#pragma once
+#include <avr/interrupt.h>
+
+const uint8_t LONGEST_IN = 58;  // a full message of rows, with its CRC
+const uint8_t LONGEST_OUT = 44;
+const uint8_t RING_BYTES = 128;
+const uint32_t CRC_START = 0xffffffff;
+const uint32_t CRC_OF_SOUND_FRAME = 0xdebb20e3;  // what any message and its own CRC leave behind
+
+static volatile uint8_t ring[RING_BYTES];
+static volatile uint8_t ring_head;
+static volatile uint8_t ring_tail;
+static volatile uint8_t outgoing[LONGEST_OUT];
+static volatile uint8_t outgoing_at;
+static uint8_t damaged_frames;
+
+static struct {
+  uint8_t bytes[LONGEST_IN];
+  uint8_t length;      // one more than LONGEST_IN if it overflowed
+  uint8_t block_left;  // bytes until the next code of COBS
+  bool has_begun;
+  uint32_t crc;
+} incoming;
+
+// A byte that finds the ring full is dropped, which spoils its frame, and the computer sends that again.
+ISR(USART_RX_vect) {
+  const uint8_t received = UDR0;
+  const uint8_t next = (ring_head + 1) % RING_BYTES;
+  if (next == ring_tail) return;
+  ring[ring_head] = received;
+  ring_head = next;
+}
+
+ISR(USART_UDRE_vect) {
+  const uint8_t sent = outgoing[outgoing_at++];
+  UDR0 = sent;
+  if (!sent) UCSR0B &= ~_BV(UDRIE0);
+}
+
+static inline bool is_sending() { return UCSR0B & _BV(UDRIE0); }
+
+static uint32_t crc_with(uint32_t crc, uint8_t added) {
+  crc ^= added;
+  for (uint8_t bit = 8; bit; bit--) {
+    const bool carries = crc & 1;
+    crc >>= 1;
+    if (carries) crc ^= 0xedb88320;
+  }
+  return crc;
+}
+
+static void send_frame(const void *message, uint8_t length) {
+  uint32_t crc = CRC_START;
+  uint8_t code_at = 0;
+  uint8_t at = 1;
+  for (; at <= length + 4; at++) {
+    uint8_t each;
+    if (at <= length) {
+      each = ((const uint8_t *)message)[at - 1];
+      crc = crc_with(crc, each);
+    } else {
+      each = ~crc;
+      crc >>= 8;
+    }
+    outgoing[at] = each;
+    if (!each) {
+      outgoing[code_at] = at - code_at;
+      code_at = at;
+    }
+  }
+  outgoing[code_at] = at - code_at;
+  outgoing[at] = 0;
+  outgoing_at = 0;
+  UCSR0B |= _BV(UDRIE0);
+}
+
+static void keep_byte(uint8_t kept) {
+  if (incoming.length > LONGEST_IN) return;
+  if (incoming.length < LONGEST_IN) incoming.bytes[incoming.length] = kept;
+  incoming.length++;
+  incoming.crc = crc_with(incoming.crc, kept);
+}
+
+// Take one byte from the ring. Return the length of the sound message that it ends, or else 0.
+static uint8_t decode_byte() {
+  const uint8_t taken = ring[ring_tail];
+  ring_tail = (ring_tail + 1) % RING_BYTES;
+  if (!taken) {
+    const bool is_whole = !incoming.block_left && incoming.length > 4 && incoming.length <= LONGEST_IN;
+    const bool is_sound = incoming.has_begun && is_whole && incoming.crc == CRC_OF_SOUND_FRAME;
+    if (incoming.has_begun && !is_sound) damaged_frames++;
+    incoming.has_begun = false;
+    return is_sound ? incoming.length - 4 : 0;
+  }
+  if (!incoming.has_begun) {
+    incoming.has_begun = true;
+    incoming.length = 0;
+    incoming.crc = CRC_START;
+    incoming.block_left = taken - 1;
+  } else if (incoming.block_left) {
+    keep_byte(taken);
+    incoming.block_left--;
+  } else {
+    keep_byte(0);
+    incoming.block_left = taken - 1;
+  }
+  return 0;
+}
+
+static void link_begin() {
+  UCSR0A = _BV(U2X0);
+  UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
+  UBRR0 = 16;  // the nearest to 115200 baud
+  UCSR0B = _BV(RXEN0) | _BV(TXEN0) | _BV(RXCIE0);
+}

@@ -1,0 +1,115 @@
+"""Write the files of a sketch: the wiring at its top, the board's settings, the law, and the fixed code."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from importlib.resources import files
+
+from synth.common.firmware import AT_REST, LINK_SECONDS, STILL_WATER_SECONDS, BoardFault, Firmware
+from synth.controller.comments import commented
+from synth.controller.languages import c
+from synth.controller.law import LEGEND
+from synth.controller.tuning import Requirements
+from synth.model.rig import Rig
+from synth.stages.export.arduino import board as uno
+
+MARK = "// A sketch from synth export, for an Arduino Uno or Nano."
+_FIXED = ("clock.h", "homing.h", "messages.h", "sequence.h", "serial_link.h")
+_CAUTION = (
+    "This code has run in an emulator, but has not met real hardware. The drive needs its own emergency stop, which "
+    "must work without this board. Power the board from its own supply, so that it outlives a pulled USB cable."
+)
+
+
+def _pins(rig: Rig, board: uno.Board, firmware: Firmware) -> dict[str, str]:
+    plus, minus = ("toward", "away from") if rig.wiring.invert else ("away from", "toward")
+    pins = {"A0": "the sensor's amplifier: 0 to 5 V, rising with the water, and near 2.5 V in still water"}
+    if firmware.law.MODEL:
+        scale = "0.5 to 4.5 V span the stroke" if board.is_stepper else "its scale is the drive's"
+        pins["A1"] = f"your own command: 2.5 V is the middle, more is {plus} the water, and {scale}"
+    if board.is_stepper:
+        pins["pin 2"] = "STEP: each rising edge is a step, and a pulse lasts at least 24 microseconds"
+        pins["pin 5"] = f"DIR: high moves the paddle {plus} the water"
+    else:
+        pins["pin 9"] = (
+            "the position, as PWM at 15.6 kHz. Smooth it with 1 kohm and 1 uF. 2.5 V is the middle of the stroke, and "
+            f"more moves the paddle {plus} the water"
+        )
+    pins["pin 8"] = (
+        "ENABLE: low lets the drive move. Pull it up with 10 kohm to the drive's own 5 V, so that the drive is off "
+        "while the board is reset or has no power"
+    )
+    beyond = "3% to 50% of the stroke beyond its end" if board.is_stepper else "beyond the end of the stroke"
+    pins["pin 10"] = f"the end switch that the paddle meets as it moves {minus} the water"
+    pins["pin 11"] = f"the other end switch. Each is closed to ground until it is met, and lies {beyond}"
+    if rig.has_loop:
+        pins["pin 12"] = "a switch to ground, if you wish: close it to absorb with no computer, and open it to stop"
+    return pins | {"pin 13": "the LED: steady during a run, and flashing the fault's number after a fault"}
+
+
+def _top(rig: Rig, board: uno.Board, firmware: Firmware, notes: Sequence[str]) -> str:
+    wiring = [
+        line
+        for pin, text in _pins(rig, board, firmware).items()
+        for line in textwrap.wrap(text + ".", 116, initial_indent=f"  {pin:8}", subsequent_indent=" " * 10)
+    ]
+    lines = ["", *wiring, "", *textwrap.wrap(_CAUTION, 116), "", *notes]
+    # A backslash, or its trigraph, would join the next line to the comment.
+    return "\n".join([MARK, *commented("//", lines, r"\\|\?(?=\?)")])
+
+
+def _settings(requirements: Requirements, board: uno.Board, firmware: Firmware, has_filter: bool) -> str:
+    law = firmware.law
+    rate = requirements.rate
+    stroke = requirements.limits[0]
+    beat_rate = board.beats * rate
+    settings: list[tuple[str, int | float | str, str]] = [
+        ("FINGERPRINT", "{" + ", ".join(map(str, firmware.fingerprint)) + "}", "by which synth run knows its design"),
+        ("IS_STEPPER", int(board.is_stepper), "0 for an analogue position"),
+        ("HAS_FILTER", int(has_filter), "0 if it only plays and logs"),
+        ("IN_LINE", int(bool(law.MODEL)), "1 if it takes a command on A1"),
+        ("IS_UNSTABLE", int(firmware.is_unstable), "1 if it failed its check, and was written by --force"),
+        ("BEAT_COUNTS", board.beat_counts, "half microseconds in a beat of the timer"),
+        ("BEATS", board.beats, "in a tick"),
+        ("CONVERTING_BEATS", math.ceil(uno.CONVERTING_SECONDS * beat_rate), "before a tick, that the readings begin"),
+        ("STEADY_BEATS", math.ceil(1e-3 * beat_rate), "for which an end switch must stay open or closed"),
+        ("GAUGE_CONVERSIONS", uno.GAUGE_CONVERSIONS, "that are averaged for each reading"),
+        ("COMMAND_CONVERSIONS", uno.COMMAND_CONVERSIONS, "the same, for the command"),
+        ("ROWS", board.rows, "of a table, that are held ahead"),
+        ("BOUNCE_TICKS", math.ceil(0.05 * rate), "for which the run switch must stay open or closed"),
+        ("FLASH_TICKS", math.ceil(0.25 * rate), "of a flash of the LED"),
+        ("LINK_TICKS", math.ceil(LINK_SECONDS * rate), "without word from the computer, before its run ends"),
+        ("STILL_WATER_TICKS", math.ceil(STILL_WATER_SECONDS * rate), "to wait for still water"),
+        ("SENSOR_PER_COUNT", board.sensor_per_count, "the law's input for one step of the converter"),
+        ("LEVELS_PER_UNIT", 1023 * 64 / (uno.VOLTS * board.drive_per_volt), "of the PWM, for the law's output"),
+        ("COMMAND_PER_COUNT", board.drive_per_volt * uno.VOLTS / 1024, "the command for one step of the converter"),
+        ("COMMAND_SPRING", board.smoothing.spring, "the stiffness of the command's smoothing, in ticks"),
+        ("COMMAND_DAMPING", board.smoothing.damping, "its damping"),
+        ("AT_REST", AT_REST * law.HALF_STROKE, "nearer the middle than this, a stop is complete"),
+        ("HOMING_PACE", board.homing.pace, "steps a tick, and twice as many between the switches"),
+        ("HOMING_TURN", board.homing.turn, "the most that this changes in a tick"),
+        ("HOMING_BRAKE", board.homing.brake, "the same, at a switch"),
+        ("HOMING_SPAN", 1.02 * stroke, "the switches must lie at least this far apart"),
+        ("HOMING_SEARCH", 2.1 * stroke, "a switch must be met within this distance"),
+        ("HOMING_RELEASE", 0.05 * stroke, "and must close again within this"),
+        ("NO_FAULT", 0, "all is well"),
+        *((f"FAULT_{fault.name}", fault.value, "see the manual's page on faults") for fault in BoardFault),
+    ]
+    lines = [
+        f"#define {name} {f'{value:.8e}f' if isinstance(value, float) else value}  // {about}"
+        for name, value, about in settings
+    ]
+    head = ["// These numbers fit the controller to the board. Export again to change them.", "#pragma once"]
+    guard = ["#if !defined(__AVR_ATmega328P__) || F_CPU != 16000000L", '#error "choose an Uno or a Nano"', "#endif"]
+    return "\n".join([*head, *guard, "", *lines, ""])
+
+
+def write(
+    rig: Rig, requirements: Requirements, board: uno.Board, firmware: Firmware, notes: Sequence[str]
+) -> tuple[str, dict[str, str]]:
+    """Return the text of the main file, and the other files by name."""
+    folder = files(__package__)
+    others = {name: (folder / name).read_text() for name in _FIXED}
+    others["absorber.h"] = c.write(firmware.law, "absorber", "float", [*notes, "", *LEGEND])
+    others["settings.h"] = _settings(requirements, board, firmware, rig.has_loop)
+    return f"{_top(rig, board, firmware, notes)}\n\n{(folder / 'main.ino').read_text()}", others

@@ -1,0 +1,170 @@
+"""Define `synth.run`."""
+
+import contextlib
+import os
+import signal
+import threading
+from collections.abc import Iterator
+
+import synth
+from synth.common.firmware import fingerprint
+from synth.common.outputs import check_outputs
+from synth.common.played import read_played
+from synth.common.seas import TableChoices
+from synth.errors import InputError
+from synth.files.design_file import DesignLike, as_design
+from synth.files.text import Output, Roles, Tabular
+from synth.model.rig import Rig
+from synth.model.schema import Design
+from synth.model.stored import with_result
+from synth.public import public
+from synth.stages.run import protocol
+from synth.stages.run.log import LogFile, columns_of
+from synth.stages.run.programme import Programme, programme_for
+from synth.stages.run.protocol import Identity, Phase
+from synth.stages.run.result import RunResult
+from synth.stages.run.session import BrokenRun, Session
+from synth.stages.run.simulated_board import SimulatedBoard
+from synth.stages.run.simulated_tank import SimulatedTank
+from synth.stages.run.tally import Tally, watcher
+from synth.stages.run.transport import SerialPort, Transport
+
+_SIMULATED = "sim"
+
+
+@contextlib.contextmanager
+def _noting_ctrl_c(pressed: threading.Event) -> Iterator[None]:
+    """Let the first Ctrl-C set the event, so that the stop is orderly. A second one interrupts as usual."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def note(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _simulated_board(design: Design, true_rig: str, in_real_time: bool) -> SimulatedBoard:
+    """Return a board with the design's firmware, in the tank of another design file or else in the design's own."""
+    firmware = synth.export(design, "arduino")._firmware
+    assert firmware
+    rig = Rig.of(design)
+    true = Rig.of(synth.load(true_rig)) if true_rig else rig
+    kinds = {(each.wiring.sensor_unit, each.wiring.drive_unit, each.actuator.velocity) for each in (rig, true)}
+    if len(kinds) > 1 or not (true.wiring.sensor_scale and true.wiring.drive_scale):
+        raise InputError(
+            f"{true_rig} is not wired to the same kind of board; give it scales in the same units as the design's, and "
+            "the same actuator.command"
+        )
+    return SimulatedBoard(firmware, SimulatedTank(true, firmware.law.RATE_HZ), in_real_time)
+
+
+def _require_own_firmware(identity: Identity, design: Design, programme: Programme) -> None:
+    again = "run synth export --format arduino on this design, and upload the sketch"
+    if identity.version != protocol.VERSION:
+        raise InputError(
+            f"the board speaks version {identity.version} of the protocol, not {protocol.VERSION}; {again}"
+        )
+    if identity.fingerprint != fingerprint(design):
+        raise InputError(f"the board's firmware was made from a different design, or before this one changed; {again}")
+    if programme.absorbs and identity.flags & protocol.UNSTABLE:
+        raise InputError("this design fails the check of synth export, so it may only run with --open-loop")
+
+
+def _follow(session: Session, identity: Identity, programme: Programme, tally: Tally, log: LogFile | None) -> None:
+    """Run the board to the end, with each report logged, counted and shown."""
+    watch = watcher.get()
+    reports = session.run(identity, programme.absorbs, programme.table, programme.ticks)
+    try:
+        for report in reports:
+            if log and report.phase == Phase.RUNNING:
+                log.add(report)
+            status = tally.add(report)
+            if watch:
+                watch(status)
+    except BrokenRun as error:
+        tally.result.problems.append(str(error))
+    finally:
+        reports.close()
+        if log:
+            log.close()
+
+
+@public
+def run(
+    design: DesignLike,
+    port: str,
+    *,
+    play: Tabular | None = None,
+    duration: float | None = None,
+    open_loop: bool = False,
+    csv: Output | None = None,
+    columns: Roles | None = None,
+    decimal: str | None = None,
+) -> Design:
+    """Move the paddle from a board that has this design's firmware, and log the run.
+
+    Args:
+        design: The design from which the firmware was exported.
+        port: The board's serial port. "sim" is a simulated rig, and "sim:FILE" one that is as that design file says.
+        play: A table from `probe` or `generate`. With none, the paddle just absorbs.
+        duration: In seconds, after the start-up. The default is the table and a little more, or else until Ctrl-C.
+        open_loop: Leave the absorption off.
+        csv: The file for the log, which `identify` and `measure` read. An earlier one is kept under another name.
+        columns: The table's headers by role, if they are not those that synth writes.
+        decimal: "point" or "comma", where the table leaves that in doubt.
+
+    Returns:
+        The design, with the run's figures in `results["run"]`. A fault is among its `problems`.
+
+    Raises:
+        KeyboardInterrupt: Ctrl-C cut a run short. The paddle has come to rest, and the log so far is kept.
+
+    Example:
+        >>> synth.run(synth.example("teaching"), "sim", duration=2, csv="log.csv").results["run"]["samples"]
+        200
+    """
+    design = as_design(design)
+    port = os.fspath(port)
+    kind, _, true_rig = port.partition(":")
+    is_simulated = kind.lower() == _SIMULATED
+    check_outputs(None, csv, inputs=(play, true_rig))
+    rig = Rig.of(design)
+    rig.require_plant()
+    if not (rate := rig.actuator.rate):
+        raise InputError("the design has no actuator.rate, so no firmware can have been made from it; set it")
+    choices = TableChoices(columns, decimal)
+    choices.require_table(play is not None, "--play")
+    played = None if play is None else read_played(rig, play, choices)
+    programme = programme_for(rig, rate, played, duration, open_loop)
+    understood = played.understood if played else None
+    result = RunResult(simulated=is_simulated, absorbing=programme.absorbs, understood=understood)
+    tally = Tally(rig, rate, programme.ticks, result)
+    # A run with no end would fill the disk in minutes if the simulation went at its own pace.
+    transport: Transport = _simulated_board(design, true_rig, not programme.ticks) if is_simulated else SerialPort(port)
+    with contextlib.closing(transport):
+        pressed = threading.Event()
+        session = Session(transport, rate, pressed.is_set)
+        identity = session.identity(port)
+        _require_own_firmware(identity, design, programme)
+        has_command = bool(programme.table or (identity.flags & protocol.IN_LINE and programme.absorbs))
+        log = None if csv is None else LogFile(csv, columns_of(rig, has_command, programme.absorbs), rate)
+        with _noting_ctrl_c(pressed):
+            _follow(session, identity, programme, tally, log)
+    result.frames_damaged += session.decoder.damaged
+    result.warnings = programme.warnings + tally.warnings()
+    if log and log.kept_as:
+        result.warnings.append(f"there was a log of that name already, which is now {log.kept_as.name}")
+    # Only a run with no end of its own is meant to end so. Any other must also stop the script that called it.
+    if pressed.is_set() and programme.ticks:
+        raise KeyboardInterrupt
+    if not (pressed.is_set() or result.problems) and round(result.duration * rate) < programme.ticks:
+        result.problems.append("the run was stopped early, by the board's run switch")
+    return with_result(design, result)
