@@ -14,7 +14,6 @@ from emulator.mishaps import MISHAPS, run_with
 from timing import table
 
 import synth
-from synth.stages.export.arduino.folder import main_file, save
 
 COASTAL = {"actuator.rate": 100, "actuator.stroke": 0.4, "actuator.speed": 0.8, "actuator.acceleration": 6}
 COASTAL |= {"sensor.range": 0.2, "wiring.sensor_scale": 12, "wiring.drive_scale": 12, "wiring.invert": True}
@@ -37,12 +36,6 @@ def command(folder, line):
     assert done.returncode == 0, done.stderr
 
 
-def program_of(design, folder, **options):
-    made = synth.export(design, "arduino", **options)
-    save(main_file(str(folder / "paddle")), made.text, made.files)
-    return emulator.build_sketch(folder / "paddle"), made.report
-
-
 def from_the_far_end(rig, design, period):
     """Return the reflection that four gauges measure, of regular waves from a second paddle."""
 
@@ -51,7 +44,7 @@ def from_the_far_end(rig, design, period):
         return rig.order(maker_period=period, maker_travel=travel).time
 
     seconds = 20 * period + 3 * design.tank.length
-    began = run_with(design, rig, 0.0, begin, duration=seconds)[1]
+    began = run_with(design, rig, {0.0: begin}, duration=seconds)[1]
     trace = rig.trace(began + seconds - 15 * period)
     kept = trace.time < began + seconds
     record = {"time": trace.time[kept], **{f"gauge {n}": each[kept] for n, each in enumerate(trace.gauges, 1)}}
@@ -92,19 +85,20 @@ def timing(rig_program, folder, changes, order, inline):
     """Return the figures of a board whose controller is driven into its limits."""
     rig_design = synth.example("teaching", {"actuator.delay": 0.02, "sensor.noise": 1e-5, **changes})
     design = synth.design(rig_design, order=order)
-    program, report = program_of(design, folder, inline=inline)
+    program, report = emulator.program_of(design, folder, inline=inline)
     waves = synth.generate(design, regular=1.0, height=0.03, duration=20, csv=folder / "waves.csv")
     with emulator.EmulatedRig(rig_program, program, design, folder) as rig:
         push = {"maker_period": 1.0, "maker_travel": 0.02, "command_volts": 1.5 * inline, "forget": 0}
         played = {} if inline else {"play": folder / "waves.csv"}
-        result = run_with(waves, rig, 0.0, lambda: rig.order(**push), duration=20, **played)[0]
-        figures = rig.order()
+        events = {0.0: lambda: rig.order(**push), 19.0: rig.order}
+        result, _, figures = run_with(waves, rig, events, duration=20, **played)
     assert result["limited"] and not result["problems"], result
     tick = emulator.CYCLES_A_SECOND / design.actuator.rate
     jitter = max(figures.longest_tick - tick, tick - figures.shortest_tick) / emulator.CYCLES_A_SECOND
     return [
         dict(report["guards"])["board"].split()[2],
-        f"{1 - figures.least_spare / tick:.0%}",
+        f"{1 - figures.mean_spare / tick:.0%}",
+        f"{figures.mean_spare:,.0f}",
         f"{figures.least_spare:,.0f}",
         f"{1e6 * jitter:.1f}",
         f"{emulator.sizes(program)[0]:,}",
@@ -115,10 +109,10 @@ def timing(rig_program, folder, changes, order, inline):
 def mishap(rig_program, folder, program, design, name):
     with emulator.EmulatedRig(rig_program, program, design, folder) as rig:
         at, orders = MISHAPS[name]
-        result, before = run_with(design, rig, at, lambda: rig.order(**orders), play=folder / "waves.csv")
+        result, before = run_with(design, rig, {at: lambda: rig.order(**orders)}, play=folder / "waves.csv")
         after = rig.wait(10)
         trace = rig.trace(before.time)
-    cut_off = trace.time[trace.enabled == 0]
+    cut_off = trace.time[np.diff(trace.enabled, prepend=before.enabled) < 0]
     return [
         name,
         result["problems"][0].partition(";")[0] if result["problems"] else f"{result['samples_lost']} samples lost",
@@ -139,15 +133,18 @@ def main(parts, folder):
             "stepper, 100 Hz, order 16": (tight, 16, False),
             "20,000 steps a second, 110 Hz": (tight | {"wiring.drive_scale": 50_000, "actuator.rate": 110}, 16, False),
             "analogue, 160 Hz, order 16": (analogue | {"actuator.rate": 160}, 16, False),
-            "analogue, 240 Hz, order 4": (analogue | {"actuator.rate": 240}, 4, False),
+            "analogue, 225 Hz, order 4": (analogue | {"actuator.rate": 225}, 4, False),
             "in line, 100 Hz, order 16": (analogue, 16, True),
         }
         rows = [[name, *timing(rig_program, folder, *each)] for name, each in cases.items()]
-        table(["board", "bound", "busy", "spare cycles", "jitter (µs)", "flash (bytes)", "free RAM (bytes)"], rows)
+        table(
+            ["board", "bound", "busy", "spare cycles", "fewest", "jitter (µs)", "flash (bytes)", "free RAM (bytes)"],
+            rows,
+        )
     if "mishaps" in parts:
         design = synth.design(synth.example("teaching"), order=16, seiche=0.3)
         design = synth.generate(design, regular=1.0, height=0.03, duration=30, csv=folder / "waves.csv")
-        program = program_of(design, folder)[0]
+        program = emulator.program_of(design, folder)[0]
         rows = [mishap(rig_program, folder, program, design, name) for name in MISHAPS]
         table(["mishap", "the run says", "greatest acceleration (m/s²)", "the paddle ends"], rows)
 

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+import synth
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.model.rig import Rig
+from synth.stages.export.arduino.folder import main_file, save
 from synth.stages.simulate.layout import TankLayout
 
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
@@ -44,7 +46,8 @@ class Figures(NamedTuple):
     lowest_stack: float
     shortest_tick: float
     longest_tick: float
-    least_spare: float
+    least_spare: float  # asleep in a tick
+    mean_spare: float
     shortest_pulse: float
     shortest_set_up: float
 
@@ -73,6 +76,13 @@ def build_sketch(folder):
     sources = [core / name for name in ("main.cpp", "wiring.c", "hooks.c")]
     _call("avr-gcc", *flags, "-Wl,--gc-sections", program.with_suffix(".o"), *sources, "-lm", "-o", program)
     return program
+
+
+def program_of(design, folder, **options):
+    """Return the program of a design's sketch, and the export's report."""
+    made = synth.export(design, "arduino", **options)
+    save(main_file(str(folder / "paddle")), made.text, made.files)
+    return build_sketch(folder / "paddle"), made.report
 
 
 def sizes(program):

@@ -17,18 +17,19 @@ MISHAPS = {
 }
 
 
-def run_with(design, rig, at, event, **options):
-    """Return the result of a run in which the event is called at this time, and what the event returned."""
-    returned = [event()] if at is None else []
+def run_with(design, rig, events, **options):
+    """Return the result of a run in which each event is called at its time, and then what each returned."""
+    due = sorted(at for at in events if at is not None)
+    returned = [events[None]()] if None in events else []
 
     def watch(status):
-        if not returned and status.phase == Phase.RUNNING and status.time >= at:
-            returned.append(event())
+        if due and status.phase == Phase.RUNNING and status.time >= due[0]:
+            returned.append(events[due.pop(0)]())
 
     token = watcher.set(watch)
     try:
         result = synth.run(design, rig.port, **options).results["run"]
     finally:
         watcher.reset(token)
-    assert returned, result["problems"]
-    return result, returned[0]
+    assert not due, result["problems"]
+    return result, *returned

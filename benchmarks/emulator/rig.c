@@ -49,7 +49,7 @@ static double command_volts, command_period = 1, command_rest = 2.5, maker_trave
 
 /* What is measured, in cycles. */
 static unsigned long long slept, last_conversion, burst_began, pulse_began, direction_changed, heard, hang_ends;
-static double shortest_tick, longest_tick, least_spare, shortest_pulse, shortest_set_up;
+static double shortest_tick, longest_tick, least_spare, all_spare, ticks, shortest_pulse, shortest_set_up;
 static unsigned lowest_stack = 0xffff, resets, hung_at;
 static int wants_bytes = 1;
 static uint8_t hung_over[2];
@@ -57,7 +57,7 @@ static uint8_t hung_over[2];
 static void forget(void)
 {
     shortest_tick = least_spare = shortest_pulse = shortest_set_up = 1e18;
-    longest_tick = 0;
+    longest_tick = all_spare = ticks = 0;
     burst_began = 0;
 }
 
@@ -100,6 +100,8 @@ static void on_conversion(avr_irq_t *irq, uint32_t mux, void *unused)
             shortest_tick = fmin(shortest_tick, now - burst_began);
             longest_tick = fmax(longest_tick, now - burst_began);
             least_spare = fmin(least_spare, slept);
+            all_spare += slept;
+            ticks++;
         }
         burst_began = now;
         slept = 0;
@@ -181,8 +183,9 @@ static void obey(const char *line)
     for (unsigned i = 0; i < sizeof orders / sizeof *orders; i++)
         if (!strcmp(name, orders[i].name)) *orders[i].value = value;
     if (!strcmp(name, "maker_travel")) maker_began = (double)now / HZ;
-    printf("%.6f %.9g %ld %d %u %u %g %g %g %g %g\n", (double)now / HZ, paddle, steps, is_enabled(), resets,
-           lowest_stack, shortest_tick, longest_tick, least_spare, shortest_pulse, shortest_set_up);
+    printf("%.6f %.9g %ld %d %u %u %g %g %g %g %g %g\n", (double)now / HZ, paddle, steps, is_enabled(), resets,
+           lowest_stack, shortest_tick, longest_tick, least_spare, all_spare / fmax(ticks, 1), shortest_pulse,
+           shortest_set_up);
     fflush(NULL);
     if (!strcmp(name, "forget")) forget();
 }

@@ -1,16 +1,13 @@
 """The controller gives the same samples in every language, and on an emulated Uno."""
 
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 import runners
 from controllers import RATE, at_depth, rows_of, table_text, text_of, wave
 from flume import Flume
-from helpers import ROOT, needs
-
-ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
+from helpers import needs
 
 
 def eventful(depth=0.0):
@@ -93,23 +90,3 @@ def test_the_float_build_runs_on_an_emulated_avr(tmp_path):
     rows = rows[(np.arange(len(rows)) % 10 == 0) | ~(rows[:, 0] < 6)]  # to fit its flash
     found, wanted = runners.on_avr(text, rows, tmp_path), runners.compiled(text, tmp_path, "float")(rows)
     assert (found[:, :2] == wanted).all() and wanted[:, 1].any() and np.abs(wanted[:, 0]).max() > 0.0999
-
-
-@needs("avr-g++")
-def test_the_arduino_sketch_builds(tmp_path):
-    (tmp_path / "absorber.h").write_text(text_of(precision="float", sensor_scale=20, drive_scale=10))
-    core = ARDUINO / "cores/arduino"
-    flags = ["-mmcu=atmega328p", "-Os", "-DF_CPU=16000000L", f"-I{core}", f"-I{ARDUINO}/variants/standard", "-I."]
-    sketch = [
-        "-xc++",
-        "-std=gnu++11",
-        "-Wall",
-        "-Werror",
-        "-include",
-        "Arduino.h",
-        ROOT / "examples/arduino/absorber/absorber.ino",
-    ]
-    subprocess.run(["avr-g++", *flags, "-c", *sketch, "-o", "sketch.o"], cwd=tmp_path, check=True)
-    sources = [core / name for name in ("main.cpp", "wiring.c", "wiring_analog.c", "wiring_digital.c", "hooks.c")]
-    subprocess.run(["avr-gcc", *flags, "sketch.o", *sources, "-o", "sketch.elf"], cwd=tmp_path, check=True)
-    assert b"controller" in (tmp_path / "sketch.elf").read_bytes()

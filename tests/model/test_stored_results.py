@@ -148,6 +148,7 @@ def servo():
     return omega, 30 / (1j * omega + 30) * np.exp(-0.25j * omega)
 
 
+BOARD = {"wiring.sensor_scale": 10, "wiring.drive_scale": 10}
 RUNS = {
     "probe": synth.probe,
     "identify": lambda design: synth.identify(design, log()),
@@ -164,6 +165,7 @@ RUNS = {
     "generate a sea": lambda design: synth.generate(design, height=0.02, duration=20),
     "generate with room": lambda design: synth.generate(design, regular=1.5, height=0.02, duration=20, reflection=0.5),
     "simulate": lambda design: synth.simulate(design, duration=10),
+    "run": lambda design: synth.run(synth.change(design, BOARD), "sim", duration=0.1, open_loop=True),
 }
 
 

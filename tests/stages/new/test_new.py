@@ -2,7 +2,7 @@
 
 import json
 
-from helpers import refused, run
+from helpers import PISTON, refused, run
 
 
 def test_new_builds_a_rig_from_options():
@@ -18,6 +18,12 @@ def test_new_builds_a_rig_from_options():
         "results": {},
     }
     assert "tank" in json.loads(run("new", "--schema").stdout)["properties"]
+
+
+def test_new_changes_a_design_that_exists():
+    made = json.loads(run("new", PISTON, "--efficiency", "0.8").stdout)
+    assert made["paddle"] == {"type": "piston", "efficiency": 0.8} and made["tank"]["depth"] == 0.6
+    refused(run("new", PISTON, "--example", "piston"), "not both")
 
 
 def test_the_short_forms():

@@ -26,11 +26,11 @@ _RATE_ERROR = 1e-3  # a fifth of the 0.5% of the board's own resonator
 _MOST_STEPS = 200_000  # in the stroke; a float then still holds a 16th of a step at twice that
 
 # These bound what benchmarks/board.py counts in simavr, with the controller at its limits.
-_CYCLES_OF_TICK = 38_000
+_CYCLES_OF_TICK = 45_000
 _CYCLES_OF_SECTION = 4_100
 _CYCLES_OF_MODEL = 6_000
 _CYCLES_OF_MODEL_SECTION = 3_200
-_CYCLES_OF_BEAT = 125
+_CYCLES_OF_BEAT = 130
 _MOST_LOAD = 0.9  # the rest is for frames that are sent again, and for another version of the compiler
 _FREE_BYTES = 1_010  # of RAM, after the fixed variables and 256 bytes of stack
 _BYTES_OF_SECTION = 48
@@ -41,7 +41,7 @@ _FEWEST_ROWS = 24
 _SMOOTHED_ABOVE = 4  # times the band's top; the smoothing then takes under 0.3% from any wave of the band
 _HOMING_SPEED = 0.05  # of the speed limit, and twice that between the switches
 _HOMING_WAVE = 0.007  # of the depth: the long wave of that speed, whose ripples the self-test must wait out
-_OVERRUN = 0.01  # of the stroke, past a switch
+_OVERRUN = 0.02  # of the stroke, past a switch; a harder stop leaves ripples that upset the self-test
 
 
 class Homing(NamedTuple):
@@ -134,17 +134,19 @@ def _homing(rig: Rig, requirements: Requirements) -> Homing:
         period = 2 * np.pi / rig.plant.seiche
         seconds = period * math.ceil(seconds / period)
     pace = distance / (seconds * requirements.rate)
-    brake = min((2 * pace) ** 2 / (2 * _OVERRUN * stroke), 0.5 * acceleration / requirements.rate**2)
+    brake = min(pace**2 / (2 * _OVERRUN * stroke), 0.5 * acceleration / requirements.rate**2)
     # A ramp as long as the band's longest period makes next to no waves in the band.
     ramp = 2 * np.pi / requirements.band[0]
-    return Homing(pace, min(pace / (ramp * requirements.rate), brake), brake, 3 * (seconds + ramp))
+    return Homing(pace, min(pace / (ramp * requirements.rate), brake), brake, 3 * seconds + 5 * ramp)
 
 
 def _smoothing(requirements: Requirements) -> Smoothing:
     """Return a Butterworth low-pass of the second order."""
     corner = min(_SMOOTHED_ABOVE * requirements.band[1], requirements.rate)
     pole = np.exp(corner / requirements.rate * np.exp(0.75j * np.pi))
-    return Smoothing(float(abs(1 - pole) ** 2), float(1 - abs(pole) ** 2), float(np.sqrt(2) / corner))
+    spring = float(abs(1 - pole) ** 2)
+    damping = float(1 - abs(pole) ** 2)
+    return Smoothing(spring, damping, (damping / spring - 1) / requirements.rate)
 
 
 def _step_rate(requirements: Requirements) -> float:

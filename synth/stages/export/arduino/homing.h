@@ -46,9 +46,14 @@ static void advance_homing() {
     homing.leg = AT_HOME;
   }
   if (homing.leg >= AT_HOME) return;
-  float wanted = homing.leg == TO_PLUS ? 2 * HOMING_PACE : -HOMING_PACE;
-  if (homing.leg == TO_MIDDLE) wanted = fmax(wanted, -sqrt(HOMING_TURN * (origin - homing.middle)));
-  // It must brake hard at a switch. Otherwise it takes its time, since every jolt leaves ripples.
+  float wanted = -HOMING_PACE;
+  if (homing.leg == TO_PLUS) {  // twice as fast, for as far as no switch can be met
+    const float clear = fmax(HOMING_SPAN - fabs(origin - homing.leg_start), 0);
+    wanted = fmin(2 * HOMING_PACE, sqrt(HOMING_PACE * HOMING_PACE + 2 * HOMING_TURN * clear));
+  } else if (homing.leg == TO_MIDDLE) {
+    wanted = fmax(wanted, -sqrt(HOMING_TURN * (origin - homing.middle)));
+  }
+  // It must stop soon after a switch. Otherwise it takes its time, since every jolt leaves ripples.
   const float turn = wanted * homing.pace < 0 ? HOMING_BRAKE : HOMING_TURN;
   homing.pace = absorber_law_between(wanted, homing.pace - turn, homing.pace + turn);
   origin += homing.pace;

@@ -78,10 +78,15 @@ static float counts_of(uint16_t sum, uint8_t count, uint8_t fault_at_rail) {
   return sum * (1.0f / count) - 512.0f;
 }
 
+// Only a change counts, so a switch that was left closed starts nothing after a reset.
 static void follow_run_switch() {
-  static bool is_closed = true;  // so that a switch left closed starts nothing after a reset
+  static bool is_known;
+  static bool is_closed;
   static uint8_t differed;
-  differed = !(PINB & RUN_SWITCH) == is_closed ? 0 : differed + 1;
+  const bool reads_closed = !(PINB & RUN_SWITCH);
+  if (!is_known) is_closed = reads_closed;
+  is_known = true;
+  differed = reads_closed == is_closed ? 0 : differed + 1;
   if (differed < BOUNCE_TICKS) return;
   is_closed = !is_closed;
   if (!is_closed && run.phase != IDLE) {

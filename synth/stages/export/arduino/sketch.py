@@ -39,7 +39,11 @@ def _pins(rig: Rig, board: uno.Board, firmware: Firmware) -> dict[str, str]:
         "ENABLE: low lets the drive move. Pull it up with 10 kohm to the drive's own 5 V, so that the drive is off "
         "while the board is reset or has no power"
     )
-    beyond = "3% to 50% of the stroke beyond its end" if board.is_stepper else "beyond the end of the stroke"
+    beyond = (
+        "3% to 50% of the stroke beyond its end, where it can be overrun by 2%"
+        if board.is_stepper
+        else "beyond the end of the stroke"
+    )
     pins["pin 10"] = f"the end switch that the paddle meets as it moves {minus} the water"
     pins["pin 11"] = f"the other end switch. Each is closed to ground until it is met, and lies {beyond}"
     if rig.has_loop:

@@ -1,0 +1,81 @@
+"""A sketch is written whole, and only for what the board can do. tests/stages/run runs it."""
+
+import numpy as np
+import pytest
+from boards import teaching
+from helpers import refused, run
+
+import synth
+from synth.common.requirements import requirements_of
+from synth.model.rig import Rig
+from synth.stages.export.arduino import board
+
+ANALOGUE = {"actuator.command": "position", "wiring.drive_scale": "20V/m"}
+
+
+def test_the_folder_has_its_wiring_at_the_top_and_replaces_only_its_own(tmp_path):
+    synth.save(synth.example("teaching", {"name": "A\\\nB ??/", "wiring.invert": True}), tmp_path / "a.json")
+
+    def exported(*more):
+        return run("export", "a.json", "--format", "arduino", *more, cwd=tmp_path)
+
+    assert exported("-o", "paddle/").returncode == 0
+    (tmp_path / "paddle/notes.txt").write_text("mine")
+    assert "only plays and logs" in exported("-o", "paddle").stderr and (tmp_path / "paddle/notes.txt").exists()
+    top = (tmp_path / "paddle/paddle.ino").read_text().partition("\n\n")[0]
+    assert all(line.startswith("//") and not line.endswith(("\\", "??/")) for line in top.splitlines())
+    assert "high moves the paddle toward the water" in top and "emergency stop" in top and "A1" not in top
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/mine.ino").write_text("mine")
+    refused(exported("-o", "mine"), "not a sketch that synth wrote")
+    refused(exported("-o", "a.json"), "not a sketch that synth wrote")
+    refused(exported("-o", "paddle.ino"), "with no .ino")
+    refused(exported("-o", "my paddle"), "letters")
+    refused(exported(), "name it with -o")
+    refused(
+        run("sweep", "a.json", "--vary", "name=a", "--run", "export --format arduino -o a", "-o", "s", cwd=tmp_path),
+        "sketch",
+    )
+    assert "will refuse the board" in exported("-o", "other", "--rate", 50).stderr
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"actuator.rate": 500}, "from 20 to 250"),
+        ({"wiring.drive_scale": 80_000}, "32,000 steps a second"),
+        ({"wiring.drive_scale": 50_000, "actuator.rate": 200}, "cannot keep 200 Hz"),
+        ({"actuator.delay": 0.005}, "alone delays the loop"),
+        ({"actuator.acceleration": None}, "state actuator.acceleration"),
+        ({"actuator.command": "position"}, "a stepper is told its speed"),
+        ({"wiring.drive_scale": "10V/m"}, "would creep"),
+        ({"wiring.sensor_scale": None}, "state wiring.sensor_scale"),
+        (ANALOGUE | {"actuator.stroke": 0.3}, "spans 6 V"),
+    ],
+)
+def test_what_the_board_cannot_do_is_refused(changes, words):
+    with pytest.raises(synth.InputError, match=words):
+        synth.export(teaching(changes), "arduino")
+
+
+def test_an_unstable_filter_is_not_written():
+    made = synth.export(synth.change(teaching(), {"filter.gain": -teaching().filter.gain}), "arduino")
+    assert made.text is None and not made.files and made.report["problems"]
+
+
+def test_the_timer_keeps_the_rate_and_has_two_beats_for_every_step():
+    rng = np.random.default_rng(0)
+    for rate, steps in zip(rng.uniform(20, 250, 300), rng.uniform(0, 15_000, 300)):
+        counts, beats = board._beat(rate, steps)
+        assert counts <= 256 and 2e6 / counts > 2 * steps and 2e6 / (counts * beats) == pytest.approx(rate, rel=1e-3)
+    assert all(np.prod(board._beat(rate, 8000)) * rate == 2e6 for rate in (50, 100, 200))
+
+
+def test_the_smoothing_of_a_command_keeps_the_band_and_says_its_delay():
+    rig = Rig.of(teaching())
+    smoothing = board._smoothing(requirements_of(rig, 100))
+    omega = np.linspace(*rig.band_edges)
+    back = np.exp(-1j * omega / 100)
+    gain = smoothing.spring / ((1 - back) * (1 - (1 - smoothing.damping) * back) + smoothing.spring * back)
+    assert np.abs(np.abs(gain) - 1).max() < 0.005
+    assert -np.angle(gain[0]) / omega[0] == pytest.approx(smoothing.delay, abs=1e-3)

@@ -1,0 +1,132 @@
+"""The real firmware, built by avr-gcc and run in simavr, with a simulated tank at its pins."""
+
+import os
+
+import emulator
+import numpy as np
+import pytest
+from boards import teaching
+from emulator.mishaps import run_with
+from helpers import needs, refused, run, shell
+
+import synth
+from synth.stages.run import session
+
+HAS_LIBRARIES = emulator.SIMAVR.exists() and emulator.ARDUINO.exists()
+pytestmark = [
+    pytest.mark.slow,
+    needs("gcc", "avr-g++"),
+    pytest.mark.skipif(not (HAS_LIBRARIES or os.environ.get("CI")), reason="no libsimavr-dev or arduino-core-avr"),
+]
+ANALOGUE = {"actuator.command": "position", "wiring.drive_scale": "20V/m"}
+# A short stroke and a short tank home in seconds. 20,001 steps a metre make the middle no whole count of anything.
+SMALL = {"actuator.stroke": 0.03, "tank.length": 2, "wiring.drive_scale": 20_001, "actuator.rate": 50}
+
+
+@pytest.fixture(scope="session")
+def rig_program(tmp_path_factory):
+    return emulator.build_rig(tmp_path_factory.mktemp("emulator"))
+
+
+def greatest_acceleration(trace):
+    return np.abs(np.diff(trace.paddle[::2], 2)).max() / 0.02**2
+
+
+def test_the_whole_way_by_the_commands_alone_on_a_rig_with_hidden_faults(rig_program, tmp_path):
+    drawn = synth.example("teaching", ANALOGUE | {"actuator.rate": 50, "actuator.delay": 0.025, "band.to": 1.5})
+    synth.save(drawn, tmp_path / "flume.json")
+
+    def commands(*lines):
+        done = shell("set -e\n" + "".join(f"synth {line}\n" for line in lines), tmp_path)
+        assert done.returncode == 0, done.stderr
+
+    def board():
+        program = emulator.build_sketch(tmp_path / "paddle")
+        return emulator.EmulatedRig(rig_program, program, drawn, tmp_path, efficiency=0.8, gauge_lag=0.01)
+
+    commands("probe flume.json --duration 30 --csv probe.csv", "export flume.json --format arduino -o paddle")
+    with board() as rig:
+        commands(f"run flume.json --port {rig.port} --play probe.csv --csv log.csv")
+        commands("identify flume.json --record log.csv -o real.json", "design real.json --order 6 --trade 0 -o a.json")
+        refused(run("run", "a.json", "--port", rig.port, cwd=tmp_path), "made from a different design")
+    commands(
+        "generate a.json --regular 1 --height 25mm --duration 20 --csv w.csv",
+        "export a.json --format arduino -o paddle",
+    )
+    with board() as rig:
+        commands(f"run a.json --port {rig.port} --play w.csv --duration 22 --csv running.csv")
+    commands("measure --log running.csv --design a.json -o measured.json")
+    measured = synth.load(tmp_path / "measured.json")
+    assert measured.paddle.efficiency == pytest.approx(0.8, rel=measured.errors.gain) and measured.errors.gain < 0.1
+    assert (
+        measured.results["measure"]["main_reflection"] < 0.05 < 10 * measured.results["measure"]["incident_amplitude"]
+    )
+
+
+def test_a_stepper_homes_loses_no_step_and_outlives_its_mishaps(rig_program, tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "SILENT_SECONDS", 1.0)
+    design, log = synth.example("teaching", SMALL), tmp_path / "log.csv"
+    seconds = np.arange(301) / 50
+    command = 0.008 * np.sin(5 * seconds) * np.sin(np.pi * seconds / 6) ** 2
+    table = {"play": {"time": seconds, "command (m)": command}, "duration": 6.5}
+    program = emulator.program_of(design, tmp_path)[0]
+    with emulator.EmulatedRig(rig_program, program, design, tmp_path, start=0.3) as rig:
+
+        def after(at, **orders):
+            result, before = run_with(design, rig, {at: lambda: rig.order(**orders)}, csv=log, **table)
+            return result, before.time
+
+        result, began = after(0, line_noise=0.002)
+        _, told, _, position = np.loadtxt(log, delimiter=",", skiprows=1).T
+        assert result["frames_damaged"] > 10 and not result["problems"]
+        assert np.isin(told.round(1), np.append(20_001 * command, 0).round(1)).mean() > 0.99
+        home = rig.order(line_noise=0)
+        assert abs(home.paddle) < 3e-4 and np.ptp(rig.trace(began).paddle) == pytest.approx(np.ptp(command), rel=0.01)
+        assert np.ptp(position) == pytest.approx(np.ptp(20_001 * command), abs=3)
+        assert max(home.longest_tick - 320_000, 320_000 - home.shortest_tick) < 160  # 10 µs
+        assert min(home.shortest_pulse, home.shortest_set_up) > 16 * 20 and emulator.free_bytes(program, home) > 100
+
+        result, began = after(2.5, cable=0)
+        assert "link to the board was lost" in result["problems"][0]
+        assert rig.wait(3).steps == home.steps and greatest_acceleration(rig.trace(began)) < 1
+        rig.order(cable=1)
+
+        result, began = after(2.5, hang=0.024)
+        assert result["fault"] == 4 and rig.order().steps == home.steps and rig.order().enabled
+
+        result, began = after(2.5, forced_open=1)
+        trace = rig.trace(began + 0.025)
+        assert result["fault"] == 11 and not trace.enabled.any() and np.ptp(trace.paddle) < 1e-5
+
+        # That switch stays open, as with a broken wire, so homing gives up once it should have closed.
+        stuck = rig.order().paddle
+        assert synth.run(design, rig.port, duration=1).results["run"]["fault"] == 12
+        assert abs(rig.order().paddle - stuck) < 0.06 * 0.03 and not rig.order().enabled
+
+
+def test_a_hung_program_cuts_the_drive_off_and_is_reset(rig_program, tmp_path):
+    design = synth.example("teaching", ANALOGUE)
+    with emulator.EmulatedRig(rig_program, emulator.program_of(design, tmp_path)[0], design, tmp_path) as rig:
+        result, before = run_with(design, rig, {0.5: lambda: rig.order(hang=10)}, duration=5)
+        assert "the board was reset" in result["problems"][0] and rig.order().resets == before.resets + 1
+        assert before.enabled and not rig.trace(before.time + 0.05).enabled.any()
+
+
+def test_in_line_with_no_computer_and_a_reversed_gauge(rig_program, tmp_path):
+    design = teaching(ANALOGUE)
+    program = emulator.program_of(design, tmp_path, inline=True)[0]
+    with emulator.EmulatedRig(rig_program, program, design, tmp_path) as rig:
+        rig.wait(0.1)
+        rig.order(command_volts=0.2, command_period=1, run_switch=1)
+        began = rig.wait(19).time
+        with pytest.raises(synth.InputError, match="running by itself"):
+            synth.run(design, rig.port, duration=1)
+        # The first echo is still on its way, so the paddle just follows the command.
+        trace = rig.trace(began - 2)
+        assert np.std(trace.paddle[:200]) * np.sqrt(2) == pytest.approx(0.2 / 20, rel=0.05)
+        began = rig.order(command_rest=0, command_volts=0).time
+        assert abs(rig.wait(5).paddle) < 2e-4 and np.abs(rig.trace(began).paddle).max() < 0.02
+    with emulator.EmulatedRig(rig_program, program, design, tmp_path) as rig:
+        result, _ = run_with(design, rig, {None: lambda: rig.order(gauge_gain=-1)}, duration=1)
+        assert result["fault"] == 7 and result["test_gain"] == pytest.approx(-1, abs=0.1)
+        assert np.abs(rig.trace().paddle).max() < 0.01
