@@ -99,9 +99,10 @@ def test_a_stepper_homes_loses_no_step_and_outlives_its_mishaps(rig_program, tmp
         assert result["fault"] == 11 and not trace.enabled.any() and np.ptp(trace.paddle) < 1e-5
 
         # That switch stays open, as with a broken wire, so homing gives up once it should have closed.
-        stuck = rig.order().paddle
+        stuck = rig.order()
         assert synth.run(design, rig.port, duration=1).results["run"]["fault"] == 12
-        assert abs(rig.order().paddle - stuck) < 0.06 * 0.03 and not rig.order().enabled
+        assert abs(rig.order().paddle - stuck.paddle) < 0.06 * 0.03 and not rig.order().enabled
+        assert np.abs(np.diff(rig.trace(stuck.time).paddle)).max() < 0.02 * 0.01
 
 
 def test_a_hung_program_cuts_the_drive_off_and_is_reset(rig_program, tmp_path):
@@ -113,7 +114,7 @@ def test_a_hung_program_cuts_the_drive_off_and_is_reset(rig_program, tmp_path):
 
 
 def test_in_line_with_no_computer_and_a_reversed_gauge(rig_program, tmp_path):
-    design = teaching(ANALOGUE)
+    design = teaching(ANALOGUE | {"tank.length": 20})
     program = emulator.program_of(design, tmp_path, inline=True)[0]
     with emulator.EmulatedRig(rig_program, program, design, tmp_path) as rig:
         rig.wait(0.1)

@@ -188,6 +188,7 @@ static void enable_drive() {
   ATOMIC_BLOCK(ATOMIC_FORCEON) {
     halted = NO_FAULT;
     was_late = false;
+    if (IS_STEPPER && !drive_is_enabled()) next_output = 0;  // it was chasing a place from before the halt
     PORTB &= ~DISABLE_PIN;
   }
 }
