@@ -42,7 +42,7 @@ _WATER = ("units", "tank.depth", "tank.level", "water")
 _WAVES = (*_WATER, "tank.floor", "paddle", "band", "modes")
 _DRIVE = ("actuator.delay", "actuator.response", "actuator.includes_sensor")
 _RIG = (*_WAVES, "sensor", "actuator")
-_LOOP = (*_RIG, "tank", "filter", "errors")
+_LOOP = (*_RIG, "tank", "filter", "errors", "lateral_filters")
 _JUDGED = (*_LOOP, "goal")
 
 

@@ -54,8 +54,13 @@ def interpolated_in_log(function: Function, values: Array, step: float = 0.004) 
     if np.ptp(cell) > len(values) / 2:
         return function(values)
     known = function(np.exp(step * np.arange(cell.min() - 1, cell.max() + 3)))
-    t = place - cell
-    first = (cell - cell.min()).astype(int)
+    return cubic_between(known, place - cell.min() + 1)
+
+
+def cubic_between(known: Array, place: Array) -> Array:
+    """Return evenly spaced values at fractional indices, each from the four values round it."""
+    t = place % 1
+    first = place.astype(int) - 1
     outer = t * (t - 1) / 6
     inner = (t + 1) * (t - 2) / 2
     weights = (outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1))
@@ -115,3 +120,9 @@ def bisect(function: Function, low: Array, high: Array, steps: int = 40) -> Arra
         low = np.where(move_low, middle, low)
         high = np.where(move_low, high, middle)
     return (low + high) / 2
+
+
+def cosine_transform(paddles: int) -> Array:
+    """Return the orthonormal transform from a row of paddles to its lateral modes, (modes, paddles)."""
+    modes = np.arange(paddles)[:, None]
+    return np.sqrt((2 - (modes == 0)) / paddles) * np.cos(np.pi * modes * (np.arange(paddles) + 0.5) / paddles)

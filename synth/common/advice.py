@@ -154,5 +154,6 @@ def thin_margin_warnings(rig: Rig, margins: StoredMargins | None) -> list[str]:
 def verdict_text(verdict: Verdict) -> str:
     """Return a failed verdict in words."""
     place = "the closed tank" if verdict.closed else "the loop"
+    place += f" of {verdict.loop.plant.label}" if verdict.loop.plant.label else ""
     state = {"unstable": "is unstable", "marginal": "is not stable", "undecided": "may be unstable"}[verdict.outcome]
     return f"{place} {state}: {'; '.join(verdict.reasons)}"

@@ -42,6 +42,7 @@ _LOOSELY_SPELLED = (
     "band.points",
     "modes",
     "goal.order",
+    "paddle.segments",
 )
 
 

@@ -74,15 +74,17 @@ class Loop:
 
     def round_trip(self, omega: Array) -> Array:
         """Return |R·T|, the share of a wave that is left after one reflection and a trip to the far wall and back."""
-        at = self.plant.at(omega)
-        return np.abs(reflection_from(at, self.drive(1j * omega))) * self.plant.round_trip_attenuation(at.k)
+        trip = self.plant.round_trip(self.plant.at(omega))
+        drive = self.drive(1j * omega)
+        return np.abs(1 + trip.coupling * drive / (1 - drive * trip.radiation)) * trip.left
 
     def band_grid(self, low: float, high: float) -> Array:
         """Return frequencies close enough that no peak of |R| in a band hides between them."""
         # At least 40 points, at most 2% apart, and then one for each tenth of a radian that the phase turns.
         grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.rational.poles)
         turn = np.diff(self.plant.wave_phase(grid, echoes=10) + grid * self.actuator.total_delay)
-        return subdivide(grid, np.minimum(turn / 0.1, 200))
+        sharp = self.plant.sharp_frequencies(high)
+        return np.union1d(subdivide(grid, np.minimum(turn / 0.1, 200)), sharp[(sharp > low) & (sharp < high)])
 
 
 def gain_bandwidth(loop: Loop, gain: float) -> float:

@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
+
+import numpy as np
 
 from synth.loop.loop import Loop
+from synth.numerics import Array
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,20 @@ class Errors:
         """Return every combination of the errors at these shares of their size."""
         combinations = product(*([share * size for share in levels] for size in (self.gain, self.delay, self.depth)))
         return [Deviation(1 + gain, delay + 0.0, depth + 0.0) for gain, delay, depth in dict.fromkeys(combinations)]
+
+
+class UnequalRow(NamedTuple):
+    """Hold each paddle's factor on its gauge and on its drive, and its extra delay, each (paddles,)."""
+
+    gauges: Array
+    drives: Array
+    delays: Array
+
+    @classmethod
+    def drawn(cls, errors: Errors, paddles: int, seed: int) -> "UnequalRow":
+        """Return a row with every part at one end of its errors or the other. A gauge and its drive share the gain's."""
+        signs = np.random.default_rng([seed, paddles]).choice([-1.0, 1.0], (3, paddles))
+        return cls(np.sqrt(1 + errors.gain * signs[0]), np.sqrt(1 + errors.gain * signs[1]), errors.delay * signs[2])
 
 
 DEFAULT_GAIN_MARGIN = 0.1

@@ -7,12 +7,14 @@ import msgspec
 
 from synth.errors import InputError
 from synth.filters.rational import Rational
-from synth.model.convert import floor_of, listed
+from synth.model.convert import floor_of, listed, water_of
 from synth.model.overrides import value_at
 from synth.model.rig import Rig
-from synth.model.schema import Band, Design, Flap, Piston, Plunger, Pressure, Profile, Spectrum, Tank, Target
+from synth.model.schema import Band, Design, Flap, Load, Piston, Plunger, Pressure, Profile, Spectrum, Tank, Target
 from synth.model.shape_checks import check_floor, check_plunger, check_shaped
 from synth.model.values import MOST_POINTS
+
+_LEAST_BASIN_VISCOSITY = 1e-7  # a tenth of water's; with less, too many cut-offs would be sharp
 
 
 def check(design: Design, rig_optional: bool = False) -> None:
@@ -39,6 +41,7 @@ def check(design: Design, rig_optional: bool = False) -> None:
         if getattr(design, key) is None:
             raise InputError(f'{key} is missing; add one, such as "{key}": {example}')
     check_floor(design.tank)
+    _check_basin(design, design.tank)
     _check_paddle(design, floor_of(design.tank)[0][1])
     rig = Rig.of(design)
     if rig.plant.shaped_length:
@@ -65,6 +68,33 @@ def _check_at_level(design: Design, tank: Tank, rise: float, rig_optional: bool)
         _check_sensor(design, rig, rig.plant.water.depth, tank.length)
         _check_scales(rig)
         _check_errors_and_goal(rig)
+
+
+def _check_basin(design: Design, tank: Tank) -> None:
+    """Refuse a basin's keys in a flume, and in a basin what only a flume can have."""
+    if not (paddles := design.paddle.segments if design.paddle else None):
+        for key in ("lateral_filters", "goal.angle"):
+            if value_at(design, key) is not None:
+                raise InputError(f"{key} belongs to a basin; give paddle.segments, or remove it with --set {key}=null")
+        return
+    if not tank.width:
+        raise InputError("paddle.segments makes this a basin, which needs tank.width: the length of the row of paddles")
+    for what, is_used in {
+        "a shaped floor": len(floor_of(tank)) > 1,
+        "plungers": isinstance(design.paddle, Plunger),
+        "a load sensor": isinstance(design.sensor, Load),
+    }.items():
+        if is_used:
+            raise InputError(
+                f"a basin cannot have {what}; it needs a flat floor, upright paddles, and gauges or pressure taps"
+            )
+    if water_of(design.units, tank, design.water).viscosity < _LEAST_BASIN_VISCOSITY:
+        raise InputError("a basin needs the real water.viscosity, since only friction bounds the waves across it")
+    if len(design.lateral_filters or ()) >= paddles:
+        raise InputError(
+            f"lateral_filters has {len(design.lateral_filters or ())} filters, but {paddles} paddles have only "
+            f"{paddles - 1} lateral modes; remove them with --set lateral_filters=null, and design again"
+        )
 
 
 def _check_wiring(design: Design) -> None:

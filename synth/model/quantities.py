@@ -21,6 +21,7 @@ _KEYS = {
     "~rad/s": "goal.pole_limit goal.fastest_pole",
     "~BAND": "band.from band.to",
     "BAND": "band.step",
+    "deg": "goal.angle",
     "1": "paddle.efficiency errors.gain goal.target goal.seiche goal.margin goal.trade",
 }
 KEY_UNITS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}

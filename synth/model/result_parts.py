@@ -62,6 +62,7 @@ class StoredVerdict(TankVerdict):
     margin: Figure
     problems: list[str]
     closed_tank: TankVerdict | None = None
+    basin: "BasinVerdict | None" = None
 
 
 class InLineFigures(Struct):
@@ -73,3 +74,34 @@ class InLineFigures(Struct):
     change_outside: float
     allowed_outside: float
     change_with_errors: float | None = None
+
+
+class ObliqueWave(Struct):
+    """This is one wave in a basin, and its reflection."""
+
+    reflection: Figure
+    omega: float
+    angle: float  # from the normal, in degrees
+    mode: int
+
+
+class RowVerdict(Struct):
+    """This is the verdict on a row in which each paddle's loop is off by up to this share of its gain, and this delay."""
+
+    verdict: str
+    method: str  # a bound for every such row, or the determinant of seeded draws
+    gain: float
+    delay: float
+    unstable_draws: int
+
+
+class BasinVerdict(Struct):
+    """These are the worst verdicts and the tightest margins among a basin's lateral modes."""
+
+    modes: int  # that have a filter
+    failed_modes: list[int]
+    verdict: str  # with no far wall
+    closed_verdict: str | None
+    margin: Figure
+    margins: StoredMargins | None
+    row: RowVerdict | None  # judged only if every mode is stable

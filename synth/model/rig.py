@@ -17,6 +17,7 @@ from synth.model.schema import Band, Design, Filter
 from synth.model.wiring import Wiring
 from synth.numerics import Array
 from synth.water.dispersion import Water
+from synth.water.flat.flume import Flume
 from synth.water.plant import Plant
 
 _NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design lacks; make one with synth new"
@@ -45,6 +46,8 @@ class Rig:
     overload: float | None
     wiring: Wiring
     described_depth: float  # tank.depth, to which tank.level adds; 0 without a tank
+    paddles: int | None  # in a basin's row; None for a flume
+    lateral_filters: tuple[Rational, ...]  # for a basin's modes from 1 on, each with its fixed factors
     _plant: Plant | None
     _band: Band | None
 
@@ -68,6 +71,10 @@ class Rig:
             overload=design.actuator.overload if design.actuator else None,
             wiring=Wiring.of(design.wiring),
             described_depth=design.tank.depth if design.tank else 0.0,
+            paddles=design.paddle.segments if design.paddle else None,
+            lateral_filters=tuple(
+                convert.rational_of(each) * convert.rational_of(each.fixed) for each in design.lateral_filters or ()
+            ),
             _plant=convert.plant_of(design, water) if water else None,
             _band=design.band,
         )
@@ -117,6 +124,19 @@ class Rig:
     @property
     def loop(self) -> Loop:
         return Loop(self.plant, self.actuator, self.filter)
+
+    def lateral_plant(self, number: int) -> Plant:
+        """Return the plant of one of a basin's lateral modes. Mode 0 is the flume, whose paddles move together."""
+        from synth.water.basin.lateral import lateral_mode
+
+        assert self.paddles and isinstance(self.plant, Flume)
+        return lateral_mode(self.plant, self.paddles, number)
+
+    @property
+    def loops(self) -> list[Loop]:
+        """Return the loop of a flume, or those of a basin's lateral modes that have filters, from mode 0 on."""
+        lateral = enumerate(self.lateral_filters, 1)
+        return [self.loop, *(Loop(self.lateral_plant(number), self.actuator, each) for number, each in lateral)]
 
     @property
     def band(self) -> Band:

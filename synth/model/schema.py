@@ -6,6 +6,7 @@ from msgspec import Meta, Struct, field
 
 from synth.model.values import (
     MOST_MODES,
+    MOST_PADDLES,
     MOST_POINTS,
     BandUnit,
     Bounded,
@@ -23,6 +24,7 @@ from synth.model.values import (
     Reflection,
     Roots,
     Scale,
+    Segments,
     SignalUnit,
     Switch,
 )
@@ -79,6 +81,7 @@ class Flap(Section, frozen=True, tag="flap"):
         Annotated[float, Meta(ge=-1e6, description="a height above the floor (negative for a virtual hinge)")] | None
     ) = None
     efficiency: Efficiency | None = None
+    segments: Segments | None = None
 
 
 class Piston(Section, frozen=True, tag="piston"):
@@ -86,6 +89,7 @@ class Piston(Section, frozen=True, tag="piston"):
 
     draft: Length | None = None
     efficiency: Efficiency | None = None
+    segments: Segments | None = None
 
 
 class Profile(Section, frozen=True, tag="profile"):
@@ -96,6 +100,7 @@ class Profile(Section, frozen=True, tag="profile"):
         Meta(min_length=2, max_length=200, description="a list of 2 to 200 pairs [depth, displacement], depths from 0"),
     ]
     efficiency: Efficiency | None = None
+    segments: Segments | None = None
 
 
 class Plunger(Section, frozen=True, tag="plunger"):
@@ -108,6 +113,7 @@ class Plunger(Section, frozen=True, tag="plunger"):
         ),
     ]
     efficiency: Efficiency | None = None
+    segments: Segments | None = None
 
 
 class Response(Section, frozen=True):
@@ -266,6 +272,7 @@ class Goal(Section, frozen=True):
     gamma: Annotated[float, Meta(ge=1, le=20, description="a peak enhancement from 1 to 20")] | None = None
     spectrum: str | Spectrum | None = None
     trade: Annotated[float, Meta(ge=0, le=10, description="a share from 0 to 10, such as 0.5 or 50%")] | None = None
+    angle: Annotated[float, Meta(ge=0, le=80, description="an angle from the normal, 0 to 80 degrees")] | None = None
 
 
 class Design(Section, frozen=True, kw_only=True):
@@ -286,5 +293,12 @@ class Design(Section, frozen=True, kw_only=True):
     goal: Goal | None = None
     target: Target | None = None
     filter: Filter | None = None
+    lateral_filters: (
+        Annotated[
+            tuple[Filter, ...],
+            Meta(max_length=MOST_PADDLES, description="a list of filters, for lateral modes 1, 2 and so on"),
+        ]
+        | None
+    ) = None
     wiring: Wiring | None = None
     results: dict[str, dict[str, Any]] = {}

@@ -68,9 +68,10 @@ def fully_stamped(design: Design) -> Design:
     return msgspec.structs.replace(design, results=results)
 
 
-def with_filter(design: Design, section: Filter) -> Design:
-    """Return the design with another filter, less the results that depended on the old one."""
-    return without_stale(msgspec.structs.replace(fully_stamped(design), filter=section))
+def with_filter(design: Design, section: Filter, lateral: tuple[Filter, ...] | None = None) -> Design:
+    """Return the design with another filter, and any new lateral ones, less the results that depended on the old one."""
+    lateral = design.lateral_filters if lateral is None else lateral or None
+    return without_stale(msgspec.structs.replace(fully_stamped(design), filter=section, lateral_filters=lateral))
 
 
 def _left_out(value: Any, default: Any) -> bool:

@@ -6,6 +6,7 @@ from msgspec import Meta
 
 MOST_POINTS = 1_000_000
 MOST_ROOTS = 100
+MOST_PADDLES = 1000
 MOST_MODES = 10_000
 
 Length = Annotated[float, Meta(ge=1e-4, le=1e5, description="a length from 0.0001 to 100000, in the file's units")]
@@ -38,6 +39,9 @@ Scale = Annotated[
 ]
 SignalUnit = Literal["V", "counts", "steps", "mm"]
 BandUnit = Literal["rad/s", "Hz", "s"]
+Segments = Annotated[
+    int, Meta(ge=1, le=MOST_PADDLES, description=f"a whole number from 1 to the limit of {MOST_PADDLES}")
+]
 Switch = Annotated[bool, Meta(description="true or false")]
 Header = Annotated[
     Annotated[str, Meta(min_length=1, max_length=1000)] | Annotated[int, Meta(ge=1)],

@@ -56,6 +56,7 @@ class ScaleOption(QuantityOption):
 SCALE = ScaleOption("scale")
 NUMBER = QuantityOption("number")
 FRACTION = QuantityOption("fraction", "1")
+DEGREES = QuantityOption("angle", "deg")
 SECONDS = QuantityOption("time", "s")
 PERIOD = QuantityOption("period", "s", cyclic=True)
 HERTZ = QuantityOption("frequency", "Hz", cyclic=True)

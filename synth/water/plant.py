@@ -6,7 +6,7 @@ are given by their amplitude there, with their phase carried on to x = 0.
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -64,6 +64,14 @@ class Hydrodynamics(ABC):
         return self.still_reading * self.wave
 
 
+class RoundTrip(NamedTuple):
+    """Hold a closed tank as one wave sees it: a round trip leaves |1 + coupling·HA/(1 - HA·radiation)| times `left`."""
+
+    radiation: Array
+    coupling: Array
+    left: Array
+
+
 class Plant(ABC):
     """A plant is the water, the paddle and the sensor, from θ to the reading."""
 
@@ -77,6 +85,11 @@ class Plant(ABC):
 
         @property
         def paddle(self) -> Paddle | Plunger: ...
+
+    @property
+    def label(self) -> str:
+        """Return how a message names this plant, if it is one of several."""
+        return ""
 
     # The response
 
@@ -126,6 +139,10 @@ class Plant(ABC):
     def resonators(self, closed: bool) -> list[Function]:
         """Return a function of ω for each body of water that sloshes, which comes near 0 at its resonances."""
 
+    def sharp_frequencies(self, top: float, closed: bool = False, fineness: float | None = None) -> Array:
+        """Return frequencies up to about `top` that resolve any cut-offs; with a `fineness`, only their outline."""
+        return np.zeros(0)
+
     @property
     @abstractmethod
     def resonances(self) -> tuple[complex, ...]:
@@ -150,6 +167,15 @@ class Plant(ABC):
     @abstractmethod
     def seiche(self) -> float:
         """Return the first sloshing frequency of the closed tank."""
+
+    @property
+    def ringing_from(self) -> float:
+        """Return the frequency at which a quarter of a wave fits the tank. Below it R·T only creeps up to 1."""
+        return self.seiche / 2
+
+    def round_trip(self, at: Hydrodynamics) -> RoundTrip:
+        """Return the terms of the round-trip gain. Where that is under 1, the tank cannot ring at any phase."""
+        return RoundTrip(at.radiation, at.coupling / at.still_reflection, self.round_trip_attenuation(at.k))
 
     def round_trip_exponent(self, k: Array) -> Array:
         """Return ln T, for the trip to the far wall and back."""

@@ -26,9 +26,7 @@ class Undecided(Exception):
 
 
 class _Samples(NamedTuple):
-    gain: Array  # HAG
-    size: Array  # the sum of its parts' magnitudes
-    bound: Array  # the most that it can be, whatever the fast phases
+    bound: Array  # the most that |HAG| can be, whatever the fast phases
     wave_bound: Array  # the most that |coupling·HA| can be
     k: Array
 
@@ -74,18 +72,20 @@ class NyquistContour:
         return 1.02 * np.maximum(bound[:-1], bound[1:])
 
     def gain(self, omega: Array) -> Array:
-        return self._sample(omega).gain
+        return self._gain_and_size(omega)[0]
+
+    def _gain_and_size(self, omega: Array) -> tuple[Array, Array]:
+        """Return HAG, and the sum of its parts' magnitudes."""
+        at = self.loop.plant.at(omega)
+        drive = self.loop.drive(1j * omega)
+        echo = self.loop.plant.echo(at) if self.closed else 0.0
+        return drive * (at.radiation + echo), np.abs(drive) * (at.size + np.abs(echo))
 
     def _sample(self, omega: Array) -> _Samples:
-        plant = self.loop.plant
-        at = plant.at(omega)
-        drive = self.loop.drive(1j * omega)
-        wave = at.wave_size
-        echo = plant.echo(at) if self.closed else 0.0
-        bound = plant.radiation_bound(at, self.closed)
-        size = at.size + np.abs(echo)
-        magnitude = np.abs(drive)
-        return _Samples(drive * (at.radiation + echo), magnitude * size, magnitude * bound, 2 * magnitude * wave, at.k)
+        at = self.loop.plant.at(omega)
+        magnitude = np.abs(self.loop.drive(1j * omega))
+        bound = self.loop.plant.radiation_bound(at, self.closed)
+        return _Samples(magnitude * bound, 2 * magnitude * at.wave_size, at.k)
 
     def _low_end(self, slowest: float) -> tuple[float, int]:
         """Return a frequency below which HAG is a plain power of s that stays clear of 1, and that power."""
@@ -136,7 +136,8 @@ class NyquistContour:
         optional = optional[np.argsort(self._pieces[optional], kind="stable")]
         chosen = needed | (self._pieces == 1)
         chosen[optional[np.cumsum(self._pieces[optional]) <= _OPTIONAL_POINTS]] = True
-        omega = self._resolve_cavities(subdivide(self.grid, np.where(chosen, self._pieces, 1)), chosen)
+        omega = self._with_sharp_features(subdivide(self.grid, np.where(chosen, self._pieces, 1)), chosen)
+        omega = self._resolve_cavities(omega, chosen)
         omega, gain = self._resolve_near_one(omega, chosen)
         elsewhere = float(self.bound[~chosen].max(initial=0))
         return NyquistCurve(omega, gain, self._within(omega[:-1], chosen), elsewhere)
@@ -148,6 +149,15 @@ class NyquistContour:
 
     def _within(self, starts: Array, chosen: Array) -> Array:
         return chosen[np.searchsorted(self.grid, starts, side="right") - 1]
+
+    def _with_sharp_features(self, omega: Array, chosen: Array) -> Array:
+        """Add the points that the plant itself knows to be needed, wherever they could matter."""
+        matters = chosen & (self.bound >= NEGLIGIBLE_GAIN)
+        sharp = self.loop.plant.sharp_frequencies(self.grid[1:][matters].max(initial=self.grid[0]), self.closed)
+        sharp = sharp[(sharp > self.grid[0]) & (sharp < self.grid[-1])]
+        if len(sharp) > 2 * MOST_POINTS:
+            raise Undecided("the basin has more barely damped modes than can be followed")
+        return np.union1d(omega, sharp[self._within(sharp, chosen)]) if len(sharp) else omega
 
     def _resolve_cavities(self, omega: Array, chosen: Array) -> Array:
         """Add points until each sloshing resonance, a near zero of 1 - T, is drawn as a circle."""
@@ -174,7 +184,7 @@ class NyquistContour:
 
     def _resolve_near_one(self, omega: Array, chosen: Array) -> tuple[Array, Array]:
         """Halve intervals until each chord, and the curve's bulge from it, is small beside the distance to 1."""
-        gain, size = self._sample(omega)[:2]
+        gain, size = self._gain_and_size(omega)
         turn = np.where(self._within(omega[:-1], chosen), 1.5 * _TURN, 0.0)
         while True:
             distance = np.minimum(np.abs(1 - gain[:-1]), np.abs(1 - gain[1:]))
@@ -188,12 +198,12 @@ class NyquistContour:
             if len(omega) + len(index) > 3 * MOST_POINTS:
                 raise Undecided("the loop gain comes near 1 more often than can be followed")
             middle = (omega[index] + omega[index + 1]) / 2
-            new = self._sample(middle)
+            new_gain, new_size = self._gain_and_size(middle)
             turn[index] /= 2
             omega = np.insert(omega, index + 1, middle)
             turn = np.insert(turn, index + 1, turn[index])
-            gain = np.insert(gain, index + 1, new.gain)
-            size = np.insert(size, index + 1, new.size)
+            gain = np.insert(gain, index + 1, new_gain)
+            size = np.insert(size, index + 1, new_size)
 
     def count_roots(self, curve: NyquistCurve) -> int:
         """Return the number of zeros of 1 - HAG in the right half-plane, by the argument principle."""

@@ -3,7 +3,7 @@
 Milgram (1965, chapter 9) gives the condition, that 1/G - HA has no zero there, and scans a window for one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -18,6 +18,7 @@ from synth.loop.uncertainty import Deviation, Errors
 from synth.numerics import Array, highest
 
 Outcome = Literal["stable", "unstable", "marginal", "undecided"]
+SEVERITY = ("stable", "marginal", "undecided", "unstable")
 
 
 @dataclass
@@ -38,8 +39,7 @@ class Verdict:
 
     def add_reason(self, outcome: Outcome, reason: str) -> None:
         """Add a reason against stability, and keep the worst outcome so far."""
-        severity = ("stable", "marginal", "undecided", "unstable")
-        self.outcome = max(self.outcome, outcome, key=severity.index)
+        self.outcome = max(self.outcome, outcome, key=SEVERITY.index)
         self.reasons.append(reason)
 
     @cached_property
@@ -99,8 +99,8 @@ class Verdict:
 
 
 def round_trip_start(loop: Loop) -> float:
-    """Return half the first sloshing frequency of a tank of known length; below it R·T only creeps up to 1."""
-    return loop.plant.seiche / 2 if loop.plant.length else 0.0
+    """Return the frequency from which a tank of known length can ring."""
+    return loop.plant.ringing_from if loop.plant.length else 0.0
 
 
 def _judge_poles(verdict: Verdict) -> None:
@@ -160,11 +160,12 @@ def judge_all(loop: Loop) -> Iterator[Verdict]:
         yield judge(loop, closed=True)
 
 
-def failed_verdict(loop: Loop) -> Verdict | None:
-    """Return the first verdict that fails; None if the loop is safe."""
-    return next((verdict for verdict in judge_all(loop) if not verdict.stable), None)
+def failed_verdict(*loops: Loop) -> Verdict | None:
+    """Return the first verdict that fails; None if the loop is safe, or in a basin that of every lateral mode."""
+    return next((verdict for loop in loops for verdict in judge_all(loop) if not verdict.stable), None)
 
 
-def unstable_corner(loop: Loop, errors: Errors, levels: tuple[float, ...] = (-1, 1)) -> Deviation | None:
-    """Return the first of the rigs that the errors allow on which the loop is not safe."""
-    return next((each for each in errors.deviations(levels) if errors and failed_verdict(each.applied(loop))), None)
+def unstable_corner(loops: Sequence[Loop], errors: Errors, levels: tuple[float, ...] = (-1, 1)) -> Deviation | None:
+    """Return the first of the rigs that the errors allow on which one of the loops is not safe."""
+    deviations = errors.deviations(levels) if errors else []
+    return next((each for each in deviations if failed_verdict(*map(each.applied, loops))), None)

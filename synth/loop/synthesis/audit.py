@@ -1,7 +1,7 @@
 """Check a filter against the limits, with the stability stage's own verdict and on that verdict's grid."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -113,10 +113,10 @@ def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> 
         return spec.corner_margin / 2 * worst_ratio(0j * omega, -loop.gain(1j * omega, closed), least)
 
     def round_trip(omega: Array, variant: Loop) -> Array:
-        at = plant.at(omega)
+        trip = plant.round_trip(plant.at(omega))
         drive = variant.drive(1j * omega)
-        d = -drive * at.radiation
-        return worst_ratio(d + drive * at.coupling / at.still_reflection, d, least) * plant.round_trip_attenuation(at.k)
+        d = -drive * trip.radiation
+        return worst_ratio(d + drive * trip.coupling, d, least) * trip.left
 
     omega = verdict.fine_grid
     violations.worst("room", nearness, omega)
@@ -126,6 +126,12 @@ def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> 
         violations.worst("room", partial(nearness, closed=True), np.append(omega[omega < start], start))
         for variant in (loop, *([replace(loop, filter=Sampled.of(loop.filter, rate))] if rate else [])):
             violations.worst("room", partial(round_trip, variant=variant), np.append(start, omega[omega > start]))
+
+
+@lru_cache(maxsize=2)
+def _closed_is_stable(loop: Loop) -> bool:
+    """Return the closed tank's verdict. A traded filter is audited twice, and in a basin this is most of the work."""
+    return judge(loop, closed=True).stable
 
 
 def poles_outside(spec: Specification, poles: tuple[complex, ...]) -> set[str]:
@@ -146,7 +152,7 @@ def audit(spec: Specification, free: Rational) -> Audit:
             violations.worst("budget", partial(_over_cap, loop, most), loop.band_grid(spec.low, spec.high))
     for loop in spec.margin_corners(whole):
         _audit_margins(spec, loop, violations)
-    if spec.plant.length and violations.broken <= _SOFT_LIMITS and not judge(spec.loops(whole)[0], closed=True).stable:
+    if spec.plant.length and violations.broken <= _SOFT_LIMITS and not _closed_is_stable(spec.loops(whole)[0]):
         violations.broken.add("closed_tank")
     broken = frozenset(poles_outside(spec, free.poles) | violations.broken)
     goal, _, round_trip, travel, over_caps = figures.max(axis=0).tolist()

@@ -109,6 +109,9 @@ def design_grid(spec: Specification, fineness: float = 1.0) -> Array:
         np.array(spec.minimised),
         np.array([edge for edge in (spec.ringing_from, spec.trusted_to) if np.isfinite(edge)]),
     ]
+    parts.append(sharp := spec.plant.sharp_frequencies(20 * fastest, fineness=min(fineness, 1.0)))
+    if (rate := spec.actuator.rate) and fineness > 1:  # the sampled filter meets each spike at another frequency
+        parts.append(2 * rate * np.tan(sharp[sharp < rate] / (2 * rate)))
     poles = loop.rational.poles + spec.plant.resonances
     grid = np.unique(np.concatenate([*parts, around_resonances(poles)]))
     phases = _phases(loop, grid)
@@ -138,16 +141,17 @@ class _Terms:
         self.followed = slow_wave & slow_delay
         known = np.where(self.followed, at.radiation, np.where(slow_delay, at.local, 0))
         self.unknown = np.abs(self.actuator) * np.where(self.followed, 0, self.bound - np.abs(known))
-        self.slack = (
-            np.log(spec.most_round_trip(omega) / np.maximum(loop.plant.round_trip_attenuation(at.k), 1e-9)) + 1e-12
-        )
+        self.trip = loop.plant.round_trip(at)
+        self.slack = np.log(spec.most_round_trip(omega) / np.maximum(self.trip.left, 1e-9)) + 1e-12
         self.d = -self.actuator * known
         self.b = self.d + self.actuator * at.coupling / at.still_reflection  # whose size is 1
 
     def round_trip(self, kind: str, where: Array | bool = True) -> list[Array]:
         where = where & self.followed & (self.slack < _MOST_SLACK)
         # Where friction leaves little slack, a small excess must count as much as a large one elsewhere.
-        return _block(kind, where, np.exp(self.slack), b=self.b, d=self.d, scale=np.clip(2 * self.slack, 0.004, 1))
+        scale = np.clip(2 * self.slack, 0.004, 1)
+        d = -self.actuator * self.trip.radiation
+        return _block(kind, where, np.exp(self.slack), b=d + self.actuator * self.trip.coupling, d=d, scale=scale)
 
 
 def _blocks(spec: Specification, omega: Array, terms: _Terms, nominal: bool) -> list[list[Array]]:

@@ -145,6 +145,16 @@ class Search:
         grown = self._grown(self._minima.get(order - 2, [])[:1], [self._high * each for each in _PAIRS_IN_OCTAVE])
         return [candidate, *self._minima[order][1:], *grown]
 
+    def starts_from(self, other: Candidate) -> list[Candidate]:
+        """Return starts from another problem's filter: its poles with no gain, and itself if it is stable here."""
+        is_stable = self._merit.rows.is_stable(evaluate(self._merit, [other]).h)[0]
+        return [*([other] if is_stable else []), replace(other, numerator=0 * other.numerator)]
+
+    def coarse_starts(self, order: int) -> list[Candidate]:
+        """Return the climb's best filter of this order, and others near it."""
+        self.coarse_filter(order)
+        return self.starts_near(self._minima[order][0])
+
     def coarse_minimum(self, starts: list[Candidate]) -> CoarseOptimum:
         """Return the best that these starts lead to. A wide smoothing comes first, since it lets them travel far."""
         found = descend(replace(self._merit, width=_WIDE_WIDTH), starts, _LONG_DESCENT)

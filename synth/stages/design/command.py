@@ -70,6 +70,7 @@ from synth.terminal.streams import run_stage
 @options.roles("frequency, and density or amplitude")
 @options.sea_table
 @options.errors
+@click.option("--angle", type=options.DEGREES, help="In a basin, the most oblique wave to absorb.  [default: 60]")
 @click.option("--full-gain-only", is_flag=True, help="Allow a loop that is unstable at low gain.")
 def command(**arguments: Any) -> int:
     """Find the best safe filter, with no starting guess.

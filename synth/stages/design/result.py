@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from synth.model.result import Figure, Problems, Result, Warnings
-from synth.model.result_parts import ErrorSizes, OutOfBand
+from synth.model.result_parts import ErrorSizes, ObliqueWave, OutOfBand
 
 
 class KeptLimits(Struct):
@@ -51,6 +51,16 @@ class HeldBack(Struct):
     gain: float
 
 
+class BasinDesign(Struct):
+    """These figures are for all of a basin's waves in the band, up to the angle."""
+
+    angle: float
+    worst: ObliqueWave
+    independent: ObliqueWave  # with the flume's filter on each paddle alone
+    spurious_omega: float  # from which a wave at that angle sheds a spurious one
+    orders: list[int]  # of each mode's filter, from mode 0 on
+
+
 class DesignResult(Result, kw_only=True):
     """This says what the designed filter reaches, and which limits it keeps."""
 
@@ -71,6 +81,7 @@ class DesignResult(Result, kw_only=True):
     untraded: FilterFigures | None = None  # of the filter with the least reflection, if another was taken
     calming: Calming | None = None
     held_back: list[HeldBack] = []
+    basin: BasinDesign | None = None
     understood: str | None = None  # what was read from a table
     warnings: Warnings = []
     problems: Problems = []

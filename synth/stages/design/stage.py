@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import msgspec
 import numpy as np
 
 import synth
@@ -26,7 +27,7 @@ from synth.public import public
 from synth.stages.design.figures import figures, slow_seiche_problems
 from synth.stages.design.findings import MOST_ORDER_FOR_TARGET, POOR, add_findings, broken_limits
 from synth.stages.design.result import DesignResult
-from synth.stages.design.trade import DEFAULT_TRADE, forgiving_filter
+from synth.stages.design.trade import forgiving_filter, trade_share
 
 if TYPE_CHECKING:
     from synth.files.spectra.reader import SeaState
@@ -47,12 +48,18 @@ def _order(rig: Rig, spec: Specification) -> int:
     return order
 
 
-def _traded(rig: Rig, search: Search, best: Optimum) -> Optimum:
-    goal = rig.goal
-    share = DEFAULT_TRADE if goal.trade is None else goal.trade
+def _traded(rig: Rig, search: Search, best: Optimum, most: float | None) -> Optimum:
+    """Return a more forgiving filter that reflects no more than `most`, if there is one."""
+    share = trade_share(rig.goal)
     # A filter that is poor, or that misses what was asked, has nothing to spare.
-    has_spare = not best.audit.broken and best.audit.goal < min(POOR, goal.target or np.inf)
-    return (forgiving_filter(search, best, share, goal.target) if share and has_spare else None) or best
+    has_spare = not best.audit.broken and best.audit.goal < min(POOR, most or np.inf)
+    return (forgiving_filter(search, best, share, most) if share and has_spare else None) or best
+
+
+def _section(design: Design, rig: Rig, optimum: Optimum) -> schema.Filter:
+    if fixed := design.filter.fixed if design.filter else None:
+        return convert.filter_section(zero_against_drift(rig) * optimum.free, fixed)
+    return convert.filter_section(optimum.free, schema.Factors(zeros=(0.0,)))
 
 
 def _designed(design: Design, progress: Progress | None) -> tuple[Design, DesignResult]:
@@ -62,21 +69,28 @@ def _designed(design: Design, progress: Progress | None) -> tuple[Design, Design
     order = _order(rig, spec)
     search = Search(spec)
     best = search.best(order, rig.goal.target, progress)
+    most = rig.goal.target
+    if rig.paddles:
+        from synth.stages.design import basin
+
+        if rig.goal.order is None and most is None:
+            order, best = basin.with_enough_poles(search, order, best)
+        most = most or basin.most_after_trade(best.audit.goal)
     if rig.goal.seiche:
         search, best = with_decaying_seiche(search, best, rig.goal.seiche)
-    optimum = _traded(rig, search, best)
-    if fixed := design.filter.fixed if design.filter else None:
-        section = convert.filter_section(zero_against_drift(rig) * optimum.free, fixed)
-    else:
-        section = convert.filter_section(optimum.free, schema.Factors(zeros=(0.0,)))
+    optimum = _traded(rig, search, best, most)
+    lateral = list(basin.lateral_filters(rig, search.spec, optimum, order)) if rig.paddles else []
     result = figures(rig, search, best, optimum)
-    built = rig.with_filter(section)
-    judged = synth.stability(with_filter(design, section))
+    sections = [_section(design, rig, each) for each in (optimum, *lateral)]
+    judged = synth.stability(with_filter(design, sections[0], tuple(sections[1:])))
+    built = Rig.of(judged)
     verdict = result_of(judged, "stability", StoredVerdict)
     result.problems = verdict.problems + broken_limits(built, spec, optimum, order)
     if not result.problems:
         result.problems = slow_seiche_problems(built, result)
-    add_findings(design, built, result, verdict, order)
+    add_findings(msgspec.structs.replace(design, lateral_filters=None), built, result, verdict, order)
+    if rig.paddles:
+        basin.add_figures(built, result, lateral, verdict)
     return judged, result
 
 
@@ -114,6 +128,7 @@ def design(
     gain_error: float | None = None,
     delay_error: float | None = None,
     depth_error: float | None = None,
+    angle: float | None = None,
     progress: Progress | None = None,
 ) -> Design:
     """Find a forgiving filter of little reflection that keeps to the safety limits.
@@ -144,6 +159,7 @@ def design(
         gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
         delay_error: The doubt about the delay, in seconds; it sets errors.delay.
         depth_error: The doubt about the water level; it sets errors.depth.
+        angle: In a basin, the most oblique wave to absorb, in degrees from the normal; 60 by default.
         progress: Called with each order and a first estimate of its reflection, as the search goes on.
 
     Returns:
@@ -174,6 +190,7 @@ def design(
         "goal.jonswap": jonswap,
         "goal.gamma": gamma,
         "goal.trade": trade,
+        "goal.angle": angle,
         **error_keys(gain_error, delay_error, depth_error),
         "goal.spectrum": sea and {"omega": sea.omega.tolist(), "density": sea.density.tolist()},
     }

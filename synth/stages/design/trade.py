@@ -4,7 +4,7 @@ The filter that reflects least in the band amplifies the waves just above it, an
 than it was told to keep. A little more reflection in the band cures both.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from synth.loop.synthesis.polish import EXCHANGES, Optimum, polished
 from synth.loop.synthesis.search import CoarseOptimum, Search
 from synth.loop.synthesis.seiche import decay_ratio
 from synth.loop.synthesis.specification import Budget, Specification
+from synth.model.schema import Goal
 
 DEFAULT_TRADE = 1 / 3
 LEAST_SPENT = 0.005  # of reflection, which no gauge array can tell from none
@@ -30,7 +31,11 @@ _NEARLY_ONE = 1.12  # a coarse peak under this finishes at 1
 _WORTH_IT = 0.97  # the octave's peak must fall to this share at least, unless the margins widen
 
 
-def _budget(nominal: float, with_errors: float, share: float, target: float | None) -> Budget:
+def trade_share(goal: Goal) -> float:
+    return DEFAULT_TRADE if goal.trade is None else goal.trade
+
+
+def budget_for(nominal: float, with_errors: float, share: float, target: float | None) -> Budget:
     """Return what the goal's two figures may grow to. What the errors add is no ground to spend more."""
     spent = max(share * nominal, LEAST_SPENT)
     return Budget(*(min(each + spent, target or np.inf) for each in (nominal, with_errors)))
@@ -66,28 +71,56 @@ def _with_wider_margins(spec: Specification) -> Iterator[tuple[Specification, fl
         )
 
 
-def _best_aim(search: Search, best: Optimum, allowed: Budget) -> tuple[Specification, CoarseOptimum]:
+def _best_aim(spec: Specification, starts: list[Candidate], allowed: Budget) -> tuple[Specification, CoarseOptimum]:
     """Return the first aim that can be met without amplifying, or else the first of all, with its coarse filter."""
     tried = []
-    for aim in _aims(search.spec, allowed):
-        found = Search(aim).coarse_minimum(search.starts_near(best.candidate))
+    for aim in _aims(spec, allowed):
+        found = Search(aim).coarse_minimum(starts)
         tried.append((aim, found))
         if found.excess < _COARSE_SLACK / 4 and found.goal < _NEARLY_ONE:
             return aim, found
     return tried[0]
 
 
-def _attempts(search: Search, best: Optimum, allowed: Budget) -> Iterator[tuple[Specification, Candidate]]:
+def _attempts(
+    spec: Specification, starts: list[Candidate], allowed: Budget
+) -> Iterator[tuple[Specification, CoarseOptimum]]:
     """Yield specifications with a coarse filter for each: those with affordable wider margins, then the plain one."""
-    spec = search.spec
-    plain, first = _best_aim(search, best, allowed)
+    plain, first = _best_aim(spec, starts, allowed)
     for wider, worth in _with_wider_margins(plain):
         found = Search(wider).coarse_minimum([first.candidate])
         # A wider margin is always worth 5% of the goal.
         most = allowed.with_errors if spec.spectrum else max(worth, 1.05 * first.goal)
         if found.excess <= max(first.excess, 0.0) + _COARSE_SLACK and found.goal <= most:
-            yield wider, found.candidate
-    yield plain, first.candidate
+            yield wider, found
+    yield plain, first
+
+
+def within_budget(
+    spec: Specification,
+    starts: list[Candidate],
+    allowed: Budget,
+    most_excess: float = np.inf,
+    is_worth_it: Callable[[Specification, Optimum], bool] = lambda attempt, optimum: True,
+) -> Optimum | None:
+    """Return the most forgiving filter near these starts that keeps the budget and every limit, if there is one.
+
+    A coarse filter that passes a limit by more than `most_excess` is not worth finishing.
+    """
+    for attempt, coarse in _attempts(spec, starts, allowed):
+        if coarse.excess > most_excess:
+            continue
+        has_wider_margins = attempt.required_margins != spec.required_margins
+        # The widest margins are not worth a long search, since less will do.
+        is_optional = has_wider_margins and attempt.required_margins.most_gain >= _MARGIN_STEPS[0][0]
+        optimum = polished(attempt, [coarse.candidate], exchanges=2 if is_optional else EXCHANGES)
+        if optimum.audit.broken or not is_worth_it(attempt, optimum):
+            continue
+        # Stability at the corners of wider margins does not prove it at the corners that were promised.
+        as_asked = audit(spec, optimum.free)
+        if not as_asked.broken and as_asked.goal <= allowed.with_errors:
+            return replace(optimum, audit=as_asked)
+    return None
 
 
 def forgiving_filter(search: Search, best: Optimum, share: float, target: float | None) -> Optimum | None:
@@ -99,17 +132,11 @@ def forgiving_filter(search: Search, best: Optimum, share: float, target: float 
 
     octave_before = octave_peak(nominal(best), spec.high)
     decay_before = decay_ratio(spec, best.free)
-    allowed = _budget(goal_of(spec, nominal(best))[1], best.audit.goal, share, target)
-    for attempt, start in _attempts(search, best, allowed):
+    allowed = budget_for(goal_of(spec, nominal(best))[1], best.audit.goal, share, target)
+
+    def is_worth_it(attempt: Specification, optimum: Optimum) -> bool:
         has_wider_margins = attempt.required_margins != spec.required_margins
-        # The widest margins are not worth a long search, since less will do.
-        is_optional = has_wider_margins and attempt.required_margins.most_gain >= _MARGIN_STEPS[0][0]
-        optimum = polished(attempt, [start], exchanges=2 if is_optional else EXCHANGES)
         is_better = has_wider_margins or octave_peak(nominal(optimum), spec.high) < _WORTH_IT * octave_before
-        if optimum.audit.broken or not is_better or decay_ratio(spec, optimum.free) < min(1.0, decay_before):
-            continue
-        # Stability at the corners of wider margins does not prove it at the corners that were promised.
-        as_asked = audit(spec, optimum.free)
-        if not as_asked.broken and as_asked.goal <= allowed.with_errors:
-            return replace(optimum, audit=as_asked)
-    return None
+        return is_better and decay_ratio(spec, optimum.free) >= min(1.0, decay_before)
+
+    return within_budget(spec, search.starts_near(best.candidate), allowed, is_worth_it=is_worth_it)

@@ -71,9 +71,31 @@ def _limit_facts(result: DesignResult, verdict: StoredVerdict) -> list[tuple[str
     return rows + [("" if index else "held back by", text) for index, text in enumerate(texts)]
 
 
+def _show_basin(design: Design, rig: Rig, result: DesignResult, verdict: StoredVerdict) -> None:
+    from synth.common.basin import wave_text
+    from synth.common.basin_verdict import row_text
+    from synth.terminal.basin import show_verdict
+
+    assert result.basin and verdict.basin
+    basin = result.basin
+    heading(f"Filters of order {max(basin.orders)} for {rig.paddles} paddles", design)
+    show_verdict(verdict.basin, row_text(verdict.basin.row) if verdict.basin.row else None)
+    rows = [(f"worst reflection up to {basin.angle:g}°", wave_text(rig, basin.worst))]
+    if result.goal == "energy":
+        rows.append(("of the whole sea, head on", number(result.reached, 3)))
+    elif any(astuple(result.errors)):
+        rows.append(("with the errors", number(result.reached, 3)))
+    rows.append(("with independent paddles", wave_text(rig, basin.independent)))
+    rows.append(("spurious waves", f"from {rig.frequency_text(basin.spurious_omega)} at {basin.angle:g}°"))
+    console().print()
+    facts(read_facts(result.understood) + rows)
+
+
 def show(design: Design, result: DesignResult) -> None:
     rig = Rig.of(design)
     verdict = result_of(design, "stability", StoredVerdict)
+    if result.basin:
+        return _show_basin(design, rig, result, verdict)
     closed = verdict.closed_tank
     heading(f"Filter of order {result.order}", design)
     verdict_line("in a semi-infinite flume", verdict.verdict)

@@ -51,7 +51,7 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
     if not failed:
         margins = margins_of(judge(loop, closed=bool(loop.plant.length)))
         warnings += thin_margin_warnings(rig, margins) + [f"as it will run, {text}" for text in missed_goal(rig, loop)]
-        if corner := unstable_corner(loop, rig.errors):
+        if corner := unstable_corner([loop], rig.errors):
             problems.append(f"as it will run, {unstable_text(rig, corner_of(corner))}")
     corners = [each.applied(loop) for each in rig.errors.deviations()] if rig.errors else []
     return msgspec.structs.replace(

@@ -88,6 +88,8 @@ def doubts(before: Rig, after: Rig, fits: LogFit, longest_gap: float) -> list[st
     if longest_gap * high > 1:
         found.append(f"the log has gaps of up to {longest_gap:.3g} s, which count as noise")
     if after.has_loop:
-        verdict = "is NOT STABLE on this rig" if failed_verdict(after.loop) else "was made for the rig as it was drawn"
+        verdict = (
+            "is NOT STABLE on this rig" if failed_verdict(*after.loops) else "was made for the rig as it was drawn"
+        )
         found.append(f"the design's filter {verdict}; run synth design again")
     return found

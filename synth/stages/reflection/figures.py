@@ -46,14 +46,14 @@ def _worst_case(rig: Rig, omega: Array, errors: Errors) -> WorstCase:
         magnitude=np.max([np.abs(loop.reflection(omega)) for loop in corners.values()], axis=0),
         worst_in_band=max(worst.values()),
         worst_at=corner_of(max(worst, key=worst.__getitem__)),
-        unstable_at=corner_of(unstable) if (unstable := unstable_corner(rig.loop, errors, (0, -1, 1))) else None,
+        unstable_at=corner_of(unstable) if (unstable := unstable_corner(rig.loops, errors, (0, -1, 1))) else None,
     )
 
 
 def from_filter(rig: Rig, omega: Array) -> ReflectionResult:
     loop = rig.loop
     errors = rig.errors
-    failed = failed_verdict(loop)
+    failed = failed_verdict(*rig.loops)
     result = result_for(
         rig,
         omega,

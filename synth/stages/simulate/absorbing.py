@@ -128,7 +128,7 @@ def _add_worst_run(
     rig: Rig, waves: Excitation, duration: float | None, conditions: Conditions, result: SimulateResult
 ) -> None:
     """Add the same run on a rig within the errors that is unstable, or else on the one that reflects most."""
-    unstable = unstable_corner(rig.loop, rig.errors)
+    unstable = unstable_corner(rig.loops, rig.errors)
     corner = unstable or max(
         rig.errors.deviations((-1, 1)), key=lambda each: worst_reflection(each.applied(rig.loop), *rig.band_edges)[1]
     )

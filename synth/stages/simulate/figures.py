@@ -83,7 +83,7 @@ def figures(rig: Rig, plan: RunPlan, run: Run, wall: Run, source: Array, kind: s
 def add_notices(rig: Rig, layout: TankLayout, result: SimulateResult) -> None:
     """Add the warnings and the problems of the rig and of the run to its result."""
     warnings = rig_warnings(rig)
-    if layout.loop.filter.gain and (failed := failed_verdict(layout.loop)):
+    if layout.loop.filter.gain and (failed := failed_verdict(layout.loop, *rig.loops[1:])):
         picked = failed.closed and not rig.plant.length
         text = verdict_text(failed)
         if len(failed.roots):

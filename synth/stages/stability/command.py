@@ -25,6 +25,7 @@ from synth.terminal.streams import run_stage
 @click.option(
     "--growth-rates", type=options.LIST, metavar="A,B,...", help="The rates of growth at which to scan, in 1/s."
 )
+@click.option("--independent", is_flag=True, help="In a basin, also judge the flume's filter on each paddle alone.")
 def command(**arguments: Any) -> int:
     """Say whether the loop is stable, and with how much to spare.
 

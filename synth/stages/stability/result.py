@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from synth.model.result import Column, Figure, Problems, Result, Rows, Warnings
-from synth.model.result_parts import Corner, StoredMargins
+from synth.model.result_parts import BasinVerdict, Corner, StoredMargins
 
 Outcome = Literal["stable", "unstable", "marginal", "undecided"]
 
@@ -57,4 +57,6 @@ class StabilityResult(Result, kw_only=True):
     closed_tank: ClosedTank | None = None
     unstable_at: Corner | None = None
     scan: Scan | None = None
+    basin: BasinVerdict | None = None
+    independent: BasinVerdict | None = None  # with the flume's filter on each of a basin's paddles alone
     warnings: Warnings = []

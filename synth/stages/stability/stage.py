@@ -82,7 +82,7 @@ def _warnings(rig: Rig, verdict: Verdict, drift: Drift) -> list[str]:
     return warnings
 
 
-def _stability_of(rig: Rig, scan: Scan | None) -> StabilityResult:
+def _stability_of(rig: Rig, scan: Scan | None, independent: bool) -> StabilityResult:
     loop = rig.loop
     verdict = judge(loop)
     closed = judge(loop, closed=True) if loop.plant.length else None
@@ -104,7 +104,11 @@ def _stability_of(rig: Rig, scan: Scan | None) -> StabilityResult:
         scan=scan,
         warnings=_warnings(rig, verdict, drift),
     )
-    if not result.problems and (corner := unstable_corner(loop, rig.errors)):
+    if rig.paddles:
+        from synth.stages.stability.basin import add_basin
+
+        add_basin(rig, result, independent)
+    if not result.problems and (corner := unstable_corner(rig.loops, rig.errors)):
         result.unstable_at = corner_of(corner)
         result.warnings.append(unstable_text(rig, result.unstable_at))
     return result
@@ -118,6 +122,7 @@ def stability(
     span: Numbers | None = None,
     points: int | None = None,
     growth_rates: Numbers | None = None,
+    independent: bool = False,
 ) -> Design:
     """Say whether the loop is stable, in an endless flume and in the closed tank.
 
@@ -127,6 +132,7 @@ def stability(
         span: The frequencies to scan, in the band's unit.
         points: How many frequencies.
         growth_rates: The rates of growth to scan, in 1/s.
+        independent: In a basin, also judge the flume's filter run on each paddle alone.
 
     Returns:
         The design, with the verdicts, margins and drift in `results["stability"]`. It is safe only if that result's
@@ -138,6 +144,8 @@ def stability(
     """
     design = as_design(design)
     rig = Rig.of(design)
+    if independent and not rig.paddles:
+        raise InputError("--independent is for a basin's row of paddles; give paddle.segments")
     asked = scan or span or points or growth_rates
     table = _scan(rig, chosen_points(rig, span, points), growth_rates) if asked else None
-    return with_result(design, _stability_of(rig, table))
+    return with_result(design, _stability_of(rig, table, independent))

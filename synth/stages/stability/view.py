@@ -35,12 +35,25 @@ def _root_count(result: StabilityResult | ClosedTank) -> None:
         console().print(f"these are {listed} of {total} roots, counting conjugates", style="dim")
 
 
+def _show_basin(design: Design, result: StabilityResult) -> None:
+    from synth.common.basin_verdict import row_text
+    from synth.terminal.basin import show_verdict
+
+    titles = "Stability", "With the flume's filter on each paddle alone"
+    for title, verdict in zip(titles, (result.basin, result.independent)):
+        if verdict:
+            heading(title, design)
+            show_verdict(verdict, row_text(verdict.row) if verdict.row else None)
+
+
 def show(design: Design, result: StabilityResult) -> None:
     rig = Rig.of(design)
     if scan := result.scan:
         heading("1/G - HA over complex frequencies", design)
         data = {"growth rate\n1/s": scan.growth_rate, "real": scan.real, "imag": scan.imag}
         columns(frequency_columns(rig, scan.omega) | data, most=1000)
+    if result.basin:
+        return _show_basin(design, result)
     heading("Stability", design)
     verdict_line("in a semi-infinite flume", result.verdict)
     if len(result.unstable_roots):

@@ -69,7 +69,7 @@ def _unstable_within_errors(design: Design, stages: list[str]) -> bool:
     if "stability" in design.results and {"stability", "design"} & set(stages):
         return "unstable_at" in design.results["stability"]
     rig = Rig.of(design)
-    return unstable_corner(rig.loop, rig.errors) is not None
+    return unstable_corner(rig.loops, rig.errors) is not None
 
 
 def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> Row:
@@ -82,7 +82,7 @@ def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> R
     elif "reflection" in results and "reflection" in stages:
         stable = results["reflection"]["stable"]
     elif design.filter and design.tank:
-        stable = failed_verdict(Rig.of(design).loop) is None
+        stable = failed_verdict(*Rig.of(design).loops) is None
     stable = stable and all(each["stable"] for each in exported)
     problems, cautions = ([text for each in reports for text in each.get(key, [])] for key in ("problems", "warnings"))
     if stable and design.errors and not problems and _unstable_within_errors(design, stages):

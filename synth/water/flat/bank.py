@@ -6,19 +6,28 @@ import numpy as np
 
 from synth.numerics import Array
 from synth.water.bank import MOST_MODES, OscillatorBank
+from synth.water.dispersion import Water
 from synth.water.flat.local import LocalField
 
 LUMP_WIDTH = 0.1  # in ln k
 LUMP_DAMPING = 0.04  # enough for neighbouring lumps to merge into a continuum
 
 
-def _drive(end: LocalField, k: Array) -> Array:
+def paddle_drive(end: LocalField, k: Array) -> Array:
     """Return the paddle's drive F of each mode, scaled to the frequency domain's height, where tension only sets k."""
     water = end.water
     modes = water.modes(k)
     capillary = water.tension * k**2
     faster = 1 + capillary * modes.tanh / ((water.gravity + capillary) * k * water.norm(modes))
     return end.paddle.projection(modes, water.depth) * faster
+
+
+def free_rates(water: Water, k: Array, is_lump: Array) -> Array:
+    """Return the complex frequency of each standing wave, or lump of them."""
+    omega = water.frequency(k)
+    # A mode stays under critical damping, so that it keeps a frequency.
+    damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + LUMP_DAMPING * omega * is_lump, 0.9 * omega)
+    return -damping + 1j * np.sqrt(omega**2 - damping**2)
 
 
 def _oscillators(end: LocalField, length: float, top: float, distances: Array) -> tuple[Array, Array, Array, Array]:
@@ -31,12 +40,9 @@ def _oscillators(end: LocalField, length: float, top: float, distances: Array) -
     widths = np.append(np.zeros(count), np.diff(edges))
     middles = np.append(k[:count], (edges[:-1] + edges[1:]) / 2)
     across = np.mean(np.cos(np.outer(distances, middles)) * np.sinc(np.outer(distances, widths) / (2 * np.pi)), axis=0)
-    omega = water.frequency(k)
-    # A mode stays under critical damping, so that it keeps a frequency.
-    damping = np.minimum(water.decay_rate(k) * water.group_speed(k) + LUMP_DAMPING * omega * (widths > 0), 0.9 * omega)
     share = 2 / np.pi * np.where(widths > 0, widths, np.pi / length)
     reading = sensor.vertical(water.modes(k), water, end.paddle) * across
-    return k[:count], -damping + 1j * np.sqrt(omega**2 - damping**2), share * _drive(end, k), reading
+    return k[:count], free_rates(water, k, widths > 0), share * paddle_drive(end, k), reading
 
 
 def oscillator_bank(end: LocalField, efficiency: float, length: float, top: float, gauges: Array) -> OscillatorBank:
@@ -45,7 +51,7 @@ def oscillator_bank(end: LocalField, efficiency: float, length: float, top: floa
     sensor = end.sensor
     still = np.array([1e-9 / end.water.depth])
     k, rates, drive, reading = _oscillators(end, length, top, np.array(sensor.distances))
-    static_drive = efficiency * _drive(end, still)[0]
+    static_drive = efficiency * paddle_drive(end, still)[0]
     static_reading = sensor.vertical(water.modes(still), water, end.paddle)[0]
     level = np.outer([static_reading, *np.ones(len(gauges))], [-1, 1]) * static_drive / length
     level[0, 0] -= sensor.stiffness

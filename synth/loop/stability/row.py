@@ -1,0 +1,168 @@
+"""Judge a whole row of paddles whose gauges and drives are unequal, which couples its lateral modes.
+
+With every mode stable, the row is too if det(I - HAG) of the whole row, over that of the equal one, does not go round 0.
+By the small-gain theorem it cannot, for any row within the errors, where the modes' own responses are small enough.
+Only where they are not is the determinant followed, and then for seeded draws.
+"""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from synth.loop.loop import Loop
+from synth.loop.stability.verdict import Verdict
+from synth.loop.uncertainty import Errors, UnequalRow
+from synth.numerics import Array, cosine_transform, log_grid, subdivide
+from synth.progress import tracked
+
+DRAWS = 8
+_BIN = 0.001  # in ln ω: narrow enough that few of the modes resonate in the same one
+_SMALL_GAIN = 0.7  # under 1, since a response may rise a little between two points of its curve
+_NEAR_ONE = 1.5  # a sensitivity above which a curve's own points are kept, to follow it there
+_RAMP = np.linspace(0, 1, 5)[:-1]  # of the inequality, at each end of a stretch on which the determinant is followed
+_MOST_TURN = 1.0  # radians of the determinant between two points
+_HALVINGS = 20
+_MOST_RESPONSES = 100_000_000  # points times modes, which is some minutes of work
+_CHUNK = 2_000_000  # elements of a work array
+
+
+class RowOutcome(NamedTuple):
+    """This says whether an unequal row is stable, and how that was found."""
+
+    outcome: Literal["stable", "unstable", "undecided"]
+    method: Literal["bound", "draws"]
+    unstable_draws: int = 0
+
+
+def _spread(omega: Array, errors: Errors, complementary: Array, travel: Array, reading: Array) -> Array:
+    """Return the most gain round the paths that inequality opens, given the largest |T|, |Q| and |SG| of any mode."""
+    of_gauge = 1 - np.sqrt(1 - errors.gain)
+    of_drive = of_gauge + (1 + of_gauge) * np.minimum(omega * errors.delay, 2)
+    half_gap = (of_drive - of_gauge) * complementary / 2
+    return (of_drive + of_gauge) * complementary / 2 + np.sqrt(half_gap**2 + of_gauge * of_drive * travel * reading)
+
+
+class RowCheck:
+    """A check gathers each mode's responses in narrow bins of frequency, and then judges the unequal row.
+
+    There is a loop for each of the row's modes. Those that have a filter come first.
+    """
+
+    def __init__(self, loops: Sequence[Loop], closed: bool) -> None:
+        self._loops = loops
+        self._closed = closed
+        self._absorbed = max((index + 1 for index, loop in enumerate(loops) if loop.filter.gain), default=0)
+        natural = loops[0].plant.water.natural_frequency
+        self._edges = log_grid(1e-5 * natural, 1e4 * natural, _BIN)
+        self._most = np.zeros((3, len(self._edges) - 1))  # |T|, |Q| and |SG|
+        self._near_one: list[Array] = []
+
+    def add(self, verdict: Verdict) -> None:
+        """Take in the curve of a stable mode."""
+        assert verdict.contour and verdict.curve
+        curve = verdict.curve
+        contour = verdict.contour
+
+        def on_intervals(values: Array) -> Array:
+            return np.maximum(values[:-1], values[1:])
+
+        bound = contour.bound[np.searchsorted(contour.grid, curve.omega[:-1], "right") - 1]
+        sensitivity = 1 / np.abs(1 - curve.gain)
+        drive = np.abs(contour.loop.drive(1j * curve.omega)) + 1e-300
+        followed = [
+            on_intervals(sensitivity * each) for each in (np.abs(curve.gain), drive, np.abs(curve.gain) / drive)
+        ]
+        largest = on_intervals(drive)
+        bounded = np.array([bound, largest, bound / largest]) / np.maximum(1 - bound, 0.1)
+        values = np.where(curve.followed, followed, bounded)
+        holding = np.clip(np.searchsorted(curve.omega, self._edges[:-1]) - 1, 0, len(bound) - 1)
+        bins = np.clip(np.searchsorted(self._edges, curve.omega[:-1]) - 1, 0, len(holding) - 1)
+        for most, own in zip(self._most, values):
+            np.maximum(most, own[holding], out=most)
+            np.maximum.at(most, bins, own)
+        self._near_one.append(curve.omega[sensitivity > _NEAR_ONE])
+
+    def _doubtful_points(self, errors: Errors) -> Array:
+        """Return frequencies that resolve every mode, in the bins where the bound does not hold."""
+        edges = self._edges
+        complementary, travel, reading = self._most
+        coarse = edges[::40]
+        for loop in self._loops[self._absorbed :]:
+            bound = loop.plant.radiation_bound(loop.plant.at(coarse), self._closed)
+            reading = np.maximum(reading, np.repeat(np.maximum(bound, np.append(bound[1:], 0)), 40)[: len(reading)])
+        doubtful = _spread(edges[1:], errors, complementary, travel, reading) > _SMALL_GAIN
+        if not doubtful.any():
+            return np.zeros(0)
+        doubtful = np.convolve(doubtful, np.ones(3), "same") > 0  # so that each stretch ends where the bound holds
+        top = edges[1:][doubtful][-1]
+        plant = self._loops[-1].plant
+        turns = plant.turns(edges, plant.water.wavenumber(edges), self._closed)
+        found = []
+        sharp = (loop.plant.sharp_frequencies(top, self._closed) for loop in self._loops)
+        for points in (subdivide(edges, doubtful * turns / 0.3), *self._near_one, *sharp):
+            found.append(points[doubtful[np.clip(np.searchsorted(edges, points) - 1, 0, len(doubtful) - 1)]])
+        return np.unique(np.concatenate(found))
+
+    def _responses(self, omega: Array) -> tuple[Array, Array]:
+        """Return every mode's G, (frequencies, modes), and HA of those that have a filter."""
+        s = 1j * omega
+        water = np.array([loop.plant.radiation(s, self._closed) for loop in self._loops]).T
+        return water, np.array([loop.drive(s) for loop in self._loops[: self._absorbed]]).T
+
+    def _is_doubtful(self, omega: Array, errors: Errors) -> Array:
+        water, drive = self._responses(omega)
+        sensitivity = 1 / (1 - drive * water[:, : self._absorbed])
+        water[:, : self._absorbed] *= sensitivity
+        most = [np.abs(each).max(axis=1) for each in (sensitivity - 1, sensitivity * drive, water)]
+        return _spread(omega, errors, *most) > _SMALL_GAIN
+
+    def _phases(self, omega: Array, shares: Array, rows: Sequence[UnequalRow]) -> Array:
+        """Return the determinant's direction, (draws, points), with this share of each row's inequality."""
+        count = self._absorbed
+        transform = cosine_transform(len(self._loops))
+        found = np.empty((len(rows), len(omega)), complex)
+        for part in np.array_split(np.arange(len(omega)), len(omega) * count * len(transform) // _CHUNK + 1):
+            water, drive = self._responses(omega[part])
+            share = shares[part, None]
+            for index, row in enumerate(rows):
+                drives = 1 + share * (row.drives * np.exp(-1j * omega[part, None] * row.delays) - 1)
+                gauges = 1 + share * (row.gauges - 1)
+                moved = (transform[:count] * drives[:, None]) @ transform.T  # (points, absorbed, modes)
+                read = (transform[:count] * gauges[:, None]) @ transform.T
+                whole = np.eye(count) - drive[:, :, None] * ((read * water[:, None]) @ moved.swapaxes(1, 2))
+                found[index, part] = np.linalg.slogdet(whole / (1 - drive * water[:, :count])[:, :, None])[0]
+        return found
+
+    def _encirclements(self, path: Array, rows: Sequence[UnequalRow]) -> Array | None:
+        """Return each draw's half turns along a path of frequency and share, (2, points); None if it is too fast."""
+        phases = self._phases(path[0], path[1], rows)
+        for _ in range(_HALVINGS):
+            turns = np.angle(phases[:, 1:] / phases[:, :-1])
+            if not len(coarse := np.flatnonzero(np.abs(turns).max(axis=0) > _MOST_TURN)):
+                return np.rint(turns.sum(axis=1) / np.pi)
+            middle = (path[:, coarse] + path[:, coarse + 1]) / 2
+            path = np.insert(path, coarse + 1, middle, axis=1)
+            phases = np.insert(phases, coarse + 1, self._phases(middle[0], middle[1], rows), axis=1)
+        return None
+
+    def outcome(self, errors: Errors, rows: Sequence[UnequalRow] = ()) -> RowOutcome:
+        """Return the verdict on rows within these errors, once every mode's curve has been added."""
+        paddles = len(self._loops)
+        omega = self._doubtful_points(errors)
+        if len(omega) * paddles > _MOST_RESPONSES:
+            return RowOutcome("undecided", "draws")
+        parts = np.array_split(omega, len(omega) * paddles // _CHUNK + 1) if len(omega) else []
+        doubtful = [self._is_doubtful(part, errors) for part in tracked(parts, "judging the unequal row")]
+        if not any(each.any() for each in doubtful):
+            return RowOutcome("stable", "bound")
+        followed = np.convolve(np.concatenate(doubtful), np.ones(3), "same") > 0
+        pieces = []
+        for start, end in np.flatnonzero(np.diff(followed, prepend=False, append=False)).reshape(-1, 2):
+            stretch = np.pad(omega[start:end], len(_RAMP), "edge")
+            pieces.append([stretch, np.concatenate([_RAMP, np.ones(end - start), _RAMP[::-1]])])
+        rows = rows or [UnequalRow.drawn(errors, paddles, seed) for seed in range(DRAWS)]
+        if (half_turns := self._encirclements(np.hstack(pieces), rows)) is None:
+            return RowOutcome("undecided", "draws")
+        unstable = int(np.count_nonzero(half_turns))
+        return RowOutcome("unstable" if unstable else "stable", "draws", unstable)

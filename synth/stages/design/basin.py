@@ -1,0 +1,141 @@
+"""Design a filter for each of a basin's lateral modes, under the limits of its flume.
+
+Neighbouring modes are nearly the same problem, so each starts from the filter of the one before. Only if that does
+poorly does it climb through the orders as a flume does.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from synth.common.basin import (
+    ModeBand,
+    band_loops,
+    basin_warnings,
+    design_angle,
+    mode_bands,
+    onset,
+    spurious_from,
+    wave_text,
+    worst_wave,
+)
+from synth.loop.reflection import Cap
+from synth.loop.synthesis.audit import goal_of
+from synth.loop.synthesis.family import Candidate
+from synth.loop.synthesis.polish import Optimum
+from synth.loop.synthesis.search import Search
+from synth.loop.synthesis.specification import Budget, Specification
+from synth.model.result_parts import StoredVerdict
+from synth.model.rig import Rig
+from synth.progress import tracked
+from synth.stages.design.findings import LIMIT_NAMES, POOR
+from synth.stages.design.result import BasinDesign, DesignResult
+from synth.stages.design.trade import LEAST_SPENT, budget_for, trade_share, within_budget
+
+_GOOD_ENOUGH = 0.029  # a basin aims to reflect under 3%, as it will run too
+_HIGHER_ORDERS = (12, 16)
+_SHORT_OF_CUT_OFF = 0.9
+_NEARLY_WITHIN = 0.02  # in logarithms: a coarse filter that passes a limit by more will not be finished within it
+_NARROWEST = 1.04  # a mode's band, as for a flume's single frequency
+
+
+def most_after_trade(least: float) -> float | None:
+    """Return the reflection that no trade may pass, for a filter that could be good enough."""
+    return _GOOD_ENOUGH if least < _GOOD_ENOUGH else None
+
+
+def with_enough_poles(search: Search, order: int, best: Optimum) -> tuple[int, Optimum]:
+    """Return a higher order and its filter, if this one leaves too little to trade within a basin's aim."""
+    for higher in _HIGHER_ORDERS:
+        if best.audit.goal + LEAST_SPENT > _GOOD_ENOUGH:
+            found = search.best(higher)
+            # More poles are worth their time only if they take off a tenth.
+            if found.rank < (*best.rank[:2], 0.9 * best.rank[2]):
+                order, best = higher, found
+    return order, best
+
+
+def _from(caps: tuple[Cap, ...], lowest: float) -> tuple[Cap, ...]:
+    return tuple(replace(cap, low=max(cap.low, lowest)) for cap in caps if cap.high > lowest)
+
+
+def mode_specification(rig: Rig, flume: Specification, band: ModeBand) -> Specification:
+    """Return the flume's specification for a lateral mode. Waves beyond the design's angle count for nothing."""
+    plant = rig.lateral_plant(band.number)
+    lowest = onset(rig, band.number)
+    low = max(flume.low, lowest)
+    high = max(flume.high, _NARROWEST * low)
+    # At a spurious cut-off no filter can absorb, so a band that holds one would have no gradient to follow.
+    if blind := plant.first_node(low, high):
+        high = max(_SHORT_OF_CUT_OFF * blind, _NARROWEST * low)
+    ideal = float(np.abs(plant.at(np.array([low])).ideal[0]))
+    has_sea = flume.spectrum and flume.minimised[1] > _NARROWEST * lowest
+    return replace(
+        flume,
+        plant=plant,
+        low=low,
+        high=high,
+        limits=replace(flume.limits, travel=flume.most_travel / ideal),
+        spectrum=flume.spectrum if has_sea else None,
+        goal_span=(max(flume.minimised[0], lowest), flume.minimised[1]) if has_sea else None,
+        caps=_from(flume.caps, lowest),
+        preferences=_from(flume.preferences, lowest) if has_sea else (),
+        extra_caps=(),
+        least_decay=0.0,
+    )
+
+
+def _forgiving(search: Search, before: Candidate, order: int, allowed: Budget, share: float) -> Optimum | None:
+    """Return a filter within the flume's budget; or else within this mode's own, if that is larger."""
+    spec = search.spec
+    if found := within_budget(spec, search.starts_from(before), allowed, _NEARLY_WITHIN):
+        return found
+    least = search.coarse_filter(order)[0]
+    own = budget_for(least, least, share, most_after_trade(least)).with_errors
+    wider = Budget(max(own, allowed.nominal), max(own, allowed.with_errors))
+    return within_budget(spec, search.coarse_starts(order), wider, _NEARLY_WITHIN)
+
+
+def lateral_filters(rig: Rig, flume: Specification, taken: Optimum, most_order: int) -> Iterator[Optimum]:
+    """Yield the filter of each lateral mode that needs one. `taken` is the flume's.
+
+    No mode is worked harder than the flume, since the worst of them is what counts.
+    """
+    order = flume.fixed.order + len(taken.candidate.factors)
+    nominal = goal_of(flume, flume.loops(taken.free * flume.fixed)[0])[1]
+    allowed = Budget(*(max(each, LEAST_SPENT) for each in (nominal, taken.audit.goal)))
+    share = trade_share(rig.goal)
+    before = taken.candidate
+    for band in tracked(mode_bands(rig)[1:], "designing the lateral modes"):
+        search = Search(mode_specification(rig, flume, band))
+        found = _forgiving(search, before, order, allowed, share) if share else None
+        found = found or search.best(most_order, allowed.with_errors)
+        before = found.candidate if len(found.candidate.factors) == len(before.factors) else before
+        yield found
+
+
+def add_figures(rig: Rig, result: DesignResult, lateral: list[Optimum], verdict: StoredVerdict) -> None:
+    """Extend the flume's figures to the whole basin, whose filters the rig now has."""
+    worst = worst_wave(rig, band_loops(rig))
+    result.basin = BasinDesign(
+        angle=design_angle(rig),
+        worst=worst,
+        independent=worst_wave(rig, band_loops(rig, independent=True)),
+        spurious_omega=spurious_from(rig),
+        orders=[loop.filter.order for loop in rig.loops],
+    )
+    result.worst_in_band = worst.reflection
+    for number, audit in enumerate((each.audit for each in lateral), 1):
+        # One mode's share of a sea says nothing of the whole, so a sea's figure stays that of the normal waves.
+        result.reached = max(result.reached or 0.0, audit.goal * (result.goal == "worst"))
+        result.margin = min(result.margin or 0.0, audit.margin)
+        result.round_trip = max(result.round_trip or 0.0, audit.round_trip)
+        broken = (LIMIT_NAMES[name] for name in sorted(audit.broken))
+        result.problems += [f"no filter was found for lateral mode {number} that keeps to {name}" for name in broken]
+    result.warnings += basin_warnings(rig)
+    if verdict.basin and verdict.basin.row and verdict.basin.row.verdict != "stable" and not verdict.problems:
+        result.warnings.append("with unequal gauges and drives the row may not be stable; see synth stability")
+    if worst.mode and result.goal == "worst" and (worst.reflection or 0.0) > (result.target or POOR):
+        poor = f"the row still reflects {wave_text(rig, worst)}; lower --angle, or raise --order"
+        (result.problems if result.target else result.warnings).append(poor)

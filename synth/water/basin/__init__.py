@@ -1,0 +1,1 @@
+"""Model a basin with side walls and a row of equal paddles, one lateral mode at a time."""
