@@ -70,6 +70,14 @@ def band_loops(rig: Rig, independent: bool = False) -> list[Loop]:
     return [mode_loop(rig, band.number, independent) for band in mode_bands(rig)]
 
 
+def reflection_map(rig: Rig, omega: Array, independent: bool = False) -> tuple[Array, Array]:
+    """Return the angle and the size of the reflection, (modes, frequencies), of the modes that have waves there."""
+    angle = angles(rig, np.arange(rig.paddles or 1)[:, None], omega)
+    angle = angle[np.isfinite(angle).any(axis=1)]
+    sizes = np.abs([mode_loop(rig, number, independent).reflection(omega) for number in range(len(angle))])
+    return angle, np.where(np.isfinite(angle), sizes, np.nan)
+
+
 def wave_text(rig: Rig, wave: ObliqueWave) -> str:
     return f"{wave.reflection or 0:.3g} at {rig.frequency_text(wave.omega)} and {wave.angle:.0f}°"
 

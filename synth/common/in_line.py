@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from synth.common.basin import onset
 from synth.errors import InputError
 from synth.filters.rational import Rational
 from synth.filters.sampled import Sampled
@@ -14,13 +15,19 @@ from synth.model.rig import Rig
 
 
 def in_line_model(
-    rig: Rig, running: Rational, rate: float, precision: str = "double", scale: float = 1.0
+    rig: Rig, running: Rational, rate: float, precision: str = "double", scale: float = 1.0, mode: int = 0
 ) -> tuple[OwnWaveModel, InLineFigures]:
-    """Return the model beside this filter, as both will run, and its figures. Its sections hold it times `scale`."""
+    """Return the model beside this filter, as both will run, and its figures. Its sections hold it times `scale`.
+
+    In a basin it is the model of this lateral `mode`, whose waves count only within the design's angle.
+    """
     if not rig.has_loop:
         raise InputError("--inline needs a tank, a paddle, a sensor and a filter; make the filter with synth design")
-    loop = Loop(rig.plant.converged(), replace(rig.actuator, rate=rate), Sampled.of(running, rate))
+    plant = rig.lateral_plant(mode) if mode else rig.plant.converged()
+    loop = Loop(plant, replace(rig.actuator, rate=rate), Sampled.of(running, rate))
     span = guarded_span(loop, rig.band_edges)
+    if mode:
+        span = min(max(rig.band_edges[0], onset(rig, mode)), 0.99 * span[1]), span[1]
     model = fitted_model(loop, span, rate, precision, scale)
     corners = [each.applied(loop) for each in rig.errors.deviations()] if rig.errors else []
     # The motion is compared with what the same faulty rig would make with no absorber.
@@ -45,12 +52,12 @@ def in_line_text(figures: InLineFigures) -> str:
     return f"{text}, by a model of order {figures.order}. It is linear: it takes a steep wave's harmonics for an echo"
 
 
-def in_line_problems(figures: InLineFigures) -> list[str]:
+def in_line_problems(figures: InLineFigures, most: float = MOST_CHANGE) -> list[str]:
     """Return the problem of a model that changes the lab's waves too much."""
-    if figures.change <= MOST_CHANGE and figures.change_outside <= figures.allowed_outside:
+    if figures.change <= most and figures.change_outside <= figures.allowed_outside:
         return []
     return [
         f"in line, the best model changes your waves by {figures.change:.1%}, and by {figures.change_outside:.0%} "
-        f"outside the band, where {MOST_CHANGE:.0%} and {figures.allowed_outside:.0%} are allowed; bring the sensor "
+        f"outside the band, where {most:.0%} and {figures.allowed_outside:.0%} are allowed; bring the sensor "
         "nearer to the paddle, or play a table from synth generate --command"
     ]

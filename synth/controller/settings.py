@@ -7,6 +7,7 @@ from synth.filters.sampled import FilterSection
 
 Matrix = list[list[float]]
 UNLIMITED = 1e18  # its square still fits a float
+_OPTIONAL = ("MODEL_SECTIONS", "MODEL", "PADDLES", "PADDLE_SHARE", "MODES", "ALL_SECTIONS", "COSINES")
 
 
 def _about(text: str, **options: Any) -> Any:
@@ -73,11 +74,18 @@ class Settings:
     FAULT_NOT_STILL: int = _about("the water was not still enough for the zero or the self-test", default=8)
     MODEL_SECTIONS: int = _about("sections in each model, which gives the expected reading in line", default=0)
     MODEL: Matrix = _about("the model's sections, as in COEFFICIENTS", default_factory=list)
+    PADDLES: int = _about("in the row", default=0)
+    PADDLE_SHARE: float = _about("1 over that", default=0.0)
+    MODES: int = _about(
+        "lateral modes that have a filter; COEFFICIENTS holds their filters, then any models", default=0
+    )
+    ALL_SECTIONS: int = _about("rows of COEFFICIENTS", default=0)
+    COSINES: Matrix = _about("of a whole turn, in four steps for each paddle", default_factory=list)
 
     def __post_init__(self) -> None:
         self.inner, self.outer, self.inner_lost, self.outer_lost = ([0.0] * self.SECTIONS for _ in range(4))
 
     def listed(self) -> list[tuple[str, Any, str]]:
-        """Return each setting's name, value and meaning. Those of a model are left out if there is none."""
-        used = [each for each in fields(self) if self.MODEL or not each.name.startswith("MODEL")]
+        """Return each setting's name, value and meaning. Those of a model or a row are left out if there is none."""
+        used = [each for each in fields(self) if getattr(self, each.name) or each.name not in _OPTIONAL]
         return [(each.name, getattr(self, each.name), each.metadata["about"]) for each in used]

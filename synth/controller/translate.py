@@ -1,110 +1,15 @@
 """Translate the control law's Python into another language, given that language's spelling."""
 
 import ast
-import inspect
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
 
-from synth.controller import law
+from synth.controller.source import Law, LawFunction, local_name
 
 _SYMBOLS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.And: "and", ast.Or: "or"}
 _SYMBOLS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
-
-
-@dataclass(frozen=True)
-class LawFunction:
-    """Hold one of the law's functions, parsed."""
-
-    name: str  # one that begins with _ is not for users
-    about: str
-    is_method: bool
-    parameters: dict[str, str]  # "int" or "float", by name
-    variables: dict[str, str]
-    returns: bool
-    body: list[ast.stmt]
-
-
-@cache
-def source(in_line: bool = True) -> str:
-    """Return the law's parts as one text, without their imports."""
-    parts = (*law.PARTS, law.IN_LINE) if in_line else law.PARTS
-    texts = [inspect.getsource(import_module(f"{law.__name__}.{part}")) for part in parts]
-    return "\n\n".join(text[text.index("\n\n\n") + 3 :] for text in texts)
-
-
-@cache
-def _definitions(in_line: bool) -> list[ast.stmt]:
-    """Return the law's functions, and the members of its classes."""
-    nodes = ast.parse(source(in_line)).body
-    return [each for node in nodes for each in (node.body if isinstance(node, ast.ClassDef) else [node])]
-
-
-@cache
-def _lines() -> list[str]:
-    return source().splitlines()
-
-
-def length_of(array: str) -> str:
-    """Return the name of the setting that is the length of this array of the state."""
-    return "MODEL_SECTIONS" if array.startswith("model_") else "SECTIONS"
-
-
-def state(in_line: bool) -> list[tuple[str, str, str]]:
-    """Return the name, type and comment of each part of the controller's state."""
-    return [
-        (ast.unparse(node.target), ast.unparse(node.annotation), _lines()[node.lineno - 1].partition("# ")[2])
-        for node in _definitions(in_line)
-        if isinstance(node, ast.AnnAssign)
-    ]
-
-
-def _function(node: ast.FunctionDef) -> LawFunction:
-    parameters = {each.arg: ast.unparse(each.annotation) for each in node.args.args if each.annotation}
-    whole = {ast.unparse(each.target) for each in ast.walk(node) if isinstance(each, ast.For | ast.AnnAssign)}
-    stored = [each.id for each in ast.walk(node) if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)]
-    variables = {_local(name): "int" if name in whole else "float" for name in stored if name not in parameters}
-    about = ast.get_docstring(node) or ""
-    is_method = len(parameters) < len(node.args.args)
-    returns = isinstance(node.body[-1], ast.Return)
-    return LawFunction(
-        name=node.name,
-        about=about,
-        is_method=is_method,
-        parameters=parameters,
-        variables=variables,
-        returns=returns,
-        body=node.body[bool(about) :],
-    )
-
-
-def _local(name: str) -> str:
-    return "turns" if name == "_" else name
-
-
-def _called_by(node: ast.FunctionDef) -> set[str]:
-    return {ast.unparse(each.func).removeprefix("self.") for each in ast.walk(node) if isinstance(each, ast.Call)}
-
-
-@cache
-def functions(in_line: bool = True) -> dict[str, LawFunction]:
-    """Return the law's functions by name. Each comes after those that it calls."""
-    nodes = [node for node in _definitions(in_line) if isinstance(node, ast.FunctionDef)]
-    ordered: dict[str, ast.FunctionDef] = {}
-
-    def add(node: ast.FunctionDef) -> None:
-        called = _called_by(node)
-        for each in nodes:
-            if each.name in called and each.name not in ordered:
-                add(each)
-        ordered[node.name] = node
-
-    for node in nodes:
-        add(node)
-    return {name: _function(node) for name, node in ordered.items()}
 
 
 def indented(lines: Sequence[str], levels: int = 1) -> str:
@@ -117,6 +22,7 @@ class Language(ABC):
 
     prefix: str
     precision: str
+    law: Law
 
     @property
     @abstractmethod
@@ -136,7 +42,7 @@ class Language(ABC):
 
     def call(self, name: str, *arguments: str) -> str:
         """Spell a call of one of the law's functions. A method takes the state first."""
-        function = functions()[name]
+        function = self.law.functions[name]
         given = {"c": "c"} if function.is_method else {}
         given |= zip(function.parameters, arguments, strict=True)
         pattern = self.words.get("argument", "{value}")
@@ -148,7 +54,7 @@ class Language(ABC):
             case ast.Constant(value=int() | float() as value):
                 return self.number(value)
             case ast.Name(id=name):
-                return _local(name)
+                return local_name(name)
             case ast.Attribute(attr=name):
                 return self.member(name)
             case ast.Subscript(value=ast.Subscript(value=table, slice=row), slice=column):
@@ -182,7 +88,7 @@ class Language(ABC):
         return ["    " + line for node in body for line in self._statement(node, function)]
 
     def _comment_above(self, node: ast.stmt) -> list[str]:
-        above = _lines()[node.lineno - 2].strip()
+        above = self.law.lines[node.lineno - 2].strip()
         return [self.words["comment"].format(above[2:])] if above.startswith("# ") else []
 
     def _statement(self, node: ast.stmt, function: LawFunction) -> Iterator[str]:
@@ -224,13 +130,14 @@ class Language(ABC):
     def frame(self, function: LawFunction, body: list[str]) -> list[str]:
         """Return the function's declarations, around its statements."""
 
-    def law(self, in_line: bool) -> str:
+    def functions(self) -> str:
+        """Return all the law's functions, spelled in this language."""
         return "\n\n".join(
             "\n".join(
                 ([self.words["comment"].format(each.about)] if each.about else [])
                 + self.frame(each, self._block(each.body, each))
             )
-            for each in functions(in_line).values()
+            for each in self.law.functions.values()
         )
 
 

@@ -1,6 +1,7 @@
 """Work out the law's settings from what a rig asks of its controller."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -155,4 +156,20 @@ def settings_for(
         TEST=test.rows,
         MODEL_SECTIONS=model_count,
         MODEL=model,
+    )
+
+
+def for_row(settings: Settings, paddles: int) -> Settings:
+    """Return a basin's settings, given those that have its lateral modes in place of depths."""
+    coefficients = settings.COEFFICIENTS + settings.MODEL
+    return replace(
+        settings,
+        DEPTHS=1,
+        COEFFICIENTS=coefficients,
+        MODEL=[],
+        PADDLES=paddles,
+        PADDLE_SHARE=1 / paddles,
+        MODES=settings.DEPTHS,
+        ALL_SECTIONS=len(coefficients),
+        COSINES=np.cos(np.pi / (2 * paddles) * np.arange(4 * paddles))[:, None].tolist(),
     )

@@ -17,9 +17,13 @@ from synth.numerics import Array, log_grid
 from synth.progress import tracked
 
 MOST_CHANGE = 0.01
+MOST_OBLIQUE_CHANGE = 0.03  # for a basin's lateral modes, whose response is steep near the cut-off
 # Outside the span a command has only its noise and its drift, which must not be much enlarged. No model can follow
 # the short waves to a distant gauge, so whatever the loop does to them with no model is allowed too.
 _CHANGE_OUTSIDE = 0.5
+_AT_SPIKES = (
+    1.25  # on a spike the model is next to nothing beside G, so the change there is as with none, or a little more
+)
 ORDERS = range(2, 25, 2)
 _AIM = 0.9  # of each bound, which leaves room for rounding
 _ROUNDS = 4  # of Lawson's reweighting, which leads from the least squares toward the least maximum
@@ -33,10 +37,11 @@ class Change(NamedTuple):
     within: float
     outside: float
     allowed_outside: float
+    allowed: float = MOST_CHANGE
 
     @property
     def excess(self) -> float:
-        return max(self.within / MOST_CHANGE, self.outside / self.allowed_outside)
+        return max(self.within / self.allowed, self.outside / self.allowed_outside)
 
 
 class OwnWaveModel(NamedTuple):
@@ -66,6 +71,10 @@ def _grid(span: tuple[float, float], rate: float, step: float) -> tuple[Array, A
     return omega, (omega >= span[0]) & (omega <= span[1])
 
 
+def _allowed(loop: Loop) -> float:
+    return MOST_OBLIQUE_CHANGE if loop.plant.label else MOST_CHANGE
+
+
 def _target(loop: Loop, omega: Array) -> tuple[Array, Array]:
     """Return AG, and the weight of an error in it."""
     own = loop.actuator(1j * omega) * loop.plant.at(omega).radiation
@@ -77,11 +86,14 @@ def change_by(loop: Loop, model: Rational, span: tuple[float, float], rate: floa
     """Return how much this loop changes the lab's waves, with this model sampled."""
     running = Sampled.of(model, rate)
     omega = with_resonances(_grid(span, rate, _FIT_STEP / 4)[0], running.poles + loop.filter.poles)
+    omega = np.union1d(omega, sharp := loop.plant.sharp_frequencies(0.7 * np.pi * rate, fineness=1.0))
     own, weight = _target(loop, omega)
     change = weight * np.abs(own - running(1j * omega))
     within = (omega >= span[0]) & (omega <= span[1])
-    unmodelled = (weight * np.abs(own))[omega > span[1]].max(initial=0)
-    return Change(float(change[within].max()), float(change[~within].max()), float(max(_CHANGE_OUTSIDE, unmodelled)))
+    # Nor can a model follow the spike of a cut-off.
+    unmodelled = (weight * np.abs(own))[(omega > span[1]) | np.isin(omega, sharp)].max(initial=0)
+    allowed_outside = float(max(_CHANGE_OUTSIDE, unmodelled * (_AT_SPIKES if len(sharp) else 1)))
+    return Change(float(change[within].max()), float(change[~within].max()), allowed_outside, _allowed(loop))
 
 
 def fitted_model(
@@ -96,7 +108,7 @@ def fitted_model(
     warped = 2 * rate * np.tan(omega / (2 * rate))
     none = Rational(0.0)
     found = [OwnWaveModel(sampled.state_variable_sections(none, rate), none, 0, change_by(loop, none, span, rate))]
-    weight = weight / np.where(within, MOST_CHANGE, found[0].change.allowed_outside)
+    weight = weight / np.where(within, _allowed(loop), found[0].change.allowed_outside)
     for order in tracked(ORDERS, "fitting the paddle's own waves"):
         emphasis = np.ones(len(omega))
         for _ in range(_ROUNDS):

@@ -49,7 +49,7 @@ class UnequalRow(NamedTuple):
 
     @classmethod
     def drawn(cls, errors: Errors, paddles: int, seed: int) -> "UnequalRow":
-        """Return a row with every part at one end of its errors or the other. A gauge and its drive share the gain's."""
+        """Return a row with every part at one end of its errors. A gauge and its drive share the error in gain."""
         signs = np.random.default_rng([seed, paddles]).choice([-1.0, 1.0], (3, paddles))
         return cls(np.sqrt(1 + errors.gain * signs[0]), np.sqrt(1 + errors.gain * signs[1]), errors.delay * signs[2])
 

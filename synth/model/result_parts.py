@@ -86,7 +86,7 @@ class ObliqueWave(Struct):
 
 
 class RowVerdict(Struct):
-    """This is the verdict on a row in which each paddle's loop is off by up to this share of its gain, and this delay."""
+    """This is the verdict on a row whose paddles' loops are each off by up to this gain and this delay."""
 
     verdict: str
     method: str  # a bound for every such row, or the determinant of seeded draws

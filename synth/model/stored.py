@@ -69,7 +69,7 @@ def fully_stamped(design: Design) -> Design:
 
 
 def with_filter(design: Design, section: Filter, lateral: tuple[Filter, ...] | None = None) -> Design:
-    """Return the design with another filter, and any new lateral ones, less the results that depended on the old one."""
+    """Return the design with another filter and any new lateral ones, less the results that those outdate."""
     lateral = design.lateral_filters if lateral is None else lateral or None
     return without_stale(msgspec.structs.replace(fully_stamped(design), filter=section, lateral_filters=lateral))
 

@@ -1,12 +1,14 @@
 """Write the controller as a C99 header, which also compiles as C++."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
-from synth.controller.translate import Language, LawFunction, indented, length_of, state
+from synth.controller.source import Law, LawFunction
+from synth.controller.translate import Language, indented
 
 _HEADER = """\
 /*
@@ -15,8 +17,7 @@ _HEADER = """\
  *     {name}_controller c;
  *     {name}_start(&c);{set_depth}
  *     {name}_self_test(&c);                                  in still water: takes the zero, and tries the rig
- *     drive = {name}_control(&c, sensor, command, expected);   once a sample; a pure absorber passes 0, 0
-{in_line}{set_position} *     {name}_stop(&c);                                         and go on calling {name}_control
+{calls} *     {name}_stop(&c);                                         and go on calling {name}_control
  *
  * c.fault is 0 while all is well, and c.ready is 1 once the absorption has faded in. Do not compile with
  * -ffast-math, which would remove the test for NaN, and the compensation that keeps the slow states accurate.
@@ -31,12 +32,49 @@ typedef struct {{
 }} {name}_controller;
 
 {law}
-{bare_filter}
+{last}
 #endif
 """
 
+_CONTROL = (
+    " *     drive = {name}_control(&c, sensor, command, expected);   once a sample; a pure absorber passes 0, 0\n"
+)
 _IN_LINE = " *     drive = {name}_inline(&c, sensor, command);              or this, with your own software's command\n"
 _SET_POSITION = " *     {name}_set_position(&c, x);                              where the drive really is\n"
+
+_ROW_CALLS = (
+    " *     {name}_control(&c, sensors, commands, expected, drives);  once a sample; or NULL, NULL, only to absorb\n",
+    " *     {name}_inline(&c, sensors, commands, drives);         or this, with your own software's commands\n",
+    " *     {name}_set_position(&c, paddle, x);                   where a drive really is, counting from 0\n",
+)
+
+_ROW_CONTROL = """
+/* Give the drives' signals. Each array has {upper}_PADDLES numbers, in the paddles' order across the basin.
+ * After a fault, c->faulty is the paddle that had it, counted from 1. */
+static inline void {name}_control({name}_controller *c, const {real} *sensors, const {real} *commands,
+                                  const {real} *expected, {real} *drives)
+{{
+    for (int j = 0; j < {upper}_PADDLES; j++) {{
+        c->sensors[j] = sensors[j];
+        c->commands[j] = commands ? commands[j] : 0;
+        c->expectations[j] = expected ? expected[j] : 0;
+    }}
+    {name}_law_step(c);
+    for (int j = 0; j < {upper}_PADDLES; j++) drives[j] = c->drives[j];
+}}
+"""
+_ROW_IN_LINE = """
+/* Do the same, and work out the expected readings from the commands. */
+static inline void {name}_inline({name}_controller *c, const {real} *sensors, const {real} *commands, {real} *drives)
+{{
+    for (int j = 0; j < {upper}_PADDLES; j++) {{
+        c->sensors[j] = sensors[j];
+        c->commands[j] = commands[j];
+    }}
+    {name}_law_step_in_line(c);
+    for (int j = 0; j < {upper}_PADDLES; j++) drives[j] = c->drives[j];
+}}
+"""
 
 _BARE_FILTER = """
 /* The filter alone, with no limits, fade or faults: call {name}_reset once, then {name}_step once a sample. */
@@ -93,7 +131,7 @@ class C(Language):
     }
 
     def kind(self, name: str) -> str:
-        return "int" if name == "int" else self.precision
+        return "int" if "int" in name else self.precision
 
     def number(self, value: float) -> str:
         single = self.precision == "float" and isinstance(value, float)
@@ -125,27 +163,32 @@ class C(Language):
         count = self.member("MODEL_SECTIONS" if name == "MODEL" else "SECTIONS")
         count = f"{self.member('DEPTHS')} * {count}" if depths > 1 else count
         count = self.member("DEPTHS") if name in ("SERVED", "TEST") else count
+        count = str(len(value)) if self.law.is_row else count
         head = f"static const {self.precision} {self.member(name)}[{count}][{len(value[0])}]"
         return "\n".join([f"/* {about} */", head + " = {", *map(row, value), "};"])
 
     def field(self, name: str, kind: str, about: str) -> str:
-        size = f"[{self.member(length_of(name))}]" if "list" in kind else ""
+        size = f"[{self.member(self.law.length_of(name))}]" if "list" in kind else ""
         return f"{self.kind(kind)} {name}{size};" + (f" /* {about} */" if about else "")
 
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
-    c = C(prefix, precision)
-    in_line = bool(settings.MODEL)
+    law = Law.of(settings)
+    c = C(prefix, precision, law)
     names = {"name": prefix, "upper": prefix.upper(), "real": precision}
     velocity = {key: (text.format(**names) if settings.VELOCITY else "") for key, text in _AS_VELOCITY.items()}
+    calls = _ROW_CALLS if law.is_row else (_CONTROL, _IN_LINE, _SET_POSITION)
+    if law.is_row:
+        last = _ROW_CONTROL + (_ROW_IN_LINE if law.in_line else "")
+    else:
+        last = _BARE_FILTER if settings.DEPTHS == 1 else ""
     return _HEADER.format(
         **names,
         comment="\n".join(commented(" *", notes, r"[*\\]|\?(?=\?)")),
         set_depth=(f"\n *     {prefix}_set_depth(&c, depth);" if settings.DEPTHS > 1 else ""),
-        in_line=_IN_LINE.format(**names) if in_line else "",
-        set_position=_SET_POSITION.format(**names) if settings.VELOCITY else "",
+        calls="".join(compress(calls, (True, law.in_line, settings.VELOCITY))).format(**names),
         settings="\n".join(c.setting(*each, settings.DEPTHS) for each in settings.listed()),
-        state=indented([c.field(*each) for each in state(in_line)]),
-        law=c.law(in_line),
-        bare_filter=(_BARE_FILTER.format(**names, **velocity) if settings.DEPTHS == 1 else ""),
+        state=indented([c.field(*each) for each in law.state]),
+        law=c.functions(),
+        last=last.format(**names, **velocity),
     )

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
-from synth.controller.translate import Language, LawFunction, indented, length_of, state
+from synth.controller.source import Law, LawFunction
+from synth.controller.translate import Language, indented
 
 _FILE = """\
 function [drive, fault, limited, ready, test_gain] = {name}(sensor, command, expected, run, take_zero, depth, ...
@@ -54,6 +55,58 @@ end
 
 {law}
 """
+_ROW_FILE = """\
+function [drives, fault, faulty, limited, ready, test_gains] = {name}(sensors, commands, expected, run, take_zero, ...
+        self_test, positions) %#codegen
+{comment}
+%
+%     [drives, fault, faulty] = {name}(sensors, commands, expected, run, false, true);
+%
+% Save it as {name}.m, and call it once a sample. Each vector has a number for every paddle, in their order across
+% the basin; a pure absorber passes 0 for commands and expected.{in_line}
+% When run turns true, a fault is cleared and the absorption fades in; while it is false the paddles come to rest.
+% If self_test is true at that moment, it first takes the zeros and tries the rig. Set it whenever the water is still.
+% take_zero takes the zeros alone. positions are where velocity drives really are, and may be left out.
+% fault is 0 while all is well, and faulty is the paddle that had it. "clear {name}" resets everything.
+    persistent c was_run
+    if isempty(c)
+        c = {name}_stop({name}_start({name}_new()));
+        was_run = false;
+    end
+    if run && ~was_run
+        c = {name}_resume(c);
+        if self_test
+            c = {name}_self_test(c);
+        elseif take_zero
+            c = {name}_take_zero(c);
+        end
+    elseif ~run
+        c = {name}_stop(c);
+    end
+    was_run = run ~= 0;
+    if nargin > 6
+        for j = 1:c.PADDLES
+            c = {name}_set_position(c, j - 1, double(positions(j)));
+        end
+    end
+    c.sensors(:) = double(sensors);
+    c.commands(:) = double(commands);
+    c.expectations(:) = double(expected);
+    c = {name}_{step};
+    drives = c.drives;
+    fault = c.fault;
+    faulty = c.faulty;
+    limited = c.limited == 1;
+    ready = c.ready == 1;
+    test_gains = c.each_test_gain;
+end
+
+function c = {name}_new()
+{data}
+end
+
+{law}
+"""
 _IN_LINE = "\n% This one is in line: it works out expected from command, and ignores the one that you pass."
 
 
@@ -82,17 +135,20 @@ def _setting(name: str, value: float | Matrix, about: str) -> str:
 
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
-    in_line = bool(settings.MODEL)
+    law = Law.of(settings)
     fields = []
-    for name, kind, about in state(in_line):
-        initial = f"zeros(1, {getattr(settings, length_of(name))})" if "list" in kind else "0"
+    for name, kind, about in law.state:
+        initial = f"zeros(1, {getattr(settings, law.length_of(name))})" if "list" in kind else "0"
         fields.append(f"c.{name} = {initial};" + (f" % {about}" if about else ""))
     inputs = "c, double(sensor), double(command)"
-    return _FILE.format(
+    step = f"inline({inputs})" if law.in_line else f"control({inputs}, double(expected))"
+    if law.is_row:
+        step = "law_step_in_line(c)" if law.in_line else "law_step(c)"
+    return (_ROW_FILE if law.is_row else _FILE).format(
         name=prefix,
-        in_line=_IN_LINE if in_line else "",
-        step=f"inline({inputs})" if in_line else f"control({inputs}, double(expected))",
+        in_line=_IN_LINE if law.in_line else "",
+        step=step,
         comment="\n".join(commented("%", notes)),
         data=indented([_setting(*each) for each in settings.listed()] + fields),
-        law=Matlab(prefix, precision).law(in_line),
+        law=Matlab(prefix, precision, law).functions(),
     )

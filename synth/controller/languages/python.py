@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
-from synth.controller.translate import indented, source
+from synth.controller.source import Law
+from synth.controller.translate import indented
 
 _FILE = """\
 # -*- coding: utf-8 -*-
@@ -24,16 +25,62 @@ class Settings:
 {settings}
 
     def __init__(self):
-        self.inner, self.outer, self.inner_lost, self.outer_lost = ([0.0] * self.SECTIONS for _ in range(4))
-        {model_state}self.start()
+{arrays}
+        self.start()
         self.stop()
 
 
 {law}{alias}"""
 _IN_LINE = {
     "in_line": "\n#     drive = controller.inline(sensor, command)  # or this, with your own software's command",
-    "model_state": "self.model_inner, self.model_outer = ([0.0] * self.MODEL_SECTIONS for _ in range(2))\n        ",
     "alias": "\n\nController = InLine\n",
+}
+_ROW_FILE = """\
+# -*- coding: utf-8 -*-
+#
+{comment}
+#
+#     controller = Controller()
+#     controller.start()
+#     controller.self_test()  # in still water: it takes the zeros, tries the rig, and then fades in
+#     drives = controller.control(sensors, commands, expected)  # once a sample; the last two are optional{in_line}
+#     controller.stop()  # and go on calling control
+#
+# Each list has a number for every paddle, in their order across the basin. controller.fault is 0 while all is well,
+# and after a fault controller.faulty is the paddle that had it, counted from 1.
+
+
+class Settings:
+{settings}
+
+    def __init__(self):
+{arrays}
+        self.start()
+        self.stop()
+
+
+{law}
+
+class Controller({base}):
+    def _listed(self, values):
+        listed = [0.0] * self.PADDLES if values is None else [float(each) for each in values]
+        if len(listed) != self.PADDLES:
+            raise ValueError(f"give a number for each of the {{self.PADDLES}} paddles")
+        return listed
+
+    def control(self, sensors, commands=None, expected=None):
+        self.sensors, self.commands, self.expectations = map(self._listed, (sensors, commands, expected))
+        self._step()
+        return list(self.drives)
+{method}"""
+_ROW_IN_LINE = {
+    "in_line": "\n#     drives = controller.inline(sensors, commands)  # or this, with your own software's commands",
+    "method": """
+    def inline(self, sensors, commands):
+        self.sensors, self.commands = map(self._listed, (sensors, commands))
+        self._step_in_line()
+        return list(self.drives)
+""",
 }
 
 
@@ -44,11 +91,18 @@ def _setting(name: str, value: float | Matrix, about: str) -> str:
 
 
 def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
-    in_line = bool(settings.MODEL)
-    return _FILE.format(
-        **{key: text if in_line else "" for key, text in _IN_LINE.items()},
+    law = Law.of(settings)
+    arrays = [
+        f"self.{name} = [{0 if 'int' in kind else 0.0}] * self.{law.length_of(name)}"
+        for name, kind, _ in law.state
+        if "list" in kind
+    ]
+    return (_ROW_FILE if law.is_row else _FILE).format(
+        **{key: text if law.in_line else "" for key, text in (_ROW_IN_LINE if law.is_row else _IN_LINE).items()},
+        arrays=indented(arrays, 2),
+        base="RowInLine" if law.in_line else "Row",
         comment="\n".join(commented("#", notes)),
         set_depth=("\n#     controller.set_depth(depth)" if settings.DEPTHS > 1 else ""),
         settings=indented([_setting(*each) for each in settings.listed()]),
-        law=source(in_line),
+        law=law.source,
     )

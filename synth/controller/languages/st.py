@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
-from synth.controller.translate import Language, LawFunction, indented, length_of, state
+from synth.controller.source import Law, LawFunction
+from synth.controller.translate import Language, indented
 
 _FILE = """\
 (*
@@ -25,6 +26,28 @@ END_TYPE
 
 {law}
 
+{block}"""
+
+_SWITCHING = """\
+    IF NOT (started) THEN
+        done := {name}_start(c := c);
+        done := {name}_stop(c := c);
+        started := TRUE;
+    END_IF;
+    IF Run AND NOT (was_run) THEN
+        done := {name}_resume(c := c);
+        IF SelfTest THEN
+            done := {name}_self_test(c := c);
+        ELSIF TakeZero THEN
+            done := {name}_take_zero(c := c);
+        END_IF;
+    ELSIF NOT (Run) THEN
+        done := {name}_stop(c := c);
+    END_IF;
+    was_run := Run;
+"""
+
+_BLOCK = """\
 FUNCTION_BLOCK {name}_controller
 VAR_INPUT
     Run : BOOL; (* its rising edge clears a fault and fades in; while it is FALSE the paddle comes to rest *)
@@ -51,23 +74,7 @@ VAR
     was_run : BOOL;
     done : BOOL; (* the standard lets no function be called as a statement *)
 END_VAR
-    IF NOT (started) THEN
-        done := {name}_start(c := c);
-        done := {name}_stop(c := c);
-        started := TRUE;
-    END_IF;
-    IF Run AND NOT (was_run) THEN
-        done := {name}_resume(c := c);
-        IF SelfTest THEN
-            done := {name}_self_test(c := c);
-        ELSIF TakeZero THEN
-            done := {name}_take_zero(c := c);
-        END_IF;
-    ELSIF NOT (Run) THEN
-        done := {name}_stop(c := c);
-    END_IF;
-    was_run := Run;
-    IF Valid THEN
+{switching}    IF Valid THEN
         IF c.DEPTHS > 1 OR NOT (Depth = 0.0) THEN
             done := {name}_set_depth(c := c, depth := Depth);
         END_IF;
@@ -83,6 +90,63 @@ END_VAR
     Limited := c.limited = 1;
     Ready := c.ready = 1;
     TestGain := c.test_gain;
+END_FUNCTION_BLOCK
+"""
+
+_ROW_BLOCK = """\
+FUNCTION_BLOCK {name}_controller
+VAR_INPUT
+    Run : BOOL; (* its rising edge clears a fault and fades in; while it is FALSE the paddles come to rest *)
+    TakeZero : BOOL; (* at that edge: first average still water, and take it as each sensor's zero *)
+    SelfTest : BOOL; (* at that edge: take the zeros, try the rig, and fade in only if every sensor answers rightly *)
+    Valid : BOOL := TRUE; (* while it is FALSE no number is read, and that is fault 1 *)
+    HasPosition : BOOL;
+    Sensor : {array}; (* in the paddles' order across the basin *)
+    Command : {array}; (* 0 for a pure absorber *)
+    Expected : {array}; (* {expected} *)
+    Position : {array}; (* where velocity drives really are, if HasPosition *)
+END_VAR
+VAR_OUTPUT
+    Drive : {array};
+    Fault : INT; (* 0 while all is well *)
+    Faulty : INT; (* the paddle that had the fault, counted from 1; 0 if it was Valid *)
+    Limited : BOOL;
+    Ready : BOOL; (* the absorption has faded in *)
+    TestGain : {array}; (* what the self-test read, over what it should *)
+END_VAR
+VAR
+    c : {name}_data;
+    started : BOOL;
+    was_run : BOOL;
+    done : BOOL; (* the standard lets no function be called as a statement *)
+    j : INT;
+END_VAR
+{switching}    IF NOT (Valid) AND c.running = 1 THEN
+        c.fault := c.FAULT_NOT_A_NUMBER;
+        done := {name}_stop(c := c);
+    END_IF;
+    FOR j := 0 TO c.PADDLES - 1 DO
+        c.sensors[j] := 0.0;
+        c.commands[j] := 0.0;
+        c.expectations[j] := 0.0;
+        IF Valid THEN
+            c.sensors[j] := Sensor[j];
+            c.commands[j] := Command[j];
+            c.expectations[j] := Expected[j];
+            IF HasPosition THEN
+                done := {name}_set_position(c := c, which := j, position := Position[j]);
+            END_IF;
+        END_IF;
+    END_FOR;
+    done := {name}_{step};
+    FOR j := 0 TO c.PADDLES - 1 DO
+        Drive[j] := c.drives[j];
+        TestGain[j] := c.each_test_gain[j];
+    END_FOR;
+    Fault := c.fault;
+    Faulty := c.faulty;
+    Limited := c.limited = 1;
+    Ready := c.ready = 1;
 END_FUNCTION_BLOCK
 """
 
@@ -131,21 +195,33 @@ class StructuredText(Language):
         return f"(* {about} *)\n{name} : {shape} := [\n{rows}];"
 
 
-def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
-    text = StructuredText(prefix, precision)
-    in_line = bool(settings.MODEL)
-    fields = []
-    for name, kind, about in state(in_line):
-        array = f"ARRAY[0..{getattr(settings, length_of(name)) - 1}] OF " if "list" in kind else ""
-        declared = f"{name} : {array}{text.kind('int' if kind == 'int' else 'float')};"
-        fields.append(declared + (f" (* {about} *)" if about else ""))
+def _block(settings: Settings, law: Law, prefix: str, real: str) -> str:
     inputs = "c := c, sensor := Sensor, command := Command"
+    step = f"inline({inputs})" if law.in_line else f"control({inputs}, expected := Expected)"
+    if law.is_row:
+        step = "law_step_in_line(c := c)" if law.in_line else "law_step(c := c)"
+    return (_ROW_BLOCK if law.is_row else _BLOCK).format(
+        name=prefix,
+        real=real,
+        array=f"ARRAY[0..{settings.PADDLES - 1}] OF {real}",
+        expected="ignored: in line, it is worked out from Command" if law.in_line else "0 for a pure absorber",
+        switching=_SWITCHING.format(name=prefix),
+        step=step,
+    )
+
+
+def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
+    law = Law.of(settings)
+    text = StructuredText(prefix, precision, law)
+    fields = []
+    for name, kind, about in law.state:
+        array = f"ARRAY[0..{getattr(settings, law.length_of(name)) - 1}] OF " if "list" in kind else ""
+        declared = f"{name} : {array}{text.kind('int' if 'int' in kind else 'float')};"
+        fields.append(declared + (f" (* {about} *)" if about else ""))
     return _FILE.format(
         name=prefix,
-        expected="ignored: in line, it is worked out from Command" if in_line else "0 for a pure absorber",
-        step=f"inline({inputs})" if in_line else f"control({inputs}, expected := Expected)",
-        real=text.kind("float"),
         comment="\n".join(commented(" ", notes, r"[*{}]")),
         data=indented([text.setting(*each) for each in settings.listed()] + fields),
-        law=text.law(in_line),
+        law=text.functions(),
+        block=_block(settings, law, prefix, text.kind("float")),
     )

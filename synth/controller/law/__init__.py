@@ -23,5 +23,8 @@ LEGEND = (
     "  row         the filter in use, in a table of depths",
 )
 
+ROW_LEGEND = ("  each_...    one paddle's share of the state, in an array with a place for every paddle",)
+
 PARTS = ("arithmetic", "motion", "absorption", "gauge_watch", "start_up", "depth_table", "controller")
+ROW = ("row", "row_in_line")  # the last parts for a basin; only a controller with models has the second
 IN_LINE = "in_line"  # a last part, which only a controller with a model has

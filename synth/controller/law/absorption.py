@@ -18,18 +18,24 @@ class Absorption(Motion):
     held: float  # ticks against a limit, with the sign of its side
     held_mean: float  # of the reading over those ticks, tapered so that waves cancel
     offset: float  # the reading of the mean water level, over the zero
+    filtered: float  # the output of the sections that last ran
     inner: list[float]  # the filter's states, two to a section
     outer: list[float]  # the second of each section
     inner_lost: list[float]  # what rounding has taken from each, for compensated summation
     outer_lost: list[float]
+
+    def _empty(self, first: int, count: int) -> None:
+        """Clear the states of so many sections."""
+        for section in range(count):
+            i: int = first + section
+            self.inner[i] = self.outer[i] = self.inner_lost[i] = self.outer_lost[i] = 0.0
 
     def _hand_over(self) -> None:
         """Empty the filter, without a jump of the paddle."""
         self._carry_on()
         self.ready = 0
         self.absorbing = self.faded = self.held = self.held_mean = 0.0
-        for i in range(self.SECTIONS):
-            self.inner[i] = self.outer[i] = self.inner_lost[i] = self.outer_lost[i] = 0.0
+        self._empty(0, self.SECTIONS)
 
     def stop(self) -> None:
         """Stop absorbing and making waves. Later calls of control bring the paddle gently to rest in the middle."""
@@ -51,11 +57,12 @@ class Absorption(Motion):
             weight = _fade(self.faded / self.FADE_TICKS)
         return weight * (1.0 - self.backed_off)
 
-    def _filter(self, given: float) -> None:
-        """Advance the filter by a tick. Each section has two integrators, and high-, band- and low-pass outputs."""
+    def _run_sections(self, given: float, first_row: int, first_state: int, count: int) -> None:
+        """Advance a chain of sections by a tick. Each has two integrators, and high-, band- and low-pass outputs."""
         x = given
-        for i in range(self.SECTIONS):
-            k: int = self.row * self.SECTIONS + i
+        for section in range(count):
+            k: int = first_row + section
+            i: int = first_state + section
             high = x - self.COEFFICIENTS[k][1] * self.inner[i] - self.COEFFICIENTS[k][2] * self.outer[i]
             high = self.COEFFICIENTS[k][0] * high
             half = self.COEFFICIENTS[k][3] * high
@@ -71,7 +78,12 @@ class Absorption(Motion):
             self.outer_lost[i] = added - (total - self.outer[i])
             self.outer[i] = total
             x = self.COEFFICIENTS[k][5] * high + self.COEFFICIENTS[k][6] * band + self.COEFFICIENTS[k][7] * low
-        self.absorbing = self.SCALE * x * self._weight()
+        self.filtered = x
+
+    def _filter(self, given: float) -> None:
+        """Advance the filter by a tick."""
+        self._run_sections(given, self.row * self.SECTIONS, 0, self.SECTIONS)
+        self.absorbing = self.SCALE * self.filtered * self._weight()
 
     def _absorb(self, reading: float) -> None:
         """Fade in a little further, and filter this reading."""
@@ -95,11 +107,18 @@ class Absorption(Motion):
             self.offset = self.held_mean
             self._hand_over()
 
+    def _lateness(self) -> float:
+        """Return 1 if a limit makes the paddle late, and otherwise 0."""
+        late = 0.0
+        # To rest against a stop only lowers the gain, and adds no lag.
+        if self.limited == 1 and (self.FULL_GAIN_ONLY == 1 or _size(self.position) < 0.999 * self.HALF_STROKE):
+            late = 1.0
+        return late
+
     def _back_off(self) -> None:
         """Lower the gain at a limit. A limit makes the paddle late, and a late loop can oscillate for ever."""
         change = -self.COMING_BACK
-        # To rest against a stop only lowers the gain, and adds no lag.
-        if self.limited == 1 and (self.FULL_GAIN_ONLY == 1 or _size(self.position) < 0.999 * self.HALF_STROKE):
+        if self._lateness() == 1.0:
             change = self.GIVING_WAY * (1.0 - self.backing_off)
         self.backing_off = _between(self.backing_off + change, 0.0, 1.0)
         if self.FULL_GAIN_ONLY == 1:

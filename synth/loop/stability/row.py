@@ -1,6 +1,6 @@
 """Judge a whole row of paddles whose gauges and drives are unequal, which couples its lateral modes.
 
-With every mode stable, the row is too if det(I - HAG) of the whole row, over that of the equal one, does not go round 0.
+With every mode stable, the row is too if its det(I - HAG), over that of an equal row, does not go round 0.
 By the small-gain theorem it cannot, for any row within the errors, where the modes' own responses are small enough.
 Only where they are not is the determinant followed, and then for seeded draws.
 """

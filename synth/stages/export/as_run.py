@@ -23,6 +23,26 @@ def loops_as_run(rig: Rig, running: Rational, rate: float | None) -> tuple[Loop,
     return continuous, replace(continuous, filter=sampled.Sampled.of(running, rate)) if rate else continuous
 
 
+def running_warnings(loops: list[Loop], worst: float, as_designed: float, rate: float | None) -> list[str]:
+    """Return warnings of what sampling, rounding or standard parts have cost these loops."""
+    warnings = []
+    # A fifth more is worth a warning, unless it is under 0.002, which no lab can measure.
+    if worst > 1.2 * as_designed + 0.002:
+        remedy = (
+            "design it with actuator.rate set to this rate, raise the rate or the precision"
+            if rate
+            else "design it without actuator.rate, or take a finer --series"
+        )
+        warnings.append(f"as it will run it reflects {worst:.3g}, against {as_designed:.3g} as designed; {remedy}")
+    near_nyquist = 1j * np.pi * (rate or 0) * np.linspace(0.5, 1, 200)
+    # The verdict leaves out the waves that sampling folds down, which is safe only while the gain there is low.
+    if rate and (folded := max(np.abs(loop.gain(near_nyquist)).max() for loop in loops)) > 0.3:
+        warnings.append(
+            f"the loop gain is still {folded:.2g} near half the rate, where aliasing is not modelled; raise the rate"
+        )
+    return warnings
+
+
 def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportReport:
     """Return the report with the reflection and the stability of the filter as it will run."""
     designed = rig.loop.converged()
@@ -32,20 +52,7 @@ def check_in_loop(rig: Rig, running: Rational, report: ExportReport) -> ExportRe
     # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
     failed = failed_verdict(continuous) or (failed_verdict(loop) if rate else None)
     worst, as_designed = (worst_reflection(each, low, high)[1] for each in (loop, designed))
-    warnings = rig_warnings(rig)
-    # A fifth more is worth a warning, unless it is under 0.002, which no lab can measure.
-    if worst > 1.2 * as_designed + 0.002:
-        remedy = (
-            "design it with actuator.rate set to this rate, raise the rate or the precision"
-            if rate
-            else "design it without actuator.rate, or take a finer --series"
-        )
-        warnings.append(f"as it will run it reflects {worst:.3g}, against {as_designed:.3g} as designed; {remedy}")
-    # The verdict leaves out the waves that sampling folds down, which is safe only while the gain there is low.
-    if rate and (folded := np.abs(loop.gain(1j * np.pi * rate * np.linspace(0.5, 1, 200))).max()) > 0.3:
-        warnings.append(
-            f"the loop gain is still {folded:.2g} near half the rate, where aliasing is not modelled; raise the rate"
-        )
+    warnings = rig_warnings(rig) + running_warnings([loop], worst, as_designed, rate)
     problems = [f"as it will run, {verdict_text(failed)}"] if failed else []
     margins = None
     if not failed:

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from synth.common.basin import require_flume
 from synth.common.firmware import Firmware, fingerprint
-from synth.controller.law import LEGEND
+from synth.controller.law import LEGEND, ROW_LEGEND
 from synth.errors import InputError, require_one_of, require_range
 from synth.files.design_file import DesignLike, as_designs, with_options
 from synth.filters import sampled
@@ -63,9 +64,16 @@ def _controller(
         raise InputError(
             f'--prefix is "{prefix}"; Structured Text allows no doubled _, so it cannot end with one either'
         )
-    _, settings, report = checked_controller(rigs, format, rate, precision, inline)
+    legend: tuple[str, ...] = LEGEND
+    if rigs[0].paddles:
+        from synth.stages.export.basin import checked_row
+
+        _, settings, report = checked_row(rigs[0], format, rate, precision, inline)
+        legend += ROW_LEGEND
+    else:
+        _, settings, report = checked_controller(rigs, format, rate, precision, inline)
     write = import_module(f"synth.controller.languages.{format}").write
-    return report, lambda report: write(settings, prefix, precision, [*notes_on(rigs[0], report), "", *LEGEND])
+    return report, lambda report: write(settings, prefix, precision, [*notes_on(rigs[0], report), "", *legend])
 
 
 def _sketch(design: Design, inline: bool, force: bool, warnings: list[str]) -> Export:
@@ -151,6 +159,11 @@ def export(
         raise InputError(
             f"--format {format} holds one filter; a table of depths needs one of {', '.join(_CONTROLLERS)}"
         )
+    for rig in rigs:
+        if len(rigs) > 1:
+            require_flume(rig, "a table of depths", "export a controller for each depth")
+        if format not in _CONTROLLERS:
+            require_flume(rig, f"--format {format}", f"use one of {', '.join(_CONTROLLERS)}, which run the whole row")
     if format == "arduino":
         built_from = with_options(designs[0], options | {"actuator.rate": rate})[0]
         unsaved = fingerprint(built_from) != fingerprint(designs[0])

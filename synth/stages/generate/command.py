@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from synth.errors import InputError
 from synth.terminal import options
 from synth.terminal.command import Command
 from synth.terminal.options import LENGTH, PERIOD, SECONDS, TABLE
@@ -84,11 +85,17 @@ class WavesCommand(Command):
 @click.option("--csv", metavar="FILE", help="Write the table for the controller.")
 @click.option("--dualsphysics", metavar="FILE", help="Write the paddle's motion for DualSPHysics.")
 @click.option("--olaflow", metavar="FILE", help="Write the paddle's motion for olaFlow.")
+@click.option("--direction", "--spread", "--angle", "directional", hidden=True, multiple=True)
 @options.plot
-def command(**arguments: Any) -> int:
+def command(directional: tuple[str, ...], **arguments: Any) -> int:
     """Make waves with the paddle that absorbs them.
 
     Writes a table with the drive's command, and the reading to expect if no wave comes back. The controller absorbs
     whatever else it reads. Exits 1 if the waves do not fit the actuator's limits.
     """
+    if directional:
+        raise InputError(
+            "it makes only waves that leave the paddles head on, with every paddle alike. For directional seas, keep "
+            "the basin's own wave software, and put the controller in line with synth export --inline"
+        )
     return run_stage("generate", **arguments)

@@ -29,7 +29,7 @@ from synth.terminal.streams import check_output, read_design
     metavar="NAME",
     multiple=True,
     callback=lambda ctx, param, texts: [name.strip().lower() for text in texts for name in text.split(",")],
-    help="rig, reflection, filter (magnitude, phase), roots, nyquist or history.",
+    help="rig, reflection, filter (magnitude, phase), roots, nyquist or history; for a basin, angles and independent.",
 )
 @click.option("--value", metavar="NAME", help="For a sweep: worst_in_band, margin or stroke.")
 @click.option("--title", help="In place of the design's name.")

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from synth.loop.loop import with_resonances
 from synth.loop.reflection import Cap, peak_outside, worst_reflection
-from synth.loop.stability.verdict import Verdict, judge_all
+from synth.loop.stability.verdict import Verdict, failed_verdict, judge_all
 from synth.model import convert
 from synth.model.result import Column
 from synth.model.rig import Rig
@@ -44,12 +44,19 @@ class PlottedDesign:
         return list(judge_all(self.rig.loop))
 
     @cached_property
+    def failed_mode(self) -> Verdict | None:
+        """Return the first verdict that fails among a basin's lateral modes."""
+        return failed_verdict(*self.rig.loops[1:])
+
+    @cached_property
     def peak(self) -> tuple[float, float]:
         return peak_outside(self.rig.loop, *self.rig.band_edges)
 
     @property
     def verdict_text(self) -> str:
         flume, *tank = self.verdicts
+        if self.failed_mode:
+            return f"{self.failed_mode.loop.plant.label} {self.failed_mode.outcome.upper()}"
         text = f"stable, margin {flume.margin[1]:.3g}" if flume.stable else flume.outcome.upper()
         return text + "".join(f"; closed tank {each.outcome if each.stable else each.outcome.upper()}" for each in tank)
 

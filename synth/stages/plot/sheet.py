@@ -10,13 +10,20 @@ from synth.errors import InputError, suggestion
 from synth.files.text import Output
 from synth.model.schema import Design
 from synth.plotting.style import COLOURS, figure_for, label, legend_below
-from synth.stages.plot import panels, plane
+from synth.stages.plot import basin, panels, plane
 from synth.stages.plot.panels import PlottedDesign
 from synth.stages.plot.rig import described, rig
+
+
+def _is_basin(design: Design) -> object:
+    return design.paddle and design.paddle.segments and design.filter
+
 
 # Each panel, with what it needs of a design.
 _NEEDS: dict[str, tuple[Callable[[Design], object], str]] = {
     "rig": (lambda design: design.tank and design.paddle, "a tank and a paddle"),
+    "angles": (_is_basin, "a basin's paddle.segments and its filters"),
+    "independent": (_is_basin, "a basin's paddle.segments and its filters"),
     "reflection": (lambda design: design.tank and design.filter, "a tank and a filter"),
     "magnitude": (lambda design: True, ""),
     "phase": (lambda design: True, ""),
@@ -25,6 +32,7 @@ _NEEDS: dict[str, tuple[Callable[[Design], object], str]] = {
     "history": (lambda design: "optimize" in design.results, "an up-to-date result of synth optimize"),
 }
 _DRAW = {"rig": rig, "roots": plane.roots, "nyquist": plane.nyquist}
+_MAPS = {"angles": basin.angles, "independent": basin.independent}  # which show one design only
 
 
 def _chosen(designs: Sequence[Design], asked: Sequence[str]) -> list[str]:
@@ -34,7 +42,13 @@ def _chosen(designs: Sequence[Design], asked: Sequence[str]) -> list[str]:
             raise InputError(f'there is no panel "{name}"; {suggestion(name, [*_NEEDS, "filter"])}')
         if not any(map(_NEEDS[name][0], designs)):
             raise InputError(f"the {name} panel needs {_NEEDS[name][1]}, which the design lacks")
-    return list(dict.fromkeys(asked)) or [name for name, (has, _) in _NEEDS.items() if any(map(has, designs))]
+        if name in _MAPS and len(designs) > 1:
+            raise InputError(f"the {name} panel is a map, which cannot be overlaid; give one design")
+    if asked:
+        return list(dict.fromkeys(asked))
+    if len(designs) == 1 and _is_basin(designs[0]):
+        return ["rig", *_MAPS, "reflection", "nyquist"]
+    return [name for name, (has, _) in _NEEDS.items() if any(map(has, designs)) and name not in _MAPS]
 
 
 def draw_sheet(
@@ -60,13 +74,17 @@ def draw_sheet(
     size = (6.8, 4.8 if graphs else 3.0) if len(chosen) == 1 else (8.27, 0.9 + sum(heights))
     with figure_for(path, *size) as figure, np.errstate(all="ignore"):
         for name, axes in figure.subplot_mosaic(rows, height_ratios=heights).items():
-            draw = _DRAW.get(str(name)) or getattr(panels, str(name))
+            draw = (_DRAW | _MAPS).get(str(name)) or getattr(panels, str(name))
             draw(axes, [each for each in subjects if _NEEDS[str(name)][0](each.design)])
         heading = label(title or (designs[0].name or "" if len(designs) == 1 else ""))
         if len(designs) == 1 and subjects[0].rig.has_plant:
             heading += f"\n{described(subjects[0])}"
-        if len(designs) == 1 and "reflection" in chosen and "nyquist" not in chosen:
+        if len(designs) == 1 and "reflection" in chosen and "nyquist" not in chosen and not _is_basin(designs[0]):
             heading += f"\n{subjects[0].verdict_text}"
+        if len(designs) == 1 and _is_basin(designs[0]):
+            heading += f"\n{subjects[0].rig.paddles} paddles: {subjects[0].verdict_text}"
+            if set(graphs) - set(_MAPS):
+                heading += "\nThe curves are for waves that meet the row head on"
         if heading:
             figure.suptitle(heading.strip(), fontweight="bold", fontsize=10)
         legend_below(figure, 4 if len(designs) == 1 else 1 if len(chosen) == 1 else 2)

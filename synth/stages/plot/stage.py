@@ -24,7 +24,8 @@ def plot(
     Args:
         designs: One design, or up to six.
         path: A .png, .svg or .pdf file in which to save it.
-        panels: Any of rig, reflection, magnitude, phase, roots, nyquist and history. The default is all that apply.
+        panels: Any of rig, reflection, magnitude, phase, roots, nyquist and history, and for a basin its maps angles
+            and independent. The default is those that apply.
         title: In place of the design's name.
         names: For the legend, one for each design.
 

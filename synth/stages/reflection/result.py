@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from synth.model.result import Column, Figure, Problems, Result, Warnings
-from synth.model.result_parts import Corner, ErrorSizes, OutOfBand
+from synth.model.result import Column, Figure, Problems, Result, Rows, Warnings
+from synth.model.result_parts import Corner, ErrorSizes, ObliqueWave, OutOfBand
 
 
 class WorstCase(Struct):
@@ -22,6 +22,17 @@ class ShedHarmonic(Struct):
     magnitude: Column
     worst: Figure
     worst_omega: float  # of the wave, and not of its harmonic
+
+
+class BasinReflection(Struct):
+    """These tables have a row for each lateral mode, and a column for each frequency; null is below the cut-off."""
+
+    most_angle: float
+    angle: Rows  # in degrees from the normal
+    magnitude: Rows
+    independent: Rows  # with the flume's filter on each paddle alone
+    worst: ObliqueWave  # in the band, up to the most angle
+    worst_independent: ObliqueWave
 
 
 class ReflectionResult(Result, kw_only=True):
@@ -44,4 +55,5 @@ class ReflectionResult(Result, kw_only=True):
     warnings: Warnings = []
     amplitude: float | None = None
     harmonic: ShedHarmonic | None = None
+    basin: BasinReflection | None = None
     problems: Problems = []

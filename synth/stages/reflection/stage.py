@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synth.common.advice import rig_warnings
+from synth.common.basin import require_flume
 from synth.common.frequencies import chosen_points
 from synth.common.goal import error_keys
 from synth.common.nonlinear import harmonic_warnings, nonlinear_warnings
@@ -120,6 +121,7 @@ def reflection(
     omega = chosen_points(rig, span, points)
     response = None
     if measured is not None:
+        require_flume(rig, "--measured", "one measured response cannot stand for the filters of all its modes")
         from synth.files.tables.response import read_response  # kept out of every other run's start-up
 
         response = read_response(measured, columns, channel, lag, decimal)
@@ -131,5 +133,9 @@ def reflection(
         result = from_measured(rig, response, omega) if response else from_filter(rig, omega)
         if amplitude is not None:
             _add_large_waves(rig, response, result, amplitude)
+    if rig.paddles:
+        from synth.stages.reflection.basin import add_basin
+
+        add_basin(rig, result)
     result.warnings[:0] = notices + rig_warnings(rig)
     return with_result(design, result)

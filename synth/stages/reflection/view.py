@@ -1,15 +1,42 @@
 """Show the result of `reflection` in the terminal."""
 
+import numpy as np
+
+from synth.common.basin import wave_text
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.stages.reflection.result import ReflectionResult
+from synth.stages.reflection.result import BasinReflection, ReflectionResult
 from synth.terminal.facts import outside_facts
 from synth.terminal.tables import columns, facts, frequency_columns, heading, number
+
+
+def _show_basin(rig: Rig, result: ReflectionResult, basin: BasinReflection) -> None:
+    """Print the map at a few angles. A basin has waves only at the angles of its modes, so each is the nearest."""
+    shown = np.linspace(0, basin.most_angle, 5 if basin.most_angle else 1)
+    data = frequency_columns(rig, result.omega)
+    for name, sizes, angles in (("row", basin.magnitude, shown), ("alone", basin.independent, shown[2::2])):
+        counted = np.where(basin.angle <= basin.most_angle, sizes, np.nan)
+        for angle in angles.tolist():
+            nearest = np.nanargmin(np.abs(basin.angle - angle) + 0 * counted, axis=0)
+            data[f"{name}\n{angle:.3g}°"] = [f"{each:.3f}" for each in sizes[nearest, np.arange(len(nearest))]]
+    columns(data, most=11)
+    rows = [
+        ("columns", "the reflection of the nearest wave that the basin has; alone is with independent paddles"),
+        (f"worst in band, up to {basin.most_angle:g}°", wave_text(rig, basin.worst)),
+        ("with independent paddles", wave_text(rig, basin.worst_independent)),
+    ]
+    if case := result.worst_case:
+        rows.append(("with the errors", f"{number(case.worst_in_band, 3)} at {rig.corner_text(case.worst_at)}"))
+    if result.harmonic:
+        rows.append(("harmonic shed, head on", number(result.harmonic.worst, 3)))
+    facts(rows)
 
 
 def show(design: Design, result: ReflectionResult) -> None:
     rig = Rig.of(design)
     heading("Reflection of the measured filter" if result.measured else "Reflection", design)
+    if result.basin:
+        return _show_basin(rig, result, result.basin)
     titles = {"real": "real", "imag": "imag", "magnitude": "reflection\n|R|", "stroke": "stroke per\nwave height"}
     data = frequency_columns(rig, result.omega) | {title: getattr(result, key) for key, title in titles.items()}
     rows = [

@@ -6,8 +6,7 @@ import numpy as np
 
 from synth.common.requirements import usual_noise
 from synth.errors import InputError
-from synth.filters.rational import Rational
-from synth.filters.sampled import state_space, state_variable_sections
+from synth.filters.stepped import SteppedResponse
 from synth.model.rig import Rig
 from synth.water.bank import OscillatorBank
 
@@ -22,36 +21,18 @@ def closed_bank(rig: Rig) -> OscillatorBank:
     return plant.bank(float(top), np.zeros(0))
 
 
-class _Chain:
-    """A chain is a linear response followed by a delay, which is interpolated between ticks."""
-
-    def __init__(self, response: Rational, rate: float, delay_ticks: float) -> None:
-        if response.relative_degree < 0:
-            raise InputError("the simulated rig's servo or sensor has more zeros than poles; add poles")
-        self._system = None if response == Rational() else state_space(state_variable_sections(response, rate))
-        self._state = np.zeros(0 if self._system is None else len(self._system))
-        self._share = delay_ticks % 1
-        self._past = deque([0.0] * (int(delay_ticks) + 2), int(delay_ticks) + 2)
-
-    def __call__(self, value: float) -> float:
-        if self._system is not None:
-            self._state[-1] = value
-            self._state = self._system @ self._state
-            value = float(self._state[-1])
-        self._past.append(value)
-        return self._past[1] + self._share * (self._past[0] - self._past[1])
-
-
 class SimulatedTank:
     """This tank has the rig's drive, sensor and wiring. Its delay includes the board's own tick."""
 
     def __init__(self, rig: Rig, rate: float) -> None:
         actuator = rig.actuator
+        if actuator.response.relative_degree < 0:
+            raise InputError("the simulated rig's servo has more zeros than poles; add poles")
         bank = closed_bank(rig)
         hold = 1.0 if actuator.velocity else 0.5
         # Each output moves the paddle of the next tick, which is one tick of the delay.
-        self._drive = _Chain(actuator.response, rate, max(actuator.delay * rate, 1.0) + hold - 1)
-        self._sensor = _Chain(actuator.sensor_response, rate, actuator.sensor_delay * rate)
+        self._drive = SteppedResponse(actuator.response, rate, np.array([max(actuator.delay * rate, 1.0) + hold - 1]))
+        self._sensor = SteppedResponse(actuator.sensor_response, rate, np.array([actuator.sensor_delay * rate]))
         self._wiring = rig.wiring
         self._decay = np.exp(bank.rates / rate)
         self._kicks = bank.readings[0] * bank.drives[0] * (self._decay - 1) * rate / bank.rates
@@ -68,11 +49,11 @@ class SimulatedTank:
         self._draws = self._draws or self._random.standard_normal(_NOISE_AT_ONCE).tolist()
         of_inertia = sum(weight * theta for weight, theta in zip(self._inertia, self._recent))
         felt = float(self._waves.sum().real) + self._level * self._recent[-1] + of_inertia
-        return self._wiring.sensor * (self._sensor(felt) + self._noise * self._draws.pop())
+        return self._wiring.sensor * (float(self._sensor(felt)[0]) + self._noise * self._draws.pop())
 
     def advance(self, output: float) -> None:
         """Take the board's output, as a position, and go on to the next tick."""
-        theta = self._drive(output / self._wiring.drive)
+        theta = float(self._drive(output / self._wiring.drive)[0])
         self._waves *= self._decay
         self._waves += (theta - self._recent[-1]) * self._kicks
         self._recent.append(theta)

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 
 import synth
+from synth.common.basin import require_flume
 from synth.common.firmware import fingerprint
 from synth.common.outputs import check_outputs
 from synth.common.played import read_played
@@ -138,6 +139,7 @@ def run(
     check_outputs(None, csv, inputs=(play, true_rig))
     rig = Rig.of(design)
     rig.require_plant()
+    require_flume(rig, "synth run", "export its controller for your own hardware")
     if not (rate := rig.actuator.rate):
         raise InputError("the design has no actuator.rate, so no firmware can have been made from it; set it")
     choices = TableChoices(columns, decimal)

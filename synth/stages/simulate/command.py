@@ -33,6 +33,8 @@ from synth.terminal.streams import run_stage
 @click.option("--far-reflection", type=options.FRACTION, help="Of the far end, with --play.  [default: 1, a wall]")
 @click.option("--amplitude", type=options.LENGTH, help="Of the waves; for a sea, half its significant height.")
 @options.gamma
+@click.option("--direction", type=options.DEGREES, help="In a basin, of the waves, from the normal.  [default: 0]")
+@click.option("--spread", type=options.DEGREES, help="In a basin, of a sea's directions.  [default: 25]")
 @click.option("--seed", type=int, help="Of the sea and the noise.  [default: 0]")
 @click.option("--duration", type=SECONDS, help="Of the whole run.  [default: long enough to measure]")
 @options.rate

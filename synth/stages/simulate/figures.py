@@ -80,6 +80,23 @@ def figures(rig: Rig, plan: RunPlan, run: Run, wall: Run, source: Array, kind: s
     )
 
 
+def limit_warnings(rig: Rig, result: SimulateResult) -> list[str]:
+    """Return warnings of a paddle that met its limits, or passed them."""
+    warnings = []
+    if result.limited:
+        text = f"the controller held the paddle to a limit for {result.limited:.1%} of the run"
+        if (result.backed_off or 0) > OVERLOAD_SHARE:
+            text += f", and backed the absorption off by up to {result.backed_off:.0%}"
+        warnings.append(text)
+    if (result.paddle_peak or 0) > 1.001 * rig.actuator.limits.stroke / 2:
+        warnings.append(
+            f"the servo overshoots, and takes the paddle {result.paddle_peak:.3g} {rig.units.length} from "
+            "rest, past the "
+            "end of its stroke; state a shorter actuator.stroke"
+        )
+    return warnings
+
+
 def add_notices(rig: Rig, layout: TankLayout, result: SimulateResult) -> None:
     """Add the warnings and the problems of the rig and of the run to its result."""
     warnings = rig_warnings(rig)
@@ -95,17 +112,7 @@ def add_notices(rig: Rig, layout: TankLayout, result: SimulateResult) -> None:
         else:
             result.problems.insert(0, text)
     result.warnings[:0] = warnings
-    if result.limited:
-        text = f"the controller held the paddle to a limit for {result.limited:.1%} of the run"
-        if (result.backed_off or 0) > OVERLOAD_SHARE:
-            text += f", and backed the absorption off by up to {result.backed_off:.0%}"
-        result.warnings.append(text)
-    if (result.paddle_peak or 0) > 1.001 * rig.actuator.limits.stroke / 2:
-        result.warnings.append(
-            f"the servo overshoots, and takes the paddle {result.paddle_peak:.3g} {rig.units.length} from "
-            "rest, past the "
-            "end of its stroke; state a shorter actuator.stroke"
-        )
+    result.warnings += limit_warnings(rig, result)
     if layout.length < 8 * layout.loop.plant.water.depth:
         result.warnings.append(
             "the tank is under 8 depths long, so local waves reach the gauges and blur the reflection"

@@ -30,6 +30,16 @@ class Generation(Struct):
     not_absorbing: LeavingFigures
 
 
+class BasinTrial(Struct):
+    """These are the waves' directions in a basin, in degrees, and how unequal its paddles were."""
+
+    direction: float
+    spread: float
+    most_angle: float  # of the waves that were made and counted
+    gain_error: float
+    delay_error: float
+
+
 class SimulateResult(Result, kw_only=True):
     """These are the settings of a run in a closed tank, and what happened in it."""
 
@@ -61,6 +71,7 @@ class SimulateResult(Result, kw_only=True):
     generation: Generation | None = None
     inline: InLineFigures | None = None
     worst_case: WorstRun | None = None
+    basin: BasinTrial | None = None
     understood: str | None = None  # what was read from a table
     warnings: Warnings = []
     problems: Problems = []

@@ -1,5 +1,7 @@
 """Define `synth.simulate`."""
 
+import math
+
 from synth.common.outputs import check_outputs
 from synth.common.played import read_played
 from synth.common.seas import TableChoices
@@ -30,6 +32,8 @@ def simulate(
     far_reflection: float | None = None,
     amplitude: float | None = None,
     gamma: float | None = None,
+    direction: float | None = None,
+    spread: float | None = None,
     seed: int = 0,
     duration: float | None = None,
     rate: float | None = None,
@@ -40,7 +44,7 @@ def simulate(
     csv: Output | None = None,
     plot: Output | None = None,
 ) -> Design:
-    """Run the controller in a simulated closed tank. Give one kind of wave, or none for a pulse.
+    """Run the controller in a simulated closed tank. Give one kind of wave, or none for a pulse; in a basin, a sea.
 
     Args:
         design: A design with a rig and a filter.
@@ -55,6 +59,8 @@ def simulate(
         far_reflection: Of the far end, with `play`; 1 by default.
         amplitude: Of the waves; for a sea, half its significant height.
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
+        direction: In a basin, of the waves, in degrees from the normal.
+        spread: In a basin, the standard deviation of a sea's directions; 25 degrees by default.
         seed: Picks the sea's phases and the noise.
         duration: Of the whole run, in seconds.
         rate: The controller's rate in Hz; it sets actuator.rate.
@@ -93,6 +99,13 @@ def simulate(
     asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}
     choices = TableChoices(columns, decimal)
     choices.require_table(play is not None or recorded is not None, "--recorded or --play")
+    together = play is not None or recorded is not None or pulse
+    if (direction is not None or spread is not None) and (together or not rig.paddles):
+        raise InputError(
+            "--direction and --spread are for --regular or --jonswap in a basin, which has paddle.segments"
+        )
+    if rig.paddles and together:
+        notices.append("these waves meet the row head on, so its paddles are taken to be equal and to move together")
     if play is not None:
         if any(each is not None for each in (*asked.values(), amplitude, gamma)):
             raise InputError("with --play the table makes the waves; leave out the options for waves from the far end")
@@ -110,6 +123,17 @@ def simulate(
         raise InputError("--inline passes on your own software's command; give a table of it with --play")
     elif far_reflection is not None:
         raise InputError("--far-reflection goes with --play; otherwise the far end is the wavemaker")
+    elif rig.paddles and not together:
+        from synth.stages.simulate.basin import sea, trial
+
+        require_range("--direction", direction, -sea.MOST_DIRECTION, sea.MOST_DIRECTION)
+        require_range("--spread", spread, 0, 60)
+        if regular is None and jonswap is None:
+            asked["jonswap"] = rig.goal.jonswap or float(f"{2 * math.pi / math.sqrt(math.prod(rig.band_edges)):.2g}")
+        waves = absorbing.excitation(rig, asked, choices, amplitude, gamma, seed)[0]
+        usual_spread = sea.USUAL_SPREAD if waves.sea else 0.0
+        directions = sea.Directions(direction or 0.0, usual_spread if spread is None else spread)
+        result = trial.try_basin(rig, waves, directions, duration, conditions, csv, plot)
     else:
         waves, read = absorbing.excitation(rig, asked, choices, amplitude, gamma, seed)
         result = absorbing.absorb(rig, waves, duration, conditions, csv, plot)

@@ -38,6 +38,9 @@ def show(design: Design, result: SimulateResult) -> None:
     if result.amplitude:
         waves += f", amplitude {result.amplitude:g} {length}"
 
+    if basin := result.basin:
+        waves += f", at {basin.direction:g}°" + (f" with a spread of {basin.spread:g}°" if basin.spread else "")
+
     def calming(prefix: str) -> str:
         time = getattr(result, f"{prefix}calming_time")
         left = f"{getattr(result, f'{prefix}height_left'):.0%} of the height is left at the end"
@@ -68,9 +71,16 @@ def show(design: Design, result: SimulateResult) -> None:
             "paddle peak",
             f"{number(result.paddle_peak, 3)} {length} from rest, {number(result.paddle_peak_speed, 3)} {length}/s",
         ),
-        ("calming", calming("")),
-        ("with a solid wall", calming("wall_")),
     ]
+    if basin:
+        unequal = f"each loop off by up to {basin.gain_error:.0%} and {1e3 * basin.delay_error:.2g} ms, at random"
+        rows += [
+            ("counted", f"waves up to {basin.most_angle:g}° from the normal"),
+            ("paddles", unequal if basin.gain_error or basin.delay_error else "equal, since no errors are stated"),
+            ("calming", f"{result.height_left:.0%} of the height is left at the end"),
+        ]
+    else:
+        rows += [("calming", calming("")), ("with a solid wall", calming("wall_"))]
     if result.input == "table":
         rows = [row for row in rows if row[0] in ("input", "tank", "run", "paddle peak")] + _generation_facts(result)
     if result.inline:

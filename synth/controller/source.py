@@ -1,0 +1,131 @@
+"""Gather the parts of the law that one controller needs, as one text and as parsed functions."""
+
+import ast
+import inspect
+import re
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib import import_module
+
+from synth.controller import law
+from synth.controller.settings import Settings
+
+_SHARED = ("filtered",)  # the one number of a flume's state that a row has only once
+_STEPS = ("_step", "_step_in_line")  # which each language's own code calls
+
+
+@dataclass(frozen=True)
+class LawFunction:
+    """Hold one of the law's functions, parsed."""
+
+    name: str  # one that begins with _ is not for users
+    about: str
+    is_method: bool
+    parameters: dict[str, str]  # "int" or "float", by name
+    variables: dict[str, str]
+    returns: bool
+    body: list[ast.stmt]
+
+
+def local_name(name: str) -> str:
+    return "turns" if name == "_" else name
+
+
+def _function(node: ast.FunctionDef) -> LawFunction:
+    parameters = {each.arg: ast.unparse(each.annotation) for each in node.args.args if each.annotation}
+    whole = {ast.unparse(each.target) for each in ast.walk(node) if isinstance(each, ast.For | ast.AnnAssign)}
+    stored = [each.id for each in ast.walk(node) if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)]
+    about = ast.get_docstring(node) or ""
+    return LawFunction(
+        name=node.name,
+        about=about,
+        is_method=len(parameters) < len(node.args.args),
+        parameters=parameters,
+        variables={local_name(name): "int" if name in whole else "float" for name in stored if name not in parameters},
+        returns=isinstance(node.body[-1], ast.Return),
+        body=node.body[bool(about) :],
+    )
+
+
+def _called_by(node: ast.FunctionDef) -> set[str]:
+    return {ast.unparse(each.func).removeprefix("self.") for each in ast.walk(node) if isinstance(each, ast.Call)}
+
+
+def _text_of(*parts: str) -> str:
+    """Return these parts without their imports."""
+    texts = [inspect.getsource(import_module(f"{law.__name__}.{part}")) for part in parts]
+    return "\n\n".join(text[text.index("\n\n\n") + 3 :] for text in texts)
+
+
+def _for_each_paddle(flume: str, row: str) -> str:
+    """Return both texts, with an array in place of each number of the flume's state, and the flume's calls hidden."""
+    numbers = "|".join(set(re.findall(r"^    (\w+): (?:int|float)\b", flume, re.M)) - set(_SHARED))
+    calls = "|".join(re.findall(r"^    def ([a-z]\w*)", flume, re.M))
+    text = re.sub(rf"^    ({numbers}): (int|float)\b", r"    each_\1: list[\2]", f"{flume}\n\n{row}", flags=re.M)
+    text = re.sub(rf"self\.({numbers})\b", r"self.each_\1[self.paddle]", text)
+    text = re.sub(rf"(self\.|def )({calls})\(", r"\1_each_\2(", text)
+    return re.sub(r"\ball_", "", text)
+
+
+@dataclass(frozen=True)
+class Law:
+    """This is the law of a flume or of a basin's row, in line or not."""
+
+    is_row: bool = False
+    in_line: bool = False
+
+    @staticmethod
+    def of(settings: Settings) -> "Law":
+        return _shared_law(bool(settings.PADDLES), bool(settings.MODEL_SECTIONS))
+
+    @cached_property
+    def source(self) -> str:
+        if self.is_row:
+            return _for_each_paddle(_text_of(*law.PARTS), _text_of(*law.ROW[: 1 + self.in_line]))
+        return _text_of(*law.PARTS, *([law.IN_LINE] if self.in_line else []))
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.source.splitlines()
+
+    @cached_property
+    def _definitions(self) -> list[ast.stmt]:
+        """Return the law's functions, and the members of its classes."""
+        nodes = ast.parse(self.source).body
+        return [each for node in nodes for each in (node.body if isinstance(node, ast.ClassDef) else [node])]
+
+    @cached_property
+    def state(self) -> list[tuple[str, str, str]]:
+        """Return the name, type and comment of each part of the controller's state."""
+        return [
+            (ast.unparse(node.target), ast.unparse(node.annotation), self.lines[node.lineno - 1].partition("# ")[2])
+            for node in self._definitions
+            if isinstance(node, ast.AnnAssign)
+        ]
+
+    def length_of(self, array: str) -> str:
+        """Return the name of the setting that is the length of this array of the state."""
+        if self.is_row:
+            return "ALL_SECTIONS" if array.startswith(("inner", "outer")) else "PADDLES"
+        return "MODEL_SECTIONS" if array.startswith("model_") else "SECTIONS"
+
+    @cached_property
+    def functions(self) -> dict[str, LawFunction]:
+        """Return the functions that are used, by name. Each follows those that it calls; a later part's wins."""
+        nodes = {node.name: node for node in self._definitions if isinstance(node, ast.FunctionDef)}
+        ordered: dict[str, ast.FunctionDef] = {}
+
+        def add(node: ast.FunctionDef) -> None:
+            called = _called_by(node)
+            for each in nodes.values():
+                if each.name in called and each.name not in ordered:
+                    add(each)
+            ordered[node.name] = node
+
+        for name, node in nodes.items():
+            if not (self.is_row and name.startswith("_")) or name in _STEPS:
+                add(node)
+        return {name: _function(node) for name, node in ordered.items()}
+
+
+_shared_law = cache(Law)

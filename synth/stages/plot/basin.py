@@ -1,0 +1,49 @@
+"""Draw a basin's reflection against frequency and angle."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
+
+from synth.common.basin import band_loops, design_angle, lateral_wavenumbers, reflection_map, worst_wave
+from synth.model import convert
+from synth.plotting.style import frequency_axis
+from synth.stages.plot.panels import PlottedDesign
+
+_LEVELS = (0, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1)
+_BESIDE_BAND = 1.15
+
+
+def _map(axes: Axes, subject: PlottedDesign, independent: bool) -> None:
+    """Draw each lateral mode as a stripe, which reaches halfway to the angles of its neighbours."""
+    rig = subject.rig
+    low, high = rig.band_edges
+    span = low / _BESIDE_BAND, high * _BESIDE_BAND
+    edges = np.geomspace(*span, 241)
+    sizes = reflection_map(rig, np.sqrt(edges[:-1] * edges[1:]), independent)[1]
+    halfway = lateral_wavenumbers(rig, np.maximum(np.arange(len(sizes) + 1) - 0.5, 0))[:, None]
+    angles = np.degrees(np.arcsin(np.minimum(halfway / rig.plant.water.wavenumber(edges), 1)))
+    x = np.broadcast_to(convert.from_omega(edges, rig.band_unit), angles.shape)
+    colours = colormaps["cividis"]
+    norm = BoundaryNorm(_LEVELS, colours.N, extend="max")
+    mesh = axes.pcolormesh(x, angles, np.ma.masked_invalid(sizes), cmap=colours, norm=norm, rasterized=True)
+    most = design_angle(rig)
+    corners = convert.from_omega([low, low, high, high], rig.band_unit)
+    axes.plot(corners, [0, most, most, 0], color="#D55E00", linewidth=1.5, label="the waves designed for")
+    frequency_axis(axes, rig.band_unit, span, None)
+    worst = worst_wave(rig, band_loops(rig, independent)).reflection
+    name = "Independent paddles" if independent else "The row"
+    axes.set(ylim=(0, 90), yticks=range(0, 91, 15), ylabel="angle from the normal (degrees)")
+    axes.set_title(f"{name}: worst {worst:.3g}")
+    axes.grid(False)
+    axes.figure.colorbar(mesh, ax=axes, label="|R| (reflected / incident)", format="%g")
+
+
+def angles(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:
+    _map(axes, subjects[0], independent=False)
+
+
+def independent(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:
+    _map(axes, subjects[0], independent=True)
