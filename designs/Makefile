@@ -6,7 +6,8 @@ OUT ?= build
 SAMPLES := $(wildcard sample-*.json)
 GUESSES := $(wildcard *-start.json)
 PUBLISHED := $(wildcard *-final.json)
-RIGS := $(filter-out $(SAMPLES) $(GUESSES) $(PUBLISHED),$(wildcard *.json))
+# The basin takes a minute, so it is left out.
+RIGS := $(filter-out wide-basin.json $(SAMPLES) $(GUESSES) $(PUBLISHED),$(wildcard *.json))
 
 .PHONY: all sheets clean
 .SECONDARY:

@@ -31,7 +31,9 @@ def offered(part):
 
 
 def test_the_saved_files_hold_every_kind_of_result():
-    assert {stage for saved in SAVED.values() for stage in saved["results"]} == set(WITH_RESULTS)
+    assert {stage for saved in SAVED.values() for stage in saved["results"]} == set(WITH_RESULTS) - {
+        "run"
+    }  # not released
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -154,6 +154,7 @@ def thin_margin_warnings(rig: Rig, margins: StoredMargins | None) -> list[str]:
 def verdict_text(verdict: Verdict) -> str:
     """Return a failed verdict in words."""
     place = "the closed tank" if verdict.closed else "the loop"
-    place += f" of {verdict.loop.plant.label}" if verdict.loop.plant.label else ""
+    if number := verdict.loop.plant.lateral_number:
+        place = f"lateral mode {number}" + (" in the closed basin" if verdict.closed else "")
     state = {"unstable": "is unstable", "marginal": "is not stable", "undecided": "may be unstable"}[verdict.outcome]
     return f"{place} {state}: {'; '.join(verdict.reasons)}"

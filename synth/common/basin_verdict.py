@@ -72,7 +72,7 @@ def judge_basin(rig: Rig, loops: Sequence[Loop]) -> JudgedBasin:
     worst = [max(each, key=SEVERITY.index) for each in zip(*outcomes)]
     result = BasinVerdict(
         modes=len(absorbing),
-        failed_modes=[loops.index(loop) for loop, each in zip(absorbing, outcomes) if set(each) != {"stable"}],
+        failed_modes=[loop.plant.lateral_number for loop, each in zip(absorbing, outcomes) if set(each) != {"stable"}],
         verdict=worst[0],
         closed_verdict=worst[1] if rig.plant.length else None,
         margin=float(np.min(distances)),

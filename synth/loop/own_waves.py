@@ -72,7 +72,7 @@ def _grid(span: tuple[float, float], rate: float, step: float) -> tuple[Array, A
 
 
 def _allowed(loop: Loop) -> float:
-    return MOST_OBLIQUE_CHANGE if loop.plant.label else MOST_CHANGE
+    return MOST_OBLIQUE_CHANGE if loop.plant.lateral_number else MOST_CHANGE
 
 
 def _target(loop: Loop, omega: Array) -> tuple[Array, Array]:

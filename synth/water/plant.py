@@ -87,9 +87,9 @@ class Plant(ABC):
         def paddle(self) -> Paddle | Plunger: ...
 
     @property
-    def label(self) -> str:
-        """Return how a message names this plant, if it is one of several."""
-        return ""
+    def lateral_number(self) -> int:
+        """Return which of a basin's lateral modes this is. A flume is mode 0."""
+        return 0
 
     # The response
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 import runners
+from basins import row_text
 from controllers import rows_of, table_text, text_of, wave
 
 # Keywords and standard functions of IEC 61131-3 that could pass for a variable's name.
@@ -31,10 +32,11 @@ def test_structured_text_passes_blark():
     assert blark.parse.parse_source_code(first_function.replace("END_IF;", "", 1)).exception
 
 
-@pytest.mark.parametrize("inline", [False, True])
-def test_structured_text_keeps_to_the_standard(inline):
+@pytest.mark.parametrize("kind", ["flume", "in line", "basin"])
+def test_structured_text_keeps_to_the_standard(kind):
     """These are the rules on which the compiler matiec insists, and the blark parser does not."""
-    text = re.sub(r"\(\*.*?\*\)", "", text_of("st", inline=inline), flags=re.S)
+    text = row_text("st", inline=True) if kind == "basin" else text_of("st", inline=kind == "in line")
+    text = re.sub(r"\(\*.*?\*\)", "", text, flags=re.S)
     units = re.findall(r"^FUNCTION\w* (\w+)(.*?END_VAR\n)(?!VAR)(.*?)^END_FUNCTION", text, re.S | re.M)
     assert len(units) == text.count("END_FUNCTION") > 20
     for _, declared, body in units:

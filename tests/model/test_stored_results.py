@@ -170,7 +170,7 @@ RUNS = {
 
 
 def test_the_property_test_changes_every_key_and_runs_every_stage():
-    others = ("format", "results", "target", "paddle.", "sensor.")  # those of other paddles and sensors go with theirs
+    others = ("format", "results", "target", "paddle.", "sensor.", "goal.angle")  # these need another kind of rig
     leaves = [key for key in _all_keys(inspect.type_info(synth.Design)) if key.count(".") == 1]
     assert [key for key in leaves if key not in CHANGES and not key.startswith(others)] == []
     assert {name.split()[0] for name in RUNS} == set(WITH_RESULTS)

@@ -189,13 +189,17 @@ def _st_variables(declarations):
         shape = [int(last) + 1 for last in re.findall(r"0\.\.(\d+)", kind)]
         value = eval(initial, {"TRUE": True}) if initial else np.zeros(shape)
         values[name] = (
-            np.reshape(value, shape).astype(float) if shape else int(value) if "INT" in kind else float(value)
+            np.reshape(value, shape).astype(int if "INT" in kind else float)
+            if shape
+            else int(value)
+            if "INT" in kind
+            else float(value)
         )
     assert len({name.lower() for name in values}) == len(values), "Structured Text ignores letter case"
     return values
 
 
-def in_structured_text(text, rows, number=float, **inputs):
+def structured_text_block(text):
     """No packaged tool runs the language, so its statements are reworded as Python, line by line."""
     text, names = re.sub(r"\(\*.*?\*\)", "", text, flags=re.S), {}
     for name, declared, body in re.findall(
@@ -209,7 +213,12 @@ def in_structured_text(text, rows, number=float, **inputs):
         given = _st_variables("".join(re.findall(r"VAR_IN\w+(.*?)END_VAR", declared, re.S)))
         exec(f"def {name}({', '.join(given)}):\n{body}    return {name}", names)
         assert set(names[name].__code__.co_varnames) == {name, *_st_variables(declared)}, "an undeclared variable"
-    variables["c"], out = SimpleNamespace(**_st_variables(text[: text.index("END_STRUCT")])), []
+    variables["c"] = SimpleNamespace(**_st_variables(text[: text.index("END_STRUCT")]))
+    return block, names, variables
+
+
+def in_structured_text(text, rows, number=float, **inputs):
+    (block, names, variables), out = structured_text_block(text), []
     for row in rows.tolist():
         variables |= zip(("Sensor", "Command", "Expected", "Run", "_", "Depth", "Position"), map(number, row))
         variables |= {"TakeZero": row[4] == 1, "SelfTest": row[4] == 2, "HasPosition": row[6] != 0, **inputs}

@@ -130,6 +130,16 @@ def _judge_without_roll_off(verdict: Verdict, contour: NyquistContour) -> None:
     verdict.add_reason(outcome, f"it does not roll off: {consequence}; {remedy}")
 
 
+def _judge_at_any_length(verdict: Verdict) -> None:
+    """Doubt a basin that is stable only by luck. Whether two of its channels resonate together turns on millimetres."""
+    omega, gain = judge(verdict.loop).round_trip
+    if gain >= 1:
+        verdict.add_reason(
+            "undecided",
+            f"its round-trip gain is {gain:.3g} at {omega:.4g} rad/s, so it is stable only at these very dimensions",
+        )
+
+
 def judge(loop: Loop, closed: bool = False) -> Verdict:
     """Return the verdict for a semi-infinite flume, or for the closed tank. It always keeps every local mode."""
     verdict = Verdict(loop, closed)
@@ -150,6 +160,8 @@ def judge(loop: Loop, closed: bool = False) -> Verdict:
     if verdict.count:
         plural = "s" if verdict.count > 1 else ""
         verdict.add_reason("unstable", f"it has {verdict.count} root{plural} in the right half-plane")
+    if closed and verdict.stable and loop.plant.lateral_number:
+        _judge_at_any_length(verdict)
     return verdict
 
 

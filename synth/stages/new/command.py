@@ -37,6 +37,7 @@ _KEYS = {
     "stroke": "actuator.stroke",
     "speed": "actuator.speed",
     "acceleration": "actuator.acceleration",
+    "segments": "paddle.segments",
     "efficiency": "paddle.efficiency",
     "sensor_delay": "sensor.delay",
     "sensor_range": "sensor.range",
@@ -131,6 +132,7 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
 @click.option("--length", type=options.LENGTH, help="Tank length, for the closed-tank verdict.")
 @click.option("--width", type=options.LENGTH, help="Tank width, for side-wall friction.")
 @click.option("--paddle", type=choice("piston", "flap"), help="A flap hinges at the floor.  [default: piston]")
+@click.option("--segments", type=int, help="The paddles in a row across --width, which makes the tank a basin.")
 @click.option("--hinge-depth", type=options.LENGTH, help="A flap's hinge, below the surface.")
 @click.option("--hinge-height", type=options.LENGTH, help="A flap's hinge, above the floor.")
 @click.option("--draft", type=options.LENGTH, help="How deep a piston reaches.  [default: the floor]")

@@ -12,7 +12,7 @@ from synth.model import convert
 from synth.plotting.style import frequency_axis
 from synth.stages.plot.panels import PlottedDesign
 
-_LEVELS = (0, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1)
+_LEVELS = (0, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1.0001)  # a wall reflects 1, which must not pass for more
 _BESIDE_BAND = 1.15
 
 
@@ -38,7 +38,7 @@ def _map(axes: Axes, subject: PlottedDesign, independent: bool) -> None:
     axes.set(ylim=(0, 90), yticks=range(0, 91, 15), ylabel="angle from the normal (degrees)")
     axes.set_title(f"{name}: worst {worst:.3g}")
     axes.grid(False)
-    axes.figure.colorbar(mesh, ax=axes, label="|R| (reflected / incident)", format="%g")
+    axes.figure.colorbar(mesh, ax=axes, label="|R| (reflected / incident)", format="%.3g")
 
 
 def angles(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:

@@ -56,7 +56,7 @@ class PlottedDesign:
     def verdict_text(self) -> str:
         flume, *tank = self.verdicts
         if self.failed_mode:
-            return f"{self.failed_mode.loop.plant.label} {self.failed_mode.outcome.upper()}"
+            return f"lateral mode {self.failed_mode.loop.plant.lateral_number} {self.failed_mode.outcome.upper()}"
         text = f"stable, margin {flume.margin[1]:.3g}" if flume.stable else flume.outcome.upper()
         return text + "".join(f"; closed tank {each.outcome if each.stable else each.outcome.upper()}" for each in tank)
 

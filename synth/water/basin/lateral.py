@@ -60,8 +60,8 @@ class LateralMode(Flume):
         return _shared_field(self.water, self.paddle, self.sensor, self.mode)
 
     @property
-    def label(self) -> str:
-        return f"lateral mode {self.mode.number}"
+    def lateral_number(self) -> int:
+        return self.mode.number
 
     def _lossy(self, k: Array) -> Array:
         return k - 1j * self.water.decay_rate(np.abs(k))

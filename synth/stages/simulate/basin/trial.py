@@ -146,7 +146,7 @@ def _require_rate(rig: Rig, waves: Excitation) -> float:
     return rate
 
 
-def _add_notices(rig: Rig, result: SimulateResult, energy: Array, faulty: int) -> None:
+def _add_notices(rig: Rig, result: SimulateResult, usual: float, faulty: int) -> None:
     result.warnings = rig_warnings(rig) + basin_warnings(rig) + limit_warnings(rig, result)
     if failed := failed_verdict(*rig.loops):
         result.problems.append(verdict_text(failed))
@@ -154,9 +154,10 @@ def _add_notices(rig: Rig, result: SimulateResult, energy: Array, faulty: int) -
         result.problems.append(
             f"at {result.tripped:.4g} s the row stopped with fault {result.fault}, of paddle {faulty}"
         )
-    # A twentieth of the energy is over a fifth of the height.
-    elif energy[-1] > 0.05 * energy.max():
-        result.warnings.append("the basin is not calm at the end, so the reflection may be off; lengthen --duration")
+    if result.duration < 0.99 * usual:
+        result.warnings.append(
+            f"the last waves are still under way at the end, so the reflection may be off; give --duration {usual:.0f}"
+        )
 
 
 def try_basin(
@@ -211,7 +212,7 @@ def try_basin(
         ran_away=False,
         basin=BasinTrial(*directions, directions.most(rig), rig.errors.gain, rig.errors.delay),
     )
-    _add_notices(rig, result, run.energy, controller.faulty)
+    _add_notices(rig, result, _timing(rig, waves, directions, None)[1], controller.faulty)
     if csv is not None:
         numbers = range(1, rig.paddles + 1)
         names = [rig.wiring.drive_header(f"position {each}", rig.units.paddle) for each in numbers]

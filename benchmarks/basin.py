@@ -1,0 +1,77 @@
+"""Design basins: the worst reflection up to 60°, the time beside the flume's, and the cost of a step in C.
+
+Give the start of a basin's name to run only that one.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import SYNTH, cost, table
+
+import synth
+
+FLAPS = {"paddle": {"type": "flap", "hinge_height": 0, "segments": 30}}
+BASINS = {
+    "`wide-basin`: 30 pistons": {},
+    "30 flaps": FLAPS,
+    "gauges 0.1 m out, 0.6 m deep": {"sensor.distance": 0.1, "tank.depth": 0.6, "band.from": 0.35},
+    "24 flaps, 3 m deep": {**FLAPS, "paddle.segments": 24, "paddle.hinge_height": 1, "tank.depth": 3, "band.to": 0.9},
+    "pressure taps": {"sensor": {"type": "pressure", "depth": 0.15}},
+    "144 pistons, 57.6 m wide": {"paddle.segments": 144, "tank.width": 57.6},
+}
+_STEPS = """
+#include <stdio.h>
+#include <time.h>
+#include "absorber.h"
+int main(void)
+{
+    static absorber_controller c;
+    static double sensors[ABSORBER_PADDLES], commands[ABSORBER_PADDLES], drives[ABSORBER_PADDLES];
+    absorber_start(&c);
+    const clock_t start = clock();
+    for (int tick = 0; tick < 20000; tick++) {
+        for (int j = 0; j < ABSORBER_PADDLES; j++) sensors[j] = commands[j] = 1e-4 * ((tick + 7 * j) % 100 - 50);
+        absorber_inline(&c, sensors, commands, drives);
+    }
+    printf("%g %d", (double)(clock() - start) / CLOCKS_PER_SEC / 20000, c.running);
+}
+"""
+
+
+def designed(folder, changes):
+    synth.save(synth.example("wide-basin", changes), rig := folder / "rig.json")
+    flume = cost(*SYNTH, "design", rig, "-q", "--set", "paddle.segments=null", repeat=3)
+    basin = cost(*SYNTH, "design", rig, "-q", "-o", folder / "basin.json")
+    results = synth.load(folder / "basin.json").results
+    figures, verdict = results["design"]["basin"], results["stability"]["basin"]
+    return [
+        f"{len(figures['orders'])} of order {max(figures['orders'])}",
+        f"{figures['worst']['reflection']:.4f}",
+        f"{figures['independent']['reflection']:.2f}",
+        "; ".join(results["design"]["problems"]) or f"{verdict['row']['verdict']}, by {verdict['row']['method']}",
+        f"{basin.seconds:.0f} s, {basin.megabytes:.0f} MB",
+        f"{basin.seconds / flume.seconds:.1f}",
+    ]
+
+
+def step_in_c(folder):
+    """Return the seconds of a step, in line, of the last basin that was designed."""
+    made = synth.export(folder / "basin.json", "c", inline=True)
+    (folder / "absorber.h").write_text(made.text)
+    (folder / "main.c").write_text(_STEPS)
+    subprocess.run(["gcc", "-O2", "main.c", "-o", "main"], cwd=folder, check=True)
+    seconds, running = subprocess.run([folder / "main"], capture_output=True, check=True).stdout.split()
+    assert int(running)
+    return [f"{made.report['inline']['change']:.1%}", f"{1e6 * float(seconds):.0f} µs"]
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    rows = []
+    for name, changes in BASINS.items():
+        if name.startswith(tuple(sys.argv[1:]) or ""):
+            rows.append([name, *designed(Path(scratch), changes), *step_in_c(Path(scratch))])
+            print(*rows[-1], file=sys.stderr)
+    header = ["basin", "filters", "worst", "independent", "unequal row", "design", "times the flume's"]
+    table([*header, "change in line", "step in C"], rows)
