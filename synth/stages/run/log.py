@@ -11,12 +11,12 @@ from synth.model.rig import Rig
 from synth.stages.run.protocol import Report
 
 
-def columns_of(rig: Rig, has_command: bool, absorbs: bool) -> dict[str, str]:
+def columns_of(rig: Rig, has_command: bool, has_expected: bool) -> dict[str, str]:
     """Return the header for each field of a report that is logged, as identify and measure look for it."""
     wiring = rig.wiring
     units = rig.units
     columns = {"command": wiring.drive_header("command", units.paddle)} if has_command else {}
-    if has_command and absorbs:
+    if has_expected:
         columns["expected"] = wiring.sensor_header("expected", units.sensor)
     columns["sensor"] = wiring.sensor_header("sensor", units.sensor)
     # Of an analogue drive the board knows only its own output, and not where the paddle is.

@@ -25,6 +25,7 @@ class Programme(NamedTuple):
     table: bytes  # a row of the protocol for each tick
     ticks: int  # 0 runs until a stop
     warnings: list[str]
+    has_expected: bool = False  # the table says what the sensor should read
 
 
 def _require_within_limits(rig: Rig, rate: float, command: Array, expected: Array) -> None:
@@ -78,4 +79,5 @@ def programme_for(rig: Rig, rate: float, played: Log | None, duration: float | N
     if duration and duration < length - 1 / rate:
         warnings.append(f"--duration ends the run before the end of the table, which lasts {length:.4g} s")
     table = np.column_stack([command, expected]).astype("<f4").tobytes()
-    return Programme(absorbs, table, round((duration or length + _tail(rig, absorbs)) * rate), warnings)
+    ticks = round((duration or length + _tail(rig, absorbs)) * rate)
+    return Programme(absorbs, table, ticks, warnings, "expected" in played.columns)

@@ -156,8 +156,9 @@ def run(
         session = Session(transport, rate, pressed.is_set)
         identity = session.identity(port)
         _require_own_firmware(identity, design, programme)
-        has_command = bool(programme.table or (identity.flags & protocol.IN_LINE and programme.absorbs))
-        log = None if csv is None else LogFile(csv, columns_of(rig, has_command, programme.absorbs), rate)
+        in_line = bool(identity.flags & protocol.IN_LINE) and programme.absorbs
+        logged = columns_of(rig, bool(programme.table) or in_line, programme.has_expected or in_line)
+        log = None if csv is None else LogFile(csv, logged, rate)
         with _noting_ctrl_c(pressed):
             _follow(session, identity, programme, tally, log)
     result.frames_damaged += session.decoder.damaged

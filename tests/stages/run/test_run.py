@@ -90,7 +90,7 @@ def test_the_command_logs_every_tick_and_keeps_an_earlier_log(tmp_path):
     for words in ("taking the zero", "running: 0 of 15 s; sensor", "of the stroke used", "at rest", "no filter"):
         assert words in done.stderr
     assert (tmp_path / "log.1.csv").read_text() == "an earlier run" and "now log.1.csv" in done.stderr
-    seconds, command, _, position = log_of(tmp_path / "log.csv")
+    seconds, command, *_, position = log_of(tmp_path / "log.csv")
     assert seconds == pytest.approx(np.arange(1500) / 100) and np.ptp(command) > 300
     assert command[:1001] == pytest.approx(command_of(table), abs=1e-3)
     assert np.abs(position[2:] - command[:-2]).max() <= 0.501
@@ -104,9 +104,17 @@ def test_open_loop_leaves_the_absorption_off_and_so_does_a_probe_s_table(tmp_pat
         ({"play": plain}, "absorption off"),
     ):
         result = synth.run(design, "sim", csv=log, **options).results["run"]
-        _, command, _, position = log_of(log)
+        _, command, *_, position = log_of(log)
         assert not result["absorbing"] and np.abs(position[2:] - command[:-2]).max() <= 0.501
         assert words in " ".join(result["warnings"])
+
+
+def test_the_log_of_an_open_loop_shows_a_wall_and_not_the_waves_that_were_made(tmp_path):
+    design = teaching()
+    synth.generate(design, regular=0.9, height=0.01, duration=30, csv=tmp_path / "waves.csv")
+    synth.run(design, "sim", play=tmp_path / "waves.csv", open_loop=True, csv=tmp_path / "log.csv")
+    measured = synth.measure(tmp_path / "log.csv", design=design, log=True).results["measure"]
+    assert measured["reflection"] == pytest.approx(1, abs=0.02)
 
 
 @pytest.mark.parametrize(
