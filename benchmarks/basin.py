@@ -11,6 +11,7 @@ from pathlib import Path
 from timing import SYNTH, cost, table
 
 import synth
+from synth.model.schema import Pressure
 
 FLAPS = {"paddle": {"type": "flap", "hinge_height": 0, "segments": 30}}
 BASINS = {
@@ -22,6 +23,7 @@ BASINS = {
     "144 pistons, 57.6 m wide": {"paddle.segments": 144, "tank.width": 57.6},
 }
 _STEPS = """
+#include <math.h>
 #include <stdio.h>
 #include <time.h>
 #include "absorber.h"
@@ -29,13 +31,18 @@ int main(void)
 {
     static absorber_controller c;
     static double sensors[ABSORBER_PADDLES], commands[ABSORBER_PADDLES], drives[ABSORBER_PADDLES];
+    static double wave[300];
+    for (int i = 0; i < 300; i++) wave[i] = 0.005 * sin(i * 6.283185307179586 / 300);
     absorber_start(&c);
     const clock_t start = clock();
     for (int tick = 0; tick < 20000; tick++) {
-        for (int j = 0; j < ABSORBER_PADDLES; j++) sensors[j] = commands[j] = 1e-4 * ((tick + 7 * j) % 100 - 50);
+        for (int j = 0; j < ABSORBER_PADDLES; j++) {
+            commands[j] = wave[(tick + 7 * j) % 300];
+            sensors[j] = READING_PER_METRE * commands[j];
+        }
         absorber_inline(&c, sensors, commands, drives);
     }
-    printf("%g %d", (double)(clock() - start) / CLOCKS_PER_SEC / 20000, c.running);
+    printf("%g %d", (double)(clock() - start) / CLOCKS_PER_SEC / 20000, c.fault);
 }
 """
 
@@ -61,9 +68,13 @@ def step_in_c(folder):
     made = synth.export(folder / "basin.json", "c", inline=True)
     (folder / "absorber.h").write_text(made.text)
     (folder / "main.c").write_text(_STEPS)
-    subprocess.run(["gcc", "-O2", "main.c", "-o", "main"], cwd=folder, check=True)
-    seconds, running = subprocess.run([folder / "main"], capture_output=True, check=True).stdout.split()
-    assert int(running)
+    # A reading that showed nothing of the commands' waves would be a fault.
+    scale = 1e4 if isinstance(synth.load(folder / "basin.json").sensor, Pressure) else 1
+    subprocess.run(
+        ["gcc", "-O2", f"-DREADING_PER_METRE={scale}", "main.c", "-o", "main", "-lm"], cwd=folder, check=True
+    )
+    seconds, fault = subprocess.run([folder / "main"], capture_output=True, check=True).stdout.split()
+    assert not int(fault), f"the controller stopped with fault {int(fault)}"
     return [f"{made.report['inline']['change']:.1%}", f"{1e6 * float(seconds):.0f} µs"]
 
 
