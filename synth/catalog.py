@@ -51,6 +51,11 @@ def _of_measure(result: Mapping[str, Any]) -> Keys:
     return (*_RIG, "tank.width", "errors.known_to") if result.get("method") == "log" else ()
 
 
+def _of_wavemaker(result: Mapping[str, Any]) -> Keys:
+    """Return the design's stroke if the result has a largest wave, which it may have set."""
+    return ("actuator.stroke",) if result.get("stroke_limit") else ()
+
+
 def _of_generate(result: Mapping[str, Any]) -> Keys:
     """Return the keys that only some waves use: the goal's sea, a lab's own command's wiring, or room to absorb."""
     sea = ("goal.jonswap", "goal.gamma") if result.get("input") in ("jonswap", "focused", "tma", "several") else ()
@@ -73,7 +78,7 @@ COMMANDS = {
         ),
         Command("plot", _EXPLORE, in_sweep=True),
         Command("measure", _LAB, depends_on=(*_WATER, "wiring"), also_depends_on=_of_measure),
-        Command("wavemaker", _EXPLORE, depends_on=_WAVES, in_sweep=True),
+        Command("wavemaker", _EXPLORE, depends_on=_WAVES, also_depends_on=_of_wavemaker, in_sweep=True),
         Command(
             "fit",
             _LAB,

@@ -2,6 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
+_FEW = 3
+_LISTED = 24  # names; more do not fit two lines
+
 
 class InputError(ValueError):
     """The input is bad. The message names the key or line, the value, and the way to mend it."""
@@ -16,18 +19,27 @@ class Caution(UserWarning):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Name the known word nearest to a misspelt one, or else list them all."""
+    """Name the known word that was probably meant. If there is none, list them all, or the nearest few of many."""
     import difflib
 
     by_lower = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
-    if nearest:
-        return f'did you mean "{by_lower[nearest[0]]}"?'
-    return f"use one of: {', '.join(by_lower.values())}"
+    word = word.lower()
+    ending = f".{word.rpartition('.')[2]}"
+    likely = difflib.get_close_matches(word, by_lower, n=1, cutoff=0.8)
+    likely = likely or [name for name in by_lower if name.endswith(ending)][:_FEW]
+    likely = likely or difflib.get_close_matches(word, by_lower, n=1 if len(by_lower) <= _LISTED else _FEW)
+    if likely:
+        return "did you mean " + " or ".join(f'"{by_lower[name]}"' for name in likely) + "?"
+    if len(by_lower) <= _LISTED:
+        return f"use one of: {', '.join(by_lower.values())}"
+    nearest = difflib.get_close_matches(word, by_lower, n=_FEW, cutoff=0)
+    return f"the nearest are {', '.join(by_lower[name] for name in nearest)}"
 
 
 def require_range(name: str, value: float | None, low: float, high: float) -> None:
     """Refuse a value outside a range. An option that was left out passes."""
+    if isinstance(value, str):
+        raise InputError(f'{name} is the text "{value}"; give a plain number, in the design\'s units')
     if value is not None and not low <= value <= high:
         raise InputError(f"{name} is {value:g}; give a value from {low:g} to {high:g}")
 

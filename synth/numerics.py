@@ -13,11 +13,11 @@ Numbers = Any  # a list, a tuple or an array of numbers, as the public API takes
 Function = Callable[[Array], Array]
 
 
-def in_chunks(function: Function, values: Array, size: int) -> Array:
+def in_chunks(function: Function, values: Array, size: int, task: str = "computing the water's response") -> Array:
     """Apply a function a slice at a time, so that its work arrays stay small."""
     if len(values) <= size:
         return function(values)
-    return np.concatenate([function(values[i : i + size]) for i in tracked(range(0, len(values), size), "computing")])
+    return np.concatenate([function(values[i : i + size]) for i in tracked(range(0, len(values), size), task)])
 
 
 def rms(values: Array) -> float:

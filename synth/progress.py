@@ -9,7 +9,7 @@ listener: ContextVar[Callable[[str, float], None] | None] = ContextVar("listener
 
 
 def tracked(items: Sequence[T], task: str) -> Iterator[T]:
-    """Yield the items, and report the share that is done before each. Loops inside this one stay silent."""
+    """Yield the items, and report the share done before each, and 1 at the end. Inner loops stay silent."""
     report = listener.get()
     if report is None:
         yield from items
@@ -21,3 +21,4 @@ def tracked(items: Sequence[T], task: str) -> Iterator[T]:
             yield item
     finally:
         listener.set(report)
+        report(task, 1.0)

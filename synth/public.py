@@ -16,14 +16,21 @@ _TABLES = {
     "record",
     "measured",
     "spectrum",
-    "recorded",
+    "log",
+    "elevation",
+    "far_travel",
     "play",
     "command",
     "correct",
 }  # arguments whose arrays are data
 _PAIRS = {"span", "window", "band"}
 _LISTS = {"positions", "distances", "growth_rates"}
-_ARGUMENTS = {"range": "span", "no-invert": "invert=False", "panel": "panels"}  # where the option is spelt otherwise
+_ARGUMENTS = {
+    "gauges": "record",
+    "range": "span",
+    "no-invert": "invert=False",
+    "panel": "panels",
+}  # where the option is spelt otherwise
 _STAGES = "|".join(name for name, command in COMMANDS.items() if command.is_stage)
 
 
@@ -75,6 +82,24 @@ def _checked(name: str, value: Any) -> Any:
     if name in _PAIRS and not (isinstance(value, tuple) and len(value) in (0, 2)):
         raise InputError(f"`{name}` must be two numbers, its start and its end")
     return value
+
+
+def formerly(**renamed: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Decorate a public function so that it still takes the arguments of earlier releases, given as old="new"."""
+
+    def decorate(function: Callable[P, R]) -> Callable[P, R]:
+        @functools.wraps(function)
+        def wrapper(*arguments: P.args, **keywords: P.kwargs) -> R:
+            for old in renamed.keys() & keywords.keys():
+                if renamed[old] in keywords:
+                    raise InputError(f"`{old}` is the former name of `{renamed[old]}`; give only one of them")
+                keywords[renamed[old]] = keywords.pop(old)
+            return function(*arguments, **keywords)
+
+        vars(wrapper)["former_names"] = renamed
+        return wrapper
+
+    return decorate
 
 
 def public(function: Callable[P, R]) -> Callable[P, R]:

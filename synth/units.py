@@ -57,6 +57,8 @@ _SPELLINGS = {
     },
     "force per width": {"n/m": 1.0, "mn/m dyn/cm": 1e-3, "kn/m": 1e3, "lbf/ft": _POUND / _FOOT},
     "moment per width": {"n·m/m n.m/m nm/m": 1.0, "lbf·ft/ft lbf.ft/ft": _POUND},
+    "mass per width": {"kg/m": 1.0, "slug/ft": _POUND / _FOOT**2},
+    "inertia per width": {"kg·m2/m kg.m2/m kgm2/m": 1.0, "slug·ft2/ft slug.ft2/ft": _POUND},
     "density": {"kg/m3": 1.0, "g/cm3": 1e3, "slug/ft3": _POUND / _FOOT**4},
     "voltage": {"v volt volts": 1.0, "mv millivolt millivolts": 1e-3, "uv µv": 1e-6},
     "level": {"db decibel decibels dbv dbm dbu dbfs dbr": 1.0},

@@ -66,9 +66,7 @@ def test_one_unstable_mode_shows_in_every_command(tmp_path):
     synth.save(design, tmp_path / "a.json")
     done = run("stability", "a.json", cwd=tmp_path)
     result = json.loads(done.stdout)["results"]["stability"]
-    assert (
-        done.returncode == 1 and "lateral mode 2 is unstable" in done.stderr and "UNSTABLE with no far" in done.stderr
-    )
+    assert done.returncode == 1 and "lateral mode 2 is unstable" in done.stderr and "UNSTABLE in a semi" in done.stderr
     assert not result["stable"] and result["basin"]["failed_modes"] == [2]
     assert synth.export(design, "c").text is None and not synth.reflection(design).results["reflection"]["stable"]
     assert "lateral mode 2 UNSTABLE" in synth.plot(design, panels="angles").get_suptitle()

@@ -80,7 +80,9 @@ def test_the_public_names_keys_and_examples_remain(release):
 
 @offered("functions")
 def test_a_function_takes_every_call_that_it_took(name, then):
-    now = inspect.signature(getattr(synth, name)).parameters
+    function = getattr(synth, name)
+    now = inspect.signature(function).parameters
+    then = [(getattr(function, "former_names", {}).get(argument, argument), *rest) for argument, *rest in then]
     for place, (argument, kind, need) in enumerate(then):
         assert now[argument].kind.name == kind
         assert kind == "KEYWORD_ONLY" or list(now).index(argument) == place
@@ -94,7 +96,7 @@ def test_a_command_keeps_its_options(name, then):
     now = {spelling: each for each in cli.get_command(click.Context(cli), name).params for spelling in each.opts}
     for spellings, takes in then.items():
         for option in (now[spelling] for spelling in spellings.split()):
-            assert option.is_flag == (takes == "flag")
+            assert (option.is_flag or option._flag_needs_value) if takes == "flag" else not option.is_flag
             assert all(option.type.convert(word, option, None) == word for word in takes if isinstance(takes, list))
 
 

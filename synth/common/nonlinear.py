@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from synth.errors import InputError, require_range
 from synth.model import convert
 from synth.model.rig import Rig
 from synth.numerics import Array, rounded_down
@@ -29,13 +30,22 @@ def _where(rig: Rig, omega: Array) -> str:
     return f"at {start:.3g} {unit}" if f"{start:.3g}" == f"{end:.3g}" else f"from {start:.3g} to {end:.3g} {unit}"
 
 
+def amplitude_of(height: float | None, amplitude: float | None, most: float) -> float | None:
+    """Return the waves' amplitude, up to `most`, from whichever of the two arguments was given."""
+    if height is not None and amplitude is not None:
+        raise InputError("--amplitude is half of --height; give only one of them")
+    require_range("--height", height, 0, 2 * most)
+    require_range("--amplitude", amplitude, 0, most)
+    return amplitude if height is None else height / 2
+
+
 def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
     """Return warnings where waves of this amplitude break, or are too steep or too shallow for linear theory."""
     water = rig.plant.water
     length = rig.units.length
     k = water.wavenumber(omega)
     found = []
-    waves = f"waves of amplitude {amplitude:g} {length}"
+    waves = f"waves {2 * amplitude:g} {length} high"
     for values, limit, fault, measure in (
         (2 * amplitude / breaking_height(water, k), 1, "break", "their height over the breaking height"),
         (k * amplitude, STEEPEST, "are too steep for linear theory", "ka"),
@@ -47,10 +57,10 @@ def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
         ),
     ):
         if values.max() > limit:
-            allowed = rounded_down(amplitude * limit / values.max())
+            allowed = rounded_down(2 * amplitude * limit / values.max())
             found.append(
                 f"{waves} {fault} {_where(rig, omega[values > limit])}: {measure} reaches {values.max():.3g}, "
-                f"over {limit:g}. Keep the amplitude under {allowed:g} {length} there"
+                f"over {limit:g}. Keep the height under {allowed:g} {length} there"
             )
     return found
 

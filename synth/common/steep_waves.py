@@ -35,7 +35,7 @@ def harmonic_warning(rig: Rig, omega: float, amplitude: float, shed: float, line
     if shed <= max(linear, _NOTICEABLE):
         return []
     return [
-        f"at an amplitude of {amplitude:g} {rig.units.length}, the wave at {rig.frequency_text(omega)} sheds a free "
+        f"at a height of {2 * amplitude:g} {rig.units.length}, the wave at {rig.frequency_text(omega)} sheds a free "
         f"second harmonic of {shed:.1%} of its height, which is more than the linear reflection of {linear:.1%}. "
-        "It grows with the amplitude, so use smaller waves if that matters"
+        "It grows with the height, so use smaller waves if that matters"
     ]

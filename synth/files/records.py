@@ -13,7 +13,7 @@ _ROWS_AT_ONCE = 10_000
 
 
 def _lines(columns: Sequence[Array], formats: Sequence[str], separator: str) -> Iterator[bytes]:
-    for start in tracked(range(0, len(columns[0]), _ROWS_AT_ONCE), "writing"):
+    for start in tracked(range(0, len(columns[0]), _ROWS_AT_ONCE), "writing the table"):
         rows = np.column_stack([column[start : start + _ROWS_AT_ONCE] for column in columns])
         yield ((separator.join(formats) + "\n") * len(rows) % tuple(rows.ravel().tolist())).encode()
 

@@ -134,7 +134,7 @@ class _Problem:
         best, space, misfit = self.project(start.poles, start.delay)
         damping = 1e-4
         turn = 1 / self.span[1]
-        for _ in tracked(range(steps), "finishing"):
+        for _ in tracked(range(steps), "finishing the fit"):
             if best.error < _EXACT:
                 break
             factors = factors_of(best.poles)[None]
@@ -161,7 +161,7 @@ class _Problem:
 
     def exchanged(self, best: _Trial) -> _Trial:
         """Try each pair of poles at the frequency that is fitted worst: a resonance may have been passed over."""
-        for _ in tracked(range(_EXCHANGES if best.error > 1e3 * _EXACT else 0), "trying other poles"):
+        for _ in tracked(range(_EXCHANGES if best.error > 1e3 * _EXACT else 0), "trying other poles for the fit"):
             misfit = np.abs(self.project(best.poles, best.delay)[2].view(complex)) ** 2
             # The new pair is lightly damped, as a missed resonance would be.
             place = max(self.s.imag[np.convolve(misfit, [1, 2, 1])[1:-1].argmax()], self.span[0]) * (-0.03 + 1j)
@@ -236,14 +236,16 @@ def fit_rational(
     delays = problem.delays(poles)
     rounds = 5 if fits_delay else 20
     starts = [(delay, start) for delay in delays for start in problem.spreads(poles)]
-    trials = [problem.relocate(start, delay, rounds) for delay, start in tracked(starts, "fitting")]
+    trials = [
+        problem.relocate(start, delay, rounds) for delay, start in tracked(starts, "fitting poles from several starts")
+    ]
     trials.sort(key=lambda trial: trial.error)
     if below:
         grown = [
             (*(pole / scale for pole in below.rational.poles), complex(-size)) for size in (1.0, 10 * problem.span[1])
         ]
         trials = [problem.project(each, below.delay * scale)[0] for each in grown] + trials
-    polished = [problem.polish(trial, 25) for trial in tracked(trials[:8], "refining")]
+    polished = [problem.polish(trial, 25) for trial in tracked(trials[:8], "refining the best fits")]
     best = problem.exchanged(min(polished, key=lambda trial: trial.error))
     best = whole.polish(best, int(np.clip(_FINAL_WORK / len(omega) / poles**2, 2, 200)))
 

@@ -3,8 +3,10 @@
 from typing import Any
 
 from synth.errors import InputError
+from synth.model.overrides import value_at
 from synth.units import Quantity, parse_quantity, unit
 
+_RESPONSES = ("filter", "filter.fixed", "actuator.response", "sensor.response")
 # L is the design's unit of length, and BAND its band's unit. After ~, a period and its frequency are interchangeable.
 _KEYS = {
     "L": "tank.floor tank.level tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft "
@@ -22,7 +24,9 @@ _KEYS = {
     "~BAND": "band.from band.to",
     "BAND": "band.step",
     "deg": "goal.angle",
-    "1": "paddle.efficiency errors.gain goal.target goal.seiche goal.margin goal.trade",
+    "1": "paddle.efficiency errors.gain goal.target goal.seiche goal.margin goal.trade goal.round_trip",
+    "rad/s": " ".join(["target.omega", *(f"{each}.zeros {each}.poles" for each in _RESPONSES)]),
+    "rad": "target.phase",
 }
 KEY_UNITS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
 
@@ -36,25 +40,47 @@ def unit_for(kind: str, length: str, band: str) -> str:
 
 def _converted(value: Any, kind: str, length: str, band: str) -> Any:
     if isinstance(value, list | tuple):
-        return [_converted(each, kind, length, band) for each in value]
+        return [each if type(each) is float else _converted(each, kind, length, band) for each in value]
     found = parse_quantity(value) if isinstance(value, str) else None
-    return found.to(unit_for(kind, length, band), cyclic="~" in kind) if isinstance(found, Quantity) else value
+    if not isinstance(found, Quantity):
+        return value
+    if kind == "rad/s" and "1" in found.unit:  # a root's 1/s is a rate of decay, and no count of cycles
+        return found.to("1/s")
+    return found.to(unit_for(kind, length, band), cyclic="~" in kind)
+
+
+def _converted_row(row: Any, kinds: tuple[str, ...], length: str, band: str) -> Any:
+    if not isinstance(row, list | tuple) or len(row) != len(kinds):
+        return row  # the schema says what is wrong with it
+    found = [_converted(each, kind, length, band) for each, kind in zip(row, kinds)]
+    if kinds[0] == "~BAND" and found != list(row) and all(isinstance(each, int | float) for each in found):
+        found[:2] = sorted(found[:2])  # periods run the other way
+    return found
 
 
 def in_own_units(raw: dict[str, Any]) -> dict[str, Any]:
     """Return the design with text such as "80cm" turned into numbers in its own units."""
-    band = raw["band"].get("unit") if isinstance(raw.get("band"), dict) else None
+    band = value_at(raw, "band.unit")
     length = "ft" if raw.get("units") == "ft" else "m"
     band = band if band in ("s", "Hz") else "rad/s"
-    plunges = isinstance(raw.get("paddle"), dict) and str(raw["paddle"].get("type")).lower() == "plunger"
-    for path, kind in (KEY_UNITS | ({"paddle.points": "L"} if plunges else {})).items():
-        section, key = path.split(".")
-        if isinstance(raw.get(section), dict) and isinstance(value := raw[section].get(key), str | list | tuple):
-            try:
-                raw = raw | {section: raw[section] | {key: _converted(value, kind, length, band)}}
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from None
+    plunges = str(value_at(raw, "paddle.type")).lower() == "plunger"
+    rows = {"goal.cap": ("~BAND", "~BAND", "1"), "paddle.points": ("L", "L" if plunges else "1")}
+    for path in (*KEY_UNITS, *rows):
+        value = value_at(raw, path)
+        try:
+            if path in rows and isinstance(value, list | tuple):
+                raw = _with(raw, path, [_converted_row(row, rows[path], length, band) for row in value])
+            elif path in KEY_UNITS and isinstance(value, str | list | tuple):
+                raw = _with(raw, path, _converted(value, KEY_UNITS[path], length, band))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
     return raw
+
+
+def _with(raw: dict[str, Any], path: str, value: Any) -> dict[str, Any]:
+    """Return a copy with one key replaced. Unlike an override, this leaves a rival key for the checks to find."""
+    key, _, rest = path.partition(".")
+    return raw | {key: _with(raw[key], rest, value) if rest else value}
 
 
 def _option(value: Any, length: str, band: str) -> Any:

@@ -1,14 +1,19 @@
-"""Convert the values whose unit needs the whole rig: the scales of its wiring, and a flap's limits as angles."""
+"""Convert the values whose unit needs the whole rig: its wiring's scales, its sensor's readings and a flap's angles."""
 
+import re
 from typing import Any
 
 from synth.errors import InputError
 from synth.model.overrides import value_at
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.units import parse_angular, parse_scale, unit, unit_named
+from synth.units import Quantity, parse_angular, parse_quantity, parse_scale, unit, unit_named
 
 _LIMITS = {"actuator.stroke": 0, "actuator.speed": 1, "actuator.acceleration": 2}  # with the power of time in each
+_OF_SENSOR = ("sensor.range", "sensor.noise", "sensor.inertia", "sensor.stiffness")
+# Of the load on a paddle, per θ'' and per θ, by the unit of that load.
+_INERTIA = {"N/m": "kg/m", "N·m/m": "kg·m2/m", "lbf/ft": "slug/ft", "lbf·ft/ft": "slug·ft2/ft"}
+_STIFFNESS = {"N/m": "N/m2", "N·m/m": "N·m/m", "lbf/ft": "lbf/ft2", "lbf·ft/ft": "lbf·ft/ft"}
 _SIDES = ("sensor", "drive")
 
 
@@ -17,6 +22,9 @@ def needing_the_rig(raw: dict[str, Any]) -> dict[str, str]:
     found = {}
     for path in _LIMITS:
         if isinstance(text := value_at(raw, path), str) and parse_angular(text):
+            found[path] = text
+    for path in _OF_SENSOR:
+        if isinstance(text := value_at(raw, path), str) and re.search(r"\d\s*(?![eE][-+\d])[^\W\d]", text):
             found[path] = text
     for side in _SIDES:
         path = f"wiring.{side}_scale"
@@ -28,12 +36,33 @@ def needing_the_rig(raw: dict[str, Any]) -> dict[str, str]:
 
 
 def _travel(path: str, text: str, rig: Rig) -> float:
-    angle, power = parse_angular(text) or (0.0, 0)
+    if not (found := parse_angular(text)):
+        raise InputError(f'"{text}" is no angle; give one such as "30deg", or a number in {rig.units.length}')
+    angle, power = found
     if rig.units.paddle != "rad":
         raise InputError(f"it is {text}, but only a flap moves by an angle; give it in {rig.units.length}")
     if power != _LIMITS[path]:
         raise InputError(f"it is {text}; give it in {('deg', 'deg/s', 'deg/s2')[_LIMITS[path]]}")
-    return angle * rig.plant.lever_arm
+    return float(f"{angle * rig.plant.lever_arm:.12g}")
+
+
+def _of_sensor(path: str, text: str, rig: Rig) -> float:
+    units = rig.units
+    own = {"sensor.inertia": _INERTIA[units.load], "sensor.stiffness": _STIFFNESS[units.load]}.get(path, units.sensor)
+    found = parse_quantity(text)
+    if found is None:
+        raise InputError(f'"{text}" is no number; give one in {own}')
+    return found.to(own) if isinstance(found, Quantity) else found
+
+
+def as_number(name: str, value: float | str, like: str, rig: Rig) -> float:
+    """Return a value, which may be text with a unit, as a number in the unit of the key `like`."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return _travel(like, value, rig) if like in _LIMITS else _of_sensor(like, value, rig)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def _own_per(denominator: str, side: str, rig: Rig) -> float:
@@ -65,11 +94,11 @@ def in_rig_units(texts: dict[str, str], design: Design) -> dict[str, Any]:
     rig = Rig.of(design)
     found: dict[str, Any] = {}
     for path, text in texts.items():
+        if not path.startswith("wiring."):
+            found[path] = as_number(path, text, path, rig)
+            continue
         try:
-            if path in _LIMITS:
-                found[path] = float(f"{_travel(path, text, rig):.12g}")
-            else:
-                found |= _scale(path.removeprefix("wiring.").removesuffix("_scale"), text, rig)
+            found |= _scale(path.removeprefix("wiring.").removesuffix("_scale"), text, rig)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     return found

@@ -1,11 +1,28 @@
-"""Define the class of every subcommand, on which no option silently replaces another."""
+"""Define the classes of subcommands and their options, which keep old spellings and never replace one another."""
 
 import copy
 import warnings
+from collections.abc import Sequence
+from typing import Any
 
 import click
 
 from synth.errors import Caution
+
+
+class RenamedOption(click.Option):
+    """This option still answers to its former spelling, which neither the help nor a message shows."""
+
+    def __init__(self, names: Sequence[str], formerly: str, **settings: Any) -> None:
+        super().__init__(names, **settings)
+        self._as_shown = click.Option(names, **settings)
+        self.opts.insert(0, formerly)
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        return self._as_shown.get_help_record(ctx)
+
+    def get_error_hint(self, ctx: click.Context | None) -> str:
+        return f"'{self.opts[-1]}'"
 
 
 class Command(click.Command):

@@ -8,6 +8,8 @@ from synth.model.result_parts import Demands, OutOfBand, StoredMargins
 from synth.model.rig import Rig
 from synth.terminal.tables import columns, console, number
 
+WITH_ERRORS = "with the rig's errors"
+
 
 def verdict_line(place: str, verdict: str) -> None:
     console().print(f"{verdict.upper()} {place}", style="bold green" if verdict == "stable" else "bold red")
@@ -20,11 +22,15 @@ def margin_facts(margins: StoredMargins | None) -> list[tuple[str, str]]:
     down = margins.gain_down
     more = margins.delay_more
     less = margins.delay_less
-    gain = f"rise to {up:.4g} times" if up else "rise more than 100 times"
+    gain = f"rise to {up:.4g} times before the loop oscillates" if up else "rise more than 100 times"
     gain += f", or fall to {down:.4g} times" if down else ", or fall to 0"
     delay = f"grow by {1e3 * more:.4g} ms" if more else "grow by any amount"
     delay += f", or shrink by {1e3 * less:.4g} ms" if less else ", or shrink to 0"
     return [("gain may", gain), ("delay may", delay)]
+
+
+def round_trip_text(gain: float | None) -> str:
+    return f"a trip to the far wall and back leaves up to {number(gain)} of a wave"
 
 
 def outside_facts(rig: Rig, outside: OutOfBand | None) -> list[tuple[str, str]]:
@@ -35,7 +41,7 @@ def outside_facts(rig: Rig, outside: OutOfBand | None) -> list[tuple[str, str]]:
         seiche = f"{number(outside.seiche, 3)} at its period of {2 * math.pi / outside.seiche_omega:.3g} s"
     peak = f"{number(outside.peak, 3)} at {rig.frequency_text(outside.peak_omega)}"
     octave = [("in the octave above the band", f"up to {number(outside.octave, 3)}")] if outside.octave else []
-    return [*octave, ("highest outside the band", peak), ("at the first seiche", seiche)]
+    return [*octave, ("worst outside the band", peak), ("at the first seiche", seiche)]
 
 
 def demands_table(length: str, figures: dict[str, Demands]) -> None:

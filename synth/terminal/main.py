@@ -56,14 +56,16 @@ Examples:
 
 synth COMMAND --help explains each command.
 
-Exit status: 0 done; 1 the design fails a check (the output is still written); 2 bad input.""",
+Exit status: 0 done; 1 a check failed; 2 bad input, and nothing is written. After a failed check the design is still
+written, but an export is not.""",
 )
 @click.version_option(__version__, message="synth %(version)s")
 def cli() -> None:
     """Design the feedback filter of an active water-wave absorber.
 
-    A sensor near a paddle feeds a filter, which moves the paddle so that waves leave no reflection. Each command reads
-    a JSON design file and writes it back with its result added, so the commands also chain in a pipe.
+    A sensor near a paddle feeds a filter, which moves the paddle so that waves leave no reflection. A JSON design file
+    holds the rig and the filter. Most commands read it and write it back with their result added, so they also chain
+    in a pipe; export, plot and sweep write other files.
     """
 
 

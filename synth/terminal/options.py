@@ -7,6 +7,7 @@ import click
 
 from synth.errors import InputError
 from synth.progress import listener
+from synth.terminal.command import RenamedOption
 from synth.terminal.console import ProgressLines
 from synth.units import Quantity, parse_angular, parse_quantity, unit
 
@@ -53,7 +54,19 @@ class ScaleOption(QuantityOption):
         return value if "/" in str(value) or " per " in str(value) else super().convert(value, param, ctx)
 
 
+class ReadingOption(QuantityOption):
+    """Accept a reading of the sensor. One with a unit stays text until the design says what the sensor reads."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            has_unit = isinstance(parse_quantity(str(value)), Quantity)
+        except InputError:
+            has_unit = False
+        return value if has_unit else super().convert(value, param, ctx)
+
+
 SCALE = ScaleOption("scale")
+READING = ReadingOption("reading")
 NUMBER = QuantityOption("number")
 FRACTION = QuantityOption("fraction", "1")
 DEGREES = QuantityOption("angle", "deg")
@@ -99,9 +112,14 @@ class ListOption(click.ParamType):
 BAND_SPAN = ListOption(IN_BAND_UNIT, is_range=True)
 HERTZ_SPAN = ListOption(HERTZ, is_range=True)
 TIME_SPAN = ListOption(SECONDS, is_range=True)
-LIST = ListOption(NUMBER)
+RATES = ListOption(QuantityOption("rate", "1/s"))
 LENGTHS = ListOption(LENGTH)
 TABLE = click.Path(dir_okay=False, allow_dash=True)
+
+
+def renamed(*names: str, formerly: str, **settings: Any) -> Decorator:
+    """Return an option that also answers to the spelling of an earlier release."""
+    return click.option(*names, cls=RenamedOption, formerly=formerly, **settings)
 
 
 def as_typed(value: Any) -> Any:
@@ -150,20 +168,10 @@ def _show_progress(ctx: click.Context, param: click.Parameter, quiet: bool) -> b
 quiet = click.option("-q", "--quiet", is_flag=True, callback=_show_progress, help="Print only warnings and errors.")
 stage = combined(design_file, output(), overrides, quiet)
 
-frequencies = combined(
-    click.option(
-        "--range",
-        "span",
-        type=BAND_SPAN,
-        metavar="LOW:HIGH",
-        help="Another range, or one frequency, in the band's unit.",
-    ),
-    click.option("--points", type=int, help="How many frequencies."),
-)
 errors = combined(
-    click.option("--gain-error", type=FRACTION, help="Doubt about the gain, as 0.2 or 20%.  [default: errors.gain]"),
-    click.option("--delay-error", type=SECONDS, help="Doubt about the delay, as 5ms.  [default: errors.delay]"),
-    click.option("--depth-error", type=LENGTH, help="Doubt about the water level.  [default: errors.depth]"),
+    click.option("--gain-error", type=FRACTION, help="How far the real gain may be off, as 5%; it sets errors.gain."),
+    click.option("--delay-error", type=SECONDS, help="The same for the delay, as 5ms; it sets errors.delay."),
+    click.option("--depth-error", type=LENGTH, help="The same for the water level; it sets errors.depth."),
 )
 pole_limit = click.option(
     "--pole-limit",
@@ -191,6 +199,10 @@ signs_and_scales = combined(
     drive_scale,
 )
 rate = click.option("--rate", type=HERTZ, help="The controller's rate in Hz; it sets actuator.rate.")
+amplitude = click.option("--amplitude", type=LENGTH, hidden=True)  # half of --height, as earlier releases took it
+sensor_noise = click.option(
+    "--sensor-noise", type=READING, help="The RMS of the noise on each reading, as 0.3mm; it sets sensor.noise."
+)
 gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]")
 plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
@@ -206,6 +218,18 @@ sea_table = combined(
 )
 
 
+def height(what: str, **settings: Any) -> Decorator:
+    """Return the option --height, whose help ends with what it is for in this command."""
+    text = f"From crest to trough; for a sea, the significant height. {what}"
+    return renamed("--height", formerly="--hs", type=LENGTH, help=text, **settings)
+
+
+def span(what: str) -> Decorator:
+    """Return the option --range, whose help ends with its default in this command."""
+    text = f"Which waves, in the band's unit, or with a unit as in 0.8s:3s.  [default: {what}]"
+    return click.option("--range", "span", type=BAND_SPAN, metavar="LOW:HIGH", help=text)
+
+
 def roles(known: str) -> Decorator:
     """Return the option --columns, for a table with these roles."""
     return click.option(
@@ -215,6 +239,17 @@ def roles(known: str) -> Decorator:
     )
 
 
+limits = combined(
+    renamed(
+        "--stroke",
+        formerly="--stroke-limit",
+        type=STROKE,
+        help="The paddle's range from end to end, at the waterline or as 30deg; it sets actuator.stroke.",
+    ),
+    renamed("--speed", formerly="--speed-limit", type=SPEED, help="Its greatest speed; it sets actuator.speed."),
+    click.option("--acceleration", type=ACCELERATION, help="Its greatest acceleration; it sets actuator.acceleration."),
+)
+frequencies = combined(span("the band"), click.option("--points", type=int, help="How many frequencies."))
 response_table = combined(
     click.option(
         "--columns",

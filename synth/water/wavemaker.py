@@ -23,7 +23,7 @@ def surface(flume: Plant, omega: Array, distances: Array) -> tuple[Array, Array]
     """Return the whole elevation and its local part over the travelling wave's, each (distances, frequencies)."""
     readings = [
         flume.with_sensor(Gauge(distances=(float(distance),))).at(omega)
-        for distance in tracked(distances.tolist(), "local waves")
+        for distance in tracked(distances.tolist(), "computing the surface near the paddle")
     ]
     size = np.abs(readings[0].wave)
     local = np.array([at.local for at in readings]) / size

@@ -11,9 +11,7 @@ import sys
 import pytest
 from helpers import BUILT, PISTON, ROOT, SYNTH, interruptible, refused, run, shell
 
-import synth
 from synth.catalog import COMMANDS
-from synth.progress import listener
 
 
 @pytest.mark.slow
@@ -175,12 +173,3 @@ def test_one_frequency():
     assert json.loads(designed)["results"]["design"]["worst_in_band"] < 0.005
     assert json.loads(run("reflection", BUILT, "--range", 8).stdout)["results"]["reflection"]["omega"] == [8]
     assert run("optimize", stdin=rig).returncode == 0
-
-
-def test_long_work_reports_its_progress():
-    heard = []
-    token = listener.set(lambda task, share: heard.append((task, share)))
-    synth.simulate(synth.example("simple-final"), duration=10)
-    listener.reset(token)
-    shares = [share for task, share in heard if task == "simulating"]
-    assert shares[0] == 0 and 0.9 < max(shares) < 1

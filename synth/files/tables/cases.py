@@ -126,7 +126,7 @@ def _header(
         elif keys:
             return place, dialect, margin, keys, [(has_unit and unit_text(cell)) or "" for cell, has_unit in named]
     raise InputError(
-        f"{name}: {nearest_miss or 'no header of design keys; start with one like tank.depth or jonswap,hs'}. "
+        f"{name}: {nearest_miss or 'no header of design keys; start with one like tank.depth or jonswap,height'}. "
         "You can also say which column holds a key, as in --columns tank.depth=2"
     )
 

@@ -21,6 +21,7 @@ from synth.loop.synthesis.polish import OnGrid, Optimum, converged, exchanged, m
 from synth.loop.synthesis.solver import descend, evaluate
 from synth.loop.synthesis.specification import Specification
 from synth.loop.uncertainty import Errors
+from synth.progress import tracked
 
 Progress = Callable[[int, float], None]
 
@@ -196,7 +197,7 @@ class Search:
     def best(self, most_order: int, target: float | None = None, progress: Progress | None = None) -> Optimum:
         """Return the lowest order's filter that reaches the target, or else the best of all up to `most_order`."""
         orders = range(self.spec.least_order, most_order + 1)
-        for order in orders:
+        for order in tracked(orders, "searching for the filter"):
             coarse = self.explore(order)
             if progress:
                 progress(order, coarse)

@@ -45,11 +45,13 @@ from synth.terminal.streams import run_stage
     "0 spends none.  [default: 1/3]",
 )
 @click.option(
-    "--margin", type=NUMBER, help="The least distance of the loop's gain from instability, from 0 to 1.  [default: 0.5]"
+    "--margin",
+    type=FRACTION,
+    help="The least distance of the loop's gain from instability, from 0 to 1.  [default: 0.5]",
 )
 @click.option(
     "--round-trip",
-    type=NUMBER,
+    type=FRACTION,
     help="The most that may be left of a wave after one reflection and a trip to the far wall and back.  [default: "
     "1.05; 1 where a tank can ring]",
 )
@@ -66,7 +68,9 @@ from synth.terminal.streams import run_stage
 )
 @click.option("--jonswap", type=options.PERIOD, metavar="PERIOD", help="Minimise what comes back of this whole sea.")
 @options.gamma
-@click.option("--spectrum", type=options.TABLE, help="Likewise, for a table of frequency and spectral density.")
+@click.option(
+    "--spectrum", type=options.TABLE, metavar="TABLE", help="Likewise, for a table of frequency and spectral density."
+)
 @options.roles("frequency, and density or amplitude")
 @options.sea_table
 @options.errors
@@ -81,8 +85,4 @@ def command(**arguments: Any) -> int:
 
     Options are saved in the design's goal and errors, so that later steps need not repeat them.
     """
-    if not arguments["quiet"]:
-        from synth.stages.design.view import progress
-
-        arguments["progress"] = progress
     return run_stage("design", **arguments)

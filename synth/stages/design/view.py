@@ -7,21 +7,17 @@ from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import result_of
 from synth.stages.design.result import Calming, DesignResult
-from synth.terminal.facts import margin_facts, outside_facts, read_facts, verdict_line
+from synth.terminal.facts import WITH_ERRORS, margin_facts, outside_facts, read_facts, round_trip_text, verdict_line
 from synth.terminal.tables import console, facts, filter_facts, heading, number
 
 
-def progress(order: int, coarse: float) -> None:
-    console().print(f"searching order {order:2}: about {coarse:.2g}", style="dim")
-
-
 def _reflection_facts(rig: Rig, result: DesignResult) -> list[tuple[str, str]]:
-    with_errors = ", with the errors" if any(astuple(result.errors)) else ""
+    with_errors = f", {WITH_ERRORS}" if any(astuple(result.errors)) else ""
     rows = [("worst reflection in the band", number(result.worst_in_band, 3))]
     if result.goal == "energy":
         rows.insert(0, ("reflection of the whole sea", number(result.reached, 3) + with_errors))
     elif with_errors:
-        rows.append(("with the errors", number(result.reached, 3)))
+        rows.append((WITH_ERRORS, number(result.reached, 3)))
     return rows + outside_facts(rig, result.outside)
 
 
@@ -44,8 +40,8 @@ def _trade_text(result: DesignResult) -> str:
         return "nothing"
     gain = f"{was.gain_up:.3g}" if was.gain_up else "over 100"
     return (
-        f"--trade 0 reflects {number(was.reached, 3)} and not {number(result.reached, 3)}, but "
-        f"{number(was.octave, 3)} in the octave above, and its gain may rise to {gain} times"
+        f"--trade 0 would reflect {number(was.reached, 3)} and not {number(result.reached, 3)}, but "
+        f"{number(was.octave, 3)} in the octave above, and would oscillate at {gain} times its gain"
     )
 
 
@@ -55,16 +51,21 @@ def _limit_facts(result: DesignResult, verdict: StoredVerdict) -> list[tuple[str
     margin = number(verdict.margin, 3) + (f", or {number(result.margin, 3)} with the errors" if with_errors else "")
     most_round_trip = 1 if verdict.closed_tank else limits.round_trip
     rows = [
-        ("stability margin", f"{margin} (at least {limits.margin:g})"),
-        ("round-trip gain", f"{number(result.round_trip)} (at most {most_round_trip:g})"),
-        ("most travel", f"{number(result.travel, 3)} times what the longest wave needs (at most {limits.travel:g})"),
-        ("traded", _trade_text(result)),
+        ("stability margin", f"{margin} (0 oscillates; at least {limits.margin:g} is asked)"),
+        ("round-trip gain", f"{round_trip_text(result.round_trip)} (limit {most_round_trip:g})"),
+        (
+            "most paddle travel",
+            f"{number(result.travel, 3)} times what the longest wave needs (limit {limits.travel:g})",
+        ),
+        ("traded for safety", _trade_text(result)),
     ]
     if result.limit:
         qualifier = " with the errors" if with_errors else ""
-        rows.append(("with many more poles", f"about {result.limit:.2g}{qualifier}, before any trade"))
+        rows.append(
+            ("with many more poles", f"it would reflect about {result.limit:.2g}{qualifier}, if nothing is traded")
+        )
     held = [
-        f"{each.limit.replace('_', ' ')}: about {each.gain:.0%} less reflection with {each.change}"
+        f"its {each.limit.replace('_', ' ')}: it would reflect about {each.gain:.0%} less with {each.change}"
         for each in result.held_back
     ]
     texts = held or ["no limit that an option can relax"]
@@ -84,9 +85,14 @@ def _show_basin(design: Design, rig: Rig, result: DesignResult, verdict: StoredV
     if result.goal == "energy":
         rows.append(("of the whole sea, head on", number(result.reached, 3)))
     elif any(astuple(result.errors)):
-        rows.append(("with the errors", number(result.reached, 3)))
+        rows.append((WITH_ERRORS, number(result.reached, 3)))
     rows.append(("with independent paddles", wave_text(rig, basin.independent)))
-    rows.append(("spurious waves", f"from {rig.frequency_text(basin.spurious_omega)} at {basin.angle:g}°"))
+    rows.append(
+        (
+            "the paddles are too wide",
+            f"from {rig.frequency_text(basin.spurious_omega)} at {basin.angle:g}°, where they shed spurious waves",
+        )
+    )
     console().print()
     facts(read_facts(result.understood) + rows)
 

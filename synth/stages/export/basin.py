@@ -62,7 +62,7 @@ def _report(rig: Rig, running: list[Rational], format: str, rate: float) -> Expo
     report.warnings += running_warnings(as_run.loops, worst, as_designed, rate)
     report.input, report.output, report.sign = conventions(rig)
     row = f"{rig.paddles} paddles and {len(running)} lateral modes, for waves up to {design_angle(rig):g} degrees"
-    report.guards = [("row", row), *([("unequal row", row_text(verdict.row))] if verdict.row else [])]
+    report.guards = [("row", row), *([("with unequal paddles", row_text(verdict.row))] if verdict.row else [])]
     return report
 
 

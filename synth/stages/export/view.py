@@ -2,7 +2,7 @@
 
 from synth.model.schema import Design
 from synth.stages.export.result import ExportReport
-from synth.terminal.facts import margin_facts
+from synth.terminal.facts import WITH_ERRORS, margin_facts
 from synth.terminal.tables import columns, console, facts, heading, number
 
 
@@ -29,13 +29,12 @@ def show(design: Design, report: ExportReport) -> None:
         return
     if design.tank and (report.stable or not served):
         worst = f"{number(report.worst_in_band, 3)} as it will run; {number(report.worst_as_designed, 3)} as designed"
-        rows += [("worst reflection in the band", worst), ("stability margin", number(report.margin, 3))]
+        rows.append(("worst reflection in the band", worst))
         if report.worst_with_errors:
-            rows.append(("with the errors", number(report.worst_with_errors, 3)))
-        place = "closed tank" if design.tank.length else "open flume"
-        rows += [(f"{place}: {name}", text) for name, text in margin_facts(report.margins)]
+            rows.append((WITH_ERRORS, number(report.worst_with_errors, 3)))
+        rows += [("stability margin", number(report.margin, 3)), *margin_facts(report.margins)]
     if report.deviation is not None:
-        rows.append(("off its design by", f"{report.deviation:.2%} of its peak, at most"))
+        rows.append(("rounding", f"changes the filter by at most {report.deviation:.2%} of its greatest gain"))
     facts(rows)
     verdict = "STABLE" if report.stable else "NOT STABLE"
     console().print(f"{verdict} as it will run", style="bold green" if report.stable else "bold red")

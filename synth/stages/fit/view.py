@@ -16,4 +16,4 @@ def show(design: Design, result: FitResult) -> None:
     if design.actuator:
         rows.append(("delay", f"{number(result.delay)} s"))
     weighted = f"; weighted, {number(result.weighted_error, 3)}" if result.weighted_error != result.error else ""
-    facts([*rows, ("error", f"{number(result.error, 3)} of the data's RMS{weighted}")])
+    facts([*rows, ("error", f"{number(result.error, 3)} (the RMS of the misfit over that of the table){weighted}")])

@@ -31,8 +31,8 @@ class WavesCommand(Command):
     cls=WavesCommand,
     epilog=options.examples(
         "synth generate absorber.json --regular 1.5 --height 5cm --csv waves.csv",
-        "synth generate absorber.json --jonswap 1.6 --hs 8cm --duration 30min --second-order --csv sea.csv",
-        "synth generate absorber.json --jonswap 2.5 --hs 3cm --jonswap 1 --hs 4cm --csv sea.csv -o absorber.json",
+        "synth generate absorber.json --jonswap 1.6 --height 8cm --duration 30min --second-order --csv sea.csv",
+        "synth generate absorber.json --jonswap 2.5 --height 3cm --jonswap 1 --height 4cm --csv sea.csv",
         "synth generate absorber.json --correct gauges.csv --positions 10,10.3,10.75 --csv sea.csv -o absorber.json",
         "synth generate absorber.json --solitary --height 12cm --csv solitary.csv",
     ),
@@ -47,25 +47,29 @@ class WavesCommand(Command):
 @click.option("--solitary", is_flag=True, help="One solitary wave.")
 @click.option("--stream-function", is_flag=True, help="Make steep or shallow regular waves that keep their form.")
 @click.option("--spectrum", type=TABLE, metavar="TABLE", help="A sea from a table of its spectrum, or a buoy's file.")
-@click.option("--recorded", type=TABLE, metavar="TABLE", help="Reproduce this table of time and elevation.")
-@click.option(
-    "--command", type=TABLE, metavar="TABLE", help="Your own signal for the drive, to which it adds expected."
+@options.renamed(
+    "--elevation",
+    formerly="--recorded",
+    type=TABLE,
+    metavar="TABLE",
+    help="Reproduce this table of time and elevation.",
 )
-@click.option("--correct", type=TABLE, metavar="RECORD", help="Make the last waves again, corrected by these gauges.")
+@click.option(
+    "--command",
+    type=TABLE,
+    metavar="TABLE",
+    help="Your own signal for the drive, to which it adds the reading to expect.",
+)
+@click.option(
+    "--correct", type=TABLE, metavar="TABLE", help="Make the last waves again, corrected by this record of gauges."
+)
 @click.option("--positions", type=options.LENGTHS, metavar="X1,X2,...", help="Of those gauges, from the paddle.")
 @options.calibration
 @options.roles(
     "time, with elevation or command; or frequency, with density or amplitude. For --correct, list the gauges"
 )
 @options.sea_table
-@click.option(
-    "--height",
-    "--hs",
-    "height",
-    type=LENGTH,
-    multiple=True,
-    help="Crest to trough; for a sea, the significant height. One for each kind of waves.",
-)
+@options.height("Give one for each kind of waves.", multiple=True)
 @click.option(
     "--gamma", type=options.NUMBER, multiple=True, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]"
 )
@@ -74,12 +78,15 @@ class WavesCommand(Command):
 @click.option("--duration", type=SECONDS, help="With both ramps.  [default: 100 regular waves, or 1000 of a sea]")
 @click.option("--ramp", type=SECONDS, help="The time to start, and to stop.  [default: 5 periods]")
 @click.option("--seed", type=int, help="Picks the sea's random phases.  [default: 0]")
-@click.option(
-    "--range", "span", type=options.BAND_SPAN, metavar="LOW:HIGH", help="The waves to make, in the band's unit."
-)
+@options.span("those that matter in the sea or the record")
 @click.option("--second-order", is_flag=True, help="Add the motion that cancels the free harmonics and long waves.")
 @click.option("--cutoff", type=options.HERTZ, help="Its lowest frequency, in Hz.  [default: the main wave's / 30]")
-@click.option("--reflection", type=options.FRACTION, help="Leave room to absorb this share of the waves.  [default: 0]")
+@options.renamed(
+    "--far-reflection",
+    formerly="--reflection",
+    type=options.FRACTION,
+    help="The share of the waves that the far end sends back; the limits must leave room to absorb it.  [default: 0]",
+)
 @options.rate
 @options.signs_and_scales
 @click.option("--csv", metavar="FILE", help="Write the table for the controller.")

@@ -10,11 +10,12 @@ from synth.files.text import Tabular
 
 BY_PERIOD = ("regular", "jonswap", "tma", "pierson_moskowitz")  # in the order of their heights
 _ALONE = ("spectrum", "recorded", "command", "solitary")
+_FLAGS = {"recorded": "--elevation", "reflection": "--far-reflection"}  # saved requests keep the first names
 MOST_AT_ONCE = 100
 
 
 def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return _FLAGS.get(name) or "--" + name.replace("_", "-")
 
 
 def as_tuple(values: Any) -> tuple[float, ...]:
@@ -136,4 +137,4 @@ def check(options: WaveOptions, farthest: float) -> None:
     if options.second_order and options.command is not None:
         raise InputError("--command passes your own signal on unchanged, so --second-order cannot add to it")
     has_table = bool({"spectrum", "recorded", "command"} & set(options.kinds))
-    options.choices.require_table(has_table, "--spectrum, --recorded or --command")
+    options.choices.require_table(has_table, "--spectrum, --elevation or --command")

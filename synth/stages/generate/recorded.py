@@ -13,7 +13,7 @@ from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, ti
 
 _PADDLE_WORDS = {"paddle", "piston", "flap", "board", "wavemaker", "maker", "stroke", "travel", "drive", "command"}
 _NOT_A_WAVE = (
-    "a paddle's motion, but --recorded takes the water's elevation. To play that motion, give it with --command; "
+    "a paddle's motion, but --elevation takes the water's elevation. To play that motion, give it with --command; "
     "if it is an elevation after all, name it with --columns"
 )
 

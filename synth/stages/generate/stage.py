@@ -13,7 +13,7 @@ from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import wiring_keys
 from synth.numerics import Numbers
-from synth.public import public
+from synth.public import formerly, public
 from synth.stages.generate.columns import write_table
 from synth.stages.generate.options import WaveOptions, as_tuple
 from synth.stages.generate.solver_files import instructions, require_describable, write_for_solvers
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from synth.files.spectra.series import Moment
 
 
+@formerly(recorded="elevation", reflection="far_reflection")
 @public
 def generate(
     design: DesignLike,
@@ -34,7 +35,7 @@ def generate(
     solitary: bool = False,
     stream_function: bool = False,
     spectrum: Tabular | None = None,
-    recorded: Tabular | None = None,
+    elevation: Tabular | None = None,
     command: Tabular | None = None,
     correct: Any = None,
     positions: Numbers | None = None,
@@ -53,7 +54,7 @@ def generate(
     span: Numbers | None = None,
     second_order: bool = False,
     cutoff: float | None = None,
-    reflection: float = 0.0,
+    far_reflection: float = 0.0,
     rate: float | None = None,
     invert: bool | None = None,
     sensor_scale: float | str | None = None,
@@ -76,7 +77,7 @@ def generate(
         solitary: Make one solitary wave.
         stream_function: Make the regular waves of permanent form, by the stream function.
         spectrum: A table of frequency and spectral density, or a buoy's or a wave model's file.
-        recorded: A table of time and elevation, to be reproduced.
+        elevation: A table of time and elevation, to be reproduced.
         command: A table of time and your own signal for the drive, to which the expected reading is added.
         correct: The gauges' record of a run of these waves, or of those in the design's last result, to correct by.
         positions: Of those gauges, from the paddle.
@@ -95,7 +96,7 @@ def generate(
         span: The lowest and highest wave to make, in the band's unit.
         second_order: Add the motion that cancels free harmonics and long waves.
         cutoff: The lowest frequency of that motion, in Hz.
-        reflection: Leave room in the limits for absorbing this reflection.
+        far_reflection: The share of the waves that the far end sends back; the limits must leave room to absorb it.
         rate: The controller's rate in Hz; it sets actuator.rate.
         invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
         sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
@@ -116,7 +117,7 @@ def generate(
     """
     design = as_design(design)
     runs = correct if isinstance(correct, list | tuple) else (correct,)
-    check_outputs(plot, csv, dualsphysics, olaflow, inputs=(spectrum, recorded, command, *runs))
+    check_outputs(plot, csv, dualsphysics, olaflow, inputs=(spectrum, elevation, command, *runs))
     design, notices = with_options(design, {"actuator.rate": rate} | wiring_keys(invert, sensor_scale, drive_scale))
     rig = Rig.of(design)
     rig.require_plant()
@@ -130,7 +131,7 @@ def generate(
         tma=as_tuple(tma),
         pierson_moskowitz=as_tuple(pierson_moskowitz),
         spectrum=spectrum,
-        recorded=recorded,
+        recorded=elevation,
         command=command,
         solitary=solitary,
         stream_function=stream_function,
@@ -144,7 +145,7 @@ def generate(
         span=span or None,
         second_order=second_order,
         cutoff=cutoff,
-        reflection=reflection,
+        reflection=far_reflection,
         choices=TableChoices(time=time, scale=scale) if run else TableChoices(columns, decimal, time, scale),
     )
     ticks, table, result = table_for(design, rig, options, table_rate(rig, notices), run)

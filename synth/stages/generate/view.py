@@ -34,7 +34,7 @@ def show(design: Design, result: GenerateResult) -> None:
         ("waves", described(result.input, result.period, result.height)),
         *(("", described(each.kind, each.period, each.height)) for each in result.components or ()),
         (
-            "where and when",
+            "at full height",
             f"{result.at:g} {length} from the paddle, "
             + (f"from {start:.4g} to {end:.6g} s" if start < end else f"at {start:g} s"),
         ),
@@ -46,7 +46,7 @@ def show(design: Design, result: GenerateResult) -> None:
         ),
     ]
     if result.misfit is not None:
-        rows.append(("misses the record by", f"{result.misfit:.1%} of its RMS"))
+        rows.append(("these waves", f"differ from the record by {result.misfit:.1%} RMS"))
     if result.input == "solitary":
         rows.append(("draws back and returns", f"over {result.ramp:g} s each"))
     if run := result.correction:
@@ -63,20 +63,28 @@ def show(design: Design, result: GenerateResult) -> None:
         rows += [
             (
                 "second order",
-                f"takes {number(second.stroke, 3)} {length} of stroke by itself, above {second.cutoff:.3g} Hz",
+                f"its correction takes {number(second.stroke, 3)} {length} of stroke, "
+                f"and acts above {second.cutoff:.3g} Hz",
             ),
             (
                 "free long waves",
-                f"up to {number(second.highest_long_wave, 2)} {length} are left, of "
-                f"{number(second.uncorrected_long_wave, 2)} {length} without it; "
-                f"{number(second.free_long_waves, 2)} {length} RMS",
+                f"up to {number(second.highest_long_wave, 2)} {length} "
+                f"({number(second.free_long_waves, 2)} {length} RMS) "
+                f"with the correction, and {number(second.uncorrected_long_wave, 2)} {length} without",
             ),
-            ("expected omits", second.omits),
+            ("the table neglects", second.omits),
         ]
     if result.long_waves_shed:
-        rows.append(("absorbing sheds", f"free long waves of {number(result.long_waves_shed, 2)} {length} RMS"))
+        rows.append(
+            (
+                "while it absorbs",
+                f"the paddle sheds free long waves of {number(result.long_waves_shed, 2)} {length} RMS",
+            )
+        )
     facts([*rows, *((f"for {solver}", text) for solver, text in (result.solvers or {}).items())])
-    needed = f"needed, absorbing {result.reflection:g}" if result.reflection else "needed by the drive"
-    demands_table(length, {"paddle": result.paddle, needed: result.needed, "limit": result.limits})
+    needed = (
+        f"asked of the drive, if\n{result.reflection:.0%} comes back" if result.reflection else "asked of\nthe drive"
+    )
+    demands_table(length, {"to make\nthe waves": result.paddle, needed: result.needed, "limit": result.limits})
     if result.largest_height:
         facts([("largest height that fits", f"{result.largest_height:g} {length}, limited by {result.limited_by}")])

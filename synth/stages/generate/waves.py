@@ -146,7 +146,7 @@ def read_sea_table(rig: Rig, request: WaveRequest, table: Tabular) -> tuple[Sea,
     if request.height is None and sea.height and sea.height > rig.plant.water.depth:
         raise InputError(
             f"the sea's significant height of {sea.height:.3g} {rig.units.length} is more than the depth; "
-            + (advice or "check the table's unit, or give --scale or --hs")
+            + (advice or "check the table's unit, or give --scale or --height")
         )
     if advice:
         read.warnings.append(f"the sea lies far below the band: {advice}")

@@ -13,13 +13,18 @@ from synth.terminal.streams import run_stage
     "identify",
     cls=Command,
     epilog=options.examples(
-        "synth identify rig.json --record log.csv --plot fit.png | synth design -o absorber.json",
-        "synth identify rig.json --record log.csv --columns command=Setpoint,sensor=WG1 -o real.json",
+        "synth identify rig.json --log log.csv --plot fit.png | synth design -o absorber.json",
+        "synth identify rig.json --log log.csv --columns command=Setpoint,sensor=WG1 -o real.json",
     ),
 )
 @options.stage
-@click.option(
-    "--record", type=options.TABLE, required=True, help="A log of time, command, sensor and, if you can, position."
+@options.renamed(
+    "--log",
+    formerly="--record",
+    metavar="LOG",
+    type=options.TABLE,
+    required=True,
+    help="The controller's log of time, command, sensor and, if you can, position.",
 )
 @options.roles("time, command or velocity, sensor and position; it sets wiring.columns")
 @click.option(

@@ -18,7 +18,7 @@ from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import LOG_ROLES, column_keys, wiring_keys
 from synth.numerics import Array, Numbers, rms
-from synth.public import public
+from synth.public import formerly, public
 from synth.stages.identify import diagnosis
 from synth.stages.identify.doubts import doubts
 from synth.stages.identify.log_fit import LogFit, fit_log
@@ -85,10 +85,11 @@ def _distinct(distances: list[float]) -> list[float]:
     return [_rounded(each, 2) for each, before in zip(ordered, [0.0, *ordered]) if each > 1.1 * before]
 
 
+@formerly(record="log")
 @public
 def identify(
     design: DesignLike,
-    record: Tabular,
+    log: Tabular,
     *,
     columns: Roles | None = None,
     window: Numbers | None = None,
@@ -103,7 +104,7 @@ def identify(
 
     Args:
         design: The rig as you believe it to be.
-        record: A table of time, command, sensor and, if it was logged, position. It is a file, a mapping of those
+        log: A table of time, command, sensor and, if it was logged, position. It is a file, a mapping of those
             names to arrays, or an array with those columns in that order.
         columns: The log's headers by role, as "command=Setpoint,sensor=WG1" or a mapping; it sets wiring.columns.
         window: The first and last second of the log to use.
@@ -119,7 +120,7 @@ def identify(
         `results["identify"]`.
 
     Raises:
-        InputError: The record shows a fault, such as a reversed sign or a clipped drive. The message has the remedy.
+        InputError: The log shows a fault, such as a reversed sign or a clipped drive. The message has the remedy.
 
     Example:
         >>> drawn = synth.example("closed-tank")
@@ -129,15 +130,15 @@ def identify(
         0.8
     """
     design = as_design(design)
-    check_outputs(plot, inputs=(record,))
+    check_outputs(plot, inputs=(log,))
     roles = parse_roles(columns, LOG_ROLES)
     wiring = wiring_keys(invert, sensor_scale, drive_scale) | column_keys(roles)
     design, notices = with_options(design, {"actuator.rate": rate} | wiring)
     before = Rig.of(design)
     before.require_plant()
     wanted = wired_columns(before, ["command", "sensor"], ["position"])
-    log = read_log(
-        record,
+    logged = read_log(
+        log,
         wanted,
         before.units.length,
         given=roles,
@@ -146,15 +147,15 @@ def identify(
         decimal=decimal,
         rate=rate,
     )
-    diagnosis.require_signals(log)
-    fits = fit_log(before, log)
+    diagnosis.require_signals(logged)
+    fits = fit_log(before, logged)
     curve = fits.curve
     design = change(design, _keys(before, fits))
     after = Rig.of(design)
     in_band = np.abs(np.log(curve.omega / np.clip(curve.omega, *before.band_edges))) < 0.2
     misfit, was = (rms((np.exp(curve.log) / chain_of(rig, curve.omega) - 1)[in_band]) for rig in (after, before))
     result = IdentifyResult(
-        understood=log.understood,
+        understood=logged.understood,
         separated=bool(fits.drive),
         reflectors=_distinct(fits.sensor.reflectors),
         misfit=misfit,
@@ -164,7 +165,7 @@ def identify(
         phase=curve.log.imag,
         deviation=curve.deviation,
         coherence=fits.sensor.coherence(curve.omega),
-        warnings=notices + log.warnings + doubts(before, after, fits, log.longest_gap),
+        warnings=notices + logged.warnings + doubts(before, after, fits, logged.longest_gap),
     )
     if plot is not None:
         from synth.stages.identify.plot import draw_identification

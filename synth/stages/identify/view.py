@@ -15,7 +15,7 @@ def _amplifier_text(response: Rational) -> str:
     coupling = response.zeros.count(0)
     kinds = {"AC-coupled": corners[:coupling], "smoothed": corners[coupling:]}
     parts = [f"{kind} by poles at {', '.join(found)} Hz" for kind, found in kinds.items() if found]
-    return "; ".join(parts) or "none needed"
+    return "; ".join(parts) or "no filtering found"
 
 
 def show(design: Design, result: IdentifyResult) -> None:
@@ -29,7 +29,7 @@ def show(design: Design, result: IdentifyResult) -> None:
         [
             ("read", result.understood),
             ("echoes", f"from about {echoes} {rig.units.length} away, and taken out" if echoes else "none found"),
-            ("paddle.efficiency", f"{rig.plant.efficiency:g}"),
+            ("paddle.efficiency", f"{rig.plant.efficiency:g} of the wave that theory gives"),
             ("actuator.delay", f"{1e3 * actuator.delay:.4g} ms"),
             (
                 "sensor.delay",
@@ -38,12 +38,15 @@ def show(design: Design, result: IdentifyResult) -> None:
             *(
                 [(f"servo {name}", text) for name, text in response_facts(servo)]
                 if servo
-                else [("servo", "none needed")]
+                else [("servo", "no lag found")]
             ),
             ("sensor.response", _amplifier_text(actuator.sensor_response)),
             ("sensor.noise", f"{rig.sensor_noise:g} {rig.units.sensor} RMS"),
-            ("errors", f"gain ± {errors.gain:.1%}, delay ± {1e3 * errors.delay:.2g} ms"),
-            ("known up to", f"{rig.stated_errors.known_to:g} Hz"),
-            ("misfit in the band", f"{result.misfit:.2%}; the design as given was off by {result.misfit_before:.1%}"),
+            ("errors", f"it may still be off by {errors.gain:.1%} in gain, and {1e3 * errors.delay:.2g} ms in delay"),
+            ("measured up to", f"{rig.stated_errors.known_to:g} Hz"),
+            (
+                "misfit in the band",
+                f"{result.misfit:.2%} between this rig and the log; it was {result.misfit_before:.1%} as described",
+            ),
         ]
     )

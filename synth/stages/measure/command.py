@@ -5,24 +5,55 @@ from typing import Any
 import click
 
 import synth
+from synth.errors import InputError
 from synth.model.overrides import parse_assignment
+from synth.model.quantities import options_in_own_units
 from synth.terminal import options
 from synth.terminal.command import Command
 from synth.terminal.streams import check_output, finish, given, read_design
+
+_IN_ARGUMENTS = "\0"  # no file has this name; it stands for --log with no value, as earlier releases took it
+
+
+def _design_and_tables(
+    files: tuple[str, ...], design: str | None, gauges: tuple[str, ...], log: str | None
+) -> tuple[str | None, tuple[str, ...]]:
+    """Return the design file and the tables. An argument may be a table too, so that --gauges wg*.dat works."""
+    if gauges and log:
+        raise InputError("give only one of --gauges and --log")
+    named = gauges or (() if log in (None, _IN_ARGUMENTS) else (log,))
+    if design is None and named:
+        designs = [each for each in files if log or each == "-" or each.lower().endswith(".json")]
+        if len(designs) > 1:
+            raise InputError(f"give one design file, and not {' and '.join(designs)}")
+        return next(iter(designs), None), (*named, *(each for each in files if each not in designs))
+    if design is None and any(each.lower().endswith(".json") for each in files):
+        raise InputError("name the record to measure, with --gauges TABLE or --log LOG")
+    return design, (*named, *files)
 
 
 @click.command(
     "measure",
     cls=Command,
     epilog=options.examples(
-        "synth measure gauges.csv --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
-        "synth measure gauges.csv --design absorber.json --positions 0,0.3,0.75 --plot compared.png",
-        "synth measure --log running.csv --design absorber.json",
+        "synth measure absorber.json --log running.csv",
+        "synth measure absorber.json --gauges gauges.csv --positions 0,0.3,0.75 --plot compared.png",
+        "synth measure --gauges wg*.dat --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
     ),
 )
-@click.argument("records", nargs=-1)
+@click.argument("files", nargs=-1, metavar="[FILE]")
+@click.option(
+    "--gauges", multiple=True, metavar="TABLE", help="A record of all the gauges. Repeat it if each has its own file."
+)
+@click.option(
+    "--log",
+    is_flag=False,
+    flag_value=_IN_ARGUMENTS,
+    metavar="LOG",
+    help="The controller's log of its sensor and paddle, in place of gauges.",
+)
 @options.output("Write the result here, not to standard output.")
-@click.option("--depth", type=options.LENGTH, help="Water depth, in metres or the design's units.")
+@click.option("--depth", type=options.LENGTH, help="Water depth, if there is no FILE.")
 @click.option(
     "--positions",
     type=options.LENGTHS,
@@ -30,12 +61,12 @@ from synth.terminal.streams import check_output, finish, given, read_design
     help="Of the gauges, growing the way the incident wave travels.",
 )
 @click.option("--traverse", is_flag=True, help="The record is of one probe drawn slowly along the tank.")
-@click.option("--log", is_flag=True, help="The record is the controller's own log of its sensor and paddle.")
-@click.option("--rate", type=options.HERTZ, help="Sample rate in Hz, if there is no column of time.")
+@click.option("--rate", type=options.HERTZ, help="The record's sample rate in Hz, if it has no column of time.")
+@options.span("where the record has waves; with no FILE, the unit is Hz")
+@click.option("--band", type=options.HERTZ_SPAN, metavar="LOW:HIGH", hidden=True)  # --range, but always in Hz
 @click.option(
-    "--band", type=options.HERTZ_SPAN, metavar="LOW:HIGH", help="In Hz.  [default: where the record has waves]"
+    "--window", type=options.TIME_SPAN, metavar="START:END", help="The seconds of the record to use.  [default: all]"
 )
-@click.option("--window", type=options.TIME_SPAN, metavar="START:END", help="In seconds.  [default: all]")
 @click.option(
     "--columns",
     metavar="A,B,...",
@@ -48,13 +79,15 @@ from synth.terminal.streams import check_output, finish, given, read_design
 @options.calibration
 @options.decimal
 @options.signs_and_scales
-@click.option("--design", metavar="FILE", help="Add the result to this design, and compare it with the prediction.")
+@click.option("--design", hidden=True)  # FILE, as earlier releases took it
 @click.option("--csv", metavar="FILE", help="Write the incident and the reflected wave in time.")
 @options.plot
 @options.overrides
 @options.quiet
 def command(
-    records: tuple[str, ...],
+    files: tuple[str, ...],
+    gauges: tuple[str, ...],
+    log: str | None,
     output: str | None,
     design: str | None,
     assignments: tuple[str, ...],
@@ -63,9 +96,12 @@ def command(
 ) -> int:
     """Measure reflection from gauges, or from the controller's log.
 
-    Separates incident from reflected waves by least squares, for regular and irregular waves. RECORDS
-    are one table with all the gauges, or one for each.
+    Separates incident from reflected waves by least squares, for regular and irregular waves. With a design FILE,
+    the result is added to it and compared with its prediction. Gauges need only --depth.
     """
+    design, records = _design_and_tables(files, design, gauges, log)
+    if design is None and log not in (None, _IN_ARGUMENTS, "-") and not assignments:
+        design = "-"
     check_output(output, *records, choices["plot"], choices["csv"])
     check_output(choices["plot"], design)
     check_output(choices["csv"], design)
@@ -74,4 +110,5 @@ def command(
     else:
         depth = [("tank.depth", options.as_typed(choices["depth"]))] if assignments else []
         rig = synth.change(synth.Design(format=1, units="m"), depth + [parse_assignment(text) for text in assignments])
-    return finish("measure", synth.measure(records or "-", design=rig, **given(choices, rig)), output, quiet)
+    stated = options_in_own_units(given(choices), rig.units, rig.band.unit if rig.band else "Hz")
+    return finish("measure", synth.measure(records or "-", design=rig, log=bool(log), **stated), output, quiet)

@@ -58,7 +58,10 @@ def _array_warnings(result: MeasureResult, waves: SeparatedWaves, at_main: Array
     warnings = []
     if lost > 0.01:
         ranges = ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:4])
-        warnings.append(f"the spacing is singular at {ranges} Hz, so {lost:.0%} of the energy is masked and left out")
+        warnings.append(
+            f"the gauges' spacing cannot tell the two waves apart at {ranges} Hz, "
+            f"so {lost:.0%} of the energy is left out"
+        )
     # The waves count as regular if most of their energy is at one frequency.
     is_regular = waves.incident[kept & at_main].sum() > 0.7 * waves.incident[kept].sum()
     share = waves.reflected[kept & at_overtones].sum() / (waves.reflected[kept].sum() or 1)
@@ -66,7 +69,7 @@ def _array_warnings(result: MeasureResult, waves: SeparatedWaves, at_main: Array
         warnings.append(
             f'{share:.0%} of the "reflected" energy sits at harmonics of the main wave, where bound waves mimic it. '
             f"At {result.main_frequency:.3g} Hz alone the reflection is {result.main_reflection:.3g}; "
-            "narrow --band to measure just that"
+            "narrow --range to measure just that"
         )
     # Noise alone can take a wall's reflection a little past 1.
     if (result.reflection or 0) > 1.2:
@@ -82,7 +85,8 @@ def measured_band(spectra: GaugeSpectra, step: float, band: Band | None) -> tupl
     inside = (spectra.omega >= low) & (spectra.omega <= high)
     if not spectra.power[inside].sum() > 0:
         raise InputError(
-            f"the record has no waves from {low / 2 / np.pi:.3g} to {high / 2 / np.pi:.3g} Hz; widen --band or --window"
+            f"the record has no waves from {low / 2 / np.pi:.3g} to {high / 2 / np.pi:.3g} Hz; "
+            "widen --range or --window"
         )
     return low, high, inside, np.linspace(low, high, int(np.clip(inside.sum() // 4, 1, _MOST_ROWS)) + 1)
 
@@ -124,7 +128,8 @@ def from_gauges(record: Record, water: Water, positions: Array, band: Band | Non
     if lost > 0.9:
         wavelength = 2 * np.pi / float(water.wavenumber(np.array([main]))[0])
         raise InputError(
-            f"the gauges' spacing is singular for the main wave, at {main / 2 / np.pi:.3g} Hz: "
+            "the gauges' spacing cannot tell the main wave from its reflection, "
+            f"at {main / 2 / np.pi:.3g} Hz: "
             f"each pair is near a multiple of half its wavelength of {wavelength:.3g}. "
             f"Put two gauges about {wavelength / 4:.2g} apart, or check --positions and --depth"
         )

@@ -98,7 +98,7 @@ def of_gauges(
         raise InputError("--depth does not go with a design that has tank.level; change the level with --set")
     water = Rig.of(design).water
     if not (traverse or water):
-        raise InputError("give the water's depth with --depth, or a --design that holds it")
+        raise InputError("give the water's depth with --depth, or name a design file that holds it")
     for number, spread in enumerate(np.ptp(read.gauges, axis=1), 1):
         if not spread:
             raise InputError(f"gauge {number} of those used never moves; leave it out with --columns")

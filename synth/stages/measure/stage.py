@@ -14,12 +14,14 @@ from synth.files.tables.logs import read_log
 from synth.files.tables.record import read_record, tables_of
 from synth.files.tables.roles import parse_roles
 from synth.files.text import Output, Roles, Tabular
+from synth.model.convert import to_omega
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.model.wiring import LOG_ROLES, column_keys, wiring_keys
 from synth.numerics import Numbers
 from synth.public import public
+from synth.stages.measure.gauge_array import Band
 from synth.stages.measure.methods import Measurement, checked_positions, of_gauges, of_log
 from synth.stages.measure.own_log import PADDLE_COLUMNS
 
@@ -29,6 +31,16 @@ def _write_waves(path: Output, found: Measurement) -> None:
     time = np.linspace(found.result.window[0], found.result.window[1], found.waves.shape[1], endpoint=False)
     names = [f"{name} x={found.place:.10g} ({found.design.units or 'm'})" for name in ("incident", "reflected")]
     write_record(path, ["time (s)", *names], [time, *found.waves])
+
+
+def _in_omega(design: Design, span: Numbers | None, band: Numbers | None) -> Band | None:
+    if span and band:
+        raise InputError("--band is --range in Hz; give only one of them")
+    if not (span or band):
+        return None
+    with np.errstate(divide="ignore"):  # a period of 0 leaves that end open
+        low, high = np.sort(to_omega(span or band, design.band.unit if span and design.band else "Hz"))
+    return float(low), float(high)
 
 
 @public
@@ -41,6 +53,7 @@ def measure(
     traverse: bool = False,
     log: bool = False,
     rate: float | None = None,
+    span: Numbers | None = None,
     band: Numbers | None = None,
     window: Numbers | None = None,
     columns: Roles | None = None,
@@ -64,7 +77,8 @@ def measure(
         traverse: The record is of one probe drawn slowly along the tank.
         log: The record is the controller's log of its sensor and paddle. It needs `design`.
         rate: The sample rate in Hz, for a table with no column of time.
-        band: The lowest and highest frequency to use, in Hz.
+        span: The lowest and highest wave to use, in the unit of the design's band, or else in Hz.
+        band: The same in Hz, in place of it.
         window: The first and last second to use.
         columns: The gauges, by header or by number from 1. For a log, the headers by role, as "sensor=WG1" or a
             mapping; that sets wiring.columns.
@@ -88,19 +102,19 @@ def measure(
     """
     paths = tables_of(record)
     check_outputs(plot, csv, inputs=tuple(paths))
-    for option, span in (("--band", band), ("--window", window)):
-        if span and not (span[0] < span[1] and (span[0] >= 0 or option == "--window")):
-            raise InputError(f"{option} is {span[0]:g}:{span[1]:g}; give two values of 0 or more, the smaller first")
+    for option, ends in (("--range", span), ("--band", band), ("--window", window)):
+        if ends and not (ends[0] < ends[1] and (ends[0] >= 0 or option == "--window")):
+            raise InputError(f"{option} is {ends[0]:g}:{ends[1]:g}; give two values of 0 or more, the smaller first")
     require_range("--depth", depth, 1e-4, 1e5)
     design = Design(format=1, units="m") if design is None else as_design(design)
-    omega_band = (2 * np.pi * band[0], 2 * np.pi * band[1]) if band else None
+    omega_band = _in_omega(design, span, band)
     if log:
         if len(paths) > 1 or traverse or any(each is not None for each in (depth, positions, unit, calibration)):
             raise InputError("--log takes one table with named columns, and none of the options for gauges")
         roles = parse_roles(columns, LOG_ROLES)
         design, notices = with_options(design, wiring_keys(invert, sensor_scale, drive_scale) | column_keys(roles))
         if not (rig := Rig.of(design)).has_plant:
-            raise InputError("--log needs the rig that wrote it; give its design file with --design")
+            raise InputError("--log needs the rig that wrote it; name its design file too")
         wanted = wired_columns(rig, ["sensor"], [*PADDLE_COLUMNS, "expected"])
         logged = read_log(
             paths[0],

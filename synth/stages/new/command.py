@@ -34,6 +34,7 @@ _KEYS = {
     "band_unit": "band.unit",
     "delay": "actuator.delay",
     "rate": "actuator.rate",
+    "drive": "actuator.command",
     "stroke": "actuator.stroke",
     "speed": "actuator.speed",
     "acceleration": "actuator.acceleration",
@@ -41,6 +42,7 @@ _KEYS = {
     "efficiency": "paddle.efficiency",
     "sensor_delay": "sensor.delay",
     "sensor_range": "sensor.range",
+    "sensor_noise": "sensor.noise",
     "invert": "wiring.invert",
     "sensor_scale": "wiring.sensor_scale",
     "drive_scale": "wiring.drive_scale",
@@ -129,8 +131,8 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
 @click.option("--units", type=choice("m", "ft"), help="Of every length.  [default: m]")
 @click.option("--depth", type=options.LENGTH, help="Water depth.")
 @click.option("--level", type=options.LENGTH, help="How far the water stands above the depth described.")
-@click.option("--length", type=options.LENGTH, help="Tank length, for the closed-tank verdict.")
-@click.option("--width", type=options.LENGTH, help="Tank width, for side-wall friction.")
+@click.option("--length", type=options.LENGTH, help="Tank length, so that its sloshing is checked too.")
+@click.option("--width", type=options.LENGTH, help="Tank width, so that the side walls' friction counts.")
 @click.option("--paddle", type=choice("piston", "flap"), help="A flap hinges at the floor.  [default: piston]")
 @click.option("--segments", type=int, help="The paddles in a row across --width, which makes the tank a basin.")
 @click.option("--hinge-depth", type=options.LENGTH, help="A flap's hinge, below the surface.")
@@ -146,19 +148,31 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
     metavar="DEPTH,LENGTH[,START]",
     help="The floor is this deep at the paddle. From START it slopes to --depth over LENGTH.",
 )
-@click.option("--sensor", type=choice("gauge", "pressure", "load"), help="[default: gauge]")
+@click.option(
+    "--sensor",
+    type=choice("gauge", "pressure", "load"),
+    help="A wave gauge, a pressure tap, or a load cell in the drive.  [default: gauge]",
+)
 @click.option("--distance", type=options.LENGTHS, metavar="D[,D...]", help="From paddle to sensor.  [default: 0]")
 @click.option("--tap-depth", type=options.LENGTH, help="A pressure tap's depth below the surface.")
 @click.option("--band", type=options.BAND_SPAN, metavar="LOW:HIGH", help="The waves to absorb; or one frequency.")
-@click.option("--band-unit", type=choice("Hz", "rad/s", "s"), help="s means periods.  [default: Hz]")
+@click.option(
+    "--band-unit",
+    type=choice("Hz", "rad/s", "s"),
+    help="Of the band, and of each later --range; s means periods.  [default: Hz]",
+)
 @click.option("--delay", type=options.SECONDS, help="From the controller's input to the paddle, as 20ms.")
 @click.option("--sensor-delay", type=options.SECONDS, help="From the water to the controller's input.")
 @click.option("--efficiency", type=options.FRACTION, help="The paddle's wave over theory's.  [default: 1]")
 @click.option("--rate", type=options.HERTZ, help="The controller's sample rate in Hz.")
-@click.option("--stroke", type=options.STROKE, help="From end to end, at the waterline; or for a flap, as in 30deg.")
-@click.option("--speed", type=options.SPEED, help="Its greatest speed.")
-@click.option("--acceleration", type=options.ACCELERATION, help="Its greatest acceleration.")
-@click.option("--sensor-range", type=options.NUMBER, help="The furthest from still water that the sensor can read.")
+@click.option(
+    "--drive",
+    type=choice("position", "velocity"),
+    help="What the drive is told; a stepper takes a velocity.  [default: position]",
+)
+@options.limits
+@click.option("--sensor-range", type=options.READING, help="The furthest from still water that the sensor can read.")
+@options.sensor_noise
 @options.errors
 @options.signs_and_scales
 @options.output()

@@ -6,7 +6,6 @@ import click
 
 from synth.terminal import options
 from synth.terminal.command import Command
-from synth.terminal.options import NUMBER
 from synth.terminal.streams import run_stage
 
 
@@ -20,7 +19,7 @@ from synth.terminal.streams import run_stage
     type=options.RADIANS_A_SECOND,
     help="How far a pole or zero first moves, in rad/s.  [default: a quarter of the band's centre]",
 )
-@click.option("--shrink", type=NUMBER, help="Factor on the step at each sweep.  [default: 0.9]")
+@click.option("--shrink", type=options.FRACTION, help="Factor on the step at each sweep.  [default: 0.9]")
 @options.pole_limit
 @click.option("--polish", is_flag=True, help="Finish with least squares on the same error.")
 def command(**arguments: Any) -> int:

@@ -97,7 +97,7 @@ def _beside_reflection(axes: Axes, subject: PlottedDesign, unit: str) -> str:
     for cap in (*rig.caps, *([Cap(*rig.band_edges, rig.goal.target)] if rig.goal.target else [])):
         axes.plot(convert.from_omega([cap.low, cap.high], unit), [cap.most] * 2, color="black", lw=1, label="goal")
     where, peak = subject.peak
-    marks = [("highest outside the band", "^", where, peak)]
+    marks = [("worst outside the band", "^", where, peak)]
     if rig.plant.length:
         marks.insert(0, ("first seiche", "o", rig.plant.seiche, abs(loop.reflection(np.array([rig.plant.seiche]))[0])))
     for name, marker, omega, size in marks:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from synth.loop.stability.nyquist import NyquistContour
 from synth.model import convert
@@ -16,7 +16,9 @@ from synth.plotting.style import COLOURS, line_style
 from synth.stages.plot.panels import PlottedDesign
 
 _TOGETHER = 0.25  # of their size: roots this close share one mark on these log scales
-_VIEW = 2  # the largest loop gain that the Nyquist panel shows
+_TO_SCALE = 2  # the largest loop gain that the Nyquist panel draws to scale
+_RINGS = (_TO_SCALE, 5, 100)  # the gains that are marked beyond that
+_LABEL_ROOM = 0.2  # of the curve's width, for the labels on its left
 
 
 def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
@@ -36,6 +38,23 @@ def _count_repeats(axes: Axes, values: Array, colour: str, above: bool) -> None:
         left = left[~together]
 
 
+def _drawn_at(gain: Array) -> Array:
+    """Return where these loop gains are drawn. Large ones keep their phase, and are squeezed into twice the scale."""
+    size = np.maximum(np.abs(gain), _TO_SCALE)
+    return gain * (2 - _TO_SCALE / size) * _TO_SCALE / size
+
+
+def _mark_squeezed(axes: Axes, largest: float) -> None:
+    """Draw rings of equal gain where the scale is squeezed, and keep the axes' ticks to where it is not."""
+    for gain in [each for each in _RINGS if each < 2 * largest]:
+        radius = float(_drawn_at(np.array(gain)))
+        axes.add_artist(Circle((0, 0), radius, fill=False, edgecolor="0.6", linewidth=0.6, linestyle="--"))
+        axes.annotate(f"{gain}", (-0.7 * radius, 0.7 * radius), color="0.35", fontsize=7.5, ha="center")
+    axes.plot([], [], "--", color="0.6", linewidth=0.6, label=f"equal gain; squeezed past {_TO_SCALE}")
+    axes.xaxis.set_major_locator(FixedLocator(range(-_TO_SCALE, _TO_SCALE + 1)))
+    axes.yaxis.set_major_locator(FixedLocator(range(-_TO_SCALE, _TO_SCALE + 1)))
+
+
 def _mark_frequencies(axes: Axes, subject: PlottedDesign, contour: NyquistContour, nearest: float) -> None:
     """Label the point nearest to instability, the band's ends, and other frequencies where there is space."""
     low, high = subject.rig.band_edges
@@ -45,7 +64,7 @@ def _mark_frequencies(axes: Axes, subject: PlottedDesign, contour: NyquistContou
         for each in convert.from_omega(np.sqrt(low * high) * 2.0 ** np.array([0, 2, -2, -3, -4, -5]), unit)
     ]
     omega = np.concatenate([[nearest, low, high], convert.to_omega(others, unit)])
-    gain = contour.gain(omega)
+    gain = _drawn_at(contour.gain(omega))
     texts = [f"{each:.3g} {unit}" for each in convert.from_omega(omega, unit)]
     style: dict[str, Any] = {
         "fontsize": 7.5,
@@ -64,7 +83,7 @@ def _mark_frequencies(axes: Axes, subject: PlottedDesign, contour: NyquistContou
     marked = [gain[0]]
     for point, text in zip(gain[1:], texts[1:]):
         apart = np.array(marked[1:]) - point
-        if abs(point) < _VIEW and point.real < 0.5 and ((np.abs(apart.real) > 1.5) | (np.abs(apart.imag) > 0.45)).all():
+        if point.real < 0.5 and ((np.abs(apart.real) > 1.5) | (np.abs(apart.imag) > 0.45)).all():
             axes.annotate(
                 text, (point.real, point.imag), (-4, 0), textcoords="offset points", ha="right", va="center", **style
             )
@@ -113,17 +132,21 @@ def nyquist(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:
             )
             # Where the gain is negligible its phase was not followed, and chords there would be scribble.
             drawn = np.where(np.abs(np.diff(curves[-1], prepend=0)) > 0.5 * np.abs(curves[-1]), np.nan, curves[-1])
+            drawn = _drawn_at(drawn)
             axes.plot(drawn.real, drawn.imag, label=each.name, **line_style(each.index, linewidth=1.1))
             if len(subjects) == 1 and verdict.margin[0]:
                 _mark_frequencies(axes, each, verdict.contour, verdict.margin[0])
             axes.add_patch(Circle((1, 0), verdict.margin[1], fill=False, edgecolor=COLOURS[each.index], linestyle=":"))
             curves.append(1 + verdict.margin[1] * np.array([1, 1j, -1j]))
     axes.plot(1, 0, "k+", markersize=9, label="instability, and the margin round it")
-    points = np.concatenate(curves)
-    x = np.clip(points.real, -_VIEW, _VIEW)
-    y = np.clip(points.imag, -_VIEW, _VIEW)
+    gains = np.concatenate(curves)
+    gains = gains[np.isfinite(gains)]
+    if (largest := float(np.abs(gains).max())) > 1.01 * _TO_SCALE:
+        _mark_squeezed(axes, largest)
+    points = _drawn_at(gains)
+    left = points.real.min() - _LABEL_ROOM * np.ptp(points.real)
     axes.ignore_existing_data_limits = True
-    axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
+    axes.update_datalim([(left, points.imag.min()), (points.real.max(), points.imag.max())])
     axes.set_aspect("equal", adjustable="datalim")
     verdict_text = f": {subjects[0].verdict_text}".replace("; ", ";\n") if len(subjects) == 1 else ""
     axes.set(xlabel="loop gain, real part", ylabel="loop gain, imaginary part", title=f"Nyquist curve{verdict_text}")

@@ -48,6 +48,7 @@ def _paddle(axes: Axes, outline: Outline, top: float, index: int) -> None:
             [-upper, -upper, -lower, -lower],
             ":",
             color=colour,
+            label="the paddle, moved toward the water" if not index else None,
         )
 
 

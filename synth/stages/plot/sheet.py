@@ -89,5 +89,5 @@ def draw_sheet(
                 heading += "\nThe curves are for waves that meet the row head on"
         if heading:
             figure.suptitle(heading.strip(), fontweight="bold", fontsize=10)
-        legend_below(figure, 4 if len(designs) == 1 else 1 if len(chosen) == 1 else 2)
+        legend_below(figure, 3 if len(designs) == 1 else 1 if len(chosen) == 1 else 2)
     return figure

@@ -15,14 +15,12 @@ from synth.terminal.streams import run_stage
 @click.option(
     "--duration", type=options.SECONDS, help="Of the whole signal.  [default: 3 minutes, or more for slow waves]"
 )
-@click.option("--height", type=options.LENGTH, help="Of the highest wave.  [default: as high as stays linear]")
 @click.option(
-    "--range",
-    "span",
-    type=options.BAND_SPAN,
-    metavar="LOW:HIGH",
-    help="In the band's unit.  [default: from half the band's lowest frequency to four times its highest]",
+    "--height",
+    type=options.LENGTH,
+    help="Of the highest wave, from crest to trough.  [default: as high as stays linear]",
 )
+@options.span("from half the band's lowest frequency to four times its highest")
 @options.rate
 @options.invert
 @options.drive_scale

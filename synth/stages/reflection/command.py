@@ -17,10 +17,12 @@ from synth.terminal.streams import run_stage
 @options.stage
 @options.frequencies
 @options.errors
-@click.option("--amplitude", type=options.LENGTH, help="Of the waves: adds the second harmonic that they shed.")
+@options.height("It adds the second harmonic that such waves shed.")
+@options.amplitude
 @click.option(
     "--measured",
     type=options.TABLE,
+    metavar="TABLE",
     help="A measured response from sensor to paddle, to stand for filter and actuator.",
 )
 @options.response_table

@@ -10,11 +10,11 @@ from synth.common.advice import rig_warnings
 from synth.common.basin import require_flume
 from synth.common.frequencies import chosen_points
 from synth.common.goal import error_keys
-from synth.common.nonlinear import harmonic_warnings, nonlinear_warnings
+from synth.common.nonlinear import amplitude_of, harmonic_warnings, nonlinear_warnings
 from synth.common.plausibility import unseparated_warnings
 from synth.common.steep_waves import harmonic_warning, shed_harmonic
 from synth.common.verdicts import with_options_and_verdict
-from synth.errors import InputError, require_range
+from synth.errors import InputError
 from synth.files.design_file import DesignLike, as_design
 from synth.files.text import Tabular
 from synth.model.rig import Rig
@@ -39,7 +39,6 @@ def _drive_at_double(rig: Rig, response: "ResponseTable | None", omega: Array) -
 
 
 def _add_large_waves(rig: Rig, response: "ResponseTable | None", result: ReflectionResult, amplitude: float) -> None:
-    require_range("--amplitude", amplitude, 0, 1e5)
     fine = np.linspace(result.omega[0], result.omega[-1], 400)
     omega = np.append(fine, result.omega)
     drive = _drive_at_double(rig, response, omega)
@@ -71,6 +70,7 @@ def reflection(
     gain_error: float | None = None,
     delay_error: float | None = None,
     depth_error: float | None = None,
+    height: float | None = None,
     amplitude: float | None = None,
     measured: Tabular | None = None,
     columns: str | Sequence[str] | None = None,
@@ -90,7 +90,8 @@ def reflection(
         gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
         delay_error: The doubt about the delay, in seconds; it sets errors.delay.
         depth_error: The doubt about the water level; it sets errors.depth.
-        amplitude: Of the waves; it adds the second harmonic that they shed, and warnings where linear theory fails.
+        height: Of the waves; it adds the second harmonic that they shed, and warnings where linear theory fails.
+        amplitude: Half the height, in place of it.
         measured: A table of the response from sensor to paddle as built, to stand for filter and actuator.
         columns: A word for each of the table's columns, such as "hz,db,deg", where its header does not say.
         channel: Which of the table's responses, by number or name.
@@ -108,6 +109,7 @@ def reflection(
         0.1
     """
     design = as_design(design)
+    amplitude = amplitude_of(height, amplitude, 1e5)
     errors = error_keys(gain_error, delay_error, depth_error)
     wiring = wiring_keys(invert, sensor_scale, drive_scale)
     if measured is not None and any(errors.values()):

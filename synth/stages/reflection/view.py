@@ -6,7 +6,7 @@ from synth.common.basin import wave_text
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.reflection.result import BasinReflection, ReflectionResult
-from synth.terminal.facts import outside_facts
+from synth.terminal.facts import WITH_ERRORS, outside_facts
 from synth.terminal.tables import columns, facts, frequency_columns, heading, number
 
 
@@ -21,14 +21,14 @@ def _show_basin(rig: Rig, result: ReflectionResult, basin: BasinReflection) -> N
             data[f"{name}\n{angle:.3g}°"] = [f"{each:.3f}" for each in sizes[nearest, np.arange(len(nearest))]]
     columns(data, most=11)
     rows = [
-        ("columns", "the reflection of the nearest wave that the basin has; alone is with independent paddles"),
-        (f"worst in band, up to {basin.most_angle:g}°", wave_text(rig, basin.worst)),
+        ("columns", "the reflection near each angle, of the whole row and of paddles that each work alone"),
+        (f"worst reflection up to {basin.most_angle:g}°", wave_text(rig, basin.worst)),
         ("with independent paddles", wave_text(rig, basin.worst_independent)),
     ]
     if case := result.worst_case:
-        rows.append(("with the errors", f"{number(case.worst_in_band, 3)} at {rig.corner_text(case.worst_at)}"))
+        rows.append((WITH_ERRORS, f"{number(case.worst_in_band, 3)} at {rig.corner_text(case.worst_at)}"))
     if result.harmonic:
-        rows.append(("harmonic shed, head on", number(result.harmonic.worst, 3)))
+        rows.append(("second harmonic shed, head on", number(result.harmonic.worst, 3)))
     facts(rows)
 
 
@@ -37,26 +37,34 @@ def show(design: Design, result: ReflectionResult) -> None:
     heading("Reflection of the measured filter" if result.measured else "Reflection", design)
     if result.basin:
         return _show_basin(rig, result, result.basin)
-    titles = {"real": "real", "imag": "imag", "magnitude": "reflection\n|R|", "stroke": "stroke per\nwave height"}
+    titles = {
+        "magnitude": "reflection",
+        "real": "its real\npart",
+        "imag": "imaginary\npart",
+        "stroke": "stroke per\nwave height",
+    }
     data = frequency_columns(rig, result.omega) | {title: getattr(result, key) for key, title in titles.items()}
     rows = [
         (
-            "worst in band",
+            "worst reflection in the band",
             f"{number(result.worst_in_band)} at {rig.frequency_text(result.worst_omega)}",
         ),
-        ("RMS in band", number(result.rms_in_band)),
+        ("RMS over the band", number(result.rms_in_band)),
     ]
     if case := result.worst_case:
-        data["|R|, worst\ncase"] = case.magnitude
-        rows.append(("with the errors", f"{number(case.worst_in_band)} at {rig.corner_text(case.worst_at)}"))
+        data["with the\nerrors"] = case.magnitude
+        rows.append((WITH_ERRORS, f"{number(case.worst_in_band)} at {rig.corner_text(case.worst_at)}"))
     rows += outside_facts(rig, result.outside)
     if result.sea is not None:
         rows.append(("the goal's whole sea", number(result.sea)))
     if harmonic := result.harmonic:
-        data["harmonic\nshed"] = harmonic.magnitude
-        wave = f"a wave of amplitude {result.amplitude:g} {rig.units.length}"
+        data["2nd harmonic\nshed"] = harmonic.magnitude
+        wave = f"a wave {2 * (result.amplitude or 0):g} {rig.units.length} high,"
         rows.append(
-            ("harmonic shed", f"{number(harmonic.worst, 3)} of {wave} at {rig.frequency_text(harmonic.worst_omega)}")
+            (
+                "second harmonic shed",
+                f"{number(harmonic.worst, 3)} of {wave} at {rig.frequency_text(harmonic.worst_omega)}",
+            )
         )
     if result.measured:
         facts([("read", result.measured)])

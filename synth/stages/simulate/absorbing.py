@@ -31,8 +31,8 @@ _TRAVEL = SignalKind(
     role="travel",
     words={"wavemaker"},
     other_words=GAUGE_WORDS,
-    if_other="the water's elevation, but --recorded takes the far paddle's travel. To make those waves, use "
-    "synth generate --recorded; if it is a travel after all, name it with --columns",
+    if_other="the water's elevation, but --far-travel takes the far paddle's travel. To make those waves, use "
+    "synth generate --elevation; if it is a travel after all, name it with --columns",
 )
 
 
@@ -42,7 +42,8 @@ def excitation(
     """Return the waves that the options or the design's goal ask for, and the table that was read for them."""
     chosen = {kind: value for kind, value in asked.items() if value is not None}
     if len(chosen) > 1:
-        raise InputError(f"give only one of {' and '.join('--' + kind for kind in chosen)}")
+        flags = ["--far-travel" if kind == "recorded" else f"--{kind}" for kind in chosen]
+        raise InputError(f"give only one of {' and '.join(flags)}")
     if not chosen:
         chosen = {"jonswap": rig.goal.jonswap} if rig.goal.jonswap else {"pulse": True}
     kind, value = chosen.popitem()
@@ -70,7 +71,6 @@ def excitation(
     if amplitude is None:
         scale = min(water.depth, 1 / water.wavenumber(np.array([omega]))[0])
         amplitude = float(f"{_USUAL_AMPLITUDE * scale:.1g}")
-    require_range("--amplitude", amplitude, 0, water.depth)
     return Excitation(kind, omega, top, amplitude, sea, seed, record), read
 
 

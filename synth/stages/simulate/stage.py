@@ -2,6 +2,7 @@
 
 import math
 
+from synth.common.nonlinear import amplitude_of
 from synth.common.outputs import check_outputs
 from synth.common.played import read_played
 from synth.common.seas import TableChoices
@@ -10,13 +11,15 @@ from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design
 from synth.files.text import Output, Roles, Tabular
 from synth.model.rig import Rig
+from synth.model.rig_units import as_number
 from synth.model.schema import Design
 from synth.model.stored import with_result
-from synth.public import public
+from synth.public import formerly, public
 from synth.stages.simulate import absorbing, playing
 from synth.stages.simulate.plan import Conditions
 
 
+@formerly(recorded="far_travel", stroke_limit="stroke", speed_limit="speed")
 @public
 def simulate(
     design: DesignLike,
@@ -24,12 +27,13 @@ def simulate(
     regular: float | None = None,
     pulse: bool = False,
     jonswap: float | None = None,
-    recorded: Tabular | None = None,
+    far_travel: Tabular | None = None,
     play: Tabular | None = None,
     inline: bool = False,
     columns: Roles | None = None,
     decimal: str | None = None,
     far_reflection: float | None = None,
+    height: float | None = None,
     amplitude: float | None = None,
     gamma: float | None = None,
     direction: float | None = None,
@@ -37,10 +41,11 @@ def simulate(
     seed: int = 0,
     duration: float | None = None,
     rate: float | None = None,
-    stroke_limit: float | str | None = None,
-    speed_limit: float | str | None = None,
-    sensor_offset: float = 0.0,
-    sensor_noise: float | None = None,
+    stroke: float | str | None = None,
+    speed: float | str | None = None,
+    acceleration: float | str | None = None,
+    sensor_offset: float | str = 0.0,
+    sensor_noise: float | str | None = None,
     csv: Output | None = None,
     plot: Output | None = None,
 ) -> Design:
@@ -51,21 +56,23 @@ def simulate(
         regular: The period of regular waves from the far end.
         pulse: One crest that spans the band.
         jonswap: The peak period of a sea.
-        recorded: A table of time and the far paddle's travel.
+        far_travel: A table of time and the far paddle's travel.
         play: A table from `generate` or `probe`, for the absorbing paddle itself to play.
         inline: With `play`, work out the expected reading from the command, as a controller in line does.
         columns: The table's headers by role, as "travel=Piston" or a mapping.
         decimal: "point" or "comma", where the table leaves that in doubt.
         far_reflection: Of the far end, with `play`; 1 by default.
-        amplitude: Of the waves; for a sea, half its significant height.
+        height: From crest to trough; for a sea, the significant height. A pulse's crest is half of it.
+        amplitude: Half the height, in place of it.
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
         direction: In a basin, of the waves, in degrees from the normal.
         spread: In a basin, the standard deviation of a sea's directions; 25 degrees by default.
         seed: Picks the sea's phases and the noise.
         duration: Of the whole run, in seconds.
         rate: The controller's rate in Hz; it sets actuator.rate.
-        stroke_limit: End to end; it sets actuator.stroke.
-        speed_limit: The paddle's greatest speed; it sets actuator.speed.
+        stroke: The paddle's range from end to end; it sets actuator.stroke.
+        speed: Its greatest speed; it sets actuator.speed.
+        acceleration: Its greatest acceleration; it sets actuator.acceleration.
         sensor_offset: Added to each reading.
         sensor_noise: The RMS of the noise on each reading; it sets sensor.noise.
         csv: A file for the records.
@@ -79,27 +86,30 @@ def simulate(
         True
     """
     design = as_design(design)
-    check_outputs(plot, csv, inputs=(recorded, play))
-    for option, value in (("--duration", duration), ("--stroke-limit", stroke_limit), ("--speed-limit", speed_limit)):
-        require_range(option, None if isinstance(value, str) else value, 1e-9, 1e9)
-    require_range("--sensor-offset", sensor_offset, -1e9, 1e9)
-    require_range("--sensor-noise", sensor_noise, 0, 1e9)
+    check_outputs(plot, csv, inputs=(far_travel, play))
+    require_range("--duration", duration, 1e-9, 1e9)
+    limits = {"stroke": stroke, "speed": speed, "acceleration": acceleration}
+    for name, value in limits.items():
+        require_range(f"--{name}", None if isinstance(value, str) else value, 1e-9, 1e9)
+    require_range("--sensor-noise", None if isinstance(sensor_noise, str) else sensor_noise, 0, 1e9)
     require_range("--seed", seed, 0, 2**63)
     options = {
         "actuator.rate": rate,
-        "actuator.stroke": stroke_limit,
-        "actuator.speed": speed_limit,
+        **{f"actuator.{name}": value for name, value in limits.items()},
         "sensor.noise": sensor_noise if design.sensor else None,
     }
     design, notices = with_options_and_verdict(design, options)
     rig = Rig.of(design)
     if rig.has_loop and (rig.filter * rig.actuator.response).relative_degree < 0:
         raise InputError("filter and servo have more zeros than poles, so no controller can run them; add poles")
-    conditions = Conditions(sensor_offset, rig.sensor_noise or 0.0, seed)
-    asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": recorded}
+    offset = as_number("--sensor-offset", sensor_offset, "sensor.noise", rig)
+    require_range("--sensor-offset", offset, -1e9, 1e9)
+    amplitude = amplitude_of(height, amplitude, rig.plant.water.depth)
+    conditions = Conditions(offset, rig.sensor_noise or 0.0, seed)
+    asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": far_travel}
     choices = TableChoices(columns, decimal)
-    choices.require_table(play is not None or recorded is not None, "--recorded or --play")
-    together = play is not None or recorded is not None or pulse
+    choices.require_table(play is not None or far_travel is not None, "--far-travel or --play")
+    together = play is not None or far_travel is not None or pulse
     if (direction is not None or spread is not None) and (together or not rig.paddles):
         raise InputError(
             "--direction and --spread are for --regular or --jonswap in a basin, which has paddle.segments"

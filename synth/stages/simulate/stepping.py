@@ -180,7 +180,8 @@ def simulate(
     maker_moves = moves(maker, 0.0)
     readings = []
     energy = []
-    for start in tracked(range(0, len(maker), block), "simulating"):
+    task = "simulating the absorber" if controller.linear.impulse.any() else "simulating the tank with no absorption"
+    for start in tracked(range(0, len(maker), block), task):
         now = slice(start, start + block)
         recent = paddle[start:][: block + 3]
         if is_wall:

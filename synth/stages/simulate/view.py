@@ -4,7 +4,7 @@ from synth.common.in_line import in_line_text
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.simulate.result import SimulateResult
-from synth.terminal.facts import read_facts
+from synth.terminal.facts import WITH_ERRORS, read_facts
 from synth.terminal.tables import facts, heading, number
 
 
@@ -14,12 +14,18 @@ def _generation_facts(result: SimulateResult) -> list[tuple[str, str]]:
     return [("compared", "the waves that leave the paddle, from {:.4g} to {:.4g} s".format(*found.steady))] + [
         (
             f"absorption {name}",
-            f"{each.height:.3f} of the target's height, straying from {each.lowest:.3f} to "
-            f"{each.highest:.3f}; they differ by {number(each.error, 2)} of its RMS",
+            f"{each.height:.3f} times as high as asked ({each.lowest:.3f} to {each.highest:.3f} over the run); "
+            f"RMS error of the surface {each.error or 0:.1%}",
         )
         for name, each in (("on", found.absorbing), ("off", found.not_absorbing))
         if each
     ]
+
+
+def _mid_tank_facts(result: SimulateResult) -> list[tuple[str, str]]:
+    if not result.reflection_overall:
+        return []
+    return [("seen from mid-tank", f"{result.reflection_overall:.3g} of all waves, after friction on the way")]
 
 
 def show(design: Design, result: SimulateResult) -> None:
@@ -30,13 +36,13 @@ def show(design: Design, result: SimulateResult) -> None:
         "regular": "regular waves",
         "jonswap": "a JONSWAP sea",
         "pulse": "a pulse",
-        "recorded": "a recorded signal",
-        "table": f"a table, against a far end that reflects {result.far_reflection or 0:g}",
+        "recorded": "a table of the far paddle's travel",
+        "table": f"a table, against a far end that reflects {result.far_reflection or 0:.0%}",
     }[result.input]
     if result.period:
         waves += f" of period {result.period:.4g} s"
     if result.amplitude:
-        waves += f", amplitude {result.amplitude:g} {length}"
+        waves += f", {'significant ' if result.input == 'jonswap' else ''}height {2 * result.amplitude:g} {length}"
 
     if basin := result.basin:
         waves += f", at {basin.direction:g}°" + (f" with a spread of {basin.spread:g}°" if basin.spread else "")
@@ -47,11 +53,11 @@ def show(design: Design, result: SimulateResult) -> None:
         return (
             left
             if time is None
-            else f"to a tenth of the height {time:.{0 if time > 100 else 1}f} s after the wavemaker stops"
+            else f"to a tenth of the height {time:.{0 if time > 100 else 1}f} s after the waves stop"
         )
 
     rows = [
-        ("input", waves),
+        ("waves", waves),
         (
             "tank",
             f"{result.length:g} {length} long"
@@ -59,14 +65,14 @@ def show(design: Design, result: SimulateResult) -> None:
         ),
         (
             "run",
-            f"{result.duration:.4g} s at {result.rate:g} Hz; the wavemaker stops at {result.wavemaker_stops:.4g} s",
+            f"{result.duration:.4g} s at {result.rate:g} Hz; the waves stop at {result.wavemaker_stops:.4g} s",
         ),
         (
             "reflection",
             number(result.reflection, 3)
-            + (" over the band" if result.input != "regular" and result.reflection else "")
-            + (f", {result.reflection_overall:.3g} over all frequencies" if result.reflection_overall else ""),
+            + (" of the waves in the band" if result.input != "regular" and result.reflection else ""),
         ),
+        *_mid_tank_facts(result),
         (
             "paddle peak",
             f"{number(result.paddle_peak, 3)} {length} from rest, {number(result.paddle_peak_speed, 3)} {length}/s",
@@ -82,15 +88,15 @@ def show(design: Design, result: SimulateResult) -> None:
     else:
         rows += [("calming", calming("")), ("with a solid wall", calming("wall_"))]
     if result.input == "table":
-        rows = [row for row in rows if row[0] in ("input", "tank", "run", "paddle peak")] + _generation_facts(result)
+        rows = [row for row in rows if row[0] in ("waves", "tank", "run", "paddle peak")] + _generation_facts(result)
     if result.inline:
         rows.append(("in line", in_line_text(result.inline)))
     if result.against_clipping:
-        text = f"{result.against_clipping:.3f} times the RMS height that plain clipping of stroke and speed leaves"
+        text = f"the waves are {result.against_clipping:.3f} times as high as if stroke and speed were just clipped"
         rows.append(("at the limits", text))
     if result.height_left == 1 and (result.growth_rate or 0) > 0:
         rows.append(("growth rate", f"{number(result.growth_rate, 3)} 1/s"))
     if worst := result.worst_case:
         figures = f"reflection {number(worst.reflection, 3)}, paddle peak {number(worst.paddle_peak, 3)} {length}"
-        rows.append(("with the errors", f"{figures}, at {rig.corner_text(worst.at)}"))
+        rows.append((WITH_ERRORS, f"{figures}, at {rig.corner_text(worst.at)}"))
     facts(read_facts(result.understood) + rows)

@@ -23,7 +23,7 @@ from synth.terminal.streams import run_stage
 )
 @options.frequencies
 @click.option(
-    "--growth-rates", type=options.LIST, metavar="A,B,...", help="The rates of growth at which to scan, in 1/s."
+    "--growth-rates", type=options.RATES, metavar="A,B,...", help="The rates of growth at which to scan, in 1/s."
 )
 @click.option("--independent", is_flag=True, help="In a basin, also judge the flume's filter on each paddle alone.")
 def command(**arguments: Any) -> int:

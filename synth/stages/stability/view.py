@@ -5,7 +5,7 @@ import math
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.stability.result import ClosedTank, Drift, StabilityResult
-from synth.terminal.facts import margin_facts, verdict_line
+from synth.terminal.facts import margin_facts, round_trip_text, verdict_line
 from synth.terminal.tables import columns, console, facts, frequency_columns, heading, number
 
 
@@ -13,8 +13,8 @@ def loop_facts(rig: Rig, result: StabilityResult) -> list[tuple[str, str]]:
     tank = "" if result.closed_tank else ", in a tank ten depths long"
     where = {key: rig.frequency_text(getattr(result, f"{key}_omega")) for key in ("margin", "round_trip")}
     return [
-        ("stability margin", f"{number(result.margin, 3)} at {where['margin']}"),
-        ("round-trip gain", f"{number(result.round_trip)} at {where['round_trip']}{tank}"),
+        ("stability margin", f"{number(result.margin, 3)} at {where['margin']}; 0 oscillates"),
+        ("round-trip gain", f"{round_trip_text(result.round_trip)}, at {where['round_trip']}{tank}"),
         *margin_facts(result.margins),
     ]
 
@@ -22,9 +22,9 @@ def loop_facts(rig: Rig, result: StabilityResult) -> list[tuple[str, str]]:
 def _drift_facts(rig: Rig, drift: Drift) -> list[tuple[str, str]]:
     units = rig.units
     offset = f"{number(drift.offset)} {units.paddle} per {units.sensor} of sensor offset"
-    rows = [("paddle offset", "grows without limit" if drift.integrates else offset if drift.offset else "none")]
+    rows = [("drift of the paddle", "grows without limit" if drift.integrates else offset if drift.offset else "none")]
     if drift.settling_time:
-        rows.append(("settles in", f"{drift.settling_time:.3g} s (slowest pole, to 2%)"))
+        rows.append(("the loop settles", f"to 2% in {drift.settling_time:.3g} s"))
     return rows
 
 
@@ -32,7 +32,9 @@ def _root_count(result: StabilityResult | ClosedTank) -> None:
     listed = sum(2 if omega else 1 for _, omega in result.unstable_roots)
     if listed != result.root_count:
         total = result.root_count or "many"
-        console().print(f"these are {listed} of {total} roots, counting conjugates", style="dim")
+        console().print(
+            f"these are {listed} of {total} growing motions, where one that oscillates counts twice", style="dim"
+        )
 
 
 def _show_basin(design: Design, result: StabilityResult) -> None:

@@ -18,7 +18,18 @@ if TYPE_CHECKING:
 
 
 # A column for one of these makes a table a test programme.
-_WAVES = ("hs", "height", "regular", "jonswap", "tma", "pierson-moskowitz", "solitary", "spectrum", "recorded")
+_WAVES = (
+    "hs",
+    "height",
+    "regular",
+    "jonswap",
+    "tma",
+    "pierson-moskowitz",
+    "solitary",
+    "spectrum",
+    "elevation",
+    "recorded",
+)
 _DEFAULT_TABLE = CaseFile("waves.csv")
 
 
@@ -82,7 +93,9 @@ def _plan(
 @options.design_file
 @click.option("-o", "--output", metavar="FOLDER", required=True, help="For the design files and summary.csv.")
 @click.option("--vary", metavar="KEY=VALUES", multiple=True, help="START:STOP:COUNT or A,B,C. Repeat for a grid.")
-@click.option("--cases", type=options.TABLE, help="A table with a case on each row, under keys or options such as hs.")
+@click.option(
+    "--cases", type=options.TABLE, help="A table with a case on each row, under keys or options such as height."
+)
 @click.option(
     "--columns", metavar="KEY=HEADER,...", help="Which of its columns holds a key, by a header's start or number."
 )

@@ -13,8 +13,17 @@ from synth.terminal.streams import run_stage
     "wavemaker", cls=Command, epilog=options.examples("synth wavemaker flume.json --height 0.1 --stroke 0.3")
 )
 @options.stage
-@click.option("--height", type=options.LENGTH, help="Crest to trough: gives the stroke, load and power that it takes.")
-@click.option("--stroke", type=options.LENGTH, help="End to end at the waterline: gives the largest wave.")
+@click.option(
+    "--height",
+    type=options.LENGTH,
+    help="From crest to trough. It adds the stroke, load and power that such waves take.",
+)
+@click.option(
+    "--stroke",
+    type=options.STROKE,
+    help="The paddle's range from end to end, at the waterline or as 30deg. It adds the largest wave.  "
+    "[default: actuator.stroke]",
+)
 @click.option("--distances", type=options.LENGTHS, metavar="A,B,...", help="Where to give the surface near the paddle.")
 @options.frequencies
 def command(**arguments: Any) -> int:

@@ -10,6 +10,7 @@ from synth.common.plausibility import water_warnings
 from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design
 from synth.model.rig import Rig
+from synth.model.rig_units import as_number
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.numerics import Array, Numbers
@@ -44,6 +45,12 @@ def _places(depth: float, distances: Sequence[float] | None) -> Array:
     for place in places:
         require_range("--distances", place, 0, 1e4)
     return places
+
+
+def _drive_stroke(rig: Rig) -> float | None:
+    """Return the stroke at the waterline that the design's limit allows, which binds the paddle where it moves most."""
+    share = abs(rig.plant.paddle.at_waterline) / rig.plant.lever_arm or 1.0
+    return share * rig.actuator.limits.stroke if rig.actuator.limits.stroke < np.inf else None
 
 
 def _hydrodynamics(
@@ -96,7 +103,7 @@ def wavemaker(
     design: DesignLike,
     *,
     height: float | None = None,
-    stroke: float | None = None,
+    stroke: float | str | None = None,
     distances: Numbers | None = None,
     span: Numbers | None = None,
     points: int | None = None,
@@ -106,7 +113,7 @@ def wavemaker(
     Args:
         design: A design with a rig; it needs no filter.
         height: From crest to trough. It adds the stroke, load and power that such waves take.
-        stroke: End to end at the waterline. It adds the largest wave.
+        stroke: End to end at the waterline. It adds the largest wave. The default is actuator.stroke.
         distances: From the paddle, at which to give the surface.
         span: The frequencies to cover in place of the band, in the band's unit.
         points: How many frequencies.
@@ -126,10 +133,11 @@ def wavemaker(
         raise InputError(
             f"the band has {len(omega)} points; the limit for this command is {MOST_POINTS}, so give --points"
         )
-    for option, value in (("--height", height), ("--stroke", stroke)):
+    travel = _drive_stroke(rig) if stroke is None else as_number("--stroke", stroke, "actuator.stroke", rig)
+    for option, value in (("--height", height), ("--stroke", travel)):
         require_range(option, value, 1e-9, 1e5)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # a submerged paddle makes no short waves
-        result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height, stroke)
+        result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height, travel)
     if not rig.plant.paddle.at_waterline:
         result.warnings.append("the paddle does not move at the waterline, so stroke is taken where it moves most")
     result.warnings += water_warnings(rig)

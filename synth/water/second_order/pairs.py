@@ -208,6 +208,8 @@ class WavePairs:
         """Return the sums and the differences, each (firsts, seconds). No frequency may be in both sets."""
         rows, columns = ([self._wave(omega) for omega in each.tolist()] for each in (firsts, seconds))
         others = columns + [each.conjugate() for each in columns]
-        found = np.array([[self._pair(one, two) for two in others] for one in tracked(rows, "second order")])
+        found = np.array(
+            [[self._pair(one, two) for two in others] for one in tracked(rows, "computing the waves of second order")]
+        )
         sums, differences = np.split(np.moveaxis(found, 2, 0), 2, axis=2)
         return Pair(*sums), Pair(*differences)

@@ -104,7 +104,7 @@ def second_harmonic(water: Water, paddle: Paddle, omega: Array) -> SecondHarmoni
     found = np.full((2, len(omega)), np.nan, complex)
     if not paddle.has_jump(water.depth):
         for index in tracked(
-            np.flatnonzero(omega**2 * water.depth / water.gravity <= DEEPEST).tolist(), "second order"
+            np.flatnonzero(omega**2 * water.depth / water.gravity <= DEEPEST).tolist(), "computing the second harmonic"
         ):
             found[:, index] = _one_frequency(water, paddle, float(omega[index]))
     return SecondHarmonic(*found)

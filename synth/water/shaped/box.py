@@ -12,7 +12,7 @@ import numpy as np
 
 from synth.numerics import Array, in_chunks
 from synth.water.outline import Outline, distances_to_edges
-from synth.water.shaped.mesh import triangulate
+from synth.water.shaped.mesh import MESHING, triangulate
 
 MARGIN = 5.0  # depths of flat water in the box; the local waves fall to a thousandth or less in them
 FINEST = 1e-3  # of the shallowest depth: the element at the waterline
@@ -42,7 +42,7 @@ class Box:
         shallowest = outline.shallowest
         self.spacing = float(np.clip(self.end / 200, 0.2 * shallowest, 0.45 * shallowest))
         self.split = max(1.4 / self.spacing, 5 / shallowest)  # the K above which no wave feels the floor
-        points, triangles = triangulate(self.polygon, lambda at: in_chunks(self._size, at, 2000))
+        points, triangles = triangulate(self.polygon, lambda at: in_chunks(self._size, at, 2000, MESHING))
         self.basis = Basis(MeshTri(np.ascontiguousarray(points.T), np.ascontiguousarray(triangles.T)), ElementTriP4())
         top = self._facets(lambda x, z: np.abs(z) < 1e-9 * shallowest)
         on_top = self.basis.get_dofs(top).all()

@@ -6,6 +6,8 @@ from synth.errors import InputError
 from synth.numerics import Array, Function, in_chunks
 from synth.water.outline import distances_to_edges, is_inside
 
+MESHING = "meshing the shaped end"
+
 
 def _along(start: Array, end: Array, size: Function) -> Array:
     """Return points from the start up to the end, a size apart."""
@@ -36,7 +38,7 @@ def _within(polygon: Array, size: Function) -> Array:
         return is_inside(points, polygon) & (clearance > 0.45 * size(points))
 
     points = np.concatenate(kept)
-    return points[in_chunks(is_clear, points, 2000)]
+    return points[in_chunks(is_clear, points, 2000, MESHING)]
 
 
 def triangulate(polygon: Array, size: Function) -> tuple[Array, Array]:
@@ -57,7 +59,9 @@ def triangulate(polygon: Array, size: Function) -> tuple[Array, Array]:
         edges = np.concatenate([triangles * len(points) + np.roll(triangles, turn, axis=1) for turn in (1, 2)])
         missing = np.flatnonzero(~np.isin(np.arange(count) * len(points) + (np.arange(count) + 1) % count, edges))
         if not len(missing):
-            inside = in_chunks(lambda centres: is_inside(centres, polygon), points[triangles].mean(axis=1), 2000)
+            inside = in_chunks(
+                lambda centres: is_inside(centres, polygon), points[triangles].mean(axis=1), 2000, MESHING
+            )
             used, renumbered = np.unique(triangles[inside], return_inverse=True)
             return points[used], renumbered.reshape(-1, 3)
         boundary = np.insert(boundary, missing + 1, (boundary[missing] + boundary[(missing + 1) % count]) / 2, axis=0)

@@ -81,8 +81,8 @@ def test_singular_spacing_is_masked_and_reported():
     assert (
         result["reflection"] == pytest.approx(0.1, abs=0.002) and result["masked"][0][0] < 1.1 < result["masked"][0][1]
     )
-    assert any("singular" in warning for warning in result["warnings"])
-    with pytest.raises(synth.InputError, match="singular for the main wave"):
+    assert any("cannot tell the two waves apart" in warning for warning in result["warnings"])
+    with pytest.raises(synth.InputError, match="cannot tell the main wave from"):
         measure(record(TIME, singular), positions)
 
 

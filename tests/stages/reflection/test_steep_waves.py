@@ -75,10 +75,10 @@ def test_reflection_warns_of_what_spoiled_his_experiment():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("amplitude", [0.02, 0.037, 0.05, 0.2])
-def test_the_advised_amplitude_ends_the_warnings(amplitude):
-    def advised(amplitude):
-        found = synth.reflection(synth.example("simple-final"), amplitude=amplitude).results["reflection"]["warnings"]
-        return [float(each) for each in re.findall(r"amplitude under (\S+)", " ".join(found))]
+@pytest.mark.parametrize("height", [0.04, 0.074, 0.1, 0.4])
+def test_the_advised_height_ends_the_warnings(height):
+    def advised(height):
+        found = synth.reflection(synth.example("simple-final"), height=height).results["reflection"]["warnings"]
+        return [float(each) for each in re.findall(r"height under (\S+)", " ".join(found))]
 
-    assert advised(min(advised(amplitude))) == []
+    assert advised(min(advised(height))) == []
