@@ -61,16 +61,17 @@ def whole_way(rig_program, folder, drawn, faults, sea):
     command(folder, "export flume.json --format arduino -o paddle")
     with board() as rig:
         command(folder, f"run flume.json --port {rig.port} --play probe.csv --csv log.csv -o flume.json")
-    command(folder, "identify flume.json --record log.csv -o real.json")
+    command(folder, "identify flume.json --log log.csv -o real.json")
     command(folder, "design real.json --order 16 --seiche 0.3 -o absorber.json")
     command(
-        folder, "generate absorber.json --jonswap {} --hs {} --duration 240 --csv sea.csv -o absorber.json".format(*sea)
+        folder,
+        "generate absorber.json --jonswap {} --height {} --duration 240 --csv sea.csv -o absorber.json".format(*sea),
     )
     command(folder, "export absorber.json --format arduino -o paddle")
     with board() as rig:
         command(folder, f"run absorber.json --port {rig.port} --play sea.csv --csv running.csv -o absorber.json")
     band = f"{drawn.band.start}:{drawn.band.end}"
-    command(folder, f"measure --log running.csv --design absorber.json --band {band} -o measured.json")
+    command(folder, f"measure absorber.json --log running.csv --range {band} -o measured.json")
     design = synth.load(folder / "measured.json")
     by_gauges = []
     for hertz in np.geomspace(1.1 * drawn.band.start, 0.9 * drawn.band.end, 3):

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from timing import DESIGNS, SYNTH, cost, table
 
-SEA = "--jonswap 1.6 --hs 0.08 --second-order"
+SEA = "--jonswap 1.6 --height 0.08 --second-order"
 CASES = {
     "JONSWAP to second order, 18 minutes": f"{SEA} --duration 18min",
     "the same, 3 hours": f"{SEA} --duration 180min",
-    "TMA, 3 hours": "--tma 2.5 --hs 0.08 --duration 180min",
-    "two seas to second order, 3 hours": f"{SEA} --pierson-moskowitz 3 --hs 0.03 --duration 180min",
+    "TMA, 3 hours": "--tma 2.5 --height 0.08 --duration 180min",
+    "two seas to second order, 3 hours": f"{SEA} --pierson-moskowitz 3 --height 0.03 --duration 180min",
     "stream function, 3 hours": "--regular 3 --height 0.15 --stream-function --duration 180min",
 }
 with tempfile.TemporaryDirectory() as folder:

@@ -53,7 +53,7 @@ def seconds():
         synth.save(drawn, rig)
         return [
             cost(*each, repeat=3).seconds
-            for each in ([*SYNTH, "identify", rig, "--record", path], [sys.executable, "-c", "import numpy"])
+            for each in ([*SYNTH, "identify", rig, "--log", path], [sys.executable, "-c", "import numpy"])
         ]
 
 

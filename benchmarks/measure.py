@@ -25,7 +25,16 @@ with tempfile.TemporaryDirectory() as folder:
             for hour in range(hours):
                 np.savetxt(file, np.c_[np.arange(HOUR) / 100 + 3600 * hour, gauges], "%.6f", delimiter=",")
         spent = cost(
-            *SYNTH, "measure", record, "--depth", 0.6, "--positions", ",".join(map(str, POSITIONS)), "-o", output
+            *SYNTH,
+            "measure",
+            "--gauges",
+            record,
+            "--depth",
+            0.6,
+            "--positions",
+            ",".join(map(str, POSITIONS)),
+            "-o",
+            output,
         )
         found = synth.load(output).results["measure"]["reflection"]
         rows.append([str(hours), f"{spent.seconds:.1f}", f"{spent.megabytes:.0f}", f"{found:.4f}"])

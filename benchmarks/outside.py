@@ -39,7 +39,7 @@ SHALLOW_WATER_LAW = {"filter": {"gain": (9.80665 / DEPTH) ** 0.5, "poles": [-1e-
 
 
 def designed(keys=()):
-    return synth.design(synth.load(RIG, keys), order=6, trade=0)
+    return synth.design(synth.load(RIG, keys))
 
 
 def layout(period, level=4):
@@ -64,7 +64,8 @@ def reflection(name, design, period=PERIOD, level=4, truth=None):
     omega, rig = 2 * np.pi / period, Rig.of(synth.change(truth or design, {"filter": None})).with_filter(design.filter)
     predicted = rig.loop.reflection(np.array([omega]))[0]
     travel = AMPLITUDE / Rig.of(synth.load(RIG)).plant.wave_per_motion(np.array([omega]))[0]
-    end = 11 * period + (3 if abs(predicted) < 0.05 else 7) * transit
+    settling = 21 * period  # with half of this, a flap's start still shows at the longest period
+    end = settling + (3 if abs(predicted) < 0.05 else 7) * transit
 
     def far(time):
         return travel * np.sin(omega * time) * smooth_step(time / (5 * period))
@@ -129,7 +130,7 @@ def identifying(is_told):
         )
         found = synth.identify(drawn, write_log(path, drawn, dict(zip(log._fields[:4], log))))
     print("identified:", found.paddle, found.sensor, found.actuator, found.errors, sep="\n  ", flush=True)
-    return reflection("unknown servo, after `identify`", synth.design(found, order=6, trade=0), level=5, truth=truth)
+    return reflection("unknown servo, after `identify`", synth.design(found), level=5, truth=truth)
 
 
 TRIALS = {

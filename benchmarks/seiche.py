@@ -1,4 +1,4 @@
-"""What it costs to hold the seiche of the example closed-tank to 0.3, with the default room."""
+"""What it costs to hold the seiche of the example closed-tank to 0.3, in the band and for a whole sea."""
 
 import tempfile
 from pathlib import Path
@@ -7,13 +7,19 @@ from timing import DESIGNS, SYNTH, cost, table
 
 import synth
 
+PEAK_PERIOD = 1.6
+OPTIONS = ["--order 8", *(f"--order {order} --seiche 0.3" for order in (8, 12, 16))]
+OPTIONS.append(f"{OPTIONS[-1]} --jonswap {PEAK_PERIOD}")
+
 rows = []
 with tempfile.TemporaryDirectory() as folder:
     output = Path(folder) / "out.json"
-    for order, options in ((8, []), *((order, ["--seiche", 0.3]) for order in (8, 12, 16))):
-        spent = cost(*SYNTH, "design", DESIGNS / "closed-tank.json", "--order", order, *options, "-o", output, repeat=2)
+    for options in OPTIONS:
+        spent = cost(*SYNTH, "design", DESIGNS / "closed-tank.json", *options.split(), "-o", output, repeat=2)
         result = synth.load(output).results["design"]
-        figures = [f"{result['worst_in_band']:.4f}", *(f"{result['outside'][key]:.2f}" for key in ("seiche", "octave"))]
-        figures.append(f"{result['calming']['long_waves']:.0f}")
-        rows.append([" ".join(map(str, ["`--order", order, *options])) + "`", *figures, f"{spent.seconds:.1f}"])
-table(["options", "worst in the band", "at the seiche", "in the octave above", "long waves calm in (s)", "s"], rows)
+        sea = synth.reflection(synth.load(output, {"goal.jonswap": PEAK_PERIOD})).results["reflection"]["sea"]
+        figures = [f"{result['worst_in_band']:.4f}", f"{sea:.3f}"]
+        figures += [f"{result['outside'][key]:.2f}" for key in ("seiche", "octave")]
+        rows.append([f"`{options}`", *figures, f"{result['calming']['long_waves']:.0f}", f"{spent.seconds:.1f}"])
+header = ["options", "worst in the band", "whole sea", "at the seiche", "in the octave above"]
+table([*header, "long waves calm in (s)", "s"], rows)

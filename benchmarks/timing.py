@@ -48,7 +48,7 @@ class Stopwatch:
 
 
 def table(header: list[str], rows: list[list[str]]) -> None:
-    """As Markdown, ready for docs/benchmarks.md."""
+    """As Markdown, ready for docs/background/benchmarks.md."""
     print()
     for row in (header, ["---"] * len(header), *rows):
         print(f"| {' | '.join(row)} |")

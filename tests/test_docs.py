@@ -13,7 +13,11 @@ from helpers import ROOT, shell
 import synth
 from synth.files.text import Source
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def blocks(page, language):
@@ -50,7 +54,7 @@ def test_a_figure_that_has_drifted_is_noticed():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=name_of)
 def test_shell_examples(page, tmp_path):
     script = "".join(blocks(page, "sh"))
     done = shell(f"export COLUMNS=120\nset -e -o pipefail\n{script}", tmp_path)
@@ -63,14 +67,14 @@ def test_shell_examples(page, tmp_path):
 
 @pytest.mark.slow
 def test_the_makefile_recipe_in_parallel(tmp_path):
-    (tmp_path / "Makefile").write_text(blocks(ROOT / "docs/sweeps.md", "make")[0])
+    (tmp_path / "Makefile").write_text(blocks(ROOT / "docs/how-to/sweeps.md", "make")[0])
     (tmp_path / "rigs").mkdir()
     for name in ("piston", "flap-1m"):
         shutil.copy(ROOT / f"designs/{name}.json", tmp_path / "rigs")
     assert shell("make -j && make -q", tmp_path).returncode == 0
-    assert len(list((tmp_path / "built").iterdir())) == 6
+    assert len(list((tmp_path / "built").iterdir())) == 4
     planned = shell("make -n -W rigs/piston.json", tmp_path).stdout
-    assert planned.count("synth") == 3 and "flap" not in planned
+    assert planned.count("synth") == 2 and "flap" not in planned
 
 
 @pytest.mark.slow
@@ -87,12 +91,15 @@ def test_the_examples_makefile_rebuilds_only_what_changed(tmp_path):
 @pytest.mark.slow
 def test_the_python_and_json_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "example.py").write_text(blocks(ROOT / "docs/python.md", "python")[0])
-    assert abs(runpy.run_path("example.py")["response"].reflection).max() < 0.2
-    assert synth.load(Source("page", blocks(ROOT / "docs/design-file.md", "json")[0].encode())).units == "ft"
+    (tmp_path / "example.py").write_text(blocks(ROOT / "docs/how-to/python.md", "python")[0])
+    drawn = runpy.run_path("example.py")
+    hertz = drawn["hertz"]
+    in_band = (hertz > drawn["rig"].band.start) & (hertz < drawn["rig"].band.end)
+    assert abs(drawn["reflection"][in_band]).max() < 0.2 and (tmp_path / "trade.png").exists()
+    assert synth.load(Source("page", blocks(ROOT / "docs/reference/design-file.md", "json")[0].encode())).units == "ft"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page

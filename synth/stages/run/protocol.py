@@ -1,4 +1,4 @@
-"""Encode and decode the messages between the computer and a board. docs/protocol.md defines them."""
+"""Encode and decode the messages between the computer and a board. docs/reference/protocol.md has them."""
 
 import struct
 import zlib

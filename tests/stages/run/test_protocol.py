@@ -48,7 +48,7 @@ def test_a_line_of_rubbish_gives_no_message_and_takes_no_memory():
 
 
 def test_the_manual_gives_the_same_frames():
-    page = (ROOT / "docs/protocol.md").read_text()
+    page = (ROOT / "docs/reference/protocol.md").read_text()
     assert f"`{encode(Hello()).hex(' ')}`" in page
     letters = {"u8": "B", "u16": "H", "u32": "I", "i16": "h", "f32": "f", "8 bytes": "8s"}
     for kind, (code, layout) in protocol._KINDS.items():
