@@ -36,7 +36,7 @@ def row_text(row: RowVerdict) -> str:
     """Return the verdict on the unequal row, with the errors that it allows for and its method."""
     errors = f"each paddle's loop off by up to {row.gain:.0%} and {1e3 * row.delay:.2g} ms"
     if row.verdict == "undecided":
-        return f"undecided with {errors}, since its determinant cannot be followed"
+        return f"undecided with {errors}, since it has too many resonances to follow, or one on the edge of growing"
     if row.method == "bound":
         return f"stable with {errors}, by a bound that holds for every such row"
     found = f"unstable in {row.unstable_draws}" if row.unstable_draws else "stable in all"

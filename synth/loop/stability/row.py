@@ -23,7 +23,7 @@ _NEAR_ONE = 1.5  # a sensitivity above which a curve's own points are kept, to f
 _RAMP = np.linspace(0, 1, 5)[:-1]  # of the inequality, at each end of a stretch on which the determinant is followed
 _MOST_TURN = 1.0  # radians of the determinant between two points
 _HALVINGS = 20
-_MOST_RESPONSES = 100_000_000  # points times modes, which is some minutes of work
+_MOST_RESPONSES = 100_000_000  # points times modes; past this the determinant would take about an hour
 _CHUNK = 2_000_000  # elements of a work array
 
 
@@ -122,7 +122,8 @@ class RowCheck:
         count = self._absorbed
         transform = cosine_transform(len(self._loops))
         found = np.empty((len(rows), len(omega)), complex)
-        for part in np.array_split(np.arange(len(omega)), len(omega) * count * len(transform) // _CHUNK + 1):
+        parts = np.array_split(np.arange(len(omega)), len(omega) * count * len(transform) // _CHUNK + 1)
+        for part in tracked(parts, "following the unequal row's determinant"):
             water, drive = self._responses(omega[part])
             share = shares[part, None]
             for index, row in enumerate(rows):
