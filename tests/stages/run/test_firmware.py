@@ -42,12 +42,14 @@ def test_the_whole_way_by_the_commands_alone_on_a_rig_with_hidden_faults(rig_pro
 
     def board():
         program = emulator.build_sketch(tmp_path / "paddle")
-        return emulator.EmulatedRig(rig_program, program, drawn, tmp_path, efficiency=0.8, gauge_lag=0.01)
+        # A stiffer servo would follow each 20 ms step, and the ripple, aliased, would read as 4% less efficiency.
+        faults = {"efficiency": 0.8, "gauge_lag": 0.01, "servo_omega": 80}
+        return emulator.EmulatedRig(rig_program, program, drawn, tmp_path, **faults)
 
     commands("probe flume.json --duration 30 --csv probe.csv", "export flume.json --format arduino -o paddle")
     with board() as rig:
         commands(f"run flume.json --port {rig.port} --play probe.csv --csv log.csv")
-        commands("identify flume.json --record log.csv -o real.json", "design real.json --order 6 --trade 0 -o a.json")
+        commands("identify flume.json --log log.csv -o real.json", "design real.json --order 6 --trade 0 -o a.json")
         refused(run("run", "a.json", "--port", rig.port, cwd=tmp_path), "made from a different design")
     commands(
         "generate a.json --regular 1 --height 25mm --duration 20 --csv w.csv",
@@ -55,7 +57,7 @@ def test_the_whole_way_by_the_commands_alone_on_a_rig_with_hidden_faults(rig_pro
     )
     with board() as rig:
         commands(f"run a.json --port {rig.port} --play w.csv --duration 22 --csv running.csv")
-    commands("measure --log running.csv --design a.json -o measured.json")
+    commands("measure a.json --log running.csv -o measured.json")
     measured = synth.load(tmp_path / "measured.json")
     assert measured.paddle.efficiency == pytest.approx(0.8, rel=measured.errors.gain) and measured.errors.gain < 0.1
     assert (
