@@ -12,6 +12,8 @@ Array = NDArray[Any]
 Numbers = Any  # a list, a tuple or an array of numbers, as the public API takes them
 Function = Callable[[Array], Array]
 
+_NODE_RUN = 250  # an interpolation takes whole runs of nodes, so that similar ranges can share a remembered result
+
 
 def in_chunks(function: Function, values: Array, size: int, task: str = "computing the water's response") -> Array:
     """Apply a function a slice at a time, so that its work arrays stay small."""
@@ -53,8 +55,10 @@ def interpolated_in_log(function: Function, values: Array, step: float = 0.004) 
     cell = np.floor(place)
     if np.ptp(cell) > len(values) / 2:
         return function(values)
-    known = function(np.exp(step * np.arange(cell.min() - 1, cell.max() + 3)))
-    return cubic_between(known, place - cell.min() + 1)
+    first = (cell.min() - 1) // _NODE_RUN * _NODE_RUN
+    last = -(-(cell.max() + 3) // _NODE_RUN) * _NODE_RUN
+    known = function(np.exp(step * np.arange(first, last)))
+    return cubic_between(known, place - first)
 
 
 def cubic_between(known: Array, place: Array) -> Array:

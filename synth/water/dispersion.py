@@ -49,14 +49,14 @@ class Water:
         sech_squared = (1 + tanh) ** 2 * np.exp(-2 * k * self.depth)
         return (tanh + k * self.depth * sech_squared) / (2 * k)
 
-    def _log_slope(self, k: Array) -> Array:
+    def _log_slope(self, modes: Modes) -> Array:
         """Return d ln ω² / d ln k."""
-        modes = self.modes(k)
+        k, tanh = modes
         capillary = self.tension * k**2
-        return 2 * k * self.norm(modes) / modes.tanh + 2 * capillary / (self.gravity + capillary)
+        return 1 + k * self.depth * (1 / tanh - tanh) + 2 * capillary / (self.gravity + capillary)
 
     def group_speed(self, k: Array) -> Array:
-        return self.frequency(k) / k * self._log_slope(k) / 2
+        return self.frequency(k) / k * self._log_slope(self.modes(k)) / 2
 
     def wavenumber(self, omega: Array) -> Array:
         """Return the propagating wavenumber, by Newton's method in ln k, where the relation is nearly straight."""
@@ -65,9 +65,10 @@ class Water:
         if self.tension:
             k = np.minimum(k, np.cbrt(deep_k * self.gravity / self.tension))
         for _ in range(30):
+            modes = self.modes(k)
             # k·√(ω²/k²) keeps to the branch of ω, also where ω² is negative.
-            speed = np.sqrt((self.gravity + self.tension * k**2) * np.tanh(k * self.depth) / k)
-            step = 2 * np.log(omega / (k * speed)) / self._log_slope(k)
+            speed = np.sqrt((self.gravity + self.tension * k**2) * modes.tanh / k)
+            step = 2 * np.log(omega / (k * speed)) / self._log_slope(modes)
             k = k * np.exp(step)
             if not np.any(np.abs(step) > 1e-9):
                 break
@@ -107,8 +108,9 @@ class Water:
         modes = self.modes(k)
         layer = np.sqrt(self.viscosity / (2 * omega))
         # Both shares are over 2kh + sinh 2kh, in a form that cannot overflow.
-        floor = (1 + modes.tanh) ** 2 * np.exp(-2 * k * self.depth) / (4 * k * self.norm(modes))
-        walls = modes.tanh / (2 * k * self.norm(modes))
+        norm = self.norm(modes)
+        floor = (1 + modes.tanh) ** 2 * np.exp(-2 * k * self.depth) / (4 * k * norm)
+        walls = modes.tanh / (2 * k * norm)
         rate = 2 * k * layer * (k * floor + (walls / self.width if self.width else 0))
         rate = rate + 2 * self.viscosity * k**2 / speed
         if self.film:

@@ -65,7 +65,7 @@ class Paddle:
         total = 0 * modes.k
         for top, upper, bottom, lower in self.segments:
             near, far = _end_weights(k * (bottom - top))
-            direct = np.exp(-k * top) * (upper * near + lower * far)
+            direct = (np.exp(-k * top) if top else 1.0) * (upper * near + lower * far)
             mirrored = np.exp(-k * (2 * depth - bottom)) * (lower * near + upper * far)
             total = total + (bottom - top) * (direct + mirrored)
         return total * (1 + modes.tanh) / 2

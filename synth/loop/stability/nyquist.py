@@ -165,16 +165,19 @@ class NyquistContour:
             inside = self._within(omega[:-1], chosen)
             low = omega[:-1][inside]
             high = omega[1:][inside]
+            left = detuning(low)
+            right = detuning(high)
             added = [omega]
             for _ in range(50):
-                left = detuning(low)
-                right = detuning(high)
                 # A chord of more than this share of its distance from 0 could hide a turn.
                 coarse = np.abs(right - left) > 1.2 * _TURN * np.minimum(np.abs(left), np.abs(right))
                 if not coarse.any():
                     break
                 low, high = _halve(low[coarse], high[coarse])
                 added.append(high[: len(high) // 2])
+                between = detuning(added[-1])
+                left = np.append(left[coarse], between)
+                right = np.append(between, right[coarse])
                 if sum(map(len, added)) > 2 * MOST_POINTS:
                     raise Undecided("the tank has more barely damped modes than can be followed")
             else:

@@ -12,7 +12,8 @@ from synth.numerics import Array
 def convolution_matrix(impulse: Array) -> Array:
     """Return the matrices, (..., ticks, ticks), that convolve a block with impulse responses (..., ticks)."""
     lag = np.subtract.outer(np.arange(impulse.shape[-1]), np.arange(impulse.shape[-1]))
-    return np.where(lag >= 0, impulse[..., lag], 0)
+    # Indexing leaves the last axes outermost in memory, where a product could not use BLAS.
+    return np.ascontiguousarray(np.where(lag >= 0, impulse[..., lag], 0))
 
 
 def moves(values: Array, before: float) -> Array:

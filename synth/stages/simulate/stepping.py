@@ -69,7 +69,10 @@ class _BlockTank:
         """Take both paddles' moves over a block, (2, ticks), and return the readings, (readings, samples)."""
         free = (self.bank.readings * self.states).view(float) @ self.sampled.T + self.level[:, None]
         readings = free + sum(self.forced[:, paddle, :: self.stride] @ moves[paddle] for paddle in (0, 1))
-        self.states = self.states * self.decay + (self.kicks * (moves @ self.behind).view(complex)).sum(axis=0)
+        self.states = self.states * self.decay
+        for kicks, own in zip(self.kicks, moves):
+            if own.any():  # one paddle often rests, and a product for each is quicker than one for both
+                self.states += kicks * (own @ self.behind).view(complex)
         self.level = self.level + self.bank.level @ moves.sum(axis=1)
         return readings
 

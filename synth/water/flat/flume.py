@@ -113,8 +113,9 @@ class Flume(Plant):
         result = np.full(s.shape, np.nan, complex)
         near = self.series_holds(s)
         far = ~near & (s.real > 0)
+        is_on_axis = ((s.real == 0) & (s.imag > 0)).all()  # where real arithmetic serves, and is quicker
         with np.errstate(over="ignore", invalid="ignore"):  # in m(-ik), which G does not use
-            at = self.at(-1j * s[near])
+            at = self.at(s[near].imag if is_on_axis else -1j * s[near])
             result[near] = at.radiation + (np.nan_to_num(self.echo(at)) if closed else 0)
         if far.any():
             mechanical = self.sensor.inertia * s[far] ** 2 + self.sensor.stiffness

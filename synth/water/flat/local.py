@@ -61,8 +61,11 @@ class LocalField:
     def converged(self, omega: Array) -> Array:
         """Return the sum over all the modes. It is smooth, so very many frequencies are interpolated."""
         if len(omega) <= _MOST_SUMMED:
-            return _remembered_sum(self, omega.tobytes(), omega.dtype).copy()
-        return self._summed(omega) if np.iscomplexobj(omega) else interpolated_in_log(self._summed, omega)
+            return self._remembered(omega)
+        return self._summed(omega) if np.iscomplexobj(omega) else interpolated_in_log(self._remembered, omega)
+
+    def _remembered(self, omega: Array) -> Array:
+        return _remembered_sum(self, omega.tobytes(), omega.dtype).copy()
 
     def _summed(self, omega: Array) -> Array:
         tail = in_chunks(self._tail, omega**2 / self.water.gravity, 200)
