@@ -12,7 +12,7 @@ from synth.files.tables.summary import Summary
 from synth.plotting.style import COLOURS, figure_for, label, legend_below, line_style
 
 _QUANTITIES = {
-    "worst_in_band": "worst |R| in the band",
+    "worst_in_band": "worst reflection in the band",
     "margin": "margin |1 - HAG|",
     "stroke": "stroke that is needed",
 }

@@ -19,9 +19,8 @@ _MOST_ROWS = 40
 @contextmanager
 def progress_bar(total: int) -> Iterator[Callable[[], None]]:
     # Drawn from this thread alone: workers are forked while it runs.
-    with Progress(
-        BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), console=console(), auto_refresh=False
-    ) as bar:
+    parts = ("running the cases", BarColumn(), MofNCompleteColumn(), "time left", TimeRemainingColumn())
+    with Progress(*parts, console=console(), auto_refresh=False) as bar:
         task = bar.add_task("", total=total)
         drawn = 0.0
 
@@ -58,7 +57,7 @@ def show(
     for name in ("worst_in_band", "stable", "margin", *(("stroke", "fits") if has_waves else ()), "status"):
         cells = [getattr(row, name) for _, (_, row) in shown]
         if not has_waves or any(cell is not None for cell in cells):
-            data["worst |R|" if name == "worst_in_band" else name] = cells
+            data["worst reflection" if name == "worst_in_band" else name] = cells
     data[""] = [
         "<- best" if index == best else "" if row.status == "ok" else row.message[:45] for index, (_, row) in shown
     ]
