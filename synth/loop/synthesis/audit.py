@@ -14,6 +14,7 @@ from synth.loop.synthesis.constraints import MOST_UNTRUSTED_GAIN
 from synth.loop.synthesis.gains import worst_ratio
 from synth.loop.synthesis.specification import Specification
 from synth.numerics import Array, Function, peaks
+from synth.water.plant import RoundTrip
 
 _SOFT_LIMITS = {"cap", "budget"}
 _NEAR_LIMIT = 0.998  # a peak this close joins the grid with those that broke the limit, or it would be the next
@@ -57,9 +58,9 @@ class _Violations:
         self.broken: set[str] = set()
         self.trouble = np.zeros(0)
 
-    def worst(self, name: str, ratio: Function, grid: Array) -> float:
+    def worst(self, name: str, ratio: Function, grid: Array, on_grid: Array | None = None) -> float:
         """Return the most of a quantity over its limit, and note it if that passes 1."""
-        where, height = peaks(ratio, grid, ratio(grid), most=24)
+        where, height = peaks(ratio, grid, ratio(grid) if on_grid is None else on_grid, most=24)
         if not height[0] < 1:
             self.broken.add(name)
             self.trouble = np.append(self.trouble, where[height > _NEAR_LIMIT])
@@ -112,8 +113,8 @@ def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> 
     def nearness(omega: Array, closed: bool = False) -> Array:
         return spec.corner_margin / 2 * worst_ratio(0j * omega, -loop.gain(1j * omega, closed), least)
 
-    def round_trip(omega: Array, variant: Loop) -> Array:
-        trip = plant.round_trip(plant.at(omega))
+    def round_trip(omega: Array, variant: Loop, trip: RoundTrip | None = None) -> Array:
+        trip = trip or plant.round_trip(plant.at(omega))
         drive = variant.drive(1j * omega)
         d = -drive * trip.radiation
         return worst_ratio(d + drive * trip.coupling, d, least) * trip.left
@@ -124,8 +125,10 @@ def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> 
         start = spec.ringing_from
         rate = loop.actuator.rate
         violations.worst("room", partial(nearness, closed=True), np.append(omega[omega < start], start))
+        ringing = np.append(start, omega[omega > start])
+        trip = plant.round_trip(plant.at(ringing))  # costly in a basin, and the same for both variants
         for variant in (loop, *([replace(loop, filter=Sampled.of(loop.filter, rate))] if rate else [])):
-            violations.worst("room", partial(round_trip, variant=variant), np.append(start, omega[omega > start]))
+            violations.worst("room", partial(round_trip, variant=variant), ringing, round_trip(ringing, variant, trip))
 
 
 @lru_cache(maxsize=2)

@@ -147,11 +147,10 @@ class LateralMode(Flume):
             returned, first = self._returned(each)
             share = np.abs(returned)
             rings = each.along.real * self.round_trip_length >= np.pi / 2
-            in_phase = first * np.exp(-1j * np.angle(returned))
-            centres = np.where(rings, in_phase * share / (1 - share**2), first / (1 - returned))
+            centres = first * np.where(rings, returned.conj() / (1 - share**2), 1 / (1 - returned))
             centre[each.rows] = centres.sum(axis=1)
             radius[each.rows] = (rings * np.abs(first) / (1 - share**2)).sum(axis=1)
-            main[each.rows] = np.exp(1j * np.angle(in_phase[:, 0]))
+            main[each.rows] = np.exp(1j * (np.angle(first[:, 0]) - np.angle(returned[:, 0])))
         left = self.round_trip_attenuation(at.k)
         coupling = at.straight * main * radius * (1 - left**2) / np.maximum(left, 1e-100)
         return RoundTrip(at.radiation + at.straight * centre - coupling * left**2 / (1 - left**2), coupling, left)
