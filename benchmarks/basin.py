@@ -50,7 +50,7 @@ int main(void)
 def designed(folder, changes):
     synth.save(synth.example("wide-basin", changes), rig := folder / "rig.json")
     flume = cost(*SYNTH, "design", rig, "-q", "--set", "paddle.segments=null", repeat=3)
-    basin = cost(*SYNTH, "design", rig, "-q", "-o", folder / "basin.json")
+    basin = cost(*SYNTH, "design", rig, "-q", "-o", folder / "basin.json", repeat=1 if changes else 3)
     results = synth.load(folder / "basin.json").results
     figures, verdict = results["design"]["basin"], results["stability"]["basin"]
     return [

@@ -24,7 +24,7 @@ from synth.water.plant import Hydrodynamics, RoundTrip
 
 _EDGES_FELT = 12.0  # e-folds of friction over half a paddle, past which a sensor feels no step between paddles
 _ELEMENTS = 12_000  # in a work array, so that it stays in the processor's cache
-_MOST_REMEMBERED = 100_000  # frequencies
+_REMEMBERED = range(400, 100_000)  # frequencies in a grid; the few that refine a peak would push the costly grids out
 _ECHO_FELT = -20.0  # ln of what is left after a round trip
 
 
@@ -83,7 +83,7 @@ class LateralMode(Flume):
                 yield _Channels(rows, along, weights[:kept] * k[rows, None] / along)
 
     def at(self, omega: Array) -> LateralSeries:
-        return _remembered(self, omega.tobytes(), omega.dtype) if len(omega) < _MOST_REMEMBERED else self._at(omega)
+        return _remembered(self, omega.tobytes(), omega.dtype) if len(omega) in _REMEMBERED else self._at(omega)
 
     def _at(self, omega: Array) -> LateralSeries:
         k = self.water.wavenumber(omega)
