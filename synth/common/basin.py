@@ -66,7 +66,13 @@ def worst_wave(rig: Rig, loops: list[Loop]) -> ObliqueWave:
     return ObliqueWave(size, omega, float(angles(rig, number, np.array([omega]))[0]), number)
 
 
+def row_loops(rig: Rig, independent: bool = False) -> list[Loop]:
+    """Return the loop of every one of the row's modes, with a filter or without."""
+    return [mode_loop(rig, number, independent) for number in range(rig.paddles or 1)]
+
+
 def band_loops(rig: Rig, independent: bool = False) -> list[Loop]:
+    """Return the loops of the modes that have waves in the band and within the design's angle."""
     return [mode_loop(rig, band.number, independent) for band in mode_bands(rig)]
 
 

@@ -12,6 +12,7 @@ from synth.numerics import Array, in_chunks, log_grid
 from synth.water.dispersion import Water
 
 MOST_MODES = 20_000
+BACKWARD_ACCELERATION = np.array([2, -5, 4, -1])  # a one-sided second difference of θ, newest first
 
 
 @dataclass(frozen=True)

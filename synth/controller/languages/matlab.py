@@ -20,23 +20,7 @@ function [drive, fault, limited, ready, test_gain] = {name}(sensor, command, exp
 % take_zero takes the zero alone. With only one filter, depth may be 0.
 % position is where a velocity drive really is. It may be left out, and so may self_test.
 % fault is 0 while all is well, and ready is true once the absorption has faded in. "clear {name}" resets everything.
-    persistent c was_run
-    if isempty(c)
-        c = {name}_stop({name}_start({name}_new()));
-        was_run = false;
-    end
-    if run && ~was_run
-        c = {name}_resume(c);
-        if nargin > 6 && self_test
-            c = {name}_self_test(c);
-        elseif take_zero
-            c = {name}_take_zero(c);
-        end
-    elseif ~run
-        c = {name}_stop(c);
-    end
-    was_run = run ~= 0;
-    if c.DEPTHS > 1 || depth ~= 0
+{switching}    if c.DEPTHS > 1 || depth ~= 0
         c = {name}_set_depth(c, double(depth));
     end
     if nargin > 7
@@ -68,23 +52,7 @@ function [drives, fault, faulty, limited, ready, test_gains] = {name}(sensors, c
 % If self_test is true at that moment, it first takes the zeros and tries the rig. Set it whenever the water is still.
 % take_zero takes the zeros alone. positions are where velocity drives really are, and may be left out.
 % fault is 0 while all is well, and faulty is the paddle that had it. "clear {name}" resets everything.
-    persistent c was_run
-    if isempty(c)
-        c = {name}_stop({name}_start({name}_new()));
-        was_run = false;
-    end
-    if run && ~was_run
-        c = {name}_resume(c);
-        if self_test
-            c = {name}_self_test(c);
-        elseif take_zero
-            c = {name}_take_zero(c);
-        end
-    elseif ~run
-        c = {name}_stop(c);
-    end
-    was_run = run ~= 0;
-    if nargin > 6
+{switching}    if nargin > 6
         for j = 1:c.PADDLES
             c = {name}_set_position(c, j - 1, double(positions(j)));
         end
@@ -106,6 +74,24 @@ function c = {name}_new()
 end
 
 {law}
+"""
+_SWITCHING = """\
+    persistent c was_run
+    if isempty(c)
+        c = {name}_stop({name}_start({name}_new()));
+        was_run = false;
+    end
+    if run && ~was_run
+        c = {name}_resume(c);
+        if {wants_test}
+            c = {name}_self_test(c);
+        elseif take_zero
+            c = {name}_take_zero(c);
+        end
+    elseif ~run
+        c = {name}_stop(c);
+    end
+    was_run = run ~= 0;
 """
 _IN_LINE = "\n% This one is in line: it works out expected from command, and ignores the one that you pass."
 
@@ -147,6 +133,7 @@ def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str])
     return (_ROW_FILE if law.is_row else _FILE).format(
         name=prefix,
         in_line=_IN_LINE if law.in_line else "",
+        switching=_SWITCHING.format(name=prefix, wants_test="self_test" if law.is_row else "nargin > 6 && self_test"),
         step=step,
         comment="\n".join(commented("%", notes)),
         data=indented([_setting(*each) for each in settings.listed()] + fields),

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from synth.common.advice import rig_warnings, thin_margin_warnings, verdict_text
-from synth.common.basin import band_loops, basin_warnings, design_angle, mode_loop, worst_wave
+from synth.common.basin import band_loops, basin_warnings, design_angle, row_loops, worst_wave
 from synth.common.basin_verdict import judge_basin, row_text
 from synth.common.goal import corner_of, unstable_text
 from synth.common.in_line import in_line_model, in_line_problems, in_line_text
@@ -22,8 +22,7 @@ from synth.model.rig import Rig
 from synth.progress import tracked
 from synth.stages.export import depths
 from synth.stages.export.as_run import running_warnings
-from synth.stages.export.controller import CheckedController
-from synth.stages.export.filter_alone import require_finite, wired_filter
+from synth.stages.export.controller import CheckedController, rounded_filters
 from synth.stages.export.notes import add_noise_notice, conventions, guard_warnings, guards
 from synth.stages.export.result import ExportReport
 from synth.stages.export.self_test_plan import plan_self_test
@@ -37,7 +36,7 @@ def _with_filters(rig: Rig, filters: list[Rational], rate: float) -> Rig:
 def _report(rig: Rig, running: list[Rational], format: str, rate: float) -> ExportReport:
     """Return the report on these filters, which are in the design's own units and signs."""
     as_run = _with_filters(rig, [sampled.Sampled.of(each, rate) for each in running], rate)
-    judged = judge_basin(as_run, [mode_loop(as_run, number) for number in range(rig.paddles or 1)])
+    judged = judge_basin(as_run, row_loops(as_run))
     problems = judged.problems
     # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
     continuous = _with_filters(rig, running, rate).loops
@@ -88,9 +87,8 @@ def _models(
 def checked_row(rig: Rig, format: str, rate: float, precision: str, inline: bool) -> CheckedController:
     """Return the controller of a basin."""
     assert rig.paddles
-    wired = [wired_filter(_with_filters(rig, [loop.filter], rate), format) for loop in rig.loops]
-    filters = [require_finite(sampled.state_variable_sections(each, rate, precision), precision) for each in wired]
-    running = [Rational(1 / rig.wiring.factor) * sampled.realised_by_sections(each, rate) for each in filters]
+    modes = [_with_filters(rig, [loop.filter], rate) for loop in rig.loops]
+    filters, running = rounded_filters(modes, format, rate, precision)
     report = _report(rig, running, format, rate)
     requirements = requirements_of(rig, rate, bool(report.margins and report.margins.gain_down))
     served = depths.served_table([rig])

@@ -40,13 +40,21 @@ def _common_requirements(duties: list[Requirements]) -> Requirements:
     )
 
 
-def checked_controller(rigs: list[Rig], format: str, rate: float, precision: str, inline: bool) -> CheckedController:
-    """Return the controller with a filter for each of these depths."""
+def rounded_filters(
+    rigs: list[Rig], format: str, rate: float, precision: str
+) -> tuple[list[list[sampled.FilterSection]], list[Rational]]:
+    """Return each rig's sections as wired, and the filter that they amount to in the design's own units and signs."""
     filters = [
         require_finite(sampled.state_variable_sections(wired_filter(rig, format), rate, precision), precision)
         for rig in rigs
     ]
     running = [Rational(1 / rigs[0].wiring.factor) * sampled.realised_by_sections(each, rate) for each in filters]
+    return filters, running
+
+
+def checked_controller(rigs: list[Rig], format: str, rate: float, precision: str, inline: bool) -> CheckedController:
+    """Return the controller with a filter for each of these depths."""
+    filters, running = rounded_filters(rigs, format, rate, precision)
     reports = [report_on(rig, each, format, rate) for rig, each in zip(rigs, running)]
     needs_full_gain = any(each.margins and each.margins.gain_down for each in reports)
     requirements = _common_requirements([requirements_of(rig, rate, needs_full_gain) for rig in rigs])

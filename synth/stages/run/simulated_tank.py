@@ -8,7 +8,7 @@ from synth.common.requirements import usual_noise
 from synth.errors import InputError
 from synth.filters.stepped import SteppedResponse
 from synth.model.rig import Rig
-from synth.water.bank import OscillatorBank
+from synth.water.bank import BACKWARD_ACCELERATION, OscillatorBank
 
 _HIGHEST_MODE = 4  # times the band's top, which is as far as a probe sweeps; shorter waves are lumped
 _NOISE_AT_ONCE = 4096
@@ -37,7 +37,7 @@ class SimulatedTank:
         self._decay = np.exp(bank.rates / rate)
         self._kicks = bank.readings[0] * bank.drives[0] * (self._decay - 1) * rate / bank.rates
         self._level = float(bank.level[0, 0])
-        self._inertia = (-bank.mass * rate**2 * np.array([-1, 4, -5, 2])).tolist()  # a one-sided second difference
+        self._inertia = (-bank.mass * rate**2 * BACKWARD_ACCELERATION[::-1]).tolist()
         self._waves = np.zeros(len(bank.rates), complex)  # each oscillator's share of the reading
         self._recent = deque([0.0] * 4, 4)  # θ
         self._noise = usual_noise(rig) if rig.sensor_noise is None else rig.sensor_noise

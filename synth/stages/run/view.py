@@ -13,6 +13,7 @@ from synth.model.schema import Design
 from synth.stages.run.protocol import Phase
 from synth.stages.run.result import RunResult
 from synth.stages.run.tally import Status, watcher
+from synth.terminal.facts import read_facts
 from synth.terminal.tables import facts, heading
 
 _PHASES = {
@@ -86,7 +87,7 @@ def showing_status() -> Iterator[None]:
 
 def show(design: Design, result: RunResult) -> None:
     heading("Simulated run" if result.simulated else "Run", design)
-    rows = [("read", result.understood)] if result.understood else []
+    rows = read_facts(result.understood)
     if result.test_gain is not None:
         rows.append(("self-test", f"read {result.test_gain:.2f} times what the design expects"))
     rows.append(("ran", f"{result.duration:.5g} s, with the absorption {'on' if result.absorbing else 'off'}"))

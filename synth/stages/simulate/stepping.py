@@ -15,7 +15,7 @@ from synth.loop.actuator import Actuator
 from synth.numerics import Array
 from synth.progress import tracked
 from synth.stages.simulate.driving import BlockController, BlockFilter, convolution_matrix, moves
-from synth.water.bank import OscillatorBank
+from synth.water.bank import BACKWARD_ACCELERATION, OscillatorBank
 
 _BLOCK = 128  # ticks; a longer block costs more in its matrices than it saves in calls
 _OVERFLOWING = 1e100  # its square, in the energy, is still a number
@@ -127,7 +127,7 @@ class _BlockLoop:
         self.block = block
         # With a tick of the delay taken on the sensor's side, the paddle's acceleration is a centred difference.
         self.lag = int(delay >= 1)
-        self.inertia = -tank.bank.mass * rate**2 * np.array([1, -2, 1, 0] if self.lag else [2, -5, 4, -1])
+        self.inertia = -tank.bank.mass * rate**2 * np.array([1, -2, 1, 0] if self.lag else BACKWARD_ACCELERATION)
         self.drive = _BlockDrive(actuator.response, rate, delay - self.lag, block, count)
         of_water = _delayed(np.diff(tank.forced[0, 0, :, 0], prepend=0), self.lag)
         self.to_sensor = convolution_matrix(of_water + np.pad(self.inertia, (0, block - len(self.inertia))))

@@ -2,19 +2,15 @@
 
 from typing import cast
 
-from synth.common.basin import basin_warnings, mode_loop
-from synth.common.basin_verdict import JudgedBasin, judge_basin
+from synth.common.basin import basin_warnings, row_loops
+from synth.common.basin_verdict import judge_basin
 from synth.model.rig import Rig
 from synth.stages.stability.result import Outcome, StabilityResult
 
 
-def _judged(rig: Rig, independent: bool) -> JudgedBasin:
-    return judge_basin(rig, [mode_loop(rig, number, independent) for number in range(rig.paddles or 1)])
-
-
 def add_basin(rig: Rig, result: StabilityResult, independent: bool) -> None:
     """Add the basin's verdict. The keys that scripts read of a flume then answer for every mode."""
-    whole, result.problems, warnings = _judged(rig, False)
+    whole, result.problems, warnings = judge_basin(rig, row_loops(rig))
     result.basin = whole
     result.warnings += warnings + basin_warnings(rig)
     result.verdict = cast(Outcome, whole.verdict)
@@ -25,6 +21,6 @@ def add_basin(rig: Rig, result: StabilityResult, independent: bool) -> None:
         result.closed_tank.stable = whole.closed_verdict == "stable"
     (result.closed_tank or result).margins = whole.margins
     if independent:
-        result.independent, problems, warnings = _judged(rig, True)
+        result.independent, problems, warnings = judge_basin(rig, row_loops(rig, independent=True))
         result.problems += [f"with independent paddles, {text}" for text in problems]
         result.warnings += [f"with independent paddles, {text}" for text in warnings]

@@ -5,13 +5,13 @@ import numpy as np
 from synth.errors import InputError
 from synth.model.rig import Rig
 from synth.numerics import Array, cosine_transform
+from synth.water.bank import BACKWARD_ACCELERATION
 from synth.water.basin.bank import LateralBank, lateral_bank
 from synth.water.basin.local import LateralField
 from synth.water.basin.row import RowMode
 from synth.water.flat.flume import Flume
 
 MOST_OSCILLATORS = 400_000
-_INERTIA = np.array([2, -5, 4, -1])  # a one-sided second difference, newest first
 
 
 def basin_banks(rig: Rig, length: float, top: float, stations: Array) -> list[LateralBank]:
@@ -54,11 +54,11 @@ class BasinTank:
         self._kicks = np.ascontiguousarray(kicks).view(float)
         self._readings = np.ascontiguousarray(side_by_side([each.bank.readings for each in banks]).conj()).view(float)
         self._levels = np.array([each.bank.level for each in banks])
-        self._inertia = -np.outer(_INERTIA, [each.bank.mass for each in banks]) / step**2
+        self._inertia = -np.outer(BACKWARD_ACCELERATION, [each.bank.mass for each in banks]) / step**2
         self._energies = side_by_side([each.bank.energies for each in banks])
         self._states = np.zeros(rates.shape, complex)
         self._places = np.zeros((len(banks), 2))  # of the row and of the far wall, in each mode
-        self._recent = np.zeros((len(_INERTIA), len(banks)))
+        self._recent = np.zeros((len(BACKWARD_ACCELERATION), len(banks)))
 
     def advance(self, paddles: Array, far_wall: Array) -> None:
         places = np.column_stack([self._transform @ paddles, far_wall])
