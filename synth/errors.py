@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-_FEW = 3
+_FEW = 3  # of the nearest names, in a suggestion
 _LISTED = 24  # names; more do not fit two lines
 
 

@@ -25,12 +25,8 @@ _TABLES = {
 }  # arguments whose arrays are data
 _PAIRS = {"span", "window", "band"}
 _LISTS = {"positions", "distances", "growth_rates"}
-_ARGUMENTS = {
-    "gauges": "record",
-    "range": "span",
-    "no-invert": "invert=False",
-    "panel": "panels",
-}  # where the option is spelt otherwise
+# These options are spelt otherwise as arguments.
+_ARGUMENTS = {"gauges": "record", "range": "span", "no-invert": "invert=False", "panel": "panels"}
 _STAGES = "|".join(name for name, command in COMMANDS.items() if command.is_stage)
 
 

@@ -27,7 +27,8 @@ def in_line_model(
     loop = Loop(plant, replace(rig.actuator, rate=rate), Sampled.of(running, rate))
     span = guarded_span(loop, rig.band_edges)
     if mode:
-        span = min(max(rig.band_edges[0], onset(rig, mode)), 0.99 * span[1]), span[1]
+        lowest = max(rig.band_edges[0], onset(rig, mode))
+        span = min(lowest, 0.99 * span[1]), span[1]  # a mode that sets in at the very top still needs some span
     model = fitted_model(loop, span, rate, precision, scale)
     corners = [each.applied(loop) for each in rig.errors.deviations()] if rig.errors else []
     # The motion is compared with what the same faulty rig would make with no absorber.

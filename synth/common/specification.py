@@ -16,9 +16,8 @@ from synth.model.rig import Rig
 
 _WIDEST_BAND = 1000
 PHASE_TRUSTED_TO = 4  # times the band's high end; above that, nobody knows a real drive's phase
-_PHASE_TRUSTED_AT_LEAST = (
-    2.5  # a loop that must lose its gain sooner cannot absorb the band; a warning says what it relies on
-)
+# A loop that must lose its gain sooner cannot absorb the band; a warning says what it relies on.
+_PHASE_TRUSTED_AT_LEAST = 2.5
 _NARROWEST = 1.02  # either way from the band's centre: no wavemaker holds one frequency exactly
 BOUND_BESIDE_SEA = 0.15  # on the reflection in the band where a sea has little energy, so that other waves still die
 _HIGHEST_CAP = 20  # times the band's high end

@@ -11,9 +11,7 @@ from synth.filters.sampled import PRECISIONS, FilterSection
 
 # These times are in the band's longest periods. benchmarks/overload.py tries the first three on random rigs.
 _GIVING_WAY = 0.4  # for the gain to fall by e: faster than a late loop rings up, and any faster overshoots
-_COMING_BACK = (
-    5.0  # for it to return from 0: slow beside the loop, yet noise that touches a limit costs next to nothing
-)
+_COMING_BACK = 5.0  # for it to return from 0: slow beside the loop, yet noise that touches a limit costs little
 _EASING = 0.05
 SILENCE = 2.5  # a live reading never rests this long amid waves of the band
 _LEVEL = 2.0  # a tapered mean over two periods or more passes under 3% of a wave

@@ -21,9 +21,8 @@ MOST_OBLIQUE_CHANGE = 0.03  # for a basin's lateral modes, whose response is ste
 # Outside the span a command has only its noise and its drift, which must not be much enlarged. No model can follow
 # the short waves to a distant gauge, so whatever the loop does to them with no model is allowed too.
 _CHANGE_OUTSIDE = 0.5
-_AT_SPIKES = (
-    1.25  # on a spike the model is next to nothing beside G, so the change there is as with none, or a little more
-)
+# On a cut-off's spike the model is next to nothing beside G, so the change there is as with none, or a little more.
+_AT_SPIKES = 1.25
 ORDERS = range(2, 25, 2)
 _AIM = 0.9  # of each bound, which leaves room for rounding
 _ROUNDS = 4  # of Lawson's reweighting, which leads from the least squares toward the least maximum

@@ -1,6 +1,6 @@
 """Run a row of paddles across a basin, with one filter for each lateral mode.
 
-Every paddle has the whole of a flume's law but its filter. `translate.py` turns each part of that law's state into an
+Every paddle has the whole of a flume's law but its filter. `source.py` turns each part of that law's state into an
 array, indexed by `paddle`. It hides the flume's calls, and takes the prefix off each name here that begins with all_.
 """
 

@@ -18,6 +18,8 @@ from synth.progress import tracked
 
 DRAWS = 8
 _BIN = 0.001  # in ln ω: narrow enough that few of the modes resonate in the same one
+_BINS_A_BOUND = 40  # for a mode with no filter; that is 4% in ω, and its bound holds for 10% in k
+_WATER_TURN = 0.3  # radians of the water's phase between two points, as on a verdict's curve
 _SMALL_GAIN = 0.7  # under 1, since a response may rise a little between two points of its curve
 _NEAR_ONE = 1.5  # a sensitivity above which a curve's own points are kept, to follow it there
 _RAMP = np.linspace(0, 1, 5)[:-1]  # of the inequality, at each end of a stretch on which the determinant is followed
@@ -35,7 +37,7 @@ class RowOutcome(NamedTuple):
     unstable_draws: int = 0
 
 
-def _spread(omega: Array, errors: Errors, complementary: Array, travel: Array, reading: Array) -> Array:
+def _gain_of_inequality(omega: Array, errors: Errors, complementary: Array, travel: Array, reading: Array) -> Array:
     """Return the most gain round the paths that inequality opens, given the largest |T|, |Q| and |SG| of any mode."""
     of_gauge = 1 - np.sqrt(1 - errors.gain)
     of_drive = of_gauge + (1 + of_gauge) * np.minimum(omega * errors.delay, 2)
@@ -74,6 +76,7 @@ class RowCheck:
             on_intervals(sensitivity * each) for each in (np.abs(curve.gain), drive, np.abs(curve.gain) / drive)
         ]
         largest = on_intervals(drive)
+        # The curve is followed wherever its bound passes 0.9, so the floor touches only values that are not used.
         bounded = np.array([bound, largest, bound / largest]) / np.maximum(1 - bound, 0.1)
         values = np.where(curve.followed, followed, bounded)
         holding = np.clip(np.searchsorted(curve.omega, self._edges[:-1]) - 1, 0, len(bound) - 1)
@@ -87,11 +90,12 @@ class RowCheck:
         """Return frequencies that resolve every mode, in the bins where the bound does not hold."""
         edges = self._edges
         complementary, travel, reading = self._most
-        coarse = edges[::40]
+        coarse = edges[::_BINS_A_BOUND]
         for loop in self._loops[self._absorbed :]:
             bound = loop.plant.radiation_bound(loop.plant.at(coarse), self._closed)
-            reading = np.maximum(reading, np.repeat(np.maximum(bound, np.append(bound[1:], 0)), 40)[: len(reading)])
-        doubtful = _spread(edges[1:], errors, complementary, travel, reading) > _SMALL_GAIN
+            at_either_end = np.maximum(bound, np.append(bound[1:], 0))
+            reading = np.maximum(reading, np.repeat(at_either_end, _BINS_A_BOUND)[: len(reading)])
+        doubtful = _gain_of_inequality(edges[1:], errors, complementary, travel, reading) > _SMALL_GAIN
         if not doubtful.any():
             return np.zeros(0)
         doubtful = np.convolve(doubtful, np.ones(3), "same") > 0  # so that each stretch ends where the bound holds
@@ -100,7 +104,7 @@ class RowCheck:
         turns = plant.turns(edges, plant.water.wavenumber(edges), self._closed)
         found = []
         sharp = (loop.plant.sharp_frequencies(top, self._closed) for loop in self._loops)
-        for points in (subdivide(edges, doubtful * turns / 0.3), *self._near_one, *sharp):
+        for points in (subdivide(edges, doubtful * turns / _WATER_TURN), *self._near_one, *sharp):
             found.append(points[doubtful[np.clip(np.searchsorted(edges, points) - 1, 0, len(doubtful) - 1)]])
         return np.unique(np.concatenate(found))
 
@@ -115,7 +119,7 @@ class RowCheck:
         sensitivity = 1 / (1 - drive * water[:, : self._absorbed])
         water[:, : self._absorbed] *= sensitivity
         most = [np.abs(each).max(axis=1) for each in (sensitivity - 1, sensitivity * drive, water)]
-        return _spread(omega, errors, *most) > _SMALL_GAIN
+        return _gain_of_inequality(omega, errors, *most) > _SMALL_GAIN
 
     def _phases(self, omega: Array, shares: Array, rows: Sequence[UnequalRow]) -> Array:
         """Return the determinant's direction, (draws, points), with this share of each row's inequality."""

@@ -14,10 +14,10 @@ def _show_basin(rig: Rig, result: ReflectionResult, basin: BasinReflection) -> N
     """Print the map at a few angles. A basin has waves only at the angles of its modes, so each is the nearest."""
     shown = np.linspace(0, basin.most_angle, 5 if basin.most_angle else 1)
     data = frequency_columns(rig, result.omega)
+    within = np.where(basin.angle <= basin.most_angle, basin.angle, np.nan)
     for name, sizes, angles in (("row", basin.magnitude, shown), ("alone", basin.independent, shown[2::2])):
-        counted = np.where(basin.angle <= basin.most_angle, sizes, np.nan)
         for angle in angles.tolist():
-            nearest = np.nanargmin(np.abs(basin.angle - angle) + 0 * counted, axis=0)
+            nearest = np.nanargmin(np.abs(within - angle), axis=0)
             data[f"{name}\n{angle:.3g}°"] = [f"{each:.3f}" for each in sizes[nearest, np.arange(len(nearest))]]
     columns(data, most=11)
     rows = [

@@ -44,7 +44,10 @@ class SimulatedBoard:
         if self._phase == Phase.IDLE and is_next and start.fingerprint == self._firmware.fingerprint:
             self._prepare(start)
             self._law.start()
-            self._law.self_test() if start.absorbs else self._law.take_zero()
+            if start.absorbs:
+                self._law.self_test()
+            else:
+                self._law.take_zero()
             self._phase = Phase.LISTENING
 
     def _obey_feed(self, feed: Feed) -> None:

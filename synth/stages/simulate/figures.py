@@ -91,8 +91,7 @@ def limit_warnings(rig: Rig, result: SimulateResult) -> list[str]:
     if (result.paddle_peak or 0) > 1.001 * rig.actuator.limits.stroke / 2:
         warnings.append(
             f"the servo overshoots, and takes the paddle {result.paddle_peak:.3g} {rig.units.length} from "
-            "rest, past the "
-            "end of its stroke; state a shorter actuator.stroke"
+            "rest, past the end of its stroke; state a shorter actuator.stroke"
         )
     return warnings
 

@@ -108,13 +108,14 @@ def simulate(
     conditions = Conditions(offset, rig.sensor_noise or 0.0, seed)
     asked = {"regular": regular, "pulse": pulse or None, "jonswap": jonswap, "recorded": far_travel}
     choices = TableChoices(columns, decimal)
-    choices.require_table(play is not None or far_travel is not None, "--far-travel or --play")
-    together = play is not None or far_travel is not None or pulse
-    if (direction is not None or spread is not None) and (together or not rig.paddles):
+    has_table = play is not None or far_travel is not None
+    choices.require_table(has_table, "--far-travel or --play")
+    is_head_on = has_table or pulse
+    if (direction is not None or spread is not None) and (is_head_on or not rig.paddles):
         raise InputError(
             "--direction and --spread are for --regular or --jonswap in a basin, which has paddle.segments"
         )
-    if rig.paddles and together:
+    if rig.paddles and is_head_on:
         notices.append("these waves meet the row head on, so its paddles are taken to be equal and to move together")
     if play is not None:
         if any(each is not None for each in (*asked.values(), amplitude, gamma)):
@@ -133,7 +134,7 @@ def simulate(
         raise InputError("--inline passes on your own software's command; give a table of it with --play")
     elif far_reflection is not None:
         raise InputError("--far-reflection goes with --play; otherwise the far end is the wavemaker")
-    elif rig.paddles and not together:
+    elif rig.paddles and not is_head_on:
         from synth.stages.simulate.basin import sea, trial
 
         require_range("--direction", direction, -sea.MOST_DIRECTION, sea.MOST_DIRECTION)

@@ -189,7 +189,7 @@ class LateralMode(Flume):
         ]
 
     def turns(self, omega: Array, k: Array, closed: bool) -> Array:
-        # A channel's phase turns twice as fast as the flume's at most, but for where `sharp_frequencies` follows it.
+        # Where a channel's phase turns more than FASTEST_TURN times the flume's, `sharp_frequencies` follows it.
         felt = self.water.decay_rate(k[:-1]) * self.mode.pitch / 2 < _EDGES_FELT
         left = self.round_trip_length * self.water.decay_rate(k[:-1]) < sharp.LONGEST_TRIP
         span = self.sensor_distance + felt * self.mode.pitch + closed * left * 2 * self.round_trip_length

@@ -168,7 +168,7 @@ def fitted_board(rig: Rig, requirements: Requirements, law: Settings) -> Board:
     is_stepper = rig.actuator.velocity
     stroke = requirements.limits[0]
     step_rate = _step_rate(requirements) if is_stepper else 0.0
-    drive_per_volt = stroke / COMMAND_VOLTS if is_stepper else 1.0 if wiring.drive_unit == "V" else 1023 / VOLTS
+    drive_per_volt = {"steps": stroke / COMMAND_VOLTS, "V": 1.0, "counts": 1023 / VOLTS}[wiring.drive_unit]
     if stroke > VOLTS * drive_per_volt:
         raise InputError(
             f"the stroke spans {stroke / drive_per_volt:.3g} V, and the board gives {VOLTS:g} V; "

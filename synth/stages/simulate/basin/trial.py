@@ -36,6 +36,15 @@ _STATIONS = 0.25 + 0.25 * np.array([0, 0.1, 0.23, 0.41, 0.67, 1])  # of the leng
 _WAVES = 25  # that are sent, at the least
 _TAIL = 1.9  # crossings of the basin, for the last waves to reach the paddles and their echo the stations
 _RAMP = 4  # periods
+_SAMPLES_A_WAVE = 12  # in the records, of the shortest wave that is sent
+
+
+class _View(NamedTuple):
+    """Say at which tick, and at which places along and across the basin, to take the surface for a picture."""
+
+    tick: int
+    x: Array
+    y: Array
 
 
 class _Records(NamedTuple):
@@ -67,9 +76,9 @@ def _controller(rig: Rig, rate: float) -> Any:
 
 
 def _run(
-    rig: Rig, controller: Any, tank: BasinTank, far: Array, stride: int, conditions: Conditions, view: Any
+    rig: Rig, controller: Any, tank: BasinTank, far: Array, stride: int, conditions: Conditions, view: _View | None
 ) -> _Records:
-    """Step the loop through the far wall's motion, (ticks, modes). `view` is the tick, x and y of a picture."""
+    """Step the loop through the far wall's motion, (ticks, modes)."""
     actuator = rig.actuator
     rate = controller.RATE_HZ
     count = controller.PADDLES
@@ -88,8 +97,8 @@ def _run(
         readings = row.gauges * amplifier(tank.sensors()) + error
         if tick % stride == 0:
             samples.append((theta, readings, tank.stations(), tank.energy()))
-        if view and tick == view[0]:
-            surface = tank.surface(*view[1:])
+        if view and tick == view.tick:
+            surface = tank.surface(view.x, view.y)
         moved = row.drives * drive(np.array(controller.control(readings.tolist())))
         peak_move = max(peak_move, np.abs(moved - theta).max())
         theta = moved
@@ -179,12 +188,12 @@ def try_basin(
     time = np.arange(int(duration * rate) + 2) / rate
     envelope = faded(time, stop, min(_RAMP * 2 * np.pi / waves.omega, stop / 3))
     far = (far_motion(rig, waves, directions, time) * envelope).T
-    stride = max(int(rate * 2 * np.pi / (12 * waves.top)), 1)
+    stride = max(int(rate * 2 * np.pi / (_SAMPLES_A_WAVE * waves.top)), 1)
     banks = basin_banks(rig, length, 1.2 * waves.top, length * _STATIONS)
     x, y = (np.linspace(0, side, 400) for side in (length, rig.plant.water.width))
     shown = stride * int(stop * rate / stride)
     controller = _controller(rig, rate)
-    view = (shown, x, y) if plot else None
+    view = _View(shown, x, y) if plot else None
     run = _run(rig, controller, BasinTank(banks, 1 / rate), far, stride, conditions, view)
     span = rig.band_edges if waves.sea else (0.9 * waves.omega, 1.1 * waves.omega)
     result = SimulateResult(
