@@ -80,7 +80,8 @@ def judge_basin(rig: Rig, loops: Sequence[Loop]) -> JudgedBasin:
         row=None if problems or len(loops) == 1 else _row_verdict(rig, checks),
     )
     if len(problems) > _MODES_NAMED:
-        problems[_MODES_NAMED:] = [f"{len(problems) - _MODES_NAMED} more lateral modes are not stable"]
+        more = len(problems) - _MODES_NAMED
+        problems[_MODES_NAMED:] = [f"{more} more lateral {'modes are' if more > 1 else 'mode is'} not stable"]
     if not result.row or result.row.verdict == "stable":
         return JudgedBasin(result, problems, [])
     unequal = f"with unequal gauges and drives the row is {row_text(result.row)}; "

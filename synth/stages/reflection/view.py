@@ -21,7 +21,8 @@ def _show_basin(rig: Rig, result: ReflectionResult, basin: BasinReflection) -> N
             data[f"{name}\n{angle:.3g}°"] = [f"{each:.3f}" for each in sizes[nearest, np.arange(len(nearest))]]
     columns(data, most=11)
     rows = [
-        ("columns", "the reflection near each angle, of the whole row and of paddles that each work alone"),
+        ("columns", "the reflection of the whole row, and of paddles that each work alone"),
+        ("angles", "only some fit the basin, so each column takes the nearest; for long waves that may be head on"),
         (f"worst reflection up to {basin.most_angle:g}°", wave_text(rig, basin.worst)),
         ("with independent paddles", wave_text(rig, basin.worst_independent)),
     ]
