@@ -68,7 +68,8 @@ def response(design: DesignLike, omega: ArrayLike, *, mode: int = 0) -> Frequenc
         An object with these arrays, as attributes or by name. Those that need a part that the design lacks are None.
         `reflection` is R, the reflected over the incident wave; `ideal` is the filter that would make that 0;
         `filter` is the design's own, H; and `loop_gain` is H·A·G. Per unit of the paddle's motion θ, `reading` is what
-        the sensor reads, G, and `wave` is the wave that leaves. Below a lateral mode's cut-off, R is NaN.
+        the sensor reads, G, and `wave` is the wave that leaves. Below a lateral mode's cut-off, R is NaN. With
+        `actuator.rate`, R is that of the sampled filter, while H stays continuous.
 
     Example:
         >>> bool(abs(synth.response(synth.example("simple-final"), [4.0, 8.0]).reflection).max() < 0.12)
@@ -87,12 +88,11 @@ def response(design: DesignLike, omega: ArrayLike, *, mode: int = 0) -> Frequenc
         if rig.free:
             responses["filter"] = rig.filter(1j * flat)
         if rig.has_loop:
-            drive = rig.loop.drive(1j * flat)
             # Below a lateral mode's cut-off no wave travels, so none is reflected.
             travels = np.isfinite(angles(rig, mode, flat))
             responses |= {
-                "reflection": np.where(travels, reflection_from(at, drive), np.nan),
-                "loop_gain": drive * at.radiation,
+                "reflection": np.where(travels, reflection_from(at, rig.loop.as_run.drive(1j * flat)), np.nan),
+                "loop_gain": rig.loop.drive(1j * flat) * at.radiation,
             }
     return FrequencyResponse(shaped, **{name: values.reshape(shaped.shape) for name, values in responses.items()})
 

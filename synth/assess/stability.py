@@ -62,9 +62,20 @@ def _warnings(rig: Rig, assessment: Assessment, drift: Drift) -> list[str]:
     return warnings + assessment.warnings + basin_warnings(rig)
 
 
+def _continuous_and_sampled(rig: Rig) -> Assessment:
+    """Return the verdict on the continuous filters, unless a low rate makes them unstable once they are sampled."""
+    loops = row_loops(rig)
+    continuous = assess(rig, loops, in_full=True)
+    if continuous.problems or not (as_run := rig.coarsely_sampled(loops)):
+        return continuous
+    sampled = assess(rig, as_run, in_full=True)
+    sampled.problems = [f"once it is sampled at {rig.actuator.rate:g} Hz, {text}" for text in sampled.problems]
+    return sampled if sampled.problems else continuous
+
+
 def stability_of(rig: Rig, scan: Scan | None = None, independent: bool = False) -> StabilityResult:
     """Return the verdict on all of a rig's loops. The drift is that of its paddles together."""
-    assessment = assess(rig, row_loops(rig), in_full=True)
+    assessment = _continuous_and_sampled(rig)
     endless, *closed = assessment.tanks
     offset = static_offset(rig.loop)
     drift = Drift(bool(np.isinf(offset)), offset, None if endless.failed else settling_time(rig.loop))

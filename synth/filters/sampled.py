@@ -19,6 +19,17 @@ PRECISIONS = {"double": np.float64, "float": np.float32}
 _BILINEAR = {1: [[1]], 2: [[1, 1], [-1, 1]], 3: [[1, 1, 1], [-2, 0, 2], [1, -1, 1]]}
 
 
+def prewarped(omega: Array, rate: float | None) -> Array:
+    """Return the frequencies at which the continuous filter has the response that the sampled one has at these."""
+    # Nyquist's frequency and all above it belong to infinity, for which one far past every pole stands.
+    return 2 * rate * np.tan(np.minimum(omega / (2 * rate), 0.995 * np.pi / 2)) if rate else omega
+
+
+def warped(omega: Array, rate: float | None) -> Array:
+    """Return the frequencies at which the sampled filter has the response that the continuous one has at these."""
+    return 2 * rate * np.arctan(omega / (2 * rate)) if rate else omega
+
+
 def second_order_sections(whole: Rational, rate: float, precision: str = "double") -> Array:
     """Return the sections as scipy.signal has them, (sections, 6), each row b0, b1, b2, 1, a1, a2."""
     rows = []
@@ -131,8 +142,8 @@ class Sampled(Rational):
     def of(cls, prototype: Rational, rate: float) -> "Sampled":
         # A slower real pole stays real and makes no peak. A faster one rings at half the rate.
         stable = [pole for pole in prototype.poles if pole.real < 0 and (pole.imag or pole.real < -2.001 * rate)]
-        warped = tuple(complex(2 * rate * np.arctanh(pole / (2 * rate) + 0j)) for pole in stable)
-        return cls(prototype.gain, prototype.zeros + warped, prototype.poles + warped, prototype, rate)
+        moved = tuple(complex(2 * rate * np.arctanh(pole / (2 * rate) + 0j)) for pole in stable)
+        return cls(prototype.gain, prototype.zeros + moved, prototype.poles + moved, prototype, rate)
 
     def __call__(self, s: ArrayLike) -> Array:
         half_step = np.asarray(s) / (2 * self.rate)

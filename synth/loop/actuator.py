@@ -13,6 +13,8 @@ from synth.filters.rational import Rational, with_conjugates
 from synth.loop.sensor_hold import SensorHold
 from synth.numerics import Array
 
+_FINE_SAMPLING = 50  # samples a wave; even at four times its frequency, the filter then shifts by only 2%
+
 
 class TravelLimits(NamedTuple):
     """These limit the paddle's travel. The stroke is end to end, with rest in the middle."""
@@ -52,6 +54,10 @@ class Actuator:
     def reading_rate(self) -> float:
         """Return the new readings that the controller gets in a second; infinite if nothing is sampled."""
         return min(self.rate or np.inf, self.sensor_rate or np.inf)
+
+    def samples_coarsely(self, omega: float) -> bool:
+        """Return whether a wave of this frequency has so few samples that sampling reshapes the loop's curve."""
+        return 2 * np.pi * (self.rate or np.inf) < _FINE_SAMPLING * omega
 
     @property
     def smoothing(self) -> Rational:

@@ -1,10 +1,12 @@
 """Close the feedback loop of sensor, filter, actuator, paddle and water (Milgram 1965, chapters 9 and 10)."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from synth.filters.rational import Rational
+from synth.filters.sampled import Sampled
 from synth.loop.actuator import Actuator
 from synth.numerics import Array, log_grid, subdivide
 from synth.water.plant import Hydrodynamics, Plant
@@ -55,6 +57,15 @@ class Loop:
         """Return the loop with no evanescent mode left out."""
         return replace(self, plant=self.plant.converged())
 
+    @cached_property
+    def as_run(self) -> "Loop":
+        """Return the loop with its filter sampled, if it has a rate. A slow sensor's smoothing is sampled with it."""
+        rate = self.actuator.rate
+        if not rate or isinstance(self.filter, Sampled):
+            return self
+        sampled = Sampled.of(self.filter * self.actuator.smoothing, rate)
+        return Loop(self.plant, replace(self.actuator, smooths=False), sampled)
+
     def drive(self, s: Array) -> Array:
         """Return H·A, which is the paddle's motion per unit of the sensor's reading."""
         return self.filter(s) * self.actuator(s)
@@ -64,8 +75,8 @@ class Loop:
         return self.drive(s) * self.plant.radiation(s, closed)
 
     def reflection(self, omega: Array) -> Array:
-        """Return the complex reflection R."""
-        return reflection_from(self.plant.at(omega), self.drive(1j * omega))
+        """Return the complex reflection R, of the filter as it will run."""
+        return reflection_from(self.plant.at(omega), self.as_run.drive(1j * omega))
 
     def travel(self, omega: Array) -> Array:
         """Return Q = HA/(1 - HAG), the paddle's motion per unit of what a still paddle's sensor would read."""
@@ -81,7 +92,7 @@ class Loop:
     def band_grid(self, low: float, high: float) -> Array:
         """Return frequencies close enough that no peak of |R| in a band hides between them."""
         # At least 40 points, at most 2% apart, and then one for each tenth of a radian that the phase turns.
-        grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.rational.poles)
+        grid = with_resonances(log_grid(low, high, min(0.02, np.log(high / low) / 40)), self.as_run.rational.poles)
         turn = np.diff(self.plant.wave_phase(grid, echoes=10) + grid * self.actuator.total_delay)
         sharp = self.plant.sharp_frequencies(high)
         return np.union1d(subdivide(grid, np.minimum(turn / 0.1, 200)), sharp[(sharp > low) & (sharp < high)])

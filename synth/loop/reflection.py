@@ -59,7 +59,7 @@ def peak_outside(loop: Loop, low: float, high: float) -> tuple[float, float]:
     """Return the frequency and size of the largest |R| outside a band, from the tank's longest waves up."""
     omega = log_grid(high, 100 * high, 0.05)
     at = loop.plant.at(omega)
-    drive = np.abs(loop.drive(1j * omega))
+    drive = np.abs(loop.as_run.drive(1j * omega))
     # This bounds |R| whatever the phase. The floor keeps it finite where the loop's gain nears 1.
     most = 1 + 2 * at.wave_size * drive / np.maximum(1 - drive * loop.plant.radiation_bound(at), 0.05)
     significant = omega[most > max(1.001, np.nanmax(np.abs(loop.reflection(omega))))]

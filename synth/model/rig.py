@@ -176,6 +176,11 @@ class Rig:
         """Return the loop of a flume, or those of a basin's lateral modes that have filters, from mode 0 on."""
         return [Loop(self.lateral_plant(number), self.actuator, whole) for number, whole in enumerate(self.filters)]
 
+    def coarsely_sampled(self, loops: Sequence[Loop]) -> list[Loop]:
+        """Return these loops as they will run, if the rate is so low that they need verdicts of their own."""
+        is_coarse = self.actuator.samples_coarsely(self.band_edges[1])
+        return [loop.as_run for loop in loops if is_coarse]
+
     @property
     def band(self) -> Band:
         if self._band is None:

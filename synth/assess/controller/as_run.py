@@ -15,7 +15,7 @@ from synth.common.advice import rig_warnings, thin_margin_warnings, verdict_text
 from synth.errors import InputError, Option, require_range
 from synth.filters import sampled
 from synth.filters.rational import Rational
-from synth.loop.loop import Loop, with_resonances
+from synth.loop.loop import with_resonances
 from synth.loop.stability.verdict import failed_verdict, unstable_corner
 from synth.model.rig import Rig
 
@@ -56,16 +56,19 @@ def rigs_as_run(rig: Rig, running: Sequence[Rational], rate: float | None) -> tu
     return continuous, continuous.with_filters(as_sampled)
 
 
-def _running_warnings(loops: list[Loop], worst: float, as_designed: float, rate: float | None) -> list[str]:
-    """Return warnings of what sampling, rounding or standard parts have cost these loops."""
+def _running_warnings(rig: Rig, as_run: Rig, worst: float, as_designed: float) -> list[str]:
+    """Return warnings of what another rate, rounding or standard parts have cost."""
+    rate = as_run.actuator.rate
+    loops = as_run.loops
     warnings = []
     # A fifth more is worth a warning, unless it is under 0.002, which no lab can measure.
     if worst > 1.2 * as_designed + 0.002:
-        remedy = (
-            "design it with actuator.rate set to this rate, raise the rate or the precision"
-            if rate
-            else "design it without actuator.rate, or take a finer --series"
-        )
+        if not rate:
+            remedy = "design it without actuator.rate, or take a finer --series"
+        elif rate == rig.actuator.rate:
+            remedy = "raise the precision"
+        else:
+            remedy = "design it with actuator.rate set to this rate, or raise the rate"
         warnings.append(f"as it will run it reflects {worst:.3g}, against {as_designed:.3g} as designed; {remedy}")
     near_nyquist = 1j * np.pi * (rate or 0) * np.linspace(0.5, 1, 200)
     # The verdict leaves out the waves that sampling folds down, which is safe only while the gain there is low.
@@ -94,7 +97,7 @@ def _check_in_loop(rig: Rig, running: Sequence[Rational], report: ExportReport) 
     margins = None if failed else assessment.margins
     worst, as_designed = (worst_wave(rig, band_loops(built)).reflection or 0.0 for built in (as_run, rig.converged()))
     warnings = rig_warnings(rig) + basin_warnings(rig) + assessment.warnings
-    warnings += _running_warnings(as_run.loops, worst, as_designed, rate)
+    warnings += _running_warnings(rig, as_run, worst, as_designed)
     if not problems:
         warnings += thin_margin_warnings(rig, margins) + [f"as it will run, {text}" for text in missed_goal(as_run)]
         if corner := unstable_corner(as_run.loops, rig.errors):

@@ -1,14 +1,14 @@
 """Check a filter against the limits, with the stability stage's own verdict and on that verdict's grid."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
 
 from synth.filters.rational import Rational
-from synth.filters.sampled import Sampled
+from synth.filters.sampled import prewarped
 from synth.loop.loop import Loop
-from synth.loop.reflection import sea_reflection
+from synth.loop.reflection import Cap, sea_reflection
 from synth.loop.stability.verdict import judge
 from synth.loop.synthesis.constraints import MAX_UNTRUSTED_GAIN
 from synth.loop.synthesis.gains import worst_ratio
@@ -58,12 +58,18 @@ class _Violations:
         self.broken: set[str] = set()
         self.trouble = np.zeros(0)
 
-    def worst(self, name: str, ratio: Function, grid: Array, on_grid: Array | None = None) -> float:
+    def note(self, omega: Array, rate: float | None) -> None:
+        """Keep these frequencies for the next grid. With a rate, they are those of the sampled filter."""
+        self.trouble = np.append(self.trouble, prewarped(omega, rate))
+
+    def worst(
+        self, name: str, ratio: Function, grid: Array, on_grid: Array | None = None, rate: float | None = None
+    ) -> float:
         """Return the most of a quantity over its limit, and note it if that passes 1."""
         where, height = peaks(ratio, grid, ratio(grid) if on_grid is None else on_grid, most=24)
         if not height[0] < 1:
             self.broken.add(name)
-            self.trouble = np.append(self.trouble, where[height > _NEAR_LIMIT])
+            self.note(where[height > _NEAR_LIMIT], rate)
         return float(height[0])
 
 
@@ -72,7 +78,7 @@ def _audit_loop(spec: Specification, loop: Loop, violations: _Violations) -> tup
     verdict = judge(loop)
     limits = spec.limits
     tops, goal = goal_of(spec, loop)
-    violations.trouble = np.append(violations.trouble, tops)
+    violations.note(tops, loop.actuator.rate)
     if not verdict.stable:
         violations.broken.add("stability")
     omega = verdict.fine_grid
@@ -90,15 +96,17 @@ def _audit_loop(spec: Specification, loop: Loop, violations: _Violations) -> tup
         violations.worst("high_gain", lambda w: np.abs(loop.gain(1j * w)) / most_gain, untrusted)
     if spec.limits_noise:
         violations.worst("noise", lambda w: np.abs(loop.filter(1j * w)) * spec.noise_weight(w) / _NOISE_SLACK, omega)
-    over = [
-        violations.worst("cap", partial(_over_cap, loop, cap.most), loop.band_grid(cap.low, cap.high))
-        for cap in spec.caps
-    ]
+    over = [_audit_cap("cap", loop, cap, violations) for cap in spec.caps]
     return goal, verdict.margin[1], verdict.round_trip[1], travel, max(over, default=0.0)
 
 
-def _over_cap(loop: Loop, most: float, omega: Array) -> Array:
-    return np.abs(loop.reflection(omega)) / most
+def _audit_cap(name: str, loop: Loop, cap: Cap, violations: _Violations) -> float:
+    """Return the most of |R| over a cap."""
+
+    def over_cap(omega: Array) -> Array:
+        return np.abs(loop.reflection(omega)) / cap.most
+
+    return violations.worst(name, over_cap, loop.band_grid(cap.low, cap.high), rate=loop.actuator.rate)
 
 
 def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> None:
@@ -110,8 +118,8 @@ def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> 
         violations.broken.add("room")
         return
 
-    def nearness(omega: Array, closed: bool = False) -> Array:
-        return spec.corner_margin / 2 * worst_ratio(0j * omega, -loop.gain(1j * omega, closed), least)
+    def nearness(omega: Array, variant: Loop, closed: bool = False) -> Array:
+        return spec.corner_margin / 2 * worst_ratio(0j * omega, -variant.gain(1j * omega, closed), least)
 
     def round_trip(omega: Array, variant: Loop, trip: RoundTrip | None = None) -> Array:
         trip = trip or plant.round_trip(plant.at(omega))
@@ -120,15 +128,21 @@ def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> 
         return worst_ratio(d + drive * trip.coupling, d, least) * trip.left
 
     omega = verdict.fine_grid
-    violations.worst("room", nearness, omega)
+    variants = {None: loop, loop.actuator.rate: loop.as_run}
+    start = spec.ringing_from
+    for rate, variant in variants.items() if spec.is_coarsely_sampled else [(None, loop)]:
+        violations.worst("room", partial(nearness, variant=variant), omega, rate=rate)
+        if plant.length:
+            slow = np.append(omega[omega < start], start)
+            violations.worst("room", partial(nearness, variant=variant, closed=True), slow, rate=rate)
+    if spec.is_coarsely_sampled and not judge(loop.as_run).stable:
+        violations.broken.add("room")
     if plant.length:
-        start = spec.ringing_from
-        rate = loop.actuator.rate
-        violations.worst("room", partial(nearness, closed=True), np.append(omega[omega < start], start))
         ringing = np.append(start, omega[omega > start])
         trip = plant.round_trip(plant.at(ringing))  # costly in a basin, and the same for both variants
-        for variant in (loop, *([replace(loop, filter=Sampled.of(loop.filter, rate))] if rate else [])):
-            violations.worst("room", partial(round_trip, variant=variant), ringing, round_trip(ringing, variant, trip))
+        for rate, variant in variants.items():
+            on_grid = round_trip(ringing, variant, trip)
+            violations.worst("room", partial(round_trip, variant=variant), ringing, on_grid, rate)
 
 
 @lru_cache(maxsize=2)
@@ -152,7 +166,7 @@ def audit(spec: Specification, free: Rational) -> Audit:
     if spec.budget:
         for index, loop in enumerate(spec.loops(whole)):
             most = spec.budget.with_errors if index else spec.budget.nominal
-            violations.worst("budget", partial(_over_cap, loop, most), loop.band_grid(spec.low, spec.high))
+            _audit_cap("budget", loop, Cap(spec.low, spec.high, most), violations)
     for loop in spec.margin_corners(whole):
         _audit_margins(spec, loop, violations)
     if spec.plant.length and violations.broken <= _SOFT_LIMITS and not _closed_is_stable(spec.loops(whole)[0]):

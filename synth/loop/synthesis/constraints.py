@@ -4,6 +4,8 @@
 and every limit are rows of one form, and the water is computed once. Where a phase turns too fast to follow, a
 factor 1 + c·|h| stands for its worst value. The rows of the required margins are swept over the gain: in them,
 h is first scaled by the worst gain.
+
+Once it is sampled, the filter has the response h at a lower frequency. The rows on the reflection take the water there.
 """
 
 from dataclasses import dataclass, replace
@@ -14,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from synth.filters.rational import Rational
+from synth.filters.sampled import prewarped
 from synth.loop.loop import Loop, around_resonances
 from synth.loop.reflection import max_reflection
 from synth.loop.synthesis.gains import worst_share
@@ -27,6 +30,8 @@ _FOLLOWED_PHASE = 25.0  # radians of the wave's or the delay's; beyond it, the l
 _TURN = 0.45  # radians that a followed phase may turn between two points of the grid
 _MAX_SLACK = 4  # ln of the gain that friction would make good on a round trip; no filter comes near that
 _LOW_ENOUGH = 0.3  # a reflection beside the band; to go under it, the band must improve in step
+
+Block = list[Array]  # rows of one kind, as their columns
 
 
 @dataclass(frozen=True)
@@ -90,28 +95,32 @@ def design_grid(spec: Specification, fineness: float = 1.0) -> Array:
     """Return the frequencies on which the problem is stated; `fineness` scales their density."""
     loop = spec.loops(spec.fixed)[-1]
     limits = spec.limits
+    rate = spec.actuator.rate
     step = 0.1 / fineness
-    fastest = max([limits.fastest_pole, spec.high, *map(abs, loop.rational.poles + loop.rational.zeros)])
+    top = float(prewarped(np.array(spec.high), rate))
+    fastest = max([limits.fastest_pole, top, *map(abs, loop.rational.poles + loop.rational.zeros)])
     # Ripples crowd toward the edges of the band, as a Chebyshev polynomial's do.
     count = round(40 * fineness * max(1, np.log(spec.high / spec.low) / 2))
     band = spec.low * (spec.high / spec.low) ** np.sin(np.linspace(0, np.pi / 2, count)) ** 2
     band[-1] = spec.high
     # The grid is finest beside the band, where the filter bends most, and coarse past its slowest and fastest poles.
-    parts = [
-        log_grid(min(limits.slowest_pole, spec.low / 30) / 4, spec.low / 3, 1.5 * step),
+    for_reflection = [
         log_grid(spec.low / 3, spec.low, step / 2),
         band,
-        log_grid(spec.high, 2.5 * spec.high, step / 3),
-        log_grid(2.5 * spec.high, 3 * fastest, step),
-        log_grid(3 * fastest, 20 * fastest, 2 * step),
         *(log_grid(cap.low, cap.high, 0.7 * step) for cap in spec.all_caps if cap.high <= spec.low),
-        np.array([edge for cap in spec.all_caps for edge in (cap.low, cap.high)]),
-        np.array(spec.minimised),
+        spec.edges,
+    ]
+    parts = [
+        prewarped(np.concatenate(for_reflection), rate),
+        log_grid(min(limits.slowest_pole, spec.low / 30) / 4, spec.low / 3, 1.5 * step),
+        log_grid(top, 2.5 * top, step / 3),
+        log_grid(2.5 * top, 3 * fastest, step),
+        log_grid(3 * fastest, 20 * fastest, 2 * step),
         np.array([edge for edge in (spec.ringing_from, spec.trusted_to) if np.isfinite(edge)]),
     ]
     parts.append(sharp := spec.plant.sharp_frequencies(20 * fastest, fineness=min(fineness, 1.0)))
-    if (rate := spec.actuator.rate) and fineness > 1:  # the sampled filter meets each spike at another frequency
-        parts.append(2 * rate * np.tan(sharp[sharp < rate] / (2 * rate)))
+    if rate and fineness > 1:  # the sampled filter meets each spike at another frequency
+        parts.append(prewarped(sharp[sharp < rate], rate))
     poles = loop.rational.poles + spec.plant.resonances
     grid = np.unique(np.concatenate([*parts, around_resonances(poles)]))
     phases = _phases(loop, grid)
@@ -121,7 +130,7 @@ def design_grid(spec: Specification, fineness: float = 1.0) -> Array:
 
 def _block(
     kind: str, where: Array, most: Any, *, a: Any = 1, b: Any = 0j, c: Any = 0.0, d: Any = 0j, scale: Any = 1.0
-) -> list[Array]:
+) -> Block:
     """Return rows of one kind as their columns: point, a, b, c, d, bound, scale and kind."""
     columns = (a, b, c, d, np.log(most), scale, KINDS.index(kind))
     return [np.flatnonzero(where), *(np.broadcast_to(column, where.shape)[where] for column in columns)]
@@ -132,7 +141,7 @@ class _Terms:
 
     def __init__(self, spec: Specification, loop: Loop, omega: Array, at: Hydrodynamics) -> None:
         self.at = at
-        self.actuator = loop.actuator(1j * omega)
+        self.actuator = loop.drive(1j * omega)
         self.bound = loop.plant.radiation_bound(at)
         asked = omega <= max(
             [spec.high, *([] if spec.spectrum else spec.minimised), *(cap.high for cap in spec.all_caps)]
@@ -144,9 +153,8 @@ class _Terms:
         self.trip = loop.plant.round_trip(at)
         self.slack = np.log(spec.max_round_trip(omega) / np.maximum(self.trip.left, 1e-9)) + 1e-12
         self.d = -self.actuator * known
-        self.b = self.d + self.actuator * at.coupling / at.still_reflection  # whose size is 1
 
-    def round_trip(self, kind: str, where: Array | bool = True) -> list[Array]:
+    def round_trip(self, kind: str, where: Array | bool = True) -> Block:
         where = where & self.followed & (self.slack < _MAX_SLACK)
         # Where friction leaves little slack, a small excess must count as much as a large one elsewhere.
         scale = np.clip(2 * self.slack, 0.004, 1)
@@ -154,36 +162,43 @@ class _Terms:
         return _block(kind, where, np.exp(self.slack), b=d + self.actuator * self.trip.coupling, d=d, scale=scale)
 
 
-def _blocks(spec: Specification, omega: Array, terms: _Terms, nominal: bool) -> list[list[Array]]:
-    """Return one loop's rows, by kind."""
-    margin = spec.limits.margin
-    most_gain = spec.required_margins.most_gain
+def _reflection_blocks(spec: Specification, loop: Loop, omega: Array, at: Hydrodynamics, nominal: bool) -> list[Block]:
+    """Return one loop's rows on the reflection, the goal's first."""
+    drive = loop.drive(1j * omega)
+    d = -drive * at.radiation
+    b = d + drive * at.coupling / at.still_reflection
     caps = max_reflection(spec.caps + spec.extra_caps, omega)
     preferred = max_reflection(spec.preferences, omega)
     budget = np.inf if not spec.budget else spec.budget.nominal if nominal else spec.budget.with_errors
     # With a budget the band has goal rows too, scaled so that spending all of it counts as much as _LOW_ENOUGH.
     goal_unit = np.where(spec.in_band(omega), budget / _LOW_ENOUGH, 1.0) if spec.budget else 1
+    return [
+        _block("goal", spec.in_goal(omega), goal_unit, b=b, d=d),
+        _block("cap", np.isfinite(caps), caps, b=b, d=d),
+        _block("budget", spec.in_band(omega) & np.isfinite(budget), budget, b=b, d=d),
+        _block("preference", np.isfinite(preferred), preferred, b=b, d=d),
+    ]
+
+
+def _safety_blocks(spec: Specification, omega: Array, terms: _Terms, nominal: bool) -> list[Block]:
+    """Return one loop's rows on its safety, the margin's first."""
+    margin = spec.limits.margin
+    most_gain = spec.required_margins.most_gain
     # Where the phase is not followed, |Q| ≤ |HA|/margin bounds both the travel and the round trip.
     max_travel = np.minimum(spec.max_travel, np.expm1(terms.slack) / (2 * terms.at.wave_size + 1e-300))
     least_margin = max(1 / most_gain - 1 + margin, margin / 3) if nominal else margin
     bounded = ~terms.followed & (max_travel * terms.bound < 1e3)
     return [
-        _block("goal", spec.in_goal(omega), goal_unit, b=terms.b, d=terms.d),
         _block("margin", omega > 0, 1 / margin, c=terms.unknown / margin, d=terms.d),
         terms.round_trip("round_trip"),
         _block("round_trip", bounded, max_travel * least_margin, a=0, b=terms.actuator),
         _block("travel", terms.followed, spec.max_travel, a=0, b=terms.actuator, d=terms.d),
         _block("high_gain", omega >= spec.trusted_to, MAX_UNTRUSTED_GAIN, a=0, b=np.abs(terms.d) + terms.unknown),
         _block("noise", (omega > 0) & bool(nominal and spec.limits_noise), 1, a=0, b=spec.noise_weight(omega) + 0j),
-        _block("cap", np.isfinite(caps), caps, b=terms.b, d=terms.d),
-        _block("budget", spec.in_band(omega) & np.isfinite(budget), budget, b=terms.b, d=terms.d),
-        _block("preference", np.isfinite(preferred), preferred, b=terms.b, d=terms.d),
     ]
 
 
-def _margin_blocks(
-    spec: Specification, loop: Loop, omega: Array, at: Hydrodynamics, with_margin: bool
-) -> list[list[Array]]:
+def _margin_blocks(spec: Specification, loop: Loop, omega: Array, at: Hydrodynamics, with_margin: bool) -> list[Block]:
     terms = _Terms(spec, loop, omega, at)
     rings = omega >= spec.ringing_from
     blocks = [terms.round_trip("room", rings)]
@@ -201,27 +216,30 @@ def _margin_blocks(
 def constraints_for(spec: Specification, omega: Array, coarse: bool = False) -> Constraints:
     """Return all the rows on this grid. `coarse` leaves out the loops that only add a little to the others."""
     loops = spec.loops(Rational())
-    in_goal = spec.in_goal(omega)
     rate = spec.actuator.rate
+    met = spec.frequencies_met(omega)
+    in_goal = spec.in_goal(met)
     corners = spec.margin_corners(Rational())
     if coarse and spec.errors.depth and (spec.errors.gain or spec.errors.delay):
         loops = replace(spec, errors=replace(spec.errors, depth=0.0)).loops(Rational())
         corners = replace(spec, required_margins=replace(spec.required_margins, depth=0.0)).margin_corners(Rational())
     water = {plant: plant.at(omega) for plant in {loop.plant for loop in (*loops, *corners)}}
-    each = [_blocks(spec, omega, _Terms(spec, loop, omega, water[loop.plant]), loop is loops[0]) for loop in loops]
+    water_met = {plant: plant.at(met) for plant in water} if rate else water
+    goals, *others = zip(
+        *(_reflection_blocks(spec, loop.as_run, met, water_met[loop.plant], loop is loops[0]) for loop in loops)
+    )
+    safety = zip(
+        *(_safety_blocks(spec, omega, _Terms(spec, loop, omega, water[loop.plant]), loop is loops[0]) for loop in loops)
+    )
     margins = [block for loop in corners for block in _margin_blocks(spec, loop, omega, water[loop.plant], True)]
-    if rate and spec.plant.length and not coarse:
-        # Once it is sampled, the filter has at a lower frequency the response that it was given here.
-        sampled = 2 * rate * np.arctan(omega / (2 * rate))
-        lower = {plant: plant.at(sampled) for plant in water}
-        margins += [
-            block for loop in corners for block in _margin_blocks(spec, loop, sampled, lower[loop.plant], False)
-        ]
-    by_kind = chain.from_iterable(zip(*each))
+    if spec.is_coarsely_sampled or (rate and spec.plant.length and not coarse):
+        for loop in corners:
+            margins += _margin_blocks(spec, loop.as_run, met, water_met[loop.plant], spec.is_coarsely_sampled)
+    by_kind = chain(goals, *safety, *others)
     point, a, b, c, d, bound, scale, kind = (np.concatenate(column) for column in zip(*by_kind, *margins))
     log_weights = np.zeros((len(loops) * in_goal.sum(), 1))
     if spec.spectrum:
-        log_weights = np.tile(np.log(spec.energy_weights(omega[in_goal]) + 1e-12), (len(loops), 1))
+        log_weights = np.tile(np.log(spec.energy_weights(met[in_goal]) + 1e-12), (len(loops), 1))
     largest = np.minimum(1 / spec.plant.radiation_bound(water[spec.plant]), spec.max_travel)
     # A tenth of the response that would bring the loop's gain to 1, or the paddle to its limit on travel.
     floor = 0.1 * largest / (np.abs(spec.actuator(1j * omega)) + 1e-100)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from synth.filters.rational import Rational
+from synth.filters.sampled import warped
 from synth.loop.actuator import Actuator
 from synth.loop.loop import Loop
 from synth.loop.reflection import Cap, energy_weights
@@ -107,6 +108,25 @@ class Specification:
     @property
     def all_caps(self) -> tuple[Cap, ...]:
         return (*self.caps, *self.extra_caps, *self.preferences)
+
+    @property
+    def edges(self) -> Array:
+        """Return the frequencies at which the band, the goal and the caps begin and end."""
+        return np.array(
+            [self.low, self.high, *self.minimised, *(x for cap in self.all_caps for x in (cap.low, cap.high))]
+        )
+
+    @property
+    def is_coarsely_sampled(self) -> bool:
+        return self.actuator.samples_coarsely(self.high)
+
+    def frequencies_met(self, omega: Array) -> Array:
+        """Return the frequencies of the waves that meet the filter's response at these, once it is sampled."""
+        met = warped(omega, self.actuator.rate)
+        # Rounding must not move a point off the edge on which it was placed.
+        for edge in self.edges:
+            met = np.where(np.abs(met - edge) < 1e-12 * edge, edge, met)
+        return met
 
     @property
     def relative_degree(self) -> int:

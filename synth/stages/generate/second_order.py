@@ -84,7 +84,7 @@ def absorbing_at_second_order(rig: Rig, waves: PlannedWaves, solution: "SecondOr
     # The loop knows nothing of the cut-off, so what that left out is put back.
     left_out = solution.omitted[used] / (1j * omega)
     reading = solution.reading[used] + flume.at(omega).radiation * left_out
-    loop = absorbed(flume, omega, rig.loop.drive(1j * omega), solution.theta[used] + left_out, reading)
+    loop = absorbed(flume, omega, rig.loop.as_run.drive(1j * omega), solution.theta[used] + left_out, reading)
     motion, long_waves = np.zeros((2, len(used)), complex)
     # Conjugating again turns time forward, so that the signals lie within the table.
     motion[used] = loop.motion.conj()

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from msgspec import Struct
 
+from synth.filters.sampled import prewarped
 from synth.loop.loop import with_resonances
 from synth.loop.reflection import Cap, peak_outside, worst_reflection
 from synth.loop.stability.verdict import Verdict, failed_verdict, judge_all
@@ -159,7 +160,7 @@ def _response(axes: Axes, subjects: Sequence[PlottedDesign], part: Callable[[Arr
         )
         held.append(values[(omega >= low / 2) & (omega <= 1.3 * high)])
         if design.filter:
-            response = rig.filter(1j * subject.omega)
+            response = rig.filter(1j * prewarped(subject.omega, rig.actuator.rate if design.tank else None))
             held.append(part(response, int(np.searchsorted(subject.omega, anchor)), values[at]))
             axes.plot(
                 convert.from_omega(subject.omega, unit), held[-1], label=subject.name, **line_style(subject.index)

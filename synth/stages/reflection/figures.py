@@ -75,12 +75,12 @@ def from_filter(rig: Rig, omega: Array) -> ReflectionResult:
     """Return the columns of waves that meet the paddle head on, and the worst wave at any angle up to the design's."""
     loop = rig.loop
     errors = rig.errors
-    failed = failed_verdict(*rig.loops)
+    failed = failed_verdict(*rig.loops, *rig.coarsely_sampled(rig.loops))
     worst = worst_wave(rig, band_loops(rig))
     result = result_for(
         rig,
         omega,
-        loop.drive(1j * omega),
+        loop.as_run.drive(1j * omega),
         (worst.omega, worst.reflection or 0.0),
         rms_reflection(loop, *rig.band_edges),
     )

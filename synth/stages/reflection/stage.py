@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 def _drive_at_double(rig: Rig, response: "ResponseTable | None", omega: Array) -> Array:
     """Return H·A at twice each frequency; 0, as for a wall, where a measured table does not reach."""
     if response is None:
-        return rig.loop.drive(2j * omega)
+        return rig.loop.as_run.drive(2j * omega)
     return response.interpolated(2 * omega) * (2 * omega <= response.omega[-1])
 
 

@@ -96,7 +96,7 @@ def _steep_wave_warnings(rig: Rig, waves: Excitation, result: SimulateResult) ->
     if not (result.period and result.reflection) or result.problems:
         return []
     omega = np.array([waves.omega])
-    shed = shed_harmonic(rig, omega, waves.amplitude, rig.loop.drive(2j * omega))
+    shed = shed_harmonic(rig, omega, waves.amplitude, rig.loop.as_run.drive(2j * omega))
     warnings = nonlinear_warnings(rig, omega, waves.amplitude)
     if shed is not None:
         warnings += harmonic_warning(rig, waves.omega, waves.amplitude, float(shed[0]), result.reflection)
