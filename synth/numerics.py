@@ -27,6 +27,17 @@ def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(np.abs(values) ** 2)))
 
 
+def complex_exp(z: Array) -> Array:
+    """Return exp(z) by the tangent of half its angle, which NumPy works out several times as fast."""
+    tangent = np.tan(0.5 * z.imag)
+    squared = tangent * tangent
+    scale = np.exp(z.real) / (1 + squared)
+    value = np.empty(z.shape, complex)
+    value.real = (1 - squared) * scale
+    value.imag = 2 * tangent * scale
+    return value
+
+
 def rounded_down(value: float) -> float:
     """Return the value cut to two digits, so that advice to stay under it can be followed as printed."""
     digit = 10 ** (np.floor(np.log10(value)) - 1)

@@ -1,16 +1,19 @@
 """Judge a list of loops: each lateral mode by itself, and then the whole row with unequal gauges and drives."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 from synth.common.advice import verdict_text
+from synth.filters.sampled import Sampled
 from synth.loop.loop import Loop
-from synth.loop.stability.row import DRAWS, RowCheck
+from synth.loop.stability.row import DRAWS, ModePeaks, RowCheck, mode_peaks
 from synth.loop.stability.verdict import SEVERITY, Outcome, Verdict, judge_all
 from synth.loop.uncertainty import Errors
 from synth.model.result_parts import BasinVerdict, RowVerdict, StoredMargins
 from synth.model.rig import Rig
-from synth.progress import tracked
+from synth.parallel import mapped
 
 _MODES_NAMED = 3  # in messages, of those that fail
 
@@ -84,14 +87,15 @@ class Assessment:
 
 
 def row_text(row: RowVerdict) -> str:
-    """Return the verdict on the unequal row, with the errors that it allows for and its method."""
-    errors = f"each paddle's loop off by up to {row.gain:.0%} and {1e3 * row.delay:.2g} ms"
+    """Return the verdict on the unequal row, with the errors that it allows for and how far it reaches."""
+    errors = f"each paddle's gain off by up to {row.gain:.0%} and its delay by {1e3 * row.delay:.2g} ms"
     if row.verdict == "undecided":
         return f"undecided with {errors}, since it has too many resonances to follow, or one on the edge of growing"
     if row.method == "bound":
-        return f"stable with {errors}, by a bound that holds for every such row"
-    draws = f"unstable in {row.unstable_draws}" if row.unstable_draws else "stable in all"
-    return f"{draws} of {DRAWS} seeded draws with {errors}, by its determinant"
+        return f"stable for every row with {errors}"
+    if row.unstable_draws:
+        return f"unstable in {row.unstable_draws} of {DRAWS} random rows that were tried, with {errors}"
+    return f"stable in all {DRAWS} random rows that were tried, with {errors}; other such rows were not checked"
 
 
 def _row_verdict(rig: Rig, checks: Sequence[RowCheck]) -> RowVerdict:
@@ -113,6 +117,33 @@ def _add_row(rig: Rig, checks: Sequence[RowCheck], assessment: Assessment) -> No
         assessment.warnings.append(unequal + "state how well yours match, as errors.gain and errors.delay")
 
 
+class _LoopFigures(NamedTuple):
+    """This is what an assessment keeps of one loop. Each list has an entry for each kind of tank."""
+
+    failed: list[Verdict | None]
+    margins: list[StoredMargins | None]
+    peaks: list[ModePeaks]  # none unless the loop is a stable mode of a row
+    margin: tuple[float, float]
+    round_trip: tuple[float, float]
+
+
+def _judged(loop: Loop, in_full: bool, in_row: bool) -> _LoopFigures:
+    verdicts = list(judge_all(loop))
+    margins = [verdict.margins if in_full or verdict is verdicts[-1] else None for verdict in verdicts]
+    failed = [None if verdict.stable else verdict for verdict in verdicts]
+    if isinstance(loop.filter, Sampled) and not any(failed):
+        # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
+        continuous = judge_all(replace(loop, filter=loop.filter.continuous), similar=verdicts)
+        failed = [None if verdict.stable else verdict for verdict in continuous]
+    return _LoopFigures(
+        failed=failed,
+        margins=[StoredMargins(**asdict(of_tank)) if of_tank else None for of_tank in margins],
+        peaks=[mode_peaks(verdict) for verdict in verdicts if in_row and not any(failed)],
+        margin=verdicts[0].margin,
+        round_trip=verdicts[0].round_trip if in_full else (0.0, 0.0),
+    )
+
+
 def assess(rig: Rig, loops: Sequence[Loop], in_full: bool = False) -> Assessment:
     """Return the verdict on these loops, one for each of the row's modes. A mode with no filter is a plain wall.
 
@@ -124,23 +155,17 @@ def assess(rig: Rig, loops: Sequence[Loop], in_full: bool = False) -> Assessment
     absorbing = [loop for loop in loops if loop.filter.gain] or [loops[0]]
     assessment = Assessment(len(absorbing), [TankVerdicts() for _ in ends])
     problems = assessment.problems
-    least_distances = []
-    round_trips = []
-    for loop in tracked(absorbing, "judging the lateral modes") if is_row else absorbing:
-        verdicts = list(judge_all(loop))
-        least_distances.append(verdicts[0].margin)
-        round_trips.append(verdicts[0].round_trip if in_full else (0.0, 0.0))
+    judged = mapped(partial(_judged, in_full=in_full, in_row=is_row), absorbing, "judging the lateral modes")
+    for of_loop in judged:
         # One line for each of a row's modes is enough.
-        problems += [verdict_text(verdict) for verdict in verdicts if not verdict.stable][: 1 if is_row else None]
-        for tank, verdict in zip(assessment.tanks, verdicts):
-            if not verdict.stable:
-                tank.failed.append(verdict)
-            elif (in_full or verdict is verdicts[-1]) and not tank.failed and verdict.margins:
-                tank.margins_by_loop.append(StoredMargins(**asdict(verdict.margins)))
-        for check, verdict in zip(() if problems else checks, verdicts):
-            check.add(verdict)
-    assessment.margin = min(least_distances, key=lambda point: point[1])
-    assessment.round_trip = max(round_trips, key=lambda point: point[1])
+        problems += [verdict_text(verdict) for verdict in of_loop.failed if verdict][: 1 if is_row else None]
+        for tank, failed, margins in zip(assessment.tanks, of_loop.failed, of_loop.margins):
+            tank.failed += [failed] if failed else []
+            tank.margins_by_loop += [margins] if margins else []
+        for check, peaks in zip(checks, of_loop.peaks):
+            check.add(peaks)
+    assessment.margin = min((of_loop.margin for of_loop in judged), key=lambda point: point[1])
+    assessment.round_trip = max((of_loop.round_trip for of_loop in judged), key=lambda point: point[1])
     if (more := len(problems) - _MODES_NAMED) > 0:
         problems[_MODES_NAMED:] = [f"{more} more lateral {'modes are' if more > 1 else 'mode is'} not stable"]
     if checks and not problems:

@@ -145,6 +145,10 @@ class Sampled(Rational):
         moved = tuple(complex(2 * rate * np.arctanh(pole / (2 * rate) + 0j)) for pole in stable)
         return cls(prototype.gain, prototype.zeros + moved, prototype.poles + moved, prototype, rate)
 
+    @property
+    def continuous(self) -> Rational:
+        return self.prototype * (self.unsampled or Rational())
+
     def __call__(self, s: ArrayLike) -> Array:
         half_step = np.asarray(s) / (2 * self.rate)
         held = half_step.real + 1j * np.minimum(half_step.imag, np.pi / 2 * (1 - 1e-12))

@@ -182,6 +182,11 @@ class Rig:
         return [loop.as_run for loop in loops if is_coarse]
 
     @property
+    def judged_loops(self) -> list[Loop]:
+        """Return all the loops that must be stable for the rig to be called so."""
+        return [*self.loops, *self.coarsely_sampled(self.loops)]
+
+    @property
     def band(self) -> Band:
         if self._band is None:
             raise InputError(_NO_RIG)

@@ -128,7 +128,10 @@ def figure_for(path: Output | None, width: float, height: float) -> Iterator[Fig
             _find_fonts(figure)
         _part_tick_labels(figure)
     if path is not None and suffix:
+        engine = figure.get_layout_engine()
+        figure.set_layout_engine(None)  # it has just been laid out
         write_atomically(path, _rendered(figure, suffix))
+        figure.set_layout_engine(engine)
 
 
 def plain_log_ticks(axis: Axis, most: int = 9) -> None:

@@ -11,12 +11,12 @@ from synth.assess.controller.report import ExportReport
 from synth.assess.goal import corner_of, missed_goal, unstable_text
 from synth.assess.lateral_modes import band_loops, basin_warnings, design_angle, row_loops, worst_corner, worst_wave
 from synth.assess.verdict import Assessment, assess, row_text
-from synth.common.advice import rig_warnings, thin_margin_warnings, verdict_text
+from synth.common.advice import rig_warnings, thin_margin_warnings
 from synth.errors import InputError, Option, require_range
 from synth.filters import sampled
 from synth.filters.rational import Rational
 from synth.loop.loop import with_resonances
-from synth.loop.stability.verdict import failed_verdict, unstable_corner
+from synth.loop.stability.verdict import unstable_corner
 from synth.model.rig import Rig
 
 
@@ -89,13 +89,11 @@ def _row_facts(rig: Rig, assessment: Assessment) -> list[tuple[str, str]]:
 def _check_in_loop(rig: Rig, running: Sequence[Rational], report: ExportReport) -> ExportReport:
     """Return the report with the reflection and the stability of the filters as they will run."""
     rate = report.rate
-    continuous, as_run = rigs_as_run(rig, running, rate)
-    # The sampled response ends at the Nyquist frequency, so the continuous one answers for what lies above.
-    failed = failed_verdict(*continuous.loops)
-    assessment = assess(as_run, row_loops(as_run))
-    problems = [verdict_text(failed)] if failed else assessment.problems
-    margins = None if failed else assessment.margins
+    as_run = rigs_as_run(rig, running, rate)[1]
     worst, as_designed = (worst_wave(rig, band_loops(built)).reflection or 0.0 for built in (as_run, rig.converged()))
+    assessment = assess(as_run, row_loops(as_run))
+    problems = assessment.problems
+    margins = assessment.margins
     warnings = rig_warnings(rig) + basin_warnings(rig) + assessment.warnings
     warnings += _running_warnings(rig, as_run, worst, as_designed)
     if not problems:

@@ -1,5 +1,6 @@
 """Work out a whole controller's settings, and check it as it will run."""
 
+from functools import partial
 from typing import NamedTuple
 
 import msgspec
@@ -17,10 +18,10 @@ from synth.controller.settings import Settings
 from synth.controller.tuning import Requirements, for_row, settings_for
 from synth.filters import sampled
 from synth.filters.rational import Rational
-from synth.loop.own_waves import MAX_CHANGE, MAX_OBLIQUE_CHANGE
+from synth.loop.own_waves import MAX_CHANGE, MAX_OBLIQUE_CHANGE, OwnWaveModel
 from synth.model.result_parts import InLineFigures
 from synth.model.rig import Rig
-from synth.progress import tracked
+from synth.parallel import mapped
 
 
 class CheckedController(NamedTuple):
@@ -48,6 +49,13 @@ def _sections(rig: Rig, format: str, rate: float, precision: str) -> list[list[s
     """Return the sections of each lateral mode's filter, as wired and rounded."""
     wired = [wired_filter(rig, designed, format) for designed in rig.filters]
     return [require_finite(sampled.state_variable_sections(whole, rate, precision), precision) for whole in wired]
+
+
+def _in_line_model(
+    of_mode: tuple[Rig, int, Rational], rate: float, precision: str, scale: float
+) -> tuple[OwnWaveModel, InLineFigures]:
+    rig, mode, running = of_mode
+    return in_line_model(rig, running, rate, precision, scale, mode)
 
 
 def _add_in_line(rig: Rig, figures: list[InLineFigures], report: ExportReport) -> None:
@@ -78,10 +86,8 @@ def checked_controller(rigs: list[Rig], format: str, rate: float, precision: str
     report = check_table(rigs, [modes[0] for modes in running], reports, served) if len(rigs) > 1 else reports[0]
     planned = plan_self_test(rigs, requirements, served)
     to_model = [(rig, *numbered) for rig, modes in zip(rigs, running) for numbered in enumerate(modes) if inline]
-    fitted = [
-        in_line_model(rig, whole, rate, precision, scale, mode)
-        for rig, mode, whole in tracked(to_model, "fitting the paddles' own waves")
-    ]
+    fit = partial(_in_line_model, rate=rate, precision=precision, scale=scale)
+    fitted = mapped(fit, to_model, "fitting the paddles' own waves")
     chains = [chain for modes in sections for chain in modes]
     models = [model.sections for model, _ in fitted]
     settings = settings_for(requirements, chains, served, precision, planned.test, depths.slack(rigs), models)

@@ -31,6 +31,14 @@ class _Samples(NamedTuple):
     k: Array
 
 
+class TracedWater(NamedTuple):
+    """Hold G, and the sum of its parts' magnitudes, on a curve. The next curve will share most of its points."""
+
+    omega: Array
+    radiation: Array
+    size: Array
+
+
 @dataclass(frozen=True)
 class NyquistCurve:
     """A curve holds the loop gain along the frequency axis."""
@@ -50,7 +58,7 @@ def off_the_axis(rational: Rational) -> Rational:
 class NyquistContour:
     """A contour is the coarse grid of a loop, from below its slowest feature to where its gain has gone for good."""
 
-    def __init__(self, loop: Loop, closed: bool = False) -> None:
+    def __init__(self, loop: Loop, closed: bool = False, traced: TracedWater | None = None) -> None:
         actuator = replace(loop.actuator, response=off_the_axis(loop.actuator.response))
         self.loop = replace(loop.converged(), filter=off_the_axis(loop.filter), actuator=actuator)
         self.closed = closed
@@ -65,6 +73,7 @@ class NyquistContour:
         self.samples = self._sample(self.grid)
         self.bound = self.over_intervals(self.samples.bound)
         self._pieces = np.maximum(np.ceil(self._turns() / _TURN), 1)
+        self.traced = traced  # from the last curve, or from that of another loop round the same plant
 
     @staticmethod
     def over_intervals(bound: Array) -> Array:
@@ -72,14 +81,29 @@ class NyquistContour:
         return 1.02 * np.maximum(bound[:-1], bound[1:])
 
     def gain(self, omega: Array) -> Array:
-        return self._gain_and_size(omega)[0]
+        return self._with_drive(omega, *self._computed_water(omega))[0]
 
-    def _gain_and_size(self, omega: Array) -> tuple[Array, Array]:
-        """Return HAG, and the sum of its parts' magnitudes."""
+    def _computed_water(self, omega: Array) -> tuple[Array, Array]:
+        """Return G, and the sum of its parts' magnitudes."""
         at = self.loop.plant.at(omega)
-        drive = self.loop.drive(1j * omega)
         echo = self.loop.plant.echo(at) if self.closed else 0.0
-        return drive * (at.radiation + echo), np.abs(drive) * (at.size + np.abs(echo))
+        return at.radiation + echo, at.size + np.abs(echo)
+
+    def _water(self, omega: Array) -> tuple[Array, Array]:
+        """Return the same, computed only where it has not been traced."""
+        if not self.traced:
+            return self._computed_water(omega)
+        index = np.minimum(np.searchsorted(self.traced.omega, omega), len(self.traced.omega) - 1)
+        radiation = self.traced.radiation[index]
+        size = self.traced.size[index]
+        if (is_new := self.traced.omega[index] != omega).any():
+            radiation[is_new], size[is_new] = self._computed_water(omega[is_new])
+        return radiation, size
+
+    def _with_drive(self, omega: Array, radiation: Array, size: Array) -> tuple[Array, Array]:
+        """Return HAG, and the sum of its parts' magnitudes."""
+        drive = self.loop.drive(1j * omega)
+        return drive * radiation, np.abs(drive) * size
 
     def _sample(self, omega: Array) -> _Samples:
         at = self.loop.plant.at(omega)
@@ -187,7 +211,9 @@ class NyquistContour:
 
     def _resolve_near_one(self, omega: Array, chosen: Array) -> tuple[Array, Array]:
         """Halve intervals until each chord, and the curve's bulge from it, is small beside the distance to 1."""
-        gain, size = self._gain_and_size(omega)
+        radiation, size = self._water(omega)
+        self.traced = TracedWater(omega, radiation, size)
+        gain, size = self._with_drive(omega, radiation, size)
         turn = np.where(self._within(omega[:-1], chosen), 1.5 * _TURN, 0.0)
         while True:
             distance = np.minimum(np.abs(1 - gain[:-1]), np.abs(1 - gain[1:]))
@@ -201,7 +227,7 @@ class NyquistContour:
             if len(omega) + len(index) > 3 * MAX_POINTS:
                 raise Undecided("the loop gain comes near 1 more often than can be followed")
             middle = (omega[index] + omega[index + 1]) / 2
-            new_gain, new_size = self._gain_and_size(middle)
+            new_gain, new_size = self._with_drive(middle, *self._computed_water(middle))
             turn[index] /= 2
             omega = np.insert(omega, index + 1, middle)
             turn = np.insert(turn, index + 1, turn[index])

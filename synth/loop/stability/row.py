@@ -6,6 +6,7 @@ Only where they are not is the determinant followed, and then for seeded draws.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ import numpy as np
 from synth.loop.loop import Loop
 from synth.loop.stability.verdict import Verdict
 from synth.loop.uncertainty import Errors, UnequalRow
-from synth.numerics import Array, cosine_transform, log_grid, subdivide
-from synth.progress import tracked
+from synth.numerics import Array, complex_exp, cosine_transform, log_grid, subdivide
+from synth.parallel import mapped
 
 DRAWS = 8
 _BIN = 0.001  # in ln ω: narrow enough that few of the modes resonate in the same one
@@ -26,7 +27,8 @@ _RAMP = np.linspace(0, 1, 5)[:-1]  # of the inequality, at each end of a stretch
 _MAX_PHASE_STEP = 1.0  # radians of the determinant between two points
 _HALVINGS = 20
 _MAX_RESPONSES = 100_000_000  # points times modes; past this the determinant would take about an hour
-_CHUNK = 2_000_000  # elements of a work array
+_PART = 12_000  # frequencies that one core takes at a time; fewer would not repay the handing over
+_CHUNK = 100_000  # elements of a work array, so that it stays in the processor's cache
 
 
 class RowOutcome(NamedTuple):
@@ -37,12 +39,56 @@ class RowOutcome(NamedTuple):
     unstable_draws: int = 0
 
 
+class ModePeaks(NamedTuple):
+    """These are a mode's largest |T|, |Q| and |SG|, (3, bins), and the frequencies at which its curve nears 1."""
+
+    most: Array
+    near_one: Array
+
+
 def _gain_of_inequality(omega: Array, errors: Errors, complementary: Array, travel: Array, reading: Array) -> Array:
     """Return the most gain round the paths that inequality opens, given the largest |T|, |Q| and |SG| of any mode."""
     of_gauge = 1 - np.sqrt(1 - errors.gain)
     of_drive = of_gauge + (1 + of_gauge) * np.minimum(omega * errors.delay, 2)
     half_gap = (of_drive - of_gauge) * complementary / 2
     return (of_drive + of_gauge) * complementary / 2 + np.sqrt(half_gap**2 + of_gauge * of_drive * travel * reading)
+
+
+def _bin_edges(loop: Loop) -> Array:
+    natural = loop.plant.water.natural_frequency
+    return log_grid(1e-5 * natural, 1e4 * natural, _BIN)
+
+
+def mode_peaks(verdict: Verdict) -> ModePeaks:
+    """Return what the row's check needs of a stable mode's curve."""
+    assert verdict.contour and verdict.curve
+    curve = verdict.curve
+    contour = verdict.contour
+    edges = _bin_edges(verdict.loop)
+
+    def on_intervals(values: Array) -> Array:
+        return np.maximum(values[:-1], values[1:])
+
+    bound = contour.bound[np.searchsorted(contour.grid, curve.omega[:-1], "right") - 1]
+    sensitivity = 1 / np.abs(1 - curve.gain)
+    drive = np.abs(contour.loop.drive(1j * curve.omega)) + 1e-300
+    followed = [on_intervals(sensitivity * size) for size in (np.abs(curve.gain), drive, np.abs(curve.gain) / drive)]
+    largest = on_intervals(drive)
+    # The curve is followed wherever its bound passes 0.9, so the floor touches only values that are not used.
+    bounded = np.array([bound, largest, bound / largest]) / np.maximum(1 - bound, 0.1)
+    values = np.where(curve.followed, followed, bounded)
+    holding = np.clip(np.searchsorted(curve.omega, edges[:-1]) - 1, 0, len(bound) - 1)
+    bins = np.clip(np.searchsorted(edges, curve.omega[:-1]) - 1, 0, len(holding) - 1)
+    most = values[:, holding]
+    for in_bins, on_curve in zip(most, values):
+        np.maximum.at(in_bins, bins, on_curve)
+    return ModePeaks(most, curve.omega[sensitivity > _NEAR_ONE])
+
+
+def _transformed(matrix: Array, values: Array) -> Array:
+    """Return a real matrix times complex values, along their first axis."""
+    parts = np.ascontiguousarray(values).reshape(len(values), -1).view(float)
+    return (matrix @ parts).view(complex).reshape(len(matrix), *values.shape[1:])
 
 
 class RowCheck:
@@ -55,36 +101,14 @@ class RowCheck:
         self._loops = loops
         self._closed = closed
         self._absorbed = max((index + 1 for index, loop in enumerate(loops) if loop.filter.gain), default=0)
-        natural = loops[0].plant.water.natural_frequency
-        self._edges = log_grid(1e-5 * natural, 1e4 * natural, _BIN)
+        self._edges = _bin_edges(loops[0])
         self._most = np.zeros((3, len(self._edges) - 1))  # |T|, |Q| and |SG|
         self._near_one: list[Array] = []
 
-    def add(self, verdict: Verdict) -> None:
-        """Take in the curve of a stable mode."""
-        assert verdict.contour and verdict.curve
-        curve = verdict.curve
-        contour = verdict.contour
-
-        def on_intervals(values: Array) -> Array:
-            return np.maximum(values[:-1], values[1:])
-
-        bound = contour.bound[np.searchsorted(contour.grid, curve.omega[:-1], "right") - 1]
-        sensitivity = 1 / np.abs(1 - curve.gain)
-        drive = np.abs(contour.loop.drive(1j * curve.omega)) + 1e-300
-        followed = [
-            on_intervals(sensitivity * size) for size in (np.abs(curve.gain), drive, np.abs(curve.gain) / drive)
-        ]
-        largest = on_intervals(drive)
-        # The curve is followed wherever its bound passes 0.9, so the floor touches only values that are not used.
-        bounded = np.array([bound, largest, bound / largest]) / np.maximum(1 - bound, 0.1)
-        values = np.where(curve.followed, followed, bounded)
-        holding = np.clip(np.searchsorted(curve.omega, self._edges[:-1]) - 1, 0, len(bound) - 1)
-        bins = np.clip(np.searchsorted(self._edges, curve.omega[:-1]) - 1, 0, len(holding) - 1)
-        for most, own in zip(self._most, values):
-            np.maximum(most, own[holding], out=most)
-            np.maximum.at(most, bins, own)
-        self._near_one.append(curve.omega[sensitivity > _NEAR_ONE])
+    def add(self, peaks: ModePeaks) -> None:
+        """Take in a stable mode."""
+        np.maximum(self._most, peaks.most, out=self._most)
+        self._near_one.append(peaks.near_one)
 
     def _doubtful_points(self, errors: Errors) -> Array:
         """Return frequencies that resolve every mode, in the bins where the bound does not hold."""
@@ -121,34 +145,43 @@ class RowCheck:
         most = [np.abs(size).max(axis=1) for size in (sensitivity - 1, sensitivity * drive, water)]
         return _gain_of_inequality(omega, errors, *most) > _SMALL_GAIN
 
-    def _phases(self, omega: Array, shares: Array, rows: Sequence[UnequalRow]) -> Array:
-        """Return the determinant's direction, (draws, points), with this share of each row's inequality."""
+    def _phases_of_part(self, path: Array, rows: Sequence[UnequalRow]) -> Array:
         count = self._absorbed
-        transform = cosine_transform(len(self._loops))
+        paddles = len(self._loops)
+        transform = cosine_transform(paddles)
+        omega, shares = path
+        water, drive = self._responses(omega)
+        of_equal_row = np.prod(np.exp(1j * np.angle(1 - drive * water[:, :count])), axis=1)
         phases = np.empty((len(rows), len(omega)), complex)
-        parts = np.array_split(np.arange(len(omega)), len(omega) * count * len(transform) // _CHUNK + 1)
-        for part in tracked(parts, "following the unequal row's determinant"):
-            water, drive = self._responses(omega[part])
-            share = shares[part, None]
+        for chunk in np.array_split(np.arange(len(omega)), len(omega) * count * paddles // _CHUNK + 1):
+            share = shares[chunk]
             for index, row in enumerate(rows):
-                drives = 1 + share * (row.drives * np.exp(-1j * omega[part, None] * row.delays) - 1)
-                gauges = 1 + share * (row.gauges - 1)
-                moved = (transform[:count] * drives[:, None]) @ transform.T  # (points, absorbed, modes)
-                read = (transform[:count] * gauges[:, None]) @ transform.T
-                whole = np.eye(count) - drive[:, :, None] * ((read * water[:, None]) @ moved.swapaxes(1, 2))
-                phases[index, part] = np.linalg.slogdet(whole / (1 - drive * water[:, :count])[:, :, None])[0]
-        return phases
+                lags = complex_exp(-1j * row.delays[:, None] * omega[chunk])
+                drives = 1 + share * (row.drives[:, None] * lags - 1)
+                inequality = transform * (row.gauges - 1) @ transform[:count].T
+                # Arrays are (modes or paddles, absorbed modes, points), so that each transform is one real product.
+                read = (np.eye(paddles, count)[:, :, None] + inequality[:, :, None] * share) * water[chunk].T[:, None]
+                returned = _transformed(transform[:count], _transformed(transform.T, read) * drives[:, None])
+                phases[index, chunk] = np.linalg.slogdet(np.eye(count) - (returned * drive[chunk].T).T)[0]
+        return phases / of_equal_row
+
+    def _phases(self, path: Array, rows: Sequence[UnequalRow]) -> Array:
+        """Return the determinant's direction, (draws, points), on a path of frequency and share of the inequality."""
+        # A determinant costs some five times as much as a bound.
+        parts = np.array_split(path, 5 * path.shape[1] // _PART + 1, axis=1)
+        task = "following the unequal row's determinant"
+        return np.hstack(mapped(partial(self._phases_of_part, rows=rows), parts, task))
 
     def _encirclements(self, path: Array, rows: Sequence[UnequalRow]) -> Array | None:
         """Return each draw's half turns along a path of frequency and share, (2, points); None if it is too fast."""
-        phases = self._phases(path[0], path[1], rows)
+        phases = self._phases(path, rows)
         for _ in range(_HALVINGS):
             turns = np.angle(phases[:, 1:] / phases[:, :-1])
             if not len(coarse := np.flatnonzero(np.abs(turns).max(axis=0) > _MAX_PHASE_STEP)):
                 return np.rint(turns.sum(axis=1) / np.pi)
             middle = (path[:, coarse] + path[:, coarse + 1]) / 2
             path = np.insert(path, coarse + 1, middle, axis=1)
-            phases = np.insert(phases, coarse + 1, self._phases(middle[0], middle[1], rows), axis=1)
+            phases = np.insert(phases, coarse + 1, self._phases(middle, rows), axis=1)
         return None
 
     def outcome(self, errors: Errors, rows: Sequence[UnequalRow] = ()) -> RowOutcome:
@@ -157,8 +190,8 @@ class RowCheck:
         omega = self._doubtful_points(errors)
         if len(omega) * paddles > _MAX_RESPONSES:
             return RowOutcome("undecided", "draws")
-        parts = np.array_split(omega, len(omega) * paddles // _CHUNK + 1) if len(omega) else []
-        doubtful = [self._is_doubtful(part, errors) for part in tracked(parts, "judging the unequal row")]
+        parts = np.array_split(omega, len(omega) // _PART + 1) if len(omega) else []
+        doubtful = mapped(partial(self._is_doubtful, errors=errors), parts, "judging the unequal row")
         if not any(flags.any() for flags in doubtful):
             return RowOutcome("stable", "bound")
         followed = np.convolve(np.concatenate(doubtful), np.ones(3), "same") > 0

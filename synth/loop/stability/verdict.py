@@ -16,6 +16,7 @@ from synth.loop.stability.margins import Margins, margins
 from synth.loop.stability.nyquist import NEGLIGIBLE_GAIN, NyquistContour, NyquistCurve, Undecided
 from synth.loop.uncertainty import Deviation, Errors
 from synth.numerics import Array, highest
+from synth.parallel import mapped
 
 Outcome = Literal["stable", "unstable", "marginal", "undecided"]
 SEVERITY = ("stable", "marginal", "undecided", "unstable")
@@ -162,15 +163,17 @@ def _judge_aliasing(verdict: Verdict) -> None:
         )
 
 
-def judge(loop: Loop, closed: bool = False, of_open: Verdict | None = None) -> Verdict:
+def judge(loop: Loop, closed: bool = False, of_open: Verdict | None = None, similar: Verdict | None = None) -> Verdict:
     """Return the verdict for a semi-infinite flume, or for the closed tank. It always keeps every evanescent mode.
 
-    The verdict on the open flume, if it is at hand, saves work on a closed basin.
+    Two verdicts save work if they are at hand: that on the open flume, and a `similar` one, on the same plant and tank.
     """
     verdict = Verdict(loop, closed)
     _judge_poles(verdict)
     try:
-        verdict.contour = contour = NyquistContour(loop, closed)
+        verdict.contour = contour = NyquistContour(
+            loop, closed, similar.contour.traced if similar and similar.contour else None
+        )
         if not loop.rolls_off:
             _judge_without_roll_off(verdict, contour)
             return verdict
@@ -192,17 +195,24 @@ def judge(loop: Loop, closed: bool = False, of_open: Verdict | None = None) -> V
     return verdict
 
 
-def judge_all(loop: Loop) -> Iterator[Verdict]:
+def judge_all(loop: Loop, similar: Sequence[Verdict] = ()) -> Iterator[Verdict]:
     """Yield the verdict for the open flume, and then that for the closed tank if its length is known."""
     of_open = judge(loop)
     yield of_open
     if loop.plant.length:
-        yield judge(loop, closed=True, of_open=of_open)
+        yield judge(loop, closed=True, of_open=of_open, similar=similar[-1] if similar else None)
+
+
+def _first_failed(loop: Loop) -> Verdict | None:
+    return next((verdict for verdict in judge_all(loop) if not verdict.stable), None)
 
 
 def failed_verdict(*loops: Loop) -> Verdict | None:
     """Return the first verdict that fails; None if the loop is safe, or in a basin that of every lateral mode."""
-    return next((verdict for loop in loops for verdict in judge_all(loop) if not verdict.stable), None)
+    # Only a lateral mode takes long enough to repay a process of its own.
+    if any(loop.plant.lateral_number for loop in loops):
+        return next(filter(None, mapped(_first_failed, loops, "judging the lateral modes")), None)
+    return next(filter(None, map(_first_failed, loops)), None)
 
 
 def unstable_corner(loops: Sequence[Loop], errors: Errors, levels: tuple[float, ...] = (-1, 1)) -> Deviation | None:

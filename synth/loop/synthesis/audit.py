@@ -22,6 +22,8 @@ _NEAR_LIMIT = 0.998  # a peak this close joins the grid with those that broke th
 _HIGH_GAIN_SLACK = 1.05
 _NOISE_SLACK = 1.2
 
+_verdict = lru_cache(maxsize=18)(judge)  # a traded filter is audited twice, on up to nine loops
+
 
 @dataclass(frozen=True)
 class Audit:
@@ -75,7 +77,7 @@ class _Violations:
 
 def _audit_loop(spec: Specification, loop: Loop, violations: _Violations) -> tuple[float, ...]:
     """Return one loop's goal, margin, round-trip gain, travel, and |R| over its cap."""
-    verdict = judge(loop)
+    verdict = _verdict(loop)
     limits = spec.limits
     tops, goal = goal_of(spec, loop)
     violations.note(tops, loop.actuator.rate)
@@ -147,8 +149,7 @@ def _audit_margins(spec: Specification, loop: Loop, violations: _Violations) -> 
 
 @lru_cache(maxsize=2)
 def _closed_is_stable(loop: Loop) -> bool:
-    """Return the closed tank's verdict. A traded filter is audited twice, and in a basin this is most of the work."""
-    return judge(loop, closed=True).stable
+    return judge(loop, closed=True, of_open=_verdict(loop)).stable
 
 
 def poles_outside(spec: Specification, poles: tuple[complex, ...]) -> set[str]:
@@ -169,7 +170,8 @@ def audit(spec: Specification, free: Rational) -> Audit:
             _audit_cap("budget", loop, Cap(spec.low, spec.high, most), violations)
     for loop in spec.margin_corners(whole):
         _audit_margins(spec, loop, violations)
-    if spec.plant.length and violations.broken <= _SOFT_LIMITS and not _closed_is_stable(spec.loops(whole)[0]):
+    is_in_doubt = spec.plant.length and spec.judges_closed_tank and violations.broken <= _SOFT_LIMITS
+    if is_in_doubt and not _closed_is_stable(spec.loops(whole)[0]):
         violations.broken.add("closed_tank")
     broken = frozenset(poles_outside(spec, free.poles) | violations.broken)
     goal, _, round_trip, travel, over_caps = figures.max(axis=0).tolist()

@@ -58,6 +58,7 @@ class Specification:
     preferences: tuple[Cap, ...] = ()  # caps that give way where they would cost much
     extra_caps: tuple[Cap, ...] = ()  # as firm as the caps, but only means to an end, and so never audited
     least_decay: float = 0.0  # of the closed tank's slow modes, in 1/s
+    judges_closed_tank: bool = True  # if not, the caller must; the limit on the round trip alone nearly ensures it
 
     def noise_weight(self, omega: Array) -> Array:
         """Return the weight that |H| must keep under 1. The noise's RMS then takes a quarter of the limits at most.

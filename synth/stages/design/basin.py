@@ -1,11 +1,12 @@
 """Design a filter for each of a basin's lateral modes, under the limits of its flume.
 
-Neighbouring modes are nearly the same problem, so each starts from the filter of the one before. Only if that does
-poorly does it climb through the orders as a flume does.
+Neighbouring modes are nearly the same problem, so a short search carries the flume's filter from each to the next.
+They are then finished side by side. Only one that does poorly climbs through the orders as a flume does.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,14 +25,14 @@ from synth.loop.synthesis.polish import Optimum
 from synth.loop.synthesis.search import Search
 from synth.loop.synthesis.specification import Budget, Specification
 from synth.model.rig import Rig
-from synth.progress import tracked
+from synth.parallel import mapped
 from synth.stages.design.findings import LIMIT_NAMES, POOR
 from synth.stages.design.result import DesignResult
-from synth.stages.design.trade import LEAST_SPENT, budget_for, trade_share, within_budget
+from synth.stages.design.trade import LEAST_SPENT, budget_for, roughly_within_budget, trade_share, within_budget
 
 _GOOD_ENOUGH = 0.029  # a basin aims to reflect under 3%, as it will run too
 _HIGHER_ORDERS = (12, 16)
-_SHORT_OF_CUT_OFF = 0.9  # of a blind frequency, so that a mode's band ends before the spike there
+_SHORT_OF_CUT_OFF = 0.9  # of a blind frequency, so that a mode's band ends start the spike there
 _NEARLY_WITHIN = 0.02  # in logarithms: a coarse filter that passes a limit by more will not be finished within it
 _NARROWEST = 1.04  # a mode's band, as for a flume's single frequency
 
@@ -82,10 +83,10 @@ def mode_specification(rig: Rig, flume: Specification, band: ModeBand) -> Specif
     )
 
 
-def _forgiving(search: Search, before: Candidate, order: int, allowed: Budget, share: float) -> Optimum | None:
+def _forgiving(search: Search, start: Candidate, order: int, allowed: Budget, share: float) -> Optimum | None:
     """Return a filter within the flume's budget; or else within this mode's own, if that is larger."""
     spec = search.spec
-    if optimum := within_budget(spec, search.starts_from(before), allowed, _NEARLY_WITHIN):
+    if optimum := within_budget(spec, search.starts_from(start)[:1], allowed, _NEARLY_WITHIN):
         return optimum
     least = search.coarse_filter(order)[0]
     own = budget_for(least, least, share, max_after_trade(least)).with_errors
@@ -93,24 +94,35 @@ def _forgiving(search: Search, before: Candidate, order: int, allowed: Budget, s
     return within_budget(spec, search.coarse_starts(order), wider, _NEARLY_WITHIN)
 
 
-def lateral_filters(rig: Rig, flume: Specification, taken: Optimum, max_order: int) -> Iterator[Optimum]:
-    """Yield the filter of each lateral mode that needs one. `taken` is the flume's.
+def _mode_filter(mode: tuple[Specification, Candidate], max_order: int, allowed: Budget, share: float) -> Optimum:
+    spec, start = mode
+    search = Search(spec)
+    order = spec.fixed.order + len(start.factors)
+    optimum = _forgiving(search, start, order, allowed, share) if share else None
+    return optimum or search.best(max_order, allowed.with_errors)
+
+
+def _starts(specs: list[Specification], start: Candidate, allowed: Budget) -> Iterator[Candidate]:
+    """Yield a coarse filter for each mode, found from that of the one before."""
+    for spec in specs:
+        start = roughly_within_budget(spec, start, allowed)
+        yield start
+
+
+def lateral_filters(rig: Rig, flume: Specification, taken: Optimum, max_order: int) -> list[Optimum]:
+    """Return the filter of each lateral mode that needs one. `taken` is the flume's.
 
     No mode is worked harder than the flume, since the worst of them is what counts.
     """
     if not (bands := mode_bands(rig)[1:]):
-        return
-    order = flume.fixed.order + len(taken.candidate.factors)
+        return []
     nominal = goal_of(flume, flume.loops(taken.free * flume.fixed)[0])[1]
     allowed = Budget(*(max(reached, LEAST_SPENT) for reached in (nominal, taken.audit.goal)))
     share = trade_share(rig.goal)
-    before = taken.candidate
-    for band in tracked(bands, "designing the lateral modes"):
-        search = Search(mode_specification(rig, flume, band))
-        optimum = _forgiving(search, before, order, allowed, share) if share else None
-        optimum = optimum or search.best(max_order, allowed.with_errors)
-        before = optimum.candidate if len(optimum.candidate.factors) == len(before.factors) else before
-        yield optimum
+    specs = [mode_specification(rig, flume, band) for band in bands]
+    starts = list(_starts(specs, taken.candidate, allowed)) if share else [taken.candidate] * len(specs)
+    designed = partial(_mode_filter, max_order=max_order, allowed=allowed, share=share)
+    return mapped(designed, list(zip(specs, starts)), "designing the lateral modes")
 
 
 def add_findings(rig: Rig, result: DesignResult, lateral: list[Optimum], verdict: StabilityResult) -> None:

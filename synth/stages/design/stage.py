@@ -1,6 +1,7 @@
 """Define `synth.design`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import msgspec
@@ -77,11 +78,16 @@ def _designed(design: Design, progress: Progress | None) -> tuple[Design, Design
     if rig.goal.seiche:
         search, best = with_decaying_seiche(search, best, rig.goal.seiche)
     optimum = _traded(rig, search, best, most)
-    optima = [optimum, *basin.lateral_filters(rig, search.spec, optimum, order)]
-    sections = [_section(design, rig, of_mode) for of_mode in optima]
-    designed = with_filter(design, sections[0], tuple(sections[1:]))
-    built = Rig.of(designed)
-    verdict = stability_of(built)
+    # A closed basin's verdict is costly, so the modes' own audits include it only if it has failed without.
+    for judges_closed_tank in (False, True):
+        for_modes = replace(search.spec, judges_closed_tank=judges_closed_tank)
+        optima = [optimum, *basin.lateral_filters(rig, for_modes, optimum, order)]
+        sections = [_section(design, rig, of_mode) for of_mode in optima]
+        designed = with_filter(design, sections[0], tuple(sections[1:]))
+        built = Rig.of(designed)
+        verdict = stability_of(built)
+        if not (verdict.basin and any(verdict.basin.failed_modes)):
+            break
     result = figures(built, search, best, optima)
     result.problems = verdict.problems + broken_limits(built, spec, optimum, order)
     if not result.problems:

@@ -96,6 +96,12 @@ def _attempts(
     yield plain, first
 
 
+def roughly_within_budget(spec: Specification, start: Candidate, allowed: Budget) -> Candidate:
+    """Return a coarse filter for this specification, from that of a similar one."""
+    search = Search(next(_aims(spec, allowed)))
+    return search.coarse_minimum(search.starts_from(start)).candidate
+
+
 def within_budget(
     spec: Specification,
     starts: list[Candidate],

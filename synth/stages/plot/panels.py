@@ -46,8 +46,14 @@ class PlottedDesign:
 
     @cached_property
     def failed_mode(self) -> Verdict | None:
-        """Return the first verdict that fails among a basin's lateral modes."""
-        return failed_verdict(*self.rig.loops[1:])
+        """Return the first verdict that fails among a basin's lateral modes. A stored verdict may show that none does."""
+        stored = self.design.results.get("stability", {}).get("basin")
+        is_stable = isinstance(stored, dict) and stored.get("failed_modes") == []
+        return None if is_stable else failed_verdict(*self.rig.loops[1:])
+
+    @cached_property
+    def failed_sampled(self) -> Verdict | None:
+        return failed_verdict(*self.rig.coarsely_sampled(self.rig.loops))
 
     @cached_property
     def peak(self) -> tuple[float, float]:
@@ -56,6 +62,8 @@ class PlottedDesign:
     @property
     def verdict_text(self) -> str:
         flume, *tank = self.verdicts
+        if all(verdict.stable for verdict in self.verdicts) and self.failed_sampled:
+            return f"{self.failed_sampled.outcome.upper()} once it is sampled"
         if self.failed_mode:
             return f"lateral mode {self.failed_mode.loop.plant.lateral_number} {self.failed_mode.outcome.upper()}"
         text = f"stable, margin {flume.margin[1]:.3g}" if flume.stable else flume.outcome.upper()

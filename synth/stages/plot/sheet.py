@@ -82,7 +82,8 @@ def draw_sheet(
         if len(designs) == 1 and "reflection" in chosen and "nyquist" not in chosen and not _is_basin(designs[0]):
             heading += f"\n{subjects[0].verdict_text}"
         if len(designs) == 1 and _is_basin(designs[0]):
-            is_stable = not subjects[0].failed_mode and all(judged.stable for judged in subjects[0].verdicts)
+            has_failed = subjects[0].failed_mode or subjects[0].failed_sampled
+            is_stable = not has_failed and all(judged.stable for judged in subjects[0].verdicts)
             verdict = "every lateral mode is stable" if is_stable else subjects[0].verdict_text
             heading += f"\n{subjects[0].rig.paddles} paddles: {verdict}"
             if set(graphs) - set(_MAPS):

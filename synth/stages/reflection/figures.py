@@ -75,7 +75,7 @@ def from_filter(rig: Rig, omega: Array) -> ReflectionResult:
     """Return the columns of waves that meet the paddle head on, and the worst wave at any angle up to the design's."""
     loop = rig.loop
     errors = rig.errors
-    failed = failed_verdict(*rig.loops, *rig.coarsely_sampled(rig.loops))
+    failed = failed_verdict(*rig.judged_loops)
     worst = worst_wave(rig, band_loops(rig))
     result = result_for(
         rig,

@@ -82,7 +82,7 @@ def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> R
     elif "reflection" in results and "reflection" in stages:
         stable = results["reflection"]["stable"]
     elif design.filter and design.tank:
-        stable = failed_verdict(*Rig.of(design).loops) is None
+        stable = failed_verdict(*Rig.of(design).judged_loops) is None
     stable = stable and all(export["stable"] for export in exported)
     problems, cautions = (
         [text for report in reports for text in report.get(key, [])] for key in ("problems", "warnings")

@@ -10,6 +10,7 @@ from synth.errors import InputError
 from synth.files.design_file import from_dict
 from synth.model.rig import Rig
 from synth.model.schema import Design
+from synth.parallel import process_count, shares_cores
 from synth.stages.sweep import workers
 from synth.stages.sweep.case import Case, Job, Row
 from synth.stages.sweep.folder import Folder
@@ -40,7 +41,8 @@ class Sweep:
 
     def __init__(self, job: Job, grid: Grid, output: str, jobs: int | None, scheduler: str | None) -> None:
         self.job = job
-        self.jobs = workers.usable(jobs, grid.count)
+        self.jobs = process_count(jobs, grid.count)
+        shares_cores.set(jobs != 1)  # one process was asked for; the workers of a pool never start more
         self.client = workers.connect(scheduler) if scheduler else None
         self.folder = Folder(output, job, grid)
         self.reused = 0

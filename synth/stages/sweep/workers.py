@@ -1,30 +1,20 @@
 """Run cases in this process, in a pool of processes, or on a Dask cluster."""
 
 import logging
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from typing import Any
 
 from synth.errors import Caution, InputError
+from synth.parallel import start_pool, stop_pool
 from synth.stages.sweep.case import Case, Job, Outcome, run_case
 
 Done = tuple[Case, Outcome | BaseException]
 _IDLE = 3.0  # seconds
 _QUEUED_PER_WORKER = 4  # enough to keep them busy, and memory flat
-
-
-def usable(jobs: int | None, cases: int) -> int:
-    """Return how many processes to start: one for each core unless told. Windows cannot wait on more than 61."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(jobs or cores, cases, 61 if sys.platform == "win32" else cases)
 
 
 def _as_they_finish(
@@ -52,28 +42,12 @@ def _as_they_finish(
             yield pending.pop(future), error or future.result()
 
 
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and go when it does, however it goes."""
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=follow_parent, daemon=True).start()
-
-
 def _in_pool(job: Job, cases: Iterator[Case], jobs: int, pending: dict[Future[Any], Case]) -> Iterator[Done]:
-    # Workers inherit the command's environment, which holds BLAS to one thread.
-    method = "fork" if sys.platform == "linux" else "spawn"
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context(method), initializer=_start_worker)
+    pool = start_pool(jobs)
     try:
         yield from _as_they_finish(pool, job, cases, pending, _QUEUED_PER_WORKER * jobs)
     finally:
-        for worker in multiprocessing.active_children() if pending else ():
-            worker.kill()
-        pool.shutdown(cancel_futures=True)
+        stop_pool(pool, at_once=bool(pending))
 
 
 def run_locally(job: Job, cases: Iterable[Case], jobs: int) -> Generator[Done, None, None]:

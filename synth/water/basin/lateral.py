@@ -12,17 +12,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from synth.numerics import Array, Function
+from synth.numerics import Array, Function, complex_exp
 from synth.water.bank import OscillatorBank
 from synth.water.basin import sharp
 from synth.water.basin.bank import lateral_bank
 from synth.water.basin.bound import max_reading
+from synth.water.basin.far import FarChannels, far_channels
 from synth.water.basin.local import LateralField, at_distances
 from synth.water.basin.row import RowMode, along_basin
+from synth.water.dispersion import Water
 from synth.water.flat.flume import Flume, ModeSeries
 from synth.water.plant import Hydrodynamics, RoundTrip
 
 _EDGES_FELT = 12.0  # e-folds of friction over half a paddle, past which a sensor feels no step between paddles
+_MAX_PERIODS = 1e4  # of a wave along one paddle, up to which channels are listed
 _ELEMENTS = 12_000  # in a work array, so that it stays in the processor's cache
 _REMEMBERED = range(400, 100_000)  # frequencies in a grid; the few that refine a peak would push the costly grids out
 _ECHO_FELT = -20.0  # ln of what is left after a round trip
@@ -42,11 +45,21 @@ class LateralSeries(ModeSeries):
 
 
 class _Channels(NamedTuple):
-    """These are the channels at some of a grid's frequencies. Each array but `rows` is (frequencies, channels)."""
+    """These are the channels at some of a grid's frequencies. Each array but `rows` is (channels, frequencies)."""
 
     rows: Array
     along: Array
     weight: Array  # of each one's wave, over the flume's
+    far: FarChannels | None  # the rest, if they count
+
+
+class _FlumeTerms(NamedTuple):
+    """These terms are the same in every lateral mode."""
+
+    k: Array
+    lossy_k: Array
+    wave: Array
+    vertical: Array
 
 
 @dataclass(frozen=True)
@@ -63,42 +76,52 @@ class LateralMode(Flume):
     def lateral_number(self) -> int:
         return self.mode.number
 
-    def _lossy(self, k: Array) -> Array:
-        return k - 1j * self.water.decay_rate(np.abs(k))
-
     def _channels(self, k: Array, travelling_only: bool = False) -> Iterator[_Channels]:
         """Yield the channels for this lossy k, or only those whose waves could reach the far wall, in groups."""
         pitch = self.mode.pitch
-        periods = np.clip(np.nan_to_num(k.real) * pitch / (2 * np.pi), 0, 1e4)
-        groups = np.where(-k.imag * pitch / 2 < _EDGES_FELT, np.ceil(2 * np.log2(1 + periods)), -1)
-        for group in np.unique(groups).tolist():
+        periods = np.clip(np.nan_to_num(np.abs(k)) * pitch / (2 * np.pi), 0.1, _MAX_PERIODS)
+        counts = -k.imag * pitch / 2 < _EDGES_FELT
+        if travelling_only:  # no channel outlasts the flume's own wave
+            counts &= 2 * k.imag * (self.round_trip_length - self.sensor_distance) > _ECHO_FELT
+        groups = np.where(counts, np.ceil(2 * np.log2(1 + periods)), 0).astype(int)
+        for group in np.flatnonzero(np.bincount(groups)).tolist():
             index = np.flatnonzero(groups == group)
-            across, weights = self.mode.channels(2 * np.pi * (2 ** (group / 2) - 1) / pitch)
-            if group < 0:  # the sensor feels its own paddle alone, as in a flume
-                across, weights = across[:1], np.ones(1)
-            reach = np.hypot(np.abs(k[index]).max(), _ECHO_FELT / (2 * self.round_trip_length))
-            kept = max(int(np.searchsorted(across, reach)), 1) if travelling_only else len(across)
-            for rows in np.array_split(index, len(index) * kept // _ELEMENTS + 1):
-                along = along_basin(k[rows, None], across[:kept])
-                yield _Channels(rows, along, weights[:kept] * k[rows, None] / along)
+            top = 2 * np.pi * (2 ** (group / 2) - 1) / pitch
+            across, weights = self.mode.channels(top)
+            far = None
+            if not group:  # the sensor feels its own paddle alone, as in a flume, or no echo
+                kept, weights = 1, np.ones(1)
+            elif travelling_only:
+                reach = np.hypot(np.abs(k[index]).max(), _ECHO_FELT / (2 * self.round_trip_length))
+                kept = max(int(np.searchsorted(across, reach)), 1)
+            else:
+                series = far_channels(self.mode, top, self.sensor.distances)
+                kept = min(series.first, len(across))
+                far = series if kept < len(across) else None
+            size = max(_ELEMENTS // kept, 1)
+            for start in range(0, len(index), size):
+                rows = index[start : start + size]
+                along = along_basin(k[rows], across[:kept, None])
+                yield _Channels(rows, along, weights[:kept, None] * k[rows] / along, far)
 
     def at(self, omega: Array) -> LateralSeries:
         return _remembered(self, omega.tobytes(), omega.dtype) if len(omega) in _REMEMBERED else self._at(omega)
 
     def _at(self, omega: Array) -> LateralSeries:
-        k = self.water.wavenumber(omega)
-        modes = self.water.modes(k)
-        lossy = self._lossy(k)
-        flume_wave = self.efficiency * self.paddle.elevation(modes, self.water)
-        vertical = self.sensor.vertical(modes, self.water, self.paddle)
+        flume = Flume(self.water, self.paddle, self.sensor, efficiency=self.efficiency)
+        k, lossy, flume_wave, vertical = _flume_terms(flume, omega.tobytes(), omega.dtype)
         along, weight, spurious = np.zeros((3, len(k)), complex)
         size = np.zeros(len(k))
         for channels in self._channels(lossy):
-            read = (channels.weight * at_distances(channels.along, self.sensor.distances))[:, 1:]
-            along[channels.rows] = channels.along[:, 0]
-            weight[channels.rows] = channels.weight[:, 0]
-            spurious[channels.rows] = read.sum(axis=1)
-            size[channels.rows] = np.abs(read).sum(axis=1)
+            read = (channels.weight * at_distances(channels.along, self.sensor.distances))[1:]
+            along[channels.rows] = channels.along[0]
+            weight[channels.rows] = channels.weight[0]
+            spurious[channels.rows] = read.sum(axis=0)
+            size[channels.rows] = np.abs(read).sum(axis=0)
+            if channels.far:
+                far_reading, far_size = channels.far.reading(lossy[channels.rows])
+                spurious[channels.rows] += far_reading
+                size[channels.rows] += far_size
         # A wave that dies before it reaches the sensor has no reflection to speak of, but must not overflow.
         arriving = along.real + 1j * np.maximum(along.imag, _ECHO_FELT / max(self.sensor_distance, 1e-9))
         return LateralSeries(
@@ -121,17 +144,17 @@ class LateralMode(Flume):
         """Return each channel's T, and the reading of its first echo, over the flume's wave."""
         exponent = -2j * channels.along * self.round_trip_length
         paths = [sign * distance for distance in self.sensor.distances for sign in (-1, 1) if distance]
-        returned = np.exp(exponent)
+        returned = complex_exp(exponent)
         on_paddle = 2 * self.sensor.distances.count(0) * returned
-        read = sum((np.exp(exponent + 1j * channels.along * path) for path in paths), on_paddle)
-        return returned, channels.weight * read / len(self.sensor.distances)
+        read = sum((complex_exp(exponent + 1j * channels.along * path) for path in paths), on_paddle)
+        return returned, channels.weight * read * (1 / len(self.sensor.distances))
 
     def echo(self, at: Hydrodynamics) -> Array:
         assert isinstance(at, LateralSeries)
         total = np.zeros(len(at.k), complex)
         for channels in self._channels(at.lossy_k, travelling_only=True):
             returned, first = self._returned(channels)
-            total[channels.rows] = (first / (1 - returned)).sum(axis=1)
+            total[channels.rows] = (first / (1 - returned)).sum(axis=0)
         return at.straight * total
 
     def round_trip(self, at: Hydrodynamics) -> RoundTrip:
@@ -145,18 +168,18 @@ class LateralMode(Flume):
         radius = np.zeros(len(at.k))
         for channels in self._channels(at.lossy_k, travelling_only=True):
             returned, first = self._returned(channels)
-            share = np.abs(returned)
             rings = channels.along.real * self.round_trip_length >= np.pi / 2
-            centres = first * np.where(rings, returned.conj() / (1 - share**2), 1 / (1 - returned))
-            centre[channels.rows] = centres.sum(axis=1)
-            radius[channels.rows] = (rings * np.abs(first) / (1 - share**2)).sum(axis=1)
-            main[channels.rows] = np.exp(1j * (np.angle(first[:, 0]) - np.angle(returned[:, 0])))
+            of_echoes = 1 / (1 - returned.real**2 - returned.imag**2)
+            centres = first * np.where(rings, returned.conj() * of_echoes, 1 / (1 - returned))
+            centre[channels.rows] = centres.sum(axis=0)
+            radius[channels.rows] = (rings * np.abs(first) * of_echoes).sum(axis=0)
+            main[channels.rows] = np.exp(1j * (np.angle(first[0]) - np.angle(returned[0])))
         left = self.round_trip_attenuation(at.k)
         coupling = at.straight * main * radius * (1 - left**2) / np.maximum(left, 1e-100)
         return RoundTrip(at.radiation + at.straight * centre - coupling * left**2 / (1 - left**2), coupling, left)
 
     def round_trip_exponent(self, k: Array) -> Array:
-        return -2j * along_basin(self._lossy(k), np.array(self.mode.wavenumber)) * self.round_trip_length
+        return -2j * along_basin(_lossy(self.water, k), np.array(self.mode.wavenumber)) * self.round_trip_length
 
     def round_trip_attenuation(self, k: Array) -> Array:
         """Return |T| of the wanted wave, or 0 below the frequency from which it can ring."""
@@ -242,6 +265,20 @@ def lateral_mode(flume: Flume, paddles: int, number: int) -> Flume:
     assert flume.water.width
     mode = RowMode(flume.water.width, paddles, number)
     return LateralMode(flume.water, flume.paddle, flume.sensor, flume.length, efficiency=flume.efficiency, mode=mode)
+
+
+def _lossy(water: Water, k: Array) -> Array:
+    return k - 1j * water.decay_rate(np.abs(k))
+
+
+@lru_cache(maxsize=1)
+def _flume_terms(flume: Flume, omega: bytes, kind: np.dtype[Any]) -> _FlumeTerms:
+    """Return the terms at these frequencies. The verdict on a row asks each of its modes in turn for the same ones."""
+    water = flume.water
+    k = water.wavenumber(np.frombuffer(omega, kind))
+    modes = water.modes(k)
+    wave = flume.efficiency * flume.paddle.elevation(modes, water)
+    return _FlumeTerms(k, _lossy(water, k), wave, flume.sensor.vertical(modes, water, flume.paddle))
 
 
 @lru_cache(maxsize=8)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.numerics import Array, cubic_between
+from synth.numerics import Array, complex_exp, cubic_between
 from synth.water.basin.row import RowMode, along_basin
 from synth.water.dispersion import Modes
 from synth.water.flat.local import LocalField
@@ -18,7 +18,7 @@ def at_distances(along: Array, distances: tuple[float, ...]) -> Array | float:
     """Return the mean of exp(-iκx) over the sensor's distances."""
     if not any(distances):
         return 1.0
-    return sum(np.exp(-1j * along * distance) for distance in distances) / len(distances)
+    return sum(complex_exp(-1j * distance * along) for distance in distances) / len(distances)
 
 
 @dataclass(frozen=True)

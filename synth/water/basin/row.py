@@ -64,6 +64,7 @@ def along_basin(k: Array, across: Array) -> Array:
     larger = np.sqrt(0.5 * (np.sqrt(real * real + imag * imag) + np.abs(real)))
     smaller = 0.5 * np.abs(imag) / np.maximum(larger, 1e-300)
     along = np.empty(larger.shape, complex)
-    along.real = np.where(real > 0, smaller, larger) * np.where(imag < 0, -1, 1)
-    along.imag = -np.where(real > 0, larger, smaller)
+    decays = real > 0
+    along.real = np.where(decays, smaller, larger) * np.where(imag < 0, -1.0, 1.0)
+    along.imag = -np.where(decays, larger, smaller)
     return along
