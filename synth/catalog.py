@@ -51,6 +51,11 @@ def _of_measure(result: Mapping[str, Any]) -> Keys:
     return (*_RIG, "tank.width", "errors.known_to") if result.get("method") == "log" else ()
 
 
+def _of_optimize(result: Mapping[str, Any]) -> Keys:
+    """Return the tank that was judged, and the limits of a relaxation that had no start."""
+    return ("tank.length", "tank.width", *(("errors", "goal") if result.get("grown") else ()))
+
+
 def _of_wavemaker(result: Mapping[str, Any]) -> Keys:
     """Return the design's stroke if the result has a largest wave, which it may have set."""
     return ("actuator.stroke",) if result.get("stroke_limit") else ()
@@ -91,7 +96,7 @@ COMMANDS = {
             "optimize",
             _CLASSIC,
             depends_on=(*_RIG, "target", "filter"),
-            also_depends_on=lambda result: ("tank.length", "tank.width"),
+            also_depends_on=_of_optimize,
             alias="imerg",
             in_sweep=True,
             makes_filter=True,

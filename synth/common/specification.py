@@ -10,10 +10,11 @@ from synth.filters.rational import Rational
 from synth.loop.reflection import Cap
 from synth.loop.synthesis.seiche import caps_below, least_decay
 from synth.loop.synthesis.specification import DesignLimits, Specification
-from synth.model import convert
+from synth.model import convert, schema
 from synth.model.checks import check_frequencies
 from synth.model.rig import Rig
 
+DEFAULT_ORDER = 8
 _WIDEST_BAND = 1000
 PHASE_TRUSTED_TO = 4  # times the band's high end; above that, nobody knows a real drive's phase
 # A loop that must lose its gain sooner cannot absorb the band; a warning says what it relies on.
@@ -76,15 +77,22 @@ def _require_designable(rig: Rig) -> None:
             )
 
 
-def zero_against_drift(rig: Rig) -> Rational:
+def _zero_against_drift(rig: Rig) -> Rational:
     """Return the zero at s = 0, unless the fixed factors have one."""
     return Rational(zeros=() if 0 in rig.fixed.zeros else (0j,))
+
+
+def filter_section(design: schema.Design, rig: Rig, free: Rational) -> schema.Filter:
+    """Return the design's section for a filter that was found to its specification."""
+    if fixed := design.filter.fixed if design.filter else None:
+        return convert.filter_section(_zero_against_drift(rig) * free, fixed)
+    return convert.filter_section(free, schema.Factors(zeros=(0.0,)))
 
 
 def specification_of(rig: Rig) -> Specification:
     _require_designable(rig)
     sea = sea_of(rig)
-    fixed = rig.fixed * zero_against_drift(rig)
+    fixed = rig.fixed * _zero_against_drift(rig)
     low, high = rig.band_edges
     spread = max(1.0, _NARROWEST * float(np.sqrt(low / high)))
     seiche = rig.goal.seiche

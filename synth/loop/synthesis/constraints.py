@@ -68,6 +68,11 @@ class Constraints:
         values[:, self._unfollowed] += np.log1p(self.c[self._unfollowed] * np.abs(h[:, self._unfollowed]))
         return (values - self.bound) / self.scale, gains
 
+    def only(self, kept: Array) -> "Constraints":
+        """Return the rows that are flagged, for their values alone. All of the goal's must be among them."""
+        columns = {name: getattr(self, name)[kept] for name in ("point", "a", "b", "c", "d", "bound", "scale", "kind")}
+        return replace(self, **columns, swept=int(kept[len(kept) - self.swept :].sum()))
+
     @property
     def is_limit(self) -> Array:
         """Return whether each row must be kept, and is not merely the goal or a preference."""

@@ -28,6 +28,11 @@ class Candidate:
     def with_poles(cls, numerator: Array, poles: Array) -> "Candidate":
         return cls(numerator, factors_of(poles))
 
+    @classmethod
+    def of(cls, free: Rational, centre: float) -> "Candidate":
+        numerator = np.atleast_1d(np.poly(free.all_zeros / centre)).real[::-1]
+        return cls.with_poles(free.gain * centre**-free.relative_degree * numerator, free.all_poles / centre)
+
     @property
     def poles(self) -> Array:
         return poles_of(self.factors)

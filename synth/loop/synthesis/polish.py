@@ -20,7 +20,7 @@ _WIDTHS = (0.007, 0.002, 0.0005)  # of the smoothing; each is a third or so of t
 _FIRST_STEPS = 30  # from the search's minimum, and in each exchange
 _NARROWER_STEPS = 40  # a narrower smoothing has a sharper valley
 _NEAR_LIMIT = 0.1  # in logarithms: a peak this close may still come to bind
-_BESIDE = np.array([0.997, 1, 1.003])  # a peak moves a little when it is pushed down, so its neighbours are added too
+BESIDE = np.array([0.997, 1, 1.003])  # a peak moves a little when it is pushed down, so its neighbours are added too
 _GRID_SUFFICES = 1.003  # the true goal over the grid's, under which no exchange is worth its time
 _NEAR_MISS = 1.03  # of a cap: a miss under this is the penalty's slack, and over it the order is too low
 _BINDS = 0.01  # the Lagrange multiplier over which a limit counts as binding
@@ -113,7 +113,7 @@ def exchanged(spec: Specification, solution: OnGrid, exchanges: int = EXCHANGES)
             # A cap that is dear settles just outside its bound, so aim inside it.
             inside = 1 / checked.over_caps**2
             aim = replace(aim, caps=tuple(replace(cap, most=inside * cap.most) for cap in aim.caps))
-        omega = np.union1d(solution.merit.rows.omega, np.outer(checked.trouble, _BESIDE))
+        omega = np.union1d(solution.merit.rows.omega, np.outer(checked.trouble, BESIDE))
         merit = replace(merit_on(aim, omega, solution.merit.width), strictness=2.0**attempt)
         solution = _solved(merit, [solution.candidate.paired_anew()], _FIRST_STEPS)
         optimum = _audited(spec, solution)

@@ -18,6 +18,7 @@ from synth.assess.lateral_modes import (
     wave_text,
 )
 from synth.assess.stability_result import StabilityResult
+from synth.common.remedies import POOR
 from synth.loop.reflection import Cap
 from synth.loop.synthesis.audit import goal_of
 from synth.loop.synthesis.family import Candidate
@@ -26,7 +27,7 @@ from synth.loop.synthesis.search import Search
 from synth.loop.synthesis.specification import Budget, Specification
 from synth.model.rig import Rig
 from synth.parallel import mapped
-from synth.stages.design.findings import LIMIT_NAMES, POOR
+from synth.stages.design.findings import LIMIT_NAMES
 from synth.stages.design.result import DesignResult
 from synth.stages.design.trade import LEAST_SPENT, budget_for, roughly_within_budget, trade_share, within_budget
 

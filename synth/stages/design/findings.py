@@ -3,6 +3,7 @@
 from synth.assess.goal import missed_caps
 from synth.assess.stability_result import StabilityResult
 from synth.common.advice import modes_warning, rig_warnings, thin_margin_warnings
+from synth.common.remedies import POOR, remedies
 from synth.common.specification import BOUND_BESIDE_SEA
 from synth.loop.synthesis.audit import poles_outside
 from synth.loop.synthesis.family import MAX_ORDER
@@ -10,11 +11,9 @@ from synth.loop.synthesis.polish import Optimum
 from synth.loop.synthesis.specification import Specification
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.stages.design.remedies import remedies
 from synth.stages.design.result import DesignResult
 
 MAX_ORDER_FOR_TARGET = 16
-POOR = 0.25
 LIMIT_NAMES = {
     "margin": "the margin (--margin)",
     "round_trip": "the round-trip gain (--round-trip)",

@@ -10,8 +10,9 @@ import numpy as np
 from synth.assess.goal import error_keys
 from synth.assess.stability import stability_of
 from synth.common.arguments import public_stage
+from synth.common.remedies import POOR
 from synth.common.seas import LEAST_SHARE, TableChoices, read_sea, scale_advice, tabulated_sea
-from synth.common.specification import specification_of, zero_against_drift
+from synth.common.specification import DEFAULT_ORDER, filter_section, specification_of
 from synth.errors import InputError
 from synth.files.design_file import DesignLike, as_design, with_options
 from synth.files.text import Roles, Tabular
@@ -20,21 +21,18 @@ from synth.loop.synthesis.polish import Optimum
 from synth.loop.synthesis.search import Progress, Search
 from synth.loop.synthesis.seiche import with_decaying_seiche
 from synth.loop.synthesis.specification import Specification
-from synth.model import convert, schema
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_filter, with_result
 from synth.stages.design import basin
 from synth.stages.design.figures import figures, slow_seiche_problems
-from synth.stages.design.findings import MAX_ORDER_FOR_TARGET, POOR, add_findings, broken_limits
+from synth.stages.design.findings import MAX_ORDER_FOR_TARGET, add_findings, broken_limits
 from synth.stages.design.result import DesignResult
 from synth.stages.design.trade import forgiving_filter, trade_share
 
 if TYPE_CHECKING:
     from synth.files.spectra.reader import SeaState
     from synth.files.spectra.series import Moment
-
-DEFAULT_ORDER = 8
 
 
 def _order(rig: Rig, spec: Specification) -> int:
@@ -57,12 +55,6 @@ def _traded(rig: Rig, search: Search, best: Optimum, most: float | None) -> Opti
     return (forgiving_filter(search, best, share, most) if share and has_spare else None) or best
 
 
-def _section(design: Design, rig: Rig, optimum: Optimum) -> schema.Filter:
-    if fixed := design.filter.fixed if design.filter else None:
-        return convert.filter_section(zero_against_drift(rig) * optimum.free, fixed)
-    return convert.filter_section(optimum.free, schema.Factors(zeros=(0.0,)))
-
-
 def _designed(design: Design, progress: Progress | None) -> tuple[Design, DesignResult]:
     """Return the design with its new filter and the verdict on that, and the filter's figures."""
     rig = Rig.of(design)
@@ -82,7 +74,7 @@ def _designed(design: Design, progress: Progress | None) -> tuple[Design, Design
     for judges_closed_tank in (False, True):
         for_modes = replace(search.spec, judges_closed_tank=judges_closed_tank)
         optima = [optimum, *basin.lateral_filters(rig, for_modes, optimum, order)]
-        sections = [_section(design, rig, of_mode) for of_mode in optima]
+        sections = [filter_section(design, rig, of_mode.free) for of_mode in optima]
         designed = with_filter(design, sections[0], tuple(sections[1:]))
         built = Rig.of(designed)
         verdict = stability_of(built)

@@ -89,7 +89,9 @@ def doubts(before: Rig, after: Rig, fits: LogFit, longest_gap: float) -> list[st
         warnings.append(f"the log has gaps of up to {longest_gap:.3g} s, which count as noise")
     if after.has_loop:
         verdict = (
-            "is NOT STABLE on this rig" if failed_verdict(*after.loops) else "was made for the rig as it was drawn"
+            "is NOT STABLE on this rig"
+            if failed_verdict(*after.judged_loops)
+            else "was made for the rig as it was drawn"
         )
         warnings.append(f"the design's filter {verdict}; run synth design again")
     return warnings

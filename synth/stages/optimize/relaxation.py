@@ -1,6 +1,5 @@
 """Relax poles and zeros one coordinate at a time, as IMERG does (Milgram 1965, chapter 7 and appendix G)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,25 +58,20 @@ class _Problem:
         return Rational(rms(self.target) / rms(unit(self.s))) * unit
 
 
-def relax(
-    start: Rational, omega: Array, target: Array, schedule: Schedule, allowed: Callable[[Rational], bool] | None = None
-) -> tuple[Rational, list[float]]:
-    """Return the relaxed filter, and the error before the first sweep and after each.
-
-    A step to a filter that is not `allowed` is refused. Without that test, this is exactly Milgram's method.
-    """
+def relax(start: Rational, omega: Array, target: Array, schedule: Schedule) -> tuple[list[Rational], list[float]]:
+    """Return the filter and its error, before the first sweep and after each."""
     problem = _Problem(start, omega, target)
     x = problem.start.copy()
     # A starting pole past the limit would stay there whenever moving it back raised the error.
     x[problem.clamped] = np.minimum(x[problem.clamped], -schedule.pole_limit)
     step = schedule.first_step
     history = [problem.error(x)]
+    path = [problem.filter(x)]
     for _ in range(schedule.sweeps):
         step *= schedule.shrink
         for index, held in enumerate(problem.clamped):
             limit = -schedule.pole_limit if held else np.inf
             before = problem.error(x)
-            old = x[index]
             # As in IMERG, a thousandth of the step finds which way is downhill, and the rest of it is then taken.
             x[index] += 0.001 * step
             if problem.error(x) > before:
@@ -86,11 +80,10 @@ def relax(
             nudged = min(x[index], limit)
             x[index] = min(x[index] + step, limit)
             if problem.error(x) > before:
-                x[index] = old if allowed else nudged
-            elif allowed and not allowed(problem.filter(x)):
-                x[index] = old
+                x[index] = nudged
         history.append(problem.error(x))
-    return problem.filter(x), history
+        path.append(problem.filter(x))
+    return path, history
 
 
 def polish(start: Rational, omega: Array, target: Array, pole_limit: float) -> tuple[Rational, float]:

@@ -10,6 +10,14 @@ class StartingRoots(Struct):
     poles: list[float | list[float]]
 
 
+class Growth(Struct):
+    """This is the number of poles at each sweep, and what the finished filter reflects."""
+
+    orders: list[int]
+    worst_in_band: float
+    borrowed_start: bool  # from design's search
+
+
 class OptimizeResult(Result, kw_only=True):
     """This is the relaxation's error before the first sweep and after each, and the roots that it began with."""
 
@@ -17,5 +25,6 @@ class OptimizeResult(Result, kw_only=True):
     history: Column
     polished: bool
     start: StartingRoots
+    grown: Growth | None = None  # if it had no start, and relaxed on the reflection
     warnings: Warnings = []
     problems: Problems = []

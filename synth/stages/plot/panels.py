@@ -46,7 +46,7 @@ class PlottedDesign:
 
     @cached_property
     def failed_mode(self) -> Verdict | None:
-        """Return the first verdict that fails among a basin's lateral modes. A stored verdict may show that none does."""
+        """Return the first verdict that fails among a basin's lateral modes, unless a stored one shows none."""
         stored = self.design.results.get("stability", {}).get("basin")
         is_stable = isinstance(stored, dict) and stored.get("failed_modes") == []
         return None if is_stable else failed_verdict(*self.rig.loops[1:])
@@ -62,10 +62,10 @@ class PlottedDesign:
     @property
     def verdict_text(self) -> str:
         flume, *tank = self.verdicts
-        if all(verdict.stable for verdict in self.verdicts) and self.failed_sampled:
-            return f"{self.failed_sampled.outcome.upper()} once it is sampled"
         if self.failed_mode:
             return f"lateral mode {self.failed_mode.loop.plant.lateral_number} {self.failed_mode.outcome.upper()}"
+        if all(verdict.stable for verdict in self.verdicts) and self.failed_sampled:
+            return f"{self.failed_sampled.outcome.upper()} once it is sampled"
         text = f"stable, margin {flume.margin[1]:.3g}" if flume.stable else flume.outcome.upper()
         return text + "".join(
             f"; closed tank {verdict.outcome if verdict.stable else verdict.outcome.upper()}" for verdict in tank
@@ -200,6 +200,8 @@ def history(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:
         axes.plot(
             result_of(subject.design, "optimize", _Relaxation).history, label=subject.name, **line_style(subject.index)
         )
-    axes.set(xlabel="sweep", ylabel="error (normalised mean square)", title="Relaxation")
-    axes.set_ylim(bottom=0, top=1.08 * axes.get_ylim()[1])
+    axes.set(xlabel="sweep", ylabel="error", title="Relaxation")
+    # The error of a filter that grew is a reflection, so what passes 1 is a passing penalty.
+    has_grown = all("grown" in subject.design.results["optimize"] for subject in subjects)
+    axes.set_ylim(bottom=0, top=1.08 * min(axes.get_ylim()[1], 1 if has_grown else np.inf))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
-from matplotlib.ticker import FixedLocator, FuncFormatter
+from matplotlib.ticker import FixedLocator
 
 from synth.loop.stability.nyquist import NyquistContour
 from synth.model import convert
 from synth.numerics import Array, subdivide
+from synth.plotting.roots import plane_of_roots
 from synth.plotting.style import COLOURS, line_style
 from synth.stages.plot.panels import PlottedDesign
 
@@ -92,32 +93,14 @@ def _mark_frequencies(axes: Axes, subject: PlottedDesign, contour: NyquistContou
 
 
 def roots(axes: Axes, subjects: Sequence[PlottedDesign]) -> None:
-    sizes = []
     for subject in subjects:
         whole = subject.rig.filter
         for values, marker in ((whole.all_poles, "x"), (whole.all_zeros, "o")):
             size = 6 + 2 * subject.index
             axes.plot(values.real, values.imag, marker, color=COLOURS[subject.index], markersize=size, fillstyle="none")
             _count_repeats(axes, values, COLOURS[subject.index], above=marker == "x")
-            sizes += np.abs(values[values != 0]).tolist()
-    linear = 10 ** np.floor(np.log10(max(min(sizes, default=1), 1e-7 * max(sizes, default=1))))
-    reach = 3 * max(sizes, default=1)
-    decades = linear * 10.0 ** np.arange(np.log10(reach / linear))
-    ticks = decades[::-1][:: max(1, -(-len(decades) // 3))]
-    ticks = ticks[ticks > linear] if len(decades) > 3 else ticks
-    for axis, scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
-        scale("symlog", linthresh=linear)
-        axis.set_ticks([*-ticks, 0, *ticks])
-        axis.set_ticks([], minor=True)
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    right = max(
-        [
-            3 * linear,
-            *(3 * root.real for subject in subjects for root in (*subject.rig.filter.zeros, *subject.rig.filter.poles)),
-        ]
-    )
-    axes.axvline(0, color="0.35", linewidth=0.8)
-    axes.set(xlim=(-reach, right), ylim=(-reach, reach), xlabel="Re s (1/s)", ylabel="Im s (rad/s)")
+    filters = [subject.rig.filter for subject in subjects]
+    plane_of_roots(axes, np.array([root for whole in filters for root in (*whole.zeros, *whole.poles)], complex))
     axes.set_title("Poles (×) and zeros (○), on log scales")
 
 

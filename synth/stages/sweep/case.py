@@ -89,8 +89,9 @@ def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> R
     )
     if stable and design.errors and not problems and _unstable_within_errors(design, stages):
         problems = ["the loop is unstable within the stated errors"]
+    figures = results.get("reflection") or results.get("design") or results.get("optimize", {}).get("grown", {})
     return Row(
-        worst_in_band=results.get("reflection", results.get("design", {})).get("worst_in_band"),
+        worst_in_band=figures.get("worst_in_band"),
         stable=stable,
         margin=results.get("stability", {}).get("margin"),
         status="unstable" if stable is False else "failed" if problems else "ok",

@@ -14,6 +14,7 @@ from synth.model.rig import Rig
 from synth.model.schema import Design, Load
 from synth.numerics import rounded_down
 
+POOR = 0.25  # a reflection over which remedies are sought
 _MAX_ORDER_TRIED = 8
 _WORTH_SAYING = 0.85  # of the present reflection
 
