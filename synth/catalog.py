@@ -74,6 +74,7 @@ COMMANDS = {
     for command in (
         Command("new", _FIRST, is_stage=False),
         Command("sweep", _EXPLORE, is_stage=False),
+        Command("show", _EXPLORE, is_stage=False),
         Command("probe", _LAB, depends_on=_RIG, also_depends_on=lambda result: ("filter",)),
         Command(
             "identify",

@@ -83,7 +83,7 @@ def test_the_verdict_says_how_it_judged_the_unequal_row_and_independent_paddles(
     done = run("stability", "a.json", "--independent", cwd=tmp_path)
     result = json.loads(done.stdout)["results"]["stability"]
     assert done.returncode == 1 and result["closed_tank"]["stable"] and result["independent"]["modes"] == 4
-    assert "of 8 seeded draws" in result["problems"][0] and "only at these very dimensions" in result["problems"][1]
+    assert "of 8 random rows" in result["problems"][0] and "only at these very dimensions" in result["problems"][1]
     matched = synth.stability(open_basin({"errors.gain": 0.02})).results["stability"]
     assert not matched["problems"] and matched["basin"]["row"]["method"] == "bound"
 

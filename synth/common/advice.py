@@ -141,9 +141,9 @@ def thin_margin_warnings(rig: Rig, margins: StoredMargins | None) -> list[str]:
         )
     elif rig.actuator.rate and delay * rig.actuator.rate < 1:
         warnings.append(
-            f"{place} turns unstable at {1e3 * delay:.2g} ms of error in the delay, which is less than one sample of "
-            f"{1e3 / rig.actuator.rate:.2g} ms; raise actuator.rate, or run synth design with a larger --trade or "
-            "--delay-error"
+            f"{place} turns unstable if the delay is off by {rounded_down(1e3 * delay):g} ms, so it could not bear a "
+            f"controller that runs one sample ({1e3 / rig.actuator.rate:.3g} ms) late; raise actuator.rate, or run "
+            "synth design with a larger --trade or --delay-error"
         )
     if margins.gain_down:
         warnings.append(

@@ -10,7 +10,7 @@ import msgspec
 from synth.catalog import WITH_RESULTS
 from synth.errors import InputError, suggestion
 from synth.files.explain import explain, shown
-from synth.files.json_text import check_values, parse
+from synth.files.json_text import check_values, json_bytes, parse
 from synth.files.text import Readable, Source, read, write_atomically
 from synth.model.checks import check
 from synth.model.overrides import as_json, overridden, value_at
@@ -44,6 +44,7 @@ _LOOSELY_SPELLED = (
     "goal.order",
     "paddle.segments",
 )
+_OWN_KEYS = {"piston": ("paddle.draft",), "flap": ("paddle.hinge_depth", "paddle.hinge_height")}
 
 
 def _in_standard_spelling(raw: dict[str, Any]) -> dict[str, Any]:
@@ -63,6 +64,18 @@ def _with_keys(data: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
     return data
 
 
+def _for_new_paddle(data: dict[str, Any], changed: list[str]) -> dict[str, Any]:
+    """Return the keys that follow from a change of paddle.type. A flap hinges at the floor, as it does in `new`."""
+    kind = str(value_at(data, "paddle.type")).strip().lower()
+    if "paddle.type" not in changed or kind not in _OWN_KEYS:
+        return {}
+    others = [key for other, keys in _OWN_KEYS.items() if other != kind for key in keys]
+    follows: dict[str, Any] = dict.fromkeys(key for key in others if key not in changed)
+    if kind == "flap" and all(value_at(data, key) is None for key in _OWN_KEYS[kind]):
+        follows["paddle.hinge_height"] = 0
+    return follows
+
+
 def _checked(data: dict[str, Any], rig_optional: bool) -> Design:
     data = in_own_units(data)
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
@@ -78,7 +91,7 @@ def _checked(data: dict[str, Any], rig_optional: bool) -> Design:
     return design
 
 
-def ready_for_change(raw: dict[str, Any], rig_optional: bool = False) -> dict[str, Any]:
+def _ready_for_change(raw: dict[str, Any], rig_optional: bool = False) -> dict[str, Any]:
     """Return a design's JSON with whole stamps on its results, so that a change of any key will show."""
     results = raw.get("results")
     if not (isinstance(results, dict) and any(lacks_more_inputs(*result) for result in results.items())):
@@ -89,11 +102,18 @@ def ready_for_change(raw: dict[str, Any], rig_optional: bool = False) -> dict[st
         return raw | {"results": {key: result for key, result in results.items() if not lacks_more_inputs(key, result)}}
 
 
+def with_overrides(raw: dict[str, Any], overrides: Overrides, rig_optional: bool = False) -> dict[str, Any]:
+    """Return a design's JSON with these keys changed, and any that follow from them. It is not checked."""
+    pairs = list(overrides.items() if isinstance(overrides, Mapping) else overrides)
+    data = _with_keys(_ready_for_change(raw, rig_optional), pairs)
+    return _with_keys(data, _for_new_paddle(data, [path for path, _ in pairs]))
+
+
 def from_dict(raw: Mapping[str, Any], overrides: Overrides = (), rig_optional: bool = False) -> Design:
     """Check a design given as it would be in a file, and drop its outdated results."""
     data = {"format": FORMAT, **as_json(raw)}
     if overrides:
-        data = _with_keys(ready_for_change(data, rig_optional), overrides)
+        data = with_overrides(data, overrides, rig_optional)
     data = _in_standard_spelling(data)
     if texts := needing_the_rig(data):
         rest = _checked(_with_keys(data, dict.fromkeys([*texts, "wiring", "tank.level"])), rig_optional)
@@ -176,20 +196,6 @@ def with_options(design: Design, options: Mapping[str, Any]) -> tuple[Design, li
 
 def _abridged(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else shown(msgspec.to_builtins(value))
-
-
-def json_bytes(value: Any) -> bytes:
-    """Return JSON laid out for people, with one line for each column and each short section."""
-
-    def lay_out(item: Any, indent: bytes) -> bytes:
-        line = msgspec.json.format(msgspec.json.encode(item), indent=0) if indent else b""
-        if not isinstance(item, dict) or 0 < len(line) <= 100:
-            return line
-        inner = indent + b"  "
-        rows = [inner + msgspec.json.encode(key) + b": " + lay_out(child, inner) for key, child in item.items()]
-        return b"{\n" + b",\n".join(rows) + b"\n" + indent + b"}"
-
-    return lay_out(value, b"") + b"\n"
 
 
 def encode(design: Design) -> bytes:

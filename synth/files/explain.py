@@ -70,21 +70,24 @@ def check_key(path: str) -> None:
         raise InputError(f'unknown key "{path}"; {suggestion(key, known)}')
 
 
-@cache
-def takes_text(path: str) -> bool:
-    """Return whether a key holds a word or free text, which must stay as it is typed even if it looks like a number."""
+def _kinds_at(path: str) -> list[inspect.Type]:
     kinds: list[inspect.Type] = [inspect.type_info(Design)]
     for key in path.split("."):
         kinds = [field for kind in kinds if (field := _keys(_structs(kind)).get(key))]
-    return (
-        any(
-            isinstance(alternative, inspect.StrType)
-            or (isinstance(alternative, inspect.LiteralType) and isinstance(alternative.values[0], str))
-            for kind in kinds
-            for alternative in _alternatives(kind)
-        )
-        and path != "goal.spectrum"
-    )
+    return [alternative for kind in kinds for alternative in _alternatives(kind)]
+
+
+def words_for(path: str) -> list[str]:
+    """Return the words among which a key's value is chosen, if it is."""
+    choices = [value for kind in _kinds_at(path) if isinstance(kind, inspect.LiteralType) for value in kind.values]
+    return [value for value in choices if isinstance(value, str)]
+
+
+@cache
+def takes_text(path: str) -> bool:
+    """Return whether a key holds a word or free text, which must stay as it is typed even if it looks like a number."""
+    is_free_text = any(isinstance(kind, inspect.StrType) for kind in _kinds_at(path))
+    return bool(is_free_text or words_for(path)) and path != "goal.spectrum"
 
 
 def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:

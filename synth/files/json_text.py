@@ -1,13 +1,53 @@
-"""Parse a design file's JSON, with a message for each way in which hand editing breaks it."""
+"""Lay out a design file's JSON, and parse it with a message for each way in which hand editing breaks it."""
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
+
+import msgspec
 
 from synth.errors import InputError
 from synth.files.explain import shown
 from synth.files.text import Source
 from synth.model.values import MAX_NESTING
+
+MAX_LINE = 120  # characters; only a text can be longer, since JSON cannot break one
+_LONGEST_FLOAT = len("-0.00001234567890123456, ")
+
+
+def _on_one_line(value: Any) -> str:
+    return msgspec.json.format(msgspec.json.encode(value), indent=0).decode()
+
+
+def _list_rows(items: Sequence[Any], indent: str) -> list[str]:
+    """Return the rows of a long list. Numbers come so many to a row, so that one which changes moves no other."""
+    if any(isinstance(item, dict | list | tuple | str) for item in items):
+        return [_laid_out(item, indent, len(indent)) for item in items]
+    texts = msgspec.json.encode(items).decode()[1:-1].split(",")
+    width = max(max(map(len, texts)) + 2, _LONGEST_FLOAT * any(isinstance(item, float) for item in items))
+    count = max((MAX_LINE - len(indent)) // width, 1)
+    return [", ".join(texts[start : start + count]) for start in range(0, len(texts), count)]
+
+
+def _laid_out(value: Any, indent: str, column: int) -> str:
+    """Return a value that starts in this column, on one line if it fits with its comma."""
+    line = _on_one_line(value) if indent else ""
+    if not (value and isinstance(value, dict | list | tuple)) or 0 < len(line) < MAX_LINE - column:
+        return line or _on_one_line(value)
+    inner = indent + "  "
+    if isinstance(value, dict):
+        keys = [f"{_on_one_line(key)}: " for key in value]
+        rows = [key + _laid_out(item, inner, len(inner + key)) for key, item in zip(keys, value.values())]
+    else:
+        rows = _list_rows(value, inner)
+    opening, closing = "{}" if isinstance(value, dict) else "[]"
+    return f"{opening}\n{inner}" + f",\n{inner}".join(rows) + f"\n{indent}{closing}"
+
+
+def json_bytes(value: Any) -> bytes:
+    """Return JSON laid out for people and for diff."""
+    return (_laid_out(value, "", 0) + "\n").encode()
 
 
 def parse(source: Source) -> dict[str, Any]:

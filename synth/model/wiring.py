@@ -8,6 +8,7 @@ import msgspec
 from synth.model import schema
 
 LOG_ROLES = schema.Columns.__struct_fields__
+CONVERTER_STEPS = {"V": 5 / 1024, "counts": 1.0}  # of our board, in each unit of a sensor's signal
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Wiring:
     def sensor(self) -> float:
         """Return the sensor's signal per unit of the reading."""
         return self.sensor_scale or 1
+
+    @property
+    def converter_step(self) -> float:
+        """Return the reading that one step of our board's converter stands for; 0 if no scale is stated."""
+        return CONVERTER_STEPS.get(self.sensor_unit, 0.0) / self.sensor_scale if self.sensor_scale else 0.0
 
     @property
     def factor(self) -> float:

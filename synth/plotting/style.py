@@ -86,9 +86,10 @@ def _find_fonts(figure: Figure) -> None:
             warnings.warn(f"{message}; install one, such as Noto Sans, or plot to .svg", Caution, stacklevel=1)
 
 
-def _part_tick_labels(figure: Figure) -> None:
-    """Lay the figure out, and drop each tick whose label would touch the last one kept."""
+def _part_tick_labels(figure: Figure) -> bool:
+    """Lay the figure out, drop each tick whose label would touch the last one kept, and return whether any was."""
     figure.draw_without_rendering()
+    has_dropped = False
     for axis in [axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)]:
         low, high = sorted(axis.get_view_interval())
         places = axis.get_majorticklocs()
@@ -101,6 +102,8 @@ def _part_tick_labels(figure: Figure) -> None:
                 kept.append((at, text))
         if len(kept) < len(shown):
             axis.set_ticks([at for at, _ in kept], [text.get_text() for _, text in kept])
+            has_dropped = True
+    return has_dropped
 
 
 def _rendered(figure: Figure, suffix: str) -> bytes:
@@ -126,10 +129,10 @@ def figure_for(path: Output | None, width: float, height: float) -> Iterator[Fig
         yield figure
         if suffix != "svg":  # which leaves its text to the viewer's fonts
             _find_fonts(figure)
-        _part_tick_labels(figure)
+        has_changed = _part_tick_labels(figure)
     if path is not None and suffix:
         engine = figure.get_layout_engine()
-        figure.set_layout_engine(None)  # it has just been laid out
+        figure.set_layout_engine(engine if has_changed else None)  # or it would be laid out again for nothing
         write_atomically(path, _rendered(figure, suffix))
         figure.set_layout_engine(engine)
 

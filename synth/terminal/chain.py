@@ -59,9 +59,17 @@ def _step(text: str, written: list[str]) -> Step:
     except ValueError as error:
         raise InputError(f'--run has "{text}": {error}') from None
     stage = ALIASES.get(name, name)
+    if stage in COMMANDS and stage not in STAGES:
+        raise InputError(
+            f"--run has {stage}, which cannot run in a sweep; run it by itself. These can: {', '.join(STAGES)}"
+        )
     if stage not in STAGES:
         raise InputError(f'--run has "{name}", which is no stage of a sweep; {suggestion(name, STAGES)}')
-    stated = _with_tables(stage, given(_command(stage).make_context(stage, words).params), written)
+    try:
+        parsed = _command(stage).make_context(stage, words).params
+    except click.UsageError as error:
+        raise InputError(f'--run has "{printable(text)}": {error.format_message()}') from None
+    stated = _with_tables(stage, given(parsed), written)
     stated.pop("quiet")
     if stage in _WRITERS and "output" not in stated:
         raise InputError(f"--run gives {stage} no file to write for each case; add -o NAME")
@@ -85,7 +93,7 @@ def _step(text: str, written: list[str]) -> Step:
 
 def parse_chain(text: str) -> list[Step]:
     """Return each stage's name and options. A comma starts a new stage, unless it lies inside an option's value."""
-    names = "|".join((*STAGES, *ALIASES))
+    names = "|".join((*COMMANDS, *ALIASES))
     pieces = re.split(rf",\s*(?=(?:{names})(?:[\s,]|$))", text.strip())
     written: list[str] = []
     return [_step(part, written) for piece in pieces for part in ([piece] if " -" in piece else piece.split(","))]

@@ -1,4 +1,4 @@
-"""Define the classes of subcommands and their options, which keep old spellings and never replace one another."""
+"""Define the classes of subcommands and their options, which keep old spellings and say when one replaces another."""
 
 import copy
 import warnings
@@ -26,7 +26,7 @@ class RenamedOption(click.Option):
 
 
 class Command(click.Command):
-    """This command refuses an option that is given twice with different values, where click would keep the last."""
+    """This command warns of an option that is given twice with different values. The last one counts."""
 
     def typed(self, ctx: click.Context, args: list[str]) -> tuple[dict[str, list[object]], list[str]]:
         """Return each option's values as they were typed, and the options' names in the order of the line."""
@@ -41,22 +41,20 @@ class Command(click.Command):
         return {name: values[name] for name in options}, options
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        values = self.typed(ctx, args)[0]
+        # A script may give an option and let its caller give it again, so that is only worth a word.
+        values = {} if ctx.resilient_parsing else self.typed(ctx, args)[0]
         for parameter in self.params:
-            if not parameter.multiple and len(given := dict.fromkeys(values.get(str(parameter.name), ()))) > 1:
-                names = (
-                    " and ".join(parameter.opts + parameter.secondary_opts)
-                    if parameter.secondary_opts
-                    else parameter.opts[-1]
-                )
-                twice = (
-                    "contradict each other"
-                    if parameter.secondary_opts
-                    else f"is given twice, as {' and '.join(map(str, given))}"
-                )
-                raise click.UsageError(f"{names} {twice}; give it once.", ctx)
-        # A script may set a key and let its caller set it again, so that is only worth a word.
+            given = values.get(str(parameter.name), [])
+            if parameter.multiple or len(set(given)) < 2:
+                continue
+            if parameter.secondary_opts:
+                last = parameter.opts[-1] if given[-1] else parameter.secondary_opts[-1]
+                both = f"{parameter.opts[-1]} and {parameter.secondary_opts[-1]}"
+                text = f"both {both} are given, and the last, {last}, counts"
+            else:
+                text = f"{parameter.opts[-1]} is given more than once, and the last, {given[-1]}, counts"
+            warnings.warn(text, Caution, stacklevel=1)
         keys = [str(text).partition("=")[0].strip() for text in dict.fromkeys(values.get("assignments", ()))]
-        for key in {key for key in keys if keys.count(key) > 1}:
+        for key in dict.fromkeys(key for key in keys if keys.count(key) > 1):
             warnings.warn(f"--set gives {key} more than once, and the last counts", Caution, stacklevel=1)
         return super().parse_args(ctx, args)

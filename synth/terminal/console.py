@@ -31,6 +31,9 @@ class _ErrorlessStream(io.FileIO):
 def prepare_streams() -> None:
     """Make standard output and error safe to write any text to."""
     codecs.register_error("spelled", _spelled)
+    if sys.stdout is None:  # it keeps its place, and a write to it fails as it should
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 1)
+        sys.stdout = io.TextIOWrapper(io.FileIO(1, "w", closefd=False), write_through=True)
     if sys.stderr is None:  # or the next file to be opened would take its place
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     for stream in (sys.stdout, sys.stderr):

@@ -1,5 +1,6 @@
 """Find the subcommand, run it, and turn every failure into one message and an exit status."""
 
+import errno
 import gc
 import os
 import sys
@@ -58,7 +59,9 @@ Examples:
   synth simulate absorber.json --plot trial.png -o absorber.json
   synth export absorber.json --format c -o absorber.h
 
-synth COMMAND --help explains each command.
+\b
+synth COMMAND --help explains each command. To have Tab complete them in bash, run
+  eval "$(_SYNTH_COMPLETE=bash_source synth)"
 
 Exit status: 0 done; 1 a check failed; 2 bad input, and nothing is written. After a failed check the design is still
 written, but an export is not.""",
@@ -69,7 +72,7 @@ def cli() -> None:
 
     A sensor near a paddle feeds a filter, which moves the paddle so that waves leave no reflection. A JSON design file
     holds the rig and the filter. Most commands read it and write it back with their result added, so they also chain
-    in a pipe; export, plot and sweep write other files.
+    in a pipe; export, plot and sweep write other files, and show prints what one holds.
     """
 
 
@@ -99,6 +102,8 @@ def _run() -> int:
     except (KeyboardInterrupt, click.Abort):
         return _fail("interrupted", 130)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno == errno.EBADF and sys.__stdout__ is None:
+            return _fail("standard output is closed")
         if os.environ.get("SYNTH_DEBUG"):
             raise
         return _fail(f"internal error ({type(error).__name__}: {error}); set SYNTH_DEBUG=1 and report what it prints")
@@ -114,6 +119,8 @@ def main() -> None:
         warnings.simplefilter("once", Caution)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
     prepare_streams()
+    if "_SYNTH_COMPLETE" in os.environ:
+        import synth.terminal.shells  # noqa: F401  (it registers them with click)
     status = _run()
     gc.freeze()  # or Python sifts them all once more as it exits
     sys.exit(status)

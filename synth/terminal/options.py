@@ -8,6 +8,7 @@ import click
 from synth.errors import InputError
 from synth.model.quantities import with_shared_unit
 from synth.progress import listener
+from synth.terminal import completion
 from synth.terminal.command import RenamedOption
 from synth.terminal.console import ProgressLines
 from synth.units import Quantity, parse_angular, parse_quantity, unit
@@ -113,6 +114,7 @@ HERTZ_SPAN = ListOption(HERTZ, is_range=True)
 TIME_SPAN = ListOption(SECONDS, is_range=True)
 RATES = ListOption(QuantityOption("rate", "1/s"))
 LENGTHS = ListOption(LENGTH)
+FILE = completion.FILE
 TABLE = click.Path(dir_okay=False, allow_dash=True)
 
 
@@ -149,12 +151,17 @@ def examples(*lines: str) -> str:
 
 
 def output(what: str = "Write the design here, not to standard output.") -> Decorator:
-    return click.option("-o", "--output", metavar="OUT", help=what)
+    return click.option("-o", "--output", type=FILE, metavar="OUT", help=what)
 
 
-design_file = click.argument("file", default="-", required=False)
+design_file = click.argument("file", type=FILE, default="-", required=False)
 overrides = click.option(
-    "--set", "assignments", metavar="KEY=VALUE", multiple=True, help="Override a key, as in tank.depth=0.5."
+    "--set",
+    "assignments",
+    metavar="KEY=VALUE",
+    multiple=True,
+    shell_complete=completion.keys,
+    help="Override a key, as in tank.depth=0.5.",
 )
 
 
@@ -203,7 +210,7 @@ sensor_noise = click.option(
     "--sensor-noise", type=READING, help="The RMS of the noise on each reading, as 0.3mm; it sets sensor.noise."
 )
 gamma = click.option("--gamma", type=NUMBER, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]")
-plot = click.option("--plot", metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
+plot = click.option("--plot", type=FILE, metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 force_table = click.option("--force", is_flag=True, help="With --play, play a table that does not match the design.")
 decimal = click.option("--decimal", type=choice("point", "comma"), help="The table's decimal mark, if it is ambiguous.")
 calibration = click.option(

@@ -1,5 +1,6 @@
 """Read a command's input, and write its output."""
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -17,6 +18,7 @@ from synth.model.overrides import parse_assignment
 from synth.model.quantities import options_in_own_units
 
 if TYPE_CHECKING:
+    from synth.model.result import Result
     from synth.model.schema import Design
 
 CLOSED_PIPE = 141
@@ -57,6 +59,8 @@ def emit(data: bytes, output: str | None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
         if isinstance(error, BrokenPipeError):
             raise click.exceptions.Exit(CLOSED_PIPE) from None
+        if error.errno == errno.EBADF:
+            raise InputError("standard output is closed; name a file with -o") from None
         raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
 
@@ -77,6 +81,10 @@ def announce(command: str, warnings: Iterable[str], problems: Iterable[str] = ()
             click.echo(f"synth {command}: {click.style(label, fg=colour)}: {printable(message)}", err=True)
 
 
+def show_result(design: "Design", result: "Result") -> None:
+    import_module(f"synth.stages.{result.stage()}.view").show(design, result)
+
+
 def finish(stage: str, design: "Design", output: str | None, quiet: bool) -> int:
     """Show a stage's result, write the design, and return the exit status."""
     from synth.model.result import result_type
@@ -87,7 +95,7 @@ def finish(stage: str, design: "Design", output: str | None, quiet: bool) -> int
     if saved:  # first, in case nobody reads standard error; a pipe comes last, so that tables keep their order
         emit_design(design, output, quiet)
     if not quiet:
-        import_module(f"synth.stages.{stage}.view").show(design, result)
+        show_result(design, result)
     announce(stage, result.warnings, result.problems)
     if not saved:
         emit_design(design, output, quiet)

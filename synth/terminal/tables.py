@@ -1,6 +1,9 @@
 """Print on standard error, in the two shapes of table that every view uses."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
@@ -18,13 +21,35 @@ MAX_ROWS = 21
 Cells = Sequence[Any] | Array
 
 
-@cache
-def console() -> Console:
+_redirected: ContextVar[Console | None] = ContextVar("redirected", default=None)
+
+
+def _console_for(**stream: Any) -> Console:
     # Markup stays off, so that users' text is only ever text.
-    made = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    made = Console(markup=False, highlight=False, emoji=False, **stream)
     if not made.is_terminal:
         made.width = max(made.width, 120)
     return made
+
+
+@cache
+def _on_standard_error() -> Console:
+    return _console_for(stderr=True)
+
+
+def console() -> Console:
+    return _redirected.get() or _on_standard_error()
+
+
+@contextmanager
+def collected(for_terminal: bool) -> Iterator[io.StringIO]:
+    """Yield a buffer that takes all that the views print meanwhile."""
+    text = io.StringIO()
+    token = _redirected.set(_console_for(file=text, force_terminal=for_terminal))
+    try:
+        yield text
+    finally:
+        _redirected.reset(token)
 
 
 def heading(title: str, design: Design | None = None) -> None:

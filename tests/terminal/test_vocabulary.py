@@ -88,8 +88,7 @@ def test_a_former_spelling_gives_the_same_file(now, then, tmp_path):
     assert saved(*now.split(), BUILT, cwd=tmp_path) == saved(*then.split(), BUILT, cwd=tmp_path)
 
 
-def test_both_spellings_at_once_are_refused():
-    refused(run("simulate", BUILT, "--stroke", 1, "--stroke-limit", 2), "--stroke is given twice")
+def test_a_former_argument_beside_its_new_one_is_refused():
     refused(run("reflection", BUILT, "--height", 0.1, "--amplitude", 0.1), "only one")
     with pytest.raises(synth.InputError, match="former name of `stroke`"):
         synth.simulate(BUILT, stroke=1, stroke_limit=1)

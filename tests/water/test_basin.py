@@ -16,6 +16,9 @@ from synth.loop.stability.row import RowCheck
 from synth.loop.stability.verdict import failed_verdict, judge
 from synth.loop.uncertainty import Errors, UnequalRow
 from synth.model.rig import Rig
+from synth.numerics import complex_exp
+from synth.water.basin.far import far_channels
+from synth.water.basin.row import RowMode
 
 REFERENCE = json.loads((ROOT / "tests/data/basin.json").read_text())
 
@@ -144,3 +147,24 @@ def test_a_filter_that_is_sound_on_an_even_grid_is_found_unstable_at_a_spurious_
     verdict = judge(loop)
     assert np.abs(loop.gain(1j * np.linspace(0.9, 1.1, 20) * cut_off)).max() < 1 and verdict.outcome == "unstable"
     assert np.abs(verdict.roots.imag / cut_off - 1).min() < 1e-3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_series_for_the_far_channels_is_their_sum(seed):
+    rng = np.random.default_rng(seed)
+    mode = RowMode(12.0, 30, int(rng.integers(1, 30)))
+    distances = [(0.0,), (0.1,), (0.0, 0.3)][seed % 3]
+    top = rng.uniform(3, 60)
+    far = far_channels(mode, top, distances)
+    across, weights = (column[far.first :, None] for column in mode.channels(top))
+    k = top * rng.uniform(0, 1, 50) * np.exp(-0.01j)
+    along = -1j * np.sqrt(across**2 - k**2)
+    terms = weights * k / along * np.mean([np.exp(-1j * along * distance) for distance in distances], axis=0)
+    reading, size = far.reading(k)
+    assert reading == pytest.approx(terms.sum(axis=0), abs=1e-7)
+    assert size == pytest.approx(np.abs(terms).sum(axis=0), rel=1e-3)
+
+
+def test_the_quick_exponential_is_exact_to_rounding():
+    z = np.append(np.random.default_rng(0).uniform(-1, 1, (500, 2)) @ [30, 3e4j], 1j * np.pi * np.arange(-4, 5))
+    assert complex_exp(z) == pytest.approx(np.exp(z), rel=1e-14, abs=0)

@@ -87,11 +87,16 @@ class _Entry:
                     )
         return None
 
-    def worst_served(self) -> float:
-        ends = (
-            Deviation(depth=level - self.depth).applied(self.loops[1]) for level in (self.low, self.depth, self.high)
-        )
-        return max(worst_reflection(at_end, *self.rig.band_edges)[1] for at_end in ends)
+    def worst_served(self, with_errors: bool = False) -> float:
+        """Return the worst reflection at its own depth and at the ends of those that it serves."""
+        errors = self.rig.errors
+        corners = errors.deviations() if with_errors else [Deviation()]
+        # An error in the level counts most where it leads further from the filter's own depth.
+        slack = errors.depth * with_errors
+        rises = (self.low - self.depth - slack, 0.0, self.high - self.depth + slack)
+        at_levels = [Deviation(depth=rise).applied(self.loops[1]) for rise in rises]
+        loops = [corner.applied(loop) for loop in at_levels for corner in corners if not corner.depth]
+        return max(worst_reflection(loop, *self.rig.band_edges)[1] for loop in loops)
 
 
 Faults = dict[float, str]  # by rise
@@ -199,10 +204,11 @@ def check_table(
     if problems:  # each filter's figures at its own depth would belie the verdict
         unknown = ("margin", "margins", "worst_in_band", "worst_as_designed", "worst_with_errors")
         return msgspec.structs.replace(table, stable=False, **dict.fromkeys(unknown))
+    has_errors = any(rig.errors for rig in rigs)
     return msgspec.structs.replace(
         table,
         margins=tightest([report.margins for report in reports if report.margins]),
         worst_in_band=max(row.worst_in_band or 0 for row in rows),
         worst_as_designed=max(report.worst_as_designed or 0 for report in reports),
-        worst_with_errors=max(report.worst_with_errors or 0 for report in reports) or None,
+        worst_with_errors=max(entry.worst_served(with_errors=True) for entry in entries) if has_errors else None,
     )

@@ -20,6 +20,7 @@ from synth.files.text import Readable, Roles, printable, read
 from synth.model.overrides import parse_value
 
 REMARK = "#"  # before the header of a column that is no key
+_TOTAL = re.compile(r"((grand |sub-?)?total[se]?|totaal|sum|summe|gesamt|average|mean)(:|$|(?= ))", re.IGNORECASE)
 _SHORT = 5  # letters; options this short are not checked for misspelling, as remarks such as "Date" resemble them
 
 
@@ -134,7 +135,9 @@ def _header(
 
 def _is_remark(line: str, cells: list[str], keys: list[str]) -> bool:
     """Return whether a line under the header is a total, or a comment with fewer cells than a case."""
-    is_total = keys[0].startswith(REMARK) and "".join(cells[:1]).lower() in ("total", "totals", "sum")
+    key, first = next(((key, cell) for key, cell in zip(keys, cells) if cell), ("", ""))
+    # Where text may stand, more words could be a test's name, such as "Total reflection".
+    is_total = (_TOTAL.fullmatch if takes_text(key) or key.startswith(REMARK) else _TOTAL.match)(first)
     if line.strip() == "```" or is_total:
         return True
     is_error = re.match(r"\W*#(N/A|[A-Z/0]+[!?])", line)
@@ -194,5 +197,7 @@ def read_cases(
         cases.append(values)
     if not cases:
         raise InputError(f"{source.name} has a header and no cases; add a row for each")
-    skipped = f"{source.name}: taken as a comment and not as a case: line {', '.join(map(str, remarks[:9]))}"
+    skipped = (
+        f"{source.name}: taken as a comment or a total, and not as a case: line {', '.join(map(str, remarks[:9]))}"
+    )
     return keys, cases, warnings + ([skipped] if remarks else [])

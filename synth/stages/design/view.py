@@ -102,6 +102,9 @@ def _show_basin(design: Design, rig: Rig, result: DesignResult, verdict: Stabili
 
 def show(design: Design, result: DesignResult) -> None:
     rig = Rig.of(design)
+    if "stability" not in design.results:  # it was removed by hand
+        heading(f"Filter of order {result.order}", design)
+        return facts([*_reflection_facts(rig, result), ("verdict", "none is stored; run synth stability")])
     verdict = result_of(design, "stability", StabilityResult)
     if result.basin:
         return _show_basin(design, rig, result, verdict)

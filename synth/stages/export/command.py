@@ -49,7 +49,7 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
         "synth export absorber.json --format spice --invert --sensor-scale 20 --drive-scale 50 -o absorber.cir",
     ),
 )
-@click.argument("files", metavar="[FILE]...", nargs=-1)
+@click.argument("files", type=options.FILE, metavar="[FILE]...", nargs=-1)
 @click.option(
     "--format",
     type=choice("c", "st", "plcopen", "matlab", "python", "arduino", "sos", "csv", "zpk", "spice"),

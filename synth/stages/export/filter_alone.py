@@ -10,7 +10,7 @@ from synth.assess.controller.as_run import report_on, require_finite, wired_filt
 from synth.assess.controller.notes import notes_on
 from synth.assess.controller.report import ExportReport
 from synth.errors import InputError, Option
-from synth.files.design_file import json_bytes
+from synth.files.json_text import json_bytes
 from synth.filters import sampled
 from synth.filters.rational import Rational
 from synth.model.rig import Rig

@@ -19,7 +19,7 @@ from synth.terminal.streams import check_output, finish, given, read_design
         "synth fit servo.csv --poles 2 --actuator flume.json -o flume.json",
     ),
 )
-@click.argument("table", default="-", required=False)
+@click.argument("table", type=options.FILE, default="-", required=False)
 @options.output()
 @click.option("--poles", type=int, help="How many; with --tolerance, the most to try.")
 @click.option("--zeros", type=int, help="How many.  [default: as many as poles; with --actuator, 0]")

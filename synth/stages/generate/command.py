@@ -89,9 +89,9 @@ class WavesCommand(Command):
 )
 @options.rate
 @options.signs_and_scales
-@click.option("--csv", metavar="FILE", help="Write the table for the controller.")
-@click.option("--dualsphysics", metavar="FILE", help="Write the paddle's motion for DualSPHysics.")
-@click.option("--olaflow", metavar="FILE", help="Write the paddle's motion for olaFlow.")
+@click.option("--csv", type=options.FILE, metavar="FILE", help="Write the table for the controller.")
+@click.option("--dualsphysics", type=options.FILE, metavar="FILE", help="Write the paddle's motion for DualSPHysics.")
+@click.option("--olaflow", type=options.FILE, metavar="FILE", help="Write the paddle's motion for olaFlow.")
 @click.option("--direction", "--spread", "--angle", "directional", hidden=True, multiple=True)
 @options.plot
 def command(directional: tuple[str, ...], **arguments: Any) -> int:

@@ -9,6 +9,7 @@ from synth.stages.identify.log_fit import POOR_FIT, LogFit
 
 _EFFICIENCIES = (0.6, 1.05)  # a paddle may leak, but only a calibration's error takes it past theory
 _NOISES = (1 / 200, 5.0)  # times the usual: from 1 µm to 1 mm in 0.6 m of water
+_FEW_STEPS = 4  # of a converter, by which any reading flickers
 _FAR = 3  # depths; an absorber's sensor stands within one of the paddle
 _SLOW_SENSOR = 0.2  # of the band's shortest period
 
@@ -28,7 +29,7 @@ def _of_values(rig: Rig, fits: LogFit) -> list[str]:
     noise = rig.sensor_noise or 0.0
     usual = usual_noise(rig)
     text = f"a noise of {noise:.2g} {rig.units.sensor}, where a real sensor has about {usual:.1g},"
-    if noise > _NOISES[1] * usual:
+    if noise > max(_NOISES[1] * usual, _FEW_STEPS * rig.wiring.converter_step):
         warnings.append(f"{text} may be hum, vibration, or a drive that did not follow its command; look at the log")
     elif noise < _NOISES[0] * usual:
         warnings.append(

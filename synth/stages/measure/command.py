@@ -41,14 +41,19 @@ def _design_and_tables(
         "synth measure --gauges wg*.dat --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
     ),
 )
-@click.argument("files", nargs=-1, metavar="[FILE]")
+@click.argument("files", type=options.FILE, nargs=-1, metavar="[FILE]")
 @click.option(
-    "--gauges", multiple=True, metavar="TABLE", help="A record of all the gauges. Repeat it if each has its own file."
+    "--gauges",
+    type=options.FILE,
+    multiple=True,
+    metavar="TABLE",
+    help="A record of all the gauges. Repeat it if each has its own file.",
 )
 @click.option(
     "--log",
     is_flag=False,
     flag_value=_IN_ARGUMENTS,
+    type=options.FILE,
     metavar="LOG",
     help="The controller's log of its sensor and paddle, in place of gauges.",
 )
@@ -80,7 +85,7 @@ def _design_and_tables(
 @options.decimal
 @options.signs_and_scales
 @click.option("--design", hidden=True)  # FILE, as earlier releases took it
-@click.option("--csv", metavar="FILE", help="Write the incident and the reflected wave in time.")
+@click.option("--csv", type=options.FILE, metavar="FILE", help="Write the incident and the reflected wave in time.")
 @options.plot
 @options.overrides
 @options.quiet

@@ -9,7 +9,7 @@ import synth
 from synth.errors import InputError
 from synth.model.overrides import parse_assignment
 from synth.model.quantities import options_in_own_units
-from synth.terminal import options
+from synth.terminal import completion, options
 from synth.terminal.command import Command
 from synth.terminal.options import choice
 from synth.terminal.streams import announce, check_output, emit, emit_design, given
@@ -124,8 +124,8 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
         "synth new --example milgram",
     ),
 )
-@click.argument("file", required=False)
-@click.option("--example", metavar="NAME", help="Start from a packaged example.")
+@click.argument("file", type=options.FILE, required=False)
+@click.option("--example", metavar="NAME", shell_complete=completion.examples, help="Start from a packaged example.")
 @click.option("--list", "list_examples", is_flag=True, help="List the examples.")
 @click.option("--schema", is_flag=True, help="Print the design file's JSON Schema.")
 @click.option("--name", help="A title for tables and plots.")
@@ -195,7 +195,8 @@ def command(
     With a FILE, it starts from that design, and changes what the options say.
     """
     from synth.common.advice import rig_warnings
-    from synth.files.design_file import examples, json_bytes, json_schema
+    from synth.files.design_file import examples, json_schema
+    from synth.files.json_text import json_bytes
     from synth.model.rig import Rig
 
     check_output(output)
@@ -212,7 +213,7 @@ def command(
     design = synth.change(start, changes) if start else synth.load({}, changes)
     announce("new", rig_warnings(Rig.of(design)) if design.tank else [])
     if not quiet:
-        from synth.stages.new.view import show
+        from synth.terminal.rig import show_rig
 
-        show(design)
+        show_rig(design)
     emit_design(design, output, quiet)

@@ -49,10 +49,12 @@ def _draw_error(axes: Axes, result: OptimizeResult) -> None:
     axes.set(xlabel="sweep", ylabel=name, title=f"Error: {result.error:.3g} at the end")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if (result.history > 0).all():
-        axes.set(yscale="log", ylim=(result.history.min() / 1.5, 1.5 * min(result.history.max(), 1e4 * result.error)))
+        axes.set(
+            yscale="log", ylim=(result.history.min() / 1.5, 1.5 * min(result.history.max(), 1e4 * result.history[-1]))
+        )
         plain_log_ticks(axes.yaxis)
     orders = result.grown.orders if result.grown else []
-    for sweep in np.flatnonzero(np.diff(orders, prepend=0)):
+    for sweep in np.flatnonzero(np.diff(orders, prepend=0)).tolist():
         axes.axvline(sweep, **GUIDE)
         axes.annotate(f" {orders[sweep]}", (sweep, 0.97), xycoords=("data", "axes fraction"), va="top", fontsize=8)
         axes.plot([], [], label="number of poles from here on", **GUIDE)

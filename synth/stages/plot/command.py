@@ -7,9 +7,13 @@ import click
 import synth
 from synth.errors import InputError
 from synth.files.text import printable
-from synth.terminal import options
+from synth.terminal import completion, options
 from synth.terminal.command import Command
 from synth.terminal.streams import check_output, read_design
+
+# These are listed here so that the Tab key need not wait for matplotlib.
+_PANELS = ("rig", "reflection", "filter", "magnitude", "phase", "roots", "nyquist", "history", "angles", "independent")
+_VALUES = ("worst_in_band", "margin", "stroke")
 
 
 @click.command(
@@ -21,17 +25,23 @@ from synth.terminal.streams import check_output, read_design
         "synth plot out/ -o sweep.svg",
     ),
 )
-@click.argument("files", nargs=-1)
-@click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file.")
+@click.argument("files", type=options.FILE, nargs=-1)
+@click.option("-o", "--output", type=options.FILE, metavar="OUT", required=True, help="A .png, .svg or .pdf file.")
 @click.option(
     "--panel",
     "panels",
     metavar="NAME",
     multiple=True,
+    shell_complete=completion.listed(_PANELS),
     callback=lambda ctx, param, texts: [name.strip().lower() for text in texts for name in text.split(",")],
     help="rig, reflection, filter (magnitude, phase), roots, nyquist or history; for a basin, angles and independent.",
 )
-@click.option("--value", metavar="NAME", help="For a sweep: worst_in_band, margin or stroke.")
+@click.option(
+    "--value",
+    metavar="NAME",
+    shell_complete=completion.listed(_VALUES),
+    help="For a sweep: worst_in_band, margin or stroke.",
+)
 @click.option("--title", help="In place of the design's name.")
 @options.overrides
 @options.quiet

@@ -11,7 +11,7 @@ from synth.terminal.streams import run_stage
 
 @click.command("probe", cls=Command, epilog=options.examples("synth probe rig.json --csv probe.csv -o rig.json"))
 @options.stage
-@click.option("--csv", metavar="FILE", help="Write the table of time and command here.")
+@click.option("--csv", type=options.FILE, metavar="FILE", help="Write the table of time and command here.")
 @click.option(
     "--duration", type=options.SECONDS, help="Of the whole signal.  [default: 3 minutes, or more for slow waves]"
 )

@@ -31,7 +31,9 @@ from synth.terminal.streams import check_output, run_stage
 )
 @click.option("--open-loop", is_flag=True, help="Leave the absorption off.")
 @options.force_table
-@click.option("--csv", metavar="LOG", help="Write the log here, for synth identify or synth measure --log.")
+@click.option(
+    "--csv", type=options.FILE, metavar="LOG", help="Write the log here, for synth identify or synth measure --log."
+)
 @options.roles("the table's time, command and expected")
 @options.decimal
 def command(**arguments: Any) -> int:

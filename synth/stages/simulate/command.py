@@ -68,7 +68,7 @@ _FAULTS = (
 @options.limits
 @options.sensor_noise
 @click.option("--sensor-offset", type=options.READING, help="An error to add to every reading, as 2mm.")
-@click.option("--csv", metavar="FILE", help="Write gauges and paddle motion here.")
+@click.option("--csv", type=options.FILE, metavar="FILE", help="Write gauges and paddle motion here.")
 @options.plot
 def command(**arguments: Any) -> int:
     """Try the controller in a simulated tank.

@@ -57,6 +57,7 @@ class Row:
     message: str = ""
     stroke: float | None = None  # that generated waves need
     fits: bool | None = None  # whether they keep the drive's limits, if any are stated
+    warnings: int | None = None  # how many different ones its stages gave
 
 
 class Outcome(NamedTuple):
@@ -98,6 +99,7 @@ def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> R
         message="; ".join(dict.fromkeys(problems or cautions)),
         stroke=made["needed"]["stroke"] if made else None,
         fits=not made["problems"] if made and Rig.of(design).actuator.limits.stated else None,
+        warnings=len(set(cautions)),
     )
 
 

@@ -6,9 +6,9 @@ import click
 
 from synth.errors import InputError
 from synth.files.text import CaseFile, Source, read
-from synth.model.overrides import overridden, parse_assignment
-from synth.terminal import options
-from synth.terminal.chain import cell_options, option_keys, parse_chain
+from synth.model.overrides import parse_assignment
+from synth.terminal import completion, options
+from synth.terminal.chain import STAGES, cell_options, option_keys, parse_chain
 from synth.terminal.command import Command
 from synth.terminal.streams import announce, check_output
 
@@ -57,7 +57,7 @@ def _plan(
     columns: str | None,
     run: str | None,
 ) -> "tuple[Job, Grid]":
-    from synth.files.design_file import parse, ready_for_change
+    from synth.files.design_file import parse, with_overrides
     from synth.stages.sweep.case import Job
     from synth.stages.sweep.runner import check_job
 
@@ -66,9 +66,7 @@ def _plan(
     table = read(cases) if cases else None  # only once, since it may be a pipe
     chain = parse_chain("generate" if run is None else run)
     grid, warnings = _grid(vary, table, columns, [stage for stage, _ in chain])
-    base = ready_for_change(parse(read(file)))
-    for text in assignments:
-        base = overridden(base, *parse_assignment(text))
+    base = with_overrides(parse(read(file)), map(parse_assignment, assignments))
     is_programme = any(f"generate.{word}" in grid.keys for word in _WAVES)
     if run is None and not is_programme:
         chain = parse_chain("stability,reflection" if "filter" in base else "design,stability,reflection")
@@ -91,8 +89,21 @@ def _plan(
     ),
 )
 @options.design_file
-@click.option("-o", "--output", metavar="FOLDER", required=True, help="For the design files and summary.csv.")
-@click.option("--vary", metavar="KEY=VALUES", multiple=True, help="START:STOP:COUNT or A,B,C. Repeat for a grid.")
+@click.option(
+    "-o",
+    "--output",
+    type=completion.FOLDER,
+    metavar="FOLDER",
+    required=True,
+    help="For the design files and summary.csv.",
+)
+@click.option(
+    "--vary",
+    metavar="KEY=VALUES",
+    multiple=True,
+    shell_complete=completion.keys,
+    help="START:STOP:COUNT or A,B,C. Repeat for a grid.",
+)
 @click.option(
     "--cases", type=options.TABLE, help="A table with a case on each row, under keys or options such as height."
 )
@@ -102,6 +113,7 @@ def _plan(
 @click.option(
     "--run",
     metavar="STAGES",
+    shell_complete=completion.listed(STAGES),
     help="The commands to run on each case, with their options.  [default: stability,reflection; design first if no "
     "filter; generate for a table of waves]",
 )
@@ -131,10 +143,13 @@ def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, *
         if not quiet:
             from synth.stages.sweep import view as view
         with nullcontext(lambda: None) if quiet else view.progress_bar(grid.count) as advance:
-            statuses = sweep.run(advance)
+            tally = sweep.run(advance)
     if not quiet:
-        view.show(grid.keys, sweep.rows(), statuses, sweep.reused, summary)
-    bad = grid.count - statuses["ok"]
+        view.show(grid.keys, sweep.rows(), tally, sweep.reused, summary)
+    if tally.warned:
+        have = "1 case is ok but has" if tally.warned == 1 else f"{tally.warned} cases are ok but have"
+        announce("sweep", [f"{have} warnings; read the column message in {summary}"])
+    bad = grid.count - tally.statuses["ok"]
     if bad:
         announce(
             "sweep", [], [f"{bad} of {grid.count} cases are unstable, miss a limit or have bad input; see {summary}"]

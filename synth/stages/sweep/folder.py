@@ -31,6 +31,14 @@ class _Receipt:
     outputs: dict[str, str | None] = field(default_factory=dict)  # the digest of each further file, by name
 
 
+@dataclass
+class Tally:
+    """A tally counts the cases of each status, and those that are ok but have warnings."""
+
+    statuses: Counter[str] = field(default_factory=Counter)
+    warned: int = 0
+
+
 def _content(data: bytes | None) -> str | None:
     return None if data is None else hashlib.sha256(data).hexdigest()
 
@@ -71,7 +79,7 @@ class Folder:
         self.path = Path(path)
         self.grid = grid
         self._receipts = self.path / ".receipts"
-        self._job = digest(job)
+        self._job = digest([job, Row()])  # a receipt that lacks one of the figures is outdated too
         self._of_waves = ("stroke", "fits") if "generate" in job.stages else ()
         self._has_outputs = job.writes_files
         try:
@@ -139,25 +147,26 @@ class Folder:
             else:
                 yield values, Row(status="pending"), []
 
-    def write_summary(self, crashed: dict[str, Row]) -> Counter[str]:
-        """Write summary.csv, and return how many cases have each status."""
-        statuses: Counter[str] = Counter()
+    def write_summary(self, crashed: dict[str, Row]) -> Tally:
+        """Write summary.csv, and return the count of its cases."""
+        tally = Tally()
 
         def figures(row: Row, names: tuple[str, ...]) -> list[str]:
             return ["" if (cell := getattr(row, name)) is None else as_text(cell) for name in names]
 
         def lines() -> Iterator[bytes]:
             more = [*self._of_waves, *["outputs"] * self._has_outputs]
-            yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers])
+            yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers, "warnings"])
             for (values, row, outputs), remarks in zip(self.rows(crashed), self.grid.remarks()):
-                statuses[row.status] += 1
+                tally.statuses[row.status] += 1
+                tally.warned += row.status == "ok" and bool(row.warnings)
                 file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"
                 cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
                 more = [*figures(row, self._of_waves), *[" ".join(outputs)] * self._has_outputs]
-                yield _line([*cells, *figures(row, _FIGURES), file, *more, *remarks])
+                yield _line([*cells, *figures(row, _FIGURES), file, *more, *remarks, *figures(row, ("warnings",))])
 
         write_atomically(self.path / SUMMARY, lines(), self._receipts)
-        return statuses
+        return tally
 
 
 def _line(cells: list[str]) -> bytes:

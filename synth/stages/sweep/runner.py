@@ -1,6 +1,5 @@
 """Run what a sweep's folder lacks."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -13,7 +12,7 @@ from synth.model.schema import Design
 from synth.parallel import process_count, shares_cores
 from synth.stages.sweep import workers
 from synth.stages.sweep.case import Case, Job, Row
-from synth.stages.sweep.folder import Folder
+from synth.stages.sweep.folder import Folder, Tally
 from synth.stages.sweep.grid import Grid, Values
 
 
@@ -57,8 +56,8 @@ class Sweep:
             with suppress(Exception):  # the scheduler may be gone
                 self.client.close(timeout=2)
 
-    def run(self, advance: Callable[[], None]) -> Counter[str]:
-        """Run the missing cases, and return how many have each status.
+    def run(self, advance: Callable[[], None]) -> Tally:
+        """Run the missing cases, and return the count of all.
 
         The summary is written even if it is cut short.
         """
@@ -85,8 +84,8 @@ class Sweep:
                 advance()
         finally:
             done.close()
-            statuses = self.folder.write_summary(self._crashed)
-        return statuses
+            tally = self.folder.write_summary(self._crashed)
+        return tally
 
     def rows(self) -> Iterator[tuple[Values, Row]]:
         return ((values, row) for values, row, _ in self.folder.rows(self._crashed))

@@ -1,7 +1,6 @@
 """Show the result of `sweep` in the terminal."""
 
 import heapq
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
@@ -10,6 +9,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 
 from synth.files.text import printable
 from synth.stages.sweep.case import Row
+from synth.stages.sweep.folder import Tally
 from synth.stages.sweep.grid import Values, as_text
 from synth.terminal.tables import columns, console, heading
 
@@ -34,9 +34,7 @@ def progress_bar(total: int) -> Iterator[Callable[[], None]]:
         yield advance
 
 
-def show(
-    keys: list[str], rows: Iterable[tuple[Values, Row]], statuses: Counter[str], reused: int, summary: str
-) -> None:
+def show(keys: list[str], rows: Iterable[tuple[Values, Row]], tally: Tally, reused: int, summary: str) -> None:
     def rank(item: tuple[int, tuple[Values, Row]]) -> tuple[bool, float]:
         row = item[1][1]
         return row.status != "ok", float("inf") if row.worst_in_band is None else row.worst_in_band
@@ -45,6 +43,7 @@ def show(
     is_programme = any(key.startswith("generate.") for key in keys)  # its cases do not compete
     best = ranked[0][0] if rank(ranked[0]) < (False, float("inf")) and not is_programme else None
     shown = sorted(ranked, key=lambda item: item[0])
+    statuses = tally.statuses
     total = statuses.total()
     heading(
         f"Sweep of {total} case{('s' if total > 1 else '')}" + (f", the best {_MAX_ROWS}" if total > _MAX_ROWS else "")
@@ -57,9 +56,10 @@ def show(
         cells = [getattr(row, name) for _, (_, row) in shown]
         if not has_waves or any(cell is not None for cell in cells):
             data["worst reflection" if name == "worst_in_band" else name] = cells
-    data[""] = [
-        "<- best" if index == best else "" if row.status == "ok" else row.message[:45] for index, (_, row) in shown
-    ]
+    if any(row.warnings for _, (_, row) in shown):
+        data["warnings"] = [row.warnings for _, (_, row) in shown]
+    data[""] = [f"{'<- best ' * (index == best)}{row.message}"[:45] for index, (_, row) in shown]
     columns(data, most=_MAX_ROWS, text=["status", ""])
-    counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
+    notes = {"ok": f" ({tally.warned} with warnings)"} if tally.warned else {}
+    counts = ", ".join(f"{count} {status}{notes.get(status, '')}" for status, count in statuses.items())
     console().print(f"{counts}; {reused} were up to date already. Summary: {printable(summary)}")

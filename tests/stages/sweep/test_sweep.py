@@ -12,7 +12,9 @@ import pytest
 from helpers import BUILT, PISTON, SYNTH, interruptible, quick_design, refused, run
 
 import synth
-from synth.stages.sweep.workers import usable
+from synth.files.tables.cases import read_cases
+from synth.files.text import Source
+from synth.parallel import process_count
 from synth.terminal.chain import parse_chain
 
 SLOW = ["sweep", BUILT, "--vary", "tank.depth=0.4:0.6:24", "--run", "stability,reflection", "-q"]
@@ -209,4 +211,41 @@ def test_what_windows_needs(tmp_path, monkeypatch):
     chain = parse_chain("design --spectrum data\\sea.csv,design --spectrum a\\ b.csv")
     assert [options["spectrum"].name for _, options in chain] == ["data\\sea.csv", "a b.csv"]
     monkeypatch.setattr("sys.platform", "win32")
-    assert usable(128, 1000) == 61
+    assert process_count(128, 1000) == 61
+
+
+@pytest.mark.parametrize("start", [{"type": "piston", "draft": 0.3}, {"type": "flap", "hinge_depth": 0.3}])
+def test_the_type_of_paddle_can_be_varied_and_a_flap_hinges_at_the_floor(tmp_path, start):
+    synth.save(synth.load(PISTON, {"paddle": start}), tmp_path / "a.json")
+    done = run("sweep", "a.json", "--vary", "paddle.type=piston,flap", "--run", "ideal", "-o", "out", cwd=tmp_path)
+    paddles = [json.loads((tmp_path / "out" / row["file"]).read_text())["paddle"] for row in summary(tmp_path / "out")]
+    other = {"type": "flap", "hinge_height": 0} if start["type"] == "piston" else {"type": "piston"}
+    assert done.returncode == 0 and start in paddles and other in paddles
+
+
+@pytest.mark.parametrize("chain", ["stability,identify --log a.csv", "design --order 4,identify --log a.csv"])
+def test_a_command_that_cannot_run_in_a_sweep_is_named(tmp_path, chain):
+    done = run("sweep", BUILT, "--vary", "tank.depth=1,2", "--run", chain, "-o", tmp_path)
+    refused(done, "identify, which cannot run in a sweep")
+
+
+def test_warnings_are_counted_in_the_summary_and_in_the_report(tmp_path):
+    done = run("sweep", PISTON, "--vary", "height=0.01,0.5", "--run", "wavemaker", "-o", tmp_path)
+    rows = summary(tmp_path)
+    assert done.returncode == 0 and [row["status"] for row in rows] == ["ok", "ok"]
+    assert rows[0]["warnings"] == "0" and int(rows[1]["warnings"]) > 0
+    assert "2 ok (1 with warnings)" in done.stderr and "1 case is ok but has warnings" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("table", "count"),
+    [
+        ("tank.depth,actuator.delay\n0.4,0.01\n0.5,0.02\nTotal,0.03\n", 2),
+        ("name;tank.depth\nA;0,4\nGrand Total:;0,4\n", 1),
+        ("test,note,tank.depth\nA,,0.4\n,Summe,0.4\n", 1),
+        ("name,tank.depth\nTotal reflection,0.4\nSummer,0.5\n", 2),
+    ],
+)
+def test_a_spreadsheet_s_total_is_no_case(table, count):
+    _, cases, warnings = read_cases(Source("cases.csv", table.encode()))
+    assert len(cases) == count and ("or a total" in "".join(warnings)) == (table.count("\n") - 1 > count)

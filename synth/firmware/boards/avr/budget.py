@@ -8,6 +8,7 @@ from synth.controller.settings import Settings
 from synth.controller.tuning import Requirements
 from synth.errors import InputError
 from synth.model.rig import Rig
+from synth.model.wiring import CONVERTER_STEPS
 
 CYCLES_A_SECOND = 16e6
 GAUGE_CONVERSIONS = 16
@@ -144,6 +145,6 @@ def fitted_board(rig: Rig, requirements: Requirements, law: Settings) -> Board:
         step_rate=step_rate,
         load=load,
         rows=free // _BYTES_OF_ROW,
-        sensor_per_count=VOLTS / 1024 if wiring.sensor_unit == "V" else 1.0,
+        sensor_per_count=CONVERTER_STEPS.get(wiring.sensor_unit, 1.0),
         drive_per_volt=drive_per_volt,
     )

@@ -1,4 +1,4 @@
-"""Show the result of `new` in the terminal."""
+"""Show the rig that a design describes, and its filter."""
 
 import msgspec
 
@@ -15,7 +15,7 @@ def _abridged(value: object) -> str:
     return value if isinstance(value, str) and value.isalpha() else msgspec.json.encode(value).decode()
 
 
-def show(design: Design) -> None:
+def show_rig(design: Design) -> None:
     heading(f"Design in {convert.units_of(design).length}" if design.tank else "Design", design)
     rows = []
     for key in ("tank", "paddle", "sensor", "actuator", "wiring", "errors", "goal"):

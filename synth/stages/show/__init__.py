@@ -1,0 +1,1 @@
+"""Print what a design file holds."""
