@@ -106,7 +106,7 @@ def test_finite_volumes_give_the_same_responses_reflections_and_verdicts():
         (2, 1.24, 1),
     ]:
         omega, loops = np.array([2 * np.pi * hertz]), [mode_loop(rig, each, independent) for each in range(4)]
-        feedback = patterns.T @ np.diag([loop.drive(1j * omega)[0] for loop in loops]) @ patterns
+        feedback = patterns.T @ np.diag([loop.as_run.drive(1j * omega)[0] for loop in loops]) @ patterns
         across = np.cos(number * np.pi * (np.arange(20) + 0.5) / 20)
         line = (basins.closed_loop_surface(omega[0], feedback, across) @ across)[18:30]
         turn = np.arccos((np.vdot(line[1:-1], line[:-2] + line[2:]) / np.vdot(line[1:-1], line[1:-1])).real / 2)

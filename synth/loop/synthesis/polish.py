@@ -22,7 +22,7 @@ _NARROWER_STEPS = 40  # a narrower smoothing has a sharper valley
 _NEAR_LIMIT = 0.1  # in logarithms: a peak this close may still come to bind
 BESIDE = np.array([0.997, 1, 1.003])  # a peak moves a little when it is pushed down, so its neighbours are added too
 _GRID_SUFFICES = 1.003  # the true goal over the grid's, under which no exchange is worth its time
-_NEAR_MISS = 1.03  # of a cap: a miss under this is the penalty's slack, and over it the order is too low
+NEAR_MISS = 1.03  # of a cap: a miss under this is the penalty's slack, and over it the order is too low
 _BINDS = 0.01  # the Lagrange multiplier over which a limit counts as binding
 _SAFER_GAINS = (0.999, 0.99, 0.97, 0.9, 0.75, 0.5, 0.25, 0.0)
 
@@ -107,9 +107,9 @@ def exchanged(spec: Specification, solution: OnGrid, exchanges: int = EXCHANGES)
         checked = optimum.audit
         if not checked.broken and (attempt or spec.spectrum or checked.goal < _GRID_SUFFICES * solution.goal):
             break
-        if attempt > 2 and not checked.unsafe and checked.over_caps > _NEAR_MISS:
+        if attempt > 2 and not checked.unsafe and checked.over_caps > NEAR_MISS:
             break  # this order cannot keep the caps
-        if attempt > 1 and 1 <= checked.over_caps < _NEAR_MISS:
+        if attempt > 1 and 1 <= checked.over_caps < NEAR_MISS:
             # A cap that is dear settles just outside its bound, so aim inside it.
             inside = 1 / checked.over_caps**2
             aim = replace(aim, caps=tuple(replace(cap, most=inside * cap.most) for cap in aim.caps))

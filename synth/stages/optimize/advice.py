@@ -29,6 +29,6 @@ def after_growth(design: Design, rig: Rig, max_order: int, reached: float) -> li
         return warnings
     helps = remedies(design, rig, max_order, reached) if reached > POOR else []
     if rig.filter.order == max_order < MAX_ORDER:
-        helps.append(f"more poles (--order {min(max_order + 4, MAX_ORDER)}), since the last ones still paid")
-    helps.append("synth design, which searches more widely and names the limits that hold it back")
-    return [*warnings, f"it still reflects {reached:.3g}. Try {'; or '.join(helps)}"]
+        helps.append(f"more poles (--order {min(max_order + 4, MAX_ORDER)}), as the last ones still paid")
+    helps.append("synth design searches more widely, and names the limits that hold it back")
+    return [*warnings, f"it still reflects {reached:.3g}. What would help: {'; '.join(helps)}"]

@@ -108,7 +108,7 @@ class Coordinates:
             terms = np.trim_zeros(terms, "b")
             both = centre * np.roots(terms[::-1]) + 0j
             # Two real poles that stand on the same limit must not pass for a pair, by rounding.
-            roots = one_of_each_pair(np.where(np.abs(both.imag) < 1e-5 * np.abs(both), both.real, both))
+            roots = one_of_each_pair(np.where(np.abs(both.imag) < 1e-4 * np.abs(both), both.real, both))
             gain = float(terms[-1] / centre ** (len(terms) - 1))
             free *= Rational(1 / gain, (), roots) if is_pole else Rational(gain, roots)
         return Rational(free.gain, one_of_each_pair(np.array(free.zeros)), one_of_each_pair(np.array(free.poles)))

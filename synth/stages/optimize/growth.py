@@ -12,13 +12,13 @@ from synth.loop.loop import with_resonances
 from synth.loop.synthesis.audit import audit
 from synth.loop.synthesis.constraints import constraints_for, design_grid
 from synth.loop.synthesis.family import Candidate, centre_of, clamped
-from synth.loop.synthesis.polish import BESIDE, Optimum, made_safe
+from synth.loop.synthesis.polish import BESIDE, NEAR_MISS, Optimum, made_safe
 from synth.loop.synthesis.search import Search
 from synth.loop.synthesis.specification import Specification
 from synth.numerics import Array, log_grid
 from synth.stages.optimize.coordinates import Coordinates
 from synth.stages.optimize.on_reflection import Filters, Snapshot, relax_together
-from synth.stages.optimize.reflection_error import ReflectionError
+from synth.stages.optimize.reflection_error import UNMEASURABLE, ReflectionError
 
 # The starts are shaped as Milgram's simpler filter is: two poles against drift, a lag and a lead.
 _DRIFT_POLES = (1 / 7.5, 1 / 3)  # over the band's low end; the first is his
@@ -34,15 +34,14 @@ _KEPT = 2  # filters that are carried up to the next order
 # Shares of the sweeps at one order: for the starts, every new pair, the finalists, the winner, and the finish.
 _START, _RACE, _FINAL, _LAST, _FINISH = 0.5, 0.3, 0.5, 0.3, 0.45
 _PAYS = 0.03  # the least by which two more poles must lower the error, in logarithms
-_UNMEASURABLE = 0.001  # a reflection
 
 _FINENESS = 1.2  # of the grid, over that of design's search
 _FINISHING_FINENESS = 1.5
-_FINISHING_STRICTNESS = 10.0
+_FINISHING_STRICTNESS = 6.0
 _FINISHING_STEP = 0.03
 _GENTLE_PENALTY = 0.15  # a larger one, on a new grid, would make the first steps give up the band to be rid of it
 _EASING = 0.1  # the share of the sweeps after which a gentler penalty rises fourfold
-_EXCHANGES = 5
+_EXCHANGES = 6
 
 _BORROWS_OVER = 0.15  # a reflection over which it may be stuck
 _WORTH_BORROWING = 0.8  # of its own reflection
@@ -133,7 +132,7 @@ def _grown(error: ReflectionError, filters: Filters, order: int, pace: Pace) -> 
     kept = filters
     while filters.coordinates.order + 2 <= min(order, kept.coordinates.order + 4):
         lowest = kept.errors(error)[0]
-        if lowest < np.log(_UNMEASURABLE):
+        if lowest < np.log(1.5 * UNMEASURABLE):
             break
         filters = pace.relaxed(error, _with_another_pair(filters, pace.first_step / 2), _RACE, _FINALISTS)
         filters = pace.relaxed(error, filters, _FINAL, _KEPT)
@@ -145,8 +144,8 @@ def _finished(filters: Filters, pace: Pace) -> Grown:
     """Relax on a finer grid, and add the frequencies at which a limit is broken, until none is."""
     spec = filters.coordinates.spec
     omega = with_resonances(_grid(spec, _FINISHING_FINENESS), filters.pasts[0][-1].free.poles)
+    error = ReflectionError(constraints_for(spec, omega), _FINISHING_STRICTNESS)
     for attempt in range(_EXCHANGES):
-        error = ReflectionError(constraints_for(spec, omega), _FINISHING_STRICTNESS * 2**attempt)
         penalty = filters.errors(error)[0] - filters.errors(replace(error, strictness=0.0))[0]
         filters = filters._replace(steps=np.full_like(filters.steps, _FINISHING_STEP))
         rises = int(np.clip(np.nan_to_num(np.log(penalty / _GENTLE_PENALTY) / np.log(4) + 0.7), 0, 8))
@@ -155,10 +154,12 @@ def _finished(filters: Filters, pace: Pace) -> Grown:
         filters = pace.relaxed(error, filters, _FINISH)
         free = filters.pasts[0][-1].free
         checked = audit(spec, free)
-        # A cap that is still missed at the second try is beyond this order.
-        if not checked.broken or (attempt and not checked.unsafe):
+        is_beyond_this_order = attempt and not checked.unsafe and checked.over_caps > NEAR_MISS
+        if not checked.broken or is_beyond_this_order:
             break
+        error = error.tightened((free * spec.fixed)(1j * omega)[None])
         omega = np.union1d(omega, np.outer(checked.trouble, BESIDE))
+        error = replace(error, rows=constraints_for(spec, omega), strictness=1.3 * error.strictness)
     optimum = made_safe(spec, Optimum(Candidate.of(free, centre_of(spec)), free, checked, {}))
     return Grown(optimum, filters.pasts[0], error)
 

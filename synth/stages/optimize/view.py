@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from synth.model.schema import Design
 from synth.stages.optimize.result import OptimizeResult
 from synth.terminal.tables import columns, facts, filter_facts, heading, number, roots_text
@@ -23,7 +25,8 @@ def show(design: Design, result: OptimizeResult) -> None:
     sweeps = _sweeps_shown(result, last)
     shown = [*sweeps, *range(last + 1, len(history))]
     errors = [history[n] for n in shown]
-    bars = ["#" * round(30 * error / (max(errors) or 1)) for error in errors]
+    lengths = np.fmin(errors, 1 if grown else np.inf)  # what passes a reflection of 1 is all penalty
+    bars = ["#" * round(30 * length / (lengths.max() or 1)) for length in lengths]
     poles = {"poles": [grown.orders[n] for n in shown]} if grown else {}
     columns({"sweep": [*sweeps, "polish"][: len(errors)], **poles, "error": errors, "": bars}, text=[""])
     if grown:

@@ -50,7 +50,8 @@ def show(design: Design, result: SimulateResult) -> None:
 
     def calming(prefix: str) -> str:
         time = getattr(result, f"{prefix}calming_time")
-        left = f"{getattr(result, f'{prefix}height_left'):.0%} of the height is left at the end"
+        share = getattr(result, f"{prefix}height_left")
+        left = "not known" if share is None else f"{share:.0%} of the height is left at the end"
         return (
             left
             if time is None

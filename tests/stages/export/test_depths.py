@@ -43,3 +43,11 @@ def test_a_sweep_s_folder_becomes_one_controller(tmp_path):
     assert "0.45 to 0.477" in done.stderr and b"absorber_step" not in done.stdout
     refused(run("export", "depths", "--format", "sos", cwd=tmp_path), "one filter")
     refused(run("export", "depths", "rig.json", "--format", "c", cwd=tmp_path), "two designs", "0.5")
+
+
+@pytest.mark.long
+@pytest.mark.slow
+def test_a_table_s_figure_with_errors_covers_all_the_depths_that_it_serves():
+    rigs = [synth.change(at_depth(), {"tank.depth": depth, "errors.gain": 0.005}) for depth in (0.45, 0.5)]
+    report = synth.export([quick_design(rig) for rig in rigs], "c").report
+    assert report["worst_with_errors"] > report["worst_in_band"] > report["worst_as_designed"]

@@ -1,7 +1,9 @@
 """Gauges with filters of their own, and logs as drives write them."""
 
 import json
+from dataclasses import replace
 from functools import cache
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,6 +14,8 @@ from tanks import HIDDEN
 
 import synth
 from synth.model.rig import Rig
+from synth.model.wiring import Wiring
+from synth.stages.identify.doubts import _of_values
 
 DRAWN = synth.load(RIG)
 TRUTH = synth.change(DRAWN, HIDDEN)
@@ -205,3 +209,12 @@ def test_a_velocity_that_does_not_say_so_is_noticed(command):
         synth.identify(DRAWN, log | {"command": np.diff(command, prepend=0) * 25})
     with pytest.raises(synth.InputError, match=r"position=position \(m/s\)"):
         synth.identify(DRAWN, log | {"position": np.gradient(log["position"]) * 25})
+
+
+@pytest.mark.slow
+def test_noise_of_a_few_steps_of_the_board_s_converter_is_not_taken_for_hum(command):
+    real = Rig.of(synth.identify(DRAWN, logged(TRUTH, command, noise=0.35)))
+    fits = mock.Mock(drive=None)
+    for steps, is_doubted in ((2, False), (10, True)):
+        wired = replace(real, wiring=Wiring(sensor_scale=steps / real.sensor_noise, sensor_unit="counts"))
+        assert any("hum" in text for text in _of_values(wired, fits)) == is_doubted

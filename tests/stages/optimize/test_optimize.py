@@ -53,8 +53,17 @@ def test_more_delay_never_looks_much_better():
 @pytest.mark.slow
 def test_it_stops_growing_when_poles_no_longer_pay_and_saves_the_order():
     design, result = grown(synth.example("piston", {"band": {"unit": "Hz", "from": 0.6, "to": 0.6}}), order=14)
-    assert result["orders"][-1] <= 8 and result["worst_in_band"] < 0.005 and design.goal.order == 14
+    assert result["orders"][-1] <= 8 and result["worst_in_band"] < 0.005 and not result["borrowed_start"]
+    assert design.goal.order == 14
     assert "optimize" not in synth.change(design, {"goal.margin": 0.6}).results
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_it_keeps_the_caps_of_the_design_s_goal():
+    design, result = grown(synth.load(LONG, {"goal.seiche": 0.3}), order=12)
+    assert result["worst_in_band"] < 0.06 and not design.results["optimize"]["warnings"]
+    assert synth.reflection(design).results["reflection"]["outside"]["seiche"] <= 0.3
 
 
 @pytest.mark.slow
@@ -67,7 +76,7 @@ def test_a_borrowed_start_is_reported(monkeypatch):
 
 @pytest.mark.slow
 def test_a_poor_result_is_safe_and_says_what_to_try():
-    design = synth.stability(synth.optimize(synth.load(LONG, {"actuator.delay": 0.25}), order=3, polish=True))
+    design = synth.stability(synth.optimize(synth.load(LONG, {"actuator.delay": 0.25}), order=5, polish=True))
     assert not design.results["stability"]["problems"]
     assert "less delay (--set actuator.delay=" in design.results["optimize"]["warnings"][-1]
 
@@ -87,7 +96,7 @@ def test_where_design_s_limits_cannot_be_set_it_fits_the_ideal_and_says_so():
 
 def test_an_order_is_checked_and_does_not_change_a_given_start():
     with pytest.raises(synth.InputError, match="`order` is 2; give a value from 4"):
-        synth.optimize(synth.example("load"), order=2)
+        synth.optimize(synth.example("pressure", {"actuator.response": None}), order=2)
     plain, asked = (synth.optimize(synth.example("simple-start"), sweeps=2, order=order) for order in (None, 9))
     assert plain.filter == asked.filter and "--order was not used" in asked.results["optimize"]["warnings"][-1]
 

@@ -65,6 +65,7 @@ def test_a_grid_of_designs_with_stage_options(tmp_path):
         "status",
         "message",
         "file",
+        "warnings",
     ]
     assert [row["tank.depth"] for row in rows] == ["0.3", "0.3", "0.6", "0.6"]
     alone = quick_design(synth.example("piston"), order=3, margin=0.6)
@@ -242,7 +243,7 @@ def test_warnings_are_counted_in_the_summary_and_in_the_report(tmp_path):
     [
         ("tank.depth,actuator.delay\n0.4,0.01\n0.5,0.02\nTotal,0.03\n", 2),
         ("name;tank.depth\nA;0,4\nGrand Total:;0,4\n", 1),
-        ("test,note,tank.depth\nA,,0.4\n,Summe,0.4\n", 1),
+        ("test,who,tank.depth\nA,,0.4\n,Summe,0.4\n", 1),
         ("name,tank.depth\nTotal reflection,0.4\nSummer,0.5\n", 2),
     ],
 )
