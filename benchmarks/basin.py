@@ -78,7 +78,23 @@ def step_in_c(folder):
     return [f"{made.report['inline']['change']:.1%}", f"{1e6 * float(seconds):.0f} µs"]
 
 
+def by_cores(folder):
+    """Return the seconds of each command for `wide-basin`, on one core and on all."""
+    synth.save(synth.example("wide-basin"), file := folder / "wide.json")
+    commands = {
+        "design": ["-o", file],
+        "stability": [],
+        "export --inline": ["--format", "c"],
+        "plot": ["-o", folder / "wide.png"],
+    }
+    for name, options in commands.items():
+        words = [*SYNTH, *name.split(), file, "-q", *options]
+        one, every = (cost("env", f"SYNTH_CORES={cores}", *words, repeat=2).seconds for cores in ("1", ""))
+        yield [f"`{name}`", f"{one:.1f}", f"{every:.1f}", f"{one / every:.2f}"]
+
+
 with tempfile.TemporaryDirectory() as scratch:
+    table(["command", "one core (s)", "all (s)", "speed-up"], list(by_cores(Path(scratch))))
     rows = []
     for name, changes in BASINS.items():
         if name.startswith(tuple(sys.argv[1:]) or ""):

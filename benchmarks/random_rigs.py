@@ -6,6 +6,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 from rigs import random_rig
@@ -13,7 +14,7 @@ from timing import Stopwatch, table
 
 import synth
 
-METHODS = {"`optimize`": synth.optimize, "`design`": synth.design}
+METHODS = {"`optimize`": synth.optimize, "`design --trade 0`": partial(synth.design, trade=0), "`design`": synth.design}
 
 
 def trial(job):
@@ -29,11 +30,13 @@ def trial(job):
 
 if __name__ == "__main__":
     count, rows = int(sys.argv[1]) if sys.argv[1:] else 200, []
+    figures = []
     with ProcessPoolExecutor() as pool:
         for name in METHODS:
             stable, has_margins, worst, seconds = np.array(
                 list(pool.map(trial, [(name, seed) for seed in range(count)]))
             ).T
+            figures.append(np.array([worst, seconds]))
             spreads = [
                 f"{np.median(each):.{digits}f}, {np.quantile(each, 0.9):.{digits}f}"
                 for each, digits in ((worst, 3), (seconds, 1))
@@ -49,3 +52,6 @@ if __name__ == "__main__":
         ],
         rows,
     )
+    for name, ratios in zip(("reflection", "time"), figures[0] / figures[1]):
+        median, ninetieth, greatest = np.quantile(ratios, [0.5, 0.9, 1])
+        print(f"optimize over --trade 0, {name}: median {median:.2f}, 90% {ninetieth:.2f}, greatest {greatest:.2f}")

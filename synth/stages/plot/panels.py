@@ -17,7 +17,7 @@ from synth.model import convert
 from synth.model.result import Column
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.model.stored import result_of
+from synth.model.stored import result_of, without_stale
 from synth.numerics import Array
 from synth.plotting.style import COLOURS, GUIDE, frequency_axis, line_style, plain_log_ticks
 
@@ -44,12 +44,16 @@ class PlottedDesign:
     def verdicts(self) -> list[Verdict]:
         return list(judge_all(self.rig.loop))
 
+    @property
+    def is_stored_as_stable(self) -> bool:
+        """Return whether a stored verdict finds all of a basin's modes stable. To judge them again takes a while."""
+        stored = without_stale(self.design).results.get("stability", {}).get("basin")
+        return isinstance(stored, dict) and stored.get("failed_modes") == []
+
     @cached_property
     def failed_mode(self) -> Verdict | None:
-        """Return the first verdict that fails among a basin's lateral modes, unless a stored one shows none."""
-        stored = self.design.results.get("stability", {}).get("basin")
-        is_stable = isinstance(stored, dict) and stored.get("failed_modes") == []
-        return None if is_stable else failed_verdict(*self.rig.loops[1:])
+        """Return the first verdict that fails among a basin's lateral modes."""
+        return None if self.is_stored_as_stable else failed_verdict(*self.rig.loops[1:])
 
     @cached_property
     def failed_sampled(self) -> Verdict | None:

@@ -84,7 +84,8 @@ def draw_sheet(
         if len(designs) == 1 and _is_basin(designs[0]):
             has_failed = subjects[0].failed_mode or subjects[0].failed_sampled
             is_stable = not has_failed and all(judged.stable for judged in subjects[0].verdicts)
-            verdict = "every lateral mode is stable" if is_stable else subjects[0].verdict_text
+            source = ", by the stored verdict" if subjects[0].is_stored_as_stable else ""
+            verdict = f"every lateral mode is stable{source}" if is_stable else subjects[0].verdict_text
             heading += f"\n{subjects[0].rig.paddles} paddles: {verdict}"
             if set(graphs) - set(_MAPS):
                 heading += "\nThe curves are for waves that meet the row head on"
