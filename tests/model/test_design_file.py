@@ -33,7 +33,7 @@ PROFILE = {"type": "profile", "points": [[0, 1], [0.3, 0]]}
         ({"paddle.hinge_height": 0.5}, "above the water"),
         ({"paddle": {"type": "flap"}}, "exactly one"),
         ({"paddle": {"type": "piston", "draft": 0.5}}, "deeper than the water"),
-        ({"paddle.type": "piston"}, "does not go with"),
+        ({"paddle.type": "piston", "paddle.hinge_depth": 0.1}, "does not go with"),
         ({"paddle.type": "wedge"}, '"flap" or "piston" or "profile"'),
         ({"paddle": PROFILE, "paddle.points.1.0": 0.9}, "below the floor"),
         ({"paddle": PROFILE, "paddle.points[0][0]": 0.4}, "out of order"),

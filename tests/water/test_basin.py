@@ -12,7 +12,7 @@ import synth
 from synth.assess.lateral_modes import mode_loop
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
-from synth.loop.stability.row import RowCheck
+from synth.loop.stability.row import RowCheck, mode_peaks
 from synth.loop.stability.verdict import failed_verdict, judge
 from synth.loop.uncertainty import Errors, UnequalRow
 from synth.model.rig import Rig
@@ -130,7 +130,7 @@ def test_finite_volumes_give_the_same_responses_reflections_and_verdicts():
 
     check = RowCheck([mode_loop(rig, number) for number in range(4)], closed=True)
     for loop in rig.loops:
-        check.add(judge(loop, closed=True))
+        check.add(mode_peaks(judge(loop, closed=True)))
     assert check.outcome(Errors(0.03, 0.0005))[:2] == ("stable", "bound")
     rows = [UnequalRow.drawn(Errors(0.3), 4, seed) for seed in range(4)]
     theirs = [basins.growth_rate(rig, own, row.gauges, row.drives) > 0 for row in rows]

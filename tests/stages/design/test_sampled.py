@@ -47,8 +47,9 @@ def test_the_reflection_is_that_of_the_exported_sections_and_of_the_tank_in_time
     design = design_once(synth.load(SLOW))
     rig = Rig.of(design)
     omega = 2 * np.pi * np.array([0.8, 1.5, 2.0])
-    sections = np.loadtxt(synth.export(design, "csv").text.splitlines()[-4:], delimiter=",")
-    drive = sosfreqz(sections, omega / 20)[1] / rig.wiring.factor * rig.actuator(1j * omega)
+    positional = synth.change(design, {"actuator.command": "position", "actuator.delay": 0.08, "wiring": None})
+    sections = np.loadtxt(synth.export(positional, "csv").text.splitlines(), delimiter=",")
+    drive = sosfreqz(sections, omega / 20)[1] * rig.actuator(1j * omega)
     at = rig.plant.at(omega)
     reflection = synth.response(design, omega).reflection
     assert reflection == pytest.approx(1 + at.coupling * drive / (1 - drive * at.radiation), abs=1e-6)

@@ -85,7 +85,7 @@ def test_room_of_under_a_sample_is_warned_of():
     tight = quick_design(rig, order=8, trade=0)
     margins = tight.results["stability"]["closed_tank"]["margins"]
     assert min(margins["delay_more"], margins["delay_less"] or 1) < 1 / 50
-    assert any("less than one sample" in text for text in tight.results["design"]["warnings"])
+    assert any("one sample (20 ms) late" in text for text in tight.results["design"]["warnings"])
 
 
 def test_a_missed_cap_says_by_how_much():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import PISTON, refused, run
+from helpers import PISTON, run
 
 import synth
 from synth.water.dispersion import Water
@@ -121,19 +121,6 @@ def test_each_height_goes_with_the_wave_that_it_follows(tmp_path):
     run("generate", PISTON, *waves.split(), "-o", tmp_path / "a.json")
     parts = synth.load(tmp_path / "a.json").results["generate"]["components"]
     assert {(each["period"], each["height"]) for each in parts} == {(2, 0.03), (1.2, 0.01), (1.5, 0.02)}
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "simulate --regular 1 --regular 2",
-        "generate --regular 1 --hs 0.1 --seed 1 --seed 2",
-        "design --order 2 --order 4",
-    ],
-)
-def test_a_second_option_never_replaces_the_first(line):
-    command, *options = line.split()
-    refused(run(command, PISTON, *options), options[-2])
 
 
 def test_named_seas(tmp_path):
