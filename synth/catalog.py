@@ -83,7 +83,7 @@ COMMANDS = {
             also_depends_on=lambda result: ("band", "tank.length", "actuator.rate", "actuator.command"),
         ),
         Command("plot", _EXPLORE, in_sweep=True),
-        Command("measure", _LAB, depends_on=(*_WATER, "wiring"), also_depends_on=_of_measure),
+        Command("measure", _LAB, depends_on=(*_WATER, "wiring"), also_depends_on=_of_measure, in_sweep=True),
         Command("wavemaker", _EXPLORE, depends_on=_WAVES, also_depends_on=_of_wavemaker, in_sweep=True),
         Command(
             "fit",
@@ -108,7 +108,7 @@ COMMANDS = {
         Command("generate", _LAB, depends_on=(*_RIG, "tank"), also_depends_on=_of_generate, in_sweep=True),
         Command("simulate", _FIRST, depends_on=(*_JUDGED, "wiring"), in_sweep=True),
         Command("export", _FIRST, in_sweep=True),
-        Command("run", _LAB, depends_on=(*_JUDGED, "wiring")),
+        Command("run", _LAB, depends_on=(*_JUDGED, "wiring"), in_sweep=True),
     )
 }
 ALIASES = {command.alias: command.name for command in COMMANDS.values() if command.alias}

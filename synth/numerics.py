@@ -83,6 +83,13 @@ def cubic_between(known: Array, place: Array) -> Array:
     return sum((weight * known[first + offset] for offset, weight in enumerate(weights)), 0 * t)
 
 
+def chebyshev_weights(count: int, place: Array) -> tuple[Array, Array]:
+    """Return Chebyshev nodes between -1 and 1, and each one's weight at each place, (nodes, places)."""
+    angles = np.pi * (np.arange(count) + 0.5) / count
+    terms = np.cos(np.outer(angles, np.arange(count))) * np.where(np.arange(count), 2, 1) / count
+    return np.cos(angles), terms @ np.cos(np.outer(np.arange(count), np.arccos(np.clip(place, -1, 1))))
+
+
 def subdivide(grid: Array, pieces: Array) -> Array:
     """Cut each interval of a grid into its own number of equal pieces."""
     pieces = np.maximum(np.ceil(pieces), 1).astype(int)

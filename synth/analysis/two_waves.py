@@ -27,8 +27,8 @@ def _transformed(records: Array, step: float, low: float, high: float) -> tuple[
 def waves_in_time(records: Array, step: float, water: Water, positions: Array, band: tuple[float, float]) -> Array:
     """Return the incident and the reflected wave where the position is 0, (2, samples).
 
-    `records` is (gauges, samples). Frequencies at which the gauges cannot tell the two apart are faded out. All
-    that a single gauge reads counts as incident.
+    `records` is (gauges, samples). Where the gauges cannot tell the two apart, the incident wave gets the share of the
+    energy that it has elsewhere, and the reflected one is faded out. All that a single gauge reads counts as incident.
     """
     timebase, passed, spectra = _transformed(records, step, *band)
     k = water.wavenumber(timebase.omega[passed])
@@ -36,8 +36,10 @@ def waves_in_time(records: Array, step: float, water: Water, positions: Array, b
     if len(positions) == 1:
         waves[0, passed] = spectra[0] * np.exp(1j * k * positions[0])
     else:
-        waves[:, passed] = separate(spectra, k, positions)
-        waves[:, passed] *= smooth_step(2 * resolving_power(k, positions) / SINGULAR - 1)
+        told = smooth_step(2 * resolving_power(k, positions) / SINGULAR - 1)
+        waves[:, passed] = np.array(separate(spectra, k, positions)) * told
+        share = np.linalg.norm(waves[0]) / (np.linalg.norm(waves) or 1)
+        waves[0, passed] += (1 - told) * share * (spectra * np.exp(1j * np.outer(positions, k))).mean(axis=0)
     return np.array([timebase.signal(wave) for wave in waves])
 
 

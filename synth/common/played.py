@@ -25,7 +25,14 @@ def read_motion(rig: Rig, table: Tabular, wanted: Mapping[str, ColumnRule], choi
     roles = parse_roles(choices.columns, ("time", *wanted))
     length = rig.units.length
     return read_log(
-        table, wanted, length, roles, decimal=choices.decimal, rate=rig.actuator.rate, max_gap=longest_gap(rig)
+        table,
+        wanted,
+        length,
+        roles,
+        window=choices.window,
+        decimal=choices.decimal,
+        rate=rig.actuator.rate,
+        max_gap=longest_gap(rig),
     )
 
 

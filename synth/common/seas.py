@@ -13,7 +13,7 @@ from synth.loop.loop import Loop
 from synth.loop.reflection import energy_weights, sea_reflection
 from synth.model import schema
 from synth.model.rig import Rig
-from synth.numerics import Array, Function, log_grid
+from synth.numerics import Array, Function, Numbers, log_grid
 from synth.units import unit
 from synth.water import spectra
 
@@ -36,6 +36,7 @@ class TableChoices(NamedTuple):
     decimal: str | None = None
     time: "Moment | None" = None
     scale: float | str | None = None
+    window: Numbers | None = None
 
     def require_table(self, is_given: bool, options: str) -> None:
         """Refuse these options where there is no table for them."""
@@ -105,6 +106,16 @@ def named_sea(rig: Rig, kind: str, period: float, gamma: float | None) -> Sea:
     return replace(sea, spectrum=spectrum, span=(sea.span[0], 4 * sea.peak))
 
 
+def peak_period(rig: Rig, kind: str, energy_period: float, gamma: float | None) -> float:
+    """Return the peak period of the named sea whose waves, as they are made, have this energy period Tm-1,0."""
+    period = energy_period
+    for _ in range(4):  # only a TMA sea's shape depends on its period, and weakly
+        sea = named_sea(rig, kind, period, gamma)
+        grid = log_grid(*sea.span, _STEP)
+        period *= energy_period / float(energy_weights(sea.spectrum, grid) @ (2 * np.pi / grid))
+    return period
+
+
 def tabulated_sea(omega: Array, density: Array, height: float | None = None) -> Sea:
     """Return the sea whose density is linear between these ascending frequencies."""
     peak = float(omega[density.argmax()])
@@ -146,14 +157,19 @@ def read_sea(rig: Rig, table: Tabular, choices: TableChoices) -> "SeaState":
     from synth.files.spectra.reader import read_sea_state
 
     scale = froude_scale(choices.scale)
+    if choices.window:
+        raise InputError("--window cuts a record in time; to pick one of several spectra, give --time")
     sea = read_sea_state(table, choices.columns, choices.decimal, choices.time)
-    if not (peak := float(sea.omega[sea.density.argmax()])):
+    if not (peak := float(sea.omega[(sea.waves.amplitudes if sea.waves else sea.density).argmax()])):
         raise InputError("the spectrum is greatest at a frequency of 0; remove that row")
     at_sea = f"; Hm0 {sea.height:.3g} m and" if sea.height else ";"
     # By Froude's law, lengths shrink by the scale, and times by its root.
+    shrunk = 1 / scale / unit(rig.units.length).size
     return sea._replace(
+        waves=sea.waves
+        and sea.waves._replace(omega=sea.waves.omega * np.sqrt(scale), amplitudes=sea.waves.amplitudes * shrunk),
         omega=sea.omega * np.sqrt(scale),
-        height=sea.height and sea.height / scale / unit(rig.units.length).size,
+        height=sea.height and sea.height * shrunk,
         understood=f"{sea.understood}{at_sea} peak period {2 * np.pi / peak:.3g} s{scale_text(scale)}",
     )
 

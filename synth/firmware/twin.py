@@ -35,7 +35,7 @@ class Twin:
         self._run = start._replace(absorbs=start.absorbs and self.firmware.has_filter)
         self._by_switch = by_switch
         self._phase = Phase.IDLE
-        self._fault = self._received = self._played = self._waited = self._unfed = 0
+        self._fault = self._received = self.played = self._waited = self._unfed = 0
         self._table: deque[Row] = deque()
         self._row = Row(0.0, 0.0)
 
@@ -82,7 +82,7 @@ class Twin:
             if abs(law.position) + abs(law.pace) * law.PERIOD_TICKS < self.firmware.at_rest:
                 self._phase = Phase.IDLE
         elif self._phase == Phase.RUNNING:
-            if self._run.ticks and self._played == self._run.ticks:
+            if self._run.ticks and self.played == self._run.ticks:
                 self._end_run()
         elif self._is_live:
             self._waited += 1
@@ -99,7 +99,7 @@ class Twin:
         reading = self.firmware.sensor_per_count * gauge
         sensor = self.firmware.wild_reading if _is_at_rail(gauge) else reading
         law.wild_samples = 0
-        if self._phase == Phase.RUNNING and self._played < self._run.rows:
+        if self._phase == Phase.RUNNING and self.played < self._run.rows:
             if self._table:
                 self._row = self._table.popleft()
             else:
@@ -117,7 +117,7 @@ class Twin:
             law.resume()
         elif was_live and law.fault:
             self._end_run(law.fault)
-        self._played += self._phase == Phase.RUNNING
+        self.played += self._phase == Phase.RUNNING
 
     def _report(self, gauge: float, position: float) -> Report:
         law = self._law
@@ -126,7 +126,7 @@ class Twin:
             number=self._run.number,
             phase=self._phase,
             fault=self._fault,
-            played=self._played,
+            played=self.played,
             received=self._received,
             sensor=self.firmware.sensor_per_count * gauge - law.zero,
             command=law.commanded / law.SCALE,
@@ -156,7 +156,7 @@ class Twin:
         if feed.number == self._run.number:
             self._unfed = 0
             rows = list(map(Row._make, protocol.ROW.iter_unpack(feed.rows)))
-            last = min(self._run.rows, self._played + self.firmware.rows)
+            last = min(self._run.rows, self.played + self.firmware.rows)
             if feed.first == self._received and self._received + len(rows) <= last:
                 self._table.extend(rows)
                 self._received += len(rows)

@@ -39,7 +39,7 @@ _ARGUMENTS = {
     "1/s": "growth_rates",
     "~BAND": "span",
     "deg": "angle direction spread",
-    "1": "target seiche trade margin round_trip gain_error far_reflection tolerance shrink",
+    "1": "target seiche trade margin round_trip gain_error far_reflection still tolerance shrink",
 }
 ARGUMENT_UNITS = {name: kind for kind, names in _ARGUMENTS.items() for name in names.split()}
 

@@ -1,6 +1,6 @@
 """Lay out a trial in a closed flume, and read the reflection off its records."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,8 @@ class TankLayout:
     length: float
     omega: float  # of the main wave
     k: float
+    # The distances from the absorber of a user's own gauges. They are only recorded, so no figure depends on them.
+    placed: tuple[float, ...] = field(default=(), kw_only=True)
 
     @classmethod
     def around(cls, loop: Loop, omega: float) -> "TankLayout":
@@ -75,6 +77,11 @@ class TankLayout:
         return self.length - np.round(places, 3 - int(np.floor(np.log10(offsets[-1]))))
 
     @property
+    def all_gauges(self) -> Array:
+        """Return the layout's own gauges, and then the user's."""
+        return np.append(self.gauges, self.placed)
+
+    @property
     def transit(self) -> float:
         """Return the seconds that the main wave's energy takes to cross the tank."""
         return self.length / float(self.loop.plant.water.group_speed(np.array(self.k)))
@@ -86,7 +93,7 @@ class TankLayout:
             np.array([3 * top, np.pi * rate, max(1.5 * gain_bandwidth(self.loop, 0.8), top)])
         )
         ringing = min(max(viscous_wavenumber(water, self.length), significant), _RINGING_MODES * np.pi / self.length)
-        return self.loop.plant.bank(max(waves, min(ringing, nyquist)), self.gauges)
+        return self.loop.plant.bank(max(waves, min(ringing, nyquist)), self.all_gauges)
 
     def banks(self, top: float, rate: float) -> list[OscillatorBank]:
         """Return a bank for each lateral mode that the waves can excite."""

@@ -64,6 +64,7 @@ class Run(NamedTuple):
     log: ControllerLog
     played: PlayedTable | None = None
     states_at_stop: list[Array] | None = None  # in a basin, as the far wall stops
+    placed: Array | None = None  # a user's own gauges, (gauges, samples)
 
 
 def progress_label(absorbs: bool) -> str:

@@ -101,6 +101,8 @@ class Trial:
                 run = run_in_blocks(actuator, settings, self.banks[0], maker, conditions, self.stride, runaway, table)
         if not len(run.energy):
             raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
+        if placed := len(self.layout.placed):
+            return run._replace(gauges=run.gauges[:, :-placed], placed=run.gauges[0, -placed:])
         return run
 
 
@@ -133,12 +135,14 @@ def trial_for(rig: Rig, layout: TankLayout, top: float, duration: float, stride:
     return Trial(layout, banks, requirements, failed, rig.errors, stride, time, still)
 
 
-def trial_of_waves(rig: Rig, waves: Excitation, directions: Directions | None, duration: float | None) -> Trial:
+def trial_of_waves(
+    rig: Rig, waves: Excitation, directions: Directions | None, duration: float | None, placed: tuple[float, ...] = ()
+) -> Trial:
     """Return a trial in which the far wavemaker sends these waves. With no directions they meet the paddles head on."""
     layout = (
         BasinLayout.across(rig, waves, directions)
         if directions and rig.is_row
-        else TankLayout.around(rig.loop, waves.omega)
+        else replace(TankLayout.around(rig.loop, waves.omega), placed=placed)
     )
     stop, duration = layout.timing(waves, duration)
     trial = trial_for(rig, layout, waves.top, duration)

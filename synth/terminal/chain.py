@@ -1,8 +1,10 @@
 """Read the stages of a sweep with their options, from --run and from a case's cells, as each command itself would."""
 
+import os
 import re
 import shlex
 from functools import cache, lru_cache
+from glob import glob
 from importlib import import_module
 from typing import Any
 
@@ -17,7 +19,14 @@ from synth.terminal.streams import OTHER_OUTPUTS, export_format, given
 Step = tuple[str, dict[str, Any]]
 STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
 _WRITERS = ("export", "plot")  # their -o is no design
-_NOT_PER_CASE = {"file": "a FILE", "files": "a FILE", "output": "-o", "assignments": "--set", "value": "--value"}
+_NOT_PER_CASE = {
+    "file": "a FILE",
+    "files": "a FILE",
+    "output": "-o",
+    "assignments": "--set",
+    "value": "--value",
+    "design": "--design",
+}
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "-", "0")
 
 
@@ -27,7 +36,7 @@ def _command(stage: str) -> click.Command:
     return command
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)
 def _table(path: str) -> Source:
     return read(path)
 
@@ -44,12 +53,27 @@ def _words(text: str) -> list[str]:
     return [word.translate({ord(mark): pair[1] for pair, mark in escaped.items()}) for word in lexer]
 
 
+def _outputs(stage: str) -> tuple[str, ...]:
+    """Return the options that name a file for the stage to write."""
+    return (*OTHER_OUTPUTS, *["output"] * (stage in _WRITERS), *["gauges"] * (stage == "run"))
+
+
 def _with_tables(stage: str, stated: dict[str, Any], written: list[str]) -> dict[str, Any]:
     """Return the options with each table read: it travels with its case, and says whether that is up to date."""
+
+    def table(path: str) -> CaseFile | Source:
+        return CaseFile(path) if path in written else _table(path)
+
+    def files(pattern: str) -> list[str]:
+        return [pattern] if pattern in written or os.path.exists(pattern) else sorted(glob(pattern)) or [pattern]
+
     tables = {param.name for param in _command(stage).params if param.type is options.TABLE}
-    return stated | {
-        key: CaseFile(path) if (path := stated[key]) in written else _table(path) for key in stated if key in tables
-    }
+    loaded = {key: table(path) for key, path in stated.items() if key in tables}
+    if stage == "measure" and "log" in stated:
+        loaded["log"] = table(stated["log"])
+    if stage == "measure" and stated.get("gauges"):
+        return stated | loaded | {"gauges": tuple(table(path) for text in stated["gauges"] for path in files(text))}
+    return stated | loaded
 
 
 def _step(text: str, written: list[str]) -> Step:
@@ -69,11 +93,15 @@ def _step(text: str, written: list[str]) -> Step:
         parsed = _command(stage).make_context(stage, words).params
     except click.UsageError as error:
         raise InputError(f'--run has "{printable(text)}": {error.format_message()}') from None
+    if parsed.get("files") and stage == "measure":
+        raise InputError(
+            "--run gives measure a FILE; name its record with --gauges or --log, or in a column of that name"
+        )
     stated = _with_tables(stage, given(parsed), written)
     stated.pop("quiet")
     if stage in _WRITERS and "output" not in stated:
         raise InputError(f"--run gives {stage} no file to write for each case; add -o NAME")
-    for key in [key for key in stated if key in OTHER_OUTPUTS or (key == "output" and stage in _WRITERS)]:
+    for key in [key for key in stated if key in _outputs(stage)]:
         if not re.fullmatch(r"\w[\w.+-]{0,59}", file := stated[key]) or file.lower() in map(str.lower, written):
             raise InputError(
                 f'--run has {stage} write "{printable(file)}"; each case gets its own beside its design, so give a '
@@ -102,7 +130,8 @@ def parse_chain(text: str) -> list[Step]:
 @cache
 def _by_word(stage: str) -> dict[str, click.Option]:
     """Return the options that may differ from case to case, by their names without dashes."""
-    fixed = {*_NOT_PER_CASE, *OTHER_OUTPUTS, "quiet", "format"}
+    # The depth is the design's, in tank.depth, so that every stage has the same.
+    fixed = {*_NOT_PER_CASE, *_outputs(stage), "quiet", "format", "port", "depth"}
     varying = [
         parameter
         for parameter in _command(stage).params
@@ -123,7 +152,7 @@ def option_keys(stages: list[str]) -> dict[str, str]:
         for word in _by_word(stage):
             spellings = {word, word.replace("-", "_"), word.replace("-", " ")}
             keys |= {start + spelling: f"{stage}.{word}" for start in ("", "--", f"{stage}.") for spelling in spellings}
-    return keys
+    return keys | ({"window": "measure.window"} if "measure" in stages else {})
 
 
 def cell_options(stage: str, cells: dict[str, Any]) -> dict[str, Any]:
@@ -141,7 +170,8 @@ def cell_options(stage: str, cells: dict[str, Any]) -> dict[str, Any]:
         else:
             raise InputError(f'{word} is "{printable(str(cell))}"; write yes or no')
     try:
-        parsed = _command(stage).make_context(stage, words).params
+        required = ["--port=sim"] * (stage == "run")  # only so that it parses
+        parsed = _command(stage).make_context(stage, words + required).params
     except click.UsageError as error:
         raise InputError(error.format_message()) from None
     names = [str(known[word].name) for word in cells]

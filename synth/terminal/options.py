@@ -221,7 +221,8 @@ sea_table = combined(
     click.option(
         "--time", help="Which of a file's spectra: as 2024-09-09T01:15, or from 1.  [default: the highest sea]"
     ),
-    click.option("--scale", metavar="1:N", help="Shrink the table's sea to the model's, by Froude's law."),
+    click.option("--scale", metavar="1:N", help="The sea is given at full scale; shrink it by Froude's law."),
+    click.option("--energy-period", is_flag=True, help="A named sea's period is Tm-1,0, and not that of its peak."),
 )
 
 

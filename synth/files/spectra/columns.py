@@ -1,23 +1,26 @@
-"""Read a spectrum from a table that has a column of frequency, and one of density or amplitude."""
+"""Read a sea from a table that has a column of frequency, and one of density or of amplitude."""
 
 import re
 
 import numpy as np
 
 from synth.errors import InputError
-from synth.files.spectra.series import SpectrumSeries
+from synth.files.spectra.series import SpectrumSeries, WaveList
 from synth.files.tables.channels import Channel, is_index
 from synth.files.tables.columns import frequency_kind, frequency_unit, omega_from
 from synth.files.tables.headers import bare_name, unit_text, words
-from synth.files.tables.roles import as_option, columns_of, flaw, listed, name_of, pick
+from synth.files.tables.roles import ABSENT, as_option, columns_of, flaw, listed, name_of, pick
 from synth.files.tables.table import Table, head_lines
 from synth.files.text import printable
+from synth.numerics import Array
 from synth.units import unit, unit_named
 
-ROLES = ("frequency", "density", "amplitude")
+ROLES = ("frequency", "density", "amplitude", "phase")
 _DENSITY_WORDS = {"density", "spectral", "spectrum", "spec", "psd", "energy", "variance", "s", "sf", "e", "ef", "efth"}
 _AMPLITUDE_WORDS = {"amplitude", "amplitudes", "amp", "ampl", "a"}
 _OTHER_WORDS = {"direction", "dir", "spread", "spreading", "phase", "bandwidth", "df", "deg", "degrees"}
+_DIRECTION_WORDS = {"direction", "directions", "dir", "angle", "theta", "heading"}
+_PHASE_WORDS = {"phase", "phases", "phi", "φ"}
 _LEGEND = re.compile(r"\W*col(?:umn)?\s*(\d{1,3})\s*[=:-]\s*(.+)", re.I)
 # The square of a length, and then what it is per; all without spaces, brackets or signs of multiplication.
 _DENSITY_UNIT = re.compile(r"([a-z]+?)(?:2|\1)(/hz|hz1|s|sec|s/rad|sec/rad|srad1|/rad/s|/rads1)")
@@ -86,7 +89,7 @@ def _role_of(header: str) -> str | None:
 def _ordinate(table: Table, frequency: Channel, roles: dict[str, str]) -> tuple[Channel, str]:
     """Return the column of the spectrum itself, and whether it holds a density or an amplitude."""
     others = [channel for channel in columns_of(table) if channel.index != frequency.index]
-    if given := [role for role in ROLES[1:] if role in roles]:
+    if given := [role for role in ROLES[1:3] if role in roles]:
         if len(given) > 1:
             raise InputError("--columns gives both density and amplitude; keep one")
         return pick(table, others, given[0], roles[given[0]]), given[0]
@@ -125,8 +128,36 @@ def _factor(column: Channel, role: str, frequency_is_angular: bool) -> float | N
     )
 
 
+def _headed(table: Table, said: set[str]) -> Channel | None:
+    return next((channel for channel in columns_of(table) if words(bare_name(channel.header)) & said), None)
+
+
+def _phases(table: Table, text: str | None) -> tuple[Array | None, str]:
+    """Return the phases in radians if the table has them, and words on where they came from."""
+    channel = pick(table, columns_of(table), "phase", text) if text not in (None, ABSENT) else None
+    if text == ABSENT or not (channel := channel or _headed(table, _PHASE_WORDS)):
+        return None, ""
+    phases = table.column(channel.index)
+    stated = unit_named(unit_text(channel.header) or "")
+    if not (stated and stated.dimension == "angle"):
+        raise InputError(
+            f"{table.name} gives no unit for {channel.label}; say rad or deg, as in "
+            f"{as_option({'phase': f'{name_of(channel)} (rad)'})}, or give phase={ABSENT} for random ones"
+        )
+    return phases * stated.size, f", and φ of a·cos(ωt + φ) from {channel.label}"
+
+
+def _listed(table: Table, omega: Array, amplitudes: Array, phase_text: str | None) -> tuple[WaveList, str]:
+    """Return the waves, with those of one frequency from several directions as one of the same energy."""
+    known, first, group = np.unique(omega, return_index=True, return_inverse=True)
+    if len(known) < len(omega):
+        return WaveList(known, np.sqrt(np.bincount(group, amplitudes**2)), None), ", the energy summed over direction"
+    phases, understood = _phases(table, phase_text)
+    return WaveList(known, amplitudes[first], None if phases is None else phases[first]), understood
+
+
 def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
-    """Return the table's spectrum. An amplitude stands for the interval of frequency around it."""
+    """Return the table's spectrum, or its list of waves."""
     _with_legend(table)
     if len(table.numeric) < 2 or len(table.values) < 2:
         raise InputError(f"{table.name} is too small for a spectrum; give rows of frequency and spectral density")
@@ -136,23 +167,24 @@ def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
     values = table.column(column.index)
     if values.min() < 0 or not values.max():
         raise table.fault(int(values.argmin()), column.index, "but a spectrum must be 0 or more, and not 0 throughout")
-    order = np.argsort(omega, kind="stable")
-    omega = omega[order]
+    direction = _headed(table, _DIRECTION_WORDS) if role == "amplitude" else None
+    rows = np.column_stack([omega, table.column(direction.index)]) if direction else omega
     # Twice is a step in the density, but more often is a table of several times or directions.
-    if np.unique(omega, return_counts=True)[1].max() > (2 if role == "density" else 1) or not np.ptp(omega):
+    if np.unique(rows, return_counts=True, axis=0)[1].max() > (2 if role == "density" else 1) or not np.ptp(omega):
         raise InputError(
             f"{table.name} repeats its frequencies, as a table of several times or directions does; "
             "keep one row for each frequency"
         )
     factor = _factor(column, role, frequency_unit(kind) == unit("rad/s"))
-    values = (factor or 1.0) * values[order]
+    values = (factor or 1.0) * values
+    understood = f"{table.summary}: frequency from {frequency.label}, {role} from {column.label}"
     if role == "amplitude":
-        values = values**2 / 2 / np.gradient(omega)
-    return SpectrumSeries(
-        name=table.name,
-        omega=omega,
-        densities=values[None],
-        has_unit=factor is not None,
-        understood=f"{table.summary}: frequency from {frequency.label}, {role} from {column.label}",
-        warnings=table.warnings,
-    )
+        waves, more = _listed(table, omega, values, roles.get("phase"))
+        density = waves.amplitudes**2 / 2 / np.gradient(waves.omega)
+        return SpectrumSeries(
+            table.name, waves.omega, density[None], bool(factor), understood + more, None, table.warnings, waves
+        )
+    if roles.get("phase", ABSENT) != ABSENT:
+        raise InputError("a density has no phases; name a column of amplitude in --columns, or leave phase out")
+    order = np.argsort(omega, kind="stable")
+    return SpectrumSeries(table.name, omega[order], values[None, order], bool(factor), understood, None, table.warnings)

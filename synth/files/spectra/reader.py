@@ -10,7 +10,7 @@ from synth.errors import InputError
 from synth.files.spectra.columns import ROLES, from_columns
 from synth.files.spectra.instruments import format_of, from_instrument
 from synth.files.spectra.rows import from_rows, upright
-from synth.files.spectra.series import Moment, SpectrumSeries, picked
+from synth.files.spectra.series import Moment, SpectrumSeries, WaveList, picked
 from synth.files.tables.containers import kind_of
 from synth.files.tables.reader import opened, read_table, table_in
 from synth.files.tables.roles import parse_roles
@@ -25,6 +25,7 @@ class SeaState(NamedTuple):
     height: float | None  # significant, in metres, if the file's numbers have a unit
     understood: str
     warnings: list[str]
+    waves: WaveList | None = None
 
 
 def _unpacked(source: Source) -> Source:
@@ -78,4 +79,5 @@ def read_sea_state(
         height=float(series.heights[index]) if series.has_unit else None,
         understood=series.understood + which,
         warnings=series.warnings + ([chosen] if count > 1 and time is None else []),
+        waves=series.waves,
     )

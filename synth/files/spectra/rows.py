@@ -61,6 +61,13 @@ def _holds_directions(values: Array) -> bool:
     return len(known) > 3 and 260 < np.ptp(known) <= 360 and steps.min() > 1 and np.ptp(steps) < 0.1 * steps.mean()
 
 
+def _has_rows_of_directions(first_column: Array) -> bool:
+    """Return whether the column holds directions, or begins with a block of them before other rows follow."""
+    steps = np.diff(first_column)
+    block = first_column[: np.append(~np.isclose(steps, steps[:1], rtol=0.1), True).argmax() + 1]
+    return _holds_directions(first_column) or _holds_directions(block)
+
+
 def from_rows(table: Table) -> SpectrumSeries | None:
     """Return the spectra, whose plain frequencies are in Hz; None if the headers are not frequencies."""
     hertz = np.array([_hertz(table, header) for header in table.headers])
@@ -74,7 +81,7 @@ def from_rows(table: Table) -> SpectrumSeries | None:
         )
     used = used[np.argsort(hertz[used])]
     calendar = _calendar(table, int(used.min()))
-    if calendar is None and used.min() and 0 in table.numeric and _holds_directions(table.values[:, 0]):
+    if calendar is None and used.min() and 0 in table.numeric and _has_rows_of_directions(table.values[:, 0]):
         raise InputError(
             f"{table.name} seems to have a row for each direction; sum over them, and give columns of "
             "frequency and density"
@@ -83,6 +90,13 @@ def from_rows(table: Table) -> SpectrumSeries | None:
     stated = next(filter(None, map(density_unit, head_lines(table.text, table.first_line - 1))), None)
     square_metres, per = stated or (1.0, "Hz")
     values = with_gaps_as_nan(table.values[:, used])
+    # NDBC's files of directions and of their spread have the same layout. Those hold whole numbers, with no quiet tail.
+    known = values[np.isfinite(values)]
+    if is_ndbc and known.any() and np.array_equal(known, known.round()) and np.median(known) > 5:
+        raise InputError(
+            f"{table.name} holds only whole numbers up to {known.max():g}, which look like a buoy's directions or "
+            "their spread, and not like densities; give its file of spectral density, which NDBC calls swden"
+        )
     has_unit = is_ndbc or stated is not None
     return SpectrumSeries(
         name=table.name,

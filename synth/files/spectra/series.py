@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,14 @@ def with_gaps_as_nan(densities: Array) -> Array:
     return np.where((densities >= 0) & (densities != _NO_READING), densities, np.nan)
 
 
+class WaveList(NamedTuple):
+    """These waves add up to Σ a·cos(ωt + φ)."""
+
+    omega: Array  # ascending
+    amplitudes: Array
+    phases: Array | None
+
+
 @dataclass(frozen=True)
 class SpectrumSeries:
     """A series has one spectrum or more. One that the instrument missed holds NaN."""
@@ -31,10 +40,13 @@ class SpectrumSeries:
     understood: str
     times: Array | None = None  # as datetime64
     warnings: list[str] = field(default_factory=list)
+    waves: WaveList | None = None  # if the table lists them; the density then spreads each over its interval
 
     @property
     def heights(self) -> Array:
         """Return each spectrum's significant height Hm0, (spectra,)."""
+        if self.waves:
+            return np.array([8**0.5 * np.linalg.norm(self.waves.amplitudes)])
         return 4 * np.sqrt(np.trapezoid(self.densities, self.omega))
 
     def label(self, index: int) -> str:

@@ -79,6 +79,8 @@ def _value(key: str, cell: str, separator: str, place: str, comma_decimals: bool
     if takes_text(key) or key.startswith(REMARK):
         return cell
     parts = re.fullmatch(r"([-+]?[\d.,]+)\s*([^\d\s.,]+)", cell)
+    if re.fullmatch(r"[\d.]+\.[a-z]{3,4}", cell, re.IGNORECASE):
+        return cell  # a file, such as 001.csv
     number, unit = parts.groups() if parts else (cell, "")
     if comma_decimals and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number):
         separator = ";"

@@ -161,23 +161,24 @@ def _checked(table: Table, clock: int, time: Array, rate: float | None) -> Array
     return time
 
 
-def _readings(channel: Channel, count: int) -> Array:
-    values = channel.table.column(channel.index, count)
+def _readings(channel: Channel, count: int, first: int) -> Array:
+    column = channel.table.column(channel.index, count, first)
+    values = column[first:]
     for end in (values.min(), values.max()):
         if end in _NO_READING or abs(end) > 1e19:
             rest = values[values != end]
             if len(rest) and abs(end - np.median(rest)) > 10 * np.ptp(rest) > 0:
                 raise channel.table.fault(
-                    int((values == end).argmax()),
+                    int((column == end).argmax()),
                     channel.index,
                     "a logger's mark for no reading; mend or remove that row",
                 )
-    return values
+    return column
 
 
 def samples(channels: Sequence[Channel], rate: float | None) -> tuple[list[Array], list[Array], list[str]]:
     """Return each channel's rising times in seconds, its values, and notices. Channels on one clock share an array."""
-    clocks: dict[tuple[int, int | None, int], tuple[Array, Array | slice, int]] = {}
+    clocks: dict[tuple[int, int | None, int], tuple[Array, Array | slice, int, int]] = {}
     times, values, notices = [], [], []
     for channel in channels:
         table, key = channel.table, (id(channel.table), channel.clock, id(channel.rows))
@@ -185,16 +186,19 @@ def samples(channels: Sequence[Channel], rate: float | None) -> tuple[list[Array
         if key not in clocks:
             whole = _times(table, channel.clock, rate)
             own, alike = own[own < len(whole)], [channel.index for channel in channels if channel.table is table]
+            blank = table.blank_start(alike) if channel.rows is None else 0
+            own = own[blank:]
             time, kept, said = rising(
                 whole[own],
                 lambda: np.count_nonzero(table.values[own][:, alike], axis=1) == 0,  # noqa: B023
                 lambda row: table.place(own[row]),  # noqa: B023
             )
-            clocks[key] = time, kept if channel.rows is None else own[kept], len(whole)
+            clocks[key] = time, kept if channel.rows is None and not blank else own[kept], len(whole), blank
+            said += [f"the rows before {table.place(blank)} have empty cells, and are left out"] if blank else []
             notices += [f"{table.name}: {text}" for text in said]
-        time, kept, count = clocks[key]
+        time, kept, count, blank = clocks[key]
         if len(time) < 4:
             raise InputError(f"{table.name} has only {len(time)} rows whose time rises; give a longer record")
         times.append(time)
-        values.append(_readings(channel, count)[kept])
+        values.append(_readings(channel, count, blank)[kept])
     return times, values, list(dict.fromkeys(notices))

@@ -86,8 +86,10 @@ def gauge_scales(
     overruled = [text for text in stated if option and text and unit_named(text) != unit(option)]
     warnings = [f"--unit is {option}, but the file says {overruled[0]}; the file is overruled"] if overruled else []
     if is_bare:
+        title = gauges[0].table.stated.other_unit(units)
+        although = f', although it says "{title}"' if title else ""
         warnings.append(
-            f"{gauges[0].table.name} names no unit of length, so its values are taken as {units}; "
+            f"{gauges[0].table.name} names no unit of length, so its values are taken as {units}{although}; "
             "a header or --unit can say otherwise"
         )
     return scales, described, warnings

@@ -11,12 +11,11 @@ from synth.files.tables.headers import bare_name, position_in, words
 from synth.files.tables.log_units import VELOCITY_WORDS, ColumnRule, in_design_terms, stated_unit
 from synth.files.tables.reader import read_table
 from synth.files.tables.record import in_length, on_one_clock
-from synth.files.tables.roles import as_option, columns_of, flaw, listed, matching, name_of, pick, set_clock
+from synth.files.tables.roles import ABSENT, as_option, columns_of, flaw, listed, matching, name_of, pick, set_clock
 from synth.files.tables.table import Table, naming_spoiled
 from synth.files.text import Tabular
 from synth.numerics import Array
 
-ABSENT = "-"  # in place of a header
 _ASKED = {"command", "cmd", "demand", "setpoint", "set", "target", "ref", "reference"}
 _MEASURED = {"actual", "act", "measured", "feedback", "encoder"}
 # These words only shape the advice. A column is taken unasked only if its header has the role's own name.
@@ -141,7 +140,9 @@ def read_log(
     bare = [role for role, channel in chosen.items() if not (stated_unit(channel) or wanted[role].scale)]
     warnings = table.warnings + record.warnings
     if bare:
-        example = as_option({bare[0]: f"{name_of(chosen[bare[0]])} ({wanted[bare[0]].unit})"})
+        likely = table.stated.mention[1] if table.stated.mention else wanted[bare[0]].unit
+        example = as_option({bare[0]: f"{name_of(chosen[bare[0]])} ({likely})"})
+        table.require_no_unit_in_title(length, f"say which it is, as in {example}")
         warnings.append(
             f"{table.name} names no unit for {' and '.join(bare)}, so the design's are taken; "
             f"you can state one, as in {example}"

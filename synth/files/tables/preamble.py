@@ -18,6 +18,7 @@ _DEPTH = re.compile(rf"(?:\bwater[ _]?depth|^\W*depth){_VALUE}", re.I)
 _UNIT = re.compile(
     r"""(?:^\W*(?:y[ _])?units?["\s:=,;]+|\b(?:elevations?|levels?|heights?|values)\s+in\s+)([^\W\d_]+)\W*$""", re.I
 )
+_MENTION = re.compile(r"\bin\s+([^\W\d_]+)\W*$", re.I)
 _PLACES = re.compile(
     r"""[\s#%!*/,;"]*((?:(?:probes?|gauges?|wg)[ _]*)?(?:pos(?:itions?)?|locations?"""
     r"""|distances?|coord\w*|[xyz](?![a-z\d]))"""
@@ -33,6 +34,11 @@ class Metadata:
     unit: str | None = None  # of the columns that state none themselves
     positions: list[float | Quantity] = field(default_factory=list)
     depth: float | Quantity | None = None
+    mention: tuple[str, str] | None = None  # a line that speaks of a unit of length without saying of what; that unit
+
+    def other_unit(self, assumed: str) -> str | None:
+        """Return the line that speaks of a unit of length, if that is not the one assumed."""
+        return self.mention[0] if self.mention and unit_named(self.mention[1]) != unit_named(assumed) else None
 
 
 def _quantity(match: re.Match[str], file: str, dimensions: tuple[str, ...]) -> float | Quantity:
@@ -86,6 +92,8 @@ def read_preamble(lines: list[str], file: str) -> tuple[Metadata, list[int]]:
             stated.rate = stated.rate or rate
         elif match := _UNIT.search(line):
             stated.unit = match[1]
+        elif (match := _MENTION.search(line)) and dimension_of(match[1]) == "length":
+            stated.mention = printable(line.strip(' \t\r,;"#')[:80]), match[1]
         if match := _DEPTH.search(line):
             stated.depth = _quantity(match, file, ("length",))
     return stated, rows

@@ -13,6 +13,8 @@ from synth.files.tables.headers import bare_name, unit_text, with_unit
 from synth.files.tables.table import Table
 from synth.files.text import Roles, printable
 
+ABSENT = "-"  # in place of a header
+
 
 def parse_roles(columns: Roles | None, known: Collection[str]) -> dict[str, str]:
     """Return the header that is given for each role. A header may hold commas."""

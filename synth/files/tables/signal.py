@@ -80,6 +80,7 @@ def read_signal(path: Tabular, length: str, kind: SignalKind, columns: Roles | N
             f"{table.name} gives no unit of length for {channel.label}, but {text}; calibrate it, or {state_it}"
         )
     if not text:
+        table.require_no_unit_in_title(length, state_it)
         warnings.append(
             f"{table.name} names no unit of length, so its values are taken as {length}; you can {state_it}"
         )

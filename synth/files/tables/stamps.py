@@ -108,21 +108,17 @@ def without_stamps(text: bytes, name: str) -> tuple[bytes, Array | None]:
     if not pattern:
         return text, None
 
-    # The rows begin where a line first has the last one's shape: a stamp, and numbers beside it.
+    # The rows begin where a line first has the shape of one of the last: a stamp, and numbers beside it.
     def shape(line: bytes) -> bytes:
         return re.sub(rb"[^A-Za-z\0]", b"", re.sub(rb"\d[eE]", b"", pattern.sub(b"\0", line, count=1))).partition(
             b"\0"
         )[0]
 
+    shapes = set(map(shape, tail))
     start = 0
     for line in text[:1_000_000].split(b"\n"):
         rest = pattern.sub(b"", line, count=1)
-        if (
-            rest != line
-            and re.search(rb"\d", rest)
-            and bool(shape(line)) == bool(shape(tail[-1]))
-            and line[:1] not in b"#%!"
-        ):
+        if rest != line and re.search(rb"\d", rest) and shape(line) in shapes and line[:1] not in b"#%!":
             break
         start += len(line) + 1
     head, body = text[:start], text[start:]

@@ -22,6 +22,7 @@ from synth.numerics import Array
 
 MAX_COLUMNS = 256
 _MAX_PREAMBLE = 2000
+_MAX_BLANK_START = 20  # rows
 _GAP = re.compile(r"nan|n/?a|#.*|null|none|-*|[-+]?inf", re.I)
 
 
@@ -79,11 +80,23 @@ class Table:
             f"{self.fault(0, index, '')}, or that column is left out" for index in columns if index not in self.numeric
         ]
 
-    def column(self, index: int, rows: int | None = None) -> Array:
+    def column(self, index: int, rows: int | None = None, checked_from: int = 0) -> Array:
         values = self.values[:rows, index]
-        if not (good := np.abs(values) < 1e150).all():
-            raise self.fault(int(good.argmin()), index, "not a usable number; mend or remove that row")
+        if not (good := np.abs(values[checked_from:]) < 1e150).all():
+            raise self.fault(checked_from + int(good.argmin()), index, "not a usable number; mend or remove that row")
         return values
+
+    def blank_start(self, columns: Collection[int]) -> int:
+        """Return how many of the first rows have an empty cell in these columns, as while a logger starts."""
+        for row, (_, cells) in enumerate(islice(self._rows(), _MAX_BLANK_START + 1)):
+            if all(index < len(cells) and cells[index] for index in columns):
+                return row
+        return 0
+
+    def require_no_unit_in_title(self, assumed: str, remedy: str) -> None:
+        """Refuse to assume a unit for a bare column, where a line above the rows speaks of another."""
+        if (title := self.stated.other_unit(assumed)) is not None:
+            raise InputError(f'{self.name} says "{title}" above its rows, but its header names no unit; {remedy}')
 
     @property
     def summary(self) -> str:
@@ -120,7 +133,9 @@ def _first_row(lines: list[str], dialect: Dialect, usual: tuple[bool, ...]) -> i
         """Return whether a line is a row, even with a bad or missing cell, so that it is not taken for a header."""
         cells, pattern = dialect.cells(line), dialect.pattern(line)
         if len(cells) != len(usual) or not any(pattern):
-            return len(cells) > 1 and all(pattern)
+            has_blanks = dialect.separator != " " and line.count(dialect.separator) >= len(usual) - 1 > 0
+            numbers = [number for cell, number in zip(cells, pattern) if cell or not has_blanks]
+            return len(numbers) > (not has_blanks) and all(numbers)
         has_header = len(dialect.cells(above)) == len(usual) and not any(dialect.pattern(above))
         damaged = all(number or _GAP.fullmatch(cell) or re.search(r"\d", cell) for cell, number in zip(cells, pattern))
         return pattern[usual.index(True)] or has_header or damaged

@@ -11,7 +11,15 @@ from synth.assess.goal import error_keys
 from synth.assess.stability import stability_of
 from synth.common.arguments import public_stage
 from synth.common.remedies import POOR
-from synth.common.seas import LEAST_SHARE, TableChoices, read_sea, scale_advice, tabulated_sea
+from synth.common.seas import (
+    LEAST_SHARE,
+    TableChoices,
+    froude_scale,
+    peak_period,
+    read_sea,
+    scale_advice,
+    tabulated_sea,
+)
 from synth.common.specification import DEFAULT_ORDER, filter_section, specification_of
 from synth.errors import InputError
 from synth.files.design_file import DesignLike, as_design, with_options
@@ -121,6 +129,7 @@ def design(
     decimal: str | None = None,
     time: "Moment | None" = None,
     scale: float | str | None = None,
+    energy_period: bool = False,
     gain_error: float | None = None,
     delay_error: float | None = None,
     depth_error: float | None = None,
@@ -151,7 +160,8 @@ def design(
         columns: The table's headers for frequency, and for density or amplitude, as "density=S1" or a mapping.
         decimal: "point" or "comma", where the table leaves that in doubt.
         time: Which of a file's spectra, by date and time or by number from 1. The default is the highest sea.
-        scale: How many times larger the table's sea is than its model.
+        scale: How many times larger the sea of `spectrum` or `jonswap` is than its model.
+        energy_period: The period of `jonswap` is its energy period Tm-1,0, and not its peak period.
         gain_error: The doubt about the gain, as a fraction; it sets errors.gain.
         delay_error: The doubt about the delay, in seconds; it sets errors.delay.
         depth_error: The doubt about the water level; it sets errors.depth.
@@ -169,6 +179,12 @@ def design(
     design = as_design(design)
     if jonswap is not None and spectrum is not None:
         raise InputError("give only one of --jonswap and --spectrum")
+    if jonswap is not None:
+        jonswap /= froude_scale(scale) ** 0.5
+        jonswap = peak_period(Rig.of(design), "jonswap", jonswap, gamma) if energy_period else jonswap
+        scale = None
+    elif energy_period:
+        raise InputError("--energy-period says what the period of --jonswap is; give that too")
     choices = TableChoices(columns, decimal, time, scale)
     choices.require_table(spectrum is not None, "--spectrum")
     sea = None if spectrum is None else _sea(Rig.of(design), spectrum, choices)

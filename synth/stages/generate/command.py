@@ -46,7 +46,9 @@ class WavesCommand(Command):
 @click.option("--pierson-moskowitz", type=PERIOD, multiple=True, help="Likewise a fully developed sea.")
 @click.option("--solitary", is_flag=True, help="One solitary wave.")
 @click.option("--stream-function", is_flag=True, help="Make steep or shallow regular waves that keep their form.")
-@click.option("--spectrum", type=TABLE, metavar="TABLE", help="A sea from a table of its spectrum, or a buoy's file.")
+@click.option(
+    "--spectrum", type=TABLE, metavar="TABLE", help="A table of a spectrum or of wave amplitudes, or a buoy's file."
+)
 @options.renamed(
     "--elevation",
     formerly="--recorded",
@@ -66,9 +68,12 @@ class WavesCommand(Command):
 @click.option("--positions", type=options.LENGTHS, metavar="X1,X2,...", help="Of those gauges, from the paddle.")
 @options.calibration
 @options.roles(
-    "time, with elevation or command; or frequency, with density or amplitude. For --correct, list the gauges"
+    "time, with elevation or command; or frequency, with density or amplitude and phase. For --correct, list the gauges"
 )
 @options.sea_table
+@click.option(
+    "--window", type=options.TIME_SPAN, metavar="START:END", help="The seconds of a record to use.  [default: all]"
+)
 @options.height("Give one for each kind of waves.", multiple=True)
 @click.option(
     "--gamma", type=options.NUMBER, multiple=True, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]"

@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 import synth
+from synth.analysis.bound_waves import BoundWaves, without_bound_waves
 from synth.analysis.two_waves import waves_in_time
 from synth.errors import InputError
 from synth.files.tables.record import Record, read_record, tables_of
@@ -32,7 +33,13 @@ def _incident(
     """Return the record, the incident waves in it at the distance `at`, and warnings."""
     count = None if run.positions is None else len(run.positions)
     read = read_record(
-        tables_of(run.tables), rig.units.length, count, run.columns, decimal=run.decimal, calibration=run.calibration
+        tables_of(run.tables),
+        rig.units.length,
+        count,
+        run.columns,
+        window=run.window,
+        decimal=run.decimal,
+        calibration=run.calibration,
     )
     stated = read.positions if run.positions is None else run.positions
     if len(read.gauges) > 1 and (stated is None or len(set(stated)) < 2):
@@ -46,7 +53,8 @@ def _incident(
         raise InputError("the record has under six samples a wave; log the gauges faster")
     positions = np.array([at] if stated is None else stated, float)
     warnings = list(read.warnings)
-    if len(positions) == 1:
+    is_array = len(positions) > 1
+    if not is_array:
         warnings.append(
             "one gauge cannot tell what the model reflects from what arrives, so both are taken as arriving"
         )
@@ -57,7 +65,10 @@ def _incident(
         if any("do not fit" in text or "more comes back" in text for text in measured["warnings"]):
             warnings.append("two waves do not fit these gauges, so doubt this correction; synth measure names the slip")
     span = waves.span[0], min(waves.span[1], 0.8 * np.pi / read.step)
-    return read, waves_in_time(read.gauges, read.step, rig.plant.water, positions - at, span)[0], warnings
+    # The target is of free waves. The water binds its own to them, whatever the table does.
+    bound = without_bound_waves(read.gauges, read.step, rig.plant.water, positions, waves.omega) if is_array else None
+    free = bound.free if isinstance(bound, BoundWaves) else read.gauges
+    return read, waves_in_time(free, read.step, rig.plant.water, positions - at, span)[0], warnings
 
 
 def correction_from(
@@ -80,7 +91,9 @@ def correction_from(
     if earlier and earlier.record == digest:
         return earlier, [*warnings, "this record has been used already, so the correction stays as it was"]
     omega = log_grid(*waves.span, _GRID_STEP)
-    comparison = compared(waves, target, read.start, read.step, incident, omega, in_phase=waves.kind in _IN_PHASE)
+    comparison = compared(
+        waves, target, read.start, read.step, incident, omega, in_phase=waves.kind in _IN_PHASE or waves.has_phases
+    )
     if not 1 / MAX_GAIN <= comparison.height <= MAX_GAIN:
         raise InputError(
             f"the record's waves are {comparison.height:.3g} times as high as those asked for, which is too far off to "

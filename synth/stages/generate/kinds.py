@@ -1,14 +1,15 @@
 """Plan the waves of whichever kind the options ask for, or several at once."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from synth.common.frequencies import span_in_omega
-from synth.common.seas import Sea, TableChoices, named_sea
-from synth.errors import require_range
+from synth.common.seas import Sea, TableChoices, froude_scale, named_sea, peak_period, scale_text
+from synth.errors import InputError, require_range
 from synth.model.rig import Rig
-from synth.stages.generate.options import WaveOptions
+from synth.stages.generate.options import BY_PERIOD, WaveOptions
 from synth.stages.generate.result import Component
 from synth.stages.generate.waves import (
     PlannedWaves,
@@ -81,8 +82,16 @@ def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, 
     )
     if options.spectrum is not None:
         sea, read = read_sea_table(rig, request, options.spectrum)
-        waves = _sea(rig, request, sea, options)
-        table = {"omega (rad/s)": read.omega.tolist(), "density": read.density.tolist()}
+        table = {"omega (rad/s)": read.omega.tolist()}
+        if listed := read.waves:
+            from synth.stages.generate.listed import listed_waves
+
+            waves = listed_waves(rig, request, listed, bool(read.height), options)
+            table["amplitude"] = listed.amplitudes.tolist()
+            table |= {} if listed.phases is None else {"phase (rad)": listed.phases.tolist()}
+        else:
+            waves = _sea(rig, request, sea, options)
+            table["density"] = read.density.tolist()
         again = replace(options, spectrum=table, height=(waves.height,), choices=TableChoices())
         return replace(waves, understood=read.understood, warnings=read.warnings + waves.warnings), again
     # These kinds are imported only when they are asked for, which keeps the start quick.
@@ -101,3 +110,29 @@ def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, 
             return permanent.solitary(rig, request), options
         return permanent.regular(rig, request, options.regular[0]), options
     return _several(rig, request, options) if len(options.by_period) > 1 else _parts(rig, request, options)[0], options
+
+
+def at_model_scale(rig: Rig, options: WaveOptions) -> tuple[WaveOptions, str | None]:
+    """Return the options with any periods and heights that were given at full scale shrunk, and words on that."""
+    if options.choices.scale is None or not (options.by_period or options.solitary):
+        return options, None
+    scale = froude_scale(options.choices.scale)
+    periods: dict[str, Any] = {
+        name: tuple(period / scale**0.5 for period in getattr(options, name)) for name in BY_PERIOD
+    }
+    heights = tuple(height / scale for height in options.height)
+    given = [f"{period:g} s" for _, period in options.by_period]
+    given += [f"{height:g} {rig.units.length}" for height in options.height]
+    shrunk = replace(options, **periods, height=heights, choices=options.choices._replace(scale=None))
+    return shrunk, f"{', '.join(given)} at full scale{scale_text(scale)}"
+
+
+def by_peak_periods(rig: Rig, options: WaveOptions) -> WaveOptions:
+    """Return the options with each sea's energy period replaced by its peak period."""
+    if not (seas := [(kind, period) for kind, period in options.by_period if kind != "regular"]):
+        raise InputError("--energy-period says what the period of a named sea is; give one, as with --jonswap")
+    gammas = iter(options.gamma * (1 if len(options.gamma) > 1 else len(seas)))
+    periods: dict[str, Any] = dict.fromkeys(BY_PERIOD[1:], ())
+    for kind, period in seas:
+        periods[kind.replace("-", "_")] += (peak_period(rig, kind, period, next(gammas, None)),)
+    return replace(options, **periods)

@@ -7,6 +7,8 @@ from synth.common.seas import with_random_phases
 from synth.numerics import Array, Function
 from synth.water.plant import Plant
 
+_AT_ONCE = 1000  # waves of a list, which bounds the memory
+
 
 def wave_at(plant: Plant, omega: Array, distance: float) -> Array:
     """Return the travelling wave's elevation at this distance, per unit θ, without friction."""
@@ -57,3 +59,16 @@ def focused(
 def recorded(plant: Plant, timebase: Timebase, elevation: Array, span: tuple[float, float], distance: float) -> Array:
     """Return θ at each time for this elevation at this distance, within the span of frequencies."""
     return _for_waves(plant, timebase, timebase.spectrum(elevation) * passband(timebase.omega, *span), distance)
+
+
+def listed(plant: Plant, timebase: Timebase, omega: Array, waves: Array, distance: float) -> Array:
+    """Return θ at each time for waves of these frequencies and complex amplitudes at this distance."""
+    motions = waves / wave_at(plant, omega, distance)
+    # With the time as the start of a block plus a step within it, the sum is a product of two small matrices.
+    steps = int(np.sqrt(timebase.count)) + 1
+    starts = timebase.start + np.arange(0, timebase.count, steps) / timebase.rate
+    theta = np.zeros((len(starts), steps))
+    for part in np.array_split(np.arange(len(omega)), len(omega) // _AT_ONCE + 1):
+        at_starts = motions[part] * np.exp(1j * np.outer(starts, omega[part]))
+        theta += (at_starts @ np.exp(1j * np.outer(omega[part], np.arange(steps) / timebase.rate))).real
+    return theta.ravel()[: timebase.count]

@@ -136,6 +136,8 @@ def check(options: WaveOptions, farthest: float) -> None:
         raise InputError("waves of permanent form have every order already; leave --second-order out")
     if options.second_order and options.command is not None:
         raise InputError("--command passes your own signal on unchanged, so --second-order cannot add to it")
+    if (window := options.choices.window) and not window[0] < window[1]:
+        raise InputError(f"--window is {window[0]:g}:{window[1]:g}; give the earlier time first")
     has_table = bool({"spectrum", "recorded", "command"} & set(options.kinds))
     options.choices.require_table(has_table, "--spectrum, --elevation or --command")
 
@@ -148,3 +150,4 @@ class RunRecord(NamedTuple):
     columns: Roles | None
     decimal: str | None
     calibration: Any
+    window: Any

@@ -13,6 +13,7 @@ from synth.stages.generate.drive import top_frequency
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for
 
 _AT_REST = 0.01  # of the command's range
+_ONE_WAY = 0.9  # of it
 _TOP = 3  # times the band's high end; what is expected reaches 2.6 times this, where no filter has gain left
 
 
@@ -43,6 +44,14 @@ def commanded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWa
             f"the command starts {abs(command[0]) * rig.plant.lever_arm:.3g} {rig.units.length} from the middle, where "
             "the controller starts, so the paddle will jump there; begin the table at 0"
         )
+    travel = float(np.ptp(command)) * rig.plant.lever_arm
+    is_one_way = abs(command[-1] - command[0]) > _ONE_WAY * np.ptp(command)
+    if is_trough := bool(is_one_way and command[-1] > command[0] and -wave.min() > 3 * wave.max()):
+        remedy = "set wiring.invert to false" if rig.wiring.invert else "add --invert"
+        warnings.append(
+            f"the command draws the paddle {travel:.3g} {rig.units.length} away from the water, which makes a trough; "
+            f"if it was meant to push and make a crest, its sign is the other way round, so {remedy}"
+        )
     return PlannedWaves(
         kind="command",
         timebase=timebase,
@@ -53,6 +62,8 @@ def commanded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWa
         ramp=0.0,
         steady=(timebase.time[0], timebase.time[-1]),
         understood=log.understood,
+        travel=travel if np.abs(command).max() > _ONE_WAY * np.ptp(command) else None,
+        is_trough=is_trough,
         command=command,
         theta_spectrum=motion,
         wave=wave,

@@ -11,6 +11,7 @@ from synth.numerics import Array, rms, smooth_step
 from synth.stages.generate import motions
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for, travel_time
 
+_LEAST_SAMPLES = 16
 _PADDLE_WORDS = {"paddle", "piston", "flap", "board", "wavemaker", "maker", "stroke", "travel", "drive", "command"}
 _NOT_A_WAVE = (
     "a paddle's motion, but --elevation takes the water's elevation. To play that motion, give it with --command; "
@@ -28,6 +29,13 @@ def _extended(values: Array, own: slice, count: int) -> Array:
     return result
 
 
+def _begins_with_lone_crest(lifted: Array) -> bool:
+    """Return whether the highest crest has no trough before it, nor for twice its width after. Echoes may follow."""
+    top = int(lifted.argmax())
+    falling = int(np.append(lifted[top:] < lifted[top] / 2, True).argmax())
+    return bool(-lifted[: top + 4 * falling + 1].min() < 0.15 * lifted[top])
+
+
 def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWaves:
     """Return the waves that reproduce a record. The table begins before it and ends after it, if the paddle must."""
     from scipy.interpolate import CubicSpline
@@ -43,6 +51,14 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
         raise InputError("--time picks one of several spectra, so it goes with --spectrum")
     kind = SignalKind("elevation", GAUGE_WORDS, _PADDLE_WORDS, _NOT_A_WAVE)
     time, level, understood, warnings = read_signal(table, rig.units.length, kind, choices.columns, choices.decimal)
+    if window := choices.window:
+        inside = (time >= window[0]) & (time <= window[1])
+        if inside.sum() < _LEAST_SAMPLES:
+            raise InputError(
+                f"--window {window[0]:g}:{window[1]:g} holds only {inside.sum()} samples; the record runs from "
+                f"{time[0]:g} to {time[-1]:g} s"
+            )
+        time, level = time[inside], level[inside]
     scale = froude_scale(choices.scale)
     # A gauge may drop a few readings, but not a whole wave.
     require_no_gap("the record of --elevation", time, np.sqrt(scale) * 2 * np.pi / rig.band_edges[1])
@@ -95,10 +111,10 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     )
     # A lone crest lifts water that no wave of the range can.
     lifted = level - np.median(level[: max(len(level) // 20, 1)])
-    if misfit > 0.1 and -lifted.min() < 0.15 * lifted.max():
+    if misfit > 0.1 and _begins_with_lone_crest(lifted):
         raise InputError(
-            f"the record is a lone crest, which linear waves would miss by {misfit:.0%} of its RMS, with far too "
-            f"little stroke; make it with --solitary --height {lifted.max():.3g}"
+            f"the record begins with a lone crest, which linear waves would miss by {misfit:.0%} of its RMS, with "
+            f"far too little stroke; make it with --solitary --height {lifted.max():.3g}"
         )
     if misfit > 0.05:
         warnings.append(

@@ -43,7 +43,7 @@ class RunCorrection(Struct):
 class GenerateResult(Result, kw_only=True):
     """This describes the waves in a table for the controller, and what they ask of the drive."""
 
-    input: str  # the kind of waves, as its option is spelt; or else focused or several
+    input: str  # the kind of waves, as its option is spelt; or else focused, listed or several
     period: float
     height: float
     highest_wave: Figure
@@ -65,6 +65,8 @@ class GenerateResult(Result, kw_only=True):
     long_waves_shed: Figure = None  # their RMS, while the filter absorbs that reflection
     limited_by: str | None = None  # what sets the largest height: stroke, speed, acceleration or breaking
     components: list[Component] | None = None
+    travel: Figure = None  # of a command that stays on one side of the middle, and so needs twice that as stroke
+    is_trough: bool | None = None  # the command makes a lone trough
     correction: RunCorrection | None = None
     request: dict[str, Any] | None = None  # the options of the waves, for a correction to repeat
     solvers: dict[str, str] | None = None  # how to set up each flow solver for which a file was written

@@ -13,6 +13,7 @@ from synth.numerics import Array
 from synth.units import unit
 
 DUALSPHYSICS_BYTES = 100 << 20  # the largest file of motion that it reads
+OLAFLOW_ROWS = 999_999  # the longest series that it takes
 
 
 def _floor(design: Design) -> float:
@@ -74,13 +75,19 @@ def write_for_solvers(
     theta = theta * (design.paddle.efficiency or 1.0)
     hinge = _hinge_height(design)
     motion = (-theta * unit(design.units or "m").size if hinge is None else np.degrees(np.arctan(-theta))) + 0.0
+    warnings = []
     if olaflow is not None:
         write_olaflow(olaflow, time - time[0], motion, hinge)
+        if len(time) > OLAFLOW_ROWS:
+            warnings.append(
+                f"{os.fspath(olaflow)} has {len(time):,} rows, and olaFlow reads at most {OLAFLOW_ROWS:,}; shorten "
+                "--duration, or lower --rate"
+            )
     if dualsphysics is not None:
         write_dualsphysics(dualsphysics, time - time[0], motion)
         if os.path.isfile(dualsphysics) and (size := os.path.getsize(dualsphysics)) > DUALSPHYSICS_BYTES:
-            return [
+            warnings.append(
                 f"{os.fspath(dualsphysics)} has {size / 2**20:.0f} MB, and DualSPHysics reads at most "
                 f"{DUALSPHYSICS_BYTES >> 20} MB; shorten --duration, or lower --rate"
-            ]
-    return []
+            )
+    return warnings

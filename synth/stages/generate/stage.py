@@ -17,6 +17,7 @@ from synth.model.wiring import wiring_keys
 from synth.numerics import Numbers
 from synth.public import formerly
 from synth.stages.generate.columns import records_of
+from synth.stages.generate.kinds import at_model_scale, by_peak_periods
 from synth.stages.generate.options import RunRecord, WaveOptions, as_tuple
 from synth.stages.generate.solver_files import instructions, require_describable, write_for_solvers
 from synth.stages.generate.table import table_for
@@ -46,6 +47,8 @@ def generate(
     decimal: str | None = None,
     time: "Moment | None" = None,
     scale: float | str | None = None,
+    window: Numbers | None = None,
+    energy_period: bool = False,
     height: float | Numbers | None = None,
     gamma: float | Numbers | None = None,
     focus: float | None = None,
@@ -78,7 +81,7 @@ def generate(
         pierson_moskowitz: The same for a Pierson-Moskowitz sea.
         solitary: Make one solitary wave.
         stream_function: Make the regular waves of permanent form, by the stream function.
-        spectrum: A table of frequency and spectral density, or a buoy's or a wave model's file.
+        spectrum: A table of frequency with spectral density, or with amplitude and perhaps phase; or a buoy's file.
         elevation: A table of time and elevation, to be reproduced.
         command: A table of time and your own signal for the drive, to which the expected reading is added.
         correct: The gauges' record of a run of these waves, or of those in the design's last result, to correct by.
@@ -87,7 +90,9 @@ def generate(
         columns: The table's headers by role, as "elevation=WG1" or a mapping. With `correct`, the record's gauges.
         decimal: "point" or "comma", where the table leaves that in doubt.
         time: Which of a file's spectra, by date and time or by number from 1. The default is the highest sea.
-        scale: How many times larger the table's sea is than its model.
+        scale: How many times larger the sea is than its model. It shrinks a table, or else the periods and heights.
+        window: The first and last second to use of a record, on its own clock.
+        energy_period: The period of a named sea is its energy period Tm-1,0, and not its peak period.
         height: From crest to trough; for a sea, the significant height.
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
         focus: The time at which a sea's waves gather into one crest.
@@ -126,7 +131,7 @@ def generate(
     require_describable(design, dualsphysics, olaflow)
     if correct is None and (positions is not None or calibration is not None):
         raise InputError("--positions and --calibration describe the gauges of a run; name its record with --correct")
-    run = None if correct is None else RunRecord(correct, positions, columns, decimal, calibration)
+    run = None if correct is None else RunRecord(correct, positions, columns, decimal, calibration, window)
     options = WaveOptions(
         regular=as_tuple(regular),
         jonswap=as_tuple(jonswap),
@@ -148,9 +153,12 @@ def generate(
         second_order=second_order,
         cutoff=cutoff,
         reflection=far_reflection,
-        choices=TableChoices(time=time, scale=scale) if run else TableChoices(columns, decimal, time, scale),
+        choices=TableChoices(time=time, scale=scale) if run else TableChoices(columns, decimal, time, scale, window),
     )
+    options, scaled = at_model_scale(rig, options)
+    options = by_peak_periods(rig, options) if energy_period else options
     ticks, table, result = table_for(design, rig, options, table_rate(rig, notices), run)
+    result.understood = result.understood or scaled
     result.warnings[:0] = notices
     records = records_of(rig, ticks, table, result.at)
     if csv is not None:

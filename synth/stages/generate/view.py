@@ -16,6 +16,7 @@ _KINDS = {
     "command": "those of your command: main period {period}, {height} from highest crest to lowest trough",
     "several": "these at once, of height {height} together:",
     "spectrum": "a tabulated sea of peak period {period} and significant height {height}",
+    "listed": "those of the list, with a main period of {period} and a significant height of {height}",
     "focused": "a focused group of peak period {period}, whose crest is half of {height}",
     "recorded": "a record of main period {period}, {height} from highest crest to lowest trough",
 }
@@ -38,7 +39,7 @@ def show(design: Design, result: GenerateResult) -> None:
             f"{result.at:g} {length} from the paddle, "
             + (f"from {start:.4g} to {end:.6g} s" if start < end else f"at {start:g} s"),
         ),
-        ("highest wave", f"{number(result.highest_wave, 3)} {length}"),
+        ("depth of the trough" if result.is_trough else "highest wave", f"{number(result.highest_wave, 3)} {length}"),
         (
             "table",
             f"{result.duration:.6g} s at {result.rate:g} Hz, from {result.start:g} s, with waves from "
@@ -47,6 +48,9 @@ def show(design: Design, result: GenerateResult) -> None:
     ]
     if result.misfit is not None:
         rows.append(("these waves", f"differ from the record by {result.misfit:.1%} RMS"))
+    if result.travel:
+        side = "all on one side of the middle, where the controller starts, so the stroke must be twice that"
+        rows.append(("travel", f"{result.travel:.3g} {length}, {side}"))
     if result.input == "solitary":
         rows.append(("draws back and returns", f"over {result.ramp:g} s each"))
     if run := result.correction:

@@ -54,6 +54,9 @@ class PlannedWaves:
     misfit: float | None = None
     understood: str | None = None
     components: list[Component] | None = None
+    has_phases: bool = False  # a list gave them
+    travel: float | None = None  # of a command that stays on one side of the middle
+    is_trough: bool = False
     command: Array | None = None  # if it is given, and not worked out from θ
     theta_spectrum: Array | None = None  # if θ goes on past the table's end
     wave: Array | None = None  # if linear theory does not give it
@@ -153,19 +156,20 @@ def read_sea_table(rig: Rig, request: WaveRequest, table: Tabular) -> tuple[Sea,
     return sea, read
 
 
-def _left_out(sea: Sea, span: tuple[float, float]) -> list[str]:
-    share = sea.energy(span) / sea.energy(sea.span)
+def left_out(share: float, is_scaled: bool = True) -> list[str]:
+    """Return a warning if the waves that are made have only this share of the sea's energy."""
     if not share > LEAST_SHARE:
         raise InputError("under 1% of the sea's energy lies in --range; check its unit")
     if share >= _WHOLE_ENOUGH:
         return []
-    return [f"{1 - share:.0%} of the sea's energy lies outside --range; the rest is scaled up to the height"]
+    rest = "; the rest is scaled up to the height" if is_scaled else ""
+    return [f"{1 - share:.0%} of the sea's energy lies outside --range{rest}"]
 
 
 def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> PlannedWaves:
     height = sea.height if request.height is None and sea.height else required_height(request, "the significant height")
     span = request.span or sea.span
-    warnings = _left_out(sea, span)
+    warnings = left_out(sea.energy(span) / sea.energy(sea.span))
     timebase, ramps, ramp, steady = timing(rig, request, sea.kind, sea.peak, span)
     theta = ramps * motions.sea(rig.plant, timebase, sea.spectrum, span, seed, request.at)
     waves = elevation(rig, timebase, theta, request.at, span[1])[
@@ -215,5 +219,5 @@ def focused_waves(rig: Rig, request: WaveRequest, sea: Sea, time: float) -> Plan
         span=span,
         ramp=ramp,
         steady=(time, time),
-        warnings=_left_out(sea, span),
+        warnings=left_out(sea.energy(span) / sea.energy(sea.span)),
     )

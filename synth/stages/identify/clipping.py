@@ -9,6 +9,8 @@ from synth.stages.identify.estimate import ResponseEstimate
 
 _WAVES = 8  # in a stretch of a sweep; under a Hann window that many keep the harmonics apart
 _DISTORTED = 0.015  # a third harmonic over its wave; the water itself gives a probe's low waves a tenth of that
+_SPANS = (1, 3, 8)  # samples over which a speed is taken; the longer ones average out a clock's jitter
+_AT_ONE_SPEED = 1.15
 
 
 class Clip(NamedTuple):
@@ -89,3 +91,22 @@ def find_clip_in_sweep(measured: ResponseEstimate) -> Clip | None:
     quantity = max(order, key=order.__getitem__)
     # The harmonic shows once the command asks for about a seventh more than the limit.
     return Clip(quantity, float(demands[quantity][distorted].min()) / 1.15) if order[quantity] > 0.75 else None
+
+
+def find_speed_limit(command: Array, position: Array, step: float) -> Clip | None:
+    """Return the speed at which a logged position moves for most of the time, if the command often asks for more.
+
+    So hard a limit leaves no linear response to set the harmonics against.
+    """
+    resolution = np.diff(np.unique(position)).min(initial=np.inf)
+    for span in _SPANS:
+        asked, moved = (np.abs(signal[span:] - signal[:-span]) for signal in (command, position))
+        if not (is_urged := asked > 0.5 * np.percentile(asked, 95)).any():
+            continue
+        # While it is urged, a drive that follows has speeds as unlike as the command's, or more so.
+        low, middle, high = np.percentile(moved[is_urged], [25, 50, 95])
+        if high < _AT_ONE_SPEED * low and np.median(asked[is_urged]) > 1.5 * middle > 8 * resolution:
+            usual, most = np.percentile(asked[is_urged], [25, 95])
+            if most > 1.1 * _AT_ONE_SPEED * usual:
+                return Clip("speed", float(middle / (span * step)))
+    return None

@@ -6,7 +6,7 @@ from synth.errors import InputError
 from synth.files.tables.logs import Log
 from synth.files.tables.roles import as_option
 from synth.model.rig import Rig
-from synth.stages.identify.clipping import find_clip, find_clip_in_sweep, is_cut_off
+from synth.stages.identify.clipping import find_clip, find_clip_in_sweep, find_speed_limit, is_cut_off
 from synth.stages.identify.estimate import ResponseCurve, ResponseEstimate
 from synth.stages.identify.spectra import excited_span
 
@@ -73,7 +73,8 @@ def require_linear(rig: Rig, name: str, measured: ResponseEstimate) -> None:
             "the reading is clipped at the end of its range; centre the sensor or lower its gain, or run "
             "synth probe --height with a lower one"
         )
-    if clip := find_clip(measured) or find_clip_in_sweep(measured):
+    limit = find_speed_limit(measured.command, measured.reading, measured.spectra.step) if name == "position" else None
+    if clip := limit or find_clip(measured) or find_clip_in_sweep(measured):
         level = f"{clip.level * rig.plant.lever_arm:.2g} {rig.units.length}{('/s' if clip.quantity == 'speed' else '')}"
         raise InputError(
             f"the drive is clipped: it does not follow the command's {clip.quantity} beyond about {level}; {remedy}"

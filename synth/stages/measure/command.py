@@ -37,7 +37,8 @@ def _design_and_tables(
     cls=Command,
     epilog=options.examples(
         "synth measure absorber.json --log running.csv",
-        "synth measure absorber.json --gauges gauges.csv --positions 0,0.3,0.75 --plot compared.png",
+        "synth measure absorber.json --gauges gauges.csv --positions 0,0.3,0.75 --scale 1:40 --plot test.png",
+        "synth measure --gauges toe.csv",
         "synth measure --gauges wg*.dat --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
     ),
 )
@@ -66,6 +67,11 @@ def _design_and_tables(
     help="Of the gauges, growing the way the incident wave travels.",
 )
 @click.option("--traverse", is_flag=True, help="The record is of one probe drawn slowly along the tank.")
+@click.option("--linear", is_flag=True, help="Leave the bound waves in, where they pass in part for a reflection.")
+@click.option(
+    "--of-paddle", is_flag=True, help="The incident waves travel toward the absorber; compare with its prediction."
+)
+@click.option("--scale", metavar="1:N", help="Also give the statistics at full scale, by Froude's law.")
 @click.option("--rate", type=options.HERTZ, help="The record's sample rate in Hz, if it has no column of time.")
 @options.span("where the record has waves; with no FILE, the unit is Hz")
 @click.option("--band", type=options.HERTZ_SPAN, metavar="LOW:HIGH", hidden=True)  # --range, but always in Hz
@@ -99,10 +105,10 @@ def command(
     quiet: bool,
     **choices: Any,
 ) -> int:
-    """Measure reflection from gauges, or from the controller's log.
+    """Measure waves and reflection, from gauges or the controller's log.
 
-    Separates incident from reflected waves by least squares, for regular and irregular waves. With a design FILE,
-    the result is added to it and compared with its prediction. Gauges need only --depth.
+    Separates incident from reflected waves, and free from bound ones, and gives the heights and periods that a
+    test report quotes. Gauges need only --depth. With a design FILE, the result is added to it.
     """
     design, records = _design_and_tables(files, design, gauges, log)
     if design is None and log not in (None, _IN_ARGUMENTS, "-") and not assignments:

@@ -116,13 +116,21 @@ def separated_in_time(record: Record, water: Water, result: MeasureResult, band:
     return waves_in_time(record.gauges, record.step, water, positions - positions[0], (low, high))
 
 
-def from_gauges(record: Record, water: Water, positions: Array, band: Band | None, length: str) -> MeasureResult:
+def main_wave(spectra: GaugeSpectra, inside: Array) -> float:
+    """Return the frequency of the strongest waves among these bins."""
+    near = inside & (np.abs(spectra.omega / spectra.omega[(spectra.smoothed_power() * inside).argmax()] - 1) < _NEAR)
+    return float(np.average(spectra.true_omega[near], weights=spectra.power[near] ** 2))
+
+
+def from_gauges(
+    record: Record, water: Water, positions: Array, band: Band | None, length: str, is_free: bool = False
+) -> MeasureResult:
+    """Return the linear separation of a record. One that `is_free` has had its bound waves taken out."""
     # A tenth more than the band, so that its edge is not the spectrum's.
     spectra = GaugeSpectra.of(record.gauges, record.step, 1.1 * band[1] if band else np.inf)
     low, high, inside, edges = measured_band(spectra, record.step, band)
     waves = spectra.waves(water, positions - positions.mean(), low, high)
-    near = np.abs(spectra.omega[inside] / spectra.omega[(spectra.smoothed_power() * inside).argmax()] - 1) < _NEAR
-    main = float(np.average(waves.omega[near], weights=waves.measured[near] ** 2))
+    main = main_wave(spectra, inside)
     kept = ~waves.masked
     lost = float(waves.measured[waves.masked].sum() / waves.measured.sum())
     if lost > 0.9:
@@ -150,7 +158,7 @@ def from_gauges(record: Record, water: Water, positions: Array, band: Band | Non
         **sea_state(waves),
         **by_frequency(waves, edges),
     )
-    result.warnings = _array_warnings(result, waves, at_main, at_harmonic & (harmonic > 1))
+    result.warnings = _array_warnings(result, waves, at_main, at_harmonic & (harmonic > 1) & (not is_free))
     if spectra.window.cut_share:
         result.warnings.append(
             f"an end of the record cuts a group that holds {spectra.window.cut_share:.0%} of the waves' energy, so its "

@@ -1,11 +1,12 @@
 """Measure a record by the method that suits it, and add what every method says of its record."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from synth.analysis.separation import GaugeSpectra
+from synth.analysis.solitary import solitary_waves
 from synth.errors import InputError, require_range
 from synth.files.design_file import with_options
 from synth.files.tables.logs import Log
@@ -13,17 +14,51 @@ from synth.files.tables.record import Record
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.numerics import Array
-from synth.stages.measure.gauge_array import Band, from_gauges, separated_in_time
+from synth.stages.measure.free_waves import from_array
+from synth.stages.measure.gauge_array import Band, main_wave, measured_band
 from synth.stages.measure.own_log import from_log
 from synth.stages.measure.result import MeasureResult
+from synth.stages.measure.solitary import from_solitary
+from synth.stages.measure.statistics import Analysed, analysed, few_waves_warnings
 from synth.stages.measure.traverse import envelope
+from synth.water.dispersion import Water
 
 
 class Measurement(NamedTuple):
+    """This is a result, with the signals from which it came."""
+
     design: Design
     result: MeasureResult
-    waves: Callable[[], Array] | None = None  # gives the incident and the reflected, (2, samples)
+    waves: Array | None = None  # the incident and the reflected, (2, samples)
     place: float = 0.0  # at which they are given
+    gauge: Array | None = None  # the first, (samples,)
+    analysed: Analysed | None = None
+
+
+class GaugeChoices(NamedTuple):
+    """These options say how to measure a record of gauges."""
+
+    depth: float | None
+    positions: Sequence[float] | None
+    traverse: bool
+    band: Band | None
+    has_window: bool
+    linear: bool
+
+
+def _from_one_gauge(record: Record, band: Band | None) -> MeasureResult:
+    spectra = GaugeSpectra.of(record.gauges, record.step, 1.1 * band[1] if band else np.inf)
+    main = np.array([main_wave(spectra, measured_band(spectra, record.step, band)[2])])
+    return MeasureResult(
+        method="gauge",
+        reflection=None,
+        incident_amplitude=None,
+        reflected_amplitude=None,
+        main_frequency=float(main[0]) / (2 * np.pi),
+        omega=main,
+        frequency=main / (2 * np.pi),
+        magnitude=np.full(1, np.nan),
+    )
 
 
 def _from_traverse(record: Record, band: Band | None) -> MeasureResult:
@@ -48,11 +83,13 @@ def _from_traverse(record: Record, band: Band | None) -> MeasureResult:
 
 
 def checked_positions(stated: Sequence[float] | None) -> Array:
-    if stated is None or len(stated) < 2:
-        raise InputError("give --positions X1,X2,... for two or more gauges, or --traverse for one moving probe")
+    if not stated:
+        raise InputError(
+            "give --positions X1,X2,... for the record's gauges; or pick one with --columns, for its statistics alone"
+        )
     for place in stated:
         require_range("--positions", place, -1e6, 1e6)
-    if len(set(stated)) < 2:
+    if len(set(stated)) < min(len(stated), 2):
         raise InputError(f"--positions are all {stated[0]:g}; the gauges must stand apart along the tank")
     return np.array(stated, float)
 
@@ -75,6 +112,8 @@ def _describe_record(result: MeasureResult, read: Record | Log, samples: int) ->
     result.window = [read.start, read.start + duration]
     result.understood = read.understood
     result.warnings[:0] = read.warnings
+    if result.method == "solitary":
+        return
     if (waves := duration * result.main_frequency) < 5:
         result.warnings.append(f"the record holds only {waves:.1f} waves; five or more are needed to trust the figures")
     if read.longest_gap * result.main_frequency > 0.25:
@@ -84,31 +123,43 @@ def _describe_record(result: MeasureResult, read: Record | Log, samples: int) ->
         )
 
 
-def of_gauges(
-    design: Design,
-    read: Record,
-    depth: float | None,
-    positions: Sequence[float] | None,
-    traverse: bool,
-    band: Band | None,
-) -> Measurement:
-    depth = depth or (None if design.tank or traverse else read.depth)
+def _of_fixed_gauges(design: Design, read: Record, water: Water | None, choices: GaugeChoices) -> Measurement:
+    stated = read.positions if choices.positions is None else choices.positions
+    places = np.zeros(1) if len(read.gauges) == 1 else checked_positions(stated)
+    length = design.units or "m"
+    # With a range of frequencies, the user asks for a spectrum whatever the waves are.
+    if not choices.band and (solitary := solitary_waves(read.gauges, read.step, water, places)):
+        result, waves = from_solitary(solitary, read, water, places, length)
+        return Measurement(design, result, waves, places[0], solitary.levels[0])
+    if water and len(places) > 1:
+        result, waves = from_array(read, water, places, choices.band, length, choices.linear)
+    else:
+        result, waves = _from_one_gauge(read, choices.band), None
+    whole = analysed(read, waves, 2 * np.pi * result.main_frequency, choices.band, choices.has_window)
+    result.statistics = whole.statistics
+    result.is_regular = whole.is_regular
+    result.warnings += few_waves_warnings(whole.statistics)
+    if result.bound_waves and not whole.is_regular:  # a sea has waves of its own at that frequency
+        result.bound_waves.free_harmonic = None
+    return Measurement(design, result, waves, places[0], read.gauges[0] - read.gauges[0].mean(), whole)
+
+
+def of_gauges(design: Design, read: Record, choices: GaugeChoices) -> Measurement:
+    depth = choices.depth or (None if design.tank or choices.traverse else read.depth)
     design, notices = with_options(design, {"tank.depth": depth})
     if depth and design.tank and design.tank.level:
         raise InputError("--depth does not go with a design that has tank.level; change the level with --set")
     water = Rig.of(design).water
-    if not (traverse or water):
+    if len(read.gauges) > 1 and not water:
         raise InputError("give the water's depth with --depth, or name a design file that holds it")
     for number, spread in enumerate(np.ptp(read.gauges, axis=1), 1):
         if not spread:
             raise InputError(f"gauge {number} of those used never moves; leave it out with --columns")
-    if water and not traverse:
-        notices += _disagreements(read, positions, water.depth)
-        places = checked_positions(read.positions if positions is None else positions)
-        result = from_gauges(read, water, places, band, design.units or "m")
-        measurement = Measurement(design, result, partial(separated_in_time, read, water, result, band), places[0])
+    if choices.traverse:
+        measurement = Measurement(design, _from_traverse(read, choices.band))
     else:
-        measurement = Measurement(design, _from_traverse(read, band))
+        notices += _disagreements(read, choices.positions, water.depth) if water else []
+        measurement = _of_fixed_gauges(design, read, water, choices)
     _describe_record(measurement.result, read, read.gauges.shape[1])
     measurement.result.warnings += notices
     return measurement
@@ -117,4 +168,4 @@ def of_gauges(
 def of_log(design: Design, rig: Rig, log: Log, band: Band | None) -> Measurement:
     result, waves = from_log(rig, log, band)
     _describe_record(result, log, waves.shape[1])
-    return Measurement(design, result, lambda: waves)
+    return Measurement(design, result, waves)

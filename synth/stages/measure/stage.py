@@ -6,6 +6,7 @@ import numpy as np
 
 from synth.common.arguments import public_stage
 from synth.common.outputs import check_outputs
+from synth.common.seas import froude_scale
 from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design, with_options
 from synth.files.records import write_record
@@ -22,15 +23,15 @@ from synth.model.stored import with_result
 from synth.model.wiring import LOG_ROLES, column_keys, wiring_keys
 from synth.numerics import Numbers, Records
 from synth.stages.measure.gauge_array import Band
-from synth.stages.measure.methods import Measurement, checked_positions, of_gauges, of_log
+from synth.stages.measure.methods import GaugeChoices, Measurement, checked_positions, of_gauges, of_log
 from synth.stages.measure.own_log import PADDLE_COLUMNS
+from synth.stages.measure.statistics import at_full_scale
 
 
 def _records(measurement: Measurement) -> Records:
-    """Return the incident and the reflected wave in time, by their headers. One moving probe gives none."""
-    if measurement.waves is None:
+    """Return the incident and the reflected wave in time, by their headers. One gauge or moving probe gives none."""
+    if (waves := measurement.waves) is None:
         return {}
-    waves = measurement.waves()
     time = np.linspace(measurement.result.window[0], measurement.result.window[1], waves.shape[1], endpoint=False)
     names = [
         f"{name} x={measurement.place:.10g} ({measurement.design.units or 'm'})" for name in ("incident", "reflected")
@@ -57,6 +58,9 @@ def measure(
     design: DesignLike | None = None,
     traverse: bool = False,
     log: bool = False,
+    linear: bool = False,
+    of_paddle: bool = False,
+    scale: float | str | None = None,
     rate: float | None = None,
     span: Numbers | None = None,
     band: Numbers | None = None,
@@ -71,16 +75,19 @@ def measure(
     csv: Output | None = None,
     plot: Output | None = None,
 ) -> Design:
-    """Measure reflection from gauge records, from one traversing probe, or from the controller's own log.
+    """Measure waves and their reflection, from gauges, from one traversing probe, or from the controller's own log.
 
     Args:
         record: One table with all the gauges, or a list of tables. A table is a file, a mapping of headers to arrays,
             or an array with a row for each sample; that has the time in its first column, or else needs `rate`.
         depth: Of the water, if there is no design.
-        positions: Of the gauges, growing the way that the incident wave travels.
+        positions: Of the gauges, growing the way that the incident wave travels. One gauge needs none.
         design: The result is added to it, and its units and water are used. Otherwise lengths are in metres.
         traverse: The record is of one probe drawn slowly along the tank.
         log: The record is the controller's log of its sensor and paddle. It needs `design`.
+        linear: Leave the bound waves of steep waves in, where they pass in part for a reflection.
+        of_paddle: The incident waves travel toward the absorbing paddle, so compare with its predicted reflection.
+        scale: How many times larger the real sea is, as 50 or "1:50"; it adds the statistics at full scale.
         rate: The sample rate in Hz, for a table with no column of time.
         span: The lowest and highest wave to use, in the unit of the design's band, or else in Hz.
         band: The same in Hz, in place of it.
@@ -97,7 +104,7 @@ def measure(
         plot: A file for a picture of the result.
 
     Returns:
-        The design, with the reflection and the two waves by frequency in `results["measure"]`.
+        The design, with the reflection, the statistics and the two waves by frequency in `results["measure"]`.
 
     Example:
         >>> absorber = synth.example("simple-final")
@@ -112,6 +119,9 @@ def measure(
             raise InputError(f"{option} is {ends[0]:g}:{ends[1]:g}; give two values of 0 or more, the smaller first")
     require_range("--depth", depth, 1e-4, 1e5)
     design = Design(format=1, units="m") if design is None else as_design(design)
+    factor = None if scale is None else froude_scale(scale)
+    if (log or traverse) and (linear or factor):
+        raise InputError("--linear and --scale go with fixed gauges, and not with --log or --traverse")
     omega_band = _in_omega(design, span, band)
     if log:
         if len(paths) > 1 or traverse or any(given is not None for given in (depth, positions, unit, calibration)):
@@ -152,11 +162,19 @@ def measure(
             decimal=decimal,
             calibration=calibration,
         )
-        measurement = of_gauges(design, read, depth, positions, traverse, band=omega_band)
+        if len(read.gauges) == 1 and csv is not None:
+            raise InputError("one gauge cannot part the two waves in time, so --csv needs two or more")
+        measurement = of_gauges(
+            design, read, GaugeChoices(depth, positions, traverse, omega_band, bool(window), linear)
+        )
+    result = measurement.result
+    result.of_paddle = bool(log or of_paddle)
+    if factor and result.statistics:
+        result.statistics.full_scale = at_full_scale(result.statistics, factor)
     if csv is not None:
         write_record(csv, _records(measurement))
     if plot is not None:
         from synth.stages.measure.plot import draw_measurement
 
-        draw_measurement(Rig.of(measurement.design), measurement.result, plot)
-    return with_result(measurement.design, measurement.result, lambda: _records(measurement))
+        draw_measurement(measurement, plot)
+    return with_result(measurement.design, result, lambda: _records(measurement))

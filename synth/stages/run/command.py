@@ -32,6 +32,20 @@ from synth.terminal.streams import check_output, run_stage
 @click.option("--open-loop", is_flag=True, help="Leave the absorption off.")
 @options.force_table
 @click.option(
+    "--still",
+    type=options.FRACTION,
+    help="First wait until the water moves by under this share of the table's waves.  [default: 0.05 in a sweep]",
+)
+@click.option(
+    "--far-reflection",
+    type=options.FRACTION,
+    help="In a rehearsal, the share of the waves that the far end sends back.  [default: 1, a wall]",
+)
+@click.option(
+    "--positions", type=options.LENGTHS, metavar="X1,X2,...", help="Of a rehearsal's gauges, from the paddle."
+)
+@click.option("--gauges", type=options.FILE, metavar="FILE", help="Write their record here, for synth measure.")
+@click.option(
     "--csv", type=options.FILE, metavar="LOG", help="Write the log here, for synth identify or synth measure --log."
 )
 @options.roles("the table's time, command and expected")
@@ -45,4 +59,5 @@ def command(**arguments: Any) -> int:
     from synth.stages.run.view import showing_status
 
     check_output(arguments["output"], arguments["port"].partition(":")[2])
+    check_output(arguments["gauges"], arguments["file"])
     return run_stage("run", around=nullcontext if arguments["quiet"] else showing_status, **arguments)

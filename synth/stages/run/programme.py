@@ -26,6 +26,7 @@ class Programme(NamedTuple):
     ticks: int  # 0 runs until a stop
     warnings: list[str]
     has_expected: bool = False  # the table says what the sensor should read
+    expected_rms: float = 0.0
 
 
 def _require_within_limits(rig: Rig, rate: float, command: Array, expected: Array) -> None:
@@ -80,4 +81,4 @@ def programme_for(rig: Rig, rate: float, played: Log | None, duration: float | N
         warnings.append(f"--duration ends the run before the end of the table, which lasts {length:.4g} s")
     table = np.column_stack([command, expected]).astype("<f4").tobytes()
     ticks = round((duration or length + _tail(rig, absorbs)) * rate)
-    return Programme(absorbs, table, ticks, warnings, "expected" in played.columns)
+    return Programme(absorbs, table, ticks, warnings, "expected" in played.columns, float(expected.std()))

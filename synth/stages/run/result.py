@@ -9,6 +9,7 @@ class RunResult(Result, kw_only=True):
     simulated: bool
     absorbing: bool
     duration: float = 0.0  # after the start-up
+    waited: Figure = None  # the seconds for which it waited for still water
     samples: int = 0
     samples_lost: int = 0
     frames_damaged: int = 0  # in both directions; none of them was used

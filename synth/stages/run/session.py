@@ -79,7 +79,7 @@ class Session:
             "gently to rest"
         )
 
-    def _begin(self, reports: Iterator[Report], wanted: Start) -> int | None:
+    def _begin(self, reports: Iterator[Report], wanted: Start, may_start: Callable[[Report], bool]) -> int | None:
         """Start a run once the board is idle, and return its number; or None if a stop came first."""
         number = None
         tries = 0
@@ -90,7 +90,7 @@ class Session:
                 raise InputError("the board is running by itself; open its run switch first")
             if self._wants_stop():
                 return None
-            if tick % self._repeat_ticks:
+            if (report.phase == Phase.IDLE and not may_start(report)) or tick % self._repeat_ticks:
                 continue
             if report.phase != Phase.IDLE:  # an earlier run, whose computer has gone
                 self._send(Stop())
@@ -121,11 +121,18 @@ class Session:
         if is_overdue:
             self._send(Feed(report.number, self._sent))
 
-    def run(self, identity: Identity, absorbs: bool, table: bytes, ticks: int) -> Generator[Report, None, None]:
+    def run(
+        self,
+        identity: Identity,
+        absorbs: bool,
+        table: bytes,
+        ticks: int,
+        may_start: Callable[[Report], bool] = lambda report: True,
+    ) -> Generator[Report, None, None]:
         """Yield a report for each tick, until the paddle is at rest again. However this ends, the board is stopped."""
         reports = self._reports()
         wanted = Start(0, absorbs, identity.fingerprint, len(table) // protocol.ROW.size, ticks)
-        if (number := self._begin(reports, wanted)) is None:
+        if (number := self._begin(reports, wanted, may_start)) is None:
             self._send(Stop())
             return
         try:

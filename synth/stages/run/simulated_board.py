@@ -15,10 +15,13 @@ class SimulatedBoard:
     def __init__(self, firmware: Firmware, rig: WiredRig, in_real_time: bool = False) -> None:
         self.twin = Twin(firmware)
         self.rig = rig
+        self.first_tick: int | None = None  # of the run itself, after the start-up
         self._in_real_time = in_real_time
 
     def tick(self) -> None:
         self.rig.advance(self.twin.tick(self.rig.reading() / self.twin.firmware.sensor_per_count))
+        if self.first_tick is None and self.twin.played:
+            self.first_tick = self.rig.ticks - 1
 
     def send(self, data: bytes) -> None:
         self.twin.send(data)

@@ -10,27 +10,26 @@ from synth.assess.lateral_modes import require_flume
 from synth.common.arguments import public_stage
 from synth.common.outputs import check_outputs
 from synth.common.played import read_played
+from synth.common.ports import rehearsed_rig
 from synth.common.seas import TableChoices
-from synth.errors import InputError
+from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design
 from synth.files.text import Output, Roles, Tabular
 from synth.firmware import protocol
-from synth.firmware.boards.avr.build import built
 from synth.firmware.description import fingerprint
 from synth.firmware.protocol import Identity, Phase
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import with_result
+from synth.numerics import Numbers
 from synth.stages.run.log import Log, columns_of
 from synth.stages.run.programme import Programme, programme_for
+from synth.stages.run.rehearsal import Rehearsal, Scene
 from synth.stages.run.result import RunResult
 from synth.stages.run.session import BrokenRun, Session
-from synth.stages.run.simulated_board import SimulatedBoard
+from synth.stages.run.still_water import StillWater
 from synth.stages.run.tally import Tally, watcher
 from synth.stages.run.transport import SerialPort, Transport
-from synth.tank.wired import WiredRig
-
-_SIMULATED = "sim"
 
 
 @contextlib.contextmanager
@@ -52,20 +51,6 @@ def _noting_ctrl_c(pressed: threading.Event) -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _simulated_board(design: Design, true_rig: str, in_real_time: bool) -> SimulatedBoard:
-    """Return a board with the design's firmware, in the tank of another design file or else in the design's own."""
-    firmware = built(design).firmware
-    rig = Rig.of(design)
-    true = Rig.of(as_design(true_rig)) if true_rig else rig
-    kinds = {(wired.wiring.sensor_unit, wired.wiring.drive_unit, wired.actuator.velocity) for wired in (rig, true)}
-    if len(kinds) > 1 or not (true.wiring.sensor_scale and true.wiring.drive_scale):
-        raise InputError(
-            f"{true_rig} is not wired to the same kind of board; give it scales in the same units as the design's, and "
-            "the same actuator.command"
-        )
-    return SimulatedBoard(firmware, WiredRig(true, firmware.law.RATE_HZ), in_real_time)
-
-
 def _require_own_firmware(identity: Identity, design: Design, programme: Programme) -> None:
     again = "run synth export --format arduino on this design, and upload the sketch"
     if identity.version != protocol.VERSION:
@@ -78,10 +63,14 @@ def _require_own_firmware(identity: Identity, design: Design, programme: Program
         raise InputError("this design fails the check of synth export, so it may only run with --open-loop")
 
 
-def _follow(session: Session, identity: Identity, programme: Programme, tally: Tally, log: Log) -> None:
+def _follow(
+    session: Session, identity: Identity, programme: Programme, tally: Tally, log: Log, still: StillWater | None
+) -> None:
     """Run the board to the end, with each report logged, counted and shown."""
     watch = watcher.get()
-    reports = session.run(identity, programme.absorbs, programme.table, programme.ticks)
+    if watch and still:
+        watch(tally.waiting())
+    reports = session.run(identity, programme.absorbs, programme.table, programme.ticks, still or (lambda report: True))
     try:
         for report in reports:
             if report.phase == Phase.RUNNING:
@@ -105,6 +94,10 @@ def run(
     duration: float | None = None,
     open_loop: bool = False,
     force: bool = False,
+    still: float | None = None,
+    far_reflection: float | None = None,
+    positions: Numbers | None = None,
+    gauges: Output | None = None,
     csv: Output | None = None,
     columns: Roles | None = None,
     decimal: str | None = None,
@@ -118,6 +111,10 @@ def run(
         duration: In seconds, after the start-up. The default is the table and a little more, or else until Ctrl-C.
         open_loop: Leave the absorption off.
         force: Play a table even if it was made for another depth, scale or rig.
+        still: Before the start, wait until the water moves by under this share of the table's waves.
+        far_reflection: In a rehearsal, the share of the waves that the far end sends back; 1 by default.
+        positions: In a rehearsal, the distances of gauges from the paddle.
+        gauges: The file for their record, which `measure` reads.
         csv: The file for the log, which `identify` and `measure` read. An earlier one is kept under another name.
         columns: The table's headers by role, if they are not those that synth writes.
         decimal: "point" or "comma", where the table leaves that in doubt.
@@ -134,9 +131,16 @@ def run(
     """
     design = as_design(design)
     port = os.fspath(port)
-    kind, _, true_rig = port.partition(":")
-    is_simulated = kind.lower() == _SIMULATED
-    check_outputs(None, csv, inputs=(play, true_rig))
+    true_rig = rehearsed_rig(port)
+    is_simulated = true_rig is not None
+    scene = Scene(far_reflection, positions or None, gauges)
+    if scene != Scene() and not is_simulated:
+        raise InputError(
+            "--far-reflection, --positions and --gauges describe a rehearsal, with --port sim; record real gauges with "
+            "your own logger"
+        )
+    require_range("--still", still, 1e-3, 1)
+    check_outputs(None, csv, gauges, inputs=(play, true_rig))
     rig = Rig.of(design)
     rig.require_plant()
     require_flume(rig, "synth run", "export its controller for your own hardware")
@@ -150,7 +154,9 @@ def run(
     result = RunResult(simulated=is_simulated, absorbing=programme.absorbs, understood=understood)
     tally = Tally(rig, rate, programme.ticks, result)
     # A run with no end would fill the disk in minutes if the simulation went at its own pace.
-    transport: Transport = _simulated_board(design, true_rig, not programme.ticks) if is_simulated else SerialPort(port)
+    rehearsal = None if true_rig is None else Rehearsal(design, true_rig, not programme.ticks, scene)
+    transport: Transport = rehearsal.board if rehearsal else SerialPort(port)
+    still_water = StillWater(rig, rate, still, programme.expected_rms) if still else None
     with contextlib.closing(transport):
         pressed = threading.Event()
         session = Session(transport, rate, pressed.is_set)
@@ -160,9 +166,13 @@ def run(
         logged = columns_of(rig, bool(programme.table) or in_line, programme.has_expected or in_line)
         log = Log(csv, logged, rate)
         with _noting_ctrl_c(pressed):
-            _follow(session, identity, programme, tally, log)
+            _follow(session, identity, programme, tally, log, still_water)
     result.frames_damaged += session.decoder.damaged
     result.warnings = programme.warnings + tally.warnings()
+    result.waited = still_water.waited if still_water else None
+    if rehearsal:
+        rehearsal.write_gauges(result.duration)
+        result.warnings += rehearsal.warnings
     if log.kept_as:
         result.warnings.append(f"there was a log of that name already, which is now {log.kept_as.name}")
     # Only a run with no end of its own is meant to end so. Any other must also stop the script that called it.

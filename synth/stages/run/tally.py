@@ -14,7 +14,7 @@ from synth.stages.run.result import RunResult
 class Status(NamedTuple):
     """This is how a run stands at one tick, in the design's units."""
 
-    phase: Phase
+    phase: Phase | None  # none while it waits for still water
     time: float
     duration: float | None
     reading: float
@@ -39,6 +39,9 @@ class Tally:
         self._limited_ticks = 0
         self._damaged: int | None = None  # as the board last counted them
         self._fault: str | None = None
+
+    def waiting(self) -> Status:
+        return Status(None, 0.0, self._duration, 0.0, self._rig.units.sensor, 0.0, 0.0, None)
 
     def add(self, report: Report) -> Status:
         result = self.result

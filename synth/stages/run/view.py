@@ -17,6 +17,7 @@ from synth.terminal.facts import read_facts
 from synth.terminal.tables import facts, heading
 
 _PHASES = {
+    None: "waiting for still water",
     Phase.HOMING: "finding the middle of the stroke",
     Phase.LISTENING: "taking the zero, once the water is still",
     Phase.TESTING: "self-test: making three small waves",
@@ -42,7 +43,7 @@ class _StatusLine:
     def __init__(self) -> None:
         self._rewrites = sys.stderr.isatty()
         self._interval = 0.2 if self._rewrites else 10.0
-        self._phase: Phase | None = None
+        self._last: Status | None = None
         self._due = 0.0
         self._texts: queue.Queue[str] = queue.Queue(100)
         self._writer = threading.Thread(target=self._write, daemon=True)
@@ -55,20 +56,20 @@ class _StatusLine:
                 sys.stderr.flush()
 
     def __call__(self, status: Status) -> None:
-        is_new = status.phase != self._phase
+        is_new = not self._last or status.phase != self._last.phase
         if not is_new and (status.phase != Phase.RUNNING or monotonic() < self._due):
             return
         text = status_text(status)
         if self._rewrites:
             width = shutil.get_terminal_size().columns - 1
-            text = ("\n" if is_new and self._phase is not None else "\r") + text[:width].ljust(width)
-        self._phase = status.phase
+            text = ("\n" if is_new and self._last else "\r") + text[:width].ljust(width)
+        self._last = status
         self._due = monotonic() + self._interval
         with contextlib.suppress(queue.Full):
             self._texts.put_nowait(text if self._rewrites else text + "\n")
 
     def close(self) -> None:
-        if self._rewrites and self._phase is not None:
+        if self._rewrites and self._last:
             self._texts.put("\n")
         self._texts.put("")
         self._writer.join()

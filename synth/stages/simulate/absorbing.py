@@ -9,6 +9,7 @@ import numpy as np
 from synth.assess.goal import corner_of, unstable_text
 from synth.assess.lateral_modes import worst_corner
 from synth.common.nonlinear import nonlinear_warnings
+from synth.common.placed_gauges import placed_gauges
 from synth.common.played import longest_gap
 from synth.common.seas import TableChoices, jonswap_sea
 from synth.common.steep_waves import harmonic_warning, shed_harmonic
@@ -21,13 +22,14 @@ from synth.loop.stability.verdict import unstable_corner
 from synth.loop.uncertainty import Errors
 from synth.model.checks import check_frequencies
 from synth.model.rig import Rig
-from synth.numerics import Array, Records
+from synth.numerics import Array, Numbers, Records
 from synth.stages.simulate.figures import add_notices, figures, flume_records, row_records
 from synth.stages.simulate.result import BasinTrial, SimulateResult, WorstRun
 from synth.tank import signals
 from synth.tank.basin_layout import BasinLayout
 from synth.tank.directional import Directions
 from synth.tank.excitation import Excitation
+from synth.tank.layout import TankLayout
 from synth.tank.records import Conditions, Run
 from synth.tank.trial import WALL, Trial, trial_of_waves
 
@@ -148,10 +150,14 @@ def absorb(
     duration: float | None,
     conditions: Conditions,
     plot: Output | None,
+    positions: Numbers | None = None,
 ) -> tuple[SimulateResult, Records]:
     """Run the trial with the absorber and with a wall, and return its figures and its records."""
     trial_on = partial(trial_of_waves, waves=waves, directions=directions, duration=duration)
-    trial = trial_on(rig)
+    placed, of_gauges = placed_gauges(
+        rig, positions, TankLayout.around(rig.loop, waves.omega).length, from_far_end=True
+    )
+    trial = trial_on(rig, placed=tuple(placed))
     run = trial.run(rig.filters, conditions)
     wall = trial.run(WALL, conditions)
     result = _figures(rig, trial, waves, run, wall)
@@ -162,7 +168,9 @@ def absorb(
         is_measured = result.reflection is not None or not result.amplitude
         result.warnings = trial.layout.duration_warnings(waves, result.wavemaker_stops, result.duration, is_measured)
     add_notices(rig, trial, result)
-    result.warnings += _steep_wave_warnings(rig, waves, result)
+    result.warnings += _steep_wave_warnings(rig, waves, result) + of_gauges
+    if positions:
+        result.positions = np.array(positions, float)
     if rig.errors and not result.problems:
         _add_worst_run(rig, trial_on, waves, conditions, result)
     if directions:

@@ -55,6 +55,12 @@ _FAULTS = (
     type=options.FRACTION,
     help="With --play, the share of the waves that the far end sends back.  [default: 1, a wall]",
 )
+@click.option(
+    "--positions",
+    type=options.LENGTHS,
+    metavar="X1,X2,...",
+    help="Of the gauges in --csv, from the paddle that makes the waves.  [default: four in mid-tank]",
+)
 @options.height("A pulse's crest is half of it.  [default: small waves]")
 @options.amplitude
 @options.gamma

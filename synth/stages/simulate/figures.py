@@ -4,6 +4,7 @@ import numpy as np
 
 from synth.assess.lateral_modes import basin_warnings
 from synth.common.advice import rig_warnings, verdict_text
+from synth.common.placed_gauges import gauge_columns
 from synth.controller.settings import Settings
 from synth.controller.tuning import OVERLOAD_SHARE
 from synth.model.rig import Rig
@@ -127,9 +128,9 @@ def add_notices(rig: Rig, trial: Trial, result: SimulateResult) -> None:
 def flume_records(rig: Rig, trial: Trial, run: Run, positions: Array, others: Records) -> Records:
     """Return the gauges, the `others`, and the sensor as it is wired, by their headers."""
     units = rig.units
-    names = [f"gauge {number} x={place:g} ({units.length})" for number, place in enumerate(positions, 1)]
+    gauges = gauge_columns(rig, positions, run.gauges[0] if run.placed is None else run.placed)
     sensor = {rig.wiring.sensor_header("sensor", units.sensor): rig.wiring.sensor * run.sensors[0]}
-    return {"time (s)": trial.time[: run.ticks : trial.stride], **dict(zip(names, run.gauges[0])), **others, **sensor}
+    return {"time (s)": trial.time[: run.ticks : trial.stride], **gauges, **others, **sensor}
 
 
 def row_records(rig: Rig, trial: Trial, run: Run) -> Records:

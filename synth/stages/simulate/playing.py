@@ -7,6 +7,7 @@ import numpy as np
 
 from synth.analysis.timebase import Timebase
 from synth.assess.in_line import in_line_problems
+from synth.common.placed_gauges import placed_gauges
 from synth.common.plausibility import unseparated_warnings
 from synth.common.played import at_ticks
 from synth.controller.command_smoothing import passed_power
@@ -16,7 +17,7 @@ from synth.files.text import Output
 from synth.filters.rational import Rational
 from synth.loop.loop import Loop
 from synth.model.rig import Rig
-from synth.numerics import Array, Records
+from synth.numerics import Array, Numbers, Records
 from synth.stages.simulate import result as results
 from synth.stages.simulate.figures import add_notices, figures, flume_records
 from synth.stages.simulate.in_line import in_line, waves_of_command
@@ -48,7 +49,9 @@ def _run(
     if far < 1:
         layout = trial.layout
         step = trial.stride / trial.rate
-        run.gauges[0] = gauge_records(layout.loop.plant, far, run.paddles[0], step, layout.gauges, 2 * top)
+        records = gauge_records(layout.loop.plant, far, run.paddles[0], step, layout.all_gauges, 2 * top)
+        run.gauges[0], placed = np.split(records, [len(layout.gauges)])
+        return run._replace(placed=placed if layout.placed else None)
     return run
 
 
@@ -102,6 +105,7 @@ def play(
     conditions: Conditions,
     plot: Output | None,
     inline: bool = False,
+    positions: Numbers | None = None,
 ) -> tuple[SimulateResult, Records]:
     """Play a table, and return figures and records. With an expected reading, the absorption runs on and then off."""
     require_range("--far-reflection", far, 0, 1)
@@ -115,6 +119,8 @@ def play(
     if not absorbs and rig.actuator.rate:
         rig, finer = _between_ticks(rig, rig.actuator.rate, top)
     layout = TankLayout.around(Loop(rig.plant, rig.actuator, rig.filter if absorbs else WALL[0]), main)
+    placed, of_gauges = placed_gauges(rig, positions, layout.length)
+    layout = replace(layout, placed=tuple(placed))
     trial = trial_for(
         rig,
         layout,
@@ -136,8 +142,9 @@ def play(
     result = figures(rig, trial, run, off, stopping_time(trial.time, command), "table")
     result.understood = log.understood
     result.far_reflection = far
-    result.positions = np.round(layout.gauges, 9)
+    result.positions = placed if positions else np.round(layout.gauges, 9)
     result.warnings = log.warnings + unseparated_warnings(rig, "the real paddle may move further and sooner than this")
+    result.warnings += of_gauges
     result.inline = of_model
     result.warnings += in_line_problems(of_model) if of_model else []
     result.rate /= finer or 1

@@ -16,6 +16,7 @@ from synth.model.rig import Rig
 from synth.model.rig_units import as_number
 from synth.model.schema import Design
 from synth.model.stored import with_result
+from synth.numerics import Numbers
 from synth.public import formerly
 from synth.stages.simulate import absorbing, playing
 from synth.tank.directional import directions_of
@@ -37,6 +38,7 @@ def simulate(
     columns: Roles | None = None,
     decimal: str | None = None,
     far_reflection: float | None = None,
+    positions: Numbers | None = None,
     height: float | None = None,
     amplitude: float | None = None,
     gamma: float | None = None,
@@ -67,6 +69,7 @@ def simulate(
         columns: The table's headers by role, as "travel=Piston" or a mapping.
         decimal: "point" or "comma", where the table leaves that in doubt.
         far_reflection: Of the far end, with `play`; 1 by default.
+        positions: Of the gauges in the records, from the paddle that makes the waves. The default is four in mid-tank.
         height: From crest to trough; for a sea, the significant height. A pulse's crest is half of it.
         amplitude: Half the height, in place of it.
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
@@ -135,6 +138,7 @@ def simulate(
             conditions=conditions,
             plot=plot,
             inline=inline,
+            positions=positions,
         )
     elif inline:
         raise InputError("--inline passes on your own software's command; give a table of it with --play")
@@ -149,8 +153,12 @@ def simulate(
                 middle = 2 * math.pi / math.sqrt(math.prod(rig.band_edges))
                 asked["jonswap"] = rig.goal.jonswap or float(f"{middle:.2g}")
             directions = directions_of(rig, direction, spread, is_regular=regular is not None)
+        if directions and positions:
+            raise InputError(
+                "a basin's records are of its paddles and sensors; --positions goes with --pulse or --play"
+            )
         waves, read = absorbing.excitation(rig, asked, choices, amplitude, gamma, seed)
-        result, records = absorbing.absorb(rig, waves, directions, duration, conditions, plot)
+        result, records = absorbing.absorb(rig, waves, directions, duration, conditions, plot, positions)
         result.understood = read.understood if read else None
         notices += read.warnings if read else []
     result.warnings[:0] = notices

@@ -17,6 +17,7 @@ from synth.errors import InputError
 from synth.files.tables.summary import SUMMARY
 from synth.files.text import printable, write_atomically
 from synth.model.stored import digest
+from synth.stages.sweep.campaign import ASKED, AT_FULL_SCALE, COLUMNS
 from synth.stages.sweep.case import Case, Job, Outcome, Row
 from synth.stages.sweep.grid import Grid, Values, as_text
 
@@ -82,6 +83,10 @@ class Folder:
         self._job = digest([job, Row()])  # a receipt that lacks one of the figures is outdated too
         self._of_waves = ("stroke", "fits") if "generate" in job.stages else ()
         self._has_outputs = job.writes_files
+        self._keeps_all = job.moves_paddle  # a measurement cannot be made again
+        is_scaled = "measure.scale" in grid.keys or "scale" in dict(job.chain).get("measure", {})
+        left_out = (*(() if is_scaled else AT_FULL_SCALE), *(() if self._of_waves else ASKED))
+        self._campaign = [name for name in COLUMNS if name not in left_out and "measure" in job.stages]
         try:
             self._receipts.mkdir(parents=True, exist_ok=True)
             self._lock = _locked(self._receipts / ".lock")
@@ -128,14 +133,17 @@ class Folder:
     def store(self, case: Case, outcome: Outcome) -> None:
         files = outcome.outputs | ({} if outcome.design is None else {f"{case.name}.json": outcome.design})
         for file, is_intact in self._receipt(case.name)[1].items():
-            if is_intact and file not in files:  # our own, unedited, and now out of date
+            if is_intact and file not in files and not self._keeps_all:  # our own, unedited, and now out of date
                 (self.path / Path(file).name).unlink(missing_ok=True)
         for file, data in files.items():
             write_atomically(self.path / Path(file).name, data, self._receipts)
         outputs = {file: _content(data) for file, data in sorted(outcome.outputs.items())}
         receipt = _Receipt(self._inputs(case), _content(outcome.design), outcome.row, outputs)
         # The receipt comes last: without it the case is simply run again.
-        write_atomically(self._receipts / case.name, msgspec.json.encode(receipt))
+        if outcome.is_fault:
+            (self._receipts / case.name).unlink(missing_ok=True)
+        else:
+            write_atomically(self._receipts / case.name, msgspec.json.encode(receipt))
 
     def rows(self, crashed: dict[str, Row]) -> Iterator[tuple[Values, Row, list[str]]]:
         """Yield each case's values, its row, and the names of its further files."""
@@ -155,14 +163,16 @@ class Folder:
             return ["" if (cell := getattr(row, name)) is None else as_text(cell) for name in names]
 
         def lines() -> Iterator[bytes]:
-            more = [*self._of_waves, *["outputs"] * self._has_outputs]
+            more = [*self._of_waves, *self._campaign, *["outputs"] * self._has_outputs]
             yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers, "warnings"])
             for (values, row, outputs), remarks in zip(self.rows(crashed), self.grid.remarks()):
                 tally.statuses[row.status] += 1
                 tally.warned += row.status == "ok" and bool(row.warnings)
                 file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"
                 cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
-                more = [*figures(row, self._of_waves), *[" ".join(outputs)] * self._has_outputs]
+                measured = map((row.campaign or {}).get, self._campaign)
+                of_test = ["" if figure is None else f"{figure:.5g}" for figure in measured]
+                more = [*figures(row, self._of_waves), *of_test, *[" ".join(outputs)] * self._has_outputs]
                 yield _line([*cells, *figures(row, _FIGURES), file, *more, *remarks, *figures(row, ("warnings",))])
 
         write_atomically(self.path / SUMMARY, lines(), self._receipts)

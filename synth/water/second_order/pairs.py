@@ -17,6 +17,7 @@ from synth.numerics import Array, log_grid
 from synth.progress import tracked
 from synth.water.dispersion import Modes, Water
 from synth.water.paddle import Paddle
+from synth.water.second_order.bound import surface_forcing, surface_level
 from synth.water.second_order.regular import paddle_forcing
 from synth.water.sensors import Load, Sensor
 
@@ -123,15 +124,10 @@ class WavePairs:
 
     def _surface(self, one: _Wave, two: _Wave) -> tuple[Array, Array]:
         """Return q and the forcing of φ_y - K·φ at the surface by exp(-iqX), the travelling pair's first."""
-        g = self.water.gravity
         first = one.k[:, None]
         second = two.k
-        deep_one = one.omega**2 / g
-        deep_two = two.omega**2 / g
-        strength = (one.omega + two.omega) / (one.omega * two.omega) * (deep_one * deep_two - first * second)
-        strength -= (second**2 - deep_two**2) / (2 * two.omega) + (first**2 - deep_one**2) / (2 * one.omega)
         whole, half = (np.outer(*pair) for pair in zip(one.amplitudes, two.amplitudes))
-        forcing = 1j * g * strength * (2 * whole - half)
+        forcing = surface_forcing(self.water.gravity, one.omega, first, two.omega, second) * (2 * whole - half)
         q = first + second
         decay = -q[1:, 1:].imag.ravel()
         both = forcing[1:, 1:].ravel()
@@ -153,17 +149,11 @@ class WavePairs:
         k1 = one.k[0].real
         k2 = two.k[0].real
         if not self.sensor.feels_pressure:
-            return complex(self._level(one, two, potential, np.array(-k1 * k2), np.array(1.0)))
+            return complex(surface_level(g, one.omega, two.omega, potential, np.array(-k1 * k2), np.array(1.0)))
         tanh = np.tanh(np.array([k1, k2]) * self.water.depth)
         moving = g**2 / (2 * one.omega * two.omega) * k1 * k2 * (1 - tanh.prod()) * self._reading(k1 - k2)
         splash = self.water.density * g * self.paddle.at_waterline / 2 if isinstance(self.sensor, Load) else 0.0
         return complex(-(1j * total * potential * self._reading(k1 + k2) + moving) / g + splash)
-
-    def _level(self, one: _Wave, two: _Wave, potential: complex, slopes: Array, levels: Array) -> Array:
-        g = self.water.gravity
-        product = one.omega * two.omega
-        square = -(g**2) / product * slopes - (product + one.omega**2 + two.omega**2) * levels
-        return -(1j * (one.omega + two.omega) * potential + square / 2) / g
 
     def _pair(self, one: _Wave, two: _Wave) -> tuple[complex, complex, complex]:
         water = self.water
@@ -194,7 +184,7 @@ class WavePairs:
         travelling = np.exp(-1j * q[0] * self.distances)
         bound = self._bound(one, two, potential)
         there = potential * travelling.mean() + 2 / np.pi * self.weights @ transform
-        level = self._level(one, two, there, one.slope * two.slope, one.level * two.level)
+        level = surface_level(water.gravity, one.omega, two.omega, there, one.slope * two.slope, one.level * two.level)
         # A gauge that is fixed to the paddle rides with it through the sloping surface.
         level -= self.sensor.riding * self.paddle.at_waterline * (one.theta * two.slope + two.theta * one.slope) / 2
         return velocity, bound, complex((level - bound * travelling).mean())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.numerics import Array
+from synth.numerics import Array, chebyshev_weights
 from synth.water.flat.flume import Flume
 from synth.water.second_order.pairs import WavePairs
 
@@ -19,13 +19,6 @@ class SecondOrder(NamedTuple):
     theta: Array  # the motion that leaves no free waves above the cut-off
     omitted: Array  # that which the cut-off leaves out, as its speed: its travel has no bound
     reading: Array  # of the sensor, while the paddle makes that motion
-
-
-def _chebyshev(count: int, place: Array) -> tuple[Array, Array]:
-    """Return Chebyshev nodes between -1 and 1, and each one's weight at each place, (nodes, places)."""
-    angles = np.pi * (np.arange(count) + 0.5) / count
-    terms = np.cos(np.outer(angles, np.arange(count))) * np.where(np.arange(count), 2, 1) / count
-    return np.cos(angles), terms @ np.cos(np.outer(np.arange(count), np.arccos(np.clip(place, -1, 1))))
 
 
 def _products(kernels: tuple[Array, Array], rows: Array, columns: Array, size: int) -> Array:
@@ -50,7 +43,7 @@ def second_order(flume: Flume, omega: Array, waves: Array, span: tuple[float, fl
     k = water.wavenumber(np.maximum(omega[:count], span[0]))
     place = (2 * np.log(np.maximum(omega[:count], span[0])) - low - high) / (high - low)
     order = int(8 + 8 * (high - low))
-    bases = [_chebyshev(order + extra, place) for extra in (0, 1)]  # two sets, so that no difference is 0
+    bases = [chebyshev_weights(order + extra, place) for extra in (0, 1)]  # two sets, so that no difference is 0
     nodes = [np.exp((basis * (high - low) + low + high) / 2) for basis, _ in bases]
     sums, differences = WavePairs(water, flume.paddle, flume.sensor, span[1]).between(*nodes)
 

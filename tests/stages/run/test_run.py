@@ -16,7 +16,8 @@ from emulator.mishaps import run_with
 from helpers import SYNTH, interruptible, refused, run, validate
 
 import synth
-from synth.stages.run import session, stage
+from synth.stages.run import rehearsal, session, stage
+from synth.stages.run.rehearsal import Rehearsal, Scene
 from synth.stages.run.simulated_board import SimulatedBoard
 
 SIM = mock.Mock(port="sim")
@@ -57,7 +58,7 @@ def boards(monkeypatch):
                 self.tick()
             return abs(self.paddle[-1]) < 1e-5 and np.abs(np.diff(self.paddle, 2)).max() * 1e4 < 2
 
-    monkeypatch.setattr(stage, "SimulatedBoard", Board)
+    monkeypatch.setattr(rehearsal, "SimulatedBoard", Board)
     monkeypatch.setattr(session, "SILENT_SECONDS", 0.05)
     return made
 
@@ -176,7 +177,7 @@ def test_a_port_that_is_silent_or_taken(monkeypatch):
 
 
 def test_a_board_is_known_by_its_rig_and_filter_and_not_by_its_name(monkeypatch):
-    board = stage._simulated_board(PLAYER, "", False)
+    board = Rehearsal(PLAYER, "", False, Scene()).board
     monkeypatch.setattr(stage, "SerialPort", lambda name: board)
     for changes in ({"tank.depth": 0.26}, {"wiring.invert": True}, {"actuator.speed": 0.3}, {"filter.gain": 1}):
         with pytest.raises(synth.InputError, match="made from a different design"):
@@ -236,7 +237,7 @@ def test_a_port_that_vanishes_and_a_crash_both_keep_the_log(boards, tmp_path):
 def test_a_full_disk_stops_the_paddle(boards):
     with pytest.raises(synth.InputError, match="No space"):
         synth.run(PLAYER, "sim", duration=5, csv="/dev/full")
-    assert boards[0].twin._played < 10 and not boards[0].twin._law.running
+    assert boards[0].twin.played < 10 and not boards[0].twin._law.running
 
 
 def test_ctrl_c_stops_the_paddle_first_and_then_the_script(boards, tmp_path):

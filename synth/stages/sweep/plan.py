@@ -1,0 +1,143 @@
+"""Work out a sweep's chain of stages and its grid of cases from the command's options."""
+
+import contextlib
+from typing import NamedTuple
+
+from synth.common.ports import rehearsed_rig
+from synth.errors import InputError
+from synth.files.design_file import parse, with_overrides
+from synth.files.tables.cases import read_cases
+from synth.files.text import CaseFile, Source, read
+from synth.model.overrides import parse_assignment
+from synth.stages.sweep.case import Job, Step
+from synth.stages.sweep.grid import Grid, parse_vary
+from synth.stages.sweep.runner import check_job
+from synth.terminal.chain import cell_options, option_keys, parse_chain
+from synth.terminal.streams import announce
+
+# A column for one of these makes a table a test programme.
+_WAVES = (
+    "hs",
+    "height",
+    "regular",
+    "jonswap",
+    "tma",
+    "pierson-moskowitz",
+    "solitary",
+    "spectrum",
+    "elevation",
+    "recorded",
+)
+_DEFAULT_TABLE = CaseFile("waves.csv")
+_DEFAULT_LOG = CaseFile("log.csv")
+_RECORDS = ("measure.gauges", "measure.log")
+
+
+class _Cases(NamedTuple):
+    vary: tuple[str, ...]
+    table: Source | None
+    columns: str | None
+
+    def grid(self, chain: list[Step]) -> tuple[Grid, list[str]]:
+        """Return the grid, whose keys may be these stages' options too, and warnings."""
+        known = option_keys([stage for stage, _ in chain])
+        keys, rows, warnings = read_cases(self.table, self.columns, known) if self.table else ([], [{}], [])
+        grid = Grid(keys, rows, [parse_vary(text, known) for text in self.vary], cell_options)
+        # A stage that plays a table or measures it gets the waves through that table.
+        of_table = {name for name, stated in chain if name in ("run", "measure") or "play" in stated}
+        for stage, _, word in (key.partition(".") for key in grid.option_keys):
+            others = [name for name, _ in chain if name != stage and f"{name}.{word}" in known.keys() - grid.keys]
+            if word == "window" or (stage == "generate" and word not in ("scale", "far-reflection", "positions")):
+                others = [name for name in others if name not in of_table and name != "generate"]
+            if others:
+                warnings.append(f"{word} goes to {stage} alone; for {others[0]} too, add {others[0]}.{word}")
+        return grid, warnings
+
+
+def _is_programme(grid: Grid) -> bool:
+    return any(f"generate.{word}" in grid.keys for word in _WAVES)
+
+
+def _names_records(grid: Grid) -> bool:
+    """Return whether a column names files to measure. One that only has such a header is a remark."""
+    cells = ({key: row[key] for key in _RECORDS if row.get(key)} for row in grid.rows)
+    return any(isinstance(grid.options(named), dict) for named in cells if named)
+
+
+def _chain(run: str | None, cases: _Cases, has_filter: bool) -> list[Step]:
+    """Return the stages. A test programme is generated first, so that what it asks for can be played and compared."""
+    if run is None:
+        with contextlib.suppress(InputError):
+            if _names_records(cases.grid(parse_chain("generate,measure"))[0]):
+                run = "measure"
+    if run is None:
+        if _is_programme(cases.grid(parse_chain("generate"))[0]):
+            return parse_chain("generate")
+        return parse_chain("stability,reflection" if has_filter else "design,stability,reflection")
+    chain = parse_chain(run)
+    stages = [stage for stage, _ in chain]
+    first = next((index for index, stage in enumerate(stages) if stage in ("run", "measure")), None)
+    if first is None or {"generate", "simulate"} & set(stages):
+        return chain
+    longer = [*chain[:first], *parse_chain("generate"), *chain[first:]]
+    return longer if _is_programme(cases.grid(longer)[0]) else chain
+
+
+def _with_default_files(chain: list[Step], grid: Grid) -> None:
+    """Hand a programme's table to the run, and the run's record to measure, where nothing else is said."""
+    stages = dict(chain)
+    named = [value for _, stated in chain for value in stated.values()]
+    if _is_programme(grid) and _DEFAULT_TABLE not in named:
+        stages["generate"].setdefault("csv", _DEFAULT_TABLE)
+    if (run := stages.get("run")) is not None:
+        if "csv" in stages.get("generate", {}):
+            run.setdefault("play", stages["generate"]["csv"])
+        if _DEFAULT_LOG not in named:
+            run.setdefault("csv", _DEFAULT_LOG)
+    measure = stages.get("measure")
+    if measure is None or measure.keys() & {"gauges", "log"} or set(_RECORDS) & set(grid.keys):
+        return
+    if gauges := (run or {}).get("gauges") or stages.get("simulate", {}).get("csv"):
+        measure["gauges"] = (gauges,)
+    elif run and "csv" in run:
+        measure["log"] = run["csv"]
+    else:
+        raise InputError("measure has no record; name each test's file in a column of the cases, gauges or log")
+
+
+def planned(
+    file: str,
+    assignments: tuple[str, ...],
+    vary: tuple[str, ...],
+    cases: str | None,
+    columns: str | None,
+    run: str | None,
+) -> tuple[Job, Grid]:
+    """Return what all the cases share, and their grid."""
+    if columns and not cases:
+        raise InputError("--columns says how to read a table; name one with --cases")
+    stated = _Cases(vary, read(cases) if cases else None, columns)  # read only once, since it may be a pipe
+    if run is not None:
+        parse_chain(run)  # a slip here is named before the design is awaited on standard input
+    base = with_overrides(parse(read(file)), map(parse_assignment, assignments))
+    chain = _chain(run, stated, "filter" in base)
+    grid, warnings = stated.grid(chain)
+    announce("sweep", warnings)
+    _with_default_files(chain, grid)
+    ports = {options["port"] for stage, options in chain if stage == "run"}
+    if len(ports) > 1:
+        raise InputError("--run names several ports; a sweep runs one rig")
+    true_rig = next((rehearsed_rig(port) for port in ports), None)
+    job = Job(base, chain, parse(read(true_rig)) if true_rig else None)
+    measure = dict(chain).get("measure")
+    if (
+        job.moves_paddle
+        and measure is not None
+        and (set(_RECORDS) & set(grid.keys) or not isinstance(measure.get("log"), CaseFile))
+    ):
+        raise InputError(
+            "a record that exists before the paddle moves cannot be of that run; on a real port, let measure take the "
+            "run's own log, and measure your gauges' files in a second sweep"
+        )
+    check_job(job, grid)
+    return job, grid
