@@ -207,7 +207,7 @@ def test_plot_returns_its_figure_and_needs_no_path(tmp_path, monkeypatch):
         (lambda: synth.generate(PISTON), "one of `regular`, `jonswap`, `tma`, .*, `solitary`$"),
         (lambda: synth.export(BUILT, "c"), '^`format="c"` needs .* give `rate`'),
         (lambda: synth.export(BUILT, "--c"), '^`format` is "--c"'),
-        (lambda: synth.measure(GAUGES, rate=50, depth=1), 'give `positions="X1,X2,..."` for two'),
+        (lambda: synth.measure(GAUGES, rate=50, depth=1), 'give `positions="X1,X2,..."` for the record'),
         (lambda: synth.fit(np.ones((9, 3)), poles=1), 'as in `columns="'),
         (lambda: synth.example("wedge", {"modes": 3}), 'the override {"modes": None}'),
         (lambda: synth.load("a--b.json"), "a--b.json"),

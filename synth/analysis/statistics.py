@@ -61,11 +61,16 @@ class WaveRecord:
     elevation: Array
     step: float
     omega: Array
-    variances: Array  # at each frequency; they add up to the record's
+    variances: Array  # at each frequency; they add up to the record's in the span
 
     @classmethod
-    def of(cls, record: Array, step: float, span: tuple[float, float], main: float) -> "WaveRecord":
-        """Filter a record by its cosine transform, which needs no taper, so that every wave counts alike."""
+    def of(
+        cls, record: Array, step: float, span: tuple[float, float], main: float, drift: float = np.inf
+    ) -> "WaveRecord":
+        """Filter a record by its cosine transform, which needs no taper, so that every wave counts alike.
+
+        The elevation reaches down to the frequency `drift`, if that lies below the span.
+        """
         from scipy.fft import dct, idct
 
         count = len(record)
@@ -75,8 +80,11 @@ class WaveRecord:
         amplitudes = dct(record - time * (record @ tilt) / (time @ tilt), norm="forward")
         omega = np.pi * np.arange(count) / (count * step)
         used = (omega > 0) & (omega >= span[0]) & (omega <= span[1])
-        kept = min(count, max(int(_SAMPLES_A_WAVE * count * step * main / (2 * np.pi)), int(used.sum()) + 2))
-        elevation = idct((amplitudes * used)[:kept], norm="forward")
+        in_time = (omega > 0) & (omega >= min(span[0], drift)) & (omega <= span[1])
+        kept = min(
+            count, max(int(_SAMPLES_A_WAVE * count * step * main / (2 * np.pi)), int((omega <= span[1]).sum()) + 1)
+        )
+        elevation = idct((amplitudes * in_time)[:kept], norm="forward")
         return cls(elevation, step * count / kept, omega[used], 2 * amplitudes[used] ** 2)
 
     def moment(self, order: int) -> float:

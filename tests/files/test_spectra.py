@@ -172,7 +172,7 @@ def test_froude_s_scale():
     assert (made["period"], made["height"]) == pytest.approx((10 / 7, 2 / 49 / 0.3048), rel=1e-3)
     with pytest.raises(synth.InputError, match="sea scale, give a `scale`, such as 30"):
         synth.generate(RIG, spectrum=file)
-    for options in ({"spectrum": file, "scale": 0.02}, {"jonswap": 10, "height": 2, "scale": 50}):
+    for options in ({"spectrum": file, "scale": 0.02}, {"jonswap": 10, "height": 2, "scale": 0.02}):
         with pytest.raises(synth.InputError, match="`scale`"):
             synth.generate(RIG, **options)
 

@@ -1,5 +1,6 @@
 """Give the figures that a test report quotes, as the IAHR's list of sea state parameters defines them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import msgspec
@@ -10,7 +11,9 @@ from synth.files.tables.record import Record
 from synth.numerics import Array
 from synth.stages.measure.result import FullScale, Statistics, WaveFigures
 
-_RANGE = (1 / 20, 10)  # times the main frequency; what lies beyond is drift and noise
+_RANGE = (1 / 20, 10)  # times the main frequency; what lies beyond would skew the spectral periods
+# Times it too. The set-down under the groups reaches this low, and is part of the crests and the skewness.
+_DRIFT = 1 / 200
 _ROUGH_WAVES = 2  # at each end of a separated record
 _REGULAR = 0.2  # the scatter of the heights, over their mean; Rayleigh's is 0.52
 # With fewer waves than these, a figure of a sea scatters by over 5% or so.
@@ -69,10 +72,11 @@ def analysed(
     part = slice(0, count) if has_window else active_part(record.gauges, period)
     low, high = band or (_RANGE[0] * main, _RANGE[1] * main)
     span = low, min(high, np.pi / record.step)
-    gauges = [WaveRecord.of(gauge[part], record.step, span, main) for gauge in record.gauges]
+    filtered = partial(WaveRecord.of, step=record.step, span=span, main=main, drift=low if band else _DRIFT * main)
+    gauges = [filtered(gauge[part]) for gauge in record.gauges]
     rough = min(_ROUGH_WAVES * period, (part.stop - part.start) // 8)
     inner = slice(max(part.start, rough), min(part.stop, count - rough))
-    separated = [] if waves is None else [WaveRecord.of(wave[inner], record.step, span, main) for wave in waves]
+    separated = [] if waves is None else [filtered(wave[inner]) for wave in waves]
     statistics = Statistics(
         incident=figures_of(separated[0]) if separated else None,
         gauges=[figures_of(gauge) for gauge in gauges],

@@ -37,6 +37,10 @@ class Job:
     def stages(self) -> list[str]:
         return [stage for stage, _ in self.chain]
 
+    def design(self, changes: Values) -> Design:
+        """Return a case's design. To measure gauges takes only the water."""
+        return from_dict(self.base, changes, rig_optional=self.stages == ["measure"])
+
     @property
     def moves_paddle(self) -> bool:
         return any(stage == "run" and rehearsed_rig(options["port"]) is None for stage, options in self.chain)
@@ -127,7 +131,7 @@ def _measured(design: Design, options: dict[str, Any]) -> Design:
 
 def _played(job: Job, case: Case, design: Design, options: dict[str, Any]) -> Design:
     if not options.keys() & {"play", "duration"}:
-        raise InputError("run would never end; give it --play or --duration")
+        raise InputError("run would never end; give it a table to play, or a duration")
     if job.true_rig is not None:
         with tempfile.TemporaryDirectory() as folder:
             # The simulated tank is filled to the case's own level.
@@ -152,7 +156,7 @@ def _run_chain(job: Job, case: Case, stated: dict[str, Values], folder: Path) ->
             return tuple(map(located, value))
         return folder / f"{case.name}_{value.name}" if isinstance(value, CaseFile) else value
 
-    design = from_dict(job.base, case.changes)
+    design = job.design(case.changes)
     band_unit = design.band.unit if design.band else None
     done: list[str] = []
     exported = []

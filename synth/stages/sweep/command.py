@@ -6,7 +6,7 @@ import click
 
 from synth.errors import InputError
 from synth.terminal import completion, options
-from synth.terminal.chain import STAGES
+from synth.terminal.chain import STAGES, cell_options, option_keys, parse_chain
 from synth.terminal.command import Command
 from synth.terminal.streams import announce, check_output
 
@@ -22,7 +22,7 @@ from synth.terminal.streams import announce, check_output
         'synth sweep absorber.json --cases programme.csv --run "measure --positions 0,0.3,0.75" -o results/',
     ),
 )
-@options.design_file
+@click.argument("file", type=options.FILE, required=False)
 @click.option(
     "-o",
     "--output",
@@ -66,12 +66,13 @@ def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, *
     from contextlib import nullcontext
 
     from synth.files.tables.summary import SUMMARY
-    from synth.stages.sweep.plan import planned
+    from synth.stages.sweep.plan import Grammar, planned
     from synth.stages.sweep.runner import Sweep
 
     if jobs and scheduler:
         raise InputError("give only one of --jobs and --scheduler")
-    job, grid = planned(**plan)
+    job, grid, warnings = planned(Grammar(parse_chain, option_keys, cell_options), **plan)
+    announce("sweep", warnings)
     with Sweep(job, grid, output, jobs, scheduler) as sweep:
         summary = str(sweep.folder.path / SUMMARY)
         check_output(summary, plan["cases"], plan["file"])

@@ -1,19 +1,19 @@
 """Work out a sweep's chain of stages and its grid of cases from the command's options."""
 
 import contextlib
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from synth.common.ports import rehearsed_rig
 from synth.errors import InputError
-from synth.files.design_file import parse, with_overrides
+from synth.files.design_file import FORMAT, parse, with_overrides
 from synth.files.tables.cases import read_cases
 from synth.files.text import CaseFile, Source, read
 from synth.model.overrides import parse_assignment
 from synth.stages.sweep.case import Job, Step
-from synth.stages.sweep.grid import Grid, parse_vary
+from synth.stages.sweep.grid import Grid, Values, parse_vary
 from synth.stages.sweep.runner import check_job
-from synth.terminal.chain import cell_options, option_keys, parse_chain
-from synth.terminal.streams import announce
 
 # A column for one of these makes a table a test programme.
 _WAVES = (
@@ -33,16 +33,25 @@ _DEFAULT_LOG = CaseFile("log.csv")
 _RECORDS = ("measure.gauges", "measure.log")
 
 
+class Grammar(NamedTuple):
+    """These functions know the options of every command."""
+
+    chain: Callable[[str], list[Step]]
+    option_keys: Callable[[list[str]], dict[str, str]]
+    cell_options: Callable[[str, Values], Values]
+
+
 class _Cases(NamedTuple):
+    grammar: Grammar
     vary: tuple[str, ...]
     table: Source | None
     columns: str | None
 
     def grid(self, chain: list[Step]) -> tuple[Grid, list[str]]:
         """Return the grid, whose keys may be these stages' options too, and warnings."""
-        known = option_keys([stage for stage, _ in chain])
+        known = self.grammar.option_keys([stage for stage, _ in chain])
         keys, rows, warnings = read_cases(self.table, self.columns, known) if self.table else ([], [{}], [])
-        grid = Grid(keys, rows, [parse_vary(text, known) for text in self.vary], cell_options)
+        grid = Grid(keys, rows, [parse_vary(text, known) for text in self.vary], self.grammar.cell_options)
         # A stage that plays a table or measures it gets the waves through that table.
         of_table = {name for name, stated in chain if name in ("run", "measure") or "play" in stated}
         for stage, _, word in (key.partition(".") for key in grid.option_keys):
@@ -64,8 +73,9 @@ def _names_records(grid: Grid) -> bool:
     return any(isinstance(grid.options(named), dict) for named in cells if named)
 
 
-def _chain(run: str | None, cases: _Cases, has_filter: bool) -> list[Step]:
+def _chain(run: str | None, cases: _Cases, has_filter: Callable[[], bool]) -> list[Step]:
     """Return the stages. A test programme is generated first, so that what it asks for can be played and compared."""
+    parse_chain = cases.grammar.chain
     if run is None:
         with contextlib.suppress(InputError):
             if _names_records(cases.grid(parse_chain("generate,measure"))[0]):
@@ -73,7 +83,7 @@ def _chain(run: str | None, cases: _Cases, has_filter: bool) -> list[Step]:
     if run is None:
         if _is_programme(cases.grid(parse_chain("generate"))[0]):
             return parse_chain("generate")
-        return parse_chain("stability,reflection" if has_filter else "design,stability,reflection")
+        return parse_chain("stability,reflection" if has_filter() else "design,stability,reflection")
     chain = parse_chain(run)
     stages = [stage for stage, _ in chain]
     first = next((index for index, stage in enumerate(stages) if stage in ("run", "measure")), None)
@@ -106,23 +116,25 @@ def _with_default_files(chain: list[Step], grid: Grid) -> None:
 
 
 def planned(
-    file: str,
+    grammar: Grammar,
+    file: str | None,
     assignments: tuple[str, ...],
     vary: tuple[str, ...],
     cases: str | None,
     columns: str | None,
     run: str | None,
-) -> tuple[Job, Grid]:
-    """Return what all the cases share, and their grid."""
+) -> tuple[Job, Grid, list[str]]:
+    """Return what all the cases share, their grid, and warnings."""
     if columns and not cases:
         raise InputError("--columns says how to read a table; name one with --cases")
-    stated = _Cases(vary, read(cases) if cases else None, columns)  # read only once, since it may be a pipe
-    if run is not None:
-        parse_chain(run)  # a slip here is named before the design is awaited on standard input
-    base = with_overrides(parse(read(file)), map(parse_assignment, assignments))
-    chain = _chain(run, stated, "filter" in base)
+    stated = _Cases(grammar, vary, read(cases) if cases else None, columns)  # read only once, since it may be a pipe
+    changes = [parse_assignment(text) for text in assignments]
+    whole = cache(lambda: with_overrides(parse(read(file or "-")), changes))
+    chain = _chain(run, stated, lambda: "filter" in whole())
+    # As for synth measure itself, gauges need no design file.
+    is_bare = file is None and [stage for stage, _ in chain] == ["measure"]
+    base = with_overrides({"format": FORMAT, "units": "m"}, changes, rig_optional=True) if is_bare else whole()
     grid, warnings = stated.grid(chain)
-    announce("sweep", warnings)
     _with_default_files(chain, grid)
     ports = {options["port"] for stage, options in chain if stage == "run"}
     if len(ports) > 1:
@@ -140,4 +152,4 @@ def planned(
             "run's own log, and measure your gauges' files in a second sweep"
         )
     check_job(job, grid)
-    return job, grid
+    return job, grid, warnings

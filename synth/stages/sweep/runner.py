@@ -6,7 +6,6 @@ from itertools import islice
 
 from synth.catalog import COMMANDS
 from synth.errors import InputError
-from synth.files.design_file import from_dict
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.parallel import process_count, shares_cores
@@ -23,7 +22,7 @@ def check_job(job: Job, grid: Grid) -> None:
 
     def loaded(values: Values) -> Design | str:
         try:
-            return from_dict(job.base, grid.changes(values))
+            return job.design(grid.changes(values))
         except InputError as error:
             return str(error)
 

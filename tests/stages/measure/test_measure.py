@@ -88,7 +88,7 @@ def test_singular_spacing_is_masked_and_reported():
 
 def test_a_bound_harmonic_is_called_out():
     bound = 0.004 * np.cos(2 * (2 * np.pi * 0.8 * TIME[:, None] - wavenumber(0.8) * np.array(POSITIONS)))
-    result = measure(record(TIME, waves(0.8, 0.03, 0.01) + bound))
+    result = measure(record(TIME, waves(0.8, 0.03, 0.01) + bound), linear=True)
     assert result["reflection"] > 0.03 and result["main_reflection"] == pytest.approx(0.01, abs=0.001)
     assert any("harmonic" in warning for warning in result["warnings"])
 
@@ -114,7 +114,7 @@ def test_the_command_alone_and_beside_a_design(tmp_path):
     alone = run("measure", "--depth", DEPTH, "--positions", "0,0.23,0.61", stdin=data)
     assert synth.load(json.loads(alone.stdout)).results["measure"]["reflection"] == pytest.approx(0.1, abs=0.001)
     in_feet = ["--depth", DEPTH / 0.3048, "--positions", ",".join(str(x / 0.3048) for x in POSITIONS)]
-    beside = run("measure", *in_feet, "--design", BUILT, "--plot", tmp_path / "m.svg", stdin=data)
+    beside = run("measure", *in_feet, "--design", BUILT, "--of-paddle", "--plot", tmp_path / "m.svg", stdin=data)
     assert json.loads(beside.stdout)["results"]["measure"]["incident_amplitude"] == pytest.approx(
         0.03 / 0.3048, rel=0.005
     )

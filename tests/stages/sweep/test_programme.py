@@ -54,7 +54,7 @@ def test_a_chain_writes_plots_and_exports_and_plays_its_own_table(tmp_path):
         "generate --duration 40 --csv w.csv --plot w.png,simulate --play w.csv,export --format c -o a.h,plot -o s.svg"
     )
     done = sweep(tmp_path, "--run", chain, "--columns", "regular=T", table="T,height\n1.5,3cm\n")
-    assert done.returncode == 0 and "regular goes to generate alone" in done.stderr
+    assert done.returncode == 0 and "generate alone" not in done.stderr
     (row,) = summary(tmp_path)
     assert row["outputs"].split() == [
         row["file"].replace(".json", f"_{end}") for end in ("a.h", "s.svg", "w.csv", "w.png")
@@ -64,6 +64,11 @@ def test_a_chain_writes_plots_and_exports_and_plays_its_own_table(tmp_path):
     assert played["absorbing"]["height"] == pytest.approx(1, abs=0.03)
     sweep(tmp_path, "--run", "generate --duration 40 --csv new.csv", table="regular,height\n1.5,3cm\n")
     assert [path.name.rpartition("_")[2] for path in (tmp_path / "out").glob("*_*_*_*")] == ["new.csv"]
+
+
+def test_an_option_that_two_stages_have_is_said_to_go_to_one(tmp_path):
+    done = sweep(tmp_path, "--run", "generate --duration 20,simulate --duration 9", table="regular,height\n1.5,3cm\n")
+    assert "regular goes to generate alone" in done.stderr
 
 
 def test_a_case_is_redone_when_the_table_in_its_cell_changes(tmp_path):
