@@ -60,7 +60,8 @@ def test_shell_examples(page, tmp_path):
     script = "".join(blocks(page, "sh"))
     done = shell(f"export COLUMNS=120\nset -e -o pipefail\n{script}", tmp_path)
     assert done.returncode == 0, done.stderr
-    assert all((tmp_path / name).exists() for name in re.findall(r"(?<!set )(?:-o|--plot|--csv) (\S+)", script))
+    own = re.sub(r'--run "[^"]*"', "", script)  # a sweep puts each case's name before those in its chain
+    assert all((tmp_path / name).exists() for name in re.findall(r"(?<!set )(?:-o|--plot|--csv) (\S+)", own))
     printed = [line.split() for line in done.stderr.splitlines()]
     for line in (line for block in blocks(page, "text") for line in block.splitlines()):
         assert is_printed(line, printed), f"{line}\nis not in\n{done.stderr}"

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.numerics import Array
+from synth.numerics import Array, rms, smooth_step
 
 _SAMPLES_A_WAVE = 120  # that are kept of a finer record; a crest is then read within 0.04%
+_TAPER = 3  # waves at each end
 _SMOOTHING = 0.04  # of a frequency, either way; JONSWAP's peak is twice as wide
 _PEAKEDNESS = 4  # the power of the density that weights the frequencies, which steadies the peak of a short record
 # An end is quiet if its first so many waves have under this share of the usual energy. No lull of a sea is that deep.
 _QUIET = ((2, 0.01), (12, 0.15))
 _AT_FULL_HEIGHT = 0.8  # of the usual energy
+_STEADY = 0.1  # of it, within which most regular waves lie
 
 
 class Waves(NamedTuple):
@@ -45,9 +47,11 @@ def active_part(records: Array, period: int) -> slice:
         return slice(0, records.shape[1])
     energy = records[:, : count * period].reshape(len(records), count, period).var(axis=2).mean(axis=0)
     usual = energy[energy > _QUIET[-1][1] * energy.mean()].mean()
+    # Regular waves have no lulls, so whatever is lower at an end is a ramp.
+    is_steady = np.mean(np.abs(energy / np.median(energy[energy >= usual / 2]) - 1) < _STEADY) > 0.6
 
     def quiet_waves(from_end: Array) -> int:
-        is_quiet = any(from_end[:waves].mean() < share * usual for waves, share in _QUIET)
+        is_quiet = is_steady or any(from_end[:waves].mean() < share * usual for waves, share in _QUIET)
         return int(np.argmax(from_end > _AT_FULL_HEIGHT * usual)) if is_quiet else 0
 
     last = quiet_waves(energy[::-1])
@@ -61,7 +65,8 @@ class WaveRecord:
     elevation: Array
     step: float
     omega: Array
-    variances: Array  # at each frequency; they add up to the record's in the span
+    variances: Array  # at each frequency, with the ends tapered so that the main waves leak into no others
+    variance: float  # in the whole span, with every wave counting alike
 
     @classmethod
     def of(
@@ -77,7 +82,10 @@ class WaveRecord:
         time = np.linspace(-1, 1, count)
         # The trend is weighted toward the middle, or a part of a wave at each end would tilt it.
         tilt = time * (1 - time**2)
-        amplitudes = dct(record - time * (record @ tilt) / (time @ tilt), norm="forward")
+        level = record - time * (record @ tilt) / (time @ tilt)
+        amplitudes = dct(level, norm="forward")
+        taper = smooth_step((1 - np.abs(time)) / min(2 * _TAPER * 2 * np.pi / (main * count * step), 0.4))
+        tapered = dct((level - np.average(level, weights=taper)) * taper, norm="forward") / rms(taper)
         omega = np.pi * np.arange(count) / (count * step)
         used = (omega > 0) & (omega >= span[0]) & (omega <= span[1])
         in_time = (omega > 0) & (omega >= min(span[0], drift)) & (omega <= span[1])
@@ -85,7 +93,9 @@ class WaveRecord:
             count, max(int(_SAMPLES_A_WAVE * count * step * main / (2 * np.pi)), int((omega <= span[1]).sum()) + 1)
         )
         elevation = idct((amplitudes * in_time)[:kept], norm="forward")
-        return cls(elevation, step * count / kept, omega[used], 2 * amplitudes[used] ** 2)
+        return cls(
+            elevation, step * count / kept, omega[used], 2 * tapered[used] ** 2, 2 * amplitudes[used] @ amplitudes[used]
+        )
 
     def moment(self, order: int) -> float:
         """Return a moment of the spectrum, with frequency in Hz."""

@@ -43,7 +43,7 @@ def figures_of(record: WaveRecord) -> WaveFigures:
     two_percent = len(order) // 50
     m0 = record.moment(0) or np.nan
     return WaveFigures(
-        hm0=4 * np.sqrt(m0),
+        hm0=4 * np.sqrt(record.variance) if m0 > 0 else None,
         tp=2 * np.pi / peak_frequency(record.omega, record.variances) if m0 > 0 else None,
         tm01=m0 / (record.moment(1) or np.nan),
         tm02=np.sqrt(m0 / (record.moment(2) or np.nan)),
@@ -69,7 +69,7 @@ def analysed(
     """
     count = record.gauges.shape[1]
     period = max(round(2 * np.pi / main / record.step), 2)
-    part = slice(0, count) if has_window else active_part(record.gauges, period)
+    part = slice(0, count) if has_window else active_part(record.gauges if waves is None else waves[:1], period)
     low, high = band or (_RANGE[0] * main, _RANGE[1] * main)
     span = low, min(high, np.pi / record.step)
     filtered = partial(WaveRecord.of, step=record.step, span=span, main=main, drift=low if band else _DRIFT * main)

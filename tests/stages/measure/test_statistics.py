@@ -80,6 +80,15 @@ def test_too_few_waves_are_said_and_still_water_at_the_ends_is_left_out(tmp_path
     assert padded["gauges"][0]["hm0"] == pytest.approx(0.08, rel=0.015)
 
 
+def test_the_ramps_of_regular_waves_and_the_echo_that_follows_do_not_lower_their_height():
+    def envelope(delay):
+        return np.clip(np.minimum(TIME - 15 - delay, 112 + delay - TIME) / 12, 0, 1)[:, None]
+
+    incident = waves(0.8, 0.01, 0)
+    gauges = envelope(0) * incident + envelope(10) * (waves(0.8, 0.01, 0.5) - incident)
+    assert result_of(gauges, POSITIONS)["statistics"]["incident"]["hmean"] == pytest.approx(0.02, rel=0.005)
+
+
 @pytest.mark.parametrize(("period", "height", "error"), [(2, 0.18, 0.02), (1, 0.12, 0.02), (3, 0.15, 0.035)])
 def test_a_wave_of_permanent_form_has_no_reflection_and_keeps_its_crest(period, height, error):
     wave = regular_wave(Water(DEPTH), period, height)
