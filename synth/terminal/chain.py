@@ -68,9 +68,9 @@ def _with_tables(stage: str, stated: dict[str, Any], written: list[str]) -> dict
         return [pattern] if pattern in written or os.path.exists(pattern) else sorted(glob(pattern)) or [pattern]
 
     tables = {param.name for param in _command(stage).params if param.type is options.TABLE}
-    loaded = {key: table(path) for key, path in stated.items() if key in tables}
+    loaded: dict[str, Any] = {key: table(path) for key, path in stated.items() if key in tables}
     if stage == "measure" and "log" in stated:
-        loaded["log"] = table(stated["log"])
+        loaded["log"] = True if stated["log"] == options.NO_NAME else table(stated["log"])
     if stage == "measure" and stated.get("gauges"):
         return stated | loaded | {"gauges": tuple(table(path) for text in stated["gauges"] for path in files(text))}
     return stated | loaded

@@ -115,6 +115,7 @@ TIME_SPAN = ListOption(SECONDS, is_range=True)
 RATES = ListOption(QuantityOption("rate", "1/s"))
 LENGTHS = ListOption(LENGTH)
 FILE = completion.FILE
+NO_NAME = "\0"  # no file has this name; it stands for --log with no value
 TABLE = click.Path(dir_okay=False, allow_dash=True)
 
 

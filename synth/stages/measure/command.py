@@ -12,8 +12,6 @@ from synth.terminal import options
 from synth.terminal.command import Command
 from synth.terminal.streams import check_output, finish, given, read_design
 
-_IN_ARGUMENTS = "\0"  # no file has this name; it stands for --log with no value, as earlier releases took it
-
 
 def _design_and_tables(
     files: tuple[str, ...], design: str | None, gauges: tuple[str, ...], log: str | None
@@ -21,7 +19,7 @@ def _design_and_tables(
     """Return the design file and the tables. An argument may be a table too, so that --gauges wg*.dat works."""
     if gauges and log:
         raise InputError("give only one of --gauges and --log")
-    named = gauges or (() if log in (None, _IN_ARGUMENTS) else (log,))
+    named = gauges or (() if log in (None, options.NO_NAME) else (log,))
     if design is None and named:
         designs = [path for path in files if log or path == "-" or path.lower().endswith(".json")]
         if len(designs) > 1:
@@ -53,7 +51,7 @@ def _design_and_tables(
 @click.option(
     "--log",
     is_flag=False,
-    flag_value=_IN_ARGUMENTS,
+    flag_value=options.NO_NAME,
     type=options.FILE,
     metavar="LOG",
     help="The controller's log of its sensor and paddle, in place of gauges.",
@@ -111,7 +109,7 @@ def command(
     test report quotes. Gauges need only --depth. With a design FILE, the result is added to it.
     """
     design, records = _design_and_tables(files, design, gauges, log)
-    if design is None and log not in (None, _IN_ARGUMENTS, "-") and not assignments:
+    if design is None and log not in (None, options.NO_NAME, "-") and not assignments:
         design = "-"
     check_output(output, *records, choices["plot"], choices["csv"])
     check_output(choices["plot"], design)

@@ -58,7 +58,7 @@ class _Cases(NamedTuple):
             others = [name for name, _ in chain if name != stage and f"{name}.{word}" in known.keys() - grid.keys]
             if word == "window" or (stage == "generate" and word not in ("scale", "far-reflection", "positions")):
                 others = [name for name in others if name not in of_table and name != "generate"]
-            if others:
+            if others := [name for name in others if word.replace("-", "_") not in dict(chain)[name]]:
                 warnings.append(f"{word} goes to {stage} alone; for {others[0]} too, add {others[0]}.{word}")
         return grid, warnings
 
@@ -105,9 +105,11 @@ def _with_default_files(chain: list[Step], grid: Grid) -> None:
         if _DEFAULT_LOG not in named:
             run.setdefault("csv", _DEFAULT_LOG)
     measure = stages.get("measure")
+    wants_log = measure is not None and measure.get("log") is True and measure.pop("log")  # it came with no name
     if measure is None or measure.keys() & {"gauges", "log"} or set(_RECORDS) & set(grid.keys):
         return
-    if gauges := (run or {}).get("gauges") or stages.get("simulate", {}).get("csv"):
+    gauges = (run or {}).get("gauges") or stages.get("simulate", {}).get("csv")
+    if gauges and not wants_log:
         measure["gauges"] = (gauges,)
     elif run and "csv" in run:
         measure["log"] = run["csv"]

@@ -167,6 +167,7 @@ def test_it_skips_waves_that_do_not_fit_waits_for_a_new_level_and_loses_no_log(f
         ("run --port board", ["-j", "2"], ["one at a time"]),
         ("run --port board,measure --gauges tests.csv", [], ["second sweep"]),
         ("measure", [], ["no record", "gauges or log"]),
+        ("measure --log", [], ["no record"]),
         ("measure a.csv", [], ["--gauges"]),
     ],
 )
