@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from synth.analysis.separation import SINGULAR, resolving_power, separate
+from synth.analysis.separation import resolved_share, separate
 from synth.analysis.timebase import PASSBAND_EDGES, Timebase, passband
 from synth.numerics import Array, smooth_step
 from synth.water.dispersion import Water
@@ -32,6 +32,9 @@ _PLAUSIBLE = (0.4, 2.0)  # what the gauges show of the bound waves, over theory
 # The share of each part's energy that the gauges must see, for them to count as much as theory does.
 _TRUST_IN_THEORY = (0.02, 0.003, 0.003, 0.003)
 _EXTENSION = 4  # periods at each end
+_SEARCHED = 300  # periods before an end, among which a sea has a stretch much like that end
+_HIGHEST_FITTED = 4.5  # of the main frequency, which takes in the fourth harmonic
+_HIGHEST_BOUND = 7  # the same for what is subtracted; a sea's third order reaches three times its highest parent
 
 Obstacle = Literal["negligible", "few gauges", "spacing", "not found", "too steep"]
 
@@ -83,7 +86,7 @@ def _extended(records: Array, period: int) -> tuple[Array, int]:
     period = min(period, count)
 
     def continuation(rows: Array) -> Array:
-        earlier = rows[:, -min(rows.shape[1], 300 * period) : -count]
+        earlier = rows[:, -min(rows.shape[1], _SEARCHED * period) : -count]
         alike = sum(correlate(row, end, "valid") for row, end in zip(earlier, rows[:, -period:]))
         energy = correlate((earlier**2).sum(axis=0), np.ones(period), "valid")
         start = rows.shape[1] - count - earlier.shape[1] + int((energy - 2 * alike).argmin()) + period
@@ -107,26 +110,23 @@ class _GaugeArray:
         lowest = PASSBAND_EDGES[0] * _LOWEST_PARENT * main
         self._kernel = BoundWaveKernel(replace(water, tension=0.0), omega[: self._count], lowest)
         self._forward = np.exp(-1j * np.outer(positions, self._k))
-        self._told = smooth_step(2 * resolving_power(self._k, positions) / SINGULAR - 1)
-        self._is_fitted = (omega > LONG_WAVES * main) & (omega < 4.5 * main)
+        self._resolved = resolved_share(self._k, positions)
+        self._is_fitted = (omega > LONG_WAVES * main) & (omega < _HIGHEST_FITTED * main)
         share = np.arange(self._is_fitted.sum()) / self._is_fitted.sum()
         self._weights = smooth_step(3 * np.minimum(share, 1 - share) / margin - 2)
 
     def parents(self, free: Array, highest: float) -> Array:
         """Return the two seas at the first gauge, (2, frequencies). What cannot be told apart counts as incident."""
-        waves = np.array(separate(free, self._k, self._positions)) * self._told
-        waves[0] += (1 - self._told) * (free / self._forward).mean(axis=0)
+        waves = np.array(separate(free, self._k, self._positions)) * self._resolved
+        waves[0] += (1 - self._resolved) * (free / self._forward).mean(axis=0)
         return waves[:, : self._count] * passband(self._relative, _LOWEST_PARENT, highest)
 
     def unexplained(self, spectra: Array) -> Array:
         """Return what no free waves explain of spectra (gauges, frequencies), as one row of real numbers."""
         incident, reflected = separate(spectra, self._k, self._positions)
         rest = spectra - self._forward * incident - reflected / self._forward
-        return (
-            np.ascontiguousarray(np.fft.ifft(rest[:, self._is_fitted], norm="ortho") * self._weights)
-            .view(float)
-            .ravel()
-        )
+        in_time = np.fft.ifft(rest[:, self._is_fitted], norm="ortho") * self._weights
+        return np.ascontiguousarray(in_time).view(float).ravel()
 
     def parts(self, parents: Array, factor: float) -> tuple[Array, Array]:
         """Return the parts that have factors to fit, (4, gauges, frequencies), and the rest, (gauges, frequencies).
@@ -180,11 +180,11 @@ def without_bound_waves(
     records: Array, step: float, water: Water, positions: Array, main: float
 ) -> BoundWaves | LeftIn:
     """Return the records, (gauges, samples), with their bound waves set apart; or else why they were left in."""
-    untensed = replace(water, tension=0.0)  # second order leaves it out
+    no_tension = replace(water, tension=0.0)  # second order leaves it out
     period = max(round(2 * np.pi / main / step), 1)
     extended, added = _extended(records - records.mean(axis=1, keepdims=True), period)
     timebase = Timebase(0.0, extended.shape[1], 1 / step, padding=0.0)
-    omega = timebase.omega[timebase.omega < 7 * main]
+    omega = timebase.omega[timebase.omega < _HIGHEST_BOUND * main]
     if omega[-1] < 2.2 * main or omega[1] > main / 3:  # the record is too slow for a harmonic, or too short
         return LeftIn("not found")
     spectra = np.array([timebase.spectrum(record)[: len(omega)] for record in extended])
@@ -194,11 +194,11 @@ def without_bound_waves(
     # The higher waves of a sea bind the most, so this mean weighs each by its energy.
     envelope = np.abs(np.fft.ifft(parents[0], 2 * parents.shape[1], norm="forward")) ** 2
     amplitude = float(np.sqrt((envelope @ envelope) / (envelope.sum() + 1e-300)))
-    if (harmonic := _second_harmonic(untensed, main, amplitude)) < _NEGLIGIBLE:
+    if (harmonic := _second_harmonic(no_tension, main, amplitude)) < _NEGLIGIBLE:
         return LeftIn("negligible", harmonic)
     if len(np.unique(positions)) < LEAST_GAUGES:
         return LeftIn("few gauges", harmonic)
-    if (theory := _by_theory(untensed, main, amplitude)) is None:
+    if (theory := _by_theory(no_tension, main, amplitude)) is None:
         return LeftIn("too steep", harmonic)
     factors = theory
     bound = np.zeros_like(spectra)

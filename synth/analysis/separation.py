@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.analysis.window import Window
-from synth.numerics import Array
+from synth.numerics import Array, smooth_step
 from synth.water.dispersion import Water
 
 SINGULAR = np.sin(0.1 * np.pi)  # two gauges within a twentieth of a wavelength of a multiple of half of one
@@ -32,6 +32,11 @@ def separate(readings: Array, k: Array, positions: Array) -> tuple[Array, Array]
 def resolving_power(k: Array, positions: Array) -> Array:
     """Return, for each k, how well the array tells the two waves apart, from 0 to 1; for two gauges it is |sin kΔ|."""
     return np.sqrt(np.maximum(1 - np.abs(np.exp(2j * np.outer(positions, k)).mean(axis=0)) ** 2, 0))
+
+
+def resolved_share(k: Array, positions: Array) -> Array:
+    """Return a weight for each k: 1 where the array tells the two waves apart, fading to 0 at a singular spacing."""
+    return smooth_step(2 * resolving_power(k, positions) / SINGULAR - 1)
 
 
 class SeparatedWaves(NamedTuple):

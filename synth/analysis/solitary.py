@@ -12,6 +12,8 @@ _MAX_TROUGH = 0.3  # of the crest's height; a focused group's troughs are over h
 _LEAST_ECHO = 0.03  # of it
 _WIDTHS = (0.25, 6.0)  # of a crest at half its height, over that of a solitary wave
 _MAX_DUTY = 0.35  # of the record, for which the surface is above half the crest; a sine has a half
+_LEAST_WIDTH = 4  # samples; a narrower crest is a spike of the gauge
+_MAX_LATER = 10  # crests after the first that are looked at, the highest first
 _ALIKE = 0.7  # the least of the crest's heights on the gauges, over the greatest
 _TRAIN = 0.7  # a second crest this high that travels the same way makes a train of waves
 _APART = 5  # widths; three such crests that lie closer make a train too, and a sine's lie two apart
@@ -68,7 +70,9 @@ def solitary_waves(records: Array, step: float, water: Water | None, positions: 
     tops = find_peaks(levels[0], height=_LEAST_ECHO * highest, prominence=_LEAST_ECHO * highest)[0]
     if not len(high := tops[levels[0, tops] > highest / 2]):
         return None
-    first = int(high[np.argmax(levels[0, high] * (high < high[0] + np.argmax(levels[0, high[0] :] < highest / 3)))])
+    # Noise gives the first high crest several tops, of which the highest counts.
+    crest_ends = high[0] + np.argmax(levels[0, high[0] :] < highest / 3)
+    first = int(high[np.argmax(levels[0, high] * (high < crest_ends))])
     width = max(int(peak_widths(levels[0], [first])[0][0]), 1)
     crossing = 0.0
     if water:
@@ -77,10 +81,11 @@ def solitary_waves(records: Array, step: float, water: Water | None, positions: 
         by_theory = 2 * 0.881 / (np.sqrt(0.75 * highest / water.depth**3) * speed)
         if not _WIDTHS[0] < width * step / by_theory < _WIDTHS[1]:
             return None
+        # These samples let a long wave pass the whole array, with some to spare.
         crossing = 1.3 * np.ptp(positions) / np.sqrt(water.gravity * water.depth) / step
     tops = find_peaks(levels[0], height=_LEAST_ECHO * highest, prominence=_LEAST_ECHO * highest, distance=width)[0]
     later = tops[tops > first + width]
-    later = np.sort(later[np.argsort(-levels[0, later])[:10]])
+    later = np.sort(later[np.argsort(-levels[0, later])[:_MAX_LATER]])
     incident, *others = (
         _crest_at(levels, int(top), width, int(width + crossing), positions, step) for top in (first, *later)
     )
@@ -91,7 +96,7 @@ def solitary_waves(records: Array, step: float, water: Water | None, positions: 
     is_onward = any(first.speed * second.speed > 0 for first, second in pairs)
     is_train = len(alike) > 1 if len(positions) == 1 else is_close or is_onward
     if (
-        width < 4
+        width < _LEAST_WIDTH
         or is_train
         or (levels[0] > highest / 2).mean() > _MAX_DUTY
         or incident.heights.min() < _ALIKE * incident.heights.max()

@@ -72,9 +72,9 @@ class WaveRecord:
     def of(
         cls, record: Array, step: float, span: tuple[float, float], main: float, drift: float = np.inf
     ) -> "WaveRecord":
-        """Filter a record by its cosine transform, which needs no taper, so that every wave counts alike.
+        """Filter a record by its cosine transform. The elevation needs no taper, so every wave counts alike.
 
-        The elevation reaches down to the frequency `drift`, if that lies below the span.
+        It reaches down to the frequency `drift`, if that lies below the span.
         """
         from scipy.fft import dct, idct
 

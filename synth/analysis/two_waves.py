@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from synth.analysis.separation import SINGULAR, resolving_power, separate
+from synth.analysis.separation import SINGULAR, resolved_share, resolving_power, separate
 from synth.analysis.timebase import PASSBAND_EDGES, Timebase, passband
 from synth.numerics import Array, smooth_step
 from synth.water.dispersion import Water
@@ -36,10 +36,10 @@ def waves_in_time(records: Array, step: float, water: Water, positions: Array, b
     if len(positions) == 1:
         waves[0, passed] = spectra[0] * np.exp(1j * k * positions[0])
     else:
-        told = smooth_step(2 * resolving_power(k, positions) / SINGULAR - 1)
-        waves[:, passed] = np.array(separate(spectra, k, positions)) * told
+        resolved = resolved_share(k, positions)
+        waves[:, passed] = np.array(separate(spectra, k, positions)) * resolved
         share = np.linalg.norm(waves[0]) / (np.linalg.norm(waves) or 1)
-        waves[0, passed] += (1 - told) * share * (spectra * np.exp(1j * np.outer(positions, k))).mean(axis=0)
+        waves[0, passed] += (1 - resolved) * share * (spectra * np.exp(1j * np.outer(positions, k))).mean(axis=0)
     return np.array([timebase.signal(wave) for wave in waves])
 
 

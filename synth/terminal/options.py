@@ -239,6 +239,12 @@ def span(what: str) -> Decorator:
     return click.option("--range", "span", type=BAND_SPAN, metavar="LOW:HIGH", help=text)
 
 
+def window(what: str) -> Decorator:
+    """Return the option --window, for a part of this record."""
+    text = f"The seconds of {what} to use.  [default: all]"
+    return click.option("--window", type=TIME_SPAN, metavar="START:END", help=text)
+
+
 def roles(known: str) -> Decorator:
     """Return the option --columns, for a table with these roles."""
     return click.option(

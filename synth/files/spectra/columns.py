@@ -89,7 +89,7 @@ def _role_of(header: str) -> str | None:
 def _ordinate(table: Table, frequency: Channel, roles: dict[str, str]) -> tuple[Channel, str]:
     """Return the column of the spectrum itself, and whether it holds a density or an amplitude."""
     others = [channel for channel in columns_of(table) if channel.index != frequency.index]
-    if given := [role for role in ROLES[1:3] if role in roles]:
+    if given := [role for role in ("density", "amplitude") if role in roles]:
         if len(given) > 1:
             raise InputError("--columns gives both density and amplitude; keep one")
         return pick(table, others, given[0], roles[given[0]]), given[0]
@@ -181,10 +181,19 @@ def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
     if role == "amplitude":
         waves, more = _listed(table, omega, values, roles.get("phase"))
         density = waves.amplitudes**2 / 2 / np.gradient(waves.omega)
-        return SpectrumSeries(
-            table.name, waves.omega, density[None], bool(factor), understood + more, None, table.warnings, waves
-        )
-    if roles.get("phase", ABSENT) != ABSENT:
+        omega = waves.omega
+        understood += more
+    elif roles.get("phase", ABSENT) != ABSENT:
         raise InputError("a density has no phases; name a column of amplitude in --columns, or leave phase out")
-    order = np.argsort(omega, kind="stable")
-    return SpectrumSeries(table.name, omega[order], values[None, order], bool(factor), understood, None, table.warnings)
+    else:
+        order = np.argsort(omega, kind="stable")
+        omega, density, waves = omega[order], values[order], None
+    return SpectrumSeries(
+        name=table.name,
+        omega=omega,
+        densities=density[None],
+        has_unit=factor is not None,
+        understood=understood,
+        warnings=table.warnings,
+        waves=waves,
+    )

@@ -7,6 +7,8 @@ import numpy as np
 from synth.errors import InputError
 from synth.numerics import Array
 
+LEAST_SAMPLES = 16
+
 
 def _spread(time: Array) -> Array:
     """Return even times for a clock that ticks more slowly than the samples come: a line through its ticks."""
@@ -77,3 +79,9 @@ def require_no_gap(name: str, time: Array, max_gap: float) -> None:
             f"{name} has a gap of {steps[at]:.3g} s, from {time[at]:.6g} to {time[at + 1]:.6g} s, and nothing says how "
             "to move there; fill in the missing rows, or cut the table"
         )
+
+
+def require_enough_samples(count: int, asked: str, first: float, last: float) -> None:
+    """Refuse a record, or the window of it that was `asked` for, if it is too short to hold a wave."""
+    if count < LEAST_SAMPLES:
+        raise InputError(f"{asked} holds only {count} samples; the record runs from {first:g} to {last:g} s")

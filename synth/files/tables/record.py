@@ -10,7 +10,7 @@ import numpy as np
 
 from synth.errors import InputError, suggestion
 from synth.files.tables.channels import GAUGE_WORDS, Channel, channels_of, is_index, samples
-from synth.files.tables.clock import require_no_gap
+from synth.files.tables.clock import LEAST_SAMPLES, require_enough_samples, require_no_gap
 from synth.files.tables.columns import column_names, require_no_more_than_columns
 from synth.files.tables.gauge_units import Calibration, gauge_scales
 from synth.files.tables.headers import bare_name, position_in, unit_text, words
@@ -157,9 +157,8 @@ def on_one_clock(
     start, end = (max(first, window[0]), min(last, window[1])) if window else (first, last)
     kept = [slice(np.searchsorted(time, start), np.searchsorted(time, end, "right")) for time in times]
     finest = max((time[gauge] for time, gauge in zip(times, kept)), key=len)
-    if len(finest) < 16:
-        asked = f"--window {window[0]:g}:{window[1]:g}" if window else channels[0].table.name
-        raise InputError(f"{asked} holds only {len(finest)} samples; the record runs from {first:g} to {last:g} s")
+    asked = f"--window {window[0]:g}:{window[1]:g}" if window else channels[0].table.name
+    require_enough_samples(len(finest), asked, first, last)
     even, rows, resampled = np.linspace(finest[0], finest[-1], len(finest)), np.empty((len(times), len(finest))), ""
     for row, time, value, gauge in zip(rows, times, values, kept):
         if len(time[gauge]) == len(even) and np.abs(time[gauge] - even).max() <= 0.01 * (even[1] - even[0]):
@@ -199,7 +198,7 @@ def read_record(
     """Read the gauges, `count` of them if that is known. `window` is in the record's own seconds."""
     tables = [read_table(path, decimal) for path in paths]
     for table in tables:
-        if len(table.values) < 16:
+        if len(table.values) < LEAST_SAMPLES:
             raise InputError(f"{table.name} has only {len(table.values)} rows; give a record of several waves")
     with naming_spoiled(*tables):
         gauges = _gauges(tables, columns, count)

@@ -133,9 +133,10 @@ def _first_row(lines: list[str], dialect: Dialect, usual: tuple[bool, ...]) -> i
         """Return whether a line is a row, even with a bad or missing cell, so that it is not taken for a header."""
         cells, pattern = dialect.cells(line), dialect.pattern(line)
         if len(cells) != len(usual) or not any(pattern):
-            has_blanks = dialect.separator != " " and line.count(dialect.separator) >= len(usual) - 1 > 0
-            numbers = [number for cell, number in zip(cells, pattern) if cell or not has_blanks]
-            return len(numbers) > (not has_blanks) and all(numbers)
+            has_every_separator = dialect.separator != " " and line.count(dialect.separator) >= len(usual) - 1 > 0
+            if has_every_separator:  # a row whose last cells are empty
+                return any(pattern) and all(number or not cell for cell, number in zip(cells, pattern))
+            return len(cells) > 1 and all(pattern)
         has_header = len(dialect.cells(above)) == len(usual) and not any(dialect.pattern(above))
         damaged = all(number or _GAP.fullmatch(cell) or re.search(r"\d", cell) for cell, number in zip(cells, pattern))
         return pattern[usual.index(True)] or has_header or damaged

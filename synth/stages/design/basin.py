@@ -33,7 +33,7 @@ from synth.stages.design.trade import LEAST_SPENT, budget_for, roughly_within_bu
 
 _GOOD_ENOUGH = 0.029  # a basin aims to reflect under 3%, as it will run too
 _HIGHER_ORDERS = (12, 16)
-_SHORT_OF_CUT_OFF = 0.9  # of a blind frequency, so that a mode's band ends start the spike there
+_SHORT_OF_CUT_OFF = 0.9  # of a blind frequency, so that a mode's band ends before the spike there
 _NEARLY_WITHIN = 0.02  # in logarithms: a coarse filter that passes a limit by more will not be finished within it
 _NARROWEST = 1.04  # a mode's band, as for a flume's single frequency
 

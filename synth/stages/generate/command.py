@@ -71,9 +71,7 @@ class WavesCommand(Command):
     "time, with elevation or command; or frequency, with density or amplitude and phase. For --correct, list the gauges"
 )
 @options.sea_table
-@click.option(
-    "--window", type=options.TIME_SPAN, metavar="START:END", help="The seconds of a record to use.  [default: all]"
-)
+@options.window("a record")
 @options.height("Give one for each kind of waves.", multiple=True)
 @click.option(
     "--gamma", type=options.NUMBER, multiple=True, help="JONSWAP's peak enhancement.  [default: goal.gamma, or 3.3]"

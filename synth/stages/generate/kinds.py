@@ -33,7 +33,7 @@ def _sea(rig: Rig, request: WaveRequest, sea: Sea, options: WaveOptions, index: 
 
 def _parts(rig: Rig, request: WaveRequest, options: WaveOptions) -> list[PlannedWaves]:
     """Return the waves of each option that gives a period."""
-    gammas = iter(options.gamma * (1 if len(options.gamma) > 1 else len(options.by_period)))
+    gammas = options.gammas()
     parts = []
     for index, (kind, period) in enumerate(options.by_period):
         own = replace(request, height=options.height[index] if options.height else None)
@@ -131,7 +131,7 @@ def by_peak_periods(rig: Rig, options: WaveOptions) -> WaveOptions:
     """Return the options with each sea's energy period replaced by its peak period."""
     if not (seas := [(kind, period) for kind, period in options.by_period if kind != "regular"]):
         raise InputError("--energy-period says what the period of a named sea is; give one, as with --jonswap")
-    gammas = iter(options.gamma * (1 if len(options.gamma) > 1 else len(seas)))
+    gammas = options.gammas()
     periods: dict[str, Any] = dict.fromkeys(BY_PERIOD[1:], ())
     for kind, period in seas:
         periods[kind.replace("-", "_")] += (peak_period(rig, kind, period, next(gammas, None)),)

@@ -11,12 +11,12 @@ from synth.model.rig import Rig
 from synth.numerics import Array
 from synth.stages.generate import motions
 from synth.stages.generate.options import WaveOptions
-from synth.stages.generate.waves import PlannedWaves, WaveRequest, left_out, required_height, timing
+from synth.stages.generate.waves import PlannedWaves, WaveRequest, focus_timing, left_out, required_height, timing
 
 MAX_WAVES = 100_000
 _FAINTEST = 0.01  # of the greatest amplitude; fainter waves at either end of the list are not made
 _MARGIN = 1.2  # on the frequencies, for the spread that the ramps give them
-_LIKE_A_SEA = 10  # waves
+_LIKE_A_SEA = 10  # waves; fewer are meant to beat, so their repeating is no surprise
 
 
 def _used(waves: WaveList, span: tuple[float, float] | None) -> Array:
@@ -62,9 +62,8 @@ def listed_waves(rig: Rig, request: WaveRequest, waves: WaveList, has_unit: bool
     main = float(omega[sizes.argmax()])
     span = omega[0] / _MARGIN, max(omega[-1], min(_MARGIN * omega[-1], 0.49 * np.pi * request.rate))
     if focus is not None:
-        period = 2 * np.pi / main
-        duration = request.duration or float(np.ceil(focus + 15 * period))
-        request = replace(request, duration=duration, ramp=request.ramp or 2 * period)
+        duration, ramp = focus_timing(request, focus, main)
+        request = replace(request, duration=duration, ramp=ramp)
     timebase, ramps, ramp, steady = timing(rig, request, "spectrum", main, span)
     if focus is not None and not steady[0] <= focus <= steady[1]:
         raise InputError(

@@ -1,7 +1,9 @@
 """Hold the options that say which waves to make, and keep them for a later correction."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from synth.common.seas import TableChoices
@@ -67,6 +69,10 @@ class WaveOptions:
     def by_period(self) -> list[tuple[str, float]]:
         """Return the kind and the period of each train of regular waves, and of each named sea."""
         return [(name.replace("_", "-"), period) for name in BY_PERIOD for period in getattr(self, name)]
+
+    def gammas(self) -> Iterator[float]:
+        """Yield the peak enhancement of each sea in turn. One serves them all, and with none this yields nothing."""
+        return repeat(self.gamma[0]) if len(self.gamma) == 1 else iter(self.gamma)
 
     def stored(self) -> dict[str, Any]:
         """Return the options as JSON. A table is kept by its path, or as the mapping that it is."""

@@ -13,7 +13,7 @@ from synth.stages.generate.drive import top_frequency
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for
 
 _AT_REST = 0.01  # of the command's range
-_ONE_WAY = 0.9  # of it
+_ONE_WAY = 0.9  # of that range; a command that gets this far from its start, or from the middle, is a single push
 _TOP = 3  # times the band's high end; what is expected reaches 2.6 times this, where no filter has gain left
 
 

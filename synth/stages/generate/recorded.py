@@ -11,7 +11,6 @@ from synth.numerics import Array, rms, smooth_step
 from synth.stages.generate import motions
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for, travel_time
 
-_LEAST_SAMPLES = 16
 _PADDLE_WORDS = {"paddle", "piston", "flap", "board", "wavemaker", "maker", "stroke", "travel", "drive", "command"}
 _NOT_A_WAVE = (
     "a paddle's motion, but --elevation takes the water's elevation. To play that motion, give it with --command; "
@@ -41,7 +40,7 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     from scipy.interpolate import CubicSpline
 
     from synth.files.tables.channels import GAUGE_WORDS
-    from synth.files.tables.clock import require_no_gap
+    from synth.files.tables.clock import require_enough_samples, require_no_gap
     from synth.files.tables.signal import SignalKind, read_signal
 
     if request.height or request.duration:
@@ -53,11 +52,7 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     time, level, understood, warnings = read_signal(table, rig.units.length, kind, choices.columns, choices.decimal)
     if window := choices.window:
         inside = (time >= window[0]) & (time <= window[1])
-        if inside.sum() < _LEAST_SAMPLES:
-            raise InputError(
-                f"--window {window[0]:g}:{window[1]:g} holds only {inside.sum()} samples; the record runs from "
-                f"{time[0]:g} to {time[-1]:g} s"
-            )
+        require_enough_samples(inside.sum(), f"--window {window[0]:g}:{window[1]:g}", time[0], time[-1])
         time, level = time[inside], level[inside]
     scale = froude_scale(choices.scale)
     # A gauge may drop a few readings, but not a whole wave.

@@ -190,13 +190,18 @@ def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> Plan
     )
 
 
+def focus_timing(request: WaveRequest, time: float, omega: float) -> tuple[float, float]:
+    """Return the duration and the ramp, as they were asked for or else as suits a group that focuses at this time."""
+    period = 2 * np.pi / omega
+    return request.duration or float(np.ceil(time + 15 * period)), request.ramp or 2 * period
+
+
 def focused_waves(rig: Rig, request: WaveRequest, sea: Sea, time: float) -> PlannedWaves:
     require_range("--focus", time, 0, 1e6)
     height = required_height(request, "twice the focused crest")
     span = request.span or sea.span
     period = 2 * np.pi / sea.peak
-    duration = request.duration or float(np.ceil(time + 15 * period))
-    ramp = request.ramp or 2 * period
+    duration, ramp = focus_timing(request, time, sea.peak)
     timebase = timebase_for(rig, request, start=0.0, duration=duration, span=span, option="--focus")
     whole = motions.focused(
         plant=rig.plant, timebase=timebase, spectrum=sea.spectrum, span=span, time=time, distance=request.at

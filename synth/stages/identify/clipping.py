@@ -10,7 +10,7 @@ from synth.stages.identify.estimate import ResponseEstimate
 _WAVES = 8  # in a stretch of a sweep; under a Hann window that many keep the harmonics apart
 _DISTORTED = 0.015  # a third harmonic over its wave; the water itself gives a probe's low waves a tenth of that
 _SPANS = (1, 3, 8)  # samples over which a speed is taken; the longer ones average out a clock's jitter
-_AT_ONE_SPEED = 1.15
+_AT_ONE_SPEED = 1.15  # a high speed over a low one, within which a drive sits at its limit
 
 
 class Clip(NamedTuple):
@@ -105,8 +105,9 @@ def find_speed_limit(command: Array, position: Array, step: float) -> Clip | Non
             continue
         # While it is urged, a drive that follows has speeds as unlike as the command's, or more so.
         low, middle, high = np.percentile(moved[is_urged], [25, 50, 95])
-        if high < _AT_ONE_SPEED * low and np.median(asked[is_urged]) > 1.5 * middle > 8 * resolution:
-            usual, most = np.percentile(asked[is_urged], [25, 95])
-            if most > 1.1 * _AT_ONE_SPEED * usual:
-                return Clip("speed", float(middle / (span * step)))
+        asked_low, asked_middle, asked_high = np.percentile(asked[is_urged], [25, 50, 95])
+        keeps_one_speed = high < _AT_ONE_SPEED * low and asked_high > 1.1 * _AT_ONE_SPEED * asked_low
+        # It must fall well short of the command, and an encoder's own steps must not pass for a steady speed.
+        if keeps_one_speed and asked_middle > 1.5 * middle > 8 * resolution:
+            return Clip("speed", float(middle / (span * step)))
     return None

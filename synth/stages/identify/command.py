@@ -27,9 +27,7 @@ from synth.terminal.streams import run_stage
     help="The controller's log of time, command, sensor and, if you can, position.",
 )
 @options.roles("time, command or velocity, sensor and position; it sets wiring.columns")
-@click.option(
-    "--window", type=options.TIME_SPAN, metavar="START:END", help="The seconds of the log to use.  [default: all]"
-)
+@options.window("the log")
 @options.rate
 @options.signs_and_scales
 @options.decimal

@@ -73,9 +73,7 @@ def _design_and_tables(
 @click.option("--rate", type=options.HERTZ, help="The record's sample rate in Hz, if it has no column of time.")
 @options.span("where the record has waves; with no FILE, the unit is Hz")
 @click.option("--band", type=options.HERTZ_SPAN, metavar="LOW:HIGH", hidden=True)  # --range, but always in Hz
-@click.option(
-    "--window", type=options.TIME_SPAN, metavar="START:END", help="The seconds of the record to use.  [default: all]"
-)
+@options.window("the record")
 @click.option(
     "--columns",
     metavar="A,B,...",

@@ -11,6 +11,7 @@ from synth.files.tables.record import Record
 from synth.numerics import Array
 from synth.stages.measure.gauge_array import Band, from_gauges, separated_in_time
 from synth.stages.measure.result import BoundWaveFigures, MeasureResult
+from synth.stages.measure.statistics import SPECTRAL_RANGE
 from synth.water.dispersion import Water
 
 _READS_AS = 0.5  # of a bound harmonic; from a fifth of it in shallow water to all of it in deep
@@ -35,7 +36,8 @@ def _add_free_waves(record: Record, water: Water, result: MeasureResult, figures
     """Add the free second harmonic and the free long waves, from a record that has no bound ones."""
     main = 2 * np.pi * result.main_frequency
     positions = np.asarray(result.positions)
-    long = (WaveRecord.of(gauge, record.step, (main / 20, LONG_WAVES * main), main / 10) for gauge in record.gauges)
+    span = SPECTRAL_RANGE[0] * main, LONG_WAVES * main
+    long = (WaveRecord.of(gauge, record.step, span, main / 10) for gauge in record.gauges)
     figures.free_long_waves = float(np.sqrt(np.mean([waves.moment(0) for waves in long])))
     if 2.2 * main < np.pi / record.step:
         spectra = GaugeSpectra.of(record.gauges, record.step, 2.4 * main)
@@ -67,6 +69,7 @@ def from_array(
     _add_free_waves(free, water, result, figures)
     waves = separated_in_time(free, water, result, band)
     waves[0] += bound.of_incident
-    # The bound waves' mean square adds to that of the free ones.
-    result.incident_hm0 = float(np.hypot(result.incident_hm0 or 0.0, 4 * bound.of_incident.std() * (not band)))
+    # The bound waves' mean square adds to that of the free ones, unless the user has asked for some frequencies only.
+    bound_height = 0.0 if band else 4 * bound.of_incident.std()
+    result.incident_hm0 = float(np.hypot(result.incident_hm0 or 0.0, bound_height))
     return result, waves

@@ -17,6 +17,7 @@ from synth.plotting.traces import decimated
 from synth.stages.measure.asked import asked_waves
 from synth.stages.measure.methods import Measurement
 from synth.stages.measure.result import MeasureResult
+from synth.stages.measure.statistics import SPECTRAL_RANGE
 
 _WAVES_IN_DETAIL = 16
 _SHARES = (1, 0.5, 0.2, 0.1, 0.02, 0.005, 1e-3, 1e-4)  # marked on the axis of exceedance
@@ -35,7 +36,8 @@ def _spectra(measurement: Measurement) -> list[WaveRecord]:
     assert measurement.waves is not None
     step = np.ptp(measurement.result.window) / measurement.waves.shape[1]
     main = 2 * np.pi * measurement.result.main_frequency
-    return [WaveRecord.of(wave, step, (main / 20, 10 * main), main) for wave in measurement.waves]
+    span = SPECTRAL_RANGE[0] * main, SPECTRAL_RANGE[1] * main
+    return [WaveRecord.of(wave, step, span, main) for wave in measurement.waves]
 
 
 def _spectrum(axes: Axes, measurement: Measurement, rig: Rig) -> None:
@@ -58,7 +60,7 @@ def _spectrum(axes: Axes, measurement: Measurement, rig: Rig) -> None:
         # A line has no density, so it is drawn as high as this smoothing would leave it.
         level = 2 * np.pi * height**2 / 8 / (2 * width * frequency)
         axes.plot(frequency / (2 * np.pi), level, "k_", markersize=14, label=None if index else "asked of generate")
-    figures = result.statistics and (result.statistics.incident or result.statistics.gauges[0])
+    figures = result.statistics and result.statistics.main
     said = f": Hm0 {figures.hm0:.3g} {length}, Tp {figures.tp:.3g} s" if figures and figures.tp else ""
     axes.set(xlabel="frequency (Hz)", ylabel=f"density ({length}²/Hz)", title=f"Spectrum{said}")
     axes.set_xlim(0, top / (2 * np.pi))

@@ -42,6 +42,11 @@ class Statistics(Struct):
     too_few_for: list[str] = []  # the figures that scatter much with so few waves
     full_scale: FullScale | None = None
 
+    @property
+    def main(self) -> WaveFigures:
+        """Return the figures of the incident waves, or else of the only gauge."""
+        return self.incident or self.gauges[0]
+
 
 class BoundWaveFigures(Struct):
     """This says whether the bound waves were set apart, or why not, and what free waves then remain."""

@@ -11,12 +11,12 @@ from synth.files.tables.record import Record
 from synth.numerics import Array
 from synth.stages.measure.result import FullScale, Statistics, WaveFigures
 
-_RANGE = (1 / 20, 10)  # times the main frequency; what lies beyond would skew the spectral periods
+SPECTRAL_RANGE = (1 / 20, 10)  # times the main frequency; what lies beyond would skew the spectral periods
 # Times it too. The set-down under the groups reaches this low, and is part of the crests and the skewness.
 _DRIFT = 1 / 200
 _ROUGH_WAVES = 2  # at each end of a separated record
 _REGULAR = 0.2  # the scatter of the heights, over their mean; Rayleigh's is 0.52
-# With fewer waves than these, a figure of a sea scatters by over 5% or so.
+# With fewer waves than these, a sea's heights scatter by 5% or more, and T1/3 by 2%.
 ENOUGH_WAVES = {"hm0": 200, "h13": 200, "t13": 200, "h2": 500}
 _HEIGHTS = ("hm0", "h13", "h2", "hmax", "hmean", "crest")
 _PERIODS = ("tp", "tm01", "tm02", "tm10", "t13")
@@ -70,7 +70,7 @@ def analysed(
     count = record.gauges.shape[1]
     period = max(round(2 * np.pi / main / record.step), 2)
     part = slice(0, count) if has_window else active_part(record.gauges if waves is None else waves[:1], period)
-    low, high = band or (_RANGE[0] * main, _RANGE[1] * main)
+    low, high = band or (SPECTRAL_RANGE[0] * main, SPECTRAL_RANGE[1] * main)
     span = low, min(high, np.pi / record.step)
     filtered = partial(WaveRecord.of, step=record.step, span=span, main=main, drift=low if band else _DRIFT * main)
     gauges = [filtered(gauge[part]) for gauge in record.gauges]
@@ -91,7 +91,7 @@ def analysed(
 
 def few_waves_warnings(statistics: Statistics) -> list[str]:
     """Return a warning if a sea has too few waves to give a figure at all."""
-    figures = statistics.incident or statistics.gauges[0]
+    figures = statistics.main
     if not statistics.too_few_for or figures.h2 is not None:
         return []
     return [

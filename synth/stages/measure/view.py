@@ -86,6 +86,7 @@ def _height_facts(result: MeasureResult, length: str) -> Rows:
         return [("incident height", f"{number(2 * amplitude)} {length}")]
     if result.statistics or result.incident_hm0 is None:
         return []
+    # Only a result that an earlier release stored comes here, since it has no statistics.
     peak = f"a peak period of {number(result.peak_period)} s"
     return [("incident waves", f"Hm0 {number(result.incident_hm0)} {length}, with {peak}")]
 

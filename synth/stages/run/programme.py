@@ -51,12 +51,16 @@ def _require_within_limits(rig: Rig, rate: float, command: Array, expected: Arra
         raise InputError(f"the table's waves would read {share:.3g} times sensor.range; make smaller waves")
 
 
+def round_trip_time(rig: Rig, omega: float) -> float:
+    """Return the seconds in which a group of this frequency goes to the far end and back; 0 with no tank.length."""
+    water = rig.plant.water
+    return 2 * (rig.plant.length or 0.0) / float(water.group_speed(water.wavenumber(np.array([omega])))[0])
+
+
 def _tail(rig: Rig, absorbs: bool) -> float:
     """Return the seconds that follow a table. An absorber waits for its slowest waves to come back."""
     low, high = rig.band_edges
-    water = rig.plant.water
-    round_trip = 2 * (rig.plant.length or 0.0) / float(water.group_speed(water.wavenumber(np.array([high])))[0])
-    return max(_TAIL_PERIODS * 2 * np.pi / low, round_trip if absorbs else 0.0)
+    return max(_TAIL_PERIODS * 2 * np.pi / low, round_trip_time(rig, high) if absorbs else 0.0)
 
 
 def programme_for(rig: Rig, rate: float, played: Log | None, duration: float | None, open_loop: bool) -> Programme:

@@ -79,7 +79,9 @@ class Session:
             "gently to rest"
         )
 
-    def _begin(self, reports: Iterator[Report], wanted: Start, may_start: Callable[[Report], bool]) -> int | None:
+    def _begin(
+        self, reports: Iterator[Report], wanted: Start, may_start: Callable[[Report], bool] | None
+    ) -> int | None:
         """Start a run once the board is idle, and return its number; or None if a stop came first."""
         number = None
         tries = 0
@@ -90,7 +92,8 @@ class Session:
                 raise InputError("the board is running by itself; open its run switch first")
             if self._wants_stop():
                 return None
-            if (report.phase == Phase.IDLE and not may_start(report)) or tick % self._repeat_ticks:
+            must_wait = report.phase == Phase.IDLE and may_start and not may_start(report)
+            if must_wait or tick % self._repeat_ticks:
                 continue
             if report.phase != Phase.IDLE:  # an earlier run, whose computer has gone
                 self._send(Stop())
@@ -127,7 +130,7 @@ class Session:
         absorbs: bool,
         table: bytes,
         ticks: int,
-        may_start: Callable[[Report], bool] = lambda report: True,
+        may_start: Callable[[Report], bool] | None = None,
     ) -> Generator[Report, None, None]:
         """Yield a report for each tick, until the paddle is at rest again. However this ends, the board is stopped."""
         reports = self._reports()

@@ -70,7 +70,7 @@ def _follow(
     watch = watcher.get()
     if watch and still:
         watch(tally.waiting())
-    reports = session.run(identity, programme.absorbs, programme.table, programme.ticks, still or (lambda report: True))
+    reports = session.run(identity, programme.absorbs, programme.table, programme.ticks, still)
     try:
         for report in reports:
             if report.phase == Phase.RUNNING:

@@ -8,7 +8,8 @@ Figures = dict[str, float | None]
 ASKED = ("asked_height", "asked_period")
 _STATISTICS = ("hm0", "tp", "tm10", "h13", "h2", "hmax", "t13", "crest")
 AT_FULL_SCALE = tuple(f"full_scale_{name}" for name in _STATISTICS)
-COLUMNS = ("asked_height", "height", "asked_period", "period", "reflection", "waves", *_STATISTICS, *AT_FULL_SCALE)
+HEADLINE = ("asked_height", "height", "asked_period", "period", "reflection")  # a terminal has room for these
+COLUMNS = (*HEADLINE, "waves", *_STATISTICS, *AT_FULL_SCALE)
 _ALIKE = ("regular", "stream-function", "solitary")  # every wave has the height that was asked for
 _BY_HIGHEST = ("recorded", "command")
 

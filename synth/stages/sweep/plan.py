@@ -30,6 +30,7 @@ _WAVES = (
 )
 _DEFAULT_TABLE = CaseFile("waves.csv")
 _DEFAULT_LOG = CaseFile("log.csv")
+_NOT_IN_TABLE = ("scale", "far-reflection", "positions")  # options of generate that its table does not hand on
 _RECORDS = ("measure.gauges", "measure.log")
 
 
@@ -52,15 +53,23 @@ class _Cases(NamedTuple):
         known = self.grammar.option_keys([stage for stage, _ in chain])
         keys, rows, warnings = read_cases(self.table, self.columns, known) if self.table else ([], [{}], [])
         grid = Grid(keys, rows, [parse_vary(text, known) for text in self.vary], self.grammar.cell_options)
-        # A stage that plays a table or measures it gets the waves through that table.
-        of_table = {name for name, stated in chain if name in ("run", "measure") or "play" in stated}
-        for stage, _, word in (key.partition(".") for key in grid.option_keys):
-            others = [name for name, _ in chain if name != stage and f"{name}.{word}" in known.keys() - grid.keys]
-            if word == "window" or (stage == "generate" and word not in ("scale", "far-reflection", "positions")):
-                others = [name for name in others if name not in of_table and name != "generate"]
-            if others := [name for name in others if word.replace("-", "_") not in dict(chain)[name]]:
-                warnings.append(f"{word} goes to {stage} alone; for {others[0]} too, add {others[0]}.{word}")
-        return grid, warnings
+        return grid, warnings + _shared_option_warnings(chain, grid, known)
+
+
+def _shared_option_warnings(chain: list[Step], grid: Grid, known: dict[str, str]) -> list[str]:
+    """Return a warning for each column that goes to one stage, although another has an option of that name."""
+    stages = dict(chain)
+    through_table = {name for name, stated in chain if name in ("generate", "run", "measure") or "play" in stated}
+    warnings = []
+    for stage, _, word in (key.partition(".") for key in grid.option_keys):
+        others = [name for name in stages if name != stage and f"{name}.{word}" in known.keys() - grid.keys]
+        # A stage that plays generate's table, or measures it, gets the waves through that. A window is only measure's.
+        is_passed_on = stage == "generate" and word not in _NOT_IN_TABLE
+        if is_passed_on or word == "window":
+            others = [name for name in others if name not in through_table]
+        if others := [name for name in others if word.replace("-", "_") not in stages[name]]:
+            warnings.append(f"{word} goes to {stage} alone; for {others[0]} too, add {others[0]}.{word}")
+    return warnings
 
 
 def _is_programme(grid: Grid) -> bool:
@@ -104,9 +113,11 @@ def _with_default_files(chain: list[Step], grid: Grid) -> None:
             run.setdefault("play", stages["generate"]["csv"])
         if _DEFAULT_LOG not in named:
             run.setdefault("csv", _DEFAULT_LOG)
-    measure = stages.get("measure")
-    wants_log = measure is not None and measure.get("log") is True and measure.pop("log")  # it came with no name
-    if measure is None or measure.keys() & {"gauges", "log"} or set(_RECORDS) & set(grid.keys):
+    if (measure := stages.get("measure")) is None:
+        return
+    if wants_log := measure.get("log") is True:  # it came with no name
+        del measure["log"]
+    if measure.keys() & {"gauges", "log"} or set(_RECORDS) & set(grid.keys):
         return
     gauges = (run or {}).get("gauges") or stages.get("simulate", {}).get("csv")
     if gauges and not wants_log:
@@ -115,6 +126,16 @@ def _with_default_files(chain: list[Step], grid: Grid) -> None:
         measure["log"] = run["csv"]
     else:
         raise InputError("measure has no record; name each test's file in a column of the cases, gauges or log")
+
+
+def _require_own_log(chain: list[Step], grid: Grid) -> None:
+    """Refuse to measure anything but the log that a real run is about to write."""
+    measure = dict(chain).get("measure")
+    if measure is not None and (set(_RECORDS) & set(grid.keys) or not isinstance(measure.get("log"), CaseFile)):
+        raise InputError(
+            "a record that exists before the paddle moves cannot be of that run; on a real port, let measure take the "
+            "run's own log, and measure your gauges' files in a second sweep"
+        )
 
 
 def planned(
@@ -143,15 +164,7 @@ def planned(
         raise InputError("--run names several ports; a sweep runs one rig")
     true_rig = next((rehearsed_rig(port) for port in ports), None)
     job = Job(base, chain, parse(read(true_rig)) if true_rig else None)
-    measure = dict(chain).get("measure")
-    if (
-        job.moves_paddle
-        and measure is not None
-        and (set(_RECORDS) & set(grid.keys) or not isinstance(measure.get("log"), CaseFile))
-    ):
-        raise InputError(
-            "a record that exists before the paddle moves cannot be of that run; on a real port, let measure take the "
-            "run's own log, and measure your gauges' files in a second sweep"
-        )
+    if job.moves_paddle:
+        _require_own_log(chain, grid)
     check_job(job, grid)
     return job, grid, warnings

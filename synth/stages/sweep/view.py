@@ -9,7 +9,7 @@ from time import monotonic
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from synth.files.text import printable
-from synth.stages.sweep.campaign import COLUMNS
+from synth.stages.sweep.campaign import HEADLINE
 from synth.stages.sweep.case import Row
 from synth.stages.sweep.folder import Tally
 from synth.stages.sweep.grid import Grid, Values, as_text
@@ -63,7 +63,7 @@ def show(grid: Grid, rows: Iterable[tuple[Values, Row]], tally: Tally, reused: i
             remarks = [cells[0][:20] for cells in islice(grid.remarks(), shown[-1][0] + 1)]
             data = {printable(headers[0]): [remarks[index] for index, _ in shown], **data}
         names = ()
-        for name in COLUMNS[:5]:
+        for name in HEADLINE:
             figures = [(row.campaign or {}).get(name) for _, (_, row) in shown]
             data |= {name.replace("_", "\n"): list(figures)} if any(figures) else {}
     for name in (*names, "status"):
