@@ -93,9 +93,11 @@ class Session:
             if self._wants_stop():
                 return None
             must_wait = report.phase == Phase.IDLE and may_start and not may_start(report)
-            if must_wait or tick % self._repeat_ticks:
+            if tick % self._repeat_ticks:
                 continue
-            if report.phase != Phase.IDLE:  # an earlier run, whose computer has gone
+            if must_wait:
+                self._send(Hello())  # an idle board reports only for a while after it was last spoken to
+            elif report.phase != Phase.IDLE:  # an earlier run, whose computer has gone
                 self._send(Stop())
             elif tries * self._repeat_ticks > _START_SECONDS * self._rate:
                 raise BrokenRun("the board does not take the order to start; check the cable")

@@ -142,6 +142,14 @@ def test_on_a_real_port_each_case_starts_from_still_water_and_a_fault_stops_the_
         assert sensor[:30].std() < 0.07 * expected.std()
 
 
+def test_the_wait_for_still_water_misses_no_reading(flume):
+    waited = synth.run(flume.design, "board", duration=0.1, still=0.05).results["run"]["waited"]
+    at_once = Rehearsal(flume.design, "", False, Scene()).board
+    flume.board, after_wait = at_once, flume.board
+    synth.run(flume.design, "board", duration=0.1)
+    assert (after_wait.first_tick - at_once.first_tick) / 100 == pytest.approx(waited, abs=0.2)
+
+
 def test_water_that_never_calms_is_a_fault_and_nothing_moves(flume, tmp_path, monkeypatch):
     monkeypatch.setattr(still_water, "MAX_WAIT", 20.0)
     monkeypatch.setattr(flume.board.rig, "reading", lambda: 0.2 * np.sin(0.06 * flume.board.rig.ticks))
