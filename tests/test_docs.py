@@ -93,6 +93,7 @@ def test_the_examples_makefile_rebuilds_only_what_changed(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_python_and_json_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "example.py").write_text(blocks(ROOT / "docs/how-to/python.md", "python")[0])

@@ -115,6 +115,7 @@ def test_a_start_passes_any_command_on_at_once():
 
 @pytest.mark.slow
 @needs("gcc")
+@pytest.mark.long
 def test_export_says_what_change_of_level_the_stroke_bears(tmp_path):
     design = synth.change(at_100_hz(recommended()), {"actuator.stroke": 0.4})
     report, bench = synth.export(design, "c").report, Bench(design, tmp_path)

@@ -94,6 +94,7 @@ def eventful():
 
 @pytest.mark.slow
 @needs("gcc", "octave-cli")
+@pytest.mark.long
 def test_every_language_gives_the_same_samples(tmp_path):
     text = {format: synth.export(table(), format, inline=True).text for format in ("python", "c", "st", "matlab")}
     rows = eventful()

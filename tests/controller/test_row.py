@@ -146,6 +146,7 @@ def test_in_line_an_oblique_wave_passes_unchanged():
 
 @pytest.mark.slow
 @needs("gcc", "g++", "octave-cli")
+@pytest.mark.long
 def test_every_language_gives_the_same_samples(tmp_path):
     changes = (
         ("actuator.command", "velocity"),

@@ -16,6 +16,7 @@ THEN TIME TO TRANSITION TRUNC TYPE UNTIL VAR WHILE WITH WORD"""
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_structured_text_passes_blark():
     import blark.parse
 

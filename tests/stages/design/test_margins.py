@@ -73,6 +73,7 @@ def test_a_loop_for_full_gain_only_is_an_option_with_a_warning():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_seiche_is_held_and_drains():
     design = calming()
     rig, result = Rig.of(design), design.results["design"]
@@ -171,6 +172,7 @@ def test_a_sea_that_spills_over_the_band_is_counted_whole(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_advice_works_when_followed():
     with pytest.raises(synth.InputError, match="closer than") as caught:
         quick_design(synth.load(LONG, {"sensor.distance": 0.3}))

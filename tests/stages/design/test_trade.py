@@ -58,6 +58,7 @@ def test_a_trade_starts_from_the_filter_of_no_trade_and_keeps_a_target():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_report_leads_with_what_a_lab_needs_and_its_advice_holds():
     done = run("design", "--order", 6, "--seiche", 0.3, "--trade", 0, stdin=encode(synth.example("closed-tank")))
     words = [

@@ -16,6 +16,7 @@ def test_a_step_that_the_paddle_cannot_span_names_the_depth_between():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_refused_table_names_the_depths_to_add_and_shows_no_margins(tmp_path):
     def at(level):
         return quick_design(synth.example("closed-tank", {"tank.depth": 0.55, "tank.level": level}), order=6, trade=0)

@@ -90,6 +90,7 @@ def played(rig, at, csv=None, **orders):
     return run_with(STEPPER, rig, events, play={"time": SECONDS, "command (m)": COMMAND}, duration=6.5, csv=csv)
 
 
+@pytest.mark.long
 def test_a_stepper_homes_and_loses_no_step_on_a_noisy_line(stepper, stepper_program, tmp_path):
     result, began = played(stepper, 0, tmp_path / "log.csv", line_noise=0.002)
     _, told, _, position = np.loadtxt(tmp_path / "log.csv", delimiter=",", skiprows=1).T
@@ -116,12 +117,14 @@ def test_a_pulled_cable_brings_a_stepper_gently_home(stepper, monkeypatch):
     assert stepper.wait(3).steps == home and greatest_acceleration(stepper.trace(pulled.time)) < 1
 
 
+@pytest.mark.long
 def test_a_late_tick_brings_a_stepper_home_with_its_drive_on(stepper):
     home = home_of(stepper)
     result = played(stepper, 2.5, hang=0.024)[0]
     assert result["fault"] == 4 and stepper.order().steps == home and stepper.order().enabled
 
 
+@pytest.mark.long
 def test_an_end_switch_cuts_a_stepper_off_and_its_broken_wire_fails_the_next_homing(stepper):
     result, opened = played(stepper, 2.5, forced_open=1)
     trace = stepper.trace(opened.time + 0.025)
@@ -165,9 +168,9 @@ def test_a_reversed_gauge_fails_the_self_test(rig_program, tmp_path):
         assert np.abs(rig.trace().paddle).max() < 0.01
 
 
-@pytest.mark.first(2)
 @pytest.mark.parametrize("enable", ["low", "high"])
 @pytest.mark.parametrize("mishap", [{"reset": 1}, {"power": 0}], ids=["reset", "no power"])
+@pytest.mark.long
 def test_only_the_relay_keeps_a_servo_still_while_the_board_is_dead(rig_program, tmp_path, enable, mishap):
     design = synth.example("teaching", ANALOGUE | {"wiring.enable": enable})
     with emulator.EmulatedRig(rig_program, emulator.program_of(design, tmp_path)[0], design, tmp_path) as rig:

@@ -116,9 +116,9 @@ def test_only_what_is_missing_or_out_of_date_is_redone(tmp_path):
     ]
 
 
-@pytest.mark.first(1)
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.long
 def test_it_resumes_after_an_interruption_to_the_same_bytes(tmp_path, undisturbed, how):
     process = started([*SLOW, "--jobs", "2"], tmp_path)
     (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
@@ -150,6 +150,7 @@ def parent_of(stat):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_bytes_though_a_worker_dies(tmp_path, undisturbed):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
