@@ -18,9 +18,9 @@ from pathlib import Path
 
 import numpy as np
 from gerris import tank
-from gerris.waves import amplitudes, arriving_and_leaving
 from hidden import write_log
 from timing import table
+from two_waves import amplitudes, arriving_and_leaving
 
 import synth
 from synth.model.rig import Rig

@@ -1,5 +1,6 @@
 """Work out a whole controller's settings, and check it as it will run."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from synth.assess.controller.notes import add_level_drift, add_noise_notice, con
 from synth.assess.controller.report import ExportReport
 from synth.assess.controller.self_test_plan import plan_self_test
 from synth.assess.in_line import in_line_model, in_line_problems, in_line_text
+from synth.common.advice import thin_margin_warnings
 from synth.common.requirements import requirements_of
 from synth.controller.settings import Settings
 from synth.controller.tuning import Requirements, for_row, settings_for
@@ -101,6 +103,22 @@ def checked_controller(rigs: list[Rig], format: str, rate: float, precision: str
     if inline:
         _add_in_line(first, [figures for _, figures in fitted], report)
     return CheckedController(requirements, settings, report)
+
+
+def unguarded_controller(rig: Rig, format: str, rate: float) -> CheckedController:
+    """Return the controller of a solver's boundary. That has no stroke, no noise and no cable, and gives a position."""
+    (sections,) = _sections(rig, format, rate, "double")
+    running = Rational(1 / rig.wiring.factor) * sampled.realised_by_sections(sections, rate)
+    report = report_on(rig, [running], format, rate)
+    # A boundary's gain and delay are exact.
+    of_hardware = thin_margin_warnings(rig, report.margins)
+    report.warnings = [text for text in report.warnings if text not in of_hardware]
+    report.output = conventions(replace(rig, actuator=replace(rig.actuator, velocity=False)))[1]
+    guarded = requirements_of(rig, rate)
+    requirements = guarded._replace(
+        limits=(np.inf, np.inf, np.inf), sensor_range=guarded.full_reading, noise=np.inf, fade=0.0, velocity=False
+    )
+    return CheckedController(requirements, settings_for(requirements, [sections], depths.served_table([rig])), report)
 
 
 def player(rig: Rig, format: str, rate: float, precision: str) -> CheckedController:

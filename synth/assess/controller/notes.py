@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth.assess.controller.report import ExportReport
+from synth.assess.controller.rig_notes import rig_notes
 from synth.common.requirements import noise_of, noise_share
 from synth.controller.settings import Settings
 from synth.controller.tuning import Requirements
@@ -53,6 +54,8 @@ def notes_on(rig: Rig, report: ExportReport) -> list[str]:
     notes = [
         f"{'Filter' if report.absorbs else 'Player'} from synth {__version__} for: {rig.name or 'an unnamed design'}"
     ]
+    if rig.has_plant and not report.depths:
+        notes += rig_notes(rig)
     notes += [f"{key.capitalize()}: {getattr(report, key)}" for key in ("input", "output", "sign")]
     if report.rate:
         notes.append(f"Rate: {report.rate:g} Hz")

@@ -8,6 +8,7 @@ import numpy as np
 from synth.controller.comments import commented
 from synth.controller.settings import Matrix, Settings
 from synth.controller.source import Law, LawFunction
+from synth.controller.stated_rig import StatedRig
 from synth.controller.translate import PlainLanguage, indented
 
 _HEADER = """\
@@ -25,7 +26,7 @@ _HEADER = """\
 #ifndef {upper}_H
 #define {upper}_H
 
-{settings}
+{rig}{settings}
 
 typedef struct {{
 {state}
@@ -34,6 +35,17 @@ typedef struct {{
 {law}
 {last}
 #endif
+"""
+
+_RIG = """\
+/* The rig that this was made for, in the design's unit of length. Nothing below uses these. */
+#define {upper}_RIG_DEPTH {rig.depth!r} /* of still water */
+#define {upper}_RIG_GRAVITY {rig.gravity!r}
+#define {upper}_RIG_DELAY {rig.delay!r} /* seconds from a reading to the motion that answers it, hold included */
+#define {upper}_RIG_GAUGES {{{gauges}}} /* distances from the paddle; the sensor is their mean */
+/* Pairs of a depth, and the paddle's displacement there per unit of its motion; straight between, 0 elsewhere. */
+#define {upper}_RIG_PROFILE {{{profile}}}
+
 """
 
 _CONTROL = (
@@ -172,7 +184,13 @@ class C(PlainLanguage):
         return f"{self.kind(kind)} {name}{size};" + (f" /* {about} */" if about else "")
 
 
-def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str]) -> str:
+def _rig_macros(rig: StatedRig, prefix: str) -> str:
+    gauges = ", ".join(f"{distance:.10g}" for distance in rig.gauges)
+    profile = ", \\\n    ".join(f"{{{depth:.10g}, {displacement:.10g}}}" for depth, displacement in rig.profile)
+    return _RIG.format(upper=prefix.upper(), rig=rig, gauges=gauges, profile=profile)
+
+
+def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str], rig: StatedRig | None = None) -> str:
     law = Law.of(settings)
     c = C(prefix, precision, law)
     names = {"name": prefix, "upper": prefix.upper(), "real": precision}
@@ -187,6 +205,7 @@ def write(settings: Settings, prefix: str, precision: str, notes: Sequence[str])
         comment="\n".join(commented(" *", notes, r"[*\\]|\?(?=\?)")),
         set_depth=(f"\n *     {prefix}_set_depth(&c, depth);" if settings.DEPTHS > 1 else ""),
         calls="".join(compress(calls, (True, law.in_line, settings.VELOCITY))).format(**names),
+        rig=_rig_macros(rig, prefix) if rig else "",
         settings="\n".join(c.setting(*setting, settings.DEPTHS) for setting in settings.listed()),
         state=indented([c.field(*member) for member in law.state]),
         law=c.functions(),

@@ -45,6 +45,7 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
     epilog=options.examples(
         "synth export absorber.json --format c --rate 500 --precision float -o absorber.h",
         "synth export absorber.json --format arduino -o paddle",
+        "synth export absorber.json --format openfoam -o tank",
         "synth export depths/ --format st -o absorber.st",
         "synth export absorber.json --format spice --invert --sensor-scale 20 --drive-scale 50 -o absorber.cir",
     ),
@@ -52,18 +53,19 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
 @click.argument("files", type=options.FILE, metavar="[FILE]...", nargs=-1)
 @click.option(
     "--format",
-    type=choice("c", "st", "plcopen", "matlab", "python", "arduino", "sos", "csv", "zpk", "spice"),
+    type=choice("c", "st", "plcopen", "matlab", "python", "arduino", "openfoam", "sos", "csv", "zpk", "spice"),
     metavar="FORMAT",
     required=True,
     help="A whole controller in c, st (Structured Text), plcopen (that, as XML for a PLC's editor), matlab or python; "
-    "the firmware of an arduino; or the filter alone as sos, csv, zpk or spice.",
+    "the firmware of an arduino; a boundary and a case for openfoam; or the filter alone as sos, csv, zpk or spice.",
 )
-@options.output("Write the export here, not to standard output. For arduino, name a folder.")
+@options.output("Write the export here, not to standard output. For arduino or openfoam, name a folder.")
 @click.option("--rate", type=options.HERTZ, help="The controller's rate in Hz.  [default: actuator.rate]")
 @click.option("--precision", type=choice("double", "float"), help="The coefficients' type.  [default: double]")
 @click.option("--series", type=choice("E12", "E24", "E48", "E96"), help="Of the circuit's resistors.  [default: E96]")
 @click.option("--prefix", help="Of the names in the controller.  [default: absorber]")
 @click.option("--inline", is_flag=True, help="Sit between your own wave software and the drive, with no table.")
+@click.option("--play", type=options.TABLE, help="For openfoam, a table from synth generate.  [default: a low wave]")
 @options.signs_and_scales
 @click.option("--force", is_flag=True, help="Write it even if it is not stable.")
 @options.overrides
@@ -77,11 +79,15 @@ def command(
     written unless forced. Several designs, or a sweep's folder, make one controller with a table of depths.
     """
     paths, left_out = _paths(files or ("-",))
-    sketch = None
+    sketch = case = None
     if choices["format"] == "arduino":
         from synth.stages.export import sketch_folder as folder
 
         sketch = folder.main_file(output)
+    elif choices["format"] == "openfoam":
+        from synth.stages.export import case_folder
+
+        case = case_folder.checked_folder(output)
     else:
         check_output(output, *paths)
     choices["format"] = export_format(choices["format"], output)
@@ -89,6 +95,11 @@ def command(
     made = synth.export(designs, **given(choices))
     if made.text is not None and sketch:
         folder.save(sketch, made.text, made.files)
+    elif made.text is not None and case:
+        from synth.openfoam.library import usage
+
+        case_folder.save(case, made.files | {"Allrun": made.text})
+        emit(usage(case.as_posix(), choices["prefix"] or "absorber").encode(), None)
     elif made.text is not None:
         emit(made.text.encode(), output)
     if not quiet:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -13,11 +14,13 @@ from synth.assess.controller.as_run import export_rate
 from synth.assess.controller.checked import checked_controller
 from synth.assess.controller.notes import notes_on
 from synth.assess.controller.report import ExportReport
+from synth.assess.controller.rig_notes import stated_rig
 from synth.assess.lateral_modes import require_flume
 from synth.common.arguments import public_stage
 from synth.controller.law import LEGEND, ROW_LEGEND
 from synth.errors import InputError, Option, require_one_of
 from synth.files.design_file import DesignLike, as_designs, with_options
+from synth.files.text import Tabular
 from synth.filters import sampled
 from synth.firmware.description import fingerprint
 from synth.model.rig import Rig
@@ -28,7 +31,7 @@ from synth.stages.export.circuit import SERIES
 from synth.stages.export.filter_alone import filter_alone
 
 _CONTROLLERS = ("c", "st", "plcopen", "matlab", "python")
-FORMATS = ("sos", "csv", *_CONTROLLERS, "arduino", "zpk", "spice")
+FORMATS = ("sos", "csv", *_CONTROLLERS, "arduino", "openfoam", "zpk", "spice")
 _UNSAVED = (
     "this sketch's rate, sign or scales are not the design's, and are not saved, so synth run will refuse the board; "
     "set them in the design, under actuator.rate and wiring"
@@ -41,7 +44,7 @@ class Export:
 
     text: str | None
     report: dict[str, Any]
-    files: dict[str, str] = field(default_factory=dict)  # that lie beside a sketch's main file, by name
+    files: dict[str, str] = field(default_factory=dict)  # the others of a folder, by their paths in it
 
 
 def _controller(
@@ -56,6 +59,8 @@ def _controller(
     _, settings, report = checked_controller(rigs, format, rate, precision, inline)
     legend = (*LEGEND, *(ROW_LEGEND if settings.PADDLES else ()))
     write = import_module(f"synth.controller.languages.{format}").write
+    if format == "c" and len(rigs) == 1:
+        write = partial(write, rig=stated_rig(rigs[0], rate))
     return report, lambda report: write(settings, prefix, precision, [*notes_on(rigs[0], report), "", *legend])
 
 
@@ -69,6 +74,16 @@ def _sketch(design: Design, inline: bool, force: bool, warnings: list[str]) -> E
         return Export(None, plain(report))
     text, others = sketch.write(rig, board, firmware, notes_on(rig, report))
     return Export(text, plain(report), others)
+
+
+def _boundary(design: Design, prefix: str, play: Tabular | None, force: bool) -> Export:
+    """Return a boundary for OpenFOAM, and a case. `design` has the export's options in it."""
+    from synth.stages.export.openfoam import openfoam_case
+
+    report, files = openfoam_case(design, Rig.of(design), prefix, play, force)
+    if report.problems and not force:
+        return Export(None, plain(report))
+    return Export(files.pop("Allrun"), plain(report), files)
 
 
 @public_stage
@@ -85,13 +100,14 @@ def export(
     drive_scale: float | str | None = None,
     force: bool = False,
     inline: bool = False,
+    play: Tabular | None = None,
 ) -> Export:
     """Write a whole controller, or the filter alone, and check it as it will run.
 
     Args:
         design: A design with a filter. For a controller, also several designs of one rig at different depths.
         format: A controller in "c", "st", "plcopen", "matlab" or "python"; the firmware of an "arduino", which needs
-            no filter; or the filter as "sos", "csv", "zpk" or "spice".
+            no filter; a boundary for "openfoam"; or the filter as "sos", "csv", "zpk" or "spice".
         rate: The controller's rate in Hz, in place of actuator.rate.
         precision: "double" or "float". An Arduino has only float.
         series: The resistors' series, for "spice".
@@ -101,10 +117,12 @@ def export(
         drive_scale: The signal per unit of the paddle's motion, as "8000steps/m", in place of wiring.drive_scale.
         force: Write it even if it is not stable.
         inline: Let the controller work out the expected reading from your own software's command.
+        play: For "openfoam", a table from `generate`, whose waves the case makes in place of a low regular wave.
 
     Returns:
         An Export, whose `text` is the file, or None if it was refused, and whose `report` holds the check.
-        For an Arduino, `text` is the .ino file, and `files` has the others of its folder.
+        For an Arduino, `text` is the .ino file, and `files` has the others of its folder. For OpenFOAM, `text` is
+        the script Allrun.
 
     Example:
         >>> made = synth.export(synth.example("simple-final"), "c", rate=500)
@@ -120,6 +138,10 @@ def export(
         raise InputError(f"--inline needs a whole controller, so --format must be one of {', '.join(whole)}")
     if format == "arduino" and prefix != "absorber":
         raise InputError("a sketch is a whole program, whose names are its own; leave out --prefix")
+    if play is not None and format != "openfoam":
+        raise InputError("--play gives the waves of a case, so it goes only with ", Option("format", "openfoam"))
+    if format == "openfoam" and precision != "double":
+        raise InputError(Option("format", format), " always computes in double precision; leave out --precision")
     options = wiring_keys(invert, sensor_scale, drive_scale)
     designs = as_designs(design)
     rigs = depths.by_depth([with_options(stated, options)[0] for stated in designs])
@@ -139,6 +161,8 @@ def export(
     for rig in rigs:
         rig.require_filter()
         rate = export_rate(rig, format, rate)
+    if format == "openfoam":
+        return _boundary(with_options(designs[0], options | {"actuator.rate": rate})[0], prefix, play, force)
     rigs = [rig.with_smoothing_in_filter(rate) for rig in rigs]
     with np.errstate(all="ignore"):  # coefficients that overflow their type are refused by name
         if format in _CONTROLLERS:

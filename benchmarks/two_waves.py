@@ -1,4 +1,4 @@
-"""Tell the two waves apart in a Gerris record, without synth's own separation or its dispersion relation."""
+"""Tell the two waves apart in a flow solver's record, without synth's own separation or its dispersion relation."""
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -23,3 +23,13 @@ def arriving_and_leaving(distances, readings, guess):
         return found, (readings - waves @ found) / np.abs(readings).max()
 
     return fit(least_squares(lambda parts: fit(parts)[1].view(float), [guess, 0.0]).x)[0]
+
+
+def sea_reflection(time, records, distances, wavenumber, span):
+    """The RMS of the reflected waves over that of the incident ones, for a record that begins and ends at rest."""
+    omega = 2 * np.pi * np.fft.rfftfreq(len(time), time[1] - time[0])
+    kept = (omega >= span[0]) & (omega <= span[1])
+    readings = np.fft.rfft(records - records.mean(1, keepdims=True)).T[kept]
+    waves = np.exp(1j * wavenumber(omega[kept])[:, None, None] * np.outer(distances, [-1, 1]))
+    incident, reflected = np.linalg.norm((np.linalg.pinv(waves) @ readings[..., None])[..., 0], axis=0)
+    return reflected / incident
