@@ -30,6 +30,7 @@ WATER = Rig.of(synth.example("numerical-tank")).water
 REGULAR = {"kh = 0.7": (0.7, 0.03), "kh = 1.5": (1.5, 0.03), "kh = 3": (3, 0.02), "kh = 1.5, steep": (1.5, 0.12)}
 SEA = {"jonswap": 1.5, "height": 0.05}
 RAMP, SETTLING, RECORDED = 3, 10, 8  # periods
+PLAIN = {"goal": {"order": 16}}  # the band alone, since the example's caps suit only a piston
 _DEPTHS = np.linspace(0, DEPTH, 11)
 PROFILES = {
     "piston": {"type": "piston"},
@@ -45,9 +46,9 @@ def period_of(kh):
     return 2 * np.pi / WATER.frequency(np.array([kh / DEPTH]))[0]
 
 
-def built(folder, keys=(), **goal):
+def built(folder, keys=()):
     """Return a design, and an export of it whose library is built."""
-    design = synth.design(synth.example("numerical-tank", keys), **goal)
+    design = synth.design(synth.example("numerical-tank", keys))
     subprocess.run([foam.export(design, folder) / "boundary/Allwmake"], check=True, capture_output=True)
     return design, folder
 
@@ -119,21 +120,21 @@ def against_a_wall(boundary, folder, inlet):
 def jobs_of(trial, scratch):
     """Yield each run of a trial, as a function, the boundary, and the rest of its arguments."""
     if trial == "profiles":
-        for number, (name, paddle) in enumerate(list(PROFILES.items())[1:]):
-            boundary = built(scratch / f"profile{number}", {"paddle": paddle})
+        for number, (name, paddle) in enumerate(PROFILES.items()):
+            boundary = built(scratch / f"profile{number}", PLAIN | {"paddle": paddle, "sensor.distance": 0.06})
             yield from ((regular, boundary, waves, name) for waves in REGULAR)
     elif trial == "regular":
         boundary = built(scratch / trial)
         yield from ((regular, boundary, waves, outlet) for waves in REGULAR for outlet in ("ours", "stock"))
     elif trial == "sea":
-        boundary = built(scratch / trial, jonswap=SEA["jonswap"])
+        boundary = built(scratch / trial)
         yield from ((sea, boundary, outlet) for outlet in ("ours", "stock"))
     elif trial == "wall":
         boundary = built(scratch / trial)
         yield from ((against_a_wall, boundary, inlet) for inlet in ("ours", "stock"))
     else:
         # The gauge must stand clear of the piston's stroke.
-        yield regular, built(scratch / trial, {"sensor.distance": 0.1}), "kh = 1.5, steep", "moving piston"
+        yield regular, built(scratch / trial, PLAIN | {"sensor.distance": 0.1}), "kh = 1.5, steep", "moving piston"
 
 
 TRIALS = ("regular", "sea", "wall", "piston", "profiles")

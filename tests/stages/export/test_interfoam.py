@@ -130,6 +130,6 @@ def test_it_stops_in_words(tmp_path, library, name, pattern, new, words):
 
 
 def test_a_gauge_outside_the_mesh_stops_it(tmp_path, library):
-    case = coarse_case(tmp_path / "case", library, end=2, positions="(0.02)")
-    foam.edit(case, "system/blockMeshDict", "vertices", "scale (0.01 1 1);\nvertices")
-    assert re.search("its gauge, 0.06 m from it at .* is outside the mesh", foam.run(case).stderr)
+    case = coarse_case(tmp_path / "case", library, end=2, positions="(0.01)")
+    foam.edit(case, "system/blockMeshDict", "vertices", "scale (0.005 1 1);\nvertices")
+    assert re.search("its gauge, 0.04 m from it at .* is outside the mesh", foam.run(case).stderr)

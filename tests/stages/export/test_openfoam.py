@@ -105,11 +105,11 @@ def test_a_path_that_wmake_cannot_use(tmp_path):
 def test_the_c_header_states_its_rig(tmp_path):
     flap = synth.change(TANK, {"paddle": {"type": "flap", "hinge_height": 0.1}, "sensor.delay": 0.002})
     text = synth.export(flap, "c", force=True).text
-    assert "Paddle: a flap, hinged 0.4 m below the surface" in text and "Reading: a gauge 0.06 m from" in text
+    assert "Paddle: a flap, hinged 0.4 m below the surface" in text and "Reading: a gauge 0.04 m from" in text
     (tmp_path / "rig.c").write_text(
         f"#include <stdio.h>\n{text}\nint main(void) {{ double p[][2] = ABSORBER_RIG_PROFILE, g[] = "
         'ABSORBER_RIG_GAUGES; printf("%g %g %g %g %g", '
         "ABSORBER_RIG_DEPTH, ABSORBER_RIG_DELAY, g[0], p[0][1], p[1][0]);}"
     )
     printed = subprocess.run("gcc rig.c && ./a.out", shell=True, cwd=tmp_path, capture_output=True, text=True)
-    assert printed.stdout == "0.5 0.013 0.06 0.4 0.4"
+    assert printed.stdout == "0.5 0.013 0.04 0.4 0.4"
