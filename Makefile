@@ -29,7 +29,7 @@ lint: .venv/.lint
 	$(BIN)/mypy
 
 bench: .venv/.bench
-	set -e; for name in stages design seiche forgiving random_rigs sweep simulate generate controller board overload ordinary_days identify shapes basin fit measure; do $(BIN)/python benchmarks/$$name.py; done
+	set -e; for name in stages design seiche forgiving random_rigs sweep simulate generate controller board overload ordinary_days identify shapes basin oblique fit measure; do $(BIN)/python benchmarks/$$name.py; done
 
 clean:
 	rm -rf .venv build designs/build

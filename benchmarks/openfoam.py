@@ -110,11 +110,12 @@ def against_a_wall(boundary, folder, inlet):
     foam.set_velocity(case, "right", "type slip;")
     if inlet == "stock":
         foam.with_stock_inlet(case, period, height, RAMP * period)
-    cpu = foam.cpu_of_run(case)
-    starts = start + period * np.arange(0, 47, 2)
+    cpu = foam.cpu_of_run(case, may_diverge=inlet == "stock")
+    periods = round((foam.gauges(case)[1][-1] - start) / period)
+    starts = start + period * np.arange(0, periods - 3, 2)
     heights = [2 * two_waves(case, kh, 0.0, first, first + 4 * period)[0] / height for first in starts]
     level = foam.gauges(case)[2][:, -round(10 * period / 0.02) :].mean()
-    return [inlet, f"{min(heights):.3f}", f"{max(heights):.3f}", f"{1e3 * level:.1f}", f"{cpu:.0f}"]
+    return [inlet, f"{periods}", f"{min(heights):.3f}", f"{max(heights):.3f}", f"{1e3 * level:.1f}", f"{cpu:.0f}"]
 
 
 def jobs_of(trial, scratch):
@@ -149,4 +150,6 @@ if __name__ == "__main__":
         rows = [run.result() for run in runs]
     costs = ["mean level (mm)", "CPU (s)"]
     table(["waves", "outlet", "height (m)", "reflection", "by `measure`", *costs], [r for r in rows if len(r) == 7])
-    table(["inlet", "least height over the target", "greatest", *costs], [r for r in rows if len(r) == 5])
+    table(
+        ["inlet", "periods run", "least height over the target", "greatest", *costs], [r for r in rows if len(r) == 6]
+    )

@@ -73,6 +73,12 @@ def interpolated_in_log(function: Function, values: Array, step: float = 0.004) 
     return cubic_between(known, place - first)
 
 
+def near_axis(function: Function, values: Array) -> Array:
+    """Return a smooth function at ascending values with a small imaginary part, from its slope along the real ones."""
+    on_axis = function(values.real)
+    return on_axis + 1j * values.imag * np.gradient(on_axis, values.real) if len(values) > 1 else on_axis
+
+
 def cubic_between(known: Array, place: Array) -> Array:
     """Return evenly spaced values at fractional indices, each from the four values round it."""
     t = place % 1

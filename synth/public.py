@@ -23,6 +23,7 @@ _TABLES = {
 }  # arguments whose arrays are data
 _PAIRS = {"span", "window", "band"}
 _LISTS = {"positions", "distances", "growth_rates"}
+_LISTS_OF_PAIRS = {"positions", "area"}
 
 
 def as_python(value: Any) -> Any:
@@ -32,14 +33,26 @@ def as_python(value: Any) -> Any:
     return tuple(map(as_python, value)) if isinstance(value, list | tuple) else value
 
 
+def _is_pair(item: Any) -> bool:
+    return isinstance(item, tuple) and len(item) == 2 and all(isinstance(number, int | float) for number in item)
+
+
 def _checked(name: str, value: Any) -> Any:
     if name in _TABLES or value is None:
         return value
     value = as_python(value)
     if name in _LISTS and isinstance(value, int | float):
         return (value,)
-    if name in _PAIRS | _LISTS and isinstance(value, tuple) and not all(isinstance(x, int | float) for x in value):
-        raise InputError(f"`{name}` must be a flat list or array of numbers")
+    if name in _LISTS_OF_PAIRS and isinstance(value, tuple) and value and all(map(_is_pair, value)):
+        return value
+    if (
+        name in _PAIRS | _LISTS | _LISTS_OF_PAIRS
+        and isinstance(value, tuple)
+        and not all(isinstance(x, int | float) for x in value)
+    ):
+        raise InputError(
+            f"`{name}` must be a flat list or array of numbers" + ", or of pairs" * (name in _LISTS_OF_PAIRS)
+        )
     if name in _PAIRS and not (isinstance(value, tuple) and len(value) in (0, 2)):
         raise InputError(f"`{name}` must be two numbers, its start and its end")
     return value

@@ -13,7 +13,15 @@ from synth.model.stored import result_of
 from synth.numerics import Array
 from synth.public import public
 
-_NOT_COLUMNS = ("positions", "unstable_roots", "closed_tank", "distance")  # these run along something else
+_NOT_COLUMNS = (
+    "positions",
+    "across",
+    "directional",
+    "by_angle",
+    "unstable_roots",
+    "closed_tank",
+    "distance",
+)  # these run along something else
 
 
 def _columns(part: msgspec.Struct, prefix: str = "") -> Iterator[tuple[str, Array]]:

@@ -170,7 +170,7 @@ def test_what_a_basin_cannot_be(changes, words):
     [
         (["export", "--format", "sos"], "does not apply to a basin"),
         (["run", "--port", "sim"], "does not apply to a basin"),
-        (["generate", "--jonswap", 1, "--hs", 0.02, "--spread", 20], "directional seas"),
+        (["generate", "--jonswap", 1, "--hs", 0.02, "--spread", 20, "--second-order"], "only for waves that leave"),
         (["simulate", "--regular", 1, "--spread", 20], "one direction"),
         (["simulate", PISTON, "--direction", 20], "in a basin"),
         (["design", PISTON, "--angle", 45], "belongs to a basin"),

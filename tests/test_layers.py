@@ -23,6 +23,7 @@ MAY_IMPORT = {
     "assess": {*NUMERICS, "model", "files", "common"},
     "tank": {*NUMERICS, "model", "common", "assess"},
     "firmware": {"controller", "model", "common", "assess"},
+    "openfoam": {"water", "controller", "model"},
     "plotting": {"model", "files", "matplotlib"},
     "terminal": {"model", "files", "synth", "click", "rich"},
 }

@@ -89,11 +89,11 @@ def run(case, ranks=1):
     return subprocess.run([case / "Allrun", str(ranks)], capture_output=True, text=True, env=os.environ)
 
 
-def cpu_of_run(case):
-    """Run a case that must succeed, and return the seconds of CPU that it took."""
+def cpu_of_run(case, may_diverge=False):
+    """Run a case, and return the seconds of CPU that it took."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
     done = run(case)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 or (may_diverge and "sigFpe" in done.stderr), done.stderr
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import msgspec
 import numpy as np
 
 from synth.assess.lateral_modes import onset
@@ -45,6 +46,19 @@ def in_line_model(
         delay=smoothing.delay,
     )
     return model, figures
+
+
+def worst_model(rig: Rig, figures: list[InLineFigures]) -> InLineFigures:
+    """Return the figures of the worst among the models of a row's modes, or of a table's depths."""
+    worst = max(figures, key=lambda of_model: of_model.change)
+    if not rig.is_row or len(figures) == 1:
+        return worst
+    return msgspec.structs.replace(
+        worst,
+        order=max(of_model.order for of_model in figures),
+        range=[edge / (2 * np.pi) for edge in rig.band_edges],
+        change_with_errors=max(filter(None, (of_model.change_with_errors for of_model in figures)), default=None),
+    )
 
 
 def in_line_text(figures: InLineFigures) -> str:

@@ -96,9 +96,9 @@ def wave_text(rig: Rig, wave: ObliqueWave) -> str:
     return f"{wave.reflection or 0:.3g} at {rig.frequency_text(wave.omega)} and {wave.angle:.0f}°"
 
 
-def spurious_from(rig: Rig) -> float:
-    """Return the frequency from which a wave at the design's angle makes the row shed a second one."""
-    sine = np.sin(np.radians(design_angle(rig)))
+def spurious_from(rig: Rig, angle: float | None = None) -> float:
+    """Return the frequency from which a wave at this angle, or else the design's, makes the row shed a second one."""
+    sine = np.sin(np.radians(design_angle(rig) if angle is None else angle))
     return float(rig.plant.water.frequency(lateral_wavenumbers(rig, 2 * (rig.paddles or 1)) / (1 + sine)))
 
 

@@ -18,6 +18,8 @@ def placed_gauges(
         return np.zeros(0), []
     unit = rig.units.length
     stated = np.array(positions, float)
+    if stated.ndim > 1:
+        raise InputError("--positions as X:Y are for a basin that plays a table; in a flume, give X1,X2,...")
     if len(stated) > MAX_GAUGES:
         raise InputError(f"--positions has {len(stated)} gauges; the limit is {MAX_GAUGES}")
     distances = length - stated if from_far_end else stated
@@ -41,8 +43,22 @@ def placed_gauges(
     ]
 
 
+def gauges_in_basin(rig: Rig, positions: Numbers, length: float) -> tuple[Array, list[str]]:
+    """Return each gauge's x and y, (gauges, 2), and warnings. One with no y stands on the middle line."""
+    width = rig.plant.water.width or 0.0
+    places = np.array(positions, float)
+    if places.ndim == 1:
+        places = np.column_stack([places, np.full(len(places), width / 2)])
+    if len(outside := places[~((places[:, 1] >= 0) & (places[:, 1] <= width))]):
+        raise InputError(
+            f"--positions has a y of {outside[0, 1]:g} {rig.units.length}, outside the basin, which is {width:g} wide"
+        )
+    return places, placed_gauges(rig, places[:, 0].tolist(), length)[1]
+
+
 def gauge_columns(rig: Rig, positions: Array, elevations: Array) -> Records:
     """Return the gauges' records under headers from which `measure` takes their positions."""
     unit = rig.units.length
-    names = [f"gauge {number} x={place:g} ({unit})" for number, place in enumerate(positions, 1)]
+    places = (" y=".join(f"{length:g}" for length in np.ravel(place)) for place in positions)
+    names = [f"gauge {number} x={place} ({unit})" for number, place in enumerate(places, 1)]
     return dict(zip(names, elevations))

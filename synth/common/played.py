@@ -1,6 +1,7 @@
 """Read a table for the controller to play, in a simulated tank or on a board."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def read_motion(rig: Rig, table: Tabular, wanted: Mapping[str, ColumnRule], choi
 def read_played(rig: Rig, table: Tabular, choices: TableChoices, force: bool = False) -> Log:
     """Read a table for the controller to play. With `force`, it may have been made for another rig."""
     length = rig.units.length
-    wanted = wired_columns(rig, ["command"], ["expected"], has_options=False) | {
+    wanted = wired_columns(rig, ["command"], ["expected"], has_options=False, by_paddle=True) | {
         "wave": ColumnRule(length, required=False)
     }
     log = read_motion(rig, table, wanted, choices)
@@ -49,9 +50,18 @@ def read_played(rig: Rig, table: Tabular, choices: TableChoices, force: bool = F
     return log
 
 
+def for_each_paddle(rig: Rig, log: Log) -> Log:
+    """Return a table with a command and any expected reading for each paddle of the row."""
+    shape = (rig.paddles or 1, len(log.time))
+    columns = {
+        name: column if name == "wave" else np.broadcast_to(column, shape) for name, column in log.columns.items()
+    }
+    return replace(log, columns=columns)
+
+
 def at_ticks(log: Log, name: str, time: Array) -> Array:
     """Return a column at these times. After its end, a table holds its last row."""
     from scipy.interpolate import CubicSpline
 
     own = log.time - log.start
-    return CubicSpline(own, log.columns[name])(np.minimum(time, own[-1])) if name in log.columns else 0 * time
+    return CubicSpline(own, log.columns[name], axis=-1)(np.minimum(time, own[-1])) if name in log.columns else 0 * time

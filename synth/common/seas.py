@@ -152,14 +152,14 @@ def scale_advice(rig: Rig, peak: float) -> str:
     return f"its peak period is {2 * np.pi / peak:.3g} s, so if it is at sea scale, give a --scale, such as {scale:g}"
 
 
-def read_sea(rig: Rig, table: Tabular, choices: TableChoices) -> "SeaState":
+def read_sea(rig: Rig, table: Tabular, choices: TableChoices, with_directions: bool = False) -> "SeaState":
     """Return the spectrum in a file at the model's scale, with its height in the design's unit."""
     from synth.files.spectra.reader import read_sea_state
 
     scale = froude_scale(choices.scale)
     if choices.window:
         raise InputError("--window cuts a record in time; to pick one of several spectra, give --time")
-    sea = read_sea_state(table, choices.columns, choices.decimal, choices.time)
+    sea = read_sea_state(table, choices.columns, choices.decimal, choices.time, with_directions)
     if not (peak := float(sea.omega[(sea.waves.amplitudes if sea.waves else sea.density).argmax()])):
         raise InputError("the spectrum is greatest at a frequency of 0; remove that row")
     at_sea = f"; Hm0 {sea.height:.3g} m and" if sea.height else ";"

@@ -6,7 +6,8 @@ from synth.analysis.timebase import Timebase, filtered
 from synth.errors import InputError
 from synth.files.tables.logs import Log
 from synth.model.rig import Rig
-from synth.numerics import Array
+from synth.numerics import Array, Function, cosine_transform
+from synth.water.flat.flume import Flume
 
 _NOTICED = 0.019  # over what is left of a steep wave's harmonics in the figure
 _REFUSED = 0.05
@@ -14,7 +15,7 @@ _STRONG = 0.2  # of the power in the strongest third of an octave; a steep wave'
 _SMALL = (0.02, 0.05, 0.1)  # of the greatest reading
 
 
-def _linear_reading(rig: Rig, timebase: Timebase, command: Array) -> Array:
+def _linear_reading(rig: Rig, timebase: Timebase, command: Array, radiation: Function) -> Array:
     """Return what the design says that the controller reads of this command."""
     actuator = rig.actuator
     travel = timebase.spectrum_of_travel(command)
@@ -23,7 +24,7 @@ def _linear_reading(rig: Rig, timebase: Timebase, command: Array) -> Array:
     top = min(3 * max(rig.band_edges[1], highest), 0.8 * np.pi * timebase.rate)
 
     def per_command(omega: Array) -> Array:
-        return actuator.to_paddle(1j * omega) * rig.plant.at(omega).radiation * actuator.from_water(1j * omega)
+        return actuator.to_paddle(1j * omega) * radiation(omega) * actuator.from_water(1j * omega)
 
     return timebase.signal(filtered(timebase, travel, per_command, top))
 
@@ -55,9 +56,17 @@ def table_mismatch(rig: Rig, table: Log) -> float:
 
     A table of steep waves rightly differs from linear theory, but another depth or scale shows in its small waves too.
     """
-    stated = table.columns["expected"]
-    timebase = Timebase(0.0, len(stated), 1 / table.step, 60 / rig.band_edges[0])
-    linear = _linear_reading(rig, timebase, table.columns["command"])
+    timebase = Timebase(0.0, len(table.time), 1 / table.step, 60 / rig.band_edges[0])
+    command, stated = table.columns["command"], table.columns["expected"]
+    if command.ndim == 1:
+        linear = _linear_reading(rig, timebase, command, lambda omega: rig.plant.at(omega).radiation)
+    else:  # a row is checked in the lateral mode that moves most
+        transform = cosine_transform(len(command))
+        number = int((transform @ command).std(axis=1).argmax())
+        plant = rig.lateral_plant(number)
+        assert isinstance(plant, Flume)
+        stated = transform[number] @ stated
+        linear = _linear_reading(rig, timebase.fading(), transform[number] @ command, plant.radiation_near_axis)
     return min(_in_main_waves(timebase, stated, linear), _while_small(stated, linear))
 
 

@@ -1,7 +1,10 @@
-"""Write time records: as CSV, and as the paddle motion of flow solvers."""
+"""Write time records: as CSV, as NumPy's archive, and as the paddle motion of flow solvers."""
 
+import os
+import zipfile
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -9,16 +12,42 @@ from synth.files.text import Output, write_atomically
 from synth.numerics import Array, Records
 from synth.progress import tracked
 
-_ROWS_AT_ONCE = 10_000
+_CELLS_AT_ONCE = 50_000
 
 
 def _lines(columns: Sequence[Array], formats: Sequence[str], separator: str) -> Iterator[bytes]:
-    for start in tracked(range(0, len(columns[0]), _ROWS_AT_ONCE), "writing the table"):
-        rows = np.column_stack([column[start : start + _ROWS_AT_ONCE] for column in columns])
+    at_once = _CELLS_AT_ONCE // len(columns) + 1
+    for start in tracked(range(0, len(columns[0]), at_once), "writing the table"):
+        rows = np.column_stack([column[start : start + at_once] for column in columns])
         yield ((separator.join(formats) + "\n") * len(rows) % tuple(rows.ravel().tolist())).encode()
 
 
+class _Pieces(list[bytes]):
+    """This takes what an archive writes, so that it can be passed on a piece at a time."""
+
+    def write(self, data: bytes) -> int:
+        self.append(bytes(data))
+        return len(data)
+
+    def flush(self) -> None:
+        """Do nothing, as the pieces are taken away by their reader."""
+
+
+def _archive(records: Records) -> Iterator[bytes]:
+    pieces: Any = _Pieces()
+    with zipfile.ZipFile(pieces, "w") as archive:
+        for header in tracked(list(records), "writing the table"):
+            with archive.open(zipfile.ZipInfo(f"{header}.npy"), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.ascontiguousarray(records[header]))
+            yield from pieces
+            pieces.clear()
+    yield from pieces
+
+
 def write_record(path: Output, records: Records) -> None:
+    """Write records as CSV, or as NumPy's archive if the file's name ends in .npz."""
+    if os.fspath(path).lower().endswith(".npz"):
+        return write_atomically(path, _archive(records))
     columns = list(records.values())
     formats = ["%.15g" if abs(columns[0][0]) > 1e5 else "%.10g"] + ["%.7g"] * (len(columns) - 1)
     write_atomically(path, chain([(",".join(records) + "\n").encode()], _lines(columns, formats, ",")))

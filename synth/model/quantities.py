@@ -31,7 +31,7 @@ _KEYS = {
 KEY_UNITS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
 # The same for the stages' arguments. A range or a list may also be one text, as on the command line.
 _ARGUMENTS = {
-    "L": "height amplitude depth depth_error at solitary positions distances stroke",
+    "L": "height amplitude depth depth_error at solitary positions area distances stroke",
     "s": "duration ramp focus delay_error window",
     "~s": "regular jonswap tma pierson_moskowitz",
     "~Hz": "rate cutoff band",
@@ -133,8 +133,13 @@ def _number(item: Any, kind: str, length: str, band: str) -> Any:
 def argument_in_own_units(name: str, value: Any, length: str, band: str) -> Any:
     """Return a stage's argument with text such as "15cm" or "0.8:3s" as numbers in the design's units."""
     kind = ARGUMENT_UNITS[name]
+    if name in ("positions", "area") and isinstance(value, str) and ":" in value:
+        if any(part.count(":") != 1 for part in value.split(",")):
+            raise InputError(f'"{value}" must have two lengths in each item, with a colon between them')
+        lengths = argument_in_own_units("positions", value.replace(":", ","), length, band)
+        return tuple(zip(lengths[::2], lengths[1::2]))
     is_range = name in ("span", "band", "window")
-    if isinstance(value, str) and (is_range or name in ("positions", "distances", "growth_rates")):
+    if isinstance(value, str) and (is_range or name in ("positions", "area", "distances", "growth_rates")):
         parts = with_shared_unit(value.split(":" if is_range else ","))
         value = tuple(parts * (2 if name == "span" and len(parts) == 1 else 1))
     if not isinstance(value, tuple):

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from synth.model import schema
+from synth.numerics import Array, Records
 
 LOG_ROLES = schema.Columns.__struct_fields__
 CONVERTER_STEPS = {"V": 5 / 1024, "counts": 1.0}  # of our board, in each unit of a sensor's signal
@@ -62,6 +63,21 @@ class Wiring:
     def sensor_header(self, name: str, unit: str) -> str:
         """Return the header of a column that counts as the sensor does; `unit` is the design's."""
         return f"{name} ({self.sensor_unit if self.sensor_scale else unit})"
+
+    def drive_columns(self, name: str, unit: str, theta: Array) -> Records:
+        """Return one paddle's motion, or each one's in a row, as the drive counts it and under its header."""
+        return {self.drive_header(own, unit): self.drive * signal for own, signal in numbered(name, theta)}
+
+    def sensor_columns(self, name: str, unit: str, readings: Array) -> Records:
+        """Return the same for readings."""
+        return {self.sensor_header(own, unit): self.sensor * signal for own, signal in numbered(name, readings)}
+
+
+def numbered(name: str, signals: Array) -> list[tuple[str, Array]]:
+    """Return one signal under this name, or those of a row, (paddles, samples), with their numbers from 1."""
+    if signals.ndim == 1:
+        return [(name, signals)]
+    return [(f"{name} {number}", signal) for number, signal in enumerate(signals, 1)]
 
 
 def wiring_keys(

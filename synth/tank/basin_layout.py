@@ -1,6 +1,6 @@
 """Lay out a trial in a closed basin, with oblique or short-crested waves from its far wall."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -63,14 +63,15 @@ class BasinLayout(TankLayout):
     top: float
 
     @classmethod
-    def across(cls, rig: Rig, waves: Excitation, directions: Directions) -> "BasinLayout":
+    def across(cls, rig: Rig, omega: float, top: float, directions: Directions) -> "BasinLayout":
+        """Return a layout for this main wave, and waves up to the frequency `top`."""
         rate = rig.actuator.rate
         if not rate or rig.actuator.total_delay * rate < 1:
             raise InputError(
                 "a basin is simulated tick by tick; state actuator.rate, and a delay of half a tick or more"
             )
-        k = float(rig.plant.water.wavenumber(np.array([waves.omega]))[0])
-        return cls(rig.converged().loop, rig.plant.round_trip_length, waves.omega, k, rig, directions, waves.top)
+        k = float(rig.plant.water.wavenumber(np.array([omega]))[0])
+        return cls(rig.converged().loop, rig.plant.round_trip_length, omega, k, rig, directions, top)
 
     @property
     def gauges(self) -> Array:
@@ -81,7 +82,24 @@ class BasinLayout(TankLayout):
         return basin_banks(self.rig, self.length, 1.2 * self.top, self.gauges)
 
     def banks(self, top: float, rate: float) -> list[OscillatorBank]:
-        return [mode.bank for mode in self._lateral_banks]
+        return [self._with_placed(mode, number) for number, mode in enumerate(self._lateral_banks)]
+
+    def _pattern(self, mode: LateralBank, number: int, y: Array) -> Array:
+        """Return each standing wave's shape across the basin, (places, waves), per unit of the mode's."""
+        return np.cos(np.outer(y, mode.across)) * np.sqrt((1 + bool(number)) / (self.rig.paddles or 1))
+
+    def _with_placed(self, mode: LateralBank, number: int) -> OscillatorBank:
+        """Return a mode's bank, which also reads its share of each of the user's gauges."""
+        bank = mode.bank
+        x, y = np.reshape(self.placed, (-1, 2)).T
+        readings = mode.elevation * self._pattern(mode, number, y) * np.cos(np.outer(x, mode.along))
+        lumps = len(bank.rates) - len(mode.along)
+        level = np.tile(bank.level[1] / np.sqrt(self.rig.paddles or 1), (len(x), 1))
+        return replace(
+            bank,
+            readings=np.vstack([bank.readings, np.pad(readings, [(0, 0), (0, lumps)])]),
+            level=np.vstack([bank.level, level]),
+        )
 
     def clock(self, top: float, rate: float, duration: float, stride: int | None) -> tuple[Array, int]:
         if duration * rate * (self.rig.paddles or 1) > MAX_PADDLE_TICKS:
@@ -159,6 +177,5 @@ class BasinLayout(TankLayout):
         total = np.zeros((len(y), len(x)))
         for number, (mode, of_mode) in enumerate(zip(self._lateral_banks, states)):
             heights = (mode.elevation * of_mode[: len(mode.along)]).real
-            pattern = np.cos(np.outer(y, mode.across)) * np.sqrt((1 + bool(number)) / len(states))
-            total += (pattern * heights) @ np.cos(np.outer(mode.along, x))
+            total += (self._pattern(mode, number, y) * heights) @ np.cos(np.outer(mode.along, x))
         return total

@@ -13,6 +13,7 @@ from synth.tank.excitation import Excitation
 
 USUAL_SPREAD = 25.0  # degrees, as in a wind sea
 MAX_DIRECTION = 75.0
+MAX_SPREAD = 60.0
 _BEYOND_DIRECTION = 5.0  # degrees, so that the modes on both sides of a wave's direction can make it
 
 
@@ -30,7 +31,7 @@ class Directions(NamedTuple):
 def directions_of(rig: Rig, mean: float | None, spread: float | None, is_regular: bool) -> Directions:
     """Return the directions that --direction and --spread ask for."""
     require_range("--direction", mean, -MAX_DIRECTION, MAX_DIRECTION)
-    require_range("--spread", spread, 0, 60)
+    require_range("--spread", spread, 0, MAX_SPREAD)
     if spread and is_regular:
         raise InputError("regular waves have one direction; leave out --spread, or give a sea with --jonswap")
     usual_spread = USUAL_SPREAD if rig.is_row and not is_regular else 0.0

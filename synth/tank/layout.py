@@ -1,7 +1,7 @@
 """Lay out a trial in a closed flume, and read the reflection off its records."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,8 +53,9 @@ class TankLayout:
     length: float
     omega: float  # of the main wave
     k: float
-    # The distances from the absorber of a user's own gauges. They are only recorded, so no figure depends on them.
-    placed: tuple[float, ...] = field(default=(), kw_only=True)
+    # A user's own gauges are only recorded, so no figure depends on them. Each is a distance from the absorber, or
+    # in a basin an x and a y.
+    placed: tuple[Any, ...] = field(default=(), kw_only=True)
 
     @classmethod
     def around(cls, loop: Loop, omega: float) -> "TankLayout":

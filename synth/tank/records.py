@@ -18,7 +18,7 @@ class Conditions:
 
 
 class PlayedTable(NamedTuple):
-    """Hold what the controller plays, at each tick."""
+    """Hold what the controller plays, at each tick. A row's columns are (paddles, ticks)."""
 
     command: Array
     expected: Array

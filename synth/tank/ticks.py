@@ -1,6 +1,6 @@
 """Step a closed tank a tick at a time. It has a bank of oscillators for each lateral mode, and a flume has one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from synth.loop.actuator import Actuator
 from synth.loop.uncertainty import Errors, UnequalRow
 from synth.numerics import Array, cosine_transform
 from synth.progress import tracked
-from synth.tank.records import Conditions, ControllerLog, Run, progress_label
+from synth.tank.records import Conditions, ControllerLog, PlayedTable, Run, progress_label
 from synth.water.bank import BACKWARD_ACCELERATION, OscillatorBank
 
 
@@ -111,13 +111,18 @@ def _row_controller(settings: Settings) -> Any:
 def run_by_ticks(
     rig: SteppedRig,
     settings: Settings | None,
-    maker: Array,
+    far_wall: Callable[[int, Array], Array],
+    count: int,
     conditions: Conditions,
     stride: int,
     runaway: float,
     stop_tick: int,
+    table: PlayedTable | None = None,
 ) -> Run:
-    """Run a row through the far wall's θ, (modes, ticks). With no settings, the paddles stand still."""
+    """Run a row for so many ticks. With no settings, the paddles follow the table, or else stand still.
+
+    `far_wall` gives that wall's θ in each mode, from the tick and the paddles' θ.
+    """
     controller = _row_controller(settings) if settings else None
     tank = rig.tank
     random = np.random.default_rng([conditions.seed, 1])
@@ -127,7 +132,8 @@ def run_by_ticks(
     peak_travel = peak_move = 0.0
     ticks = 0
     states_at_stop = None
-    for tick in tracked(range(maker.shape[1]), progress_label(bool(controller))):
+    played = PlayedTable(table.command.copy(), table.expected.copy()) if table else None
+    for tick in tracked(range(count), progress_label(bool(controller))):
         noise = conditions.sensor_noise * random.standard_normal(tank.paddles)
         readings = rig.readings(conditions.sensor_offset + noise)
         before = rig.theta
@@ -135,11 +141,17 @@ def run_by_ticks(
             samples.append((before, readings, tank.gauges()))
         if tick == stop_tick:
             states_at_stop = tank.states()
-        outputs = np.zeros(len(readings))
+        outputs = table.command[:, tick] if table else np.zeros(len(readings))
+        if played and controller and settings and settings.MODEL_SECTIONS:
+            outputs = np.array(controller.inline(readings.tolist(), outputs.tolist()))
+            played.command[:, tick] = controller.each_good_command
+            played.expected[:, tick] = controller.expectations
+        elif controller:
+            columns = (column[:, tick].tolist() for column in table or ())
+            outputs = np.array(controller.control(readings.tolist(), *columns))
         if controller:
-            outputs = np.array(controller.control(readings.tolist()))
             log.add(controller)
-        rig.advance(outputs, maker[:, tick])
+        rig.advance(outputs, far_wall(tick, before))
         ticks += 1
         if ticks % stride == 0:
             energy.append(tank.energy())
@@ -161,5 +173,6 @@ def run_by_ticks(
         energy_ticks=stride,
         states=tank.states(),
         log=log,
+        played=played,
         states_at_stop=states_at_stop,
     )

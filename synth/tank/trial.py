@@ -1,11 +1,12 @@
 """Run the exported law in a closed tank, and return the records. This is the one trial of a flume and of a basin."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from synth.analysis.timebase import Timebase
 from synth.common.requirements import requirements_of
 from synth.controller.settings import UNLIMITED, Settings
 from synth.controller.tuning import Requirements, for_row, settings_for
@@ -18,6 +19,7 @@ from synth.loop.uncertainty import Errors, UnequalRow
 from synth.model.rig import Rig
 from synth.model.wiring import Wiring
 from synth.numerics import Array
+from synth.tank.basin_far_end import PartialReflector
 from synth.tank.basin_layout import BasinLayout
 from synth.tank.blocks import run_in_blocks
 from synth.tank.directional import Directions
@@ -42,7 +44,8 @@ class Trial:
     stride: int  # ticks between recorded samples
     time: Array
     far: FarMotion
-    model: Sequence[FilterSection] = ()  # of the paddle's own waves, for a controller in line
+    models: Sequence[list[FilterSection]] = ()  # of the paddles' own waves in each mode, for a controller in line
+    far_reflection: float = 1.0  # of a basin; a flume's is in its bank
 
     @property
     def rate(self) -> float:
@@ -55,26 +58,47 @@ class Trial:
                 fade=0.0, sensor_range=np.inf, noise=np.inf, overload=np.inf, full_gain_only=False
             )
         sections = [state_variable_sections(whole, self.rate) for whole in filters]
-        settings = settings_for(requirements, sections, [[0.0] * 3], models=[list(self.model)] if self.model else [])
+        settings = settings_for(requirements, sections, [[0.0] * 3], models=self.models[: len(filters)])
         if clipped:
             unbounded: dict[str, Any] = dict.fromkeys(("MOST_TURN", "BRAKE", "PATIENCE", "OVERLOAD_TICKS"), UNLIMITED)
             settings = replace(settings, **unbounded, GIVING_WAY=0.0)
         return settings
 
-    def _run_row(self, actuator: Actuator, settings: Settings | None, conditions: Conditions, runaway: float) -> Run:
+    def _far_wall(self) -> Callable[[int, Array], Array]:
+        if self.far_reflection == 1:
+            return lambda tick, _: self.far.theta[:, tick]
+        assert isinstance(self.layout, BasinLayout)
+        count = len(self.time[:: self.stride])
+        samples = Timebase(0.0, count, self.rate / self.stride, self.time[-1])
+        water = self.layout.loop.plant.water
+        return PartialReflector(
+            water, len(self.banks), self.layout.length, self.far_reflection, samples, self.stride, self.layout.top
+        )
+
+    def _run_row(
+        self,
+        actuator: Actuator,
+        settings: Settings | None,
+        conditions: Conditions,
+        runaway: float,
+        table: PlayedTable | None,
+    ) -> Run:
         stop_sample = int(self.far.stops * self.rate / self.stride)
-        if settings:
+        if settings or table:
             row = UnequalRow.drawn(self.errors, len(self.banks), conditions.seed)
             rig = SteppedRig(Tank(self.banks, 1 / self.rate), actuator, self.rate, row)
-            of_row = for_row(settings, len(self.banks))
+            of_row = for_row(settings, len(self.banks)) if settings else None
+            stop_tick = stop_sample * self.stride
             return run_by_ticks(
-                rig, of_row, self.far.theta, conditions, self.stride, runaway, stop_sample * self.stride
+                rig, of_row, self._far_wall(), len(self.time), conditions, self.stride, runaway, stop_tick, table
             )
         # With the paddles still, a step for each sample is fine enough.
         rate = self.rate / self.stride
         rig = SteppedRig(Tank(self.banks, 1 / rate), Actuator(), rate)
-        at_samples = self.far.theta[:, self.stride - 1 :: self.stride]
-        run = run_by_ticks(rig, None, at_samples, conditions, 1, runaway, stop_sample)
+        far = self.far.theta[:, self.stride - 1 :: self.stride]
+        run = run_by_ticks(
+            rig, None, lambda sample, _: far[:, sample], far.shape[1], conditions, 1, runaway, stop_sample
+        )
         return run._replace(ticks=len(self.time), energy_ticks=self.stride)
 
     def run(
@@ -83,8 +107,12 @@ class Trial:
         conditions: Conditions,
         table: PlayedTable | None = None,
         clipped: bool = False,
+        guards: bool = True,
     ) -> Run:
-        """Run the tank with a filter for each mode. With `clipped`, the output is merely cut off at the limits."""
+        """Run the tank with a filter for each mode. With `clipped`, the output is merely cut off at the limits.
+
+        Without `guards`, a row that does not absorb plays its table as it is.
+        """
         actuator = self.layout.loop.actuator
         plant = self.layout.loop.plant
         filters = filters[: len(self.banks)]
@@ -95,14 +123,16 @@ class Trial:
         runaway = 1e4 * plant.water.depth / plant.lever_arm
         with np.errstate(over="ignore", invalid="ignore"):
             if len(self.banks) > 1:
-                run = self._run_row(actuator, None if filters == WALL else settings, conditions, runaway)
+                # A row's law is slow to run, so it is left out where it would only pass a table on.
+                is_needed = filters != WALL or (table is not None and guards)
+                run = self._run_row(actuator, settings if is_needed else None, conditions, runaway, table)
             else:
                 maker = self.far.theta[0]
                 run = run_in_blocks(actuator, settings, self.banks[0], maker, conditions, self.stride, runaway, table)
         if not len(run.energy):
             raise InputError("the loop overflows within its first moments; lower filter.gain, and see synth stability")
         if placed := len(self.layout.placed):
-            return run._replace(gauges=run.gauges[:, :-placed], placed=run.gauges[0, -placed:])
+            return run._replace(gauges=run.gauges[:, :-placed], placed=run.gauges[:, -placed:].sum(axis=0))
         return run
 
 
@@ -140,7 +170,7 @@ def trial_of_waves(
 ) -> Trial:
     """Return a trial in which the far wavemaker sends these waves. With no directions they meet the paddles head on."""
     layout = (
-        BasinLayout.across(rig, waves, directions)
+        BasinLayout.across(rig, waves.omega, waves.top, directions)
         if directions and rig.is_row
         else replace(TankLayout.around(rig.loop, waves.omega), placed=placed)
     )

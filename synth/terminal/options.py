@@ -109,11 +109,24 @@ class ListOption(click.ParamType):
         return (*(parsed[::-1] if swaps else parsed), *last)
 
 
+class PlacesOption(ListOption):
+    """Accept a list of lengths, or of pairs of them such as X:Y. A unit on the last serves them all."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, ...]:
+        lengths = super().convert(str(value).replace(":", ","), param, ctx)
+        if ":" not in str(value):
+            return lengths
+        if any(part.count(":") != 1 for part in str(value).split(",")):
+            self.fail(f'"{value}" must have two lengths in each item, with a colon between them.', param, ctx)
+        return tuple(zip(lengths[::2], lengths[1::2]))
+
+
 BAND_SPAN = ListOption(IN_BAND_UNIT, is_range=True)
 HERTZ_SPAN = ListOption(HERTZ, is_range=True)
 TIME_SPAN = ListOption(SECONDS, is_range=True)
 RATES = ListOption(QuantityOption("rate", "1/s"))
 LENGTHS = ListOption(LENGTH)
+PLACES = PlacesOption(LENGTH)
 FILE = completion.FILE
 NO_NAME = "\0"  # no file has this name; it stands for --log with no value
 TABLE = click.Path(dir_okay=False, allow_dash=True)

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import msgspec
 import numpy as np
 
 from synth.assess.controller import depths
@@ -13,7 +12,7 @@ from synth.assess.controller.depth_check import check_table
 from synth.assess.controller.notes import add_level_drift, add_noise_notice, conventions, guard_warnings, guards
 from synth.assess.controller.report import ExportReport
 from synth.assess.controller.self_test_plan import plan_self_test
-from synth.assess.in_line import in_line_model, in_line_problems, in_line_text
+from synth.assess.in_line import in_line_model, in_line_problems, in_line_text, worst_model
 from synth.common.advice import thin_margin_warnings
 from synth.common.requirements import requirements_of
 from synth.controller.settings import Settings
@@ -62,14 +61,7 @@ def _in_line_model(
 
 def _add_in_line(rig: Rig, figures: list[InLineFigures], report: ExportReport) -> None:
     """Add the figures of the worst among the models of the paddles' own waves."""
-    report.inline = max(figures, key=lambda of_model: of_model.change)
-    if rig.is_row:
-        report.inline = msgspec.structs.replace(
-            report.inline,
-            order=max(of_model.order for of_model in figures),
-            range=[edge / (2 * np.pi) for edge in rig.band_edges],
-            change_with_errors=max(filter(None, (of_model.change_with_errors for of_model in figures)), default=None),
-        )
+    report.inline = worst_model(rig, figures)
     allowed = MAX_OBLIQUE_CHANGE if rig.is_row else MAX_CHANGE
     report.guards.append(("in line", in_line_text(report.inline)))
     report.problems += [text for of_model in figures for text in in_line_problems(of_model, allowed)][:1]

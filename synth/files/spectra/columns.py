@@ -15,11 +15,13 @@ from synth.files.text import printable
 from synth.numerics import Array
 from synth.units import unit, unit_named
 
-ROLES = ("frequency", "density", "amplitude", "phase")
+ROLES = ("frequency", "density", "amplitude", "phase", "direction", "spread")
 _DENSITY_WORDS = {"density", "spectral", "spectrum", "spec", "psd", "energy", "variance", "s", "sf", "e", "ef", "efth"}
 _AMPLITUDE_WORDS = {"amplitude", "amplitudes", "amp", "ampl", "a"}
 _OTHER_WORDS = {"direction", "dir", "spread", "spreading", "phase", "bandwidth", "df", "deg", "degrees"}
 _DIRECTION_WORDS = {"direction", "directions", "dir", "angle", "theta", "heading"}
+_SPREAD_WORDS = {"spread", "spreading", "spr", "dspr"}
+_COMPASS = np.arange(360.0)
 _PHASE_WORDS = {"phase", "phases", "phi", "φ"}
 _LEGEND = re.compile(r"\W*col(?:umn)?\s*(\d{1,3})\s*[=:-]\s*(.+)", re.I)
 # The square of a length, and then what it is per; all without spaces, brackets or signs of multiplication.
@@ -156,7 +158,36 @@ def _listed(table: Table, omega: Array, amplitudes: Array, phase_text: str | Non
     return WaveList(known, amplitudes[first], None if phases is None else phases[first]), understood
 
 
-def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
+def _angle_column(table: Table, role: str, said: set[str], roles: dict[str, str]) -> Channel | None:
+    if role in roles:
+        return None if roles[role] == ABSENT else pick(table, columns_of(table), role, roles[role])
+    # "Directional spread" is no direction.
+    others = _SPREAD_WORDS - said
+    named = ((channel, words(bare_name(channel.header))) for channel in columns_of(table))
+    return next((channel for channel, own in named if own & said and not own & others), None)
+
+
+def _degrees(channel: Channel, role: str) -> Array:
+    """Return a column of angles. One with no unit is in degrees if it has values that radians could not be."""
+    table = channel.table
+    values = table.column(channel.index)
+    stated = unit_named(unit_text(channel.header) or "")
+    if stated and stated.dimension == "angle":
+        return np.degrees(values * stated.size)
+    if 0 < np.abs(values).max() < 7:
+        example = as_option({role: f"{name_of(channel)} (deg)"})
+        raise InputError(f"{table.name} gives no unit for {channel.label}; say deg or rad, as in {example}")
+    return values
+
+
+def _spread_about(means: Array, spreads: Array) -> Array:
+    """Return normal distributions over `_COMPASS`, (frequencies, directions), each with a sum of 1."""
+    offsets = (_COMPASS - means[:, None] + 180) % 360 - 180
+    shapes = np.exp(-0.5 * (offsets / np.maximum(spreads, 0.5)[:, None]) ** 2)
+    return shapes / shapes.sum(axis=1, keepdims=True)
+
+
+def from_columns(table: Table, roles: dict[str, str], with_directions: bool = False) -> SpectrumSeries:
     """Return the table's spectrum, or its list of waves."""
     _with_legend(table)
     if len(table.numeric) < 2 or len(table.values) < 2:
@@ -167,8 +198,8 @@ def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
     values = table.column(column.index)
     if values.min() < 0 or not values.max():
         raise table.fault(int(values.argmin()), column.index, "but a spectrum must be 0 or more, and not 0 throughout")
-    direction = _headed(table, _DIRECTION_WORDS) if role == "amplitude" else None
-    rows = np.column_stack([omega, table.column(direction.index)]) if direction else omega
+    direction = _angle_column(table, "direction", _DIRECTION_WORDS, roles)
+    rows = np.column_stack([omega, table.column(direction.index)]) if direction and role == "amplitude" else omega
     # Twice is a step in the density, but more often is a table of several times or directions.
     if np.unique(rows, return_counts=True, axis=0)[1].max() > (2 if role == "density" else 1) or not np.ptp(omega):
         raise InputError(
@@ -178,16 +209,28 @@ def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
     factor = _factor(column, role, frequency_unit(kind) == unit("rad/s"))
     values = (factor or 1.0) * values
     understood = f"{table.summary}: frequency from {frequency.label}, {role} from {column.label}"
+    order = np.argsort(omega, kind="stable")
+    angles = _degrees(direction, "direction")[order] if direction and with_directions else None
+    by_direction = None
     if role == "amplitude":
         waves, more = _listed(table, omega, values, roles.get("phase"))
         density = waves.amplitudes**2 / 2 / np.gradient(waves.omega)
+        ascending = omega[order]
         omega = waves.omega
+        if angles is not None:
+            phases, more = _phases(table, roles.get("phase"))
+            waves = WaveList(ascending, values[order], None if phases is None else phases[order], angles)
         understood += more
     elif roles.get("phase", ABSENT) != ABSENT:
         raise InputError("a density has no phases; name a column of amplitude in --columns, or leave phase out")
     else:
-        order = np.argsort(omega, kind="stable")
         omega, density, waves = omega[order], values[order], None
+        if angles is not None:
+            spread = _angle_column(table, "spread", _SPREAD_WORDS, roles)
+            spreads = _degrees(spread, "spread")[order] if spread else 0 * angles
+            by_direction = (density[:, None] * _spread_about(angles, spreads))[None]
+            understood += f", spread from {spread.label}" if spread else ""
+    understood += f", direction from {direction.label}" if direction and with_directions else ""
     return SpectrumSeries(
         name=table.name,
         omega=omega,
@@ -196,4 +239,7 @@ def from_columns(table: Table, roles: dict[str, str]) -> SpectrumSeries:
         understood=understood,
         warnings=table.warnings,
         waves=waves,
+        has_directions=direction is not None,
+        compass=None if by_direction is None else _COMPASS,
+        by_direction=by_direction,
     )

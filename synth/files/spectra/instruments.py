@@ -23,6 +23,7 @@ _MARKS = {
     "Spotter JSON": r'\A\s*\{[\s\S]*"spotterId"',
 }
 _DATE_IN_NAME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d)h(\d\d)")
+_DIRECTION_STEP = 5.0  # degrees
 _SEA_WATER = 1025 * 9.81  # ρg, with which SWAN turns a variance into an energy
 
 
@@ -32,7 +33,8 @@ def format_of(text: bytes) -> str | None:
     return next((name for name, mark in _MARKS.items() if re.search(mark, head)), None)
 
 
-def _dataset(library: Any, kind: str, text: bytes) -> Any:
+def _dataset(library: Any, kind: str, text: bytes, step: float | None = None) -> Any:
+    """Return the file as the library reads it. With a `step` in degrees, a buoy's spreads become distributions."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         # The library reads only from a path, and expects a Datawell file's name to hold a date.
         path = Path(folder) / "buoy}2000-01-01T00h00Z.txt"
@@ -40,9 +42,9 @@ def _dataset(library: Any, kind: str, text: bytes) -> Any:
         if kind == "SWAN":
             return library.read_swan(str(path), as_site=True)
         if kind == "Datawell":
-            return library.read_datawell([str(path)], dd=None)
+            return library.read_datawell([str(path)], dd=step)
         if kind.startswith("Spotter"):
-            return library.read_spotter([str(path)], filetype=kind.split()[1], dd=None)
+            return library.read_spotter([str(path)], filetype=kind.split()[1], dd=step)
         return library.read_ndbc_ascii(str(path)) if kind == "NDBC" else library.read_triaxys([str(path)])
 
 
@@ -62,6 +64,14 @@ def _by_library(name: str, kind: str, text: bytes) -> tuple[Array, Array, Array]
     density = _over_direction(density) if "dir" in density.dims else density
     density = density if "site" in density.dims else density.expand_dims("site")
     return density["freq"].values, density.transpose("site", "time", "freq").values, density["time"].values
+
+
+def _directions(name: str, kind: str, text: bytes) -> tuple[Array, Array]:
+    """Return the directions, and densities of shape (places, times, frequencies, directions)."""
+    density = _dataset(optional("wavespectra", name, "spectra"), kind, text, _DIRECTION_STEP)["efth"]
+    density = density if "site" in density.dims else density.expand_dims("site")
+    compass, once = np.unique(density["dir"].values % 360, return_index=True)
+    return compass, density.isel(dir=once).transpose("site", "time", "freq", "dir").values
 
 
 def _swan_without_directions(text: bytes) -> tuple[Array, Array, Array]:
@@ -94,10 +104,14 @@ def _place(name: str, count: int, part: str | None) -> int:
     return int(part) - 1
 
 
-def from_instrument(name: str, kind: str, text: bytes, part: str | None) -> SpectrumSeries:
-    """Return the spectra at one place, summed over direction. `part` is the place's number."""
+def from_instrument(name: str, kind: str, text: bytes, part: str | None, with_directions: bool) -> SpectrumSeries:
+    """Return the spectra at one place. `part` is the place's number."""
     is_plain_swan = kind == "SWAN" and not re.search(rb"(?m)^[NC]DIR\s+spectral", text) and b"\nLOCATION " in text
+    has_directions = kind != "NDBC" and not is_plain_swan
+    compass = by_direction = None
     try:
+        if with_directions and has_directions:
+            compass, by_direction = _directions(name, kind, text)
         hertz, densities, times = _swan_without_directions(text) if is_plain_swan else _by_library(name, kind, text)
     except InputError:
         raise
@@ -116,6 +130,10 @@ def from_instrument(name: str, kind: str, text: bytes, part: str | None) -> Spec
         omega=2 * np.pi * np.asarray(hertz, float),
         densities=with_gaps_as_nan(values) / (2 * np.pi),
         has_unit=True,
-        understood=f"{kind}, summed over direction" + (f", at place {place + 1}" if len(densities) > 1 else ""),
+        understood=f"{kind}, {'summed over direction' if compass is None else 'with its directions'}"
+        + (f", at place {place + 1}" if len(densities) > 1 else ""),
         times=times.astype("datetime64[s]") if is_dated else None,
+        has_directions=has_directions,
+        compass=compass,
+        by_direction=None if by_direction is None else by_direction[place],
     )

@@ -6,6 +6,8 @@ import os
 import zlib
 from typing import NamedTuple
 
+import numpy as np
+
 from synth.errors import InputError
 from synth.files.spectra.columns import ROLES, from_columns
 from synth.files.spectra.instruments import format_of, from_instrument
@@ -26,6 +28,8 @@ class SeaState(NamedTuple):
     understood: str
     warnings: list[str]
     waves: WaveList | None = None
+    has_directions: bool = False
+    by_direction: tuple[Array, Array] | None = None  # a compass's degrees, and densities (frequencies, directions)
 
 
 def _unpacked(source: Source) -> Source:
@@ -42,13 +46,13 @@ def _unpacked(source: Source) -> Source:
     return Source(source.name, data)
 
 
-def _series(path: Tabular, roles: dict[str, str], decimal: str | None) -> SpectrumSeries:
+def _series(path: Tabular, roles: dict[str, str], decimal: str | None, with_directions: bool) -> SpectrumSeries:
     series = None
     if isinstance(path, str | os.PathLike | Source):
         source, part = opened(path)
         source = _unpacked(source)
         if not kind_of(source) and (kind := format_of(text := source.utf8())):
-            series = from_instrument(source.name, kind, text, part)
+            series = from_instrument(source.name, kind, text, part, with_directions)
         else:
             table = table_in(source, part, decimal)
     else:
@@ -59,20 +63,25 @@ def _series(path: Tabular, roles: dict[str, str], decimal: str | None) -> Spectr
     if series:
         return series
     with naming_spoiled(table):
-        return from_columns(upright(table), roles)
+        return from_columns(upright(table), roles, with_directions)
 
 
 def read_sea_state(
-    path: Tabular, columns: Roles | None = None, decimal: str | None = None, time: Moment | None = None
+    path: Tabular,
+    columns: Roles | None = None,
+    decimal: str | None = None,
+    time: Moment | None = None,
+    with_directions: bool = False,
 ) -> SeaState:
     """Read a spectrum. `time` picks one of several, and FILE#N one of several places."""
-    series = _series(path, parse_roles(columns, ROLES), decimal)
+    series = _series(path, parse_roles(columns, ROLES), decimal, with_directions)
     index = picked(series, time)
     count = len(series.densities)
     which = f"; spectrum {index + 1} of {count}" if count > 1 else ""
     which += "" if series.times is None else f", of {series.label(index)}"
     chosen = f"{series.name} holds {count} spectra, and the highest sea is taken; "
     chosen += f"pick one, as in --time {series.label(index)}"
+    compass, spread = series.compass, series.by_direction
     return SeaState(
         omega=series.omega,
         density=series.densities[index],
@@ -80,4 +89,6 @@ def read_sea_state(
         understood=series.understood + which,
         warnings=series.warnings + ([chosen] if count > 1 and time is None else []),
         waves=series.waves,
+        has_directions=series.has_directions,
+        by_direction=None if compass is None or spread is None else (compass, np.nan_to_num(spread[index]).clip(0)),
     )

@@ -27,6 +27,7 @@ class WaveList(NamedTuple):
     omega: Array  # ascending
     amplitudes: Array
     phases: Array | None
+    directions: Array | None = None  # in degrees; a frequency may then come more than once
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class SpectrumSeries:
     times: Array | None = None  # as datetime64
     warnings: list[str] = field(default_factory=list)
     waves: WaveList | None = None  # if the table lists them; the density then spreads each over its interval
+    has_directions: bool = False  # whether or not they were read
+    compass: Array | None = None  # directions in degrees, clockwise
+    by_direction: Array | None = None  # densities to any scale, (spectra, frequencies, directions)
 
     @property
     def heights(self) -> Array:

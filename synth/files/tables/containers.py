@@ -1,4 +1,4 @@
-"""Read binary files that hold tables: workbooks, MATLAB's and NI's. Each library is imported when needed."""
+"""Read binary files that hold tables: workbooks, MATLAB's, NumPy's and NI's. Each library is imported when needed."""
 
 import datetime
 import io
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from synth.errors import InputError, suggestion
+from synth.files.arrays import as_columns
 from synth.files.tables.table import MAX_COLUMNS, Table, parse_table
 from synth.files.text import MAX_BYTES, Source, printable
 from synth.numerics import Array
@@ -53,14 +54,28 @@ def _cell(value: Any) -> str:
     return re.sub(r'[\t\n\r"]', " ", str(value))
 
 
+def _require_small_archive(source: Source) -> None:
+    if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(source.data)).infolist()) > MAX_BYTES:
+        raise InputError(f"{source.name} unpacks to more than the limit of {MAX_BYTES >> 20} MB; split it")
+
+
+def _numpy(source: Source, part: str | None) -> Table:
+    """Return an archive's arrays as columns, headed by their names."""
+    if part is not None:
+        raise InputError(f'{source.name} is one table, so it has no part "{printable(part)}"')
+    _require_small_archive(source)
+    with np.load(io.BytesIO(source.data), allow_pickle=False) as archive:
+        try:
+            return Table(source.name, *as_columns(archive))
+        except InputError as error:
+            raise InputError(f"{source.name}: {error}") from None
+
+
 def _workbook(source: Source, part: str | None) -> tuple[bytes, list[str]]:
     from python_calamine import CalamineWorkbook
 
-    if (
-        source.data.startswith(b"PK")
-        and sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(source.data)).infolist()) > MAX_BYTES
-    ):
-        raise InputError(f"{source.name} unpacks to more than the limit of {MAX_BYTES >> 20} MB; split it")
+    if source.data.startswith(b"PK"):
+        _require_small_archive(source)
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
     # The sheets after the one that is used are never opened, so nothing in them can matter.
     titles = list(dropwhile(lambda title: not part and book.get_sheet_by_name(title).height < 2, book.sheet_names))
@@ -159,6 +174,11 @@ def _tdms(source: Source, part: str | None) -> Table:
 
 
 def kind_of(source: Source) -> str | None:
+    # A zip file names its first member after 30 bytes, and gives the name's length just before.
+    if source.data.startswith(b"PK\x03\x04") and source.data[30:1000].startswith(
+        b".npy", int.from_bytes(source.data[26:28], "little") - 4
+    ):
+        return "NumPy"
     marks = {
         b"PK\x03\x04": "workbook",
         b"\xd0\xcf\x11\xe0": "workbook",
@@ -191,6 +211,6 @@ def read_container(source: Source, part: str | None, decimal: str | None) -> Tab
         table.notes += notes
     else:
         with _damage_named(source):
-            table = (_matlab if kind == "MATLAB" else _tdms)(source, part)
+            table = {"MATLAB": _matlab, "NumPy": _numpy}.get(kind or "", _tdms)(source, part)
     table.layout = kind or ""
     return table

@@ -7,10 +7,9 @@ from synth.files.text import printable
 from synth.units import Quantity, Unit, dimension_of, unit_named
 
 _BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
-_POSITION = re.compile(
-    r"(?:(?<![a-z])(?:x|pos(?:ition)?)\s*[=:]|@)\s*([-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)(?:\s*([^\W\d_]+))?",
-    re.I,
-)
+_LENGTH = r"\s*([-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)(?:\s*(?![xyz]\s*[=:])([^\W\d_]+))?"
+_POSITION = re.compile(rf"(?:(?<![a-z])(?:x|pos(?:ition)?)\s*[=:]|@){_LENGTH}", re.I)
+_ACROSS = re.compile(rf"(?<![a-z])y\s*[=:]{_LENGTH}", re.I)
 _NO_UNIT = re.compile(r"[\d\s.,:-]*|a\.?u\.?|none|unitless|#", re.I)  # an index, or a way to say that there is none
 
 
@@ -21,7 +20,7 @@ def words(header: str) -> set[str]:
 
 
 def without_position(header: str) -> str:
-    return re.sub(r"[\[(]\s*[\])]", "", _POSITION.sub("", header)).strip()
+    return re.sub(r"[\[(]\s*[\])]", "", _ACROSS.sub("", _POSITION.sub("", header))).strip()
 
 
 def bare_name(header: str) -> str:
@@ -34,9 +33,9 @@ def with_unit(header: str, unit: str) -> str:
     return f"{bare.strip()} ({unit})".strip()
 
 
-def position_in(header: str) -> float | Quantity | None:
-    """Return the position in a header such as "WG1 x=30 cm". With no unit, it is in the design's."""
-    match = _POSITION.search(header)
+def position_in(header: str, across: bool = False) -> float | Quantity | None:
+    """Return the x, or else the y, in a header such as "WG1 x=30 cm y=2 m". With no unit, it is in the design's."""
+    match = (_ACROSS if across else _POSITION).search(header)
     if not match:
         return None
     number, named = float(match[1].replace(",", ".")), match[2]

@@ -29,12 +29,16 @@ class ColumnRule:
     travel: tuple[str, float] | None = None  # a unit of length, and how much of it an angle of 1 amounts to
     tick: float | None = None  # for which the controller holds this column's values; None for one that is measured
     is_velocity: bool = False  # unless its header has a unit of travel
+    paddles: int = 1  # of a row, each of which may have a column of its own
 
 
 def wired_columns(
-    rig: Rig, required: Sequence[str], optional: Sequence[str], has_options: bool = True
+    rig: Rig, required: Sequence[str], optional: Sequence[str], has_options: bool = True, by_paddle: bool = False
 ) -> dict[str, ColumnRule]:
-    """Return how to read these columns of a controller's table or log, for a command that may take scales."""
+    """Return how to read these columns of a controller's table or log, for a command that may take scales.
+
+    With `by_paddle`, a row's table may have each column once for every paddle.
+    """
     units = rig.units
     wiring = rig.wiring
     reading = ColumnRule(
@@ -54,7 +58,11 @@ def wired_columns(
     command = replace(motion, tick=1 / rig.actuator.rate if rig.actuator.rate else 0.0)
     drive = replace(command, is_velocity=rig.actuator.velocity)
     rules = {"sensor": reading, "expected": reading, "command": command, "drive": drive}
-    return {name: replace(rules.get(name, motion), required=name in required) for name in (*required, *optional)}
+    paddles = rig.paddles or 1 if by_paddle else 1
+    return {
+        name: replace(rules.get(name, motion), required=name in required, paddles=paddles)
+        for name in (*required, *optional)
+    }
 
 
 def stated_unit(channel: Channel) -> str | None:

@@ -1,5 +1,6 @@
 """Read tables whose columns go by name: a table for the controller to play, and the controller's own log."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from synth.files.tables.reader import read_table
 from synth.files.tables.record import in_length, on_one_clock
 from synth.files.tables.roles import ABSENT, as_option, columns_of, flaw, listed, matching, name_of, pick, set_clock
 from synth.files.tables.table import Table, naming_spoiled
-from synth.files.text import Tabular
+from synth.files.text import Tabular, printable
 from synth.numerics import Array
 
 _ASKED = {"command", "cmd", "demand", "setpoint", "set", "target", "ref", "reference"}
@@ -26,16 +27,19 @@ _LIKELY_WORDS = {"command": _ASKED, "sensor": GAUGE_WORDS, "position": _MEASURED
 class Log:
     start: float
     step: float
-    columns: dict[str, Array]  # evenly sampled, in the design's units and signs; a velocity has become a position
+    # They are evenly sampled, in the design's units and signs, and a velocity has become a position. A row's are
+    # (paddles, samples).
+    columns: dict[str, Array]
     names: dict[str, str]  # by which --columns picks each
     places: dict[str, float]  # of those whose header states one
     longest_gap: float
     understood: str
     warnings: list[str]
+    across: float | None = None  # the y at which a table's wave is given
 
     @property
     def time(self) -> Array:
-        return self.start + self.step * np.arange(len(next(iter(self.columns.values()))))
+        return self.start + self.step * np.arange(next(iter(self.columns.values())).shape[-1])
 
 
 def _by_header(channels: list[Channel], role: str, required: bool) -> list[Channel]:
@@ -97,6 +101,40 @@ def _chosen(table: Table, wanted: Mapping[str, ColumnRule], roles: dict[str, str
     return {role: chosen[role] for role in wanted if role in chosen}
 
 
+def _in_order(channels: list[Channel]) -> list[Channel]:
+    """Return a row's columns by the numbers in their headers, or else as they stand."""
+    numbers = [re.findall(r"\d+", bare_name(channel.header))[-1:] for channel in channels]
+    if not all(numbers):
+        return channels
+    first = min(int(own[0]) for own in numbers)
+    if sorted(int(own[0]) for own in numbers) != list(range(first, first + len(channels))):
+        raise InputError(
+            f"{channels[0].table.name} does not number its paddles' columns in an unbroken run, from "
+            f"{channels[0].label} on; give each paddle one"
+        )
+    return [channel for _, channel in sorted(zip(numbers, channels), key=lambda pair: int(pair[0][0]))]
+
+
+def _of_each_paddle(table: Table, wanted: Mapping[str, ColumnRule], roles: dict[str, str]) -> dict[str, list[Channel]]:
+    """Return the roles that have a column for each paddle of a row, with those columns."""
+    channels = [channel for channel in channels_of(table) if not is_index(channel.header)]
+    rows = {}
+    for role, rule in wanted.items():
+        if rule.paddles == 1 or roles.get(role) == ABSENT:
+            continue
+        own = matching(channels, roles[role]) if role in roles else _by_header(channels, role, rule.required)
+        if not own and role == "command" and rule.required and len(channels) == rule.paddles:
+            own = channels  # a lab's own table, with nothing but its drives' signals
+        if 1 < len(own) != rule.paddles:
+            raise InputError(
+                f'{table.name} has {len(own)} columns headed "{printable(roles.get(role, role))}", but the row has '
+                f"{rule.paddles} paddles; give one for each, or one for all"
+            )
+        if len(own) > 1:
+            rows[role] = _in_order(own)
+    return rows
+
+
 def read_log(
     path: Tabular,
     wanted: Mapping[str, ColumnRule],
@@ -125,18 +163,30 @@ def read_log(
         roles[output] = roles["velocity"]
     with naming_spoiled(table):
         set_clock(table, None if roles.get("time") == ABSENT else roles.get("time"))
-        chosen = _chosen(table, wanted, roles)
+        rows = _of_each_paddle(table, wanted, roles)
+        alone = _chosen(table, {role: rule for role, rule in wanted.items() if role not in rows}, roles)
+        if rows and (shared := [role for role in alone if wanted[role].paddles > 1]):
+            raise InputError(
+                f"{table.name} has each paddle's {next(iter(rows))}, but only one {shared[0]}; give each its own, or "
+                f"leave it out with {as_option({shared[0]: ABSENT})}"
+            )
+        every = {role: rows.get(role) or [alone[role]] for role in wanted if role in rows or role in alone}
+        chosen = {role: channels[0] for role, channels in every.items()}
         timed = any(channel.clock is not None for channel in chosen.values())
         # A clock that was left out must not pass for none, or the rows would be given the controller's rate.
         record, resampled = on_one_clock(
-            list(chosen.values()), None if timed or table.spoiled else rate, window, max_gap
+            sum(every.values(), []), None if timed or table.spoiled else rate, window, max_gap
         )
     columns = {}
     meanings = []
-    for (role, channel), row in zip(chosen.items(), record.gauges):
+    signals = iter(record.gauges)
+    for role, channel in chosen.items():
         named_velocity = (gives_velocity and role == output) or bool(words(channel.header) & VELOCITY_WORDS)
-        columns[role], summed = in_design_terms(channel, row, record.step, wanted[role], named_velocity)
-        meanings.append(f"{role} from {'the velocity in ' if summed else ''}{channel.label}")
+        read = [in_design_terms(own, next(signals), record.step, wanted[role], named_velocity) for own in every[role]]
+        columns[role] = np.array([values for values, _ in read]) if role in rows else read[0][0]
+        last = f" to {every[role][-1].label}" if role in rows else ""
+        meanings.append(f"{role} from {'the velocity in ' if read[0][1] else ''}{channel.label}{last}")
+    across = position_in(chosen["wave"].header, across=True) if "wave" in chosen else None
     bare = [role for role, channel in chosen.items() if not (stated_unit(channel) or wanted[role].scale)]
     warnings = table.warnings + record.warnings
     if bare:
@@ -159,4 +209,5 @@ def read_log(
         understood=f"{table.summary}: time from {next(iter(chosen.values())).clock_label}{resampled}; "
         + ", ".join(meanings),
         warnings=warnings,
+        across=None if across is None else in_length(across, length),
     )

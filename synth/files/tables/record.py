@@ -35,6 +35,7 @@ class Record:
     longest_gap: float
     understood: str
     warnings: list[str]
+    across: list[float] | None = None  # each gauge's y, if its header states one
 
 
 def _named(table: Table, names: list[str]) -> list[Channel]:
@@ -208,9 +209,11 @@ def read_record(
     warnings += [f"{gauge.label} looks like noise, and not like waves" for gauge in gauges if flaw(gauge) == "noise"]
     labels = [gauge.label + (f" of {gauge.table.name}" if len(tables) > 1 else "") for gauge in gauges]
     depth = next((table.stated.depth for table in tables if table.stated.depth), None)
+    across = [position_in(gauge.header, across=True) for gauge in gauges]
     return replace(
         record,
         positions=_positions(gauges, units),
+        across=[in_length(place, units) for place in across if place is not None] if None not in across else None,
         depth=in_length(depth, units) if depth else None,
         understood=f"{tables[0].summary}: time from {gauges[0].clock_label}{resampled}; "
         f"waves from {', '.join(labels)} {in_units}",

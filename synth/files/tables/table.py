@@ -21,6 +21,7 @@ from synth.files.text import printable
 from synth.numerics import Array
 
 MAX_COLUMNS = 256
+MAX_ROW_COLUMNS = 5000  # four for each paddle of the longest row, and its gauges
 _MAX_PREAMBLE = 2000
 _MAX_BLANK_START = 20  # rows
 _GAP = re.compile(r"nan|n/?a|#.*|null|none|-*|[-+]?inf", re.I)
@@ -211,7 +212,9 @@ def _read_carefully(table: Table, count: int, above: list[str]) -> Array:
 
 
 def head_lines(text: bytes, count: int = _MAX_PREAMBLE + 100) -> list[str]:
-    return [line[:20_000].decode(errors="ignore").rstrip("\n") for line in islice(io.BytesIO(text), count)]
+    return [
+        line[: 40 * MAX_ROW_COLUMNS].decode(errors="ignore").rstrip("\n") for line in islice(io.BytesIO(text), count)
+    ]
 
 
 def blanked(text: bytes, lines: Collection[int]) -> bytes:
@@ -236,8 +239,9 @@ def parse_table(name: str, text: bytes, decimal: str | None = None, headers: lis
     lines = head_lines(text := blanked(text, places)) if places else lines
     sample = lines[-100:] + lines[: -100 : max(1, len(lines) // 50)]
     dialect, usual = sniff(name, sample, decimal)
-    if len(usual) > MAX_COLUMNS:
-        raise InputError(f"{name} has {len(usual)} columns; the limit is {MAX_COLUMNS}, with one sample a row")
+    # A wide table with few rows has been written across.
+    if len(usual) > (most := MAX_ROW_COLUMNS if len(lines) > MAX_COLUMNS else MAX_COLUMNS):
+        raise InputError(f"{name} has {len(usual)} columns; the limit is {most}, with one sample a row")
     first = _first_row(lines, dialect, usual)
     headers = headers or find_headers(lines[:first], dialect, len(usual))
     if not any(headers) and not usual[0] and dialect.separator == "\t":  # rows may be indented, and their header not

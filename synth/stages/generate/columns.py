@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.model.rig import Rig
+from synth.model.wiring import numbered
 from synth.numerics import Array, Records
+from synth.stages.generate.aim import Aim
 from synth.stages.generate.drive import Motion, command_for, reading_of, top_frequency
 from synth.stages.generate.result import SecondOrderFigures
 from synth.stages.generate.second_order import (
@@ -15,7 +17,7 @@ from synth.stages.generate.second_order import (
     second_order_motion,
     second_order_of,
 )
-from synth.stages.generate.waves import PlannedWaves, elevation
+from synth.stages.generate.waves import PlannedWaves
 
 
 @dataclass(frozen=True)
@@ -35,16 +37,21 @@ def faded_ends(waves: PlannedWaves) -> Array:
 
 
 def columns_for(
-    rig: Rig, waves: PlannedWaves, at: float, second_order: bool, cutoff: float | None, absorbs: bool
+    rig: Rig, waves: PlannedWaves, aim: Aim, second_order: bool, cutoff: float | None, absorbs: bool
 ) -> TableColumns:
-    timebase = waves.timebase
+    # At its cut-off, a lateral mode rings for longer than any padding.
+    timebase = waves.timebase.fading() if aim.area else waves.timebase
     actuator = rig.actuator
     top = top_frequency(timebase, waves.span)
-    theta = timebase.spectrum(waves.theta) if waves.theta_spectrum is None else waves.theta_spectrum
-    ends = faded_ends(waves)
+    theta = (
+        timebase.spectrum(waves.theta, top if aim.area else np.inf)
+        if waves.theta_spectrum is None
+        else waves.theta_spectrum
+    )
+    ends = faded_ends(waves).astype(waves.theta.dtype)
     paddle = Motion(waves.theta)
     command = Motion(command_for(timebase, actuator, theta, top) * ends if waves.command is None else waves.command)
-    reading = reading_of(timebase, rig.plant, theta, top)
+    reading = reading_of(timebase, rig, theta, top)
     if waves.more_reading is not None:
         reading += timebase.spectrum(waves.more_reading)
     figures = None
@@ -55,7 +62,7 @@ def columns_for(
         more = second_order_motion(waves, of_second_order, cutoff)
         figures = described(rig, waves, of_second_order, more, cutoff)
         reading += of_second_order.reading + reading_of(
-            timebase, rig.plant, timebase.spectrum(more) - of_second_order.theta, top
+            timebase, rig, timebase.spectrum(more) - of_second_order.theta, top
         )
         paddle = paddle._replace(second=more)
         command = command._replace(second=command_for(timebase, actuator, timebase.spectrum(more), top) * ends)
@@ -67,21 +74,24 @@ def columns_for(
         "this rate; a steep sea may take a fifth more stroke"
     )
     return TableColumns(
-        wave=elevation(rig, timebase, waves.theta, at, top) if waves.wave is None else waves.wave,
+        wave=aim.elevation(waves.timebase, waves.theta, top) if waves.wave is None else waves.wave,
         paddle=paddle._replace(absorbing=absorbing),
         command=command._replace(absorbing=absorbing),
-        expected=timebase.signal(reading * actuator.from_water(1j * timebase.omega)),
+        expected=timebase.signal(
+            reading * actuator.from_water(timebase.decay + 1j * timebase.omega[: reading.shape[-1]])
+        ),
         second_order=figures,
         long_waves_shed=shed,
         warnings=[unknown] if absorbs and not of_second_order else [],
     )
 
 
-def records_of(rig: Rig, time: Array, columns: TableColumns, at: float) -> Records:
+def records_of(rig: Rig, time: Array, columns: TableColumns, aim: Aim) -> Records:
     """Return the table as it is wired, by its headers."""
     units = rig.units
     wiring = rig.wiring
-    names = ["time (s)", f"wave{(f' x={at:.10g}' if at else '')} ({units.length})", f"paddle ({units.paddle})"]
-    names += [wiring.drive_header("command", units.paddle), wiring.sensor_header("expected", units.sensor)]
-    wired = wiring.drive * columns.command.whole, wiring.sensor * columns.expected
-    return dict(zip(names, [time, columns.wave, columns.paddle.whole, *wired]))
+    place = f" x={aim.at:.10g}" * bool(aim.at) + (f" y={aim.area.origin[1]:.10g}" if aim.area else "")
+    records = {"time (s)": time, f"wave{place} ({units.length})": columns.wave}
+    records |= {f"{name} ({units.paddle})": theta for name, theta in numbered("paddle", columns.paddle.whole)}
+    records |= wiring.drive_columns("command", units.paddle, columns.command.whole)
+    return records | wiring.sensor_columns("expected", units.sensor, columns.expected)

@@ -6,8 +6,10 @@ import numpy as np
 
 from synth.analysis.timebase import Timebase, filtered
 from synth.loop.actuator import Actuator, TravelLimits, peak_demands
-from synth.numerics import Array, bisect
-from synth.water.plant import Plant
+from synth.model.rig import Rig
+from synth.numerics import Array, bisect, cosine_transform
+from synth.progress import tracked
+from synth.water.flat.flume import Flume
 
 
 def top_frequency(timebase: Timebase, span: tuple[float, float]) -> float:
@@ -21,9 +23,17 @@ def command_for(timebase: Timebase, actuator: Actuator, theta: Array, top: float
     return timebase.signal(filtered(timebase, theta, lambda omega: 1 / actuator.to_paddle(1j * omega), top))
 
 
-def reading_of(timebase: Timebase, plant: Plant, theta: Array, top: float) -> Array:
-    """Return the spectrum of what the sensor reads of this spectrum of θ, if no wave comes back."""
-    return filtered(timebase, theta, lambda omega: plant.at(omega).radiation, top)
+def reading_of(timebase: Timebase, rig: Rig, theta: Array, top: float) -> Array:
+    """Return the spectrum of what each sensor reads of this spectrum of θ, if no wave comes back."""
+    if theta.ndim == 1:
+        return filtered(timebase, theta, lambda omega: rig.plant.at(omega).radiation, top)
+    transform = cosine_transform(len(theta))
+    modal = transform @ theta
+    for number in tracked(range(len(modal)), "computing each sensor's reading"):
+        plant = rig.lateral_plant(number)
+        assert isinstance(plant, Flume)
+        modal[number] = filtered(timebase, modal[number], plant.radiation_near_axis, top)
+    return transform.T @ modal
 
 
 class Motion(NamedTuple):
@@ -35,13 +45,14 @@ class Motion(NamedTuple):
 
     @property
     def whole(self) -> Array:
-        return self.first + self.second
+        return self.first if np.isscalar(self.second) else self.first + self.second
 
 
 def _demands_of(motion: Motion, rate: float, reflection: float, scale: float) -> Array:
-    peaks = peak_demands(scale * motion.first + scale**2 * motion.second, rate)
-    if reflection:
-        peaks += reflection * scale * peak_demands(motion.first, rate)
+    linear = scale * np.max([peak_demands(theta, rate) for theta in np.atleast_2d(motion.first)], axis=0).astype(float)
+    is_linear = np.isscalar(motion.second)
+    peaks = linear if is_linear else peak_demands(scale * motion.first + scale**2 * motion.second, rate)
+    peaks = peaks + reflection * linear
     if motion.absorbing is not None:
         peaks += (reflection * scale) ** 2 * peak_demands(motion.absorbing, rate)
     return peaks

@@ -31,6 +31,8 @@ def _incident(
     design: Design, rig: Rig, waves: PlannedWaves, run: RunRecord, at: float
 ) -> tuple[Record, Array, list[str]]:
     """Return the record, the incident waves in it at the distance `at`, and warnings."""
+    if np.ndim(run.positions) > 1:
+        raise InputError("--correct is for waves that run straight down the tank, so give --positions as X1,X2,...")
     count = None if run.positions is None else len(run.positions)
     read = read_record(
         tables_of(run.tables),

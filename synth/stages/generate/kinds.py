@@ -1,7 +1,9 @@
 """Plan the waves of whichever kind the options ask for, or several at once."""
 
 from dataclasses import replace
-from typing import Any
+from functools import reduce
+from operator import iadd
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,8 +11,10 @@ from synth.common.frequencies import span_in_omega
 from synth.common.seas import Sea, TableChoices, froude_scale, named_sea, peak_period, scale_text
 from synth.errors import InputError, require_range
 from synth.model.rig import Rig
+from synth.stages.generate.aim import Aim, Rays, area_of
 from synth.stages.generate.options import BY_PERIOD, WaveOptions
 from synth.stages.generate.result import Component
+from synth.stages.generate.spreading import Spreading
 from synth.stages.generate.waves import (
     PlannedWaves,
     WaveRequest,
@@ -21,8 +25,49 @@ from synth.stages.generate.waves import (
     regular_waves,
     timebase_for,
 )
+from synth.tank.directional import Directions
 
+if TYPE_CHECKING:
+    from synth.files.spectra.reader import SeaState
+
+_FEW_BEYOND = 0.05  # of a sea's energy
 _SEEDS_APART = 2**64  # past every seed that a user can give, so that no two seas of any runs share their phases
+
+
+def aim_of(rig: Rig, options: WaveOptions) -> Aim:
+    """Return where the waves are specified, with the most oblique of their directions."""
+    if not options.is_directional:
+        return Aim(rig, options.at)
+    area = area_of(rig, options.area, options.at)
+    aim = Aim(rig, area.origin[0], area, seed=options.seed, is_focused=options.focus is not None)
+    return aim.toward(max((_spreading(rig, *heading) for heading in options.headings()), key=lambda own: own.steepest))
+
+
+def _spreading(rig: Rig, direction: float, spread: float) -> Spreading:
+    return Spreading.normal(direction, spread, Directions(direction, spread).most(rig))
+
+
+def _aim_of_part(aim: Aim, options: WaveOptions, index: int) -> Aim:
+    if not aim.area:
+        return aim
+    regular = len(options.regular)
+    turn = index - regular, len(options.by_period) - regular, options.seed
+    return replace(aim, spreading=_spreading(aim.rig, *options.headings()[index]), turn=turn)
+
+
+def _with_own_directions(request: WaveRequest, read: "SeaState", options: WaveOptions) -> tuple[WaveRequest, list[str]]:
+    """Return the request with the directions of a measured spectrum, unless --spread overrules them, and warnings."""
+    aim = request.aim
+    if not aim.area:
+        unused = "the table's directions are left out, and its waves are made head on; to make them, add --direction 0"
+        return request, [unused] if read.has_directions and aim.rig.is_row else []
+    if read.by_direction is None or options.spread:
+        return request, []
+    direction = options.headings()[0][0]
+    most = Directions(direction, 0.0).most(aim.rig)
+    spreading, beyond = Spreading.measured(read.omega, *read.by_direction, direction, most)
+    text = f"{beyond:.0%} of the sea's energy runs over {most:g}° from the normal, and is moved within that"
+    return replace(request, aim=aim.toward(spreading)), [text] if beyond > _FEW_BEYOND else []
 
 
 def _sea(rig: Rig, request: WaveRequest, sea: Sea, options: WaveOptions, index: int = 0) -> PlannedWaves:
@@ -36,12 +81,23 @@ def _parts(rig: Rig, request: WaveRequest, options: WaveOptions) -> list[Planned
     gammas = options.gammas()
     parts = []
     for index, (kind, period) in enumerate(options.by_period):
-        own = replace(request, height=options.height[index] if options.height else None)
+        height = options.height[index] if options.height else None
+        own = replace(request, height=height, aim=_aim_of_part(request.aim, options, index))
         if kind == "regular":
             parts.append(regular_waves(rig, own, period))
         else:
             parts.append(_sea(rig, own, named_sea(rig, kind, period, next(gammas, None)), options, index))
     return parts
+
+
+def _component(part: PlannedWaves) -> Component:
+    return Component(part.kind, 2 * np.pi / part.omega, part.height, *(part.rays.heading if part.rays else ()))
+
+
+def _joined(parts: list[tuple[Rays, float]]) -> Rays | None:
+    """Return the plane waves of several kinds of waves, each with its significant height."""
+    scaled = [rays._replace(variances=rays.variances * height**2) for rays, height in parts]
+    return Rays(*map(np.concatenate, zip(*scaled))) if parts else None
 
 
 def _several(rig: Rig, request: WaveRequest, options: WaveOptions) -> PlannedWaves:
@@ -58,13 +114,14 @@ def _several(rig: Rig, request: WaveRequest, options: WaveOptions) -> PlannedWav
     return PlannedWaves(
         kind="several",
         timebase=timebase_for(rig, request, start=0.0, duration=duration, span=span, option="--range"),
-        theta=np.sum([part.theta for part in parts], axis=0),
+        theta=reduce(iadd, (part.theta for part in parts)),
         height=sum(options.height) if is_regular else float(np.linalg.norm(significant)),
         omega=parts[int(significant.argmax())].omega,
         span=span,
         ramp=ramp,
         steady=(max(part.steady[0] for part in parts), min(part.steady[1] for part in parts)),
-        components=[Component(part.kind, 2 * np.pi / part.omega, part.height) for part in parts],
+        components=[_component(part) for part in parts],
+        rays=_joined([(part.rays, height) for part, height in zip(parts, significant) if part.rays]),
         warnings=[text for part in parts for text in part.warnings],
     )
 
@@ -74,7 +131,7 @@ def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, 
     request = WaveRequest(
         rate=rate,
         height=options.height[0] if options.height else None,
-        at=options.at,
+        aim=aim_of(rig, options),
         duration=options.duration,
         ramp=options.ramp,
         span=span_in_omega(rig, options.span),
@@ -82,18 +139,20 @@ def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, 
     )
     if options.spectrum is not None:
         sea, read = read_sea_table(rig, request, options.spectrum)
-        table = {"omega (rad/s)": read.omega.tolist()}
+        request, of_directions = _with_own_directions(request, read, options)
         if listed := read.waves:
             from synth.stages.generate.listed import listed_waves
 
             waves = listed_waves(rig, request, listed, bool(read.height), options)
-            table["amplitude"] = listed.amplitudes.tolist()
+            table = {"omega (rad/s)": listed.omega.tolist(), "amplitude": listed.amplitudes.tolist()}
             table |= {} if listed.phases is None else {"phase (rad)": listed.phases.tolist()}
         else:
             waves = _sea(rig, request, sea, options)
-            table["density"] = read.density.tolist()
+            table = {"omega (rad/s)": read.omega.tolist(), "density": read.density.tolist()}
         again = replace(options, spectrum=table, height=(waves.height,), choices=TableChoices())
-        return replace(waves, understood=read.understood, warnings=read.warnings + waves.warnings), again
+        return replace(
+            waves, understood=read.understood, warnings=read.warnings + of_directions + waves.warnings
+        ), again
     # These kinds are imported only when they are asked for, which keeps the start quick.
     if options.recorded is not None:
         from synth.stages.generate.recorded import recorded_waves

@@ -12,6 +12,7 @@ from synth.numerics import Array
 from synth.stages.generate import motions
 from synth.stages.generate.options import WaveOptions
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, focus_timing, left_out, required_height, timing
+from synth.tank.directional import MAX_DIRECTION
 
 MAX_WAVES = 100_000
 _FAINTEST = 0.01  # of the greatest amplitude; fainter waves at either end of the list are not made
@@ -31,6 +32,16 @@ def _used(waves: WaveList, span: tuple[float, float] | None) -> Array:
     return used
 
 
+def _within_reach(waves: WaveList, used: Array, directions: Array) -> tuple[Array, list[str]]:
+    """Return which of the used waves run near enough to the normal to be made, and a warning of the rest."""
+    within = used & (np.abs(directions) <= MAX_DIRECTION)
+    beyond = 1 - (waves.amplitudes[within] ** 2).sum() / (waves.amplitudes[used] ** 2).sum()
+    text = f"{beyond:.0%} of the table's energy runs over {MAX_DIRECTION:g}° from the normal"
+    if beyond > 0.5:
+        raise InputError(f"{text}; give its directions from the normal to the paddles, or turn them with --direction")
+    return within, [f"{text}, and is not made"] if beyond >= 0.005 else []
+
+
 def _repeat_warnings(omega: Array, duration: float) -> list[str]:
     steps = np.diff(omega)
     if len(omega) < _LIKE_A_SEA or np.ptp(steps) > 0.01 * steps.mean() or duration * steps.mean() < 4 * np.pi:
@@ -45,6 +56,11 @@ def listed_waves(rig: Rig, request: WaveRequest, waves: WaveList, has_unit: bool
     """Return the waves with their own phases, or else random ones, or those that bring them to a focus."""
     used = _used(waves, request.span)
     warnings = left_out(float((waves.amplitudes[used] ** 2).sum() / (waves.amplitudes**2).sum()), bool(request.height))
+    beyond: list[str] = []
+    if waves.directions is not None and not options.spread:
+        directions = (waves.directions + options.headings()[0][0] + 180) % 360 - 180
+        used, beyond = _within_reach(waves, used, directions)
+        request = replace(request, aim=replace(request.aim, listed=directions[used]))
     if (focus := options.focus) is not None:
         require_range("--focus", focus, 0, 1e6)
         if waves.phases is not None:
@@ -69,15 +85,18 @@ def listed_waves(rig: Rig, request: WaveRequest, waves: WaveList, has_unit: bool
         raise InputError(
             f"--focus is {focus:g} s, but the waves are at full height from {steady[0]:.3g} to {steady[1]:.3g} s"
         )
+    theta = motions.listed(request.aim, timebase, omega, amplitudes[used] * height / own)
+    theta *= ramps
     return PlannedWaves(
         kind="listed" if focus is None else "focused",
         timebase=timebase,
-        theta=ramps * motions.listed(rig.plant, timebase, omega, amplitudes[used] * height / own, request.at),
+        theta=theta,
         height=height,
         omega=main,
         span=span,
         ramp=ramp,
         steady=steady if focus is None else (focus, focus),
         has_phases=waves.phases is not None,
-        warnings=warnings + _repeat_warnings(omega, timebase.duration),
+        rays=request.aim.rays(omega, sizes**2),
+        warnings=warnings + beyond + _repeat_warnings(np.unique(omega), timebase.duration),
     )

@@ -1,74 +1,65 @@
-"""Compute the paddle's first-order motion for each kind of waves, which are specified at a distance from it."""
+"""Compute the first-order motion for each kind of waves. It has a value for each time, and in a row for each paddle."""
 
 import numpy as np
 
 from synth.analysis.timebase import PASSBAND_EDGES, Timebase, passband
 from synth.common.seas import with_random_phases
 from synth.numerics import Array, Function
-from synth.water.plant import Plant
+from synth.stages.generate.aim import Aim
+from synth.stages.generate.spreading import own_frequencies
 
 _AT_ONCE = 1000  # waves of a list, which bounds the memory
 
 
-def wave_at(plant: Plant, omega: Array, distance: float) -> Array:
-    """Return the travelling wave's elevation at this distance, per unit θ, without friction."""
-    at = plant.at(omega)
-    return at.wave * np.exp(-1j * at.k * distance)
-
-
-def _for_waves(plant: Plant, timebase: Timebase, waves: Array, distance: float) -> Array:
-    motion = np.zeros(len(waves), complex)
-    used = waves != 0
-    motion[used] = waves[used] / wave_at(plant, timebase.omega[used], distance)
+def _for_waves(aim: Aim, timebase: Timebase, waves: Array) -> Array:
+    used = np.flatnonzero(waves)
+    if not len(used):
+        return np.zeros(timebase.count)
+    of_used = waves[used] * aim.per_wave(timebase.omega[used])
+    motion = np.zeros((*of_used.shape[:-1], used[-1] + 1), complex)
+    motion[..., used] = of_used
     return timebase.signal(motion)
-
-
-def regular(plant: Plant, timebase: Timebase, omega: float, height: float, distance: float) -> Array:
-    """Return θ at each time, for an elevation at this distance that is a sine of the time."""
-    motion = height / 2j / wave_at(plant, np.array([omega]), distance)[0]
-    return (motion * np.exp(1j * omega * timebase.time)).real
 
 
 def _density(timebase: Timebase, spectrum: Function, span: tuple[float, float]) -> Array:
     return np.where((timebase.omega >= span[0]) & (timebase.omega <= span[1]), spectrum(timebase.omega), 0.0)
 
 
-def sea(
-    plant: Plant, timebase: Timebase, spectrum: Function, span: tuple[float, float], seed: int, distance: float
-) -> Array:
-    """Return θ at each time for a sea, to any scale. Each frequency has its spectrum's amplitude and a random phase."""
-    waves = with_random_phases(np.sqrt(_density(timebase, spectrum, span)), seed)
-    return _for_waves(plant, timebase, waves, distance)
+def sea(aim: Aim, timebase: Timebase, spectrum: Function, span: tuple[float, float], seed: int) -> Array:
+    """Return θ for a sea, to any scale. Each frequency has its spectrum's amplitude and a random phase."""
+    density = _density(timebase, spectrum, span)
+    if aim.area and aim.turn[1] > 1:
+        density *= own_frequencies(timebase.omega, 2 * np.pi / timebase.duration, *aim.turn)
+    return _for_waves(aim, timebase, with_random_phases(np.sqrt(density), seed))
 
 
-def focused(
-    plant: Plant, timebase: Timebase, spectrum: Function, span: tuple[float, float], time: float, distance: float
-) -> Array:
-    """Return θ at each time for a crest of 1 at this time and distance.
+def focused(aim: Aim, timebase: Timebase, spectrum: Function, span: tuple[float, float], time: float) -> Array:
+    """Return θ for a crest of 1 at this time.
 
     The amplitudes go as the density, which gives the likeliest shape of a large wave in that sea (a NewWave).
     """
     density = spectrum(timebase.omega) * passband(
         timebase.omega, span[0] / PASSBAND_EDGES[0], span[1] / PASSBAND_EDGES[1]
     )
-    return _for_waves(
-        plant, timebase, density / density.sum() * np.exp(-1j * timebase.omega * (time - timebase.start)), distance
-    )
+    return _for_waves(aim, timebase, density / density.sum() * np.exp(-1j * timebase.omega * (time - timebase.start)))
 
 
-def recorded(plant: Plant, timebase: Timebase, elevation: Array, span: tuple[float, float], distance: float) -> Array:
-    """Return θ at each time for this elevation at this distance, within the span of frequencies."""
-    return _for_waves(plant, timebase, timebase.spectrum(elevation) * passband(timebase.omega, *span), distance)
+def recorded(aim: Aim, timebase: Timebase, elevation: Array, span: tuple[float, float]) -> Array:
+    """Return θ for this elevation, within the span of frequencies."""
+    return _for_waves(aim, timebase, timebase.spectrum(elevation) * passband(timebase.omega, *span))
 
 
-def listed(plant: Plant, timebase: Timebase, omega: Array, waves: Array, distance: float) -> Array:
-    """Return θ at each time for waves of these frequencies and complex amplitudes at this distance."""
-    motions = waves / wave_at(plant, omega, distance)
+def listed(aim: Aim, timebase: Timebase, omega: Array, waves: Array) -> Array:
+    """Return θ for waves of these frequencies and complex amplitudes."""
+    motions = np.atleast_2d(waves * aim.per_wave(omega))
     # With the time as the start of a block plus a step within it, the sum is a product of two small matrices.
     steps = int(np.sqrt(timebase.count)) + 1
     starts = timebase.start + np.arange(0, timebase.count, steps) / timebase.rate
-    theta = np.zeros((len(starts), steps))
+    theta = np.zeros((len(motions), len(starts), steps), np.float32 if aim.area else float)
     for part in np.array_split(np.arange(len(omega)), len(omega) // _AT_ONCE + 1):
-        at_starts = motions[part] * np.exp(1j * np.outer(starts, omega[part]))
-        theta += (at_starts @ np.exp(1j * np.outer(omega[part], np.arange(steps) / timebase.rate))).real
-    return theta.ravel()[: timebase.count]
+        at_starts = np.exp(1j * np.outer(starts, omega[part]))
+        within = np.exp(1j * np.outer(omega[part], np.arange(steps) / timebase.rate))
+        for of_paddle, motion in zip(theta, motions):
+            of_paddle += (motion[part] * at_starts @ within).real
+    theta = theta.reshape(len(motions), -1)[:, : timebase.count]
+    return theta if aim.area else theta[0]

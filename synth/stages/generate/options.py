@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from synth.common.seas import TableChoices
 from synth.errors import InputError, require_range
 from synth.files.text import Roles, Tabular
+from synth.tank.directional import MAX_DIRECTION, MAX_SPREAD
 
 BY_PERIOD = ("regular", "jonswap", "tma", "pierson_moskowitz")  # in the order of their heights
 _ALONE = ("spectrum", "recorded", "command", "solitary")
@@ -49,6 +50,9 @@ class WaveOptions:
     second_order: bool = False
     cutoff: float | None = None
     reflection: float = 0.0
+    direction: tuple[float, ...] = ()
+    spread: tuple[float, ...] = ()
+    area: tuple[tuple[float, float], tuple[float, float]] | None = None
     choices: TableChoices = TableChoices()
 
     @property
@@ -73,6 +77,21 @@ class WaveOptions:
     def gammas(self) -> Iterator[float]:
         """Yield the peak enhancement of each sea in turn. One serves them all, and with none this yields nothing."""
         return repeat(self.gamma[0]) if len(self.gamma) == 1 else iter(self.gamma)
+
+    @property
+    def is_directional(self) -> bool:
+        """Return whether the table is to have columns for each paddle of a row."""
+        return bool(self.direction or self.spread or self.area)
+
+    def headings(self) -> list[tuple[float, float]]:
+        """Return the direction and the spread of each kind of waves. Regular waves have no spread."""
+        kinds = [kind for kind, _ in self.by_period] or ["spectrum"]
+        directions = self.direction if len(self.direction) > 1 else (self.direction or (0.0,)) * len(kinds)
+        seas = [kind != "regular" for kind in kinds]
+        if len(self.spread) == len(kinds):
+            return list(zip(directions, self.spread))
+        spreads = iter(self.spread) if len(self.spread) > 1 else repeat((*self.spread, 0.0)[0])
+        return [(direction, next(spreads) if is_sea else 0.0) for direction, is_sea in zip(directions, seas)]
 
     def stored(self) -> dict[str, Any]:
         """Return the options as JSON. A table is kept by its path, or as the mapping that it is."""
@@ -127,6 +146,35 @@ def _check_kinds(options: WaveOptions) -> None:
         )
 
 
+def _check_directions(options: WaveOptions) -> None:
+    count = len(options.by_period) or 1
+    for direction in options.direction:
+        require_range("--direction", direction, -MAX_DIRECTION, MAX_DIRECTION)
+    for spread in options.spread:
+        require_range("--spread", spread, 0, MAX_SPREAD)
+    if len(options.direction) not in (0, 1, count):
+        raise InputError(
+            f"there are {len(options.direction)} of --direction for {count} kinds of waves; "
+            "give one for each, or for all"
+        )
+    seas = count - len(options.regular)
+    if len(options.spread) not in (0, 1, seas, count):
+        raise InputError(f"there are {len(options.spread)} of --spread for {seas} seas; give one for each, or for all")
+    if any(spread for _, spread in options.headings()[: len(options.regular)]):
+        raise InputError("regular waves have one direction; leave out --spread, or give a sea with --jonswap")
+    for name in ("recorded", "command", "solitary", "stream_function"):
+        if name in options.given:
+            raise InputError(
+                f"{_flag(name)} makes only waves that leave the paddles head on; leave out --direction, --spread and "
+                "--area"
+            )
+    if options.second_order:
+        raise InputError(
+            "second order is known only for waves that leave the paddles head on, with every paddle alike; leave out "
+            "--second-order, or else --direction, --spread and --area"
+        )
+
+
 def check(options: WaveOptions, farthest: float) -> None:
     """Refuse options that are out of range, or that do not go together."""
     for height in options.height:
@@ -138,6 +186,8 @@ def check(options: WaveOptions, farthest: float) -> None:
     if options.cutoff and not options.second_order:
         raise InputError("--cutoff is for the second-order motion; add --second-order")
     _check_kinds(options)
+    if options.is_directional:
+        _check_directions(options)
     if options.second_order and (options.solitary or options.stream_function):
         raise InputError("waves of permanent form have every order already; leave --second-order out")
     if options.second_order and options.command is not None:

@@ -10,7 +10,7 @@ from synth.files.tables.log_units import wired_columns
 from synth.files.text import Tabular
 from synth.model.rig import Rig
 from synth.stages.generate.drive import top_frequency
-from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for
+from synth.stages.generate.waves import PlannedWaves, WaveRequest, timebase_for
 
 _AT_REST = 0.01  # of the command's range
 _ONE_WAY = 0.9  # of that range; a command that gets this far from its start, or from the middle, is a single push
@@ -37,7 +37,7 @@ def commanded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWa
     command = CubicSpline(log.time, given)(timebase.time)
     top = top_frequency(timebase, span)
     motion = filtered(timebase, timebase.spectrum_of_travel(command), lambda w: rig.actuator.to_paddle(1j * w), top)
-    wave = elevation(rig, timebase, np.fft.irfft(motion, timebase.size) * timebase.size / 2, request.at, top)
+    wave = request.aim.elevation(timebase, np.fft.irfft(motion, timebase.size) * timebase.size / 2, top)
     warnings = list(log.warnings)
     if abs(command[0]) > _AT_REST * np.ptp(command):
         warnings.append(

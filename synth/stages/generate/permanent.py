@@ -9,7 +9,7 @@ from synth.analysis.timebase import Timebase, filtered
 from synth.errors import InputError, require_range
 from synth.model.rig import Rig
 from synth.numerics import Array, Function, rounded_down, smooth_step
-from synth.stages.generate import motions
+from synth.stages.generate.aim import wave_at
 from synth.stages.generate.drive import top_frequency
 from synth.stages.generate.waves import PlannedWaves, WaveRequest, required_height, timebase_for, timing, travel_time
 from synth.water.flat.flume import Flume
@@ -153,7 +153,7 @@ def solitary(rig: Rig, request: WaveRequest) -> PlannedWaves:
     xi = request.at - wave.speed * since_crest
     near = np.abs(xi) < wave.length / 2
     tight = replace(flume, efficiency=1.0)
-    level = _of_speed(timebase, slow, lambda omega: motions.wave_at(tight, omega, request.at), span[1])
+    level = _of_speed(timebase, slow, lambda omega: wave_at(tight, omega, request.at), span[1])
     level[near] += wave.elevation(xi[near])
     crest = start + push / 2 + request.at / wave.speed
     return PlannedWaves(

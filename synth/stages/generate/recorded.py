@@ -9,7 +9,7 @@ from synth.files.text import Tabular
 from synth.model.rig import Rig
 from synth.numerics import Array, rms, smooth_step
 from synth.stages.generate import motions
-from synth.stages.generate.waves import PlannedWaves, WaveRequest, elevation, timebase_for, travel_time
+from synth.stages.generate.waves import PlannedWaves, WaveRequest, timebase_for, travel_time
 
 _PADDLE_WORDS = {"paddle", "piston", "flap", "board", "wavemaker", "maker", "stroke", "travel", "drive", "command"}
 _NOT_A_WAVE = (
@@ -89,9 +89,8 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
 
         level = sosfiltfilt(butter(8, 0.8 * step * request.rate, output="sos"), level)
     wanted[own] = CubicSpline(even, level - level.mean())(timebase.time[own])
-    theta = motions.recorded(
-        rig.plant, timebase, _extended(wanted, own, int(np.pi / span[1] * 4 * request.rate)), span, request.at
-    )
+    extended = _extended(wanted, own, int(np.pi / span[1] * 4 * request.rate))
+    theta = motions.recorded(request.aim, timebase, extended, span)
     # The table is cut to where the paddle moves by more than 0.3% of its most.
     moving = np.flatnonzero(np.abs(theta) > 0.003 * np.abs(theta).max())
     fade = int(ramp * request.rate / 3)
@@ -101,9 +100,7 @@ def recorded_waves(rig: Rig, request: WaveRequest, table: Tabular) -> PlannedWav
     theta = theta[first:last] * timebase.ramped(ramp / 3, rig.actuator.total_delay)
     wanted = wanted[first:last]
     own = slice(own.start - first, own.stop - first)
-    misfit = rms((elevation(rig, timebase, theta, request.at, PASSBAND_EDGES[1] * span[1]) - wanted)[own]) / rms(
-        wanted[own]
-    )
+    misfit = rms((request.aim.elevation(timebase, theta, PASSBAND_EDGES[1] * span[1]) - wanted)[own]) / rms(wanted[own])
     # A lone crest lifts water that no wave of the range can.
     lifted = level - np.median(level[: max(len(level) // 20, 1)])
     if misfit > 0.1 and _begins_with_lone_crest(lifted):

@@ -25,6 +25,21 @@ class Component(Struct):
     kind: str
     period: float
     height: float
+    direction: Figure = None
+    spread: Figure = None
+
+
+class DirectionalFigures(Struct):
+    """These describe the waves of a row whose paddles each move in their own way. Angles are in degrees."""
+
+    direction: float
+    spread: float
+    area: list[list[float]]  # its ends along the basin, and then across it
+    error: float  # the RMS over the area, as a share of the wanted waves'
+    snake_error: float  # the same for the snake motion
+    spurious: float  # the part of the error that the steps between paddles shed
+    hardest_paddle: int  # which takes the most stroke, counted from 1
+    stroke_ratio: float  # its RMS motion, over that for the same waves head on
 
 
 class RunCorrection(Struct):
@@ -65,6 +80,7 @@ class GenerateResult(Result, kw_only=True):
     long_waves_shed: Figure = None  # their RMS, while the filter absorbs that reflection
     limited_by: str | None = None  # what sets the largest height: stroke, speed, acceleration or breaking
     components: list[Component] | None = None
+    directional: DirectionalFigures | None = None
     travel: Figure = None  # of a command that stays on one side of the middle, and so needs twice that as stroke
     is_trough: bool | None = None  # the command makes a lone trough
     correction: RunCorrection | None = None

@@ -51,7 +51,7 @@ def _resolves_sums(waves: PlannedWaves) -> bool:
 
 def has_second_order(rig: Rig, waves: PlannedWaves) -> bool:
     """Return whether `second_order_of` can compute these waves on this rig."""
-    is_linear = waves.command is None and waves.more_reading is None
+    is_linear = waves.command is None and waves.more_reading is None and waves.rays is None
     return is_linear and bool(flat_flume(rig, waves.span[1])) and _resolves_sums(waves)
 
 

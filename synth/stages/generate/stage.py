@@ -26,6 +26,12 @@ if TYPE_CHECKING:
     from synth.files.spectra.series import Moment
 
 
+def _rectangle(area: Any) -> Any:
+    if area is not None and not (len(area) == 2 and all(isinstance(ends, tuple) for ends in area)):
+        raise InputError("--area takes two ranges: X1:X2 from the paddles, and then Y1:Y2 across the basin")
+    return area
+
+
 @formerly(recorded="elevation", reflection="far_reflection")
 @public_stage
 def generate(
@@ -53,6 +59,9 @@ def generate(
     gamma: float | Numbers | None = None,
     focus: float | None = None,
     at: float = 0.0,
+    direction: float | Numbers | None = None,
+    spread: float | Numbers | None = None,
+    area: Numbers | None = None,
     duration: float | None = None,
     ramp: float | None = None,
     seed: int = 0,
@@ -97,6 +106,9 @@ def generate(
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
         focus: The time at which a sea's waves gather into one crest.
         at: The distance from the paddle at which the waves are specified.
+        direction: In a basin, of the waves, in degrees from the normal toward greater y; one for each kind, or for all.
+        spread: In a basin, the standard deviation of a sea's directions, in degrees.
+        area: In a basin, where those waves are to be right, as ((X1, X2), (Y1, Y2)).
         duration: In seconds, with both ramps.
         ramp: The seconds taken to start, and to stop.
         seed: Picks a sea's random phases.
@@ -108,7 +120,7 @@ def generate(
         invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
         sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
         drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
-        csv: A file for the table.
+        csv: A file for the table. One that ends in .npz is written as NumPy's archive.
         dualsphysics: A file for the paddle's motion, as DualSPHysics reads it.
         olaflow: The same for olaFlow.
         plot: A file for a picture of the signals.
@@ -153,19 +165,30 @@ def generate(
         second_order=second_order,
         cutoff=cutoff,
         reflection=far_reflection,
+        direction=as_tuple(direction),
+        spread=as_tuple(spread),
+        area=_rectangle(area),
         choices=TableChoices(time=time, scale=scale) if run else TableChoices(columns, decimal, time, scale, window),
     )
+    if options.is_directional and rig.is_row and (dualsphysics or olaflow):
+        raise InputError("--dualsphysics and --olaflow describe one paddle; for a row's own motions, use --csv")
     options, scaled = at_model_scale(rig, options)
     options = by_peak_periods(rig, options) if energy_period else options
-    ticks, table, result = table_for(design, rig, options, table_rate(rig, notices), run)
+    waves, aim, table, result = table_for(design, rig, options, table_rate(rig, notices), run)
+    ticks = waves.timebase.time
     result.understood = result.understood or scaled
     result.warnings[:0] = notices
-    records = records_of(rig, ticks, table, result.at)
+    records = records_of(rig, ticks, table, aim)
     if csv is not None:
         write_record(csv, records)
-    result.warnings += write_for_solvers(design, ticks, table.paddle.whole, dualsphysics, olaflow)
+    if dualsphysics or olaflow:
+        result.warnings += write_for_solvers(design, ticks, table.paddle.whole, dualsphysics, olaflow)
     result.solvers = instructions(design, dualsphysics, olaflow) or None
-    if plot is not None:
+    if plot is not None and aim.area:
+        from synth.stages.generate.from_above import draw_from_above
+
+        draw_from_above(rig, aim, waves, result, plot)
+    elif plot is not None:
         from synth.stages.generate.plot import draw_signals
 
         draw_signals(

@@ -1,7 +1,7 @@
 """Make the table that the options ask for, perhaps corrected by a run, and its result."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,12 @@ from synth.model.schema import Design
 from synth.model.stored import plain
 from synth.numerics import Array
 from synth.stages.generate import limits
+from synth.stages.generate.aim import Aim
 from synth.stages.generate.columns import TableColumns, columns_for
+from synth.stages.generate.directional import directional_figures, directional_warnings, remedies
 from synth.stages.generate.doubts import doubts
 from synth.stages.generate.drive import demands
-from synth.stages.generate.kinds import planned
+from synth.stages.generate.kinds import aim_of, planned
 from synth.stages.generate.options import RunRecord, WaveOptions, check
 from synth.stages.generate.result import GenerateResult, RunCorrection
 from synth.stages.generate.waves import PlannedWaves
@@ -23,10 +25,17 @@ from synth.stages.generate.waves import PlannedWaves
 _POOR_COPY = 0.2  # the misfit of a record past which its waves' limits say nothing of the record's own
 
 
+class Table(NamedTuple):
+    waves: PlannedWaves
+    aim: Aim
+    columns: TableColumns
+    result: GenerateResult
+
+
 def _columns(rig: Rig, waves: PlannedWaves, options: WaveOptions) -> TableColumns:
     # A perfect absorber would follow the steady flow under regular waves without end, so those need a real filter.
     absorbs = options.reflection > 0 and (rig.has_loop or options.kinds != ["regular"])
-    return columns_for(rig, waves, options.at, options.second_order, options.cutoff, absorbs)
+    return columns_for(rig, waves, aim_of(rig, options), options.second_order, options.cutoff, absorbs)
 
 
 def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveOptions) -> GenerateResult:
@@ -49,12 +58,13 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
 
     is_known = rig.actuator.limits.stated and (waves.misfit or 0) < _POOR_COPY
     most = limits.largest(rig, waves, columns, reflection, needs_at) if is_known else None
-    return GenerateResult(
+    aim = aim_of(rig, options)
+    result = GenerateResult(
         input=waves.kind,
         period=2 * np.pi / waves.omega,
         height=waves.height,
         highest_wave=highest,
-        at=options.at,
+        at=aim.at,
         seed=options.seed if _is_random(options) and not waves.has_phases else None,
         rate=timebase.rate,
         start=timebase.start,
@@ -75,9 +85,15 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
         travel=waves.travel,
         is_trough=waves.is_trough or None,
         understood=waves.understood,
-        warnings=waves.warnings + columns.warnings + doubts(rig, waves, options, highest),
+        warnings=waves.warnings + columns.warnings + doubts(rig, waves, replace(options, at=aim.at), highest),
         problems=limits.problems(rig, columns, needed, reflection, most),
     )
+    if aim.area and waves.rays:
+        result.directional = directional_figures(aim, waves.rays, waves.theta)
+        result.warnings += directional_warnings(rig, aim.area, result.directional, options)
+        if result.problems:
+            result.problems[0] += remedies(aim, waves.rays, needed / rig.actuator.limits, options)
+    return result
 
 
 def _is_random(options: WaveOptions) -> bool:
@@ -98,17 +114,28 @@ def _completed(rig: Rig, options: WaveOptions, stored: dict[str, Any], run: RunR
     return replace(options, jonswap=(rig.goal.jonswap,)) if rig.goal.jonswap and not options.kinds else options
 
 
+def _for_rig(rig: Rig, options: WaveOptions, corrects: bool) -> WaveOptions:
+    """Return the options, less directions that say nothing where the paddles must move alike."""
+    is_head_on = not (any(options.direction) or any(options.spread) or options.area)
+    if is_head_on and (options.second_order or not rig.is_row):
+        return replace(options, direction=(), spread=())
+    if not rig.is_row:
+        raise InputError("--direction, --spread and --area need a basin, with paddle.segments of 2 or more")
+    if options.is_directional and corrects:
+        raise InputError("--correct mends only waves that leave the paddles head on, and these have directions")
+    return options
+
+
 def _is_same_run(request: dict[str, Any], stored: dict[str, Any]) -> bool:
     """Return whether the stored result is of these waves. The room that is left for absorbing does not change them."""
     return bool(request | {"reflection": 0} == (stored.get("request") or {}) | {"reflection": 0})
 
 
-def table_for(
-    design: Design, rig: Rig, options: WaveOptions, rate: float, run: RunRecord | None
-) -> tuple[Array, TableColumns, GenerateResult]:
-    """Return the table's times, its columns, and its result."""
+def table_for(design: Design, rig: Rig, options: WaveOptions, rate: float, run: RunRecord | None) -> Table:
+    """Return the table and its result."""
     stored = design.results.get("generate", {})
     options = _completed(rig, options, stored, run)
+    options = _for_rig(rig, options, bool(run))
     check(options, farthest=rig.plant.length or 1e4)
     waves, options = planned(rig, options, rate)
     columns = _columns(rig, waves, options)
@@ -129,4 +156,4 @@ def table_for(
     result.correction = correction
     result.request = request
     result.warnings += warnings
-    return waves.timebase.time, columns, result
+    return Table(waves, aim_of(rig, options), columns, result)

@@ -2,7 +2,7 @@
 
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.stages.generate.result import GenerateResult
+from synth.stages.generate.result import DirectionalFigures, GenerateResult
 from synth.terminal.facts import demands_table, read_facts
 from synth.terminal.tables import facts, heading, number
 
@@ -22,6 +22,27 @@ _KINDS = {
 }
 
 
+def _heading(direction: float | None, spread: float | None, before: str = "") -> str:
+    if direction is None:
+        return ""
+    return f"{before}{direction:z.1f}°" + (f" with a spread of {spread:.1f}°" if spread else "")
+
+
+def _directional_facts(figures: DirectionalFigures, length: str) -> list[tuple[str, str]]:
+    (near, far), (left, right) = figures.area
+    spurious = f"{figures.spurious:.1%} of the waves' height" if figures.spurious >= 5e-4 else "none"
+    return [
+        ("direction", _heading(figures.direction, figures.spread)),
+        ("test area", f"{near:g} to {far:g} {length} from the paddles, and {left:g} to {right:g} {length} across"),
+        ("error there", f"{figures.error:.1%} RMS; the snake motion would leave {figures.snake_error:.0%}"),
+        ("spurious waves", spurious),
+        (
+            "hardest-worked paddle",
+            f"number {figures.hardest_paddle}, with {figures.stroke_ratio:.2g} times the motion of head-on waves",
+        ),
+    ]
+
+
 def show(design: Design, result: GenerateResult) -> None:
     heading("Generated waves", design)
     length = Rig.of(design).units.length
@@ -33,10 +54,14 @@ def show(design: Design, result: GenerateResult) -> None:
     rows = [
         *read_facts(result.understood),
         ("waves", described(result.input, result.period, result.height)),
-        *(("", described(component.kind, component.period, component.height)) for component in result.components or ()),
+        *(
+            ("", described(part.kind, part.period, part.height) + _heading(part.direction, part.spread, ", at "))
+            for part in result.components or ()
+        ),
+        *(_directional_facts(result.directional, length) if result.directional else ()),
         (
             "at full height",
-            f"{result.at:g} {length} from the paddle, "
+            ("over the area, " if result.directional else f"{result.at:g} {length} from the paddle, ")
             + (f"from {start:.4g} to {end:.6g} s" if start < end else f"at {start:g} s"),
         ),
         ("depth of the trough" if result.is_trough else "highest wave", f"{number(result.highest_wave, 3)} {length}"),

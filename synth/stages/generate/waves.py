@@ -1,26 +1,29 @@
 """Plan the waves that `generate` is asked for, and the first-order motion that makes them."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synth.analysis.timebase import Timebase, filtered
+from synth.analysis.timebase import Timebase
 from synth.common.frequencies import MAX_ROWS
 from synth.common.seas import LEAST_SHARE, Sea, TableChoices, read_sea, scale_advice, tabulated_sea
 from synth.errors import InputError, require_range
 from synth.files.text import Tabular
 from synth.model.checks import check_frequencies
 from synth.model.rig import Rig
-from synth.numerics import Array
+from synth.numerics import Array, Function
 from synth.stages.generate import motions
+from synth.stages.generate.aim import Aim, Rays
 from synth.stages.generate.result import Component
 
 if TYPE_CHECKING:
     from synth.files.spectra.reader import SeaState
 
+MAX_ROW_VALUES = 500_000_000  # which take about 10 GB
+_RAYS = 2000
 _RAMP = 5  # periods
+_ROW_RAMP = 15  # a quicker start sets the steep modes ringing at their cut-offs
 _REGULAR_PERIODS = 100  # in a table of no stated duration
 _SEA_PERIODS = 1000
 _WHOLE_ENOUGH = 0.95  # of a sea's energy; scaling up for the rest changes the amplitudes by under 3%
@@ -32,11 +35,15 @@ class WaveRequest:
 
     rate: float
     height: float | None
-    at: float
+    aim: Aim
     duration: float | None
     ramp: float | None
     span: tuple[float, float] | None  # in rad/s
     choices: TableChoices
+
+    @property
+    def at(self) -> float:
+        return self.aim.at
 
 
 @dataclass
@@ -61,14 +68,8 @@ class PlannedWaves:
     theta_spectrum: Array | None = None  # if θ goes on past the table's end
     wave: Array | None = None  # if linear theory does not give it
     more_reading: Array | None = None  # what the sensor feels beyond what linear theory gives
+    rays: Rays | None = None  # if each paddle has a θ of its own
     warnings: list[str] = field(default_factory=list)
-
-
-def elevation(rig: Rig, timebase: Timebase, theta: Array, at: float, top: float) -> Array:
-    """Return the elevation in time that this θ makes `at` a distance, up to the frequency `top`."""
-    return timebase.signal(
-        filtered(timebase, timebase.spectrum(theta), partial(motions.wave_at, rig.plant, distance=at), top)
-    )
 
 
 def travel_time(rig: Rig, omega: float, distance: float) -> float:
@@ -86,11 +87,16 @@ def timebase_for(
         )
     if waveless := rig.plant.first_without_wave(*span):
         raise InputError(f"the paddle makes no wave at {rig.frequency_text(waveless)}; narrow --range to avoid it")
-    padding = 60 * np.pi / span[0] + travel_time(rig, span[1], request.at)
+    padding = 60 * np.pi / span[0] + travel_time(rig, span[1], request.aim.reach[1])
     if (duration + padding) * request.rate > MAX_ROWS:
         raise InputError(
             f"{duration + padding:.4g} s at {request.rate:g} Hz is over the limit of {MAX_ROWS} rows; "
             "shorten --duration or --at, or lower --rate"
+        )
+    if request.aim.area and duration * request.rate * (rig.paddles or 1) > MAX_ROW_VALUES:
+        raise InputError(
+            f"{duration:.4g} s at {request.rate:g} Hz for {rig.paddles} paddles is over the limit of "
+            f"{MAX_ROW_VALUES:,} rows times paddles; shorten --duration, or lower --rate"
         )
     return Timebase(start, round(duration * request.rate) + 1, request.rate, padding)
 
@@ -99,8 +105,8 @@ def default_timing(rig: Rig, request: WaveRequest, kind: str, omega: float) -> t
     """Return the duration and the ramp, as they were asked for or else as suits these waves."""
     period = 2 * np.pi / omega
     periods = _REGULAR_PERIODS if kind == "regular" else _SEA_PERIODS
-    duration = request.duration or float(np.ceil(periods * period + travel_time(rig, omega, request.at)))
-    return duration, request.ramp or min(_RAMP * period, duration / 5)
+    duration = request.duration or float(np.ceil(periods * period + travel_time(rig, omega, request.aim.reach[1])))
+    return duration, request.ramp or min((_ROW_RAMP if request.aim.area else _RAMP) * period, duration / 5)
 
 
 def timing(
@@ -108,10 +114,10 @@ def timing(
 ) -> tuple[Timebase, Array, float, tuple[float, float]]:
     """Return the timebase, its ramps and their length, and the steady times. A wait lets the command lead."""
     period = 2 * np.pi / omega
-    travel = travel_time(rig, omega, request.at)
+    first, travel = (travel_time(rig, omega, distance) for distance in request.aim.reach)
     duration, ramp = default_timing(rig, request, kind, omega)
     wait = rig.actuator.total_delay + 2 / request.rate
-    steady = wait + ramp + travel, min(duration, duration - wait - ramp + travel)
+    steady = wait + ramp + travel, min(duration, duration - wait - ramp + first)
     if min(steady[1] - steady[0], duration - 2 * (wait + ramp)) < period:
         raise InputError(
             f"--duration is {duration:g} s, which leaves no steady waves after the ramps and their travel to --at; "
@@ -135,15 +141,26 @@ def regular_waves(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves
     if not span[0] <= omega <= span[1]:
         raise InputError("--regular lies outside --range; widen that, or leave it out")
     timebase, ramps, ramp, steady = timing(rig, request, "regular", omega, span)
-    theta = ramps * motions.regular(rig.plant, timebase, omega, height, request.at)
+    # The elevation is a sine of the time.
+    theta = motions.listed(request.aim, timebase, np.array([omega]), np.array([height / 2j]))
+    theta *= ramps
+    rays = request.aim.rays(np.array([omega]), np.ones(1))
     return PlannedWaves(
-        kind="regular", timebase=timebase, theta=theta, height=height, omega=omega, span=span, ramp=ramp, steady=steady
+        kind="regular",
+        timebase=timebase,
+        theta=theta,
+        height=height,
+        omega=omega,
+        span=span,
+        ramp=ramp,
+        steady=steady,
+        rays=rays,
     )
 
 
 def read_sea_table(rig: Rig, request: WaveRequest, table: Tabular) -> tuple[Sea, "SeaState"]:
     """Return the sea in a table, with its significant height if it has a unit, and what was read."""
-    read = read_sea(rig, table, request.choices)
+    read = read_sea(rig, table, request.choices, with_directions=bool(request.aim.area))
     sea = tabulated_sea(read.omega, read.density, read.height)
     advice = scale_advice(rig, sea.peak)
     if request.height is None and sea.height and sea.height > rig.plant.water.depth:
@@ -166,26 +183,33 @@ def left_out(share: float, is_scaled: bool = True) -> list[str]:
     return [f"{1 - share:.0%} of the sea's energy lies outside --range{rest}"]
 
 
+def _rays_of(aim: Aim, spectrum: Function, span: tuple[float, float]) -> Rays | None:
+    omega = np.linspace(*span, _RAYS)
+    return aim.rays(omega, spectrum(omega))
+
+
 def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> PlannedWaves:
     height = sea.height if request.height is None and sea.height else required_height(request, "the significant height")
-    span = request.span or sea.span
+    span = request.span or request.aim.default_span(sea)
     warnings = left_out(sea.energy(span) / sea.energy(sea.span))
     timebase, ramps, ramp, steady = timing(rig, request, sea.kind, sea.peak, span)
-    theta = ramps * motions.sea(rig.plant, timebase, sea.spectrum, span, seed, request.at)
-    waves = elevation(rig, timebase, theta, request.at, span[1])[
-        (timebase.time >= steady[0]) & (timebase.time <= steady[1])
-    ]
+    theta = motions.sea(request.aim, timebase, sea.spectrum, span, seed)
+    theta *= ramps
+    is_steady = (timebase.time >= steady[0]) & (timebase.time <= steady[1])
+    waves = request.aim.elevation(timebase, theta, span[1])[is_steady] if theta.any() else np.zeros(1)
     if not waves.std():
         raise InputError("the spectrum is too narrow for this --duration; lengthen it, or use --regular")
+    theta *= height / (4 * waves.std())
     return PlannedWaves(
         kind=sea.kind,
         timebase=timebase,
-        theta=theta * height / (4 * waves.std()),
+        theta=theta,
         height=height,
         omega=sea.peak,
         span=span,
         ramp=ramp,
         steady=steady,
+        rays=_rays_of(request.aim, sea.spectrum, span),
         warnings=warnings,
     )
 
@@ -199,18 +223,16 @@ def focus_timing(request: WaveRequest, time: float, omega: float) -> tuple[float
 def focused_waves(rig: Rig, request: WaveRequest, sea: Sea, time: float) -> PlannedWaves:
     require_range("--focus", time, 0, 1e6)
     height = required_height(request, "twice the focused crest")
-    span = request.span or sea.span
+    span = request.span or request.aim.default_span(sea)
     period = 2 * np.pi / sea.peak
     duration, ramp = focus_timing(request, time, sea.peak)
     timebase = timebase_for(rig, request, start=0.0, duration=duration, span=span, option="--focus")
-    whole = motions.focused(
-        plant=rig.plant, timebase=timebase, spectrum=sea.spectrum, span=span, time=time, distance=request.at
-    )
-    theta = whole * timebase.ramped(ramp, rig.actuator.total_delay + 2 / request.rate)
-    crest = float(np.interp(time, timebase.time, elevation(rig, timebase, theta, request.at, span[1]), right=0))
+    theta = motions.focused(request.aim, timebase, sea.spectrum, span, time)
+    theta *= timebase.ramped(ramp, rig.actuator.total_delay + 2 / request.rate)
+    crest = float(np.interp(time, timebase.time, request.aim.elevation(timebase, theta, span[1]), right=0))
     # A crest that is 3% short has lost waves that should have left before the table began.
     if crest < 0.97:
-        early = np.ceil(travel_time(rig, min(span[1], 2.2 * sea.peak), request.at) + ramp + 2 * period)
+        early = np.ceil(travel_time(rig, min(span[1], 2.2 * sea.peak), request.aim.reach[1]) + ramp + 2 * period)
         raise InputError(
             f"--focus is {time:g} s, so part of the group would have to be made before the start or after the end; "
             f"give {early:g} s or more, and a --duration at least {np.ceil(ramp + 2 * period):g} s past it"
@@ -224,5 +246,6 @@ def focused_waves(rig: Rig, request: WaveRequest, sea: Sea, time: float) -> Plan
         span=span,
         ramp=ramp,
         steady=(time, time),
+        rays=_rays_of(request.aim, lambda omega: sea.spectrum(omega) ** 2, span),
         warnings=left_out(sea.energy(span) / sea.energy(sea.span)),
     )

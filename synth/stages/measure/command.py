@@ -36,6 +36,7 @@ def _design_and_tables(
     epilog=options.examples(
         "synth measure absorber.json --log running.csv",
         "synth measure absorber.json --gauges gauges.csv --positions 0,0.3,0.75 --scale 1:40 --plot test.png",
+        "synth measure --gauges array.csv --depth 1 --positions 4:6,4.7:6,4.2:6.7,3.4:6.4,3.4:5.6,4.2:5.3",
         "synth measure --gauges toe.csv",
         "synth measure --gauges wg*.dat --depth 0.6 --positions 0,0.3,0.75 --window 20:80",
     ),
@@ -60,9 +61,9 @@ def _design_and_tables(
 @click.option("--depth", type=options.LENGTH, help="Water depth, if there is no FILE.")
 @click.option(
     "--positions",
-    type=options.LENGTHS,
+    type=options.PLACES,
     metavar="X1,X2,...",
-    help="Of the gauges, growing the way the incident wave travels.",
+    help="Of the gauges, growing the way the incident wave travels; for directions in a basin, X:Y,X:Y,...",
 )
 @click.option("--traverse", is_flag=True, help="The record is of one probe drawn slowly along the tank.")
 @click.option("--linear", is_flag=True, help="Leave the bound waves in, where they pass in part for a reflection.")
@@ -87,7 +88,9 @@ def _design_and_tables(
 @options.decimal
 @options.signs_and_scales
 @click.option("--design", hidden=True)  # FILE, as earlier releases took it
-@click.option("--csv", type=options.FILE, metavar="FILE", help="Write the incident and the reflected wave in time.")
+@click.option(
+    "--csv", type=options.FILE, metavar="FILE", help="Write the two waves in time, or a directional spectrum."
+)
 @options.plot
 @options.overrides
 @options.quiet

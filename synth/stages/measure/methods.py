@@ -13,7 +13,8 @@ from synth.files.tables.logs import Log
 from synth.files.tables.record import Record
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.numerics import Array
+from synth.numerics import Array, Numbers
+from synth.stages.measure.basin_array import from_basin_array
 from synth.stages.measure.free_waves import from_array
 from synth.stages.measure.gauge_array import Band, main_wave, measured_band
 from synth.stages.measure.own_log import from_log
@@ -22,6 +23,8 @@ from synth.stages.measure.solitary import from_solitary
 from synth.stages.measure.statistics import Analysed, analysed, few_waves_warnings
 from synth.stages.measure.traverse import envelope
 from synth.water.dispersion import Water
+
+_IN_LINE = 0.01  # of an array's length, by which its gauges may stand aside
 
 
 class Measurement(NamedTuple):
@@ -87,18 +90,27 @@ def checked_positions(stated: Sequence[float] | None) -> Array:
         raise InputError(
             "give --positions X1,X2,... for the record's gauges; or pick one with --columns, for its statistics alone"
         )
-    for place in stated:
+    places = np.array(stated, float)
+    for place in places.ravel():
         require_range("--positions", place, -1e6, 1e6)
-    if len(set(stated)) < min(len(stated), 2):
-        raise InputError(f"--positions are all {stated[0]:g}; the gauges must stand apart along the tank")
-    return np.array(stated, float)
+    if len(places) > 1 and not np.ptp(places, axis=0).any():
+        raise InputError(f"--positions are all {places.flat[0]:g}; the gauges must stand apart along the tank")
+    # Gauges on one line down the basin are a flume's array.
+    if places.ndim > 1 and np.ptp(places[:, 1]) <= _IN_LINE * np.ptp(places[:, 0]):
+        return places[:, 0]
+    return places
+
+
+def _stated_positions(read: Record) -> Numbers | None:
+    return list(zip(read.positions, read.across)) if read.positions and read.across else read.positions
 
 
 def _disagreements(read: Record, positions: Sequence[float] | None, depth: float) -> list[str]:
     """Return a warning where an option overrules the file. Positions may differ in origin and direction."""
     warnings = []
     if positions is not None and read.positions:
-        ours, theirs = (np.abs(np.array(places) - places[0]) for places in (positions, read.positions))
+        along = np.reshape(positions, (len(positions), -1))[:, 0]
+        ours, theirs = (np.abs(np.array(places) - places[0]) for places in (along, read.positions))
         if not np.allclose(ours, theirs, atol=0.005 * ours.max()):
             listed = ",".join(f"{place:g}" for place in read.positions)
             warnings.append(f"--positions are spaced otherwise than the file's own, {listed}; the file is overruled")
@@ -124,24 +136,32 @@ def _describe_record(result: MeasureResult, read: Record | Log, samples: int) ->
 
 
 def _of_fixed_gauges(design: Design, read: Record, water: Water | None, choices: GaugeChoices) -> Measurement:
-    stated = read.positions if choices.positions is None else choices.positions
+    stated = _stated_positions(read) if choices.positions is None else choices.positions
     places = np.zeros(1) if len(read.gauges) == 1 else checked_positions(stated)
     length = design.units or "m"
     # With a range of frequencies, the user asks for a spectrum whatever the waves are.
-    if not choices.band and (solitary := solitary_waves(read.gauges, read.step, water, places)):
-        result, waves = from_solitary(solitary, read, water, places, length)
-        return Measurement(design, result, waves, places[0], solitary.levels[0])
-    if water and len(places) > 1:
+    if places.ndim == 1 and not choices.band and (solitary := solitary_waves(read.gauges, read.step, water, places)):
+        result, parted = from_solitary(solitary, read, water, places, length)
+        return Measurement(design, result, parted, places[0], solitary.levels[0])
+    waves = None
+    if water and places.ndim > 1:
+        result = from_basin_array(read, water, places, choices.band, length)
+    elif water and len(places) > 1:
         result, waves = from_array(read, water, places, choices.band, length, choices.linear)
     else:
-        result, waves = _from_one_gauge(read, choices.band), None
+        result = _from_one_gauge(read, choices.band)
     whole = analysed(read, waves, 2 * np.pi * result.main_frequency, choices.band, choices.has_window)
     result.statistics = whole.statistics
     result.is_regular = whole.is_regular
     result.warnings += few_waves_warnings(whole.statistics)
+    if result.method == "array" and (design.results.get("generate") or {}).get("directional"):
+        result.warnings.append(
+            "the design's last table has oblique or spread waves, but a line of gauges takes all waves to run along "
+            "it; set the gauges on a circle, and give --positions as X:Y"
+        )
     if result.bound_waves and not whole.is_regular:  # a sea has waves of its own at that frequency
         result.bound_waves.free_harmonic = None
-    return Measurement(design, result, waves, places[0], read.gauges[0] - read.gauges[0].mean(), whole)
+    return Measurement(design, result, waves, places.flat[0], read.gauges[0] - read.gauges[0].mean(), whole)
 
 
 def of_gauges(design: Design, read: Record, choices: GaugeChoices) -> Measurement:

@@ -15,6 +15,7 @@ from synth.numerics import Array
 from synth.plotting.style import BAND, COLOURS, figure_for, frequency_label, label, legend_below, line_style
 from synth.plotting.traces import decimated
 from synth.stages.measure.asked import asked_waves
+from synth.stages.measure.direction_plots import by_angle, polar, spreading
 from synth.stages.measure.methods import Measurement
 from synth.stages.measure.result import MeasureResult
 from synth.stages.measure.statistics import SPECTRAL_RANGE
@@ -27,6 +28,8 @@ _THEORY: dict[str, Any] = {"color": "black", "linewidth": 1.0, "linestyle": "--"
 def _names(result: MeasureResult) -> tuple[str, str]:
     if result.method == "log":
         return "arriving at the paddle", "sent back by it"
+    if result.method == "directional":
+        return "the first gauge", ""
     return ("incident", "reflected") if result.reflection is not None else ("the gauge", "")
 
 
@@ -51,7 +54,13 @@ def _spectrum(axes: Axes, measurement: Measurement, rig: Rig) -> None:
     width = float(np.clip(10 * spacing / main, 0.03, 0.05 if result.is_regular else 0.1))
     top = min(max(3.5 * main, asked.omega[-1] if asked else 0), records[0].omega[-1] / (1 + width))
     omega = np.linspace(0.1 * main, top, 600)
-    for index, (name, record) in enumerate(zip(_names(result), records)):
+    if spectrum := result.directional:
+        step = spectrum.angles[1] - spectrum.angles[0]
+        is_incident = np.abs(spectrum.angles) < 90
+        for index, (name, half) in enumerate((("incident", is_incident), ("reflected", ~is_incident))):
+            density = np.repeat(step * spectrum.density[:, half].sum(axis=1), 2)
+            axes.plot(np.repeat(spectrum.edges, 2)[1:-1], density, label=name, **line_style(index))
+    for index, (name, record) in enumerate(() if spectrum else zip(_names(result), records)):
         density = 2 * np.pi * smoothed_density(record.omega, record.variances, omega, width)
         axes.plot(omega / (2 * np.pi), density, label=name, **line_style(index))
     if asked and asked.density.any():
@@ -62,6 +71,8 @@ def _spectrum(axes: Axes, measurement: Measurement, rig: Rig) -> None:
         axes.plot(frequency / (2 * np.pi), level, "k_", markersize=14, label=None if index else "asked of generate")
     figures = result.statistics and result.statistics.main
     said = f": Hm0 {figures.hm0:.3g} {length}, Tp {figures.tp:.3g} s" if figures and figures.tp else ""
+    if result.directional:
+        said = f": Hm0 {result.incident_hm0:.3g} {length}, Tp {result.peak_period:.3g} s"
     axes.set(xlabel="frequency (Hz)", ylabel=f"density ({length}²/Hz)", title=f"Spectrum{said}")
     axes.set_xlim(0, top / (2 * np.pi))
     axes.set_ylim(bottom=0)
@@ -107,7 +118,7 @@ def _reflection(axes: Axes, measurement: Measurement, rig: Rig) -> None:
         edges = convert.from_omega(2 * np.pi * np.array(span), unit)
         axes.axvspan(*edges, facecolor="none", edgecolor="0.7", hatch="///", linewidth=0, label="singular spacing")
     axes.plot(x[strong], measured[strong], "o", color="black", markersize=4, label="measured")
-    if rig.has_loop and result.of_paddle:
+    if rig.has_loop and result.of_paddle and not (result.by_angle or result.directional):
         _prediction(axes, rig, result.omega, unit)
     top = max(0.1, 1.5 * measured[strong & np.isfinite(measured)].max(initial=0))
     if (above := measured > top).any():
@@ -128,7 +139,7 @@ def _signals(measurement: Measurement) -> tuple[Array, list[Array]]:
 def _records(axes: Axes, measurement: Measurement, rig: Rig) -> None:
     result = measurement.result
     time, signals = _signals(measurement)
-    for colour, name, signal in zip(COLOURS, _names(result), signals):
+    for colour, name, signal in zip(["0.45"] if result.directional else COLOURS, _names(result), signals):
         axes.plot(*decimated(time, signal), color=colour, linewidth=0.6, label=name)
     if result.statistics and result.method != "solitary":
         for ends in zip(result.window, result.statistics.window):
@@ -154,6 +165,8 @@ _PAGES: dict[str, list[list[Panel]]] = {
     "array": [[_spectrum, _exceedance], [_reflection, _highest_waves], [_records]],
     "gauge": [[_spectrum, _exceedance], [_highest_waves], [_records]],
     "log": [[_spectrum, _reflection], [_records]],
+    "row": [[_spectrum, _reflection], [by_angle], [_records]],
+    "directional": [[polar, spreading], [_spectrum, _reflection], [_records]],
     "solitary": [[_records]],
     "traverse": [[_reflection]],
 }
@@ -162,7 +175,7 @@ _PAGES: dict[str, list[list[Panel]]] = {
 def draw_measurement(measurement: Measurement, path: Output) -> None:
     rig = Rig.of(measurement.design)
     result = measurement.result
-    rows = _PAGES[result.method]
+    rows = _PAGES["row" if result.by_angle else result.method]
     heading = label(rig.name or "Measured waves")
     if result.method == "solitary":
         echo = "" if result.reflection is None else f", of which {result.reflection:.3g} comes back"
@@ -171,6 +184,7 @@ def draw_measurement(measurement: Measurement, path: Output) -> None:
         grid = figure.add_gridspec(len(rows), 2)
         for number, panels in enumerate(rows):
             for column, draw in enumerate(panels):
-                draw(figure.add_subplot(grid[number, column if panels[1:] else slice(None)]), measurement, rig)
+                place = grid[number, column if panels[1:] else slice(None)]
+                draw(figure.add_subplot(place, polar=draw is polar), measurement, rig)
         figure.suptitle(heading, fontweight="bold")
         legend_below(figure, 4)

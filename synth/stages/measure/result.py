@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import UNSET, Struct, UnsetType
 
-from synth.model.result import Column, Figure, Problems, Result, Warnings
+from synth.model.result import Column, Figure, Problems, Result, Rows, Warnings
 
 
 class WaveFigures(Struct):
@@ -59,11 +59,42 @@ class BoundWaveFigures(Struct):
     free_long_waves: Figure = None  # their RMS, whichever way they travel
 
 
+class WaveSystem(Struct):
+    """This is one of several incident seas that cross. Its angles are in degrees."""
+
+    direction: float
+    spread: float
+    hm0: float
+    tp: float
+
+
+class DirectionalSpectrum(Struct):
+    """The density is the variance per Hz and degree, with a row between each two edges and a column for each angle."""
+
+    edges: list[float]  # in Hz
+    angles: list[float]  # the way that the waves run; those within ±90° are incident
+    density: Rows
+
+
+class AngleRow(Struct):
+    """These waves met a row between two angles from the normal, in degrees."""
+
+    low: float
+    high: float
+    share: float  # of all the energy that arrived
+    reflection: float
+    in_band: Figure  # the same for those in the design's band
+
+
 class MeasureResult(Result, kw_only=True):
     """These are the incident and reflected waves in a record. Frequencies are in Hz, but for omega."""
 
-    method: Literal["array", "traverse", "log", "gauge", "solitary"]
+    method: Literal["array", "traverse", "log", "gauge", "solitary", "directional"]
     reflection: Figure
+    direction: Figure = None  # the mean of the incident waves, in degrees
+    spread: Figure = None  # its standard deviation
+    systems: list[WaveSystem] | None = None
+    by_angle: list[AngleRow] | None = None
     incident_amplitude: Figure
     reflected_amplitude: Figure
     main_frequency: float
@@ -77,6 +108,8 @@ class MeasureResult(Result, kw_only=True):
     statistics: Statistics | None = None
     bound_waves: BoundWaveFigures | None = None
     positions: Column | None = None
+    across: Column | None = None  # each gauge's y
+    directional: DirectionalSpectrum | None = None
     band: list[float] | None = None
     masked: list[list[float]] | None = None
     masked_energy: float | None = None

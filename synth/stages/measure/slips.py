@@ -73,6 +73,18 @@ def _of_depth(record: ArrayRecord, length: str) -> Slip:
     return Slip(f"the depth is about {depth:.2g} {length}", _at_depth(record, depth), 0.9 < depth / stated < 1.15)
 
 
+def _of_direction(record: ArrayRecord) -> Slip:
+    """Return the slip of waves that cross the line of gauges, along which they then look longer."""
+
+    def at_angle(degrees: float) -> ArrayRecord:
+        return replace(record, positions=record.positions * np.cos(np.radians(degrees)))
+
+    angle = min(np.arange(1.0, 76), key=lambda degrees: at_angle(degrees).residual)
+    text = f"the waves run at about {angle:g}° to the line of gauges (in a basin, use an array with --positions X:Y)"
+    # Steep waves are longer than linear theory says by as much as this angle would make them.
+    return Slip(text, at_angle(angle), is_slight=bool(angle < 20))
+
+
 def _of_calibration(record: ArrayRecord) -> Iterator[Slip]:
     for gauge in range(len(record.positions)):
         factor, mended = record.recalibrated(gauge)
@@ -86,7 +98,7 @@ def _likeliest(record: ArrayRecord, length: str) -> list[Slip]:
     # A slip with a number that is fitted can explain a residual by chance, so it must do twice as well as the others.
     kinds = {
         1: [*_of_units(record, length), *_of_order(record)],
-        2: [_of_depth(record, length), *_of_calibration(record)],
+        2: [_of_direction(record), _of_depth(record, length), *_of_calibration(record)],
     }
     most = min(_EXPLAINED * record.residual, LARGE)
     scored = [

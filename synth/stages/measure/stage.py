@@ -29,7 +29,14 @@ from synth.stages.measure.statistics import at_full_scale
 
 
 def _records(measurement: Measurement) -> Records:
-    """Return the incident and the reflected wave in time, by their headers. One gauge or moving probe gives none."""
+    """Return the incident and the reflected wave in time, or a directional spectrum. One gauge gives neither."""
+    if spectrum := measurement.result.directional:
+        middles = np.convolve(spectrum.edges, [0.5, 0.5], "valid")
+        return {
+            "frequency (Hz)": np.repeat(middles, len(spectrum.angles)),
+            "direction (deg)": np.tile(spectrum.angles, len(middles)),
+            f"density ({measurement.design.units or 'm'}2/Hz/deg)": spectrum.density.ravel(),
+        }
     if (waves := measurement.waves) is None:
         return {}
     time = np.linspace(measurement.result.window[0], measurement.result.window[1], waves.shape[1], endpoint=False)
@@ -81,7 +88,8 @@ def measure(
         record: One table with all the gauges, or a list of tables. A table is a file, a mapping of headers to arrays,
             or an array with a row for each sample; that has the time in its first column, or else needs `rate`.
         depth: Of the water, if there is no design.
-        positions: Of the gauges, growing the way that the incident wave travels. One gauge needs none.
+        positions: Of the gauges, growing the way that the incident wave travels. One gauge needs none. In a
+            basin, give pairs (x, y) for the waves' directions too.
         design: The result is added to it, and its units and water are used. Otherwise lengths are in metres.
         traverse: The record is of one probe drawn slowly along the tank.
         log: The record is the controller's log of its sensor and paddle. It needs `design`.
@@ -100,7 +108,7 @@ def measure(
         invert: Whether the drive counts motion toward the water as positive; it sets wiring.invert.
         sensor_scale: The signal per unit of the reading, as 20 or "20V/m"; it sets wiring.sensor_scale.
         drive_scale: The signal per unit of the paddle's motion, as "8000steps/m"; it sets wiring.drive_scale.
-        csv: A file for the incident and the reflected wave in time.
+        csv: A file for the incident and the reflected wave in time, or for a directional spectrum.
         plot: A file for a picture of the result.
 
     Returns:
@@ -130,7 +138,7 @@ def measure(
         design, notices = with_options(design, wiring_keys(invert, sensor_scale, drive_scale) | column_keys(roles))
         if not (rig := Rig.of(design)).has_plant:
             raise InputError("--log needs the rig that wrote it; name its design file too")
-        wanted = wired_columns(rig, ["sensor"], [*PADDLE_COLUMNS, "expected"])
+        wanted = wired_columns(rig, ["sensor"], [*PADDLE_COLUMNS, "expected"], by_paddle=True)
         logged = read_log(
             paths[0],
             wanted,

@@ -1,10 +1,13 @@
 """Show the result of `measure` in the terminal."""
 
+from typing import Any
+
 import numpy as np
 
+from synth.assess.lateral_modes import design_angle
 from synth.model.rig import Rig
 from synth.model.schema import Design
-from synth.stages.measure.result import BoundWaveFigures, MeasureResult, Statistics, WaveFigures
+from synth.stages.measure.result import AngleRow, BoundWaveFigures, MeasureResult, Statistics, WaveFigures
 from synth.terminal.tables import MAX_ROWS, columns, console, facts, heading, number
 
 Rows = list[tuple[str, str]]
@@ -51,7 +54,7 @@ def _by_frequency(rig: Rig, result: MeasureResult) -> None:
         "magnitude": "reflection,\nmeasured",
     }
     data = {title: getattr(result, key)[strong] for key, title in titles.items()}
-    if rig.has_loop and _is_of_paddle(result):
+    if rig.has_loop and _is_of_paddle(result) and not (result.by_angle or result.directional):
         data["reflection,\npredicted"] = np.abs(rig.loop.reflection(result.omega[strong]))
     columns(data, most=MAX_ROWS)
 
@@ -70,6 +73,38 @@ def _reflection_facts(result: MeasureResult) -> Rows:
     if masked := ", ".join(f"{start:.3g} to {end:.3g}" for start, end in (result.masked or [])[:6]):
         rows.append(("left out", f"{masked} Hz, where the gauges' spacing cannot tell the two waves apart"))
     return rows
+
+
+def _by_angle(rig: Rig, rows: list[AngleRow]) -> None:
+    table: dict[str, list[Any]] = {
+        "angle from\nthe normal": [f"{row.low:g}° to {row.high:g}°" for row in rows],
+        "share of the\narriving energy": [f"{row.share:.1%}" for row in rows],
+        "reflection,\nof all waves": [row.reflection for row in rows],
+        "of those\nin the band": [row.in_band for row in rows],
+    }
+    console().print()
+    columns(table)
+    facts([("counted", f"the other figures are of the waves up to {design_angle(rig):g}°, the design's angle")])
+
+
+def _direction_facts(result: MeasureResult, length: str) -> Rows:
+    if result.direction is None:
+        return []
+    spread = f"with a spread of {result.spread:.1f}°" if result.spread else "long-crested"
+    return [
+        (
+            "incident waves",
+            f"Hm0 {number(result.incident_hm0)} {length}, with a peak period of {number(result.peak_period)} s",
+        ),
+        ("direction", f"{result.direction:z.1f}°, {spread}"),
+        *(
+            (
+                f"sea {index}",
+                f"{sea.direction:z.1f}°, spread {sea.spread:.1f}°, Hm0 {sea.hm0:.3g} {length}, Tp {sea.tp:.3g} s",
+            )
+            for index, sea in enumerate(result.systems or (), 1)
+        ),
+    ]
 
 
 def _height_facts(result: MeasureResult, length: str) -> Rows:
@@ -139,10 +174,13 @@ def show(design: Design, result: MeasureResult) -> None:
     facts([("read", result.understood)])
     if result.band:
         _by_frequency(rig, result)
-    rows = _reflection_facts(result) + _height_facts(result, length)
+    if result.by_angle:
+        _by_angle(rig, result.by_angle)
+    rows = _reflection_facts(result) + _height_facts(result, length) + _direction_facts(result, length)
     rows += _bound_facts(result.bound_waves, result, length) if result.bound_waves else []
     if result.residual is not None:
-        rows.append(("residual", f"{result.residual:.1%} of what the gauges read is neither of the two waves"))
+        fitted = "no free wave" if result.spread else "neither of the two waves"
+        rows.append(("residual", f"{result.residual:.1%} of what the gauges read is {fitted}"))
     facts(rows)
     if result.statistics and result.method != "solitary":
         _show_statistics(result.statistics, length)

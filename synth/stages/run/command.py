@@ -41,9 +41,7 @@ from synth.terminal.streams import check_output, run_stage
     type=options.FRACTION,
     help="In a rehearsal, the share of the waves that the far end sends back.  [default: 1, a wall]",
 )
-@click.option(
-    "--positions", type=options.LENGTHS, metavar="X1,X2,...", help="Of a rehearsal's gauges, from the paddle."
-)
+@click.option("--positions", type=options.PLACES, metavar="X1,X2,...", help="Of a rehearsal's gauges, from the paddle.")
 @click.option("--gauges", type=options.FILE, metavar="FILE", help="Write their record here, for synth measure.")
 @click.option(
     "--csv", type=options.FILE, metavar="LOG", help="Write the log here, for synth identify or synth measure --log."

@@ -23,7 +23,7 @@ from synth.loop.uncertainty import Errors
 from synth.model.checks import check_frequencies
 from synth.model.rig import Rig
 from synth.numerics import Array, Numbers, Records
-from synth.stages.simulate.figures import add_notices, figures, flume_records, row_records
+from synth.stages.simulate.figures import add_notices, figures, records_of, row_records
 from synth.stages.simulate.result import BasinTrial, SimulateResult, WorstRun
 from synth.tank import signals
 from synth.tank.basin_layout import BasinLayout
@@ -130,7 +130,7 @@ def _records(rig: Rig, trial: Trial, run: Run, positions: Array) -> Records:
     }
     if rig.wiring.drive != 1:  # as the controller would log it
         others[rig.wiring.drive_header("position", rig.units.paddle)] = rig.wiring.drive * run.paddles[0]
-    return flume_records(rig, trial, run, positions, others)
+    return records_of(rig, trial, run, positions, others)
 
 
 def _draw(rig: Rig, trial: Trial, result: SimulateResult, run: Run, wall: Run, path: Output) -> None:

@@ -57,9 +57,9 @@ _FAULTS = (
 )
 @click.option(
     "--positions",
-    type=options.LENGTHS,
+    type=options.PLACES,
     metavar="X1,X2,...",
-    help="Of the gauges in --csv, from the paddle that makes the waves.  [default: four in mid-tank]",
+    help="Of the gauges in --csv, from the paddle that makes the waves; in a basin, X:Y,X:Y,...  [default: an array]",
 )
 @options.height("A pulse's crest is half of it.  [default: small waves]")
 @options.amplitude

@@ -125,11 +125,11 @@ def add_notices(rig: Rig, trial: Trial, result: SimulateResult) -> None:
         )
 
 
-def flume_records(rig: Rig, trial: Trial, run: Run, positions: Array, others: Records) -> Records:
-    """Return the gauges, the `others`, and the sensor as it is wired, by their headers."""
+def records_of(rig: Rig, trial: Trial, run: Run, positions: Array, others: Records) -> Records:
+    """Return the gauges, the `others`, and each sensor as it is wired, by their headers."""
     units = rig.units
     gauges = gauge_columns(rig, positions, run.gauges[0] if run.placed is None else run.placed)
-    sensor = {rig.wiring.sensor_header("sensor", units.sensor): rig.wiring.sensor * run.sensors[0]}
+    sensor = rig.wiring.sensor_columns("sensor", units.sensor, run.sensors.squeeze())
     return {"time (s)": trial.time[: run.ticks : trial.stride], **gauges, **others, **sensor}
 
 
@@ -137,8 +137,5 @@ def row_records(rig: Rig, trial: Trial, run: Run) -> Records:
     """Return each paddle's position and sensor as they are wired, by their headers."""
     wiring = rig.wiring
     records = {"time (s)": trial.time[: run.ticks : trial.stride]}
-    for number, theta in enumerate(run.paddles, 1):
-        records[wiring.drive_header(f"position {number}", rig.units.paddle)] = wiring.drive * theta
-    for number, reading in enumerate(run.sensors, 1):
-        records[wiring.sensor_header(f"sensor {number}", rig.units.sensor)] = wiring.sensor * reading
-    return records
+    records |= wiring.drive_columns("position", rig.units.paddle, run.paddles)
+    return records | wiring.sensor_columns("sensor", rig.units.sensor, run.sensors)

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.analysis.separation import SINGULAR, resolving_power, separate
 from synth.analysis.timebase import Timebase, passband
-from synth.numerics import Array, rms
+from synth.numerics import Array, cosine_transform
 from synth.tank.layout import TankLayout
 
 
@@ -16,36 +16,46 @@ class LeavingWaves(NamedTuple):
     height: float  # over the target's
     error: float  # the RMS of their difference, over the target's
     strays: tuple[float, float]  # the least and the greatest ratio of heights over a few waves
-    signal: Array
+    signals: Array  # of the waves and of their target, (2, samples); in a row, at its middle
+
+
+def _in_mode(
+    layout: TankLayout, timebase: Timebase, gauges: Array, target: Array, across: float, at: float, top: float
+) -> Array:
+    """Return one mode's leaving waves and their target, (2, samples), as analytic signals at the paddle."""
+    water = layout.loop.plant.water
+    cut_off = water.frequency(np.array(across)) if across else 0.0
+    used = (timebase.omega > cut_off) & (timebase.omega < top)
+    k = water.wavenumber(timebase.omega[used])
+    along = np.sqrt(np.maximum(k**2 - across**2, 0))
+    # Where the gauges cannot tell the two waves apart, neither is counted.
+    told = np.clip(resolving_power(along, layout.gauges) / SINGULAR - 0.5, 0, 1)
+    told *= passband(timebase.omega[used], 0, top / 1.25)
+    ends = timebase.ramped(3 * np.pi / layout.omega)
+    readings = timebase.spectrum(gauges * ends)[:, used]
+    damped = along - 1j * np.minimum(water.decay_rate(k) * k / np.maximum(along, 1e-9), 2 / layout.length)
+    spectra = np.zeros((2, len(used)), complex)
+    spectra[0, used] = told * separate(readings, damped, layout.gauges)[0]
+    spectra[1, used] = told * timebase.spectrum(target)[used] * np.exp(1j * k * at)
+    return np.fft.ifft(spectra, timebase.size)[:, : timebase.count] * timebase.size
 
 
 def leaving_waves(
     layout: TankLayout, timebase: Timebase, gauges: Array, target: Array, at: float, top: float, steady: Array
 ) -> LeavingWaves:
-    """Compare the waves in `gauges`, (gauges, samples), with the `target` that was wanted `at` a distance.
+    """Compare the waves in `gauges`, (modes, gauges, samples), with the `target` that was wanted `at` a distance.
 
-    They are compared at the paddle, over the samples that are `steady`.
+    They are compared at the paddles, across the whole width and over the samples that are `steady`.
     """
-    water = layout.loop.plant.water
-    used = (timebase.omega > 0) & (timebase.omega < top)
-    k = water.wavenumber(timebase.omega[used])
-    # Where the gauges cannot tell the two waves apart, neither is counted.
-    told = np.clip(resolving_power(k, layout.gauges) / SINGULAR - 0.5, 0, 1) * passband(
-        timebase.omega[used], 0, top / 1.25
-    )
-    ends = timebase.ramped(3 * np.pi / layout.omega)
-    readings = np.array([timebase.spectrum(record * ends)[used] for record in gauges])
-    damped = k - 1j * np.minimum(water.decay_rate(k), 2 / layout.length)
-    spectra = np.zeros((2, len(used)), complex)
-    spectra[0, used] = told * separate(readings, damped, layout.gauges)[0]
-    spectra[1, used] = told * timebase.spectrum(target)[used] * np.exp(1j * k * at)
-    made, wanted = (np.fft.ifft(spectrum, timebase.size)[: timebase.count] * timebase.size for spectrum in spectra)
+    across = np.arange(len(gauges)) * np.pi / (layout.loop.plant.water.width or np.inf)
+    modes = zip(gauges, np.atleast_2d(target), across)
+    made, wanted = np.stack([_in_mode(layout, timebase, *mode, at, top) for mode in modes], axis=1)
     size = max(1, min(int(6 * np.pi / layout.omega * timebase.rate), int(steady.sum())))
-    energies = [np.convolve(np.abs(waves[steady]) ** 2, np.ones(size), "valid") for waves in (made, wanted)]
+    powers = [(np.abs(waves[:, steady]) ** 2).sum(axis=0) for waves in (made, wanted, made - wanted)]
+    energies = [np.convolve(power, np.ones(size), "valid") for power in powers[:2]]
     # A ratio means little in the lulls between groups.
     significant = energies[1] > 0.3 * energies[1].mean()
     ratios = np.sqrt(energies[0][significant] / energies[1][significant])
-    scale = rms(wanted[steady])
-    return LeavingWaves(
-        rms(made[steady]) / scale, rms((made - wanted)[steady]) / scale, (ratios.min(), ratios.max()), made.real
-    )
+    height, _, error = np.sqrt(np.mean(powers, axis=1) / powers[1].mean()).tolist()
+    middle = cosine_transform(len(gauges))[:, len(gauges) // 2]
+    return LeavingWaves(height, error, (ratios.min(), ratios.max()), middle @ np.array([made.real, wanted.real]))

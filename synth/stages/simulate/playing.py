@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.analysis.timebase import Timebase
 from synth.assess.in_line import in_line_problems
-from synth.common.placed_gauges import placed_gauges
+from synth.common.placed_gauges import gauges_in_basin, placed_gauges
 from synth.common.plausibility import unseparated_warnings
 from synth.common.played import at_ticks
 from synth.controller.command_smoothing import passed_power
@@ -15,25 +15,31 @@ from synth.errors import InputError, require_range
 from synth.files.tables.logs import Log
 from synth.files.text import Output
 from synth.filters.rational import Rational
-from synth.loop.loop import Loop
+from synth.loop.own_waves import MAX_CHANGE, MAX_OBLIQUE_CHANGE
 from synth.model.rig import Rig
 from synth.numerics import Array, Numbers, Records
 from synth.stages.simulate import result as results
-from synth.stages.simulate.figures import add_notices, figures, flume_records
+from synth.stages.simulate.figures import add_notices, figures, records_of
 from synth.stages.simulate.in_line import in_line, waves_of_command
 from synth.stages.simulate.playback import LeavingWaves, leaving_waves
 from synth.stages.simulate.result import Generation, SimulateResult
+from synth.tank.basin_layout import BasinLayout
+from synth.tank.directional import Directions
 from synth.tank.far_end import gauge_records, with_far_end
 from synth.tank.layout import TankLayout, stopping_time
 from synth.tank.records import Conditions, PlayedTable, Run
 from synth.tank.trial import WALL, Trial, trial_for
 
+Comparison = tuple[dict[str, LeavingWaves], Generation]
+
+_ARRAY_RADIUS = 0.2  # of the main wavelength, at which `measure` resolves directions best
+
 
 def _frequencies(rig: Rig, log: Log, inline: bool) -> tuple[float, float]:
     """Return the table's main frequency, and the highest that matters."""
-    signal = log.columns.get("wave", np.gradient(log.columns["command"]))
-    power = np.abs(np.fft.rfft(signal - signal.mean())) ** 2
-    omega = 2 * np.pi * np.fft.rfftfreq(len(signal), log.step)
+    signal = log.columns.get("wave", np.gradient(log.columns["command"], axis=-1))
+    power = np.sum([np.abs(np.fft.rfft(own - own.mean())) ** 2 for own in np.atleast_2d(signal)], axis=0)
+    omega = 2 * np.pi * np.fft.rfftfreq(signal.shape[-1], log.step)
     if inline:  # the steps and the noise of a real command would outweigh its waves, but the law smooths them away
         power *= passed_power(omega, rig.band_edges[1])
     share = np.cumsum(power) / power.sum()
@@ -43,10 +49,16 @@ def _frequencies(rig: Rig, log: Log, inline: bool) -> tuple[float, float]:
 
 
 def _run(
-    trial: Trial, filters: Sequence[Rational], conditions: Conditions, table: PlayedTable, far: float, top: float
+    trial: Trial,
+    filters: Sequence[Rational],
+    conditions: Conditions,
+    table: PlayedTable,
+    far: float,
+    top: float,
+    guards: bool = True,
 ) -> Run:
-    run = trial.run(filters, conditions, table)
-    if far < 1:
+    run = trial.run(filters, conditions, table, guards=guards)
+    if far < 1 and len(trial.banks) == 1:
         layout = trial.layout
         step = trial.stride / trial.rate
         records = gauge_records(layout.loop.plant, far, run.paddles[0], step, layout.all_gauges, 2 * top)
@@ -55,13 +67,14 @@ def _run(
     return run
 
 
-def _steady(trial: Trial, log: Log, target: Array) -> Array:
+def _steady(trial: Trial, at: float, target: Array) -> Array:
     """Return which samples are compared: those after the first echo is back, if the table is long enough."""
     time = trial.time[:: trial.stride]
     layout = trial.layout
-    significant = time[np.abs(target) > 0.3 * np.abs(target).max()]
+    size = np.linalg.norm(np.atleast_2d(target), axis=0)
+    significant = time[size > 0.3 * size.max()]
     period = 2 * np.pi / layout.omega
-    travel = layout.transit * log.places.get("wave", 0.0) / layout.length
+    travel = layout.transit * at / layout.length
     start = significant[0] - travel
     end = significant[-1] - travel
     if end - start > 20 * period:
@@ -87,14 +100,48 @@ def _logged(rig: Rig, stride: int, run: Run, absorbs: bool) -> Records:
     assert run.played
     wiring = rig.wiring
     units = rig.units
-    command, expected = (column[: run.ticks : stride] for column in run.played)
-    columns = {
-        wiring.drive_header("command", units.paddle): wiring.drive * command,
-        wiring.drive_header("position", units.paddle): wiring.drive * run.paddles[0],
+    command, expected = (column[..., : run.ticks : stride] for column in run.played)
+    columns = wiring.drive_columns("command", units.paddle, command)
+    columns |= wiring.drive_columns("position", units.paddle, run.paddles.squeeze())
+    return columns | (wiring.sensor_columns("expected", units.sensor, expected) if absorbs else {})
+
+
+def _usual_array(layout: BasinLayout, log: Log) -> Array:
+    """Return a gauge where the table's waves are specified, or else in mid-basin, and five on a circle round it."""
+    width = layout.loop.plant.water.width or 0.0
+    x, y = log.places.get("wave") or layout.length / 2, width / 2 if log.across is None else log.across
+    radius = min(
+        _ARRAY_RADIUS * 2 * np.pi / layout.k, 0.9 * min(x, layout.length - x, max(min(y, width - y), width / 4))
+    )
+    places = x + 1j * np.clip(y, radius, width - radius) + radius * np.append(0, np.exp(0.4j * np.pi * np.arange(5)))
+    return np.round(np.column_stack([places.real, places.imag]), 3)
+
+
+def _laid_out(
+    rig: Rig, log: Log, main: float, top: float, positions: Numbers | None
+) -> tuple[TankLayout, Array, list[str]]:
+    """Return the tank, the places of the gauges that are recorded, and warnings about them."""
+    if log.columns["command"].ndim == 1:
+        layout = TankLayout.around(rig.loop, main)
+        placed, warnings = placed_gauges(rig, positions, layout.length)
+        return replace(layout, placed=tuple(placed)), placed if positions else np.round(layout.gauges, 9), warnings
+    basin = BasinLayout.across(rig, main, top, Directions(0.0, 0.0))
+    placed, warnings = gauges_in_basin(rig, positions or _usual_array(basin, log), basin.length)
+    return replace(basin, placed=tuple(map(tuple, placed))), placed, warnings
+
+
+def _compared(trial: Trial, runs: dict[str, Run], target: Array, at: float, top: float, start: float) -> Comparison:
+    """Return the leaving waves of each run, over the steady samples after `start` if there are any."""
+    time = trial.time[:: trial.stride]
+    timebase = Timebase(0.0, len(time), trial.rate / trial.stride, 4 * trial.layout.transit)
+    steady = _steady(trial, at, target)
+    steady = late if (late := steady & (time >= start)).any() else steady
+    made = {
+        name: leaving_waves(trial.layout, timebase, run.gauges, target, at, 1.25 * top, steady)
+        for name, run in runs.items()
     }
-    if absorbs:
-        columns[wiring.sensor_header("expected", units.sensor)] = wiring.sensor * expected
-    return columns
+    on = _summary(made["on"]) if "on" in made else None
+    return made, Generation(time[steady][[0, -1]].tolist(), on, _summary(made["off"]))
 
 
 def play(
@@ -115,65 +162,50 @@ def play(
         raise InputError(
             "the filter or the servo has more zeros than poles, so no controller can play a table; add poles"
         )
+    is_row = log.columns["command"].ndim > 1
     finer = None
-    if not absorbs and rig.actuator.rate:
+    if not (absorbs or is_row) and rig.actuator.rate:
         rig, finer = _between_ticks(rig, rig.actuator.rate, top)
-    layout = TankLayout.around(Loop(rig.plant, rig.actuator, rig.filter if absorbs else WALL[0]), main)
-    placed, of_gauges = placed_gauges(rig, positions, layout.length)
-    layout = replace(layout, placed=tuple(placed))
+    running = rig if absorbs else rig.with_filters(WALL)
+    highest = max(top, rig.band_edges[1])
+    layout, places, of_gauges = _laid_out(running, log, main, highest, positions)
     trial = trial_for(
-        rig,
-        layout,
-        max(top, rig.band_edges[1]),
-        duration or log.time[-1] - log.start + layout.transit + 10 / main,
-        finer,
+        running, layout, highest, duration or log.time[-1] - log.start + layout.transit + 10 / main, finer
     )
-    if far < 1:
+    if is_row:
+        trial = replace(trial, far_reflection=far)
+    elif far < 1:
         trial = replace(trial, banks=[with_far_end(trial.banks[0], layout.loop.plant, far)])
-    table = PlayedTable(*(at_ticks(log, name, trial.time) for name in PlayedTable._fields))
+    table = PlayedTable(*np.broadcast_arrays(*(at_ticks(log, name, trial.time) for name in PlayedTable._fields)))
     trial, of_model = in_line(rig, trial) if inline else (trial, None)
-    off = _run(trial, WALL, conditions, table, far, top)
-    run = _run(trial, rig.filters, conditions, table, far, top) if absorbs else off
+    run = off = _run(trial, running.filters if absorbs else WALL, conditions, table, far, top)
+    if absorbs:
+        off = _run(trial, WALL, conditions, run.played if is_row and run.played else table, far, top, guards=False)
     command = (off.played or table).command
     time = trial.time[:: trial.stride]
+    at = log.places.get("wave", 0.0)
     target = at_ticks(log, "wave", np.maximum(time - (of_model.delay or 0.0), 0) if of_model else time)
-    if inline and "wave" not in log.columns:
-        target = waves_of_command(trial, command, 2 * top)
-    result = figures(rig, trial, run, off, stopping_time(trial.time, command), "table")
+    # A row's table gives its waves at one point, which does not say what each mode should be.
+    if is_row or (inline and "wave" not in log.columns):
+        target, at = waves_of_command(trial, command, 2 * top), 0.0
+    stops = max(stopping_time(trial.time, of_paddle) for of_paddle in np.atleast_2d(command))
+    result = figures(rig, trial, run, off, stops, "table")
     result.understood = log.understood
     result.far_reflection = far
-    result.positions = placed if positions else np.round(layout.gauges, 9)
+    result.positions, result.across = places.T if is_row else (places, None)
     result.warnings = log.warnings + unseparated_warnings(rig, "the real paddle may move further and sooner than this")
     result.warnings += of_gauges
     result.inline = of_model
-    result.warnings += in_line_problems(of_model) if of_model else []
+    result.warnings += in_line_problems(of_model, MAX_OBLIQUE_CHANGE if is_row else MAX_CHANGE) if of_model else []
     result.rate /= finer or 1
     add_notices(rig, trial, result)
-    made = {}
+    made: dict[str, LeavingWaves] = {}
     if target.any() and not result.ran_away:
-        timebase = Timebase(0.0, len(time), trial.rate / trial.stride, 4 * layout.transit)
-        steady = _steady(trial, log, target)
+        runs = {"on": run, "off": off} if absorbs else {"off": off}
         # In line, the law fades the command in over the band's longest period.
-        if inline and (joined := steady & (time > 2 * np.pi / rig.band_edges[0])).any():
-            steady = joined
-        made = {
-            name: leaving_waves(
-                layout,
-                timebase,
-                gauges=of_run.gauges[0],
-                target=target,
-                at=log.places.get("wave", 0.0),
-                top=1.25 * top,
-                steady=steady,
-            )
-            for name, of_run in (("on", run), ("off", off))[not absorbs :]
-        }
-        span = time[steady][[0, -1]].tolist()
-        result.generation = Generation(span, _summary(made["on"]) if absorbs else None, _summary(made["off"]))
+        made, result.generation = _compared(trial, runs, target, at, top, inline * 2 * np.pi / rig.band_edges[0])
     if plot is not None:
         from synth.stages.simulate.plot import draw_playback
 
-        draw_playback(
-            rig, result, time, run, target, made={name: leaving.signal for name, leaving in made.items()}, path=plot
-        )
-    return result, flume_records(rig, trial, run, result.positions, _logged(rig, trial.stride, run, absorbs))
+        draw_playback(rig, result, time, run, made, plot)
+    return result, records_of(rig, trial, run, places, _logged(rig, trial.stride, run, absorbs))

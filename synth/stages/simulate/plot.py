@@ -16,6 +16,7 @@ from synth.plotting.style import (
     plain_log_ticks,
 )
 from synth.plotting.traces import decimated, draw_limit, draw_stroke
+from synth.stages.simulate.playback import LeavingWaves
 from synth.stages.simulate.result import SimulateResult
 from synth.tank.records import Run
 
@@ -57,15 +58,20 @@ def draw_simulation(rig: Rig, result: SimulateResult, time: Array, run: Run, wal
 
 
 def draw_playback(
-    rig: Rig, result: SimulateResult, time: Array, run: Run, target: Array, made: dict[str, Array], path: Output
+    rig: Rig, result: SimulateResult, time: Array, run: Run, made: dict[str, LeavingWaves], path: Output
 ) -> None:
     """Draw the waves that leave the paddle with the absorption on and off, or else the reading; and the paddle."""
     units = rig.units
+    is_row = len(run.paddles) > 1
+    hardest = int(np.abs(run.paddles).max(axis=1).argmax())
+    paddle = f"Paddle {hardest + 1}" if is_row else "Paddle"
+    source = "the row's middle" if is_row else "the paddle"
     rows = [
-        (f"Waves leaving the paddle, with the absorption {name}", units.length, values) for name, values in made.items()
+        (f"Waves leaving {source}, with the absorption {name}", units.length, leaving.signals[0])
+        for name, leaving in made.items()
     ]
-    rows = rows or [("Sensor", units.sensor, run.sensors[0])]
-    rows.append(("Paddle, positive away from the water", units.length, run.paddles[0] * rig.plant.lever_arm))
+    rows = rows or [("Sensor", units.sensor, run.sensors[hardest])]
+    rows.append((f"{paddle}, positive away from the water", units.length, run.paddles[hardest] * rig.plant.lever_arm))
     with figure_for(path, 8.27, 1 + 2.2 * len(rows)) as figure:
         panels = figure.subplots(len(rows), sharex=True)
         for index, (axes, (title, unit, values)) in enumerate(zip(panels, rows)):
@@ -73,8 +79,8 @@ def draw_playback(
             axes.set(title=title, ylabel=unit, xlim=(0, result.duration))
             if index < len(made) and result.generation:
                 axes.axvspan(*result.generation.steady, color=BAND, zorder=0, label="compared here")
-                axes.axhline(target.max(), label="the target's highest crest", **GUIDE)
-                axes.set_ylim(*1.1 * np.abs(np.concatenate([target, *made.values()])).max() * np.array([-1, 1]))
+                axes.axhline(made["off"].signals[1].max(), label="the target's highest crest", **GUIDE)
+                axes.set_ylim(*1.1 * np.abs([leaving.signals for leaving in made.values()]).max() * np.array([-1, 1]))
         draw_stroke(panels[-1], rig)
         panels[-1].set_xlabel("time (s)")
         figure.suptitle(label(rig.name or "Simulation"), fontweight="bold")

@@ -52,6 +52,7 @@ class SimulateResult(Result, kw_only=True):
     duration: float
     wavemaker_stops: float
     positions: Column
+    across: Column | None = None  # each gauge's y, in a basin
     reflection: Figure
     reflection_overall: Figure = None
     paddle_peak: Figure

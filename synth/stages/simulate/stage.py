@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
+
 from synth.assess.stability import with_options_and_verdict
 from synth.common.arguments import public_stage
 from synth.common.nonlinear import amplitude_of
 from synth.common.outputs import check_outputs
-from synth.common.played import read_played
+from synth.common.played import for_each_paddle, read_played
 from synth.common.seas import TableChoices
 from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design
@@ -21,6 +23,8 @@ from synth.public import formerly
 from synth.stages.simulate import absorbing, playing
 from synth.tank.directional import directions_of
 from synth.tank.records import Conditions
+
+_TOGETHER = "these waves meet the row head on, so its paddles are taken to be equal and to move together"
 
 
 @formerly(recorded="far_travel", stroke_limit="stroke", speed_limit="speed")
@@ -70,6 +74,7 @@ def simulate(
         decimal: "point" or "comma", where the table leaves that in doubt.
         far_reflection: Of the far end, with `play`; 1 by default.
         positions: Of the gauges in the records, from the paddle that makes the waves. The default is four in mid-tank.
+            In a basin that plays a table they may be pairs (x, y), and the default is six around its waves' place.
         height: From crest to trough; for a sea, the significant height. A pulse's crest is half of it.
         amplitude: Half the height, in place of it.
         gamma: JONSWAP's peak enhancement; goal.gamma, or else 3.3, by default.
@@ -124,15 +129,19 @@ def simulate(
         raise InputError(
             "--direction and --spread are for --regular or --jonswap in a basin, which has paddle.segments"
         )
-    if rig.is_row and is_head_on:
-        notices.append("these waves meet the row head on, so its paddles are taken to be equal and to move together")
+    if rig.is_row and is_head_on and play is None:
+        notices.append(_TOGETHER)
     if play is not None:
         if any(given is not None for given in (*asked.values(), amplitude, gamma)):
             raise InputError("with --play the table makes the waves; leave out the options for waves from the far end")
+        # With no filter nothing uses the expected reading, and the result shows how far off the waves are.
+        log = read_played(rig, play, choices, force or not rig.has_loop)
+        if rig.is_row and positions and np.ndim(positions) > 1:
+            log = for_each_paddle(rig, log)
+        notices += [_TOGETHER] if rig.is_row and log.columns["command"].ndim == 1 else []
         result, records = playing.play(
             rig,
-            # With no filter nothing uses the expected reading, and the result shows how far off the waves are.
-            log=read_played(rig, play, choices, force or not rig.has_loop),
+            log=log,
             far=1.0 if far_reflection is None else far_reflection,
             duration=duration,
             conditions=conditions,

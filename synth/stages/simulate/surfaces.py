@@ -3,6 +3,7 @@
 import numpy as np
 
 from synth.files.text import Output
+from synth.plotting.basin import draw_surface
 from synth.plotting.style import figure_for, label
 from synth.tank.basin_layout import BasinLayout
 from synth.tank.records import Run
@@ -21,11 +22,8 @@ def draw_surfaces(layout: BasinLayout, runs: dict[str, Run], moment: float, path
     with figure_for(path, 7.2, height) as figure:
         panels = figure.subplots(*shape, sharex=True, sharey=True)
         for axes, (title, surface) in zip(panels, surfaces.items()):
-            extent = (0, x[-1], 0, y[-1])
-            image = axes.imshow(surface, origin="lower", extent=extent, cmap="RdBu_r", vmin=-most, vmax=most)
-            axes.axvline(0, color="black", linewidth=5)
-            axes.set(title=title, xlabel=f"distance from the paddles ({unit})", ylabel=f"across the basin ({unit})")
-            axes.grid(False)
+            image = draw_surface(axes, surface, x, y, unit, most)
+            axes.set_title(title)
             axes.label_outer()
         figure.colorbar(image, ax=panels, label=f"elevation ({unit})", shrink=0.8)
         heading = f"{label(rig.name or '')}\nThe surface after {moment:.0f} s; the waves come from the right"

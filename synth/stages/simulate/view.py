@@ -11,7 +11,8 @@ from synth.terminal.tables import facts, heading, number
 def _generation_facts(result: SimulateResult) -> list[tuple[str, str]]:
     if not (generation := result.generation):
         return []
-    return [("compared", "the waves that leave the paddle, from {:.4g} to {:.4g} s".format(*generation.steady))] + [
+    source = "paddle" if result.across is None else "row"
+    return [("compared", "the waves that leave the {}, from {:.4g} to {:.4g} s".format(source, *generation.steady))] + [
         (
             f"absorption {name}",
             f"{leaving.height:.3f} times as high as asked "

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from synth.numerics import Array, Function, complex_exp
+from synth.numerics import Array, Function, complex_exp, near_axis
 from synth.water.bank import OscillatorBank
 from synth.water.basin import sharp
 from synth.water.basin.bank import lateral_bank
@@ -107,7 +107,10 @@ class LateralMode(Flume):
     def at(self, omega: Array) -> LateralSeries:
         return _remembered(self, omega.tobytes(), omega.dtype) if len(omega) in _REMEMBERED else self._at(omega)
 
-    def _at(self, omega: Array) -> LateralSeries:
+    def radiation_near_axis(self, omega: Array) -> Array:
+        return self._at(omega, near_axis(self.field.converged, omega)).radiation
+
+    def _at(self, omega: Array, local: Array | None = None) -> LateralSeries:
         flume = Flume(self.water, self.paddle, self.sensor, efficiency=self.efficiency)
         k, lossy, flume_wave, vertical = _flume_terms(flume, omega.tobytes(), omega.dtype)
         along, weight, spurious = np.zeros((3, len(k)), complex)
@@ -130,7 +133,7 @@ class LateralMode(Flume):
             vertical=vertical,
             outgoing=vertical * at_distances(along, self.sensor.distances),
             incoming=vertical * at_distances(-arriving, self.sensor.distances),
-            local=self.efficiency * self.field.converged(omega),
+            local=self.efficiency * (self.field.converged(omega) if local is None else local),
             behind=flume_wave * vertical * spurious,
             lossy_k=lossy,
             straight=flume_wave * vertical,

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from synth.numerics import Array, Function, bisect, peaks
+from synth.numerics import Array, Function, bisect, near_axis, peaks
 from synth.water.bank import OscillatorBank
 from synth.water.dispersion import Water
 from synth.water.flat.bank import oscillator_bank
@@ -87,6 +87,10 @@ class Flume(Plant):
             local=self.efficiency * local + self.sensor.inertia * omega**2 - self.sensor.stiffness,
             behind=behind,
         )
+
+    def radiation_near_axis(self, omega: Array) -> Array:
+        """Return G at frequencies with a small imaginary part, as quickly as at real ones."""
+        return near_axis(lambda real: self.at(real).radiation, omega)
 
     def wave_per_motion(self, omega: Array) -> Array:
         modes = self.water.modes(self.water.wavenumber(omega))
