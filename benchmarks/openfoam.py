@@ -102,7 +102,7 @@ def sea(boundary, folder, outlet):
 
 
 def against_a_wall(boundary, folder, inlet):
-    """Return the least and the greatest height that leaves the inlet, over its target, in stretches of four waves."""
+    """Return the least and the greatest height of the onward waves at the gauges, over its target, four waves at a time."""
     kh, height = REGULAR["kh = 1.5"]
     period = period_of(kh)
     start = RAMP * period + 2 * transit_time(Rig.of(boundary[0]), 2 * np.pi / period)
@@ -110,12 +110,12 @@ def against_a_wall(boundary, folder, inlet):
     foam.set_velocity(case, "right", "type slip;")
     if inlet == "stock":
         foam.with_stock_inlet(case, period, height, RAMP * period)
-    cpu = foam.cpu_of_run(case, may_diverge=inlet == "stock")
-    periods = round((foam.gauges(case)[1][-1] - start) / period)
-    starts = start + period * np.arange(0, periods - 3, 2)
-    heights = [2 * two_waves(case, kh, 0.0, first, first + 4 * period)[0] / height for first in starts]
+    cpu = foam.cpu_of_run(case)
+    starts = start + period * np.arange(0, 47, 2)
+    middle = foam.gauges(case)[0].mean()
+    heights = [2 * two_waves(case, kh, middle, first, first + 4 * period)[0] / height for first in starts]
     level = foam.gauges(case)[2][:, -round(10 * period / 0.02) :].mean()
-    return [inlet, f"{periods}", f"{min(heights):.3f}", f"{max(heights):.3f}", f"{1e3 * level:.1f}", f"{cpu:.0f}"]
+    return [inlet, f"{min(heights):.3f}", f"{max(heights):.3f}", f"{1e3 * level:.1f}", f"{cpu:.0f}"]
 
 
 def jobs_of(trial, scratch):
@@ -135,7 +135,8 @@ def jobs_of(trial, scratch):
         yield from ((against_a_wall, boundary, inlet) for inlet in ("ours", "stock"))
     else:
         # The gauge must stand clear of the piston's stroke.
-        yield regular, built(scratch / trial, PLAIN | {"sensor.distance": 0.1}), "kh = 1.5, steep", "moving piston"
+        boundary = built(scratch / trial, PLAIN | {"sensor.distance": 0.1})
+        yield from ((regular, boundary, waves, "moving piston") for waves in ("kh = 1.5, steep", "kh = 1.5"))
 
 
 TRIALS = ("regular", "sea", "wall", "piston", "profiles")
@@ -150,6 +151,4 @@ if __name__ == "__main__":
         rows = [run.result() for run in runs]
     costs = ["mean level (mm)", "CPU (s)"]
     table(["waves", "outlet", "height (m)", "reflection", "by `measure`", *costs], [r for r in rows if len(r) == 7])
-    table(
-        ["inlet", "periods run", "least height over the target", "greatest", *costs], [r for r in rows if len(r) == 6]
-    )
+    table(["inlet", "least height over the target", "greatest", *costs], [r for r in rows if len(r) == 5])

@@ -50,13 +50,13 @@ def with_stock_outlet(case):
     _wave_properties(case, _STOCK_OUTLET)
 
 
-def with_stock_inlet(case, period, height, ramp, absorbs=True):
+def with_stock_inlet(case, period, height, ramp):
+    """Keep alpha's zero gradient there. With waveAlpha, which fixes it, the run diverged once the echo was back."""
     set_velocity(case, "left", "type waveVelocity; value uniform (0 0 0);")
-    edit(case, "0/alpha.water.orig", "    sky ", "    left { type waveAlpha; value uniform 0; }\n    sky ")
     _wave_properties(
         case,
         f"left {{ alpha alpha.water; waveModel StokesII; nPaddle 1; waveHeight {height}; waveAngle 0; "
-        f"wavePeriod {period}; rampTime {ramp}; activeAbsorption {'yes' if absorbs else 'no'}; }}",
+        f"wavePeriod {period}; rampTime {ramp}; activeAbsorption yes; }}",
     )
 
 
@@ -68,19 +68,19 @@ def with_moving_piston(case, design):
     shutil.copy(Path(synth.__file__).with_name("openfoam") / "boundary/Allwmake", source)
     (source / "absorber.h").write_text(synth.export(design, "c").text)
     (source / "Make/files").write_text("piston.C\nLIB = $(FOAM_USER_LIBBIN)/libpiston\n")
-    subprocess.run([source / "Allwmake"], check=True, capture_output=True)
+    subprocess.run(["sh", source / "Allwmake"], check=True, capture_output=True)
     edit(case, "system/controlDict", r'\.so"\)', '.so" "<case>/piston/libpiston.so")')
     set_velocity(case, "right", "type movingWallVelocity; value uniform (0 0 0);")
     (case / "constant/dynamicMeshDict").write_text(
         "FoamFile { format ascii; class dictionary; object dynamicMeshDict; }\n"
         "dynamicFvMesh dynamicMotionSolverFvMesh; motionSolverLibs (fvMotionSolvers);\n"
-        "motionSolver displacementComponentLaplacian; component x; diffusivity uniform;\n"
+        "motionSolver displacementLaplacian; diffusivity uniform;\n"
     )
-    (case / "0/pointDisplacementx").write_text(
-        "FoamFile { format ascii; class pointScalarField; object pointDisplacementx; }\n"
-        "dimensions [0 1 0 0 0 0 0]; internalField uniform 0; boundaryField { sides { type empty; }\n"
-        'left { type fixedValue; value uniform 0; } "(floor|sky)" { type zeroGradient; }\n'
-        "right { type piston; value uniform 0; } }\n"
+    (case / "0/pointDisplacement").write_text(
+        "FoamFile { format ascii; class pointVectorField; object pointDisplacement; }\n"
+        "dimensions [0 1 0 0 0 0 0]; internalField uniform (0 0 0); boundaryField { sides { type empty; }\n"
+        'left { type fixedValue; value uniform (0 0 0); } "(floor|sky)" { type slip; }\n'
+        "right { type piston; value uniform (0 0 0); } }\n"
     )
     edit(case, "system/fvSolution", r"\|pcorr\|", "|pcorr|cellDisplacement.*|")
 
@@ -89,11 +89,11 @@ def run(case, ranks=1):
     return subprocess.run([case / "Allrun", str(ranks)], capture_output=True, text=True, env=os.environ)
 
 
-def cpu_of_run(case, may_diverge=False):
-    """Run a case, and return the seconds of CPU that it took."""
+def cpu_of_run(case):
+    """Run a case that must succeed, and return the seconds of CPU that it took."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
     done = run(case)
-    assert done.returncode == 0 or (may_diverge and "sigFpe" in done.stderr), done.stderr
+    assert done.returncode == 0, done.stderr
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
 
 

@@ -12,9 +12,9 @@ namespace Foam
 namespace
 {
 
-class Piston : public fixedValuePointPatchScalarField
+class Piston : public fixedValuePointPatchVectorField
 {
-    using Field = DimensionedField<scalar, pointMesh>;
+    using Field = DimensionedField<vector, pointMesh>;
 
     DelayedController controller_{};
     point gauge_ = Zero;
@@ -26,7 +26,7 @@ public:
 
     Piston(const pointPatch& patch, const Field& field, const dictionary& stated)
     :
-        fixedValuePointPatchScalarField(patch, field, stated)
+        fixedValuePointPatchVectorField(patch, field, stated)
     {
         static constexpr double distances[] = ABSORBER_RIG_GAUGES;
         gauge_ = gAverage(patch.localPoints()) - vector(distances[0], 0, 0);
@@ -44,14 +44,15 @@ public:
             const scalar depth = WaterColumn(alpha.mesh(), gauge_, vector(1, 0, 0)).depth(alpha);
             controller_.advance(clock.value() - clock.deltaTValue(), depth - STILL_DEPTH, WaveTable(), 0);
             if (controller_.law.fault) FatalErrorInFunction << "fault " << controller_.law.fault << exit(FatalError);
-            operator==(controller_.position(clock.value()));
+            operator==(vector(controller_.position(clock.value()), 0, 0));
         }
-        fixedValuePointPatchScalarField::updateCoeffs();
+        fixedValuePointPatchVectorField::updateCoeffs();
     }
 };
 
+using pointPatchVectorField = pointPatchField<vector>;
 defineTypeNameAndDebug(Piston, 0);
-addToRunTimeSelectionTable(pointPatchScalarField, Piston, dictionary);
+addToRunTimeSelectionTable(pointPatchVectorField, Piston, dictionary);
 
 }
 }

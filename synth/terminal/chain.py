@@ -18,6 +18,7 @@ from synth.terminal.streams import OTHER_OUTPUTS, export_format, given
 
 Step = tuple[str, dict[str, Any]]
 STAGES = [name for name, command in COMMANDS.items() if command.in_sweep]
+_FOLDERS = {"arduino": "a sketch", "openfoam": "an OpenFOAM case"}
 _WRITERS = ("export", "plot")  # their -o is no design
 _NOT_PER_CASE = {
     "file": "a FILE",
@@ -112,8 +113,8 @@ def _step(text: str, written: list[str]) -> Step:
     for key, label in _NOT_PER_CASE.items():
         if not isinstance(stated.get(key), CaseFile) and stated.pop(key, None) not in (None, (), "-"):
             raise InputError(f"--run gives {stage} {label}, but the sweep picks each case's design; leave it out")
-    if stage == "export" and stated["format"] == "arduino":
-        raise InputError("--run cannot write a sketch's folder; export the case that you choose from its design file")
+    if stage == "export" and (kind := _FOLDERS.get(stated["format"])):
+        raise InputError(f"--run cannot write {kind}'s folder; export the case that you choose from its design file")
     if stage == "export":
         stated["format"] = export_format(stated["format"], stated["output"].name)
     return stage, stated
