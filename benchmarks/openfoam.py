@@ -102,7 +102,7 @@ def sea(boundary, folder, outlet):
 
 
 def against_a_wall(boundary, folder, inlet):
-    """Return the least and the greatest height of the onward waves at the gauges, over its target, four waves at a time."""
+    """Return the least and the greatest height of the onward waves at the gauges over its target, by stretches."""
     kh, height = REGULAR["kh = 1.5"]
     period = period_of(kh)
     start = RAMP * period + 2 * transit_time(Rig.of(boundary[0]), 2 * np.pi / period)

@@ -182,7 +182,7 @@ def from_basin_array(record: Record, water: Water, places: Array, band: Band | N
     estimate = _long_crested(array, k, is_regular) or _short_crested(array, groups)
     incident, reflected = (estimate.energy[:, half].sum(axis=1) for half in (_INCIDENT, ~_INCIDENT))
     masked = ~estimate.resolved & (estimate.resolved & at_main).any()
-    waves = SeparatedWaves(array.omega, incident, reflected, array.power, masked)
+    waves = SeparatedWaves(np.where(at_main & is_regular, main, array.omega), incident, reflected, array.power, masked)
     result = MeasureResult(
         method="directional",
         reflection=waves.reflection(),

@@ -51,6 +51,7 @@ def test_regular_waves_are_right_although_their_phases_lock():
     result = synth.measure(regular(circle(), -35, 0.6), depth=1).results["measure"]
     assert [result["direction"], result["spread"]] == pytest.approx([-35, 0], abs=0.1) and result["warnings"] == []
     assert [result["reflection"], result["incident_amplitude"]] == pytest.approx([0.6, 0.02], rel=0.01)
+    assert result["peak_period"] == pytest.approx(1.6, rel=1e-3)
 
 
 def test_a_line_of_gauges_under_an_oblique_wave_names_the_angle():
