@@ -48,7 +48,8 @@ _JUDGED = (*_LOOP, "goal")
 
 def _of_measure(result: Mapping[str, Any]) -> Keys:
     """Return the model of the rig for a log, which is read through it. Gauges need only the water."""
-    return (*_RIG, "tank.width", "errors.known_to") if result.get("method") == "log" else ()
+    angle = ("goal.angle",) if result.get("by_angle") else ()
+    return (*_RIG, "tank.width", "errors.known_to", *angle) if result.get("method") == "log" else ()
 
 
 def _of_optimize(result: Mapping[str, Any]) -> Keys:
@@ -62,10 +63,11 @@ def _of_wavemaker(result: Mapping[str, Any]) -> Keys:
 
 
 def _of_generate(result: Mapping[str, Any]) -> Keys:
-    """Return the keys that only some waves use: the goal's sea, a lab's own command's wiring, or room to absorb."""
+    """Return the keys that only some waves use: the goal's sea or angle, a command's wiring, or the filter."""
     sea = ("goal.jonswap", "goal.gamma") if result.get("input") in ("jonswap", "focused", "tma", "several") else ()
     wiring = ("wiring",) if result.get("input") == "command" else ()
-    return (*sea, *wiring, "filter") if result.get("reflection") else (*sea, *wiring)
+    angle = ("goal.angle",) if result.get("directional") else ()
+    return (*sea, *wiring, *angle, *(("filter",) if result.get("reflection") else ()))
 
 
 # Results are saved in this order.

@@ -1,6 +1,6 @@
 """Say where the waves are specified and which way they run, and give the motion that makes them there."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from synth.common.seas import Sea
 from synth.errors import InputError
 from synth.model.rig import Rig
 from synth.numerics import Array
-from synth.stages.generate.spreading import Spreading
+from synth.stages.generate.spreading import Spreading, Turn
 from synth.water.basin.field import WaveField
 from synth.water.basin.oblique import Area, PlaneWaves, fitted
 from synth.water.flat.flume import Flume
@@ -69,15 +69,12 @@ class Aim:
     listed: Array | None = None  # each wave's direction, in place of a spreading
     seed: int = 0
     is_focused: bool = False
-    turn: tuple[int, int, int] = (0, 1, 0)  # this sea's number, how many share the frequencies, and their seed
+    turn: Turn = Turn()
 
     @property
     def field(self) -> WaveField:
         assert isinstance(self.rig.plant, Flume) and self.rig.paddles
         return WaveField(self.rig.plant, self.rig.paddles)
-
-    def toward(self, spreading: Spreading | None) -> "Aim":
-        return replace(self, spreading=spreading)
 
     @property
     def reach(self) -> tuple[float, float]:

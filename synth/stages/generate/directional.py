@@ -10,12 +10,14 @@ from synth.numerics import Array
 from synth.stages.generate.aim import Aim, Rays, area_warnings
 from synth.stages.generate.options import WaveOptions
 from synth.stages.generate.result import DirectionalFigures
+from synth.stages.generate.waves import PlannedWaves
 from synth.water.basin.oblique import Area, PlaneWaves, area_errors, fitted, snake
 
-SAMPLED_RAYS = 200  # which give a sea's figures to a few percent of themselves
+_SAMPLED_RAYS = 200  # which give a sea's figures to a few percent of themselves
 _POOR = 0.1  # an error; the snake's is seldom less
 _SPURIOUS = 0.03
 _MISSED = 2.0  # degrees, of the direction or the spread
+_RAMP_PER_DEGREE = 0.2  # periods; at 45°, five of them left up to 10% at first, and fifteen left 3%
 _SHRINKING = (0.8, 0.65, 0.5, 0.35, 0.2)
 _TURNING = 5.0  # degrees at a step
 _PEAK_SCATTER = 0.9  # a sea's highest peak changes with the motion, so its estimate keeps a tenth in hand
@@ -31,7 +33,7 @@ def directional_figures(aim: Aim, rays: Rays, theta: Array) -> DirectionalFigure
     """Return the figures of the steady waves, and of this motion of the paddles, (paddles, ticks)."""
     assert aim.area
     field = aim.field
-    waves = rays.sample(SAMPLED_RAYS)
+    waves = rays.sample(_SAMPLED_RAYS)
     error, spurious = area_errors(field, waves, fitted(field, waves, aim.area), aim.area)
     direction, spread = rays.heading
     return DirectionalFigures(
@@ -73,6 +75,19 @@ def directional_warnings(rig: Rig, area: Area, figures: DirectionalFigures, opti
     return warnings
 
 
+def ramp_warnings(waves: PlannedWaves) -> list[str]:
+    """Return a warning if the waves start so quickly that the steady error does not hold for long after."""
+    assert waves.rays
+    direction, spread = waves.rays.heading
+    needed = _RAMP_PER_DEGREE * np.hypot(direction, spread) * 2 * np.pi / waves.omega
+    if waves.kind == "focused" or waves.ramp >= needed:
+        return []
+    return [
+        f"ramps of {waves.ramp:.3g} s set the water sloshing across the basin, which adds to the error for long; "
+        f"give a --ramp of {np.ceil(needed):g} s or more, or a longer --duration"
+    ]
+
+
 def _smaller_areas(area: Area) -> Iterator[Area]:
     """Yield ever smaller areas, with the same near edge and the same middle line."""
     for share in _SHRINKING:
@@ -86,7 +101,7 @@ def remedies(aim: Aim, rays: Rays, shares: Array, options: WaveOptions) -> str:
     """Return the end of a sentence on what would fit. `shares` are the demands over the limits."""
     area = aim.area
     assert area
-    waves = rays.sample(SAMPLED_RAYS)
+    waves = rays.sample(_SAMPLED_RAYS)
     allowed = _hardest(aim, waves, area) / np.maximum(shares, 1e-9) * (_PEAK_SCATTER if len(waves.omega) > 1 else 0.995)
 
     def fits(trial: PlaneWaves, over: Area) -> bool:

@@ -14,7 +14,7 @@ from synth.model.rig import Rig
 from synth.stages.generate.aim import Aim, Rays, area_of
 from synth.stages.generate.options import BY_PERIOD, WaveOptions
 from synth.stages.generate.result import Component
-from synth.stages.generate.spreading import Spreading
+from synth.stages.generate.spreading import Spreading, Turn
 from synth.stages.generate.waves import (
     PlannedWaves,
     WaveRequest,
@@ -35,12 +35,19 @@ _SEEDS_APART = 2**64  # past every seed that a user can give, so that no two sea
 
 
 def aim_of(rig: Rig, options: WaveOptions) -> Aim:
-    """Return where the waves are specified, with the most oblique of their directions."""
+    """Return where the waves are specified. Their directions are added as each kind is planned."""
     if not options.is_directional:
         return Aim(rig, options.at)
     area = area_of(rig, options.area, options.at)
-    aim = Aim(rig, area.origin[0], area, seed=options.seed, is_focused=options.focus is not None)
-    return aim.toward(max((_spreading(rig, *heading) for heading in options.headings()), key=lambda own: own.steepest))
+    return Aim(rig, area.origin[0], area, seed=options.seed, is_focused=options.focus is not None)
+
+
+def _toward_steepest(aim: Aim, options: WaveOptions) -> Aim:
+    """Return the aim with the most oblique of the waves' directions, for which a table must wait longest."""
+    if not aim.area:
+        return aim
+    spreadings = (_spreading(aim.rig, *heading) for heading in options.headings())
+    return replace(aim, spreading=max(spreadings, key=lambda spreading: spreading.steepest))
 
 
 def _spreading(rig: Rig, direction: float, spread: float) -> Spreading:
@@ -51,7 +58,7 @@ def _aim_of_part(aim: Aim, options: WaveOptions, index: int) -> Aim:
     if not aim.area:
         return aim
     regular = len(options.regular)
-    turn = index - regular, len(options.by_period) - regular, options.seed
+    turn = Turn(sea=index - regular, seas=len(options.by_period) - regular, seed=options.seed)
     return replace(aim, spreading=_spreading(aim.rig, *options.headings()[index]), turn=turn)
 
 
@@ -67,7 +74,7 @@ def _with_own_directions(request: WaveRequest, read: "SeaState", options: WaveOp
     most = Directions(direction, 0.0).most(aim.rig)
     spreading, beyond = Spreading.measured(read.omega, *read.by_direction, direction, most)
     text = f"{beyond:.0%} of the sea's energy runs over {most:g}° from the normal, and is moved within that"
-    return replace(request, aim=aim.toward(spreading)), [text] if beyond > _FEW_BEYOND else []
+    return replace(request, aim=replace(aim, spreading=spreading)), [text] if beyond > _FEW_BEYOND else []
 
 
 def _sea(rig: Rig, request: WaveRequest, sea: Sea, options: WaveOptions, index: int = 0) -> PlannedWaves:
@@ -131,7 +138,7 @@ def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, 
     request = WaveRequest(
         rate=rate,
         height=options.height[0] if options.height else None,
-        aim=aim_of(rig, options),
+        aim=_toward_steepest(aim_of(rig, options), options),
         duration=options.duration,
         ramp=options.ramp,
         span=span_in_omega(rig, options.span),
@@ -150,9 +157,8 @@ def planned(rig: Rig, options: WaveOptions, rate: float) -> tuple[PlannedWaves, 
             waves = _sea(rig, request, sea, options)
             table = {"omega (rad/s)": read.omega.tolist(), "density": read.density.tolist()}
         again = replace(options, spectrum=table, height=(waves.height,), choices=TableChoices())
-        return replace(
-            waves, understood=read.understood, warnings=read.warnings + of_directions + waves.warnings
-        ), again
+        warnings = read.warnings + of_directions + waves.warnings
+        return replace(waves, understood=read.understood, warnings=warnings), again
     # These kinds are imported only when they are asked for, which keeps the start quick.
     if options.recorded is not None:
         from synth.stages.generate.recorded import recorded_waves

@@ -6,7 +6,6 @@ from synth.analysis.timebase import PASSBAND_EDGES, Timebase, passband
 from synth.common.seas import with_random_phases
 from synth.numerics import Array, Function
 from synth.stages.generate.aim import Aim
-from synth.stages.generate.spreading import own_frequencies
 
 _AT_ONCE = 1000  # waves of a list, which bounds the memory
 
@@ -28,8 +27,8 @@ def _density(timebase: Timebase, spectrum: Function, span: tuple[float, float]) 
 def sea(aim: Aim, timebase: Timebase, spectrum: Function, span: tuple[float, float], seed: int) -> Array:
     """Return θ for a sea, to any scale. Each frequency has its spectrum's amplitude and a random phase."""
     density = _density(timebase, spectrum, span)
-    if aim.area and aim.turn[1] > 1:
-        density *= own_frequencies(timebase.omega, 2 * np.pi / timebase.duration, *aim.turn)
+    if aim.turn.seas > 1:
+        density *= aim.turn.owns(timebase.omega, 2 * np.pi / timebase.duration)
     return _for_waves(aim, timebase, with_random_phases(np.sqrt(density), seed))
 
 

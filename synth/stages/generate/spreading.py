@@ -72,9 +72,16 @@ def _quantiles(grid: Array, density: Array) -> Array:
     return np.interp(_SHARES, (np.cumsum(density) - density / 2) / density.sum(), grid)
 
 
-def own_frequencies(omega: Array, step: float, sea: int, seas: int, seed: int) -> Array:
-    """Return which frequencies belong to one of several seas. In each run of as many steps, each sea has one."""
-    steps = (omega / step).astype(int)
-    # Taking turns in a fixed order would make each sea repeat.
-    turns = np.random.default_rng([seed, 3]).integers(seas, size=steps.max() // seas + 1)
-    return (steps + turns[steps // seas]) % seas == sea
+class Turn(NamedTuple):
+    """Crossing seas take turns at the frequencies. This is the turn of one of them, counted from 0."""
+
+    sea: int = 0
+    seas: int = 1
+    seed: int = 0
+
+    def owns(self, omega: Array, step: float) -> Array:
+        """Return which frequencies are this sea's. In each run of as many steps as there are seas, each has one."""
+        steps = (omega / step).astype(int)
+        # A fixed order would make each sea repeat.
+        shifts = np.random.default_rng([self.seed, 3]).integers(self.seas, size=steps.max() // self.seas + 1)
+        return (steps + shifts[steps // self.seas]) % self.seas == self.sea

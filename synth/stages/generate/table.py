@@ -14,7 +14,7 @@ from synth.numerics import Array
 from synth.stages.generate import limits
 from synth.stages.generate.aim import Aim
 from synth.stages.generate.columns import TableColumns, columns_for
-from synth.stages.generate.directional import directional_figures, directional_warnings, remedies
+from synth.stages.generate.directional import directional_figures, directional_warnings, ramp_warnings, remedies
 from synth.stages.generate.doubts import doubts
 from synth.stages.generate.drive import demands
 from synth.stages.generate.kinds import aim_of, planned
@@ -90,7 +90,7 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
     )
     if aim.area and waves.rays:
         result.directional = directional_figures(aim, waves.rays, waves.theta)
-        result.warnings += directional_warnings(rig, aim.area, result.directional, options)
+        result.warnings += directional_warnings(rig, aim.area, result.directional, options) + ramp_warnings(waves)
         if result.problems:
             result.problems[0] += remedies(aim, waves.rays, needed / rig.actuator.limits, options)
     return result

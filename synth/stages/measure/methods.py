@@ -24,6 +24,7 @@ from synth.stages.measure.statistics import Analysed, analysed, few_waves_warnin
 from synth.stages.measure.traverse import envelope
 from synth.water.dispersion import Water
 
+_STAGGERED = 0.25  # of an array's length; a flume's gauges may be this far apart across it
 _IN_LINE = 0.01  # of an array's length, by which its gauges may stand aside
 
 
@@ -101,8 +102,13 @@ def checked_positions(stated: Sequence[float] | None) -> Array:
     return places
 
 
-def _stated_positions(read: Record) -> Numbers | None:
-    return list(zip(read.positions, read.across)) if read.positions and read.across else read.positions
+def _stated_positions(design: Design, read: Record) -> Numbers | None:
+    """Return the file's own positions. Their y counts only for an array that is as wide as a basin's."""
+    is_flume = design.paddle is not None and not design.paddle.segments
+    if is_flume or not (read.positions and read.across) or len(read.across) < 3:
+        return read.positions
+    is_wide = np.ptp(read.across) > _STAGGERED * np.ptp(read.positions)
+    return list(zip(read.positions, read.across)) if is_wide else read.positions
 
 
 def _disagreements(read: Record, positions: Sequence[float] | None, depth: float) -> list[str]:
@@ -136,7 +142,7 @@ def _describe_record(result: MeasureResult, read: Record | Log, samples: int) ->
 
 
 def _of_fixed_gauges(design: Design, read: Record, water: Water | None, choices: GaugeChoices) -> Measurement:
-    stated = _stated_positions(read) if choices.positions is None else choices.positions
+    stated = _stated_positions(design, read) if choices.positions is None else choices.positions
     places = np.zeros(1) if len(read.gauges) == 1 else checked_positions(stated)
     length = design.units or "m"
     # With a range of frequencies, the user asks for a spectrum whatever the waves are.

@@ -79,15 +79,10 @@ def _in_modes(rig: Rig, log: Log, motion: str) -> Array:
     paddles = len(log.columns["sensor"])
     modal = {name: cosine_transform(paddles) @ column / np.sqrt(paddles) for name, column in log.columns.items()}
     top = min(4 * rig.band_edges[1], np.pi / log.step)
-    return np.array(
-        [
-            _waves_in_time(
-                rig.in_mode(number), {name: column[number] for name, column in modal.items()}, log.step, motion
-            )
-            for number in range(paddles)
-            if _lowest(rig, number) < 0.9 * top
-        ]
-    )
+    # A mode that sets in at the very top has too few frequencies to fade in over.
+    numbers = [number for number in range(paddles) if _lowest(rig, number) < 0.9 * top]
+    columns = ({name: column[number] for name, column in modal.items()} for number in numbers)
+    return np.array([_waves_in_time(rig.in_mode(number), own, log.step, motion) for number, own in enumerate(columns)])
 
 
 def _by_angle(angle: Array, in_band: Array, arriving: Array, leaving: Array) -> list[AngleRow]:

@@ -109,11 +109,11 @@ def _logged(rig: Rig, stride: int, run: Run, absorbs: bool) -> Records:
 def _usual_array(layout: BasinLayout, log: Log) -> Array:
     """Return a gauge where the table's waves are specified, or else in mid-basin, and five on a circle round it."""
     width = layout.loop.plant.water.width or 0.0
-    x, y = log.places.get("wave") or layout.length / 2, width / 2 if log.across is None else log.across
-    radius = min(
-        _ARRAY_RADIUS * 2 * np.pi / layout.k, 0.9 * min(x, layout.length - x, max(min(y, width - y), width / 4))
-    )
-    places = x + 1j * np.clip(y, radius, width - radius) + radius * np.append(0, np.exp(0.4j * np.pi * np.arange(5)))
+    x = log.places.get("wave") or layout.length / 2
+    y = width / 2 if log.across is None else log.across
+    radius = min(_ARRAY_RADIUS * 2 * np.pi / layout.k, 0.9 * min(x, layout.length - x, width / 2))
+    centre = x + 1j * np.clip(y, radius, width - radius)
+    places = centre + radius * np.append(0, np.exp(0.4j * np.pi * np.arange(5)))
     return np.round(np.column_stack([places.real, places.imag]), 3)
 
 
@@ -169,9 +169,8 @@ def play(
     running = rig if absorbs else rig.with_filters(WALL)
     highest = max(top, rig.band_edges[1])
     layout, places, of_gauges = _laid_out(running, log, main, highest, positions)
-    trial = trial_for(
-        running, layout, highest, duration or log.time[-1] - log.start + layout.transit + 10 / main, finer
-    )
+    duration = duration or log.time[-1] - log.start + layout.transit + 10 / main
+    trial = trial_for(running, layout, highest, duration, finer)
     if is_row:
         trial = replace(trial, far_reflection=far)
     elif far < 1:

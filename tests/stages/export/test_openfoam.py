@@ -61,7 +61,7 @@ def test_a_table_for_another_depth_or_with_no_expected_reading_is_refused():
         ({"tank.floor": [[0, 0.6], [1, 0.5]]}, "flat floor"),
         ({"actuator.response": {"gain": 50, "poles": [-50]}}, "makes up for actuator.response"),
         ({"sensor.rate": 20}, "makes up for sensor.rate"),
-        ({"tank.length": 5000}, "shorten tank.length"),
+        pytest.param({"tank.length": 5000}, "shorten tank.length", marks=pytest.mark.long),
         ({"actuator.rate": 1e6}, "lower actuator.rate"),
     ],
 )

@@ -10,7 +10,7 @@ from scipy.signal import hilbert
 
 import synth
 from synth.model.rig import Rig
-from synth.stages.generate.spreading import own_frequencies
+from synth.stages.generate.spreading import Turn
 from synth.water.basin.field import WaveField
 
 WIDE = synth.example("wide-basin", {"actuator.rate": 25})
@@ -30,7 +30,8 @@ def at_gauges(design, table, places):
 @pytest.mark.parametrize(("direction", "goal"), [(15, 0.03), (-30, 0.03), (45, 0.05)])
 @pytest.mark.parametrize("period", [1.1, 1.6, 2.5])
 def test_the_error_over_the_usual_area(period, direction, goal):
-    result = synth.generate(WIDE, regular=period, height=0.02, direction=direction, duration=30).results["generate"]
+    made = synth.generate(WIDE, regular=period, height=0.02, direction=direction, duration=50 * period)
+    result = made.results["generate"]
     figures = result["directional"]
     assert figures["error"] < min(goal, figures["snake_error"] / 5) and figures["area"][1] == [3.6, 8.4]
     assert 1 < figures["stroke_ratio"] < 3 and result["warnings"] == []
@@ -52,6 +53,8 @@ def test_the_wave_in_time_has_its_direction_and_its_phase(direction, goal):
         assert np.linalg.norm((gauges - wanted)[:, during]) < goal * np.linalg.norm(wanted[:, during])
 
 
+@pytest.mark.slow
+@pytest.mark.long
 def test_the_field_is_that_of_the_finite_volumes():
     design = small_basin()
     table = synth.generate(design, regular=1.0, height=0.01, direction=25, area="0.7:1.2,0.4:0.8", duration=80)
@@ -64,6 +67,31 @@ def test_the_field_is_that_of_the_finite_volumes():
     ours = field.waves(omega, field.in_modes(theta[:, None])).elevation(x[12:22], y)[0]
     theirs = (surface_response(1j * omega[0]) @ theta).reshape(CELLS)[12:22].T
     assert np.linalg.norm(ours - theirs) < 0.05 * np.linalg.norm(theirs)
+
+
+@pytest.mark.slow
+@pytest.mark.first(2)
+@pytest.mark.parametrize("seed", range(10))
+def test_in_any_basin_each_sensor_reads_what_is_expected(seed):
+    random = np.random.default_rng(seed)
+    depth = random.uniform(0.4, 0.8)
+    sensors = [{"type": "gauge", "distance": random.uniform(0, 0.1)}, {"type": "pressure", "depth": depth / 5}]
+    paddles = [{"type": "piston"}, {"type": "flap", "hinge_height": 0}]
+    design = synth.load(
+        {
+            "tank": {"depth": depth, "length": 7, "width": random.uniform(1.5, 3)},
+            "paddle": paddles[seed // 2 % 2] | {"segments": int(random.integers(5, 10))},
+            "sensor": sensors[seed % 2] | {"delay": 0.01},
+            "actuator": {"delay": 0.02, "rate": 100, "response": {"gain": 40, "poles": [-40]}},
+            "wiring": {"invert": True, "drive_scale": 20, "sensor_scale": 3},
+            "band": {"unit": "Hz", "from": 0.6, "to": 1.2},
+        }
+    )
+    waves = {"regular": random.uniform(0.9, 1.3), "height": 0.01, "direction": random.uniform(-40, 40), "duration": 30}
+    table = synth.generate(design, **waves).records
+    played = synth.simulate(design, play=table, far_reflection=0, duration=30).records
+    expected = np.array([np.interp(played["time (s)"], table["time (s)"], column) for column in row(table, "expected")])
+    assert np.linalg.norm(row(played, "sensor") - expected) < 0.02 * np.linalg.norm(expected)
 
 
 def test_head_on_each_paddle_has_the_flume_s_table():
@@ -86,6 +114,7 @@ def test_a_row_of_one_is_a_flume():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_short_crested_sea_is_the_same_everywhere_and_measures_as_asked():
     table = synth.generate(WIDE, jonswap=1.6, height=0.05, direction=-18, spread=14, duration=400)
     figures = table.results["generate"]["directional"]
@@ -109,10 +138,11 @@ def test_a_spread_group_focuses_where_it_should():
 
 def test_crossing_seas_never_share_a_frequency():
     omega = np.linspace(1, 9, 5000)
-    owners = np.array([own_frequencies(omega, 0.01, sea, 3, seed=4) for sea in range(3)])
+    owners = np.array([Turn(sea, 3, seed=4).owns(omega, 0.01) for sea in range(3)])
     assert (owners.sum(axis=0) == 1).all() and owners.mean(axis=1) == pytest.approx([1 / 3] * 3, abs=0.01)
 
 
+@pytest.mark.slow
 def test_each_direction_goes_with_the_waves_before_it(tmp_path):
     synth.save(WIDE, tmp_path / "row.json")
     waves = "--tma 2 --height 3cm --direction 10 --spread 5 --jonswap 1.5 --height 2cm --direction -20 --spread 12"
@@ -183,6 +213,11 @@ def test_what_is_said_to_fit_does():
     area, direction = problem.partition("--area ")[2].removesuffix(" should fit").split(" or --direction ")
     for remedy in ({"direction": 45, "area": area}, {"direction": float(direction)}):
         assert synth.generate(design, **waves, **remedy).results["generate"]["problems"] == []
+
+
+def test_a_quick_start_of_oblique_waves_gets_a_warning():
+    made = synth.generate(WIDE, regular=1.6, height=0.02, direction=45, duration=40)
+    assert "give a --ramp of 15 s or more" in made.results["generate"]["warnings"][0]
 
 
 def test_paddles_that_are_too_wide_shed_the_spurious_wave_of_theory():

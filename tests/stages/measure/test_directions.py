@@ -91,3 +91,9 @@ def test_from_the_command_line_with_a_plot_and_the_spectrum(tmp_path):
         np.ravel(spectrum["density"])
     )
     refused(run(*options, "0:0,1,2:1", cwd=tmp_path), "two lengths in each item")
+
+
+def test_a_flume_s_staggered_gauges_are_still_a_line():
+    staggered = np.array([[0, 0.1], [0.4, -0.1], [1.1, 0.1], [1.9, -0.1]])
+    result = synth.measure(regular(staggered, 0, 0.3), depth=1).results["measure"]
+    assert result["method"] == "array" and result["reflection"] == pytest.approx(0.3, abs=0.003)
