@@ -123,6 +123,7 @@ def test_a_simulated_oblique_wave_reflects_as_its_mode_does(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_unequal_paddles_and_limits_spoil_a_simulated_sea():
     def tried(changes):
         return synth.simulate(open_basin(changes), jonswap=1.0, spread=30, amplitude=0.01).results["simulate"]
@@ -133,6 +134,7 @@ def test_unequal_paddles_and_limits_spoil_a_simulated_sea():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_it_is_probed_and_identified_with_its_paddles_together(tmp_path):
     drawn = synth.change(BARE, {"tank.length": 6})
     synth.probe(drawn, duration=60, csv=tmp_path / "probe.csv")

@@ -92,6 +92,7 @@ def test_the_least_margin_has_its_own_mode_s_frequency():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_row_s_trial_calms_warns_of_steep_waves_and_tries_the_worst_rig():
     design = small_basin({"tank.length": 4, "errors.gain": 0.05, "sensor.range": 0.3})
     result = synth.simulate(design, regular=1.2, direction=10, height=0.13).results["simulate"]

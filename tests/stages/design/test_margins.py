@@ -90,6 +90,7 @@ def test_the_seiche_is_held_and_drains():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_cap_above_the_band_and_one_that_cannot_be_kept():
     done = run("design", PISTON, "-q", "--trade", 0, "--cap", "1.25:2.5:0.9", "--cap", "4s:8s:80%")
     design = synth.load(json.loads(done.stdout))

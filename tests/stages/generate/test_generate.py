@@ -131,6 +131,7 @@ def test_second_order_in_the_table(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_cut_off_trades_stroke_for_free_long_waves():
     options = {"jonswap": 1.6, "height": 0.08, "duration": 400, "second_order": True}
     low, high = (synth.generate(RIG, cutoff=hz, **options).results["generate"]["second_order"] for hz in (0.01, 0.1))
@@ -253,6 +254,7 @@ def test_bad_options(arguments, words):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_room_for_absorbing_a_sea_includes_its_long_waves():
     found = [
         synth.generate(recommended(), jonswap=1.6, height=height, duration=300, reflection=1, rate=50).results[

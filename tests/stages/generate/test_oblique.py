@@ -143,6 +143,7 @@ def test_crossing_seas_never_share_a_frequency():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_each_direction_goes_with_the_waves_before_it(tmp_path):
     synth.save(WIDE, tmp_path / "row.json")
     waves = "--tma 2 --height 3cm --direction 10 --spread 5 --jonswap 1.5 --height 2cm --direction -20 --spread 12"

@@ -109,6 +109,7 @@ def home_of(rig):
     return rig.order().steps
 
 
+@pytest.mark.long
 def test_a_pulled_cable_brings_a_stepper_gently_home(stepper, monkeypatch):
     monkeypatch.setattr(session, "SILENT_SECONDS", 1.0)
     home = home_of(stepper)

@@ -51,6 +51,7 @@ def undisturbed(tmp_path_factory):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_grid_of_designs_with_stage_options(tmp_path):
     varied = ["--vary", "tank.depth=0.3:0.6:2", "--vary", "actuator.delay=0.01,0.02"]
     done = run("sweep", PISTON, *varied, "--run", "design --order 3 --margin 0.6,stabi,reflection", "-o", tmp_path)
