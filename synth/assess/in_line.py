@@ -51,7 +51,7 @@ def in_line_model(
 def worst_model(rig: Rig, figures: list[InLineFigures]) -> InLineFigures:
     """Return the figures of the worst among the models of a row's modes, or of a table's depths."""
     worst = max(figures, key=lambda of_model: of_model.change)
-    if not rig.is_row or len(figures) == 1:
+    if not rig.is_row:
         return worst
     return msgspec.structs.replace(
         worst,

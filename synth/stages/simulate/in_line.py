@@ -30,7 +30,9 @@ def in_line(rig: Rig, trial: Trial) -> tuple[Trial, InLineFigures]:
     models, figures = zip(
         *mapped(partial(_of_mode, rig=rig, rate=trial.rate), filters, "fitting the paddles' own waves")
     )
-    return replace(trial, models=[model.sections for model in models]), worst_model(rig, list(figures))
+    # A row whose paddles move together has only the head-on mode.
+    worst = worst_model(rig, list(figures)) if len(trial.banks) > 1 else figures[0]
+    return replace(trial, models=[model.sections for model in models]), worst
 
 
 def waves_of_command(trial: Trial, command: Array, top: float) -> Array:
