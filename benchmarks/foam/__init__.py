@@ -1,6 +1,5 @@
 """Set up, change and run the cases that synth exports for OpenFOAM."""
 
-import os
 import re
 import resource
 import shutil
@@ -86,7 +85,7 @@ def with_moving_piston(case, design):
 
 
 def run(case, ranks=1):
-    return subprocess.run([case / "Allrun", str(ranks)], capture_output=True, text=True, env=os.environ)
+    return subprocess.run([case / "Allrun", str(ranks)], capture_output=True, text=True)
 
 
 def cpu_of_run(case):

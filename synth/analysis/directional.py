@@ -11,7 +11,8 @@ import numpy as np
 
 from synth.numerics import Array
 
-ANGLES = np.arange(-177.5, 180, 5.0)  # degrees; the incident waves lie within ±90
+ANGLES = np.arange(-177.5, 180, 5.0)  # degrees
+INCIDENT = np.abs(ANGLES) < 90
 _FINE = np.radians(np.arange(-178.75, 180, 2.5))
 _BUMP = 3.0  # degrees; a sum of such bumps at `ANGLES` is smooth
 _STRONGEST = 200  # frequencies, from which two plane waves' directions are found
@@ -20,6 +21,8 @@ _GAUGE_ERROR = 0.002  # of the power, which no fit is asked to explain; it is 4%
 _ROUGHNESS = 5.0  # allowed; from 3 to 8, crossing seas stayed apart in trials, and wide ones stayed whole
 _FAINT = 0.01  # of an even distribution
 _REWEIGHTINGS = 6
+_FAR_BETTER = 0.25  # of the power that a mirrored echo leaves; a free angle always fits a little better
+_MAX_OVERLAP = 0.95  # of the two waves at the gauges; there the fit already triples their noise
 _APART = np.radians(60)  # directions that an array must at least tell apart
 
 
@@ -98,12 +101,13 @@ def plane_wave_pair(array: ArraySpectra) -> PlaneWavePair:
     """Return the best pair. The echo is taken to come from a face across the basin, unless another fits far better."""
     strongest = array.part(np.argsort(array.power)[-_STRONGEST:])
     mirrored, free = (_best_pair(strongest, is_mirrored) for is_mirrored in (True, False))
-    incident, reflected, left = free if free[2] < 0.25 * mirrored[2] and len(array.places) > 4 else mirrored
+    # With four gauges or fewer, too little is left over to test a second angle by.
+    is_free = free[2] < _FAR_BETTER * mirrored[2] and len(array.places) > 4
+    incident, reflected, left = free if is_free else mirrored
     amplitudes, _, overlap = _two_waves(array, np.array([incident]), np.array([reflected]))
     residual = np.sqrt(max(left, 0.0) / strongest.power.sum())
-    return PlaneWavePair(
-        np.degrees(incident), np.degrees(reflected), amplitudes[:, :, 0, 0], overlap[:, 0, 0] < 0.95, float(residual)
-    )
+    resolved = overlap[:, 0, 0] < _MAX_OVERLAP
+    return PlaneWavePair(np.degrees(incident), np.degrees(reflected), amplitudes[:, :, 0, 0], resolved, float(residual))
 
 
 def group_edges(omega: Array, width: float, least: int) -> Array:
@@ -162,8 +166,7 @@ def distribution(group: ArraySpectra) -> tuple[Array, float]:
         fitted = np.tensordot(shares, models, (0, 1))
     # The weights make the fit loosest for the strongest waves, so those take up what it lacks of the measured power.
     of_waves, noise = shares[:-1], min(float(shares[-1]), 0.99)
-    is_incident = np.abs(ANGLES) < 90
-    looseness = of_waves * np.where(is_incident, of_waves[is_incident].sum(), of_waves[~is_incident].sum())
+    looseness = of_waves * np.where(INCIDENT, of_waves[INCIDENT].sum(), of_waves[~INCIDENT].sum())
     of_waves = np.maximum(of_waves + (1 - noise - of_waves.sum()) * looseness / (looseness.sum() or 1.0), 0)
     return bumps(ANGLES, ANGLES, _BUMP) @ of_waves / (of_waves.sum() or 1.0), noise
 

@@ -1,5 +1,6 @@
 """State the unit of each key of a design, so that a value may be typed in any other."""
 
+from collections.abc import Callable
 from typing import Any
 
 from synth.errors import InputError
@@ -122,6 +123,14 @@ def with_shared_unit(parts: list[str]) -> list[str]:
     return [part if isinstance(item, Quantity) or not units else part + units[-1] for part, item in zip(parts, typed)]
 
 
+def pairs_in(text: str, read_list: Callable[[str], tuple[Any, ...]]) -> tuple[Any, ...]:
+    """Return the pairs of lengths in text such as "1:2,3:4cm". They are read as one list, so they share its unit."""
+    if any(part.count(":") != 1 for part in text.split(",")):
+        raise InputError(f'"{text}" must have two lengths in each item, with a colon between them')
+    lengths = read_list(text.replace(":", ","))
+    return tuple(zip(lengths[::2], lengths[1::2]))
+
+
 def _number(item: Any, kind: str, length: str, band: str) -> Any:
     if not isinstance(item, str):
         return item
@@ -134,10 +143,7 @@ def argument_in_own_units(name: str, value: Any, length: str, band: str) -> Any:
     """Return a stage's argument with text such as "15cm" or "0.8:3s" as numbers in the design's units."""
     kind = ARGUMENT_UNITS[name]
     if name in ("positions", "area") and isinstance(value, str) and ":" in value:
-        if any(part.count(":") != 1 for part in value.split(",")):
-            raise InputError(f'"{value}" must have two lengths in each item, with a colon between them')
-        lengths = argument_in_own_units("positions", value.replace(":", ","), length, band)
-        return tuple(zip(lengths[::2], lengths[1::2]))
+        return pairs_in(value, lambda text: argument_in_own_units("positions", text, length, band))
     is_range = name in ("span", "band", "window")
     if isinstance(value, str) and (is_range or name in ("positions", "area", "distances", "growth_rates")):
         parts = with_shared_unit(value.split(":" if is_range else ","))

@@ -22,7 +22,7 @@ from synth.water.sensors import Gauge
 MAX_DELAY_TICKS = 2000  # each is saved for a restart
 _SPLINE_TICKS = 1.5  # by which the boundary's interpolation looks ahead
 _MAX_STEPS_IN_WAVE = 1000  # a delay that needs more is taken for a slip
-_USUAL_STEPS_IN_WAVE = 75  # of the delay, in the band's shortest wave
+_USUAL_STEPS_IN_WAVE = 75  # in the band's shortest wave, from which a delay is advised
 _DEPTH_TOLERANCE = 0.03  # setFields may be half a cell out, and this much adds under 0.01 to the reflection
 
 
@@ -105,7 +105,6 @@ def _constants(rig: Rig, prefix: str, law: str) -> str:
     metres = metres_of(rig)
     wiring = rig.wiring
     depth = metres * rig.plant.water.depth
-    # A flap's motion is an angle, and its profile a length. The others' motion is a length, and their profile a ratio.
     per_drive = rig.plant.efficiency / wiring.drive
     constants = [
         ("METRES", metres, "in the design's unit of length"),

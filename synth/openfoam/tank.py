@@ -8,19 +8,21 @@ from string import Template
 import numpy as np
 
 from synth.errors import InputError
+from synth.model.quantities import unit_for
 from synth.model.rig import Rig
 from synth.numerics import Array, Records
 from synth.openfoam.library import metres_of, safe_step, step_limit, texts_in
+from synth.units import unit
 
 MAX_CELLS = 2_000_000
 _CELLS_IN_WAVELENGTH = 80
-_CELLS_IN_HEIGHT = 6  # of the significant wave
+_CELLS_IN_HEIGHT = 6  # as `Waves.height` has it
+_COLUMNS_IN_DEPTH = 16  # the evanescent modes scale with the depth, however long the waves are
 _CELLS_IN_DEPTH = (50, 200)  # at the surface's fineness, however high or low the waves
 _GROWTH = 1.15  # of a cell's height over its neighbour's
 _STEPS_IN_PERIOD = 200
 _NEAR_FIELD = 2.0  # depths from each end, beyond which the evanescent modes have died
 _GAUGES = np.array([0, 0.07, 0.19, 0.36, 0.61, 0.79, 1])  # of the array's span; uneven, so that no wave is missed
-_SLUG = 14.593903  # kg
 _CLASSES = {
     "U": "volVectorField",
     "p_rgh": "volScalarField",
@@ -99,8 +101,7 @@ def tank_for(rig: Rig, waves: Waves) -> Tank:
     air = max(2 * band, 0.4 * depth)
     layers = [(depth - band, under, 1 / coarsening), (depth + band, 2 * half_band, 1.0)]
     layers.append((depth + band + air, *_graded(air, finest)))
-    # The evanescent modes scale with the depth, however long the waves are.
-    columns = math.ceil(length / min(wavelength / _CELLS_IN_WAVELENGTH, depth / 16))
+    columns = math.ceil(length / min(wavelength / _CELLS_IN_WAVELENGTH, depth / _COLUMNS_IN_DEPTH))
     span = min(wavelength, max(length - 2 * _NEAR_FIELD * depth, length / 3))
     start = max(length - _NEAR_FIELD * depth - span, (length - span) / 2)
     tank = Tank(length, columns, layers, np.round(start + span * _GAUGES, 4), transit_time(rig, waves.omega))
@@ -146,7 +147,7 @@ def case_files(rig: Rig, tank: Tank, waves: Waves, prefix: str, recorded: tuple[
     water = rig.plant.water
     metres = metres_of(rig)
     period = 2 * np.pi / waves.omega
-    density = water.density * (1.0 if rig.units.length == "m" else _SLUG / metres**3)
+    density = water.density * unit(unit_for("DENSITY", rig.units.length, "")).size
     numbers = {
         "depth": metres * water.depth,
         "gravity": metres * water.gravity,

@@ -1,12 +1,13 @@
 """Define the options and value types that several commands share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
 
 from synth.errors import InputError
-from synth.model.quantities import with_shared_unit
+from synth.model.quantities import pairs_in, with_shared_unit
 from synth.progress import listener
 from synth.terminal import completion
 from synth.terminal.command import RenamedOption
@@ -113,12 +114,13 @@ class PlacesOption(ListOption):
     """Accept a list of lengths, or of pairs of them such as X:Y. A unit on the last serves them all."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, ...]:
-        lengths = super().convert(str(value).replace(":", ","), param, ctx)
+        read_list = partial(super().convert, param=param, ctx=ctx)
         if ":" not in str(value):
-            return lengths
-        if any(part.count(":") != 1 for part in str(value).split(",")):
-            self.fail(f'"{value}" must have two lengths in each item, with a colon between them.', param, ctx)
-        return tuple(zip(lengths[::2], lengths[1::2]))
+            return read_list(value)
+        try:
+            return pairs_in(str(value), read_list)
+        except InputError as error:
+            self.fail(f"{error}.", param, ctx)
 
 
 BAND_SPAN = ListOption(IN_BAND_UNIT, is_range=True)

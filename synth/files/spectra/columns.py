@@ -174,7 +174,7 @@ def _degrees(channel: Channel, role: str) -> Array:
     stated = unit_named(unit_text(channel.header) or "")
     if stated and stated.dimension == "angle":
         return np.degrees(values * stated.size)
-    if 0 < np.abs(values).max() < 7:
+    if 0 < np.abs(values).max() < 7:  # a whole turn in radians, however it was rounded
         example = as_option({role: f"{name_of(channel)} (deg)"})
         raise InputError(f"{table.name} gives no unit for {channel.label}; say deg or rad, as in {example}")
     return values

@@ -81,7 +81,7 @@ def read_sea_state(
     which += "" if series.times is None else f", of {series.label(index)}"
     chosen = f"{series.name} holds {count} spectra, and the highest sea is taken; "
     chosen += f"pick one, as in --time {series.label(index)}"
-    compass, spread = series.compass, series.by_direction
+    compass, shares = series.compass, series.by_direction
     return SeaState(
         omega=series.omega,
         density=series.densities[index],
@@ -90,5 +90,5 @@ def read_sea_state(
         warnings=series.warnings + ([chosen] if count > 1 and time is None else []),
         waves=series.waves,
         has_directions=series.has_directions,
-        by_direction=None if compass is None or spread is None else (compass, np.nan_to_num(spread[index]).clip(0)),
+        by_direction=None if compass is None or shares is None else (compass, np.nan_to_num(shares[index]).clip(0)),
     )

@@ -58,7 +58,7 @@ def wired_columns(
     command = replace(motion, tick=1 / rig.actuator.rate if rig.actuator.rate else 0.0)
     drive = replace(command, is_velocity=rig.actuator.velocity)
     rules = {"sensor": reading, "expected": reading, "command": command, "drive": drive}
-    paddles = rig.paddles or 1 if by_paddle else 1
+    paddles = (rig.paddles or 1) if by_paddle else 1
     return {
         name: replace(rules.get(name, motion), required=name in required, paddles=paddles)
         for name in (*required, *optional)

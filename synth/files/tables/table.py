@@ -212,9 +212,8 @@ def _read_carefully(table: Table, count: int, above: list[str]) -> Array:
 
 
 def head_lines(text: bytes, count: int = _MAX_PREAMBLE + 100) -> list[str]:
-    return [
-        line[: 40 * MAX_ROW_COLUMNS].decode(errors="ignore").rstrip("\n") for line in islice(io.BytesIO(text), count)
-    ]
+    longest = 40 * MAX_ROW_COLUMNS  # bytes, with room for a name and a unit in each of the widest table's headers
+    return [line[:longest].decode(errors="ignore").rstrip("\n") for line in islice(io.BytesIO(text), count)]
 
 
 def blanked(text: bytes, lines: Collection[int]) -> bytes:

@@ -67,12 +67,11 @@ def _waves_of(rig: Rig, table: Log) -> tank.Waves:
     spectrum[kept] *= rig.plant.wave_per_motion(timebase.omega[kept])
     wave = library.metres_of(rig) * np.abs(timebase.signal(spectrum))
     power = np.abs(spectrum / np.abs(spectrum).max()) ** 2
-    wiring = rig.wiring
     return tank.Waves(
         table={
             "time (s)": table.time - table.start,
-            wiring.drive_header("command", rig.units.paddle): wiring.drive * command,
-            wiring.sensor_header("expected", rig.units.sensor): wiring.sensor * table.columns["expected"],
+            **rig.wiring.drive_columns("command", rig.units.paddle, command),
+            **rig.wiring.sensor_columns("expected", rig.units.sensor, table.columns["expected"]),
         },
         omega=float(np.average(timebase.omega, weights=power**2)),
         height=8**0.5 * rms(wave),

@@ -50,8 +50,6 @@ class Export:
 def _controller(
     rigs: list[Rig], format: str, rate: float, precision: str, prefix: str, inline: bool
 ) -> tuple[ExportReport, Callable[[ExportReport], str]]:
-    if precision != "double" and format in ("matlab", "python"):
-        raise InputError(Option("format", format), " always computes in double precision; leave out --precision")
     if format in ("st", "plcopen") and re.search("__|_$", prefix):
         raise InputError(
             f'--prefix is "{prefix}"; Structured Text allows no doubled _, so it cannot end with one either'
@@ -140,7 +138,7 @@ def export(
         raise InputError("a sketch is a whole program, whose names are its own; leave out --prefix")
     if play is not None and format != "openfoam":
         raise InputError("--play gives the waves of a case, so it goes only with ", Option("format", "openfoam"))
-    if format == "openfoam" and precision != "double":
+    if precision != "double" and format in ("matlab", "python", "openfoam"):
         raise InputError(Option("format", format), " always computes in double precision; leave out --precision")
     options = wiring_keys(invert, sensor_scale, drive_scale)
     designs = as_designs(design)

@@ -23,7 +23,8 @@ Rectangle = tuple[tuple[float, float], tuple[float, float]]
 # The usual test area, in widths of the basin. A longer one takes more stroke, and a wider one meets the walls' echoes.
 _AREA_START, _AREA_LENGTH, _AREA_WIDTH = 0.15, 0.25, 0.4
 _NEAR_FIELD = 2.0  # depths; the paddles' evanescent modes have died by there
-_CLEAR_OF_FAR_END = 0.8  # of the length
+_CLEAR_OF_FAR_END = 0.8  # of the basin's length, where the area ends at the latest
+_LONGEST_AREA = 0.3  # of that length too, so that a short basin keeps room before the area
 _CLEAR_OF_SPURIOUS = 0.98  # of their cut-off, just under which they already reach far from the paddles
 _LEAST_TOP = 1.5  # times the peak's frequency; with less it would be another sea
 _BEYOND_DIRECTION = 20.0  # degrees; the modes that make a wave are up to this much steeper
@@ -106,15 +107,18 @@ class Aim:
         field = self.field
         return field.patterns.T @ fitted(field, PlaneWaves(omega, np.radians(self._angles(omega))), self.area)
 
+    def modal_spectra(self, fading: Timebase, theta: Array, top: float) -> tuple[Array, Array]:
+        """Return the complex frequencies up to `top`, and the spectrum of this θ in each mode at them."""
+        modal = self.field.in_modes(filtered(fading, fading.spectrum(theta, top), np.ones_like, top))
+        return fading.omega[: modal.shape[1]] - 1j * fading.decay, modal
+
     def elevation(self, timebase: Timebase, theta: Array, top: float) -> Array:
         """Return the travelling wave in time that this θ makes where it is specified, up to the frequency `top`."""
         if not self.area:
             head_on = partial(wave_at, self.rig.plant, distance=self.at)
             return timebase.signal(filtered(timebase, timebase.spectrum(theta), head_on, top))
         fading = timebase.fading()
-        modal = self.field.in_modes(filtered(fading, fading.spectrum(theta, top), np.ones_like, top))
-        omega = fading.omega[: modal.shape[1]] - 1j * fading.decay
-        return fading.signal(self.field.at_point(omega, modal, *self.area.origin))
+        return fading.signal(self.field.at_point(*self.modal_spectra(fading, theta, top), *self.area.origin))
 
     def rays(self, omega: Array, variances: Array) -> Rays | None:
         """Return the plane waves of these frequencies, in any proportion, if there is an area."""
@@ -126,7 +130,7 @@ def usual_area(rig: Rig, at: float) -> Rectangle:
     water = rig.plant.water
     assert water.width
     room = rig.plant.length or np.inf
-    length = min(_AREA_LENGTH * water.width, 0.3 * room)
+    length = min(_AREA_LENGTH * water.width, _LONGEST_AREA * room)
     start = min(max(_AREA_START * water.width, _NEAR_FIELD * water.depth), _CLEAR_OF_FAR_END * room - length)
     half = min(length / 2, at / 2, room - at) if at else length / 2
     middle = at or start + half

@@ -15,17 +15,18 @@ from synth.water.basin.oblique import Area, PlaneWaves, area_errors, fitted, sna
 
 _SAMPLED_RAYS = 200  # which give a sea's figures to a few percent of themselves
 _POOR = 0.1  # an error; the snake's is seldom less
-_SPURIOUS = 0.03
+_MAX_SPURIOUS = 0.03  # of the wanted height; more would spoil the fit by itself
 _MISSED = 2.0  # degrees, of the direction or the spread
 _RAMP_PER_DEGREE = 0.2  # periods; at 45°, five of them left up to 10% at first, and fifteen left 3%
 _SHRINKING = (0.8, 0.65, 0.5, 0.35, 0.2)
 _TURNING = 5.0  # degrees at a step
 _PEAK_SCATTER = 0.9  # a sea's highest peak changes with the motion, so its estimate keeps a tenth in hand
+_RAMP_SCATTER = 0.995  # the peak of regular waves changes only through their ramps
 
 
-def _hardest(aim: Aim, waves: PlaneWaves, area: Area) -> Array:
+def _hardest(aim: Aim, waves: PlaneWaves, modal: Array) -> Array:
     """Return the RMS stroke, speed and acceleration of the hardest-worked paddle, to any scale."""
-    theta = aim.field.patterns.T @ fitted(aim.field, waves, area)
+    theta = aim.field.patterns.T @ modal
     return np.array([np.linalg.norm(theta * waves.omega**power, axis=1).max() for power in range(3)])
 
 
@@ -34,7 +35,8 @@ def directional_figures(aim: Aim, rays: Rays, theta: Array) -> DirectionalFigure
     assert aim.area
     field = aim.field
     waves = rays.sample(_SAMPLED_RAYS)
-    error, spurious = area_errors(field, waves, fitted(field, waves, aim.area), aim.area)
+    modal = fitted(field, waves, aim.area)
+    error, spurious = area_errors(field, waves, modal, aim.area)
     direction, spread = rays.heading
     return DirectionalFigures(
         direction=direction,
@@ -44,14 +46,14 @@ def directional_figures(aim: Aim, rays: Rays, theta: Array) -> DirectionalFigure
         snake_error=area_errors(field, waves, snake(field, waves, aim.area.origin), aim.area)[0],
         spurious=spurious,
         hardest_paddle=int(np.argmax([np.abs(of_paddle).max() for of_paddle in theta])) + 1,
-        stroke_ratio=float(_hardest(aim, waves, aim.area)[0] / np.linalg.norm(1 / field.head_on(waves.omega)[1])),
+        stroke_ratio=float(_hardest(aim, waves, modal)[0] / np.linalg.norm(1 / field.head_on(waves.omega)[1])),
     )
 
 
 def directional_warnings(rig: Rig, area: Area, figures: DirectionalFigures, options: WaveOptions) -> list[str]:
     """Return warnings of waves that are made poorly, or otherwise than was asked."""
     warnings = area_warnings(rig, area)
-    if figures.spurious > _SPURIOUS:
+    if figures.spurious > _MAX_SPURIOUS:
         warnings.append(
             f"the paddles are too wide for these waves, and shed spurious ones of {figures.spurious:.0%} of their "
             "height; make longer or less oblique waves, or narrow --range"
@@ -102,10 +104,11 @@ def remedies(aim: Aim, rays: Rays, shares: Array, options: WaveOptions) -> str:
     area = aim.area
     assert area
     waves = rays.sample(_SAMPLED_RAYS)
-    allowed = _hardest(aim, waves, area) / np.maximum(shares, 1e-9) * (_PEAK_SCATTER if len(waves.omega) > 1 else 0.995)
+    in_hand = _PEAK_SCATTER if len(waves.omega) > 1 else _RAMP_SCATTER
+    allowed = _hardest(aim, waves, fitted(aim.field, waves, area)) / np.maximum(shares, 1e-9) * in_hand
 
     def fits(trial: PlaneWaves, over: Area) -> bool:
-        return bool((_hardest(aim, trial, over) <= allowed).all())
+        return bool((_hardest(aim, trial, fitted(aim.field, trial, over)) <= allowed).all())
 
     ways = [
         "--area {:g}:{:g},{:g}:{:g}".format(*smaller.x, *smaller.y)

@@ -49,10 +49,14 @@ class Motion(NamedTuple):
 
 
 def _demands_of(motion: Motion, rate: float, reflection: float, scale: float) -> Array:
-    linear = scale * np.max([peak_demands(theta, rate) for theta in np.atleast_2d(motion.first)], axis=0).astype(float)
-    is_linear = np.isscalar(motion.second)
-    peaks = linear if is_linear else peak_demands(scale * motion.first + scale**2 * motion.second, rate)
-    peaks = peaks + reflection * linear
+    def linear() -> Array:
+        return scale * np.max([peak_demands(row, rate) for row in np.atleast_2d(motion.first)], axis=0).astype(float)
+
+    if np.isscalar(motion.second):
+        peaks = (1 + reflection) * linear()
+    else:
+        peaks = peak_demands(scale * motion.first + scale**2 * motion.second, rate)
+        peaks = peaks + reflection * linear() if reflection else peaks
     if motion.absorbing is not None:
         peaks += (reflection * scale) ** 2 * peak_demands(motion.absorbing, rate)
     return peaks

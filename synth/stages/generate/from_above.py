@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import BoundaryNorm
 from matplotlib.patches import Rectangle
 
-from synth.analysis.timebase import Timebase, filtered
+from synth.analysis.timebase import Timebase
 from synth.files.text import Output
 from synth.model.rig import Rig
 from synth.numerics import Array
@@ -24,13 +24,12 @@ def _surface(aim: Aim, waves: PlannedWaves, moment: float, x: Array, y: Array) -
     """Return the elevation at this time, (across, along), from as much of the motion as still shows then."""
     rate = waves.timebase.rate
     period = 2 * np.pi / waves.omega
+    # A mode at 80°, the steepest that is used, takes six times as long to cross as a head-on wave.
     remembered = 6 * travel_time(aim.rig, waves.omega, x[-1]) + 20 * period
     first = max(int((moment - remembered) * rate), 0)
     theta = waves.theta[:, first : int((moment + 5 * period) * rate)]
     timebase = Timebase(0.0, theta.shape[1], rate, remembered).fading()
-    top = waves.span[1]
-    modal = aim.field.in_modes(filtered(timebase, timebase.spectrum(theta, top), np.ones_like, top))
-    omega = timebase.omega[: modal.shape[1]] - 1j * timebase.decay
+    omega, modal = aim.modal_spectra(timebase, theta, waves.span[1])
     return aim.field.summed(omega, modal * np.exp(1j * omega * (moment - first / rate)), x, y)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.analysis import directional
-from synth.analysis.directional import ANGLES, ArraySpectra
+from synth.analysis.directional import ANGLES, INCIDENT, ArraySpectra
 from synth.analysis.separation import GaugeSpectra, SeparatedWaves
 from synth.analysis.statistics import peak_frequency
 from synth.errors import InputError
@@ -14,19 +14,20 @@ from synth.numerics import Array
 from synth.stages.measure.gauge_array import Band, by_frequency, main_wave, measured_band
 from synth.stages.measure.result import DirectionalSpectrum, MeasureResult, WaveSystem
 from synth.stages.measure.sea_state import sea_state
+from synth.stages.measure.slips import MAX_REFLECTION
 from synth.water.dispersion import Water
 
 MAX_GAUGES = 40
 _LEAST_GAUGES = 3
 _ENOUGH_GAUGES = 5  # to tell a spread from a reflection
-_INCIDENT = np.abs(ANGLES) < 90
 _AMBIGUOUS = 0.9  # a circle of gauges reaches it at a radius of a tenth of the wavelength
 _SPARSE = 0.6  # wavelengths between the nearest two gauges, beyond which a spread sea's readings are unrelated
 _NARROW = np.radians(3)  # a spread that counts as none
 _NEAR = 0.04  # of the main frequency, for what counts as one regular wave
 _REGULAR_RESIDUAL = 0.3  # up to which regular waves are still taken for one pair of plane waves
-_LARGE_RESIDUAL = 0.15
-_UNEXPLAINED = 0.3  # of the RMS
+_LARGE_RESIDUAL = 0.15  # of the RMS, past which a pair of plane waves gets a warning
+_REGULAR_SHARE = 0.9  # of the energy, that regular waves have at their main frequency
+_UNEXPLAINED = 0.3  # the same for a spread sea
 _LOCKED = 0.1  # an unevenness; a reflection of 0.25 gives this within about a wavelength
 # Each is a least width in ln ω, and a least count of frequencies. One distribution is fitted to each group.
 _FITTED_GROUP = (0.12, 40)
@@ -67,7 +68,7 @@ def _long_crested(array: ArraySpectra, k: float, is_regular: bool) -> _Estimate 
     if pair.residual > (_REGULAR_RESIDUAL if is_regular else of_narrow):
         return None
     shapes = directional.bumps(np.array([pair.incident_angle, pair.reflected_angle]), ANGLES, 2.0)
-    shapes *= _INCIDENT[:, None] == [True, False]
+    shapes *= INCIDENT[:, None] == [True, False]
     energy = (np.abs(pair.amplitudes.T) ** 2) @ (shapes / shapes.sum(axis=0)).T
     return _Estimate(energy, pair.incident_angle, 0.0, pair.residual, pair.resolved, True)
 
@@ -82,7 +83,7 @@ def _short_crested(array: ArraySpectra, groups: list[ArraySpectra]) -> _Estimate
     if array.power[resolved].sum() < array.power.sum() / 2:
         resolved[:] = True
     energy = array.power[:, None] * np.repeat(shares, sizes, axis=0)
-    moments = _moments(energy[resolved].sum(axis=0), _INCIDENT)
+    moments = _moments(energy[resolved].sum(axis=0), INCIDENT)
     residual = np.sqrt(np.average(np.repeat(noise, sizes), weights=array.power))
     return _Estimate(energy, *moments, float(residual), resolved, False)
 
@@ -91,7 +92,7 @@ def _systems(omega: Array, energy: Array) -> list[WaveSystem]:
     """Return the incident seas that run in directions of their own; none if there is only one."""
     from scipy.signal import find_peaks
 
-    total = energy.sum(axis=0) * _INCIDENT
+    total = energy.sum(axis=0) * INCIDENT
     smooth = directional.bumps(ANGLES, ANGLES, _SMOOTHING) @ total
     peaks = find_peaks(smooth, prominence=(1 - _VALLEY) * smooth)[0]
     peaks = peaks[smooth[peaks] > _LEAST_SYSTEM * smooth.max()]
@@ -103,7 +104,7 @@ def _systems(omega: Array, energy: Array) -> list[WaveSystem]:
             hm0=float(np.sqrt(8 * total[within].sum())),
             tp=2 * np.pi / peak_frequency(omega, energy[:, within].sum(axis=1)),
         )
-        for within in (_INCIDENT & (sector == number) for number in range(len(peaks)))
+        for within in (INCIDENT & (sector == number) for number in range(len(peaks)))
         if total[within].sum() > _LEAST_SYSTEM * total.sum()
     ]
     return systems if len(systems) > 1 else []
@@ -174,13 +175,13 @@ def from_basin_array(record: Record, water: Water, places: Array, band: Band | N
     array = ArraySpectra(omega[kept], water.wavenumber(omega[kept]), transforms[kept], places)
     k = float(water.wavenumber(np.array([main]))[0])
     at_main = np.abs(array.omega - main) < max(_NEAR * main, 2.5 * step)
-    is_regular = array.power[at_main].sum() > 0.9 * array.power.sum()
-    if is_regular:  # the neighbouring frequencies hold only its leak, which has its own wavenumber
+    is_regular = array.power[at_main].sum() > _REGULAR_SHARE * array.power.sum()
+    if is_regular:  # the neighbouring frequencies hold only the main wave's spectral leakage, so they share its k
         array.k[at_main] = k
     edges = directional.group_edges(array.omega, *_FITTED_GROUP)
     groups = [array.part(slice(*ends)) for ends in zip(edges, edges[1:])]
     estimate = _long_crested(array, k, is_regular) or _short_crested(array, groups)
-    incident, reflected = (estimate.energy[:, half].sum(axis=1) for half in (_INCIDENT, ~_INCIDENT))
+    incident, reflected = (estimate.energy[:, half].sum(axis=1) for half in (INCIDENT, ~INCIDENT))
     masked = ~estimate.resolved & (estimate.resolved & at_main).any()
     waves = SeparatedWaves(np.where(at_main & is_regular, main, array.omega), incident, reflected, array.power, masked)
     result = MeasureResult(
@@ -203,7 +204,6 @@ def from_basin_array(record: Record, water: Water, places: Array, band: Band | N
         **sea_state(waves),
         **by_frequency(waves, rows),
     )
-    # Noise alone can take a wall's reflection a little past 1.
-    if (result.reflection or 0) > 1.2:
+    if (result.reflection or 0) > MAX_REFLECTION:
         result.warnings.append("more comes back than arrives; x in --positions must grow away from the paddles")
     return result

@@ -11,7 +11,7 @@ from synth.files.tables.record import Record
 from synth.numerics import Array
 from synth.stages.measure.result import MeasureResult
 from synth.stages.measure.sea_state import sea_state
-from synth.stages.measure.slips import misfit_warnings, scale_warnings
+from synth.stages.measure.slips import MAX_REFLECTION, misfit_warnings, scale_warnings
 from synth.water.dispersion import Water
 
 Band = tuple[float, float]  # in rad/s
@@ -71,8 +71,7 @@ def _array_warnings(result: MeasureResult, waves: SeparatedWaves, at_main: Array
             f"At {result.main_frequency:.3g} Hz alone the reflection is {result.main_reflection:.3g}; "
             "narrow --range to measure just that"
         )
-    # Noise alone can take a wall's reflection a little past 1.
-    if (result.reflection or 0) > 1.2:
+    if (result.reflection or 0) > MAX_REFLECTION:
         warnings.append(
             "more comes back than arrives; --positions must grow in the direction that the incident wave travels"
         )

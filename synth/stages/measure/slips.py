@@ -14,7 +14,7 @@ from synth.units import unit
 LARGE = 0.1  # a residual; sound arrays in real flumes leave under half of this
 _WORTH_A_SEARCH = 0.025  # as one gauge in three leaves if it is 8% off
 _EXPLAINED = 1 / 3  # of the residual; a slip must leave no more
-_MAX_REFLECTION = 1.2  # noise alone can take a wall's a little past 1
+MAX_REFLECTION = 1.2  # noise alone can take a wall's a little past 1
 _MAX_PERMUTED = 4  # gauges; of more, only pairs are swapped
 _UNITS = {"cm": "centimetres", "mm": "millimetres", "in": "inches", "ft": "feet", "m": "metres"}
 
@@ -105,7 +105,7 @@ def _likeliest(record: ArrayRecord, length: str) -> list[Slip]:
         (handicap * (residual + 0.003), slip)
         for handicap, slips in kinds.items()
         for slip in slips
-        if (residual := slip.mended.residual) < most and slip.mended.reflection < _MAX_REFLECTION
+        if (residual := slip.mended.residual) < most and slip.mended.reflection < MAX_REFLECTION
     ]
     scored.sort(key=lambda slip: slip[0])
     return [slip for score, slip in scored[:3] if score < 1.5 * scored[0][0]]
