@@ -11,6 +11,8 @@ CASES = {
     "the same, 3 hours": f"{SEA} --duration 180min",
     "TMA, 3 hours": "--tma 2.5 --height 0.08 --duration 180min",
     "two seas to second order, 3 hours": f"{SEA} --pierson-moskowitz 3 --height 0.03 --duration 180min",
+    "JONSWAP with its load and an echo, 3 hours": "--jonswap 1.6 --height 0.08 --far-reflection 0.4 --duration 180min "
+    "--set tank.width=0.6 --set tank.length=30",
     "stream function, 3 hours": "--regular 3 --height 0.15 --stream-function --duration 180min",
 }
 with tempfile.TemporaryDirectory() as folder:

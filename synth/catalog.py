@@ -58,7 +58,10 @@ def _of_optimize(result: Mapping[str, Any]) -> Keys:
 
 
 def _of_wavemaker(result: Mapping[str, Any]) -> Keys:
-    """Return the design's stroke if the result has a largest wave, which it may have set."""
+    """Return the keys of the largest wave and the drive's load. An earlier release's result heeds only the stroke."""
+    if "capacity" in result:
+        limits = ("actuator.stroke", "actuator.speed", "actuator.acceleration", "actuator.load")
+        return (*limits, "tank.width", "sensor.inertia", "sensor.stiffness", "sensor.back_length")
     return ("actuator.stroke",) if result.get("stroke_limit") else ()
 
 

@@ -44,6 +44,11 @@ def rounded_down(value: float) -> float:
     return float(f"{np.floor(value / digit + 1e-9) * digit:.2g}")
 
 
+def three_digits(value: float) -> str:
+    """Return the value to three significant digits, with thousands written out."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
 def smooth_step(share: Array) -> Array:
     """Return a step that is 0 up to 0, and 1 from 1.
 

@@ -30,8 +30,8 @@ def _columns(part: msgspec.Struct, prefix: str = "") -> Iterator[tuple[str, Arra
             continue
         if isinstance(value, msgspec.Struct):
             yield from _columns(value, "" if name == "scan" else f"{prefix}{name}.")
-        elif isinstance(value, np.ndarray) and value.ndim == 1:
-            yield prefix + name, value
+        elif (isinstance(value, np.ndarray) and value.ndim == 1) or (name == "limited_by" and isinstance(value, list)):
+            yield prefix + name, np.asarray(value)
         elif isinstance(value, np.ndarray):
             # A basin's tables have a row for each lateral mode, and all others have one for each frequency.
             numbered = enumerate(value) if prefix == "basin." else enumerate(value.T, 1)

@@ -63,21 +63,39 @@ _SPELLINGS = {
     "voltage": {"v volt volts": 1.0, "mv millivolt millivolts": 1e-3, "uv µv": 1e-6},
     "level": {"db decibel decibels dbv dbm dbu dbfs dbr": 1.0},
 }
-_UNITS = {
-    word: Unit(dimension, size)
-    for dimension, spellings in _SPELLINGS.items()
-    for words, size in spellings.items()
-    for word in words.split()
+# Only a typed value may have one of these. In a table's header, an n is seldom a newton.
+_OF_DRIVE = {
+    "force": {"n newton newtons": 1.0, "kn": 1e3, "lbf": _POUND, "kgf": 9.80665},
+    "torque": {"n·m n.m n*m n-m nm": 1.0, "kn·m kn.m knm": 1e3, "lbf·ft lbf.ft lbf-ft": _POUND * _FOOT},
+    "mass": {"kg": 1.0, "tonne tonnes": 1e3, "lb": 0.45359237, "slug": _POUND / _FOOT},
+    "moment of inertia": {"kg·m2 kg.m2 kg*m2 kgm2": 1.0, "slug·ft2 slug.ft2 slug-ft2": _POUND * _FOOT},
 }
+
+
+def _by_word(spellings: dict[str, dict[str, float]]) -> dict[str, Unit]:
+    return {
+        word: Unit(dimension, size)
+        for dimension, sizes in spellings.items()
+        for words, size in sizes.items()
+        for word in words.split()
+    }
+
+
+_UNITS = _by_word(_SPELLINGS)
+_DRIVE_UNITS = _by_word(_OF_DRIVE)
 _PER_TIME = {("", ""): "speed", ("", "2"): "acceleration", ("2", ""): "viscosity"}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _PERIOD_OR_FREQUENCY = {"time", "frequency"}
 
 
+def _plain(text: str) -> str:
+    text = text.strip().replace(" per ", "/").replace(" ", "").replace("²", "2").replace("³", "3")
+    return re.sub(r"(\^|\*\*)(?=\d)", "", text)
+
+
 def unit_named(text: str) -> Unit | None:
     """Return the unit that this text names, or None if it is no unit that we know."""
-    text = text.strip().replace(" per ", "/").replace(" ", "").replace("²", "2").replace("³", "3")
-    text = re.sub(r"(\^|\*\*)(?=\d)", "", text)
+    text = _plain(text)
     if named := _CASED.get(text) or _UNITS.get(text.lower()):
         return named
     if parts := re.fullmatch(r"([^/\d]+)(2?)/([^/\d]+)(2?)", text.lower()):
@@ -97,7 +115,7 @@ def dimension_of(text: str | None) -> str | None:
 
 def unit(text: str) -> Unit:
     """Return the unit that this text names. An unknown one is bad input."""
-    named = unit_named(text)
+    named = unit_named(text) or _DRIVE_UNITS.get(_plain(text).lower())
     if named is None:
         raise InputError(f'"{text}" is no unit that synth knows')
     return named
@@ -111,7 +129,7 @@ def examples_of(dimension: str) -> str:
         "frequency": "Hz, kHz, rad/s",
         "fraction": "%",
     }
-    return usual.get(dimension) or ", ".join([words.split()[0] for words in _SPELLINGS[dimension]][:8])
+    return usual.get(dimension) or ", ".join([words.split()[0] for words in (_SPELLINGS | _OF_DRIVE)[dimension]][:8])
 
 
 @dataclass(frozen=True)

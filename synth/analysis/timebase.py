@@ -48,6 +48,10 @@ class Timebase:
         """Return the timebase with a weight that keeps a response which outlasts the padding from wrapping round."""
         return replace(self, decay=_FADE * self.rate / self.size)
 
+    def decimated(self, stride: int) -> "Timebase":
+        """Return the timebase of every so many samples, from the first."""
+        return replace(self, count=-(-self.count // stride), rate=self.rate / stride)
+
     @cached_property
     def _weight(self) -> Array:
         return np.exp(-self.decay * np.arange(self.size) / self.rate)

@@ -95,7 +95,7 @@ def rig_warnings(rig: Rig) -> list[str]:
         shortest = np.pi / _shortest_wavenumber(rig)
         warnings.append(
             f"the water behind the paddle resonates in the band, at {rig.frequency_text(resonance)}, "
-            f"where its load swamps the wave's. Make sensor.back_length ({plant.sensor.back_length:g}) shorter than "
+            f"where its load swamps the wave's. Make that space (sensor.back_length or paddle.back) shorter than "
             f"{shortest:.3g} {rig.units.length}, or drain the space"
         )
     return warnings

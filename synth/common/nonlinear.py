@@ -1,5 +1,7 @@
 """Warn of waves that are too large for linear theory."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from synth.errors import InputError, require_range
@@ -15,6 +17,13 @@ STEEPEST = 0.2  # ka; in deep water the bound harmonic is then a tenth of the wa
 MAX_URSELL = 26.0  # in shallow water it is then a quarter, and a second crest forms in the trough
 AMPLIFIES = 1.1
 _NOTICEABLE = 0.002  # of the wave's amplitude
+
+
+class Excess(NamedTuple):
+    values: Array
+    limit: float
+    fault: str
+    measure: str
 
 
 def harmonic_of(plant: Plant, omega: Array) -> SecondHarmonic:
@@ -39,29 +48,34 @@ def amplitude_of(height: float | None, amplitude: float | None, most: float) -> 
     return amplitude if height is None else height / 2
 
 
-def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
-    """Return warnings where waves of this amplitude break, or are too steep or too shallow for linear theory."""
+def past_linear(rig: Rig, omega: Array, amplitude: float) -> list[Excess]:
+    """Return each way in which waves of this amplitude are too large for linear theory, at any of these frequencies."""
     water = rig.plant.water
-    length = rig.units.length
     k = water.wavenumber(omega)
-    warnings = []
-    waves = f"waves {2 * amplitude:g} {length} high"
-    for values, limit, fault, measure in (
-        (2 * amplitude / breaking_height(water, k), 1, "break", "their height over the breaking height"),
-        (k * amplitude, STEEPEST, "are too steep for linear theory", "ka"),
-        (
-            ursell_number(water, k, 2 * amplitude),
+    height = 2 * amplitude
+    measures = (
+        Excess(height / breaking_height(water, k), 1, "break", "their height over the breaking height"),
+        Excess(k * amplitude, STEEPEST, "are too steep for linear theory", "ka"),
+        Excess(
+            ursell_number(water, k, height),
             MAX_URSELL,
             "are in too shallow water for linear theory",
             "the Ursell number",
         ),
-    ):
-        if values.max() > limit:
-            allowed = rounded_down(2 * amplitude * limit / values.max())
-            warnings.append(
-                f"{waves} {fault} {_where(rig, omega[values > limit])}: {measure} reaches {values.max():.3g}, "
-                f"over {limit:g}. Keep the height under {allowed:g} {length} there"
-            )
+    )
+    return [measure for measure in measures if measure.values.max() > measure.limit]
+
+
+def nonlinear_warnings(rig: Rig, omega: Array, amplitude: float) -> list[str]:
+    """Return warnings where waves of this amplitude break, or are too steep or too shallow for linear theory."""
+    length = rig.units.length
+    warnings = []
+    for values, limit, fault, measure in past_linear(rig, omega, amplitude):
+        allowed = rounded_down(2 * amplitude * limit / values.max())
+        warnings.append(
+            f"waves {2 * amplitude:g} {length} high {fault} {_where(rig, omega[values > limit])}: {measure} reaches "
+            f"{values.max():.3g}, over {limit:g}. Keep the height under {allowed:g} {length} there"
+        )
     return warnings
 
 

@@ -10,6 +10,7 @@ from synth.errors import InputError
 from synth.files.design_file import change
 from synth.loop.synthesis.search import Search
 from synth.model import convert
+from synth.model.overrides import value_at
 from synth.model.rig import Rig
 from synth.model.schema import Design, Load
 from synth.numerics import rounded_down
@@ -33,7 +34,8 @@ def _changes(design: Design, rig: Rig) -> Iterator[tuple[str, dict[str, Any]]]:
     if distance := rig.plant.sensor_distance:
         yield "a closer sensor", {"sensor.distance": min(best_distance(rig), rounded_down(distance / 3))}
     if rig.plant.sensor.back_length:
-        yield "draining the space behind the paddle", {"sensor.back_length": None}
+        stated = [key for key in ("sensor.back_length", "paddle.back") if value_at(design, key)]
+        yield "draining the space behind the paddle", dict.fromkeys(stated)
     if isinstance(design.sensor, Load):
         yield "a wave gauge on the paddle", {"sensor": {"type": "gauge", "distance": 0}}
     if delays := {

@@ -26,7 +26,8 @@ Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 
 _WORD_LIST = (
-    "m ft clean film flap piston profile plunger gauge pressure load rad/s Hz s position velocity V counts steps mm"
+    "m ft clean film flap piston profile plunger gauge pressure load rad/s Hz s position velocity V counts steps mm "
+    "dry wet"
 )
 _WORDS = {word.lower(): word for word in _WORD_LIST.split()}
 _LOOSELY_SPELLED = (
@@ -34,6 +35,7 @@ _LOOSELY_SPELLED = (
     "units",
     "water.surface",
     "paddle.type",
+    "paddle.back",
     "sensor.type",
     "actuator.command",
     "wiring.sensor_unit",

@@ -87,7 +87,7 @@ def words_for(path: str) -> list[str]:
 def takes_text(path: str) -> bool:
     """Return whether a key holds a word or free text, which must stay as it is typed even if it looks like a number."""
     is_free_text = any(isinstance(kind, inspect.StrType) for kind in _kinds_at(path))
-    return bool(is_free_text or words_for(path)) and path != "goal.spectrum"
+    return bool(is_free_text or words_for(path)) and path not in ("goal.spectrum", "paddle.back")
 
 
 def explain(error: msgspec.ValidationError, raw: dict[str, Any]) -> InputError:

@@ -1,4 +1,4 @@
-"""Write time records: as CSV, as NumPy's archive, and as the paddle motion of flow solvers."""
+"""Write records: as CSV, as NumPy's archive, and as the paddle motion of flow solvers."""
 
 import os
 import zipfile
@@ -18,7 +18,8 @@ _CELLS_AT_ONCE = 50_000
 def _lines(columns: Sequence[Array], formats: Sequence[str], separator: str) -> Iterator[bytes]:
     at_once = _CELLS_AT_ONCE // len(columns) + 1
     for start in tracked(range(0, len(columns[0]), at_once), "writing the table"):
-        rows = np.column_stack([column[start : start + at_once] for column in columns])
+        parts = [column[start : start + at_once] for column in columns]
+        rows = np.column_stack([part.astype(object) for part in parts] if "%s" in formats else parts)
         yield ((separator.join(formats) + "\n") * len(rows) % tuple(rows.ravel().tolist())).encode()
 
 
@@ -49,7 +50,8 @@ def write_record(path: Output, records: Records) -> None:
     if os.fspath(path).lower().endswith(".npz"):
         return write_atomically(path, _archive(records))
     columns = list(records.values())
-    formats = ["%.15g" if abs(columns[0][0]) > 1e5 else "%.10g"] + ["%.7g"] * (len(columns) - 1)
+    formats = ["%.15g" if abs(columns[0][0]) > 1e5 else "%.10g"]
+    formats += ["%s" if column.dtype.kind == "U" else "%.7g" for column in columns[1:]]
     write_atomically(path, chain([(",".join(records) + "\n").encode()], _lines(columns, formats, ",")))
 
 

@@ -45,6 +45,7 @@ def check(design: Design, rig_optional: bool = False) -> None:
     check_floor(design.tank)
     _check_basin(design, design.tank)
     _check_paddle(design, floor_of(design.tank)[0][1])
+    _check_drive_load(design, design.tank)
     rig = Rig.of(design)
     if rig.plant.shaped_length:
         check_shaped(design, rig.plant, design.tank)
@@ -174,6 +175,20 @@ def _check_paddle(design: Design, depth: float) -> None:
             )
         if depths[0] == depths[-1] or not Rig.of(design).plant.lever_arm:
             raise InputError("paddle.points describes a paddle that moves no water; give it height and displacement")
+
+
+def _check_drive_load(design: Design, tank: Tank) -> None:
+    for key in ("paddle.inertia", "actuator.load"):
+        if value_at(design, key) and not tank.width:
+            raise InputError(f"{key} is for the whole paddle, so it needs tank.width; give that too")
+    back = value_at(design, "paddle.back")
+    if isinstance(design.paddle, Plunger) and back not in (None, "dry"):
+        raise InputError("a plunger has the end wall behind it, and no water; remove paddle.back")
+    if back == "wet" and isinstance(design.sensor, Load) and not design.sensor.back_length:
+        raise InputError(
+            "a load sensor feels the water behind the paddle, and its loop is modelled only with a closed space there; "
+            "give paddle.back as that space's length, or use a gauge"
+        )
 
 
 def _check_sensor(design: Design, rig: Rig, depth: float, length: float | None) -> None:

@@ -11,6 +11,7 @@ from synth.model import schema
 from synth.model.schema import Band, Design
 from synth.numerics import Array
 from synth.water.dispersion import Water
+from synth.water.drive_load import Mechanics
 from synth.water.flat.flume import Flume
 from synth.water.outline import Outline, Plunger
 from synth.water.paddle import Paddle
@@ -42,13 +43,25 @@ def _paddle(paddle: schema.Flap | schema.Piston | schema.Profile, depth: float) 
     return Paddle.piston(paddle.draft or depth) if isinstance(paddle, schema.Piston) else Paddle(paddle.points)
 
 
-def _sensor(sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
+def _load_cell(design: Design, sensor: schema.Load) -> Load:
+    """Return a load sensor. What it does not state of the inertia and of the water behind follows from the paddle."""
+    assert design.paddle and design.tank
+    of_paddle = (design.paddle.inertia or 0.0) / (design.tank.width or np.inf)
+    closed = None if isinstance(design.paddle.back, str) else design.paddle.back
+    return Load(
+        inertia=of_paddle if sensor.inertia is None else sensor.inertia,
+        stiffness=sensor.stiffness or 0.0,
+        back_length=sensor.back_length or closed,
+    )
+
+
+def _sensor(design: Design, sensor: schema.Gauge | schema.Pressure | schema.Load) -> Sensor:
     if isinstance(sensor, schema.Gauge):
         distances = sensor.distance if isinstance(sensor.distance, tuple) else (sensor.distance,)
         return Gauge(distances=distances, rides=sensor.rides)
     if isinstance(sensor, schema.Pressure):
         return PressureTap(distances=(sensor.distance or 0.0,), depth=sensor.depth)
-    return Load(inertia=sensor.inertia or 0.0, stiffness=sensor.stiffness or 0.0, back_length=sensor.back_length)
+    return _load_cell(design, sensor)
 
 
 def floor_of(tank: schema.Tank) -> tuple[tuple[float, float], ...]:
@@ -66,7 +79,7 @@ def plant_of(design: Design, water: Water) -> Plant | None:
     if not (design.tank and design.paddle and design.sensor):
         return None
     floor = floor_of(design.tank)
-    sensor = _sensor(design.sensor)
+    sensor = _sensor(design, design.sensor)
     efficiency = design.paddle.efficiency or 1.0
     paddle: Paddle | Plunger
     if isinstance(design.paddle, schema.Plunger):
@@ -87,6 +100,22 @@ def plant_of(design: Design, water: Water) -> Plant | None:
     from synth.water.shaped.flume import ShapedFlume
 
     return ShapedFlume(water, Outline(floor, paddle), sensor, design.tank.length, efficiency)
+
+
+def mechanics_of(design: Design) -> Mechanics | None:
+    """Return what one drive moves; None without a width. What the paddle does not state follows from a load sensor."""
+    if not (design.tank and design.tank.width and design.paddle):
+        return None
+    paddle = design.paddle
+    width = design.tank.width / (paddle.segments or 1)
+    cell = design.sensor if isinstance(design.sensor, schema.Load) else schema.Load()
+    back = paddle.back or cell.back_length
+    return Mechanics(
+        width=width,
+        inertia=(cell.inertia or 0.0) if paddle.inertia is None else paddle.inertia / width,
+        stiffness=cell.stiffness or 0.0,
+        back_length={"dry": None, "wet": np.inf}[back] if isinstance(back, str) else back,
+    )
 
 
 def rational_of(section: schema.Response | schema.Factors | None) -> Rational:
@@ -176,6 +205,20 @@ class Units(NamedTuple):
     paddle: str  # of θ
     load: str  # on the paddle, per unit width
     sensor: str
+
+    @property
+    def drive_load(self) -> str:
+        return self.load.partition("/")[0]
+
+    @property
+    def of_drive(self) -> dict[str, str]:
+        """Return the unit of each of a drive's figures."""
+        travel = {"stroke": self.length, "speed": f"{self.length}/s", "acceleration": f"{self.length}/s²"}
+        return travel | {"load": self.drive_load, "power": self.power}
+
+    @property
+    def power(self) -> str:
+        return "W" if self.length == "m" else "ft·lbf/s"
 
     @property
     def filter(self) -> str:

@@ -11,8 +11,7 @@ _RESPONSES = ("filter", "filter.fixed", "actuator.response", "sensor.response")
 # L is the design's unit of length, and BAND its band's unit. After ~, a period and its frequency are interchangeable.
 _KEYS = {
     "L": "tank.floor tank.level tank.depth tank.length tank.width paddle.hinge_depth paddle.hinge_height paddle.draft "
-    "sensor.distance "
-    "sensor.depth sensor.back_length errors.depth actuator.stroke",
+    "paddle.back sensor.distance sensor.depth sensor.back_length errors.depth actuator.stroke",
     "L/s": "actuator.speed",
     "L/s2": "water.gravity actuator.acceleration",
     "L2/s": "water.viscosity",
@@ -32,7 +31,7 @@ _KEYS = {
 KEY_UNITS = {key: kind for kind, keys in _KEYS.items() for key in keys.split()}
 # The same for the stages' arguments. A range or a list may also be one text, as on the command line.
 _ARGUMENTS = {
-    "L": "height amplitude depth depth_error at solitary positions area distances stroke",
+    "L": "height amplitude depth depth_error at solitary positions area distances depths stroke",
     "s": "duration ramp focus delay_error window",
     "~s": "regular jonswap tma pierson_moskowitz",
     "~Hz": "rate cutoff band",
@@ -145,7 +144,7 @@ def argument_in_own_units(name: str, value: Any, length: str, band: str) -> Any:
     if name in ("positions", "area") and isinstance(value, str) and ":" in value:
         return pairs_in(value, lambda text: argument_in_own_units("positions", text, length, band))
     is_range = name in ("span", "band", "window")
-    if isinstance(value, str) and (is_range or name in ("positions", "area", "distances", "growth_rates")):
+    if isinstance(value, str) and (is_range or name in ("positions", "area", "distances", "depths", "growth_rates")):
         parts = with_shared_unit(value.split(":" if is_range else ","))
         value = tuple(parts * (2 if name == "span" and len(parts) == 1 else 1))
     if not isinstance(value, tuple):

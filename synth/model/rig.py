@@ -18,9 +18,11 @@ from synth.model.schema import Band, Design, Filter
 from synth.model.wiring import Wiring
 from synth.numerics import Array
 from synth.water.dispersion import Water
+from synth.water.drive_load import DriveLoad, Mechanics
 from synth.water.flat.flume import Flume
 from synth.water.plant import Plant
 
+RATINGS = (*TravelLimits._fields, "load")
 _NO_RIG = "this needs a rig (tank, paddle, sensor and band), which the design lacks; make one with synth new"
 
 
@@ -49,6 +51,8 @@ class Rig:
     described_depth: float  # tank.depth, to which tank.level adds; 0 without a tank
     paddles: int | None  # in a basin's row; None for a flume
     lateral_filters: tuple[Rational, ...]  # for a basin's modes from 1 on, each with its fixed factors
+    mechanics: Mechanics | None  # None without the tank's width
+    load_limit: float  # of one drive; infinite if none is stated
     _plant: Plant | None
     _band: Band | None
 
@@ -77,12 +81,14 @@ class Rig:
                 convert.rational_of(section) * convert.rational_of(section.fixed)
                 for section in design.lateral_filters or ()
             ),
+            mechanics=convert.mechanics_of(design),
+            load_limit=(design.actuator.load if design.actuator else None) or np.inf,
             _plant=convert.plant_of(design, water) if water else None,
             _band=design.band,
         )
-        return described._at_level(design.tank.level) if design.tank and design.tank.level else described
+        return described.at_level(design.tank.level) if design.tank and design.tank.level else described
 
-    def _at_level(self, rise: float) -> "Rig":
+    def at_level(self, rise: float) -> "Rig":
         """Return the same hardware with more water. A flap's limits stay the same angles."""
         assert self.water
         if not self._plant:
@@ -152,6 +158,16 @@ class Rig:
     @property
     def filters(self) -> list[Rational]:
         return [self.filter, *self.lateral_filters]
+
+    @property
+    def drive_load(self) -> DriveLoad | None:
+        """Return the load on one paddle's drive; None without the tank's width."""
+        return DriveLoad(self.plant, self.mechanics) if self.mechanics else None
+
+    @property
+    def ratings(self) -> Array:
+        """Return the drive's limits on each of `RATINGS`; infinite where none is stated."""
+        return np.array([*self.actuator.limits, self.load_limit])
 
     @property
     def loop(self) -> Loop:

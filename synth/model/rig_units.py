@@ -1,4 +1,4 @@
-"""Convert the values whose unit needs the whole rig: its wiring's scales, its sensor's readings and a flap's angles."""
+"""Convert the values whose unit needs the whole rig: its wiring's scales, readings, loads and a flap's angles."""
 
 import re
 from typing import Any
@@ -10,7 +10,10 @@ from synth.model.schema import Design
 from synth.units import Quantity, parse_angular, parse_quantity, parse_scale, unit, unit_named
 
 _LIMITS = {"actuator.stroke": 0, "actuator.speed": 1, "actuator.acceleration": 2}  # with the power of time in each
-_OF_SENSOR = ("sensor.range", "sensor.noise", "sensor.inertia", "sensor.stiffness")
+_BY_KIND_OF_RIG = (
+    *("sensor.range", "sensor.noise", "sensor.inertia", "sensor.stiffness"),
+    *("paddle.inertia", "actuator.load"),
+)
 # Of the load on a paddle, per θ'' and per θ, by the unit of that load.
 _INERTIA = {"N/m": "kg/m", "N·m/m": "kg·m2/m", "lbf/ft": "slug/ft", "lbf·ft/ft": "slug·ft2/ft"}
 _STIFFNESS = {"N/m": "N/m2", "N·m/m": "N·m/m", "lbf/ft": "lbf/ft2", "lbf·ft/ft": "lbf·ft/ft"}
@@ -23,7 +26,7 @@ def needing_the_rig(raw: dict[str, Any]) -> dict[str, str]:
     for path in _LIMITS:
         if isinstance(text := value_at(raw, path), str) and parse_angular(text):
             texts[path] = text
-    for path in _OF_SENSOR:
+    for path in _BY_KIND_OF_RIG:
         if isinstance(text := value_at(raw, path), str) and re.search(r"\d\s*(?![eE][-+\d])[^\W\d]", text):
             texts[path] = text
     for side in _SIDES:
@@ -46,9 +49,14 @@ def _travel(path: str, text: str, rig: Rig) -> float:
     return float(f"{angle * rig.plant.lever_arm:.12g}")
 
 
-def _of_sensor(path: str, text: str, rig: Rig) -> float:
+def _in_own_unit(path: str, text: str, rig: Rig) -> float:
     units = rig.units
-    own = {"sensor.inertia": _INERTIA[units.load], "sensor.stiffness": _STIFFNESS[units.load]}.get(path, units.sensor)
+    own = {
+        "sensor.inertia": _INERTIA[units.load],
+        "sensor.stiffness": _STIFFNESS[units.load],
+        "paddle.inertia": _INERTIA[units.load].partition("/")[0],
+        "actuator.load": units.drive_load,
+    }.get(path, units.sensor)
     quantity = parse_quantity(text)
     if quantity is None:
         raise InputError(f'"{text}" is no number; give one in {own}')
@@ -60,7 +68,7 @@ def as_number(name: str, value: float | str, like: str, rig: Rig) -> float:
     if not isinstance(value, str):
         return value
     try:
-        return _travel(like, value, rig) if like in _LIMITS else _of_sensor(like, value, rig)
+        return _travel(like, value, rig) if like in _LIMITS else _in_own_unit(like, value, rig)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

@@ -9,6 +9,7 @@ from synth.model.values import (
     MAX_MODES,
     MAX_PADDLES,
     MAX_POINTS,
+    Back,
     BandUnit,
     Bounded,
     Delay,
@@ -17,6 +18,7 @@ from synth.model.values import (
     Efficiency,
     Gain,
     Header,
+    Inertia,
     Length,
     Noise,
     Number,
@@ -84,6 +86,8 @@ class Flap(Section, frozen=True, tag="flap"):
     ) = None
     efficiency: Efficiency | None = None
     segments: Segments | None = None
+    inertia: Inertia | None = None
+    back: Back | None = None
 
 
 class Piston(Section, frozen=True, tag="piston"):
@@ -92,6 +96,8 @@ class Piston(Section, frozen=True, tag="piston"):
     draft: Length | None = None
     efficiency: Efficiency | None = None
     segments: Segments | None = None
+    inertia: Inertia | None = None
+    back: Back | None = None
 
 
 class Profile(Section, frozen=True, tag="profile"):
@@ -103,6 +109,8 @@ class Profile(Section, frozen=True, tag="profile"):
     ]
     efficiency: Efficiency | None = None
     segments: Segments | None = None
+    inertia: Inertia | None = None
+    back: Back | None = None
 
 
 class Plunger(Section, frozen=True, tag="plunger"):
@@ -116,6 +124,8 @@ class Plunger(Section, frozen=True, tag="plunger"):
     ]
     efficiency: Efficiency | None = None
     segments: Segments | None = None
+    inertia: Inertia | None = None
+    back: Back | None = None
 
 
 class Response(Section, frozen=True):
@@ -192,6 +202,7 @@ class Actuator(Section, frozen=True):
     fade: Annotated[float, Meta(ge=0, le=1000, description="a time in seconds, from 0 to 1000")] | None = None
     overload: Annotated[float, Meta(ge=0.1, le=1e6, description="a time in seconds, from 0.1 to 1e6")] | None = None
     includes_sensor: Switch | None = None
+    load: Annotated[float, Meta(ge=1e-9, le=1e15, description="a force, or a flap's torque, above 0")] | None = None
 
 
 class Columns(Section, frozen=True):

@@ -20,6 +20,8 @@ from synth.model.schema import Design, Filter
 from synth.numerics import Records
 
 R = TypeVar("R", bound=msgspec.Struct)
+# The side walls damp the water behind the paddle, and a load sensor feels the paddle's inertia per unit of width.
+_THROUGH_WIDTH = ("sensor.back_length", "paddle.back", "paddle.inertia")
 
 
 def digest(value: Any) -> str:
@@ -33,8 +35,8 @@ def digest_of_keys(design: Design, paths: tuple[str, ...]) -> str:
 
 def _stamp(design: Design, stage: str, result: Mapping[str, Any]) -> dict[str, str]:
     paths = COMMANDS[stage].depends_on
-    if "sensor" in paths and value_at(design, "sensor.back_length"):
-        paths += ("tank.width",)  # the side walls damp the water behind the paddle
+    if "sensor" in paths and any(value_at(design, path) for path in _THROUGH_WIDTH):
+        paths += ("tank.width",)
     stamp = {"inputs": digest_of_keys(design, paths)}
     if more_paths := COMMANDS[stage].also_depends_on(result):
         stamp["more_inputs"] = digest_of_keys(design, more_paths)

@@ -30,6 +30,13 @@ NumberList = Annotated[
 Efficiency = Annotated[
     float, Meta(ge=0.01, le=10, description="the water's response over theory's, from 0.01 to 10; about 1")
 ]
+Inertia = Annotated[
+    float, Meta(ge=0, le=1e15, description="one whole paddle's mass, or a flap's moment of inertia, 0 or more")
+]
+Back = Annotated[
+    Literal["dry", "wet"] | Annotated[float, Meta(ge=1e-4, le=1e5)],
+    Meta(description='"dry", "wet", or the length of the closed space of water behind the paddle'),
+]
 Range = Annotated[float, Meta(ge=1e-9, le=1e12, description="a reading above 0, in the sensor's unit")]
 Noise = Annotated[float, Meta(ge=0, le=1e12, description="an RMS of 0 or more, in the sensor's unit")]
 Delay = Annotated[float, Meta(ge=0, le=100, description="a time in seconds, from 0 to 100")]

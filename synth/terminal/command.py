@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
@@ -26,7 +26,25 @@ class RenamedOption(click.Option):
 
 
 class Command(click.Command):
-    """This command warns of an option that is given twice with different values. The last one counts."""
+    """This command warns of an option that is given twice with different values. The last one counts.
+
+    `groups` gives the options of each section of a long help, by their names without dashes.
+    """
+
+    def __init__(self, *arguments: Any, groups: Mapping[str, str] | None = None, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.groups = groups or {}
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        records = {
+            parameter.opts[-1].lstrip("-"): record
+            for parameter in self.get_params(ctx)
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx))
+        }
+        sections = {title: [records.pop(name) for name in names.split()] for title, names in self.groups.items()}
+        for title, rows in (sections | {"General" if sections else "Options": list(records.values())}).items():
+            with formatter.section(title):
+                formatter.write_dl(rows)
 
     def typed(self, ctx: click.Context, args: list[str]) -> tuple[dict[str, list[object]], list[str]]:
         """Return each option's values as they were typed, and the options' names in the order of the line."""

@@ -52,3 +52,23 @@ def demands_table(length: str, figures: dict[str, Demands]) -> None:
 def read_facts(understood: str | None) -> list[tuple[str, str]]:
     """Return the row that says what was read from a table, if one was."""
     return [("read", understood)] if understood else []
+
+
+def drive_facts(rig: Rig, *still_water: float) -> list[tuple[str, str]]:
+    """Return the rows that say what a drive's load includes, and what the still water adds at each depth."""
+    if not (drive := rig.drive_load):
+        return []
+    units = rig.units
+    width, inertia, _, back_length = drive.mechanics
+    back = (
+        "a wet back"
+        if drive.is_wet
+        else f"{back_length:g} {units.length} of water behind"
+        if back_length
+        else "a dry back"
+    )
+    own = "its inertia" if inertia else "no inertia (paddle.inertia)"
+    parts = [f"{width:.4g} {units.length} wide", *[back] * (not rig.plant.profile.waterline), own]
+    rows = [("the load is of", f"a paddle {parts[0]}, with {' and '.join(parts[1:])}")]
+    loads = ", ".join(map(number, still_water))
+    return rows + [("still water adds", f"{loads} {units.drive_load}")] * any(still_water)

@@ -58,7 +58,7 @@ class ScaleOption(QuantityOption):
 
 
 class ReadingOption(QuantityOption):
-    """Accept a reading of the sensor. One with a unit stays text until the design says what the sensor reads."""
+    """Accept a reading or a load. One with a unit stays text until the design says what kind of rig it is."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
@@ -70,6 +70,8 @@ class ReadingOption(QuantityOption):
 
 SCALE = ScaleOption("scale")
 READING = ReadingOption("reading")
+LOAD = ReadingOption("load")
+INERTIA = ReadingOption("inertia")
 NUMBER = QuantityOption("number")
 FRACTION = QuantityOption("fraction", "1")
 DEGREES = QuantityOption("angle", "deg")

@@ -57,12 +57,19 @@ def heading(title: str, design: Design | None = None) -> None:
     console().print(f"\n{title}{name}", style="bold")
 
 
+def _is_large(value: float) -> bool:
+    """Return whether a number, such as a load, reads better written out than with an exponent."""
+    return 9999.5 <= abs(value) < 1e7
+
+
 def number(value: Any, digits: int = 4) -> str:
     """Return a value as a table shows it, with a dash for none."""
     if value is None or value != value:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float) and _is_large(value):
+        return f"{float(f'{value:.{digits}g}'):.0f}"
     return f"{value:.{digits}g}" if isinstance(value, float) else printable(str(value))
 
 
@@ -82,7 +89,8 @@ def columns(data: Mapping[str, Cells], most: int = MAX_ROWS, text: Iterable[str]
 
 def _cell(value: Any) -> str:
     """Return a cell's text. Trailing zeros stay, so that a column's digits line up."""
-    return f"{value:#.4g}".rstrip(".") if isinstance(value, float) and value == value else number(value)
+    is_plain = isinstance(value, float) and value == value and not _is_large(value)
+    return f"{value:#.4g}".rstrip(".") if is_plain else number(value)
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> None:

@@ -44,6 +44,7 @@ def _is_remark_column(cell: str, options: Mapping[str, str]) -> bool:
     """Return whether a header is clearly no key. One that may be a key's misspelling or its short form is not."""
     ends = {part for key in all_keys() for part in (key, key.rpartition(".")[2])}
     said = {cell.lower(), *re.split(r"[\W_]+", cell.lower())} - {"to", "from", "type", "name", "notes"}
+    ends -= {"load", "back"}  # these were remarks in tables that an earlier release read
     ends |= {name for name in options if len(name) > _SHORT}
     is_like_a_key = any(_is_like(word, ends) for word in said)
     return bool(re.match(r"[^\W\d]", cell)) and not re.search(r"[.\[]", cell) and not is_like_a_key

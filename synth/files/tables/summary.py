@@ -10,12 +10,14 @@ from synth.errors import InputError
 from synth.files.design_file import load
 from synth.files.tables.dialect import Dialect
 from synth.files.text import printable, read
+from synth.model.convert import Units, units_of
 from synth.model.quantities import KEY_UNITS, unit_for
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.numerics import Array
 
 SUMMARY = "summary.csv"
+OURS = "generated_"  # before the header of a figure for the drive, if a user's own column has its name
 STATUSES = ("ok", "unstable", "failed", "error", "pending")
 
 
@@ -30,6 +32,7 @@ class Summary:
         return [name for name in self.header if "." in name or name in Design.__struct_fields__]
 
     def column(self, name: str) -> list[str]:
+        name = OURS + name if OURS + name in self.header else name
         index = self.header.index(name) if name in self.header else len(self.header)
         return [row[index].lower() if name == "status" else row[index] for row in self.rows]
 
@@ -47,6 +50,10 @@ class Summary:
     @property
     def name(self) -> str:
         return (self._design.name if self._design else None) or "Sweep"
+
+    @property
+    def units(self) -> Units | None:
+        return units_of(self._design) if self._design else None
 
     def axis_label(self, key: str) -> str:
         kind, rig = KEY_UNITS.get(key, "1"), Rig.of(self._design) if self._design else None

@@ -7,11 +7,11 @@ import numpy as np
 from synth.model.rig import Rig
 from synth.model.wiring import numbered
 from synth.numerics import Array, Records
+from synth.stages.generate.absorbing import absorbing_at_second_order
 from synth.stages.generate.aim import Aim
 from synth.stages.generate.drive import Motion, command_for, reading_of, top_frequency
 from synth.stages.generate.result import SecondOrderFigures
 from synth.stages.generate.second_order import (
-    absorbing_at_second_order,
     described,
     has_second_order,
     second_order_motion,
@@ -27,7 +27,7 @@ class TableColumns:
     command: Motion
     expected: Array
     second_order: SecondOrderFigures | None
-    long_waves_shed: float | None  # RMS, in absorbing a full reflection
+    long_waves_shed: float | None  # their RMS
     warnings: list[str]
 
 
@@ -37,7 +37,7 @@ def faded_ends(waves: PlannedWaves) -> Array:
 
 
 def columns_for(
-    rig: Rig, waves: PlannedWaves, aim: Aim, second_order: bool, cutoff: float | None, absorbs: bool
+    rig: Rig, waves: PlannedWaves, aim: Aim, second_order: bool, cutoff: float | None, reflection: float
 ) -> TableColumns:
     # At its cut-off, a lateral mode rings for longer than any padding.
     timebase = waves.timebase.fading() if aim.area else waves.timebase
@@ -56,7 +56,8 @@ def columns_for(
         reading += timebase.spectrum(waves.more_reading)
     figures = None
     of_second_order = None
-    if second_order or (absorbs and has_second_order(rig, waves)):
+    more = None
+    if second_order or (reflection and has_second_order(rig, waves)):
         of_second_order = second_order_of(rig, waves, theta, cutoff)
     if of_second_order and second_order:
         more = second_order_motion(waves, of_second_order, cutoff)
@@ -67,11 +68,13 @@ def columns_for(
         paddle = paddle._replace(second=more)
         command = command._replace(second=command_for(timebase, actuator, timebase.spectrum(more), top) * ends)
     absorbing, shed = (
-        absorbing_at_second_order(rig, waves, of_second_order) if of_second_order and absorbs else (None, None)
+        absorbing_at_second_order(rig, waves, of_second_order, reflection, more)
+        if of_second_order and reflection
+        else (None, None)
     )
     unknown = (
         "the room for absorbing leaves out the second order, which cannot be computed for these waves, this rig or "
-        "this rate; a steep sea may take a fifth more stroke"
+        "this rate; the long waves of a steep sea may take half as much stroke again"
     )
     return TableColumns(
         wave=aim.elevation(waves.timebase, waves.theta, top) if waves.wave is None else waves.wave,
@@ -82,7 +85,7 @@ def columns_for(
         ),
         second_order=figures,
         long_waves_shed=shed,
-        warnings=[unknown] if absorbs and not of_second_order else [],
+        warnings=[unknown] if reflection and not of_second_order else [],
     )
 
 

@@ -38,6 +38,16 @@ class WavesCommand(Command):
 @click.command(
     "generate",
     cls=WavesCommand,
+    groups={
+        "Which waves": "regular jonswap tma pierson-moskowitz solitary height gamma energy-period scale focus at "
+        "range seed",
+        "Waves from a file": "spectrum elevation command columns decimal time window",
+        "Steep waves": "second-order cutoff stream-function",
+        "In a basin": "direction spread area",
+        "Correcting from a run": "correct positions calibration",
+        "The run and the drive": "duration ramp far-reflection rate invert sensor-scale drive-scale",
+        "What to write": "csv dualsphysics olaflow plot",
+    },
     epilog=options.examples(
         "synth generate absorber.json --regular 1.5 --height 5cm --csv waves.csv",
         "synth generate absorber.json --jonswap 1.6 --height 8cm --duration 30min --second-order --csv sea.csv",

@@ -25,9 +25,10 @@ _RAMP_SCATTER = 0.995  # the peak of regular waves changes only through their ra
 
 
 def _hardest(aim: Aim, waves: PlaneWaves, modal: Array) -> Array:
-    """Return the RMS stroke, speed and acceleration of the hardest-worked paddle, to any scale."""
+    """Return the RMS stroke, speed, acceleration and load of the hardest-worked paddle, to any scale."""
     theta = aim.field.patterns.T @ modal
-    return np.array([np.linalg.norm(theta * waves.omega**power, axis=1).max() for power in range(3)])
+    # The load goes nearly as the speed, since most of it is the water's damping.
+    return np.array([np.linalg.norm(theta * waves.omega**power, axis=1).max() for power in (0, 1, 2, 1)])
 
 
 def directional_figures(aim: Aim, rays: Rays, theta: Array) -> DirectionalFigures:

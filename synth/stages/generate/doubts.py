@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from synth.common.nonlinear import MAX_URSELL, nonlinear_warnings
+from synth.common.drive_load import load_warnings
+from synth.common.nonlinear import MAX_URSELL, nonlinear_warnings, past_linear
 from synth.common.plausibility import plausibility_warnings, unseparated_warnings
 from synth.common.steep_waves import flat_flume
 from synth.model.rig import Rig
-from synth.stages.generate.limits import breaking_at
+from synth.stages.generate.absorbing import USUAL_LENGTH
+from synth.stages.generate.limits import Needs, breaking_at
 from synth.stages.generate.options import WaveOptions
 from synth.stages.generate.waves import PlannedWaves
 from synth.water.wavemaker import ursell_number
 
 _DEEP = 1.5  # kh; past it a piston's evanescent modes matter at second order, which only --second-order allows for
+_NOTICEABLE = 0.1  # of the stroke; it takes long waves of this share for the tank's length to matter
 
 
 def _of_theory(rig: Rig, waves: PlannedWaves, options: WaveOptions) -> list[str]:
@@ -66,3 +69,24 @@ def doubts(rig: Rig, waves: PlannedWaves, options: WaveOptions, highest: float) 
     if (lost := -np.expm1(-options.at * water.decay_rate(k)[0])) > 0.03:
         warnings.append(f"friction, which is left out, will take about {lost:.0%} of the height on the way to --at")
     return warnings + _of_drive(rig, waves)
+
+
+def past_theory(rig: Rig, waves: PlannedWaves, highest: float) -> list[str]:
+    """Return in a few words each way in which these waves are past the theory. `highest` is that of any one wave."""
+    if waves.more_reading is not None:  # waves of permanent form are exact
+        return []
+    excesses = past_linear(rig, np.array([waves.omega]), waves.height / 2)
+    reasons = [f"{measure} is {values[0]:.3g}, over {limit:g}" for values, limit, _, measure in excesses]
+    return reasons + ["the highest wave will break"] * (waves.height <= breaking_at(rig, waves) < highest)
+
+
+def sizing_warnings(rig: Rig, waves: PlannedWaves, needs: Needs) -> list[str]:
+    """Return warnings about what the figures for the drive assume, or leave out."""
+    top = waves.omega if waves.kind == "regular" else waves.span[1]
+    warnings = load_warnings(rig, top, needs.bound[-1])
+    if not rig.plant.length and needs.parts[2, 0] > _NOTICEABLE * needs.bound[0]:
+        warnings.append(
+            f"the long waves' stroke is for a tank {USUAL_LENGTH} depths long, and is more in a longer one; "
+            "give tank.length"
+        )
+    return warnings

@@ -41,30 +41,29 @@ class Motion(NamedTuple):
 
     first: Array
     second: Array | float = 0.0
-    absorbing: Array | None = None  # the second-order motion with which a full reflection of it would be absorbed
+    absorbing: Array | None = None  # what the absorber adds at second order, which goes as the square too
 
     @property
     def whole(self) -> Array:
         return self.first if np.isscalar(self.second) else self.first + self.second
 
 
-def _demands_of(motion: Motion, rate: float, reflection: float, scale: float) -> Array:
-    def linear() -> Array:
-        return scale * np.max([peak_demands(row, rate) for row in np.atleast_2d(motion.first)], axis=0).astype(float)
-
-    if np.isscalar(motion.second):
-        peaks = (1 + reflection) * linear()
-    else:
-        peaks = peak_demands(scale * motion.first + scale**2 * motion.second, rate)
-        peaks = peaks + reflection * linear() if reflection else peaks
-    if motion.absorbing is not None:
-        peaks += (reflection * scale) ** 2 * peak_demands(motion.absorbing, rate)
-    return peaks
+def _parts_of(motion: Motion, rate: float, reflection: float, scale: float) -> Array:
+    linear = scale * np.max([peak_demands(row, rate) for row in np.atleast_2d(motion.first)], axis=0).astype(float)
+    is_linear = np.isscalar(motion.second)
+    making = linear if is_linear else peak_demands(scale * motion.first + scale**2 * motion.second, rate)
+    long_waves = np.zeros(3) if motion.absorbing is None else scale**2 * peak_demands(motion.absorbing, rate)
+    return np.array([making, reflection * linear, long_waves])
 
 
-def demands(motions: list[Motion], rate: float, lever_arm: float, reflection: float = 0.0, scale: float = 1.0) -> Array:
-    """Return the stroke, speed and acceleration. Absorbing a reflection adds its own motion, at the worst phase."""
-    return lever_arm * np.max([_demands_of(motion, rate, reflection, scale) for motion in motions], axis=0)
+def demand_parts(
+    motions: list[Motion], rate: float, lever_arm: float, reflection: float = 0.0, scale: float = 1.0
+) -> Array:
+    """Return the stroke, speed and acceleration of making the waves, of the echo, and of the long waves, (3, 3).
+
+    Their sum bounds the whole, at the worst phase. Each of the three is that of the motion which asks the most.
+    """
+    return lever_arm * np.max([_parts_of(motion, rate, reflection, scale) for motion in motions], axis=0)
 
 
 def largest_scale(
@@ -73,9 +72,8 @@ def largest_scale(
     """Return the factor on the height at which the first limit is met."""
 
     def excess(logs: Array) -> Array:
-        return np.array(
-            [(demands(motions, rate, lever_arm, reflection, np.exp(log)) / limits).max() - 1 for log in logs]
-        )
+        needs = [demand_parts(motions, rate, lever_arm, reflection, np.exp(log)).sum(axis=0) for log in logs]
+        return (np.array(needs) / limits).max(axis=1) - 1
 
     linear = -np.log(excess(np.zeros(1)) + 1)
     if all(np.isscalar(motion.second) and motion.absorbing is None for motion in motions):

@@ -127,6 +127,7 @@ def _several(rig: Rig, request: WaveRequest, options: WaveOptions) -> PlannedWav
         span=span,
         ramp=ramp,
         steady=(max(part.steady[0] for part in parts), min(part.steady[1] for part in parts)),
+        is_sea=any(part.is_sea for part in parts),
         components=[_component(part) for part in parts],
         rays=_joined([(part.rays, height) for part, height in zip(parts, significant) if part.rays]),
         warnings=[text for part in parts for text in part.warnings],

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.errors import InputError
-from synth.model.rig import Rig
-from synth.numerics import Array, rounded_down
+from synth.model.rig import RATINGS, Rig
+from synth.numerics import Array, rounded_down, three_digits
 from synth.stages.generate.columns import TableColumns
-from synth.stages.generate.drive import demands, largest_scale
+from synth.stages.generate.drive import demand_parts, largest_scale
+from synth.stages.generate.load import load_figures
+from synth.stages.generate.result import LoadFigures
 from synth.stages.generate.waves import PlannedWaves
 from synth.water.permanent.stream_function import HIGHEST_REGULAR, HIGHEST_SOLITARY
 from synth.water.wavemaker import breaking_height
@@ -34,18 +36,35 @@ def breaking_at(rig: Rig, waves: PlannedWaves) -> float:
     return float(breaking_height(water, water.wavenumber(np.array([waves.omega])))[0])
 
 
-def needed_by(rig: Rig, columns: TableColumns, rate: float, reflection: float, scale: float = 1.0) -> Array:
-    """Return the stroke, speed and acceleration. The controller limits the command, and the drive the paddle."""
-    return demands([columns.paddle, columns.command], rate, rig.plant.lever_arm, reflection, scale)
+class Needs(NamedTuple):
+    """This is what a table asks of the drive."""
+
+    parts: Array  # as `demand_parts` gives them
+    load: LoadFigures | None
+
+    @property
+    def bound(self) -> Array:
+        """Return the most that is needed of each of `RATINGS`."""
+        return np.append(self.parts.sum(axis=0), self.load.needed.peak_load if self.load else 0.0)
+
+    @property
+    def likely(self) -> Array:
+        """Return the likely stroke, speed and acceleration in a sea, whose independent parts add by their squares."""
+        return np.linalg.norm(self.parts, axis=0)
+
+
+def needs_of(rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float) -> Needs:
+    """Return the needs of this table. The controller limits the command, and the drive the paddle."""
+    parts = demand_parts([columns.paddle, columns.command], waves.timebase.rate, rig.plant.lever_arm, reflection)
+    return Needs(parts, load_figures(rig, waves, columns.paddle, reflection))
 
 
 def _by_trial(rig: Rig, height: float, most: float, needs_at: Callable[[float], Array]) -> Largest:
     """Return the largest wave of permanent form, whose shape changes with its height, by the secant in logarithms."""
-    limits = rig.actuator.limits
     tried: list[tuple[float, float]] = []
     for _ in range(_TRIES):
         try:
-            shares = needs_at(height) / limits
+            shares = needs_at(height) / rig.ratings
         except InputError:  # too low a wave to plan
             break
         if height == most and shares.max() <= 1:
@@ -57,34 +76,45 @@ def _by_trial(rig: Rig, height: float, most: float, needs_at: Callable[[float], 
         height = min(height * float(np.exp(-excess / np.clip(power, 0.3, 3))), most)
         if abs(excess) < 0.002:
             break
-    return Largest(0.997 * height, limits._fields[int(shares.argmax())])
+    return Largest(0.997 * height, RATINGS[int(shares.argmax())])
+
+
+def _by_scaling(rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float, needed: Array) -> Largest:
+    """Return the largest wave that keeps its shape as it grows, but for its part of second order."""
+    limits = rig.actuator.limits
+    candidates = [Largest(waves.height * breaking_at(rig, waves) / highest_wave(columns.wave), "breaking")]
+    if limits.stated:
+        table = [columns.paddle, columns.command], waves.timebase.rate, rig.plant.lever_arm, reflection
+        scale = largest_scale(*table, limits)
+        shares = demand_parts(*table, scale).sum(axis=0) / limits
+        candidates.append(Largest(waves.height * scale, RATINGS[int(shares.argmax())]))
+    if rig.load_limit < np.inf:
+        scale = rig.load_limit / needed[-1]
+        # A load that is partly of second order grows no faster than the square of the height.
+        is_linear = np.isscalar(columns.paddle.second) and columns.paddle.absorbing is None
+        candidates.append(Largest(waves.height * (scale if is_linear else min(scale, scale**0.5)), "load"))
+    return min(candidates)
 
 
 def largest(
     rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float, needs_at: Callable[[float], Array]
 ) -> Largest:
     """Return the largest height that fits the drive without breaking. `needs_at` plans the waves at another height."""
-    limits = rig.actuator.limits
-    rate = waves.timebase.rate
     if waves.kind == "solitary":
-        by_trial = _by_trial(rig, waves.height, HIGHEST_SOLITARY * rig.plant.water.depth, needs_at)
+        most = _by_trial(rig, waves.height, HIGHEST_SOLITARY * rig.plant.water.depth, needs_at)
     elif waves.kind == "stream-function":
-        by_trial = _by_trial(rig, waves.height, HIGHEST_REGULAR * breaking_at(rig, waves), needs_at)
+        most = _by_trial(rig, waves.height, HIGHEST_REGULAR * breaking_at(rig, waves), needs_at)
     else:
-        scale = largest_scale([columns.paddle, columns.command], rate, rig.plant.lever_arm, reflection, limits)
-        first = limits._fields[int((needed_by(rig, columns, rate, reflection, scale) / limits).argmax())]
-        unbroken = breaking_at(rig, waves) / highest_wave(columns.wave)
-        by_trial = min(Largest(waves.height * scale, first), Largest(waves.height * unbroken, "breaking"))
-    return by_trial._replace(height=rounded_down(by_trial.height))
+        most = _by_scaling(rig, waves, columns, reflection, needs_at(waves.height))
+    return most._replace(height=rounded_down(most.height))
 
 
 def problems(rig: Rig, columns: TableColumns, needed: Array, reflection: float, most: Largest | None) -> list[str]:
     """Return the problem of waves that do not fit, with its remedies."""
-    limits = rig.actuator.limits
     length = rig.units.length
     over = [
-        f"{'an' if name[0] == 'a' else 'a'} {name} of {need:.3g} {length}{per}, over actuator.{name} of {limit:g}"
-        for name, per, need, limit in zip(limits._fields, ("", "/s", "/s²"), needed, limits)
+        f"{'an' if name[0] == 'a' else 'a'} {name} of {three_digits(need)} {unit}, over actuator.{name} of {limit:g}"
+        for name, unit, need, limit in zip(RATINGS, rig.units.of_drive.values(), needed, rig.ratings)
         if need > limit
     ]
     if not over:
@@ -95,7 +125,7 @@ def problems(rig: Rig, columns: TableColumns, needed: Array, reflection: float, 
     second = columns.second_order
     # A cut-off helps only if long waves are being cancelled, and if that takes a good part of the stroke.
     is_slow = second and (second.highest_long_wave or 0) < 0.9 * (second.uncorrected_long_wave or 0)
-    if second and is_slow and needed[0] > limits.stroke and (second.stroke or 0) > 0.2 * needed[0]:
+    if second and is_slow and needed[0] > rig.actuator.limits.stroke and (second.stroke or 0) > 0.2 * needed[0]:
         text += f". The second-order motion takes {second.stroke:.3g} {length}, "
         text += f"and less with a --cutoff above {second.cutoff:.2g} Hz"
     return [text]

@@ -96,6 +96,7 @@ def listed_waves(rig: Rig, request: WaveRequest, waves: WaveList, has_unit: bool
         span=span,
         ramp=ramp,
         steady=steady if focus is None else (focus, focus),
+        is_sea=focus is None and len(omega) >= _LIKE_A_SEA,
         has_phases=waves.phases is not None,
         rays=request.aim.rays(omega, sizes**2),
         warnings=warnings + beyond + _repeat_warnings(np.unique(omega), timebase.duration),

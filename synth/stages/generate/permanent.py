@@ -21,6 +21,7 @@ from synth.water.permanent.stream_function import (
     regular_wave,
     solitary_wave,
 )
+from synth.water.sensors import Load
 from synth.water.wavemaker import breaking_height
 
 _LOWEST_SOLITARY = 0.005  # of the depth; this one is already a hundred depths long
@@ -92,12 +93,17 @@ def regular(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves:
     since_crest = timebase.time - period / 4 + request.at / wave.speed
     within = (since_crest - cycle.time[0]) % period + cycle.time[0]
     theta = CubicSpline(cycle.time, cycle.theta)(within)
-    reading = CubicSpline(cycle.time, cycle.reading)(within) + set_down(flume, wave)
     level = CubicSpline(cycle.time, wave.elevation(wave.speed * cycle.time))
 
     def arrived(distance: float) -> Array:
         return np.interp(timebase.time - travel_time(rig, omega, distance), timebase.time, ramps)
 
+    def beyond_linear(sensed: Flume, own: Cycle) -> Array:
+        reading = CubicSpline(own.time, own.reading)(within) + set_down(sensed, wave)
+        # While the waves rise, what is not linear goes mostly as the square of their height.
+        return arrived(sensed.sensor_distance) ** 2 * _beyond_linear(sensed, timebase, theta, reading, span)
+
+    with_cell = flume.with_sensor(Load())
     return PlannedWaves(
         kind="stream-function",
         timebase=timebase,
@@ -108,8 +114,8 @@ def regular(rig: Rig, request: WaveRequest, period: float) -> PlannedWaves:
         ramp=ramp,
         steady=steady,
         wave=arrived(request.at) * level((timebase.time + period / 4) % period - period / 2),
-        # While the waves rise, what is not linear goes mostly as the square of their height.
-        more_reading=arrived(flume.sensor_distance) ** 2 * _beyond_linear(flume, timebase, theta, reading, span),
+        more_reading=beyond_linear(flume, cycle),
+        more_load=beyond_linear(with_cell, cycle_of(with_cell, wave)) if rig.mechanics else None,
     )
 
 
@@ -149,13 +155,18 @@ def solitary(rig: Rig, request: WaveRequest) -> PlannedWaves:
     within = np.clip(since_crest, cycle.time[0], cycle.time[-1])
     fast = CubicSpline(cycle.time, pushed)(within)
     slow = stroke / 2 * (smooth_step((time - wait) / ramp) + smooth_step((time - time[-1] + wait) / ramp + 1))
-    reading = CubicSpline(cycle.time, cycle.reading)(within) * (within == since_crest)
     xi = request.at - wave.speed * since_crest
     near = np.abs(xi) < wave.length / 2
     tight = replace(flume, efficiency=1.0)
     level = _of_speed(timebase, slow, lambda omega: wave_at(tight, omega, request.at), span[1])
     level[near] += wave.elevation(xi[near])
     crest = start + push / 2 + request.at / wave.speed
+
+    def beyond_linear(sensed: Flume, own: Cycle) -> Array:
+        reading = CubicSpline(own.time, own.reading)(within) * (within == since_crest)
+        return _beyond_linear(sensed, timebase, fast, reading, span)
+
+    with_cell = flume.with_sensor(Load())
     return PlannedWaves(
         kind="solitary",
         timebase=timebase,
@@ -166,5 +177,6 @@ def solitary(rig: Rig, request: WaveRequest) -> PlannedWaves:
         ramp=ramp,
         steady=(crest, crest),
         wave=level,
-        more_reading=_beyond_linear(flume, timebase, fast, reading, span),
+        more_reading=beyond_linear(flume, cycle),
+        more_load=beyond_linear(with_cell, cycle_of(with_cell, wave)) if rig.mechanics else None,
     )

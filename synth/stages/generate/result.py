@@ -55,6 +55,28 @@ class RunCorrection(Struct):
     phase: list[float]
 
 
+class Duty(Struct):
+    """This is the load on one drive, without the still water's, and the power that it gives to the paddle."""
+
+    peak_load: float
+    rms_load: float
+    peak_power: float
+    rms_power: float
+    mean_power: float
+
+
+class LoadFigures(Struct):
+    """These are for one drive; in a row, each is the greatest among the paddles."""
+
+    making: Duty
+    absorbing: Duty  # the echo alone
+    needed: Duty  # the two together, with their peaks at the worst phase
+    limit: Figure
+    still_water: float
+    likely: Figure = None  # the peak load in a sea of this length
+    peaks: list[float] | None = None  # the needed peak load of each paddle, if they move apart
+
+
 class GenerateResult(Result, kw_only=True):
     """This describes the waves in a table for the controller, and what they ask of the drive."""
 
@@ -76,9 +98,14 @@ class GenerateResult(Result, kw_only=True):
     needed: Demands
     limits: Demands
     largest_height: Figure
+    echo: Demands | None = None  # the part of `needed` that absorbs the reflection
+    long_waves: Demands | None = None  # the part that answers the long waves, and the echo's harmonics
+    likely: Demands | None = None  # in a sea of this length, whose parts seldom peak together
+    load: LoadFigures | None = None
+    past_theory: list[str] | None = None  # why the figures are only rough
     second_order: SecondOrderFigures | None = None
     long_waves_shed: Figure = None  # their RMS, while the filter absorbs that reflection
-    limited_by: str | None = None  # what sets the largest height: stroke, speed, acceleration or breaking
+    limited_by: str | None = None  # what sets the largest height: stroke, speed, acceleration, load or breaking
     components: list[Component] | None = None
     directional: DirectionalFigures | None = None
     travel: Figure = None  # of a command that stays on one side of the middle, and so needs twice that as stroke

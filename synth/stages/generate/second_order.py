@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _CUTOFF = 1 / 30  # of the main wave's frequency
 
 
-def _flume(rig: Rig, top: float) -> Flume:
+def second_order_flume(rig: Rig, top: float) -> Flume:
     plant = rig.plant
     if not isinstance(plant, Flume):
         raise InputError("--second-order needs a flat floor and a piston or flap; leave it out for this rig")
@@ -60,7 +60,7 @@ def second_order_of(rig: Rig, waves: PlannedWaves, theta: Array, cutoff: float |
     from synth.water.second_order.sea import second_order
 
     timebase = waves.timebase
-    flume = _flume(rig, waves.span[1])
+    flume = second_order_flume(rig, waves.span[1])
     if not _resolves_sums(waves):
         raise InputError(f"a rate of {timebase.rate:g} Hz is too slow for the sums of these frequencies; raise --rate")
     # The ramps spread the waves a little past their range, so 1.3 times its top is kept, and twice that for sums.
@@ -68,42 +68,12 @@ def second_order_of(rig: Rig, waves: PlannedWaves, theta: Array, cutoff: float |
     return second_order(flume, timebase.omega, first, waves.span, _kept(waves, cutoff))
 
 
-def absorbing_at_second_order(rig: Rig, waves: PlannedWaves, solution: "SecondOrder") -> tuple[Array, float | None]:
-    """Return the further θ with which the paddle absorbs all these waves, and the RMS of the long waves that it sheds.
-
-    Without a filter that is the motion of a perfect absorber, and nothing is known to be shed.
-    """
-    from synth.water.second_order.absorbing import absorbed
-
-    timebase = waves.timebase
-    if not rig.has_loop:
-        return timebase.signal(solution.theta), None
-    flume = _flume(rig, waves.span[1])
-    used = (timebase.omega > 0) & (timebase.omega < 2.6 * waves.span[1])
-    omega = timebase.omega[used]
-    # The loop knows nothing of the cut-off, so what that left out is put back.
-    left_out = solution.omitted[used] / (1j * omega)
-    reading = solution.reading[used] + flume.at(omega).radiation * left_out
-    loop = absorbed(flume, omega, rig.loop.as_run.drive(1j * omega), solution.theta[used] + left_out, reading)
-    motion, long_waves = np.zeros((2, len(used)), complex)
-    # Conjugating again turns time forward, so that the signals lie within the table.
-    motion[used] = loop.motion.conj()
-    long_waves[used] = loop.shed.conj() * (omega < waves.span[0])
-    return timebase.signal(motion), _steady_rms(waves, long_waves)
-
-
-def _steady_rms(waves: PlannedWaves, spectrum: Array) -> float:
-    timebase = waves.timebase
-    steady = (timebase.time >= waves.steady[0]) & (timebase.time <= waves.steady[1])
-    return float(timebase.signal(spectrum)[steady if steady.sum() > 1 else slice(None)].std())
-
-
 def _long_share(waves: PlannedWaves) -> Array:
     """Return the share of each frequency that counts as a long wave: those under half the main wave's."""
     return passband(waves.timebase.omega, 0, 0.4 * waves.omega)
 
 
-def _needed_speed(waves: PlannedWaves, solution: "SecondOrder") -> Array:
+def needed_speed(waves: PlannedWaves, solution: "SecondOrder") -> Array:
     """Return the spectrum of the speed that would leave no free wave at all."""
     return 1j * waves.timebase.omega * solution.theta + solution.omitted
 
@@ -112,7 +82,7 @@ def second_order_motion(waves: PlannedWaves, solution: "SecondOrder", cutoff: fl
     """Return the second-order θ as the table has it: from rest in the middle, to rest in the middle."""
     timebase = waves.timebase
     long_share = _long_share(waves)
-    needed = timebase.signal(_needed_speed(waves, solution) * long_share)
+    needed = timebase.signal(needed_speed(waves, solution) * long_share)
     bound = running_bound(needed)
     if waves.kind in ("focused", "recorded"):
         # A group's long wave is one hump, which can only be made lower by making it longer.
@@ -134,12 +104,10 @@ def described(
 ) -> SecondOrderFigures:
     """Return the figures of this second-order motion, over the whole table."""
     timebase = waves.timebase
-    flume = _flume(rig, waves.span[1])
+    flume = second_order_flume(rig, waves.span[1])
 
     def free_long_wave(theta: Array) -> Array:
-        unneeded = (1j * timebase.omega * timebase.spectrum(theta) - _needed_speed(waves, solution)) * _long_share(
-            waves
-        )
+        unneeded = (1j * timebase.omega * timebase.spectrum(theta) - needed_speed(waves, solution)) * _long_share(waves)
         return timebase.signal(filtered(timebase, unneeded, lambda w: flume.at(w).wave / (1j * w), waves.omega))
 
     left = free_long_wave(motion)

@@ -15,8 +15,8 @@ from synth.stages.generate import limits
 from synth.stages.generate.aim import Aim
 from synth.stages.generate.columns import TableColumns, columns_for
 from synth.stages.generate.directional import directional_figures, directional_warnings, ramp_warnings, remedies
-from synth.stages.generate.doubts import doubts
-from synth.stages.generate.drive import demands
+from synth.stages.generate.doubts import doubts, past_theory, sizing_warnings
+from synth.stages.generate.drive import demand_parts
 from synth.stages.generate.kinds import aim_of, planned
 from synth.stages.generate.options import RunRecord, WaveOptions, check
 from synth.stages.generate.result import GenerateResult, RunCorrection
@@ -33,15 +33,14 @@ class Table(NamedTuple):
 
 
 def _columns(rig: Rig, waves: PlannedWaves, options: WaveOptions) -> TableColumns:
-    # A perfect absorber would follow the steady flow under regular waves without end, so those need a real filter.
-    absorbs = options.reflection > 0 and (rig.has_loop or options.kinds != ["regular"])
-    return columns_for(rig, waves, aim_of(rig, options), options.second_order, options.cutoff, absorbs)
+    return columns_for(rig, waves, aim_of(rig, options), options.second_order, options.cutoff, options.reflection)
 
 
 def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveOptions) -> GenerateResult:
     timebase = waves.timebase
     reflection = options.reflection
-    needed = limits.needed_by(rig, columns, timebase.rate, reflection)
+    needs = limits.needs_of(rig, waves, columns, reflection)
+    needed = needs.bound
     highest = waves.height if waves.kind == "solitary" else limits.highest_wave(columns.wave)
 
     def needs_at(height: float) -> Array:
@@ -52,11 +51,10 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
         trial = replace(
             options, height=(height,), at=0.0, duration=duration, ramp=options.ramp if options.solitary else waves.ramp
         )
-        return limits.needed_by(
-            rig, _columns(rig, planned(rig, trial, timebase.rate)[0], trial), timebase.rate, reflection
-        )
+        other = planned(rig, trial, timebase.rate)[0]
+        return limits.needs_of(rig, other, _columns(rig, other, trial), reflection).bound
 
-    is_known = rig.actuator.limits.stated and (waves.misfit or 0) < _POOR_COPY
+    is_known = rig.ratings.min() < np.inf and (waves.misfit or 0) < _POOR_COPY
     most = limits.largest(rig, waves, columns, reflection, needs_at) if is_known else None
     aim = aim_of(rig, options)
     result = GenerateResult(
@@ -73,26 +71,33 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
         steady=list(waves.steady),
         range=[edge / (2 * np.pi) for edge in waves.span],
         misfit=waves.misfit,
-        paddle=Demands(*demands([columns.paddle], timebase.rate, rig.plant.lever_arm)),
+        paddle=Demands(*demand_parts([columns.paddle], timebase.rate, rig.plant.lever_arm)[0]),
         reflection=reflection,
-        needed=Demands(*needed),
+        needed=Demands(*needed[:3]),
         limits=Demands(*rig.actuator.limits),
         largest_height=most.height if most else None,
+        echo=Demands(*needs.parts[1]) if reflection else None,
+        long_waves=None if columns.paddle.absorbing is None else Demands(*needs.parts[2]),
+        # The filter's answer to the shortest waves sets the acceleration, and that is not among the parts.
+        likely=Demands(needs.likely[0], needs.likely[1], None) if reflection and waves.is_sea else None,
+        load=needs.load,
+        past_theory=past_theory(rig, waves, highest) or None,
         second_order=columns.second_order,
-        long_waves_shed=columns.long_waves_shed and reflection**2 * columns.long_waves_shed,
+        long_waves_shed=columns.long_waves_shed,
         limited_by=most.limited_by if most else None,
         components=waves.components,
         travel=waves.travel,
         is_trough=waves.is_trough or None,
         understood=waves.understood,
-        warnings=waves.warnings + columns.warnings + doubts(rig, waves, replace(options, at=aim.at), highest),
+        warnings=doubts(rig, waves, replace(options, at=aim.at), highest) + waves.warnings + columns.warnings,
         problems=limits.problems(rig, columns, needed, reflection, most),
     )
+    result.warnings += sizing_warnings(rig, waves, needs)
     if aim.area and waves.rays:
         result.directional = directional_figures(aim, waves.rays, waves.theta)
         result.warnings += directional_warnings(rig, aim.area, result.directional, options) + ramp_warnings(waves)
         if result.problems:
-            result.problems[0] += remedies(aim, waves.rays, needed / rig.actuator.limits, options)
+            result.problems[0] += remedies(aim, waves.rays, needed / rig.ratings, options)
     return result
 
 

@@ -1,10 +1,16 @@
 """Show the result of `generate` in the terminal."""
 
+from typing import Any
+
+import numpy as np
+from msgspec.structs import astuple
+
+from synth.model.result_parts import Demands
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.generate.result import DirectionalFigures, GenerateResult
-from synth.terminal.facts import demands_table, read_facts
-from synth.terminal.tables import facts, heading, number
+from synth.terminal.facts import demands_table, drive_facts, read_facts
+from synth.terminal.tables import columns, console, facts, heading, number
 
 _KINDS = {
     "regular": "regular, of period {period} and height {height}",
@@ -43,9 +49,58 @@ def _directional_facts(figures: DirectionalFigures, length: str) -> list[tuple[s
     ]
 
 
+def _show_demands(result: GenerateResult, length: str) -> None:
+    if not result.echo:  # an earlier release stored no parts
+        asked = (
+            f"asked of the drive, if\n{result.reflection:.0%} comes back"
+            if result.reflection
+            else "asked of\nthe drive"
+        )
+        return demands_table(
+            length, {"to make\nthe waves": result.paddle, asked: result.needed, "limit": result.limits}
+        )
+    absorbing = np.sum([astuple(part) for part in (result.echo, result.long_waves) if part], axis=0)
+    figures = {
+        "to make\nthe waves": Demands(*(astuple(result.needed) - absorbing).tolist()),
+        f"to absorb a\n{result.reflection:.0%} echo": result.echo,
+        "for the\nlong waves": result.long_waves,
+        "bound:\ntheir sum": result.needed,
+        f"likely in\n{result.duration:.0f} s": result.likely,
+        "limit": result.limits,
+    }
+    demands_table(length, {title: demands for title, demands in figures.items() if demands})
+
+
+def _show_load(result: GenerateResult, rig: Rig) -> None:
+    if not (load := result.load):
+        return facts([("load and power", "not known without tank.width")])
+    unit, power = rig.units.drive_load, rig.units.power
+    names = [
+        f"peak load, {unit}",
+        f"RMS load, {unit}",
+        f"peak power, {power}",
+        f"RMS power, {power}",
+        f"mean power, {power}",
+    ]
+    title = "hardest-worked drive" if load.peaks else "each drive" if rig.is_row else "whole drive"
+    data: dict[str, Any] = {title: names, "to make\nthe waves": astuple(load.making)}
+    if result.reflection:
+        data |= {"to absorb": astuple(load.absorbing), "bound:\ntogether": astuple(load.needed)}
+    for name, peak in (("likely", load.likely), ("limit", load.limit)):
+        data |= {name: [peak, "", "", "", ""]} if peak else {}
+    console().print()
+    columns(data, text=[title])
+    hardest = [("greatest load", f"on paddle {np.argmax(load.peaks) + 1}")] if load.peaks else []
+    facts([*hardest, *drive_facts(rig, load.still_water)])
+
+
 def show(design: Design, result: GenerateResult) -> None:
     heading("Generated waves", design)
-    length = Rig.of(design).units.length
+    rig = Rig.of(design)
+    length = rig.units.length
+    if result.past_theory:
+        reasons = "; ".join(result.past_theory)
+        console().print(f"These waves are past the theory, so every figure is rough: {reasons}.", style="yellow")
 
     def described(kind: str, period: float, height: float) -> str:
         return _KINDS[kind].format(period=f"{period:.4g} s", height=f"{height:.4g} {length}")
@@ -111,9 +166,7 @@ def show(design: Design, result: GenerateResult) -> None:
             )
         )
     facts([*rows, *((f"for {solver}", text) for solver, text in (result.solvers or {}).items())])
-    needed = (
-        f"asked of the drive, if\n{result.reflection:.0%} comes back" if result.reflection else "asked of\nthe drive"
-    )
-    demands_table(length, {"to make\nthe waves": result.paddle, needed: result.needed, "limit": result.limits})
+    _show_demands(result, length)
+    _show_load(result, rig)
     if result.largest_height:
         facts([("largest height that fits", f"{result.largest_height:g} {length}, limited by {result.limited_by}")])

@@ -68,6 +68,8 @@ class PlannedWaves:
     theta_spectrum: Array | None = None  # if θ goes on past the table's end
     wave: Array | None = None  # if linear theory does not give it
     more_reading: Array | None = None  # what the sensor feels beyond what linear theory gives
+    more_load: Array | None = None  # the same for the load on the paddle, per unit of width
+    is_sea: bool = False  # the waves have random phases
     rays: Rays | None = None  # if each paddle has a θ of its own
     warnings: list[str] = field(default_factory=list)
 
@@ -209,6 +211,7 @@ def irregular_waves(rig: Rig, request: WaveRequest, sea: Sea, seed: int) -> Plan
         span=span,
         ramp=ramp,
         steady=steady,
+        is_sea=True,
         rays=_rays_of(request.aim, sea.spectrum, span),
         warnings=warnings,
     )

@@ -7,7 +7,7 @@ import click
 
 import synth
 from synth.errors import InputError
-from synth.model.overrides import parse_assignment
+from synth.model.overrides import parse_assignment, parse_value
 from synth.model.quantities import options_in_own_units
 from synth.terminal import completion, options
 from synth.terminal.command import Command
@@ -40,6 +40,9 @@ _KEYS = {
     "acceleration": "actuator.acceleration",
     "segments": "paddle.segments",
     "efficiency": "paddle.efficiency",
+    "inertia": "paddle.inertia",
+    "back": "paddle.back",
+    "load": "actuator.load",
     "sensor_delay": "sensor.delay",
     "sensor_rate": "sensor.rate",
     "sensor_range": "sensor.range",
@@ -119,6 +122,16 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
 @click.command(
     "new",
     cls=Command,
+    groups={
+        "Where to start": "example list schema name units",
+        "The tank": "depth level length width slope",
+        "The paddle": "paddle segments hinge-depth hinge-height draft wedge quarter-circle efficiency inertia back",
+        "The sensor": "sensor distance tap-depth sensor-delay sensor-rate sensor-range sensor-noise",
+        "The waves to absorb": "band band-unit",
+        "The drive and the controller": "delay rate drive stroke speed acceleration load",
+        "The rig's errors": "gain-error delay-error depth-error",
+        "The wiring": "invert sensor-scale drive-scale",
+    },
     epilog=options.examples(
         "synth new --depth 0.6 --paddle piston --band 0.25:1.25 --delay 20ms -o flume.json",
         "synth new --example milgram",
@@ -143,6 +156,13 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
     "--wedge", type=options.LENGTHS, metavar="DRAFT,WIDTH", help="A plunging wedge, this wide at the waterline."
 )
 @click.option("--quarter-circle", type=options.LENGTHS, metavar="RADIUS", help="A plunger of that shape.")
+@click.option("--inertia", type=options.INERTIA, help="One paddle's moving mass, as 60kg; for a flap, as 12kgm2.")
+@click.option(
+    "--back",
+    type=parse_value,
+    metavar="dry|wet|LENGTH",
+    help="What is behind the paddle: air, water with a beach, or a closed space of water so long.  [default: dry]",
+)
 @click.option(
     "--slope",
     type=options.LENGTHS,
@@ -172,6 +192,7 @@ def _changes(stated: dict[str, Any], start: "Design | None") -> list[tuple[str, 
     help="What the drive is told; a stepper takes a velocity.  [default: position]",
 )
 @options.limits
+@click.option("--load", type=options.LOAD, help="The drive's greatest force, or a flap's torque, as 2kN or 500Nm.")
 @click.option("--sensor-rate", type=options.HERTZ, help="Its readings a second, if it is slower than the controller.")
 @click.option("--sensor-range", type=options.READING, help="The furthest from still water that the sensor can read.")
 @options.sensor_noise

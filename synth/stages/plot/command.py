@@ -13,7 +13,7 @@ from synth.terminal.streams import check_output, read_design
 
 # These are listed here so that the Tab key need not wait for matplotlib.
 _PANELS = ("rig", "reflection", "filter", "magnitude", "phase", "roots", "nyquist", "history", "angles", "independent")
-_VALUES = ("worst_in_band", "margin", "stroke")
+_VALUES = ("worst_in_band", "margin", "stroke", "speed", "acceleration", "load", "power")
 
 
 @click.command(
@@ -40,7 +40,7 @@ _VALUES = ("worst_in_band", "margin", "stroke")
     "--value",
     metavar="NAME",
     shell_complete=completion.listed(_VALUES),
-    help="For a sweep: worst_in_band, margin or stroke.",
+    help="For a sweep: worst_in_band or margin; or the drive's stroke, speed, acceleration, load or power.",
 )
 @click.option("--title", help="In place of the design's name.")
 @options.overrides

@@ -9,12 +9,14 @@ from matplotlib.figure import Figure
 
 from synth.errors import InputError, require_one_of
 from synth.files.tables.summary import Summary
+from synth.model.rig import RATINGS
 from synth.plotting.style import COLOURS, figure_for, label, legend_below, line_style
 
+_OF_DRIVE = (*RATINGS, "power")
 _QUANTITIES = {
     "worst_in_band": "worst reflection in the band",
     "margin": "margin |1 - HAG|",
-    "stroke": "stroke that is needed",
+    **{name: f"{name} that is needed" for name in _OF_DRIVE},
 }
 _MARKS = {
     "unstable": ("X", "unstable"),
@@ -99,11 +101,12 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
     quantity = quantity or next((name for name in _QUANTITIES if any(summary.column(name))), "worst_in_band")
     require_one_of("--value", quantity, _QUANTITIES)
     values = summary.numbers(quantity)
-    title_of_values = summary.axis_label("actuator.stroke").replace("actuator.stroke", _QUANTITIES[quantity])
-    title_of_values = title_of_values if quantity == "stroke" else _QUANTITIES[quantity]
+    title_of_values = _QUANTITIES[quantity]
+    if quantity in _OF_DRIVE and summary.units:
+        title_of_values += f" ({summary.units.of_drive[quantity]})"
     statuses = summary.column("status")
     if np.isnan(values).all():
-        stages = "generate" if quantity == "stroke" else "stability,reflection"
+        stages = "generate, and give tank.width" if quantity in _OF_DRIVE else "stability,reflection"
         raise InputError(f"the sweep has no {quantity} to plot; run synth sweep with --run {stages}")
     with figure_for(path, 6.8, 4.8) as figure:
         axes = figure.subplots()
@@ -113,7 +116,7 @@ def draw_sweep(summary: Summary, path: str | os.PathLike[str], quantity: str | N
             x, y = _heat_map(figure, axes, summary, keys, values, quantity=title_of_values)
         _mark(axes, x, y, statuses, float(np.clip(250 / max(len(set(x)), len(set(y))), 4, 9)))
         scores = np.where(np.array(statuses) == "ok", values if quantity == "worst_in_band" else -values, np.nan)
-        if quantity != "stroke" and not np.isnan(scores).all():
+        if quantity not in _OF_DRIVE and not np.isnan(scores).all():
             best = int(np.nanargmin(scores))
             axes.plot(
                 x[best],

@@ -1,5 +1,6 @@
 """Run one case. This is all that a worker does: it needs none of the sweep's files, so it can be on any machine."""
 
+import math
 import os
 import tempfile
 import warnings
@@ -18,6 +19,7 @@ from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.stages.sweep.campaign import Figures, campaign_figures
 from synth.stages.sweep.grid import Values
+from synth.stages.sweep.sizing import sizing_figures
 
 Step = tuple[str, dict[str, Any]]
 
@@ -72,6 +74,8 @@ class Row:
     fits: bool | None = None  # whether they keep the drive's limits, if any are stated
     warnings: int | None = None  # how many different ones its stages gave
     campaign: Figures | None = None  # what was asked for and what was measured
+    sizing: Figures | None = None  # all that the waves ask of the drive
+    past_theory: bool | None = None  # those figures are only rough
 
 
 class Outcome(NamedTuple):
@@ -117,8 +121,10 @@ def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> R
         status="unstable" if stable is False else "failed" if problems else "ok",
         message="; ".join(dict.fromkeys(problems or cautions)),
         stroke=made["needed"]["stroke"] if made else None,
-        fits=not made["problems"] if made and Rig.of(design).actuator.limits.stated else None,
+        fits=not made["problems"] if made and Rig.of(design).ratings.min() < math.inf else None,
         warnings=len(set(cautions)),
+        sizing=sizing_figures(made) if made else None,
+        past_theory="past_theory" in made if made else None,
     )
 
 

@@ -17,6 +17,7 @@ from synth.terminal.streams import announce, check_output
     epilog=options.examples(
         "synth sweep flume.json --vary tank.depth=0.3:0.9:7 --vary actuator.delay=0.01,0.02 \\",
         '    --run "design --order 6,stability,reflection" -o out/',
+        "synth sweep flume.json --cases seas.csv --vary tank.depth=0.4,0.6,0.8 --no-tables -o sizes/",
         'synth sweep absorber.json --cases programme.csv --run "generate --csv waves.csv --plot waves.png" -o tests/',
         'synth sweep absorber.json --cases programme.csv --run "run --port /dev/ttyACM0" -o campaign/',
         'synth sweep absorber.json --cases programme.csv --run "measure --positions 0,0.3,0.75" -o results/',
@@ -51,6 +52,7 @@ from synth.terminal.streams import announce, check_output
     help="The commands to run on each case, with their options.  [default: stability,reflection; design first if no "
     "filter; generate for a table of waves, and measure for one of records]",
 )
+@click.option("--no-tables", is_flag=True, help="Write no tables of a programme's waves, as when sizing a drive.")
 @click.option(
     "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="How many cases run at once.  [default: all cores]"
 )
@@ -81,7 +83,7 @@ def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, *
         with nullcontext(lambda: None) if quiet else view.progress_bar(grid.count) as advance:
             tally = sweep.run(advance)
     if not quiet:
-        view.show(grid, sweep.rows(), tally, sweep.reused, summary)
+        view.show(job, grid, list(sweep.rows()), tally, sweep.reused, summary)
     if tally.warned:
         have = "1 case is ok but has" if tally.warned == 1 else f"{tally.warned} cases are ok but have"
         announce("sweep", [f"{have} warnings; read the column message in {summary}"])

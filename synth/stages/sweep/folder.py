@@ -14,12 +14,14 @@ from typing import BinaryIO
 import msgspec
 
 from synth.errors import InputError
-from synth.files.tables.summary import SUMMARY
+from synth.files.tables.summary import OURS, SUMMARY
 from synth.files.text import printable, write_atomically
 from synth.model.stored import digest
-from synth.stages.sweep.campaign import ASKED, AT_FULL_SCALE, COLUMNS
+from synth.stages.sweep.campaign import ASKED, AT_FULL_SCALE, COLUMNS, Figures
 from synth.stages.sweep.case import Case, Job, Outcome, Row
 from synth.stages.sweep.grid import Grid, Values, as_text
+from synth.stages.sweep.sizing import COLUMNS as SIZING
+from synth.stages.sweep.sizing import HEADLINE, WorstCase, worst_cases
 
 _FIGURES = ("worst_in_band", "stable", "margin", "status", "message")
 
@@ -34,10 +36,11 @@ class _Receipt:
 
 @dataclass
 class Tally:
-    """A tally counts the cases of each status, and those that are ok but have warnings."""
+    """A tally counts the cases of each status, and those that are ok but have warnings. It knows the worst."""
 
     statuses: Counter[str] = field(default_factory=Counter)
     warned: int = 0
+    worst: dict[str, WorstCase] = field(default_factory=dict)  # for each figure of the drive
 
 
 def _content(data: bytes | None) -> str | None:
@@ -157,26 +160,40 @@ class Folder:
 
     def write_summary(self, crashed: dict[str, Row]) -> Tally:
         """Write summary.csv, and return the count of its cases."""
-        tally = Tally()
+        rows = list(self.rows(crashed))
+        tally = Tally(worst=worst_cases(row.sizing for _, row, _ in rows))
+        # These come last, so that each column of an earlier release keeps its place.
+        of_drive = [name for name in SIZING if name != "stroke" and self._of_waves]
 
         def figures(row: Row, names: tuple[str, ...]) -> list[str]:
             return ["" if (cell := getattr(row, name)) is None else as_text(cell) for name in names]
 
         def lines() -> Iterator[bytes]:
             more = [*self._of_waves, *self._campaign, *["outputs"] * self._has_outputs]
-            yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers, "warnings"])
-            for (values, row, outputs), remarks in zip(self.rows(crashed), self.grid.remarks()):
+            taken = [header.lower() for header in self.grid.remark_headers]
+            last = [OURS * (name in taken) + name for name in (*of_drive, "past_theory", "worst") if of_drive]
+            yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers, "warnings", *last])
+            for case, ((values, row, outputs), remarks) in enumerate(zip(rows, self.grid.remarks())):
                 tally.statuses[row.status] += 1
                 tally.warned += row.status == "ok" and bool(row.warnings)
                 file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"
                 cells = [as_text(values[key]) if key in values else "" for key in self.grid.keys]
-                measured = map((row.campaign or {}).get, self._campaign)
-                of_test = ["" if figure is None else f"{figure:.5g}" for figure in measured]
+                of_test = _rounded(row.campaign, self._campaign)
                 more = [*figures(row, self._of_waves), *of_test, *[" ".join(outputs)] * self._has_outputs]
-                yield _line([*cells, *figures(row, _FIGURES), file, *more, *remarks, *figures(row, ("warnings",))])
+                last = figures(row, ("warnings",))
+                if of_drive:
+                    worst_in = " ".join(
+                        name for name in HEADLINE if name in tally.worst and tally.worst[name].case == case
+                    )
+                    last += [*_rounded(row.sizing, of_drive), *figures(row, ("past_theory",)), worst_in]
+                yield _line([*cells, *figures(row, _FIGURES), file, *more, *remarks, *last])
 
         write_atomically(self.path / SUMMARY, lines(), self._receipts)
         return tally
+
+
+def _rounded(figures: Figures | None, names: list[str]) -> list[str]:
+    return ["" if figure is None else f"{figure:.5g}" for figure in map((figures or {}).get, names)]
 
 
 def _line(cells: list[str]) -> bytes:

@@ -102,11 +102,13 @@ def _chain(run: str | None, cases: _Cases, has_filter: Callable[[], bool]) -> li
     return longer if _is_programme(cases.grid(longer)[0]) else chain
 
 
-def _with_default_files(chain: list[Step], grid: Grid) -> None:
+def _with_default_files(chain: list[Step], grid: Grid, no_tables: bool) -> None:
     """Hand a programme's table to the run, and the run's record to measure, where nothing else is said."""
     stages = dict(chain)
     named = [value for _, stated in chain for value in stated.values()]
-    if _is_programme(grid) and _DEFAULT_TABLE not in named:
+    if no_tables and ("run" in stages or "csv" in stages.get("generate", {})):
+        raise InputError("--no-tables writes no table of waves, but --run names or plays one; leave one of them out")
+    if _is_programme(grid) and _DEFAULT_TABLE not in named and not no_tables:
         stages["generate"].setdefault("csv", _DEFAULT_TABLE)
     if (run := stages.get("run")) is not None:
         if "csv" in stages.get("generate", {}):
@@ -146,6 +148,7 @@ def planned(
     cases: str | None,
     columns: str | None,
     run: str | None,
+    no_tables: bool,
 ) -> tuple[Job, Grid, list[str]]:
     """Return what all the cases share, their grid, and warnings."""
     if columns and not cases:
@@ -158,7 +161,7 @@ def planned(
     is_bare = file is None and [stage for stage, _ in chain] == ["measure"]
     base = with_overrides({"format": FORMAT, "units": "m"}, changes, rig_optional=True) if is_bare else whole()
     grid, warnings = stated.grid(chain)
-    _with_default_files(chain, grid)
+    _with_default_files(chain, grid, no_tables)
     ports = {options["port"] for stage, options in chain if stage == "run"}
     if len(ports) > 1:
         raise InputError("--run names several ports; a sweep runs one rig")

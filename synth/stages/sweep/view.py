@@ -1,7 +1,7 @@
 """Show the result of `sweep` in the terminal."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from time import monotonic
@@ -9,10 +9,13 @@ from time import monotonic
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from synth.files.text import printable
+from synth.model.convert import units_of
+from synth.stages.sweep import sizing
 from synth.stages.sweep.campaign import HEADLINE
-from synth.stages.sweep.case import Row
+from synth.stages.sweep.case import Job, Row
 from synth.stages.sweep.folder import Tally
 from synth.stages.sweep.grid import Grid, Values, as_text
+from synth.stages.sweep.sizing import WorstCase
 from synth.terminal.tables import columns, console, heading
 
 _MAX_ROWS = 40
@@ -36,7 +39,40 @@ def progress_bar(total: int) -> Iterator[Callable[[], None]]:
         yield advance
 
 
-def show(grid: Grid, rows: Iterable[tuple[Values, Row]], tally: Tally, reused: int, summary: str) -> None:
+def _case_text(grid: Grid, values: Values, remarks: list[str]) -> str:
+    """Return a case's name, which is taken to be its first remark, and the values that tell it from the others."""
+    name = remarks[0][:20] if remarks else ""
+    keys = [key for key, _ in grid.varied] if name else _differing(grid)
+    named = [f"{key.removeprefix('generate.')} {as_text(values[key])[:20]}" for key in keys if key in values]
+    return ", ".join(filter(None, [name, *named]))
+
+
+def _differing(grid: Grid) -> list[str]:
+    """Return the keys that are not the same in every case."""
+    return [
+        key for key in grid.keys if len({as_text(row.get(key)) for row in grid.rows}) > 1 or key in dict(grid.varied)
+    ]
+
+
+def _show_worst(job: Job, grid: Grid, rows: list[tuple[Values, Row]], worst: dict[str, WorstCase]) -> None:
+    """Print the greatest of each figure of the drive, with its case."""
+    remarks = list(grid.remarks())
+    has_likely = any(row.sizing and row.sizing.get("likely_stroke") for _, row in rows)
+    lines = []
+    for name in sorted(worst, key=lambda name: sizing.HEADLINE.index(name.rpartition("_")[2])):
+        if name.startswith("likely") and not has_likely:
+            continue
+        figure, case = worst[name]
+        values, row = rows[case]
+        units = units_of(job.design(grid.changes(values)))
+        unit = units.of_drive[name.rpartition("_")[2]]
+        text = _case_text(grid, values, remarks[case]) + " (past the theory)" * bool(row.past_theory)
+        lines.append((f"{name.replace('_', ' ').replace('rms', 'RMS')}, {unit}", figure, text))
+    heading("The worst cases for the drive")
+    columns(dict(zip(("", "greatest", "case"), zip(*lines))), text=["", "case"])
+
+
+def show(job: Job, grid: Grid, rows: list[tuple[Values, Row]], tally: Tally, reused: int, summary: str) -> None:
     def rank(item: tuple[int, tuple[Values, Row]]) -> tuple[bool, float]:
         row = item[1][1]
         return row.status != "ok", float("inf") if row.worst_in_band is None else row.worst_in_band
@@ -55,25 +91,33 @@ def show(grid: Grid, rows: Iterable[tuple[Values, Row]], tally: Tally, reused: i
         key.removeprefix("generate."): [as_text(values.get(key, ""))[:30] for _, (values, _) in shown] for key in keys
     }
     has_waves = any(row.stroke is not None for _, (_, row) in shown)
-    names = ("worst_in_band", "stable", "margin", *(("stroke", "fits") if has_waves else ()))
-    if any(row.campaign for _, (_, row) in shown):
-        # What was asked for has its own columns, and a terminal has no room for it twice.
-        data = {key: cells for key, cells in data.items() if f"generate.{key}" not in keys}
+    names: tuple[str, ...] = ("worst_in_band", "stable", "margin", *["fits"] * has_waves)
+    if is_campaign := any(row.campaign for _, (_, row) in shown):
+        names = ()
+    # What was asked for is in a campaign's own columns, or behind a test's name. A terminal has no room for it twice.
+    if is_campaign or (has_waves and grid.remark_headers):
+        varied = () if is_campaign else dict(grid.varied)
+        data = {key: cells for key, cells in data.items() if f"generate.{key}" not in set(keys) - set(varied)}
         if headers := grid.remark_headers:  # the first is likely to be the test's name
             remarks = [cells[0][:20] for cells in islice(grid.remarks(), shown[-1][0] + 1)]
             data = {printable(headers[0]): [remarks[index] for index, _ in shown], **data}
-        names = ()
-        for name in HEADLINE:
-            figures = [(row.campaign or {}).get(name) for _, (_, row) in shown]
-            data |= {name.replace("_", "\n"): list(figures)} if any(figures) else {}
+    for name in HEADLINE if is_campaign else sizing.HEADLINE:
+        figures = [((row.campaign if is_campaign else row.sizing) or {}).get(name) for _, (_, row) in shown]
+        data |= {name.replace("_", "\n"): list(figures)} if any(figures) else {}
     for name in (*names, "status"):
         cells = [getattr(row, name) for _, (_, row) in shown]
         if not has_waves or any(cell is not None for cell in cells):
             data["worst reflection" if name == "worst_in_band" else name] = cells
     if any(row.warnings for _, (_, row) in shown):
         data["warnings"] = [row.warnings for _, (_, row) in shown]
-    data[""] = [f"{'<- best ' * (index == best)}{row.message}"[:45] for index, (_, row) in shown]
+    is_sizing = has_waves and not is_campaign
+    if (
+        not is_sizing or statuses["error"] or best is not None
+    ):  # the drive's figures leave no room for messages, but an error needs its own
+        data[""] = [f"{'<- best ' * (index == best)}{row.message}"[:45] for index, (_, row) in shown]
     columns(data, most=_MAX_ROWS, text=["status", ""])
+    if is_sizing and total > 1:
+        _show_worst(job, grid, rows, tally.worst)
     notes = {"ok": f" ({tally.warned} with warnings)"} if tally.warned else {}
     counts = ", ".join(f"{count} {status}{notes.get(status, '')}" for status, count in statuses.items())
     console().print(f"{counts}; {reused} were up to date already. Summary: {printable(summary)}")

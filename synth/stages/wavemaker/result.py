@@ -14,6 +14,15 @@ class Surface(Struct):
     local: Rows
 
 
+class Capacity(Struct):
+    """This is the largest regular wave at each frequency, in one depth of water."""
+
+    depth: float
+    largest_height: Column
+    limited_by: list[str]  # stroke, speed, acceleration, load or breaking
+    still_water_load: float | None = None
+
+
 class WavemakerResult(Result, kw_only=True):
     """These are the paddle's own hydrodynamics. Second-order columns are per square of the wave's amplitude."""
 
@@ -41,5 +50,8 @@ class WavemakerResult(Result, kw_only=True):
     power: Column | None = None
     stroke_limit: float | None = None
     largest_height: Column | None = None
+    drive_load: Column | None = None
+    capacity: Capacity | None = None  # in the design's own depth
+    depths: list[Capacity] | None = None
     warnings: Warnings = []
     problems: Problems = []

@@ -1,20 +1,26 @@
 """Define `synth.wavemaker`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from synth.common.arguments import public_stage
+from synth.common.drive_load import load_warnings
 from synth.common.frequencies import chosen_points
 from synth.common.nonlinear import harmonic_of, nonlinear_warnings
+from synth.common.outputs import check_outputs
 from synth.common.plausibility import water_warnings
 from synth.errors import InputError, require_range
 from synth.files.design_file import DesignLike, as_design
+from synth.files.records import write_record
+from synth.files.text import Output
 from synth.model.rig import Rig
 from synth.model.rig_units import as_number
 from synth.model.schema import Design
 from synth.model.stored import with_result
 from synth.numerics import Array, Numbers
+from synth.stages.wavemaker.capacity import at_depths, capacity, chart_records
 from synth.stages.wavemaker.result import Surface, WavemakerResult
 from synth.water.flat.flume import Flume
 from synth.water.plant import Plant
@@ -47,15 +53,22 @@ def _places(depth: float, distances: Sequence[float] | None) -> Array:
     return places
 
 
-def _drive_stroke(rig: Rig) -> float | None:
-    """Return the stroke at the waterline that the design's limit allows, which binds the paddle where it moves most."""
-    share = abs(rig.plant.paddle.at_waterline) / rig.plant.lever_arm or 1.0
-    return share * rig.actuator.limits.stroke if rig.actuator.limits.stroke < np.inf else None
+def _at_waterline(rig: Rig) -> float:
+    """Return the stroke at the waterline over that where the paddle moves most, which the design's limit binds."""
+    return abs(rig.plant.paddle.at_waterline) / rig.plant.lever_arm or 1.0
 
 
-def _hydrodynamics(
-    rig: Rig, omega: Array, places: Array, height: float | None, stroke: float | None
-) -> WavemakerResult:
+def _with_stroke(rig: Rig, stroke: float | str | None) -> Rig:
+    """Return the rig with this stroke at the waterline in place of its own."""
+    if stroke is None:
+        return rig
+    travel = as_number("--stroke", stroke, "actuator.stroke", rig)
+    require_range("--stroke", travel, 1e-9, 1e5)
+    limits = rig.actuator.limits._replace(stroke=travel / _at_waterline(rig))
+    return replace(rig, actuator=replace(rig.actuator, limits=limits))
+
+
+def _hydrodynamics(rig: Rig, omega: Array, places: Array, height: float | None) -> WavemakerResult:
     plant = rig.plant
     water = rig.plant.water
     k = water.wavenumber(omega)
@@ -64,6 +77,8 @@ def _hydrodynamics(
     arm = abs(plant.paddle.at_waterline) or plant.lever_arm
     whole, local = surface(plant, omega, places)
     harmonic = harmonic_of(plant, omega)
+    largest = capacity(rig, omega)
+    stroke = _at_waterline(rig) * rig.actuator.limits.stroke
     result = WavemakerResult(
         omega=omega,
         wavenumber=k,
@@ -83,6 +98,9 @@ def _hydrodynamics(
         correction_phase_making=np.angle(harmonic.correction),
         correction_phase_absorbing=-np.angle(harmonic.correction),
         return_current=regular.return_current(water, k),
+        stroke_limit=stroke if stroke < np.inf else None,
+        largest_height=largest.largest_height if rig.ratings.min() < np.inf else None,
+        capacity=largest,
         warnings=_harmonic_warnings(plant, harmonic),
     )
     if height is not None:
@@ -91,10 +109,8 @@ def _hydrodynamics(
         result.stroke = 2 * motion * arm
         result.load = np.abs(load) * motion
         result.power = -load.imag * omega * motion**2 / 2
+        result.drive_load = np.abs(rig.drive_load.making(omega)) * motion if rig.drive_load else None
         result.warnings += nonlinear_warnings(rig, omega, height / 2)
-    if stroke is not None:
-        result.stroke_limit = stroke
-        result.largest_height = np.minimum(stroke * wave / arm, result.breaking_height)
     return result
 
 
@@ -107,16 +123,22 @@ def wavemaker(
     distances: Numbers | None = None,
     span: Numbers | None = None,
     points: int | None = None,
+    depths: float | Numbers | None = None,
+    csv: Output | None = None,
+    plot: Output | None = None,
 ) -> Design:
-    """Compute the paddle's own hydrodynamics.
+    """Compute the largest waves that the drive can make, and the paddle's own hydrodynamics.
 
     Args:
         design: A design with a rig; it needs no filter.
         height: From crest to trough. It adds the stroke, load and power that such waves take.
-        stroke: End to end at the waterline. It adds the largest wave. The default is actuator.stroke.
+        stroke: End to end at the waterline, in place of actuator.stroke for this result.
         distances: From the paddle, at which to give the surface.
         span: The frequencies to cover in place of the band, in the band's unit.
         points: How many frequencies.
+        depths: Of the water, at each of which to give the largest wave for the same hardware.
+        csv: A file for the largest wave and each limit's own, with a row for each depth and frequency.
+        plot: A file for the chart of the largest wave against period.
 
     Returns:
         The design, with a column for each quantity in `results["wavemaker"]`.
@@ -127,18 +149,26 @@ def wavemaker(
         2.0
     """
     design = as_design(design)
-    rig = Rig.of(design)
+    check_outputs(plot, csv)
+    rig = _with_stroke(Rig.of(design), stroke)
     omega = chosen_points(rig, span, points)
     if len(omega) > MAX_POINTS:
         raise InputError(
             f"the band has {len(omega)} points; the limit for this command is {MAX_POINTS}, so give --points"
         )
-    travel = _drive_stroke(rig) if stroke is None else as_number("--stroke", stroke, "actuator.stroke", rig)
-    for option, value in (("--height", height), ("--stroke", travel)):
-        require_range(option, value, 1e-9, 1e5)
+    require_range("--height", height, 1e-9, 1e5)
+    rigs = at_depths(rig, None if depths is None else np.ravel(depths).tolist())
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # a submerged paddle makes no short waves
-        result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height, travel)
+        result = _hydrodynamics(rig, omega, _places(rig.plant.water.depth, distances), height)
+        result.depths = None if depths is None else [capacity(filled, omega) for filled in rigs]
+        records = chart_records(rigs, omega)
+        if plot is not None:
+            from synth.stages.wavemaker.plot import draw_chart
+
+            draw_chart(rig, rigs, omega, height, plot)
+    if csv is not None:
+        write_record(csv, records)
     if not rig.plant.paddle.at_waterline:
         result.warnings.append("the paddle does not move at the waterline, so stroke is taken where it moves most")
-    result.warnings += water_warnings(rig)
-    return with_result(design, result)
+    result.warnings += water_warnings(rig) + load_warnings(rigs[0], omega[-1], None)
+    return with_result(design, result, lambda: records)

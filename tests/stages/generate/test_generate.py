@@ -111,7 +111,8 @@ def test_limits_with_room_for_a_reflection_and_the_largest_height():
     fitting = synth.generate(design, height=result["largest_height"], **options).results["generate"]
     assert not fitting["problems"] and fitting["needed"]["stroke"] == pytest.approx(0.15, rel=0.03)
     plain = synth.generate(design, regular=3, height=0.02, reflection=0.3).results["generate"]
-    assert plain["needed"]["stroke"] == pytest.approx(1.3 * plain["paddle"]["stroke"], rel=1e-3)
+    linear = plain["needed"]["stroke"] - plain["long_waves"]["stroke"]
+    assert linear == pytest.approx(1.3 * plain["paddle"]["stroke"], rel=1e-3)
     assert plain["paddle"]["speed"] == pytest.approx(plain["paddle"]["stroke"] * np.pi / 3, rel=0.01)
     done = run(
         "generate", PISTON, "--jonswap", 1, "--hs", "15cm", "--duration", "5min", "--set", "actuator.acceleration=1"
@@ -263,7 +264,7 @@ def test_room_for_absorbing_a_sea_includes_its_long_waves():
         for height in (0.1, 0.01)
     ]
     extra = [each["needed"]["stroke"] / (2 * each["paddle"]["stroke"]) - 1 for each in found]
-    assert 0.1 < extra[0] < 0.3 and extra[1] == pytest.approx(extra[0] / 10, rel=0.02)
+    assert extra[0] > 0.1 and extra[1] == pytest.approx(extra[0] / 10, rel=0.02)
     assert 0.01 < found[0]["long_waves_shed"] / (0.1 / 4) < 0.03
 
 

@@ -115,3 +115,22 @@ def test_a_column_is_only_an_option_of_a_stage_that_runs(tmp_path):
 def test_programmes_that_are_refused(tmp_path, more, table, words):
     refused(sweep(tmp_path, *more, table=table), words)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
+def test_a_sweep_sizes_the_drive_and_names_the_worst_cases(tmp_path):
+    table = "test,jonswap,height,duration,load\nshort,1,5cm,60,mine\nlong,2.5,4cm,90,mine\n"
+    done = sweep(tmp_path, "--vary", "tank.depth=0.5,0.7", "--set", "tank.width=0.8", "--no-tables", table=table)
+    rows = summary(tmp_path)
+    assert [path.name for path in (tmp_path / "out").glob("*.csv")] == ["summary.csv"]
+    assert [row["worst"] for row in rows] == ["speed acceleration", "load power", "stroke", ""]
+    alone = synth.load(tmp_path / "out" / rows[1]["file"]).results["generate"]
+    figures = [alone["needed"]["speed"], alone["load"]["needed"]["peak_load"], alone["load"]["needed"]["peak_power"]]
+    assert [float(rows[1][name]) for name in ("speed", "generated_load", "power")] == pytest.approx(figures, rel=1e-4)
+    assert rows[1]["load"] == "mine"
+    worst = {line.partition(",")[0]: line for line in done.stderr.partition("worst cases")[2].splitlines()}
+    assert "long, tank.depth 0.5" in worst["stroke"] and "short, tank.depth 0.7" in worst["load"]
+
+
+def test_a_run_cannot_do_without_its_table(tmp_path):
+    refused(sweep(tmp_path, "--run", "run --port sim", "--no-tables"), "--no-tables")

@@ -1,5 +1,6 @@
 """The paddle's hydrodynamics agree with tables and closed forms."""
 
+import csv
 import json
 
 import numpy as np
@@ -132,3 +133,67 @@ def test_local_waves_fall_to_one_per_cent_at_the_clear_distance(paddle):
 def test_bad_options():
     refused(run("wavemaker", PISTON, "--height", "-1"), "--height")
     refused(run("wavemaker", PISTON, "--points", "50000"), "limit")
+
+
+DRIVE = {
+    "tank.width": 0.8,
+    "paddle.inertia": 40,
+    "actuator": {"stroke": 0.6, "speed": 0.55, "acceleration": 2.3, "load": 600, "rate": 100},
+}
+
+
+def test_the_largest_wave_just_meets_the_limit_that_is_named():
+    result = synth.table(synth.wavemaker(synth.example("piston", DRIVE), span=(0.15, 3), points=200), "wavemaker")
+    assert set(result["capacity.limited_by"]) == {"stroke", "speed", "acceleration", "load", "breaking"}
+    omega, stroke = result["omega"], result["largest_height"] / result["height_over_stroke"]
+    load = np.hypot((0.8 * result["added_mass"] + 40) * omega**2, 0.8 * result["damping"] * omega) * stroke / 2
+    shares = {
+        "stroke": stroke / 0.6,
+        "speed": stroke / 2 * omega / 0.55,
+        "acceleration": stroke / 2 * omega**2 / 2.3,
+        "load": load / 600,
+        "breaking": result["largest_height"] / result["breaking_height"],
+    }
+    assert np.max(list(shares.values()), axis=0) == pytest.approx(1)
+    assert [shares[name][index] for index, name in enumerate(result["capacity.limited_by"])] == pytest.approx(
+        np.ones(200)
+    )
+
+
+@pytest.mark.parametrize("paddle", [{"type": "piston"}, {"type": "flap", "hinge_height": 0.1}])
+def test_other_depths_are_the_same_hardware_at_another_level(paddle):
+    design = synth.example("piston", DRIVE | {"paddle": paddle})
+    low, high = synth.wavemaker(design, depths="80,45cm", points=9).results["wavemaker"]["depths"]
+    for ours, level in ((low, -0.15), (high, 0.2)):
+        filled = synth.wavemaker(synth.change(design, {"tank.level": level}), points=9).results["wavemaker"]["capacity"]
+        assert ours["largest_height"] == pytest.approx(filled["largest_height"])
+        assert (ours["limited_by"], ours["still_water_load"]) == (
+            filled["limited_by"],
+            pytest.approx(filled["still_water_load"]),
+        )
+
+
+@pytest.mark.slow
+def test_the_chart_and_its_table(tmp_path):
+    synth.save(synth.example("piston", DRIVE | {"name": "$x$ flume", "actuator.speed": None}), tmp_path / "rig.json")
+    options = "--depths 0.3,0.6 --range 0.5s:6s --points 20 --plot chart.svg --csv chart.csv -o out.json"
+    done = run("wavemaker", "rig.json", *options.split(), cwd=tmp_path)
+    assert done.returncode == 0 and "in 0.3 m of water" in done.stderr and "still water adds" in done.stderr
+    drawn = (tmp_path / "chart.svg").read_text()
+    assert (
+        all(words in drawn for words in ("$x$ flume", "0.3 m deep", "load 600 N", "breaking")) and "speed" not in drawn
+    )
+    rows = list(csv.DictReader((tmp_path / "chart.csv").open()))
+    assert len(rows) == 40 and "by speed (m)" not in rows[0]
+    assert all(row["largest height (m)"] == row[f"by {row['limited by']} (m)"] for row in rows)
+    stored = synth.load(tmp_path / "out.json").results["wavemaker"]
+    assert [float(row["largest height (m)"]) for row in rows[:19:-1]] == pytest.approx(stored["largest_height"])
+    assert "in 0.3 m of water" in run("show", "out.json", cwd=tmp_path).stdout.decode()
+
+
+def test_a_bad_chart_writes_nothing(tmp_path):
+    refused(run("wavemaker", PISTON, "--depths", "60", "--csv", tmp_path / "a.csv"), "--depths has 60")
+    refused(
+        run("wavemaker", PISTON, "--range", "1", "--plot", tmp_path / "a.png", "--csv", tmp_path / "a.csv"), "--range"
+    )
+    assert not list(tmp_path.iterdir())
