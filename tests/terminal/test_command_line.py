@@ -173,3 +173,11 @@ def test_one_frequency():
     assert json.loads(designed)["results"]["design"]["worst_in_band"] < 0.005
     assert json.loads(run("reflection", BUILT, "--range", 8).stdout)["results"]["reflection"]["omega"] == [8]
     assert run("optimize", stdin=rig).returncode == 0
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_long_help_is_grouped_by_subject(name):
+    sections = run(name, "--help").stdout.decode().split("\n\n")
+    counts = [section.count("\n  -") for section in sections]
+    assert 0 < max(counts) <= 15
+    assert sum(counts) <= 15 or sections[max(index for index, count in enumerate(counts) if count)].count("\n  -") <= 4

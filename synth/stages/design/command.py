@@ -13,6 +13,12 @@ from synth.terminal.streams import run_stage
 @click.command(
     "design",
     cls=Command,
+    groups={
+        "What to ask for": "order target seiche cap trade angle",
+        "For a whole sea": "jonswap gamma energy-period spectrum columns decimal time scale",
+        "The rig's errors": "gain-error delay-error depth-error",
+        "Safety limits": "margin round-trip pole-limit fastest-pole travel full-gain-only",
+    },
     epilog=options.examples(
         "synth design flume.json --order 16 --seiche 0.3 -o absorber.json",
         "synth design flume.json --target 0.05 --delay-error 5ms -o absorber.json",

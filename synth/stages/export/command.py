@@ -42,6 +42,11 @@ def _paths(files: tuple[str, ...]) -> tuple[list[str], list[str]]:
 @click.command(
     "export",
     cls=Command,
+    groups={
+        "What to write": "format output inline play force",
+        "The code or the circuit": "rate precision prefix series",
+        "The wiring": "invert sensor-scale drive-scale",
+    },
     epilog=options.examples(
         "synth export absorber.json --format c --rate 500 --precision float -o absorber.h",
         "synth export absorber.json --format arduino -o paddle",

@@ -33,6 +33,13 @@ def _design_and_tables(
 @click.command(
     "measure",
     cls=Command,
+    groups={
+        "The record": "gauges log traverse depth positions",
+        "Reading its file": "columns unit calibration decimal rate",
+        "The analysis": "window range linear of-paddle scale",
+        "A log's wiring": "invert sensor-scale drive-scale",
+        "What to write": "output csv plot",
+    },
     epilog=options.examples(
         "synth measure absorber.json --log running.csv",
         "synth measure absorber.json --gauges gauges.csv --positions 0,0.3,0.75 --scale 1:40 --plot test.png",

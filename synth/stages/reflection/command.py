@@ -12,6 +12,11 @@ from synth.terminal.streams import run_stage
 @click.command(
     "reflection",
     cls=Command,
+    groups={
+        "Which waves": "range points height",
+        "The rig's errors": "gain-error delay-error depth-error",
+        "A measured response": "measured columns channel lag decimal invert sensor-scale drive-scale",
+    },
     epilog=options.examples("synth reflection absorber.json --gain-error 20% --delay-error 5ms"),
 )
 @options.stage

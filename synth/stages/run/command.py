@@ -13,6 +13,11 @@ from synth.terminal.streams import check_output, run_stage
 @click.command(
     "run",
     cls=Command,
+    groups={
+        "The run": "port duration open-loop still csv",
+        "Playing a table": "play force columns decimal",
+        "In a rehearsal": "far-reflection positions gauges",
+    },
     epilog=options.examples(
         "synth run flume.json --port /dev/ttyACM0 --play probe.csv --csv log.csv",
         "synth run absorber.json --port COM3 --duration 10min",

@@ -23,6 +23,12 @@ _FAULTS = (
 @click.command(
     "simulate",
     cls=Command,
+    groups={
+        "Waves from the far end": "pulse regular jonswap far-travel height gamma direction spread seed",
+        "Playing a table": "play far-reflection inline force columns decimal",
+        "The controller and the sensor": "rate stroke speed acceleration sensor-noise sensor-offset",
+        "The run and its records": "duration positions csv plot",
+    },
     epilog=options.examples(
         "synth simulate absorber.json --regular 1.5 --height 4cm --csv records.csv -o simulated.json",
         "synth simulate absorber.json --pulse --plot pulse.png",
