@@ -156,6 +156,12 @@ def bisect(function: Function, low: Array, high: Array, steps: int = 40) -> Arra
     return (low + high) / 2
 
 
+def bumps(centres: Array, angles: Array, widths: Array | float) -> Array:
+    """Return a normal distribution over the angles for each centre, (angles, centres). All are in degrees."""
+    shapes = np.exp(-0.5 * (((angles[:, None] - centres + 180) % 360 - 180) / widths) ** 2)
+    return shapes / shapes.sum(axis=0)
+
+
 def cosine_transform(paddles: int) -> Array:
     """Return the orthonormal transform from a row of paddles to its lateral modes, (modes, paddles)."""
     modes = np.arange(paddles)[:, None]

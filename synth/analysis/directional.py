@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.numerics import Array
+from synth.numerics import Array, bumps
 
 ANGLES = np.arange(-177.5, 180, 5.0)  # degrees
 INCIDENT = np.abs(ANGLES) < 90
@@ -118,12 +118,6 @@ def group_edges(omega: Array, width: float, least: int) -> Array:
         if end >= len(omega) - least / 2:
             return np.array([*edges, len(omega)])
         edges.append(end)
-
-
-def bumps(centres: Array, angles: Array, width: float) -> Array:
-    """Return a normal distribution over the angles for each centre, (angles, centres). All are in degrees."""
-    shapes = np.exp(-0.5 * (((angles[:, None] - centres + 180) % 360 - 180) / width) ** 2)
-    return shapes / shapes.sum(axis=0)
 
 
 def _cross_spectra(band: ArraySpectra) -> tuple[Array, Array]:

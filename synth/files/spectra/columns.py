@@ -12,7 +12,7 @@ from synth.files.tables.headers import bare_name, unit_text, words
 from synth.files.tables.roles import ABSENT, as_option, columns_of, flaw, listed, name_of, pick
 from synth.files.tables.table import Table, head_lines
 from synth.files.text import printable
-from synth.numerics import Array
+from synth.numerics import Array, bumps
 from synth.units import unit, unit_named
 
 ROLES = ("frequency", "density", "amplitude", "phase", "direction", "spread")
@@ -180,13 +180,6 @@ def _degrees(channel: Channel, role: str) -> Array:
     return values
 
 
-def _spread_about(means: Array, spreads: Array) -> Array:
-    """Return normal distributions over `_COMPASS`, (frequencies, directions), each with a sum of 1."""
-    offsets = (_COMPASS - means[:, None] + 180) % 360 - 180
-    shapes = np.exp(-0.5 * (offsets / np.maximum(spreads, 0.5)[:, None]) ** 2)
-    return shapes / shapes.sum(axis=1, keepdims=True)
-
-
 def from_columns(table: Table, roles: dict[str, str], with_directions: bool = False) -> SpectrumSeries:
     """Return the table's spectrum, or its list of waves."""
     _with_legend(table)
@@ -228,7 +221,7 @@ def from_columns(table: Table, roles: dict[str, str], with_directions: bool = Fa
         if angles is not None:
             spread = _angle_column(table, "spread", _SPREAD_WORDS, roles)
             spreads = _degrees(spread, "spread")[order] if spread else 0 * angles
-            by_direction = (density[:, None] * _spread_about(angles, spreads))[None]
+            by_direction = (density[:, None] * bumps(angles, _COMPASS, np.maximum(spreads, 0.5)).T)[None]
             understood += f", spread from {spread.label}" if spread else ""
     understood += f", direction from {direction.label}" if direction and with_directions else ""
     return SpectrumSeries(

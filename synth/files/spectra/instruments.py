@@ -4,7 +4,7 @@ import re
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,14 @@ _MARKS = {
 _DATE_IN_NAME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d)h(\d\d)")
 _DIRECTION_STEP = 5.0  # degrees
 _SEA_WATER = 1025 * 9.81  # ρg, with which SWAN turns a variance into an energy
+
+
+class _Spectra(NamedTuple):
+    hertz: Array
+    densities: Array  # in m²/Hz, (places, times, frequencies)
+    times: Array
+    compass: Array | None = None
+    by_direction: Array | None = None  # per degree, with a last axis for the compass
 
 
 def format_of(text: bytes) -> str | None:
@@ -48,34 +56,20 @@ def _dataset(library: Any, kind: str, text: bytes, step: float | None = None) ->
         return library.read_ndbc_ascii(str(path)) if kind == "NDBC" else library.read_triaxys([str(path)])
 
 
-def _over_direction(density: Any) -> Any:
-    """Return a density that is per degree, summed over its directions."""
-    if density.sizes["dir"] == 1:
-        return density.isel(dir=0)
-    # Triaxys lists north twice, as 0° and 360°.
-    directions, once = np.unique(density["dir"].values % 360, return_index=True)
-    return density.isel(dir=once).sum("dir", skipna=False) * np.median(np.diff(directions))
-
-
-def _by_library(name: str, kind: str, text: bytes) -> tuple[Array, Array, Array]:
-    """Return frequencies in Hz, densities in m²/Hz of shape (places, times, frequencies), and the times."""
+def _by_library(name: str, kind: str, text: bytes, with_directions: bool) -> _Spectra:
     library = optional("wavespectra", f"{name}, in the format of {kind},", "spectra")
-    density = _dataset(library, kind, text)["efth"]
-    density = _over_direction(density) if "dir" in density.dims else density
-    density = density if "site" in density.dims else density.expand_dims("site")
-    return density["freq"].values, density.transpose("site", "time", "freq").values, density["time"].values
-
-
-def _directions(name: str, kind: str, text: bytes) -> tuple[Array, Array]:
-    """Return the directions, and densities of shape (places, times, frequencies, directions)."""
-    density = _dataset(optional("wavespectra", name, "spectra"), kind, text, _DIRECTION_STEP)["efth"]
-    density = density if "site" in density.dims else density.expand_dims("site")
+    density = _dataset(library, kind, text, _DIRECTION_STEP if with_directions else None)["efth"]
+    density = density.expand_dims([axis for axis in ("site", "dir") if axis not in density.dims])
+    # Triaxys lists north twice, as 0° and 360°.
     compass, once = np.unique(density["dir"].values % 360, return_index=True)
-    return compass, density.isel(dir=once).transpose("site", "time", "freq", "dir").values
+    per_degree = density.isel(dir=once).transpose("site", "time", "freq", "dir").values
+    summed = per_degree.sum(axis=-1) * (np.median(np.diff(compass)) if len(compass) > 1 else 1)
+    spectra = _Spectra(density["freq"].values, summed, density["time"].values)
+    return spectra._replace(compass=compass, by_direction=per_degree) if with_directions else spectra
 
 
-def _swan_without_directions(text: bytes) -> tuple[Array, Array, Array]:
-    """Return the same for SWAN's one-dimensional spectra, which the library does not read."""
+def _swan_without_directions(text: bytes) -> _Spectra:
+    """Return SWAN's one-dimensional spectra, which the library does not read."""
     lines = [line.split() for line in text.decode().splitlines() if line.strip() and line[0] != "$"]
     keywords = [line[0] for line in lines]
     start = next(index for index, word in enumerate(keywords) if word in ("AFREQ", "RFREQ")) + 2
@@ -92,7 +86,7 @@ def _swan_without_directions(text: bytes) -> tuple[Array, Array, Array]:
     densities = np.where(densities == float(no_value), 0.0, densities) / (_SEA_WATER if unit[0] == "J" else 1)
     stamps = [re.fullmatch(r"(\d{4})(\d\d)(\d\d)\.(\d\d)(\d\d)(\d\d)", word) for word in keywords]
     times = [stamp.expand(r"\1-\2-\3T\4:\5:\6") for stamp in stamps if stamp]
-    return np.array(keywords[start : start + count], float), densities, np.array(times, "datetime64[s]")
+    return _Spectra(np.array(keywords[start : start + count], float), densities, np.array(times, "datetime64[s]"))
 
 
 def _place(name: str, count: int, part: str | None) -> int:
@@ -108,11 +102,12 @@ def from_instrument(name: str, kind: str, text: bytes, part: str | None, with_di
     """Return the spectra at one place. `part` is the place's number."""
     is_plain_swan = kind == "SWAN" and not re.search(rb"(?m)^[NC]DIR\s+spectral", text) and b"\nLOCATION " in text
     has_directions = kind != "NDBC" and not is_plain_swan
-    compass = by_direction = None
     try:
-        if with_directions and has_directions:
-            compass, by_direction = _directions(name, kind, text)
-        hertz, densities, times = _swan_without_directions(text) if is_plain_swan else _by_library(name, kind, text)
+        hertz, densities, times, compass, by_direction = (
+            _swan_without_directions(text)
+            if is_plain_swan
+            else _by_library(name, kind, text, with_directions and has_directions)
+        )
     except InputError:
         raise
     except Exception as error:  # the library has many ways to fail on a damaged file

@@ -17,7 +17,7 @@ _LEAST_FREQUENCIES = 5
 _YEARS = ("yy", "yyyy", "year")
 
 
-def _hertz(table: Table, header: str) -> float:
+def _hertz(header: str) -> float:
     """Return the frequency that a header such as "0.05" or "0.05 Hz" is; NaN for any other."""
     text = header.replace("(", " ").replace(")", "").replace(",", ".")
     try:
@@ -70,7 +70,7 @@ def _has_rows_of_directions(first_column: Array) -> bool:
 
 def from_rows(table: Table) -> SpectrumSeries | None:
     """Return the spectra, whose plain frequencies are in Hz; None if the headers are not frequencies."""
-    hertz = np.array([_hertz(table, header) for header in table.headers])
+    hertz = np.array([_hertz(header) for header in table.headers])
     used = np.flatnonzero(hertz >= 0)
     if len(used) < _LEAST_FREQUENCIES:
         return None

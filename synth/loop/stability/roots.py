@@ -39,7 +39,7 @@ def _distinct(roots: Array) -> Array:
     return roots[np.lexsort((roots.real, roots.imag))]
 
 
-def _beyond_one(omega: Array, value: Array) -> Array:
+def _beyond_one(value: Array) -> Array:
     """Return points just before the curve crosses the real axis to the right of 1, or close to that."""
     crossing = (value.imag[:-1] * value.imag[1:] <= 0) & (np.minimum(value.real[:-1], value.real[1:]) > 0)
     # A crossing just short of 1 is tried too, since the samples may fall either side of the true one.
@@ -60,7 +60,7 @@ def _interior_seeds(loop: Loop, omega: Array, gain: Array) -> Array:
 
 def unstable_roots(loop: Loop, omega: Array, gain: Array) -> Array:
     """Return roots with Re s > 0 in a semi-infinite flume, lowest frequency first, from the curve on the axis."""
-    index = np.concatenate([_beyond_one(omega, gain)[:40], np.sort(local_maxima(-np.abs(1 - gain)))[:60]])
+    index = np.concatenate([_beyond_one(gain)[:40], np.sort(local_maxima(-np.abs(1 - gain)))[:60]])
     seeds = np.concatenate([1j * omega[index], _interior_seeds(loop, omega, gain)])
     roots = _where_unity(loop.gain, seeds, loop.rational.all_poles)
     return roots[roots.real > 0]
@@ -86,7 +86,7 @@ def growing_modes(loop: Loop, omega: Array, gain: Array) -> Array:
     at = plant.at(omega)
     trip = reflection_from(at, loop.drive(1j * omega))
     trip *= np.exp(plant.round_trip_exponent(at.k))
-    index = _beyond_one(omega, trip)
+    index = _beyond_one(trip)
     speed = plant.water.group_speed(at.k[index])
     index = index[np.argsort(-speed * np.log(np.abs(trip[index])), kind="stable")[:300]]
     open_gain = loop.drive(1j * omega) * at.radiation
