@@ -100,7 +100,7 @@ def test_the_python_and_json_examples(tmp_path, monkeypatch):
     drawn = runpy.run_path("example.py")
     hertz = drawn["hertz"]
     in_band = (hertz > drawn["rig"].band.start) & (hertz < drawn["rig"].band.end)
-    assert abs(drawn["reflection"][in_band]).max() < 0.2 and (tmp_path / "trade.png").exists()
+    assert abs(drawn["reflection"][in_band]).max() < 0.2 and (tmp_path / "reflection.png").exists()
     assert synth.load(Source("page", blocks(ROOT / "docs/reference/design-file.md", "json")[0].encode())).units == "ft"
 
 

@@ -83,7 +83,7 @@ def command(output: str, jobs: int | None, scheduler: str | None, quiet: bool, *
         with nullcontext(lambda: None) if quiet else view.progress_bar(grid.count) as advance:
             tally = sweep.run(advance)
     if not quiet:
-        view.show(job, grid, list(sweep.rows()), tally, sweep.reused, summary)
+        view.show(job, grid, sweep.rows(), tally, sweep.reused, summary)
     if tally.warned:
         have = "1 case is ok but has" if tally.warned == 1 else f"{tally.warned} cases are ok but have"
         announce("sweep", [f"{have} warnings; read the column message in {summary}"])

@@ -21,7 +21,8 @@ from synth.stages.sweep.campaign import ASKED, AT_FULL_SCALE, COLUMNS, Figures
 from synth.stages.sweep.case import Case, Job, Outcome, Row
 from synth.stages.sweep.grid import Grid, Values, as_text
 from synth.stages.sweep.sizing import COLUMNS as SIZING
-from synth.stages.sweep.sizing import HEADLINE, WorstCase, worst_cases
+from synth.stages.sweep.sizing import HEADLINE
+from synth.stages.sweep.worst import WorstCase, worst_cases
 
 _FIGURES = ("worst_in_band", "stable", "margin", "status", "message")
 
@@ -160,8 +161,7 @@ class Folder:
 
     def write_summary(self, crashed: dict[str, Row]) -> Tally:
         """Write summary.csv, and return the count of its cases."""
-        rows = list(self.rows(crashed))
-        tally = Tally(worst=worst_cases(row.sizing for _, row, _ in rows))
+        tally = Tally(worst=worst_cases(case[:2] for case in self.rows(crashed)) if self._of_waves else {})
         # These come last, so that each column of an earlier release keeps its place.
         of_drive = [name for name in SIZING if name != "stroke" and self._of_waves]
 
@@ -173,7 +173,7 @@ class Folder:
             taken = [header.lower() for header in self.grid.remark_headers]
             last = [OURS * (name in taken) + name for name in (*of_drive, "past_theory", "worst") if of_drive]
             yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers, "warnings", *last])
-            for case, ((values, row, outputs), remarks) in enumerate(zip(rows, self.grid.remarks())):
+            for case, ((values, row, outputs), remarks) in enumerate(zip(self.rows(crashed), self.grid.remarks())):
                 tally.statuses[row.status] += 1
                 tally.warned += row.status == "ok" and bool(row.warnings)
                 file = "" if row.status in ("error", "pending") else f"{self.name(values)}.json"

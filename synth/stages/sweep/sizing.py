@@ -1,17 +1,12 @@
-"""Give a test's line in a programme's summary: what its waves ask of the drive. Find the worst case of each figure."""
+"""Give a test's line in a programme's summary: what its waves ask of the drive."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 from synth.stages.sweep.campaign import Figures
 
 HEADLINE = ("stroke", "speed", "acceleration", "load", "power")  # each is a peak, with the echo at its worst phase
 COLUMNS = (*HEADLINE, "likely_stroke", "likely_speed", "likely_load", "rms_load", "rms_power", "still_water_load")
-
-
-class WorstCase(NamedTuple):
-    figure: float
-    case: int  # counted from 0
 
 
 def sizing_figures(made: Mapping[str, Any]) -> Figures:
@@ -25,14 +20,3 @@ def sizing_figures(made: Mapping[str, Any]) -> Figures:
         figures |= {"power": needed["peak_power"], "rms_power": needed["rms_power"]}
         figures["still_water_load"] = load["still_water"]
     return figures
-
-
-def worst_cases(cases: Iterable[Figures | None]) -> dict[str, WorstCase]:
-    """Return the first case in which each figure is greatest. Where a case has no likely figure, its bound counts."""
-    worst: dict[str, WorstCase] = {}
-    for case, figures in enumerate(cases):
-        for name in COLUMNS if figures else ():
-            figure = figures and (figures.get(name) or figures.get(name.removeprefix("likely_")))
-            if figure and (name not in worst or figure > worst[name].figure):
-                worst[name] = WorstCase(figure, case)
-    return worst

@@ -1,7 +1,7 @@
 """Show the result of `sweep` in the terminal."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from time import monotonic
@@ -15,7 +15,7 @@ from synth.stages.sweep.campaign import HEADLINE
 from synth.stages.sweep.case import Job, Row
 from synth.stages.sweep.folder import Tally
 from synth.stages.sweep.grid import Grid, Values, as_text
-from synth.stages.sweep.sizing import WorstCase
+from synth.stages.sweep.worst import WorstCase
 from synth.terminal.tables import columns, console, heading
 
 _MAX_ROWS = 40
@@ -40,9 +40,9 @@ def progress_bar(total: int) -> Iterator[Callable[[], None]]:
 
 
 def _case_text(grid: Grid, values: Values, remarks: list[str]) -> str:
-    """Return a case's name, which is taken to be its first remark, and the values that tell it from the others."""
+    """Return a case's name, which is taken to be its first remark, and the values that the name does not tell."""
     name = remarks[0][:20] if remarks else ""
-    keys = [key for key, _ in grid.varied] if name else _differing(grid)
+    keys = [key for key in _differing(grid) if not name or key not in grid.option_keys or key in dict(grid.varied)]
     named = [f"{key.removeprefix('generate.')} {as_text(values[key])[:20]}" for key in keys if key in values]
     return ", ".join(filter(None, [name, *named]))
 
@@ -54,25 +54,21 @@ def _differing(grid: Grid) -> list[str]:
     ]
 
 
-def _show_worst(job: Job, grid: Grid, rows: list[tuple[Values, Row]], worst: dict[str, WorstCase]) -> None:
+def _show_worst(job: Job, grid: Grid, worst: dict[str, WorstCase]) -> None:
     """Print the greatest of each figure of the drive, with its case."""
-    remarks = list(grid.remarks())
-    has_likely = any(row.sizing and row.sizing.get("likely_stroke") for _, row in rows)
     lines = []
-    for name in sorted(worst, key=lambda name: sizing.HEADLINE.index(name.rpartition("_")[2])):
-        if name.startswith("likely") and not has_likely:
-            continue
-        figure, case = worst[name]
-        values, row = rows[case]
-        units = units_of(job.design(grid.changes(values)))
-        unit = units.of_drive[name.rpartition("_")[2]]
-        text = _case_text(grid, values, remarks[case]) + " (past the theory)" * bool(row.past_theory)
-        lines.append((f"{name.replace('_', ' ').replace('rms', 'RMS')}, {unit}", figure, text))
+    for quantity in sizing.HEADLINE:
+        for name in (name for name in worst if name.endswith(quantity)):
+            figure, case, values, past_theory = worst[name]
+            unit = units_of(job.design(grid.changes(values))).of_drive[quantity]
+            text = _case_text(grid, values, next(islice(grid.remarks(), case, None)))
+            label = name.replace("_", " ").replace("rms", "RMS")
+            lines.append((f"{label}, {unit}", figure, text + " (past the theory)" * past_theory))
     heading("The worst cases for the drive")
     columns(dict(zip(("", "greatest", "case"), zip(*lines))), text=["", "case"])
 
 
-def show(job: Job, grid: Grid, rows: list[tuple[Values, Row]], tally: Tally, reused: int, summary: str) -> None:
+def show(job: Job, grid: Grid, rows: Iterable[tuple[Values, Row]], tally: Tally, reused: int, summary: str) -> None:
     def rank(item: tuple[int, tuple[Values, Row]]) -> tuple[bool, float]:
         row = item[1][1]
         return row.status != "ok", float("inf") if row.worst_in_band is None else row.worst_in_band
@@ -117,7 +113,7 @@ def show(job: Job, grid: Grid, rows: list[tuple[Values, Row]], tally: Tally, reu
         data[""] = [f"{'<- best ' * (index == best)}{row.message}"[:45] for index, (_, row) in shown]
     columns(data, most=_MAX_ROWS, text=["status", ""])
     if is_sizing and total > 1:
-        _show_worst(job, grid, rows, tally.worst)
+        _show_worst(job, grid, tally.worst)
     notes = {"ok": f" ({tally.warned} with warnings)"} if tally.warned else {}
     counts = ", ".join(f"{count} {status}{notes.get(status, '')}" for status, count in statuses.items())
     console().print(f"{counts}; {reused} were up to date already. Summary: {printable(summary)}")
