@@ -59,12 +59,12 @@ def needs_of(rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: f
     return Needs(parts, load_figures(rig, waves, columns.paddle, reflection))
 
 
-def _by_trial(rig: Rig, height: float, most: float, needs_at: Callable[[float], Array]) -> Largest:
+def _by_trial(rig: Rig, height: float, most: float, needs_at: Callable[[float], Needs]) -> Largest:
     """Return the largest wave of permanent form, whose shape changes with its height, by the secant in logarithms."""
     tried: list[tuple[float, float]] = []
     for _ in range(_TRIES):
         try:
-            shares = needs_at(height) / rig.ratings
+            shares = needs_at(height).bound / rig.ratings
         except InputError:  # too low a wave to plan
             break
         if height == most and shares.max() <= 1:
@@ -79,7 +79,17 @@ def _by_trial(rig: Rig, height: float, most: float, needs_at: Callable[[float], 
     return Largest(0.997 * height, RATINGS[int(shares.argmax())])
 
 
-def _by_scaling(rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float, needed: Array) -> Largest:
+def _scale_at_load(load: LoadFigures, limit: float) -> float:
+    """Return the factor on the height at which the load meets the limit."""
+    # Lower waves count as linear, which errs on the safe side.
+    quadratic = (load.second_order or 0.0) * (limit > load.needed.peak_load)
+    linear = load.needed.peak_load - quadratic
+    return float(2 * limit / (linear + np.sqrt(linear**2 + 4 * quadratic * limit)))
+
+
+def _by_scaling(
+    rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float, load: LoadFigures | None
+) -> Largest:
     """Return the largest wave that keeps its shape as it grows, but for its part of second order."""
     limits = rig.actuator.limits
     candidates = [Largest(waves.height * breaking_at(rig, waves) / highest_wave(columns.wave), "breaking")]
@@ -88,16 +98,13 @@ def _by_scaling(rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection
         scale = largest_scale(*table, limits)
         shares = demand_parts(*table, scale).sum(axis=0) / limits
         candidates.append(Largest(waves.height * scale, RATINGS[int(shares.argmax())]))
-    if rig.load_limit < np.inf:
-        scale = rig.load_limit / needed[-1]
-        # A load that is partly of second order grows no faster than the square of the height.
-        is_linear = np.isscalar(columns.paddle.second) and columns.paddle.absorbing is None
-        candidates.append(Largest(waves.height * (scale if is_linear else min(scale, scale**0.5)), "load"))
+    if load and rig.load_limit < np.inf:
+        candidates.append(Largest(waves.height * _scale_at_load(load, rig.load_limit), "load"))
     return min(candidates)
 
 
 def largest(
-    rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float, needs_at: Callable[[float], Array]
+    rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float, needs_at: Callable[[float], Needs]
 ) -> Largest:
     """Return the largest height that fits the drive without breaking. `needs_at` plans the waves at another height."""
     if waves.kind == "solitary":
@@ -105,7 +112,7 @@ def largest(
     elif waves.kind == "stream-function":
         most = _by_trial(rig, waves.height, HIGHEST_REGULAR * breaking_at(rig, waves), needs_at)
     else:
-        most = _by_scaling(rig, waves, columns, reflection, needs_at(waves.height))
+        most = _by_scaling(rig, waves, columns, reflection, needs_at(waves.height).load)
     return most._replace(height=rounded_down(most.height))
 
 

@@ -89,6 +89,7 @@ class _Signals(NamedTuple):
     load: Array
     of_echo: Array  # the load of absorbing the same waves, backward in time
     long_waves: float  # the peak load of the motion that answers them
+    correction: float  # that of the table's own second-order motion
 
 
 def _signals(drive: DriveLoad, waves: PlannedWaves, motion: Motion) -> _Signals:
@@ -102,14 +103,20 @@ def _signals(drive: DriveLoad, waves: PlannedWaves, motion: Motion) -> _Signals:
     load = through(for_load, theta, drive.making)
     if waves.more_load is not None:
         load += drive.mechanics.width * waves.more_load[::stride]
-    slow = 0.0 if motion.absorbing is None else through(for_load, motion.absorbing[::stride], drive.making)
+
+    def peak_of(part: Array | float | None) -> float:
+        if not isinstance(part, np.ndarray):
+            return 0.0
+        return float(np.abs(through(for_load, part[::stride], drive.making)).max())
+
     return _Signals(
         time=timebase.time,
         speed=through(timebase, theta, lambda omega, mode=None: 1j * omega),
         load=load,
         # A wet back makes waves whichever way time runs, so its damping then works against that of the front.
         of_echo=load - 2 * through(timebase, theta, drive.back_damping) if drive.is_wet else load,
-        long_waves=float(np.abs(slow).max()),
+        long_waves=peak_of(motion.absorbing),
+        correction=peak_of(motion.second),
     )
 
 
@@ -143,5 +150,6 @@ def load_figures(rig: Rig, waves: PlannedWaves, motion: Motion, reflection: floa
         limit=rig.load_limit,
         still_water=drive.hydrostatic,
         likely=float(np.linalg.norm(peaks)) if reflection and waves.is_sea else None,
+        second_order=signals.long_waves + signals.correction or None,
         peaks=[whole.peak_load for whole in wholes] if len(wholes) > 1 else None,
     )

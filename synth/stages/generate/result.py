@@ -74,6 +74,7 @@ class LoadFigures(Struct):
     limit: Figure
     still_water: float
     likely: Figure = None  # the peak load in a sea of this length
+    second_order: Figure = None  # the part of the needed peak load that grows as the square of the height
     peaks: list[float] | None = None  # the needed peak load of each paddle, if they move apart
 
 

@@ -10,7 +10,6 @@ from synth.model.result_parts import Demands
 from synth.model.rig import Rig
 from synth.model.schema import Design
 from synth.model.stored import plain
-from synth.numerics import Array
 from synth.stages.generate import limits
 from synth.stages.generate.aim import Aim
 from synth.stages.generate.columns import TableColumns, columns_for
@@ -43,16 +42,16 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
     needed = needs.bound
     highest = waves.height if waves.kind == "solitary" else limits.highest_wave(columns.wave)
 
-    def needs_at(height: float) -> Array:
+    def needs_at(height: float) -> limits.Needs:
         if height == waves.height:
-            return needed
+            return needs
         # The demands do not depend on how long the waves go on, so a short table will do.
         duration = None if options.solitary else min(timebase.duration, 2 * waves.ramp + 40 / waves.omega)
         trial = replace(
             options, height=(height,), at=0.0, duration=duration, ramp=options.ramp if options.solitary else waves.ramp
         )
         other = planned(rig, trial, timebase.rate)[0]
-        return limits.needs_of(rig, other, _columns(rig, other, trial), reflection).bound
+        return limits.needs_of(rig, other, _columns(rig, other, trial), reflection)
 
     is_known = rig.ratings.min() < np.inf and (waves.misfit or 0) < _POOR_COPY
     most = limits.largest(rig, waves, columns, reflection, needs_at) if is_known else None

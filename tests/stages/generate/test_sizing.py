@@ -166,3 +166,14 @@ def test_a_sea_past_the_theory_is_said_to_be_so_first(tmp_path):
     assert "past the theory" in first and "Ursell" in first
     for words in ("50% echo", "long waves", "likely in", "peak load, N", "still water adds", "give tank.length"):
         assert words in done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.long
+@pytest.mark.parametrize("more", [{"far_reflection": 0.5}, {"second_order": True}])
+def test_a_small_sea_s_largest_height_comes_near_the_load(more):
+    limited = {"actuator.load": 400}
+    small = made(limited, **SEA | {"height": 0.01}, **more)
+    largest = made(limited, **SEA | {"height": small["largest_height"]}, **more)
+    # The peaks of the two orders are taken to meet, so the estimate is on the safe side.
+    assert small["limited_by"] == "load" and 300 < largest["load"]["needed"]["peak_load"] <= 400
