@@ -24,6 +24,10 @@ class Absorbing(NamedTuple):
     shed: float | None  # the RMS of the free long waves that leave while a filter absorbs the echo
 
 
+def tank_length(rig: Rig) -> float:
+    return rig.plant.length or USUAL_LENGTH * rig.plant.water.depth
+
+
 def _drive(rig: Rig, flume: Flume, omega: Array) -> Array:
     """Return H·A. With no filter it is the perfect one, which falls away below the band as a designed one must."""
     if rig.has_loop:
@@ -39,7 +43,7 @@ def _long_waves(
 
     timebase = waves.timebase
     water = flume.water
-    flume = flume.with_length(flume.length or USUAL_LENGTH * water.depth)
+    flume = flume.with_length(tank_length(rig))
     top = _LONG * waves.span[0]
     uncorrected = solution.reading - filtered(timebase, solution.theta, lambda w: flume.at(w).radiation, 2 * top)
     # The seiche may ring for longer than any padding.

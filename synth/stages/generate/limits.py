@@ -47,11 +47,6 @@ class Needs(NamedTuple):
         """Return the most that is needed of each of `RATINGS`."""
         return np.append(self.parts.sum(axis=0), self.load.needed.peak_load if self.load else 0.0)
 
-    @property
-    def likely(self) -> Array:
-        """Return the likely stroke, speed and acceleration in a sea, whose independent parts add by their squares."""
-        return np.linalg.norm(self.parts, axis=0)
-
 
 def needs_of(rig: Rig, waves: PlannedWaves, columns: TableColumns, reflection: float) -> Needs:
     """Return the needs of this table. The controller limits the command, and the drive the paddle."""

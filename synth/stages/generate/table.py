@@ -17,6 +17,7 @@ from synth.stages.generate.directional import directional_figures, directional_w
 from synth.stages.generate.doubts import doubts, past_theory, sizing_warnings
 from synth.stages.generate.drive import demand_parts
 from synth.stages.generate.kinds import aim_of, planned
+from synth.stages.generate.likely import likely_demands
 from synth.stages.generate.options import RunRecord, WaveOptions, check
 from synth.stages.generate.result import GenerateResult, RunCorrection
 from synth.stages.generate.waves import PlannedWaves
@@ -56,6 +57,7 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
     is_known = rig.ratings.min() < np.inf and (waves.misfit or 0) < _POOR_COPY
     most = limits.largest(rig, waves, columns, reflection, needs_at) if is_known else None
     aim = aim_of(rig, options)
+    has_likely = reflection > 0 and waves.is_sea
     result = GenerateResult(
         input=waves.kind,
         period=2 * np.pi / waves.omega,
@@ -77,8 +79,7 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
         largest_height=most.height if most else None,
         echo=Demands(*needs.parts[1]) if reflection else None,
         long_waves=None if columns.paddle.absorbing is None else Demands(*needs.parts[2]),
-        # The filter's answer to the shortest waves sets the acceleration, and that is not among the parts.
-        likely=Demands(needs.likely[0], needs.likely[1], None) if reflection and waves.is_sea else None,
+        likely=likely_demands(rig, waves, [columns.paddle, columns.command], reflection) if has_likely else None,
         load=needs.load,
         past_theory=past_theory(rig, waves, highest) or None,
         second_order=columns.second_order,

@@ -140,14 +140,13 @@ def in_the_tank(case, with_filter):
 @pytest.mark.parametrize("case", TANK, ids=lambda case: json.dumps(case["waves"]))
 def test_the_stroke_against_a_nonlinear_tank(case):
     has_filter = case["goal"] == {"order": 16, "seiche": 0.3} and case["length"] == 30
-    for result in (in_the_tank(case, with_filter) for with_filter in {False, has_filter}):
+    for with_filter in {False, has_filter}:
+        result = in_the_tank(case, with_filter)
         for name in ("stroke", "speed"):
-            assert result["needed"][name] > case[name]
-            assert result["needed"][name] == pytest.approx(
-                sum(result[part][name] for part in ("paddle", "echo", "long_waves")), rel=0.01
-            )
-            if "jonswap" in case["waves"] and "past_theory" not in result:
-                assert result["likely"][name] == pytest.approx(case[name], rel=0.2)
+            parts = [result[part][name] for part in ("paddle", "echo", "long_waves")]
+            assert case[name] < result["needed"][name] == pytest.approx(sum(parts), rel=0.01)
+            if "jonswap" in case["waves"]:  # a typical filter is not the one that ran, so it comes less near
+                assert result["likely"][name] == pytest.approx(case[name], rel=0.2 if with_filter else 0.3)
 
 
 @pytest.mark.slow
