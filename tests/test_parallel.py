@@ -44,8 +44,8 @@ def test_an_error_comes_through_and_a_killed_worker_s_work_is_done_again(two_wor
     assert parallel.mapped(dies_as_a_worker, [os.getpid()] * 3, "") == [os.getpid()] * 3
 
 
+@pytest.mark.long
 @pytest.mark.slow
-@pytest.mark.first(1)
 @pytest.mark.parametrize("words", ["stability", "design --order 6", "export --format c --inline"])
 def test_a_basin_gives_the_same_bytes_on_any_number_of_cores(tmp_path, words):
     synth.save(small_basin(), tmp_path / "b.json")

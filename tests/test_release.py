@@ -197,6 +197,7 @@ def test_a_run_still_writes_every_released_key_and_column(tmp_path):
     assert (tmp_path / "log.csv").read_text().partition("\n")[0] == INTERFACES["5b2bd13"]["board"]["log"]
 
 
+@pytest.mark.first(1)
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["run", "basin"])
 def test_controllers_in_line_keep_their_names(name):

@@ -147,7 +147,7 @@ def test_simulate_plays_a_short_high_burst_to_its_end(tmp_path):
     assert not synth.simulate(design, play=tmp_path / "burst.csv", far_reflection=0.3).results["simulate"]["problems"]
 
 
-@pytest.mark.first(1)
+@pytest.mark.long
 @pytest.mark.slow
 @needs("gcc")
 @pytest.mark.parametrize("rig_seed", [2, 4])

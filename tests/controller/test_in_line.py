@@ -92,6 +92,7 @@ def eventful():
     return rows
 
 
+@pytest.mark.first(1)
 @pytest.mark.slow
 @needs("gcc", "octave-cli")
 @pytest.mark.long

@@ -44,7 +44,7 @@ def mishaps(design):
     )
 
 
-@pytest.mark.first(2)
+@pytest.mark.first(1)
 @pytest.mark.slow
 @needs("gcc", "g++", "octave-cli")
 @pytest.mark.parametrize("kind", ["position", "velocity", "depths"])

@@ -168,6 +168,7 @@ def test_without_limits_the_export_warns():
     assert warned == [True, False]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_noise_is_kept_from_taking_up_the_limit_on_acceleration():
     keys = {"actuator.rate": 200, "actuator.response": {"gain": 900, "poles": [[-21, 21.4]]}, "sensor.noise": 2e-4}

@@ -144,6 +144,7 @@ def test_in_line_an_oblique_wave_passes_unchanged():
     )
 
 
+@pytest.mark.first(1)
 @pytest.mark.slow
 @needs("gcc", "g++", "octave-cli")
 @pytest.mark.long

@@ -203,7 +203,7 @@ def test_the_oscillators_add_up_to_the_closed_tank(name, sensor):
     assert np.abs((plant.bank(60, np.zeros(0)).response(omega) - at.radiation - plant.echo(at)) / at.size).max() < 0.02
 
 
-@pytest.mark.first(1)
+@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "far"), [("pit", 1), ("sill", 1), ("wedge", 0.4)])
 def test_every_stage_works(name, far, tmp_path):

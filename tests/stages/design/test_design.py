@@ -60,6 +60,7 @@ def test_it_beats_a_plain_search_within_the_limits(name):
     assert design.results["design"]["limit"] == pytest.approx(limit, rel=0.2)
 
 
+@pytest.mark.first(1)
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["load", "two-gauges", "closed-tank"])
 def test_other_sensors_and_a_closed_tank(name):
@@ -94,6 +95,7 @@ def test_random_tanks_from_a_flume_to_a_basin(seed):
     assert design.results["design"]["worst_in_band"] < 0.15
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_more_poles_never_do_worse_and_a_target_takes_the_fewest():
     worst = {order: designed("piston", order).results["design"]["worst_in_band"] for order in (2, 3, 4, 5, 6, 8)}

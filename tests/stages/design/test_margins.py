@@ -121,6 +121,7 @@ def test_a_check_saves_its_options_too_and_makes_the_stored_verdict_again():
     assert tried.results["stability"] == synth.stability(tried).results["stability"]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_later_steps_honour_the_errors(tmp_path):
     design = with_errors()

@@ -36,7 +36,7 @@ def test_the_recommended_filter_forgives_and_says_what_that_cost():
     assert was["gain_up"] < 1.2 and not synth.stability(stronger).results["stability"]["problems"]
 
 
-@pytest.mark.first(1)
+@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 15, 53])
 def test_a_trade_keeps_to_its_budget_and_to_every_limit(seed):

@@ -53,6 +53,7 @@ def test_a_low_solitary_wave_is_gorings_and_the_paddle_draws_back_slowly(tmp_pat
     assert wave.min() == pytest.approx(-0.02 * 0.01, rel=0.1)
 
 
+@pytest.mark.first(1)
 @pytest.mark.parametrize(
     "sensor", [{"type": "pressure", "depth": 0.2}, {"type": "load"}, {"type": "gauge", "distance": 0.3}]
 )

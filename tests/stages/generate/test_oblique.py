@@ -27,6 +27,7 @@ def at_gauges(design, table, places):
     return records["time (s)"], row(records, "gauge")
 
 
+@pytest.mark.first(3)
 @pytest.mark.parametrize(("direction", "goal"), [(15, 0.03), (-30, 0.03), (45, 0.05)])
 @pytest.mark.parametrize("period", [1.1, 1.6, 2.5])
 def test_the_error_over_the_usual_area(period, direction, goal):
@@ -37,8 +38,8 @@ def test_the_error_over_the_usual_area(period, direction, goal):
     assert 1 < figures["stroke_ratio"] < 3 and result["warnings"] == []
 
 
+@pytest.mark.long
 @pytest.mark.slow
-@pytest.mark.first(1)
 @pytest.mark.parametrize(("direction", "goal"), [(45, 0.05), (-30, 0.03), (15, 0.03)])
 def test_the_wave_in_time_has_its_direction_and_its_phase(direction, goal):
     table = synth.generate(WIDE, regular=1.6, height=0.02, direction=direction, duration=125)

@@ -170,6 +170,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.first(8)
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_gets_its_remedy_and_no_fit(command, identified, name):
@@ -191,7 +192,7 @@ def test_a_log_in_volts_that_counts_toward_the_water(command, tmp_path):
     assert synth.load(tmp_path / "rig.json") == DRAWN
 
 
-@pytest.mark.first(1)
+@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.parametrize("far", [0.2, 1])
 def test_the_path_can_be_rehearsed_without_water(tmp_path, far):

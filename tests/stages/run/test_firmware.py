@@ -136,6 +136,7 @@ def test_an_end_switch_cuts_a_stepper_off_and_its_broken_wire_fails_the_next_hom
     assert np.abs(np.diff(stepper.trace(stuck.time).paddle)).max() < 0.02 * 0.01
 
 
+@pytest.mark.long
 def test_a_hung_program_cuts_the_drive_off_and_is_reset(rig_program, tmp_path):
     design = synth.example("teaching", ANALOGUE | {"wiring.enable": "high"})
     with emulator.EmulatedRig(rig_program, emulator.program_of(design, tmp_path)[0], design, tmp_path) as rig:
@@ -217,6 +218,7 @@ def test_an_unplugged_command_is_a_fault_only_with_its_pull_down(rig_program, tm
     assert result.get("fault") == (13 if has_pull_downs else None)
 
 
+@pytest.mark.long
 def test_a_brief_reading_at_a_rail_is_ridden_through(rig_program, tmp_path):
     design = synth.example("teaching", ANALOGUE | {"actuator.rate": 20})
     with emulator.EmulatedRig(rig_program, emulator.program_of(design, tmp_path)[0], design, tmp_path) as rig:

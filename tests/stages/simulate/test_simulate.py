@@ -34,7 +34,7 @@ def columns(path):
     return np.loadtxt(path, delimiter=",", skiprows=1).T
 
 
-@pytest.mark.first(7)
+@pytest.mark.first(3)
 # A place of 0 is the band's low end and 1 its high end; at 1.2 the absorber reflects about everything.
 @pytest.mark.slow
 @pytest.mark.parametrize(

@@ -117,6 +117,7 @@ def test_his_tank_is_unstable_when_clean_and_stable_with_a_film():
     assert stability("simple-final", HIS_TANK | {"water.surface": "film"})["closed_tank"]["stable"]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_300_m_tank_is_decided():
     design = synth.optimize(synth.example("basin-5m", {"tank.length": 300, "tank.width": 5}))

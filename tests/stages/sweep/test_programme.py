@@ -48,6 +48,7 @@ def test_each_row_gets_the_table_that_generate_writes(tmp_path):
     assert "3 were up to date" in sweep(tmp_path).stderr and table.exists()
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_chain_writes_plots_and_exports_and_plays_its_own_table(tmp_path):
     chain = (

@@ -132,6 +132,7 @@ def test_it_resumes_after_an_interruption_to_the_same_bytes(tmp_path, undisturbe
     assert sum(stamps(tmp_path)[name] != stamp for name, stamp in before.items()) <= 1
 
 
+@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="finds the workers through /proc")
 def test_a_local_worker_that_dies_loses_nothing(tmp_path, undisturbed):
@@ -194,6 +195,7 @@ def test_a_second_sweep_in_the_folder_is_refused_and_other_files_stay(tmp_path, 
     assert contents(tmp_path) == undisturbed | {scratch.name: b"another command's"}
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_scheduler_with_no_workers_says_so_and_a_lost_one_ends_cleanly(tmp_path):
     distributed = pytest.importorskip("distributed")
