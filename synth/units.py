@@ -63,7 +63,7 @@ _SPELLINGS = {
     "voltage": {"v volt volts": 1.0, "mv millivolt millivolts": 1e-3, "uv µv": 1e-6},
     "level": {"db decibel decibels dbv dbm dbu dbfs dbr": 1.0},
 }
-# Only a typed value may have one of these. In a table's header, an n is seldom a newton.
+# Only the value of a key may have one of these. In the header of a record, an n is seldom a newton.
 _OF_DRIVE = {
     "force": {"n newton newtons": 1.0, "kn": 1e3, "lbf": _POUND, "kgf": 9.80665},
     "torque": {"n·m n.m n*m n-m nm": 1.0, "kn·m kn.m knm": 1e3, "lbf·ft lbf.ft lbf-ft": _POUND * _FOOT},
@@ -113,9 +113,14 @@ def dimension_of(text: str | None) -> str | None:
     return named.dimension if named else None
 
 
+def drive_unit(text: str) -> Unit | None:
+    """Return the unit of a whole drive's load or inertia that this text names, or None."""
+    return _DRIVE_UNITS.get(_plain(text).lower())
+
+
 def unit(text: str) -> Unit:
     """Return the unit that this text names. An unknown one is bad input."""
-    named = unit_named(text) or _DRIVE_UNITS.get(_plain(text).lower())
+    named = unit_named(text) or drive_unit(text)
     if named is None:
         raise InputError(f'"{text}" is no unit that synth knows')
     return named

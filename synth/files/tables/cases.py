@@ -18,6 +18,7 @@ from synth.files.tables.roles import columns_of, matching, parse_roles
 from synth.files.tables.table import Table
 from synth.files.text import Readable, Roles, printable, read
 from synth.model.overrides import parse_value
+from synth.units import drive_unit
 
 REMARK = "#"  # before the header of a column that is no key
 _TOTAL = re.compile(r"((grand |sub-?)?total[se]?|totaal|sum|summe|gesamt|average|mean)(:|$|(?= ))", re.IGNORECASE)
@@ -149,7 +150,8 @@ def _is_remark(line: str, cells: list[str], keys: list[str]) -> bool:
 
 def _is_units_row(cells: list[str], keys: list[str]) -> bool:
     return all(
-        cell in ("", "-") or (is_unit(cell) and cell != "1" and not takes_text(key)) for key, cell in zip(keys, cells)
+        cell in ("", "-") or ((is_unit(cell) or drive_unit(cell)) and cell != "1" and not takes_text(key))
+        for key, cell in zip(keys, cells)
     )
 
 

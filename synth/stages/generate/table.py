@@ -93,6 +93,9 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
         problems=limits.problems(rig, columns, needed, reflection, most),
     )
     result.warnings += sizing_warnings(rig, waves, needs)
+    if result.likely and (likely := result.likely.stroke or 0.0) <= rig.actuator.limits.stroke < needed[0]:
+        only = f"{likely:.3g} {rig.units.length}"
+        result.warnings.append(f"the bound on the stroke does not fit, but this table is likely to take only {only}")
     if aim.area and waves.rays:
         result.directional = directional_figures(aim, waves.rays, waves.theta)
         result.warnings += directional_warnings(rig, aim.area, result.directional, options) + ramp_warnings(waves)

@@ -50,15 +50,10 @@ def _directional_facts(figures: DirectionalFigures, length: str) -> list[tuple[s
 
 
 def _show_demands(result: GenerateResult, length: str) -> None:
-    if not result.echo:  # an earlier release stored no parts
-        asked = (
-            f"asked of the drive, if\n{result.reflection:.0%} comes back"
-            if result.reflection
-            else "asked of\nthe drive"
-        )
-        return demands_table(
-            length, {"to make\nthe waves": result.paddle, asked: result.needed, "limit": result.limits}
-        )
+    if not result.echo:  # there is none, or an earlier release stored no parts
+        echo = f", if\n{result.reflection:.0%} comes back" if result.reflection else ""
+        whole = {"to make\nthe waves": result.paddle, f"asked of\nthe drive{echo}": result.needed}
+        return demands_table(length, whole | {"limit": result.limits})
     absorbing = np.sum([astuple(part) for part in (result.echo, result.long_waves) if part], axis=0)
     figures = {
         "to make\nthe waves": Demands(*(astuple(result.needed) - absorbing).tolist()),

@@ -107,9 +107,9 @@ def show(job: Job, grid: Grid, rows: Iterable[tuple[Values, Row]], tally: Tally,
     if any(row.warnings for _, (_, row) in shown):
         data["warnings"] = [row.warnings for _, (_, row) in shown]
     is_sizing = has_waves and not is_campaign
-    if (
-        not is_sizing or statuses["error"] or best is not None
-    ):  # the drive's figures leave no room for messages, but an error needs its own
+    # The drive's figures leave no room for messages, and show by themselves why waves do not fit.
+    is_unexplained = any(row.status != "ok" and row.fits is not False for _, (_, row) in shown)
+    if not is_sizing or is_unexplained or best is not None:
         data[""] = [f"{'<- best ' * (index == best)}{row.message}"[:45] for index, (_, row) in shown]
     columns(data, most=_MAX_ROWS, text=["status", ""])
     if is_sizing and total > 1:

@@ -176,3 +176,12 @@ def test_a_small_sea_s_largest_height_comes_near_the_load(more):
     largest = made(limited, **SEA | {"height": small["largest_height"]}, **more)
     # The peaks of the two orders are taken to meet, so the estimate is on the safe side.
     assert small["limited_by"] == "load" and 300 < largest["load"]["needed"]["peak_load"] <= 400
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_a_stroke_between_the_likely_one_and_the_bound_fails_and_says_so():
+    free = made(far_reflection=0.5, **SEA)
+    between = (free["likely"]["stroke"] + free["needed"]["stroke"]) / 2
+    tight = made({"actuator.stroke": between}, far_reflection=0.5, **SEA)
+    assert tight["problems"] and "likely to take only" in tight["warnings"][-1] and not free["warnings"]

@@ -135,3 +135,10 @@ def test_a_sweep_sizes_the_drive_and_names_the_worst_cases(tmp_path):
 
 def test_a_run_cannot_do_without_its_table(tmp_path):
     refused(sweep(tmp_path, "--run", "run --port sim", "--no-tables"), "--no-tables")
+
+
+def test_the_drive_s_keys_may_have_a_row_of_units(tmp_path):
+    table = "regular,height,duration,paddle.inertia,paddle.back,actuator.load\ns,cm,s,kg,,kN\n1.5,2,20,60.5,Wet,1.5\n"
+    assert sweep(tmp_path, "--set", "tank.width=0.8", "--no-tables", table=table).returncode == 0
+    design = synth.load(tmp_path / "out" / summary(tmp_path)[0]["file"])
+    assert (design.paddle.inertia, design.paddle.back, design.actuator.load) == (60.5, "wet", 1500)
