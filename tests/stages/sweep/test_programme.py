@@ -121,7 +121,7 @@ def test_programmes_that_are_refused(tmp_path, more, table, words):
 @pytest.mark.slow
 def test_a_sweep_sizes_the_drive_and_names_the_worst_cases(tmp_path):
     table = "test,jonswap,height,duration,load\nshort,1,5cm,60,mine\nlong,2.5,4cm,90,mine\n"
-    done = sweep(tmp_path, "--vary", "tank.depth=0.5,0.7", "--set", "tank.width=0.8", "--no-tables", table=table)
+    done = sweep(tmp_path, "--vary", "tank.depth=0.5,0.7", "--no-tables", table=table)
     rows = summary(tmp_path)
     assert [path.name for path in (tmp_path / "out").glob("*.csv")] == ["summary.csv"]
     assert [row["worst"] for row in rows] == ["speed acceleration", "load power", "stroke", ""]
@@ -139,6 +139,6 @@ def test_a_run_cannot_do_without_its_table(tmp_path):
 
 def test_the_drive_s_keys_may_have_a_row_of_units(tmp_path):
     table = "regular,height,duration,paddle.inertia,paddle.back,actuator.load\ns,cm,s,kg,,kN\n1.5,2,20,60.5,Wet,1.5\n"
-    assert sweep(tmp_path, "--set", "tank.width=0.8", "--no-tables", table=table).returncode == 0
+    assert sweep(tmp_path, "--no-tables", table=table).returncode == 0
     design = synth.load(tmp_path / "out" / summary(tmp_path)[0]["file"])
     assert (design.paddle.inertia, design.paddle.back, design.actuator.load) == (60.5, "wet", 1500)
