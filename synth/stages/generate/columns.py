@@ -74,7 +74,7 @@ def columns_for(
     )
     unknown = (
         "the room for absorbing leaves out the second order, which cannot be computed for these waves, this rig or "
-        "this rate; the long waves of a steep sea may take half as much stroke again"
+        "this rate; the long waves of a steep sea may double the stroke"
     )
     return TableColumns(
         wave=aim.elevation(waves.timebase, waves.theta, top) if waves.wave is None else waves.wave,
