@@ -264,7 +264,7 @@ def test_room_for_absorbing_a_sea_includes_its_long_waves():
         for height in (0.1, 0.01)
     ]
     extra = [each["needed"]["stroke"] / (2 * each["paddle"]["stroke"]) - 1 for each in found]
-    assert extra[0] > 0.1 and extra[1] == pytest.approx(extra[0] / 10, rel=0.02)
+    assert 0.3 < extra[0] < 0.35 and extra[1] == pytest.approx(extra[0] / 10, rel=0.02)
     assert 0.01 < found[0]["long_waves_shed"] / (0.1 / 4) < 0.03
 
 
