@@ -35,5 +35,5 @@ def likely_demands(rig: Rig, waves: PlannedWaves, motions: list[Motion], reflect
     stroke, speed, _ = rig.plant.lever_arm * np.max(
         [_mean_peaks(rig, waves, one, reflection) for one in motions], axis=0
     )
-    # The filter's answer to ripples and steep crests sets the acceleration, and that is not among the parts.
+    # In a nonlinear tank the acceleration passed even its bound, so no likely one is given.
     return Demands(stroke, speed, None)
