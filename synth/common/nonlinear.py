@@ -20,6 +20,8 @@ _NOTICEABLE = 0.002  # of the wave's amplitude
 
 
 class Excess(NamedTuple):
+    """This is a measure of the waves at each frequency, with its limit, and words for the fault and for the measure."""
+
     values: Array
     limit: float
     fault: str

@@ -8,6 +8,7 @@ from synth.common.seas import sea_of
 from synth.errors import InputError, require_range
 from synth.filters.rational import Rational
 from synth.loop.reflection import Cap
+from synth.loop.synthesis.defaults import SLOWEST_POLE_RATIO, USUAL_TRAVEL
 from synth.loop.synthesis.seiche import caps_below, least_decay
 from synth.loop.synthesis.specification import DesignLimits, Specification
 from synth.model import convert, schema
@@ -35,8 +36,8 @@ def _limits(rig: Rig) -> DesignLimits:
     # Friction takes back a few percent on a round trip. With a stated length it is computed, and the limit is 1.
     round_trip = 1.05 if goal.round_trip is None else goal.round_trip
     # Absorbing below the band takes more travel, so a cap there raises the limit to a quarter over the ideal's.
-    travel = max(8.0, float(np.ceil(1.25 * ideal[0] / ideal[1]))) if goal.travel is None else goal.travel
-    slowest = min(low / 30, lowest / 8) if goal.pole_limit is None else abs(goal.pole_limit)
+    travel = max(USUAL_TRAVEL, float(np.ceil(1.25 * ideal[0] / ideal[1]))) if goal.travel is None else goal.travel
+    slowest = min(low / SLOWEST_POLE_RATIO, lowest / 8) if goal.pole_limit is None else abs(goal.pole_limit)
     # Up to one radian a sample, the sampled filter keeps within a tenth of the continuous one's frequencies.
     fastest = min(30 * high, rate or np.inf) if goal.fastest_pole is None else abs(goal.fastest_pole)
     require_range("--margin (goal.margin)", margin, 0.05, 0.99)

@@ -170,6 +170,11 @@ class Rig:
         return np.array([*self.actuator.limits, self.load_limit])
 
     @property
+    def has_ratings(self) -> bool:
+        """Return whether any limit of the drive is stated."""
+        return bool(self.ratings.min() < np.inf)
+
+    @property
     def loop(self) -> Loop:
         return Loop(self.plant, self.actuator, self.filter)
 

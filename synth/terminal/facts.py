@@ -59,16 +59,14 @@ def drive_facts(rig: Rig, *still_water: float) -> list[tuple[str, str]]:
     if not (drive := rig.drive_load):
         return []
     units = rig.units
-    width, inertia, _, back_length = drive.mechanics
-    back = (
-        "a wet back"
-        if drive.is_wet
-        else f"{back_length:g} {units.length} of water behind"
-        if back_length
-        else "a dry back"
-    )
-    own = "its inertia" if inertia else "no inertia (paddle.inertia)"
-    parts = [f"{width:.4g} {units.length} wide", *[back] * (not rig.plant.profile.waterline), own]
-    rows = [("the load is of", f"a paddle {parts[0]}, with {' and '.join(parts[1:])}")]
-    loads = ", ".join(map(number, still_water))
-    return rows + [("still water adds", f"{loads} {units.drive_load}")] * any(still_water)
+    if rig.plant.profile.waterline:  # a plunger has no back
+        back = ""
+    elif drive.closed_length:
+        back = f"{drive.closed_length:g} {units.length} of water behind and "
+    else:
+        back = "a wet back and " if drive.is_wet else "a dry back and "
+    inertia = "its inertia" if drive.mechanics.inertia else "no inertia (paddle.inertia)"
+    rows = [("the load is of", f"a paddle {drive.mechanics.width:.4g} {units.length} wide, with {back}{inertia}")]
+    if any(still_water):
+        rows.append(("still water adds", f"{', '.join(map(number, still_water))} {units.drive_load}"))
+    return rows

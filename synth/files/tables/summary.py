@@ -17,7 +17,7 @@ from synth.model.schema import Design
 from synth.numerics import Array
 
 SUMMARY = "summary.csv"
-OURS = "generated_"  # before the header of a figure for the drive, if a user's own column has its name
+GENERATED = "generated_"  # before the header of a figure for the drive, if a user's own column has its name
 STATUSES = ("ok", "unstable", "failed", "error", "pending")
 
 
@@ -32,7 +32,7 @@ class Summary:
         return [name for name in self.header if "." in name or name in Design.__struct_fields__]
 
     def column(self, name: str) -> list[str]:
-        name = OURS + name if OURS + name in self.header else name
+        name = GENERATED + name if GENERATED + name in self.header else name
         index = self.header.index(name) if name in self.header else len(self.header)
         return [row[index].lower() if name == "status" else row[index] for row in self.rows]
 

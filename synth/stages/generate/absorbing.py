@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from synth.analysis.timebase import filtered, passband
+from synth.loop.synthesis.defaults import SLOWEST_POLE_RATIO, USUAL_TRAVEL
 from synth.model.rig import Rig
 from synth.numerics import Array
 from synth.stages.generate.second_order import needed_speed, second_order_flume
@@ -15,16 +16,18 @@ if TYPE_CHECKING:
     from synth.water.second_order.sea import SecondOrder
 
 USUAL_LENGTH = 50  # depths, for a flume of no stated length
-_CORNERS = (8.0, 30.0)  # times below the band, which are `design`'s usual limits on travel and on the slowest pole
 _LONG = 0.8  # of the sea's lowest frequency, at which the edge of the long waves' passband then ends
 
 
 class Absorbing(NamedTuple):
+    """This is what the absorber adds to a table at second order."""
+
     theta: Array
     shed: float | None  # the RMS of the free long waves that leave while a filter absorbs the echo
 
 
 def tank_length(rig: Rig) -> float:
+    """Return the distance from which echoes and long waves come back."""
     return rig.plant.length or USUAL_LENGTH * rig.plant.water.depth
 
 
@@ -32,7 +35,7 @@ def _drive(rig: Rig, flume: Flume, omega: Array) -> Array:
     """Return H·A. With no filter it is the perfect one, which falls away below the band as a designed one must."""
     if rig.has_loop:
         return rig.loop.as_run.drive(1j * omega)
-    corners = rig.band_edges[0] / np.array(_CORNERS)
+    corners = rig.band_edges[0] / np.array([USUAL_TRAVEL, SLOWEST_POLE_RATIO])
     return flume.at(omega).ideal / np.prod(1 + corners[:, None] / (1j * omega), axis=0)
 
 

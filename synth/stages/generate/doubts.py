@@ -6,6 +6,7 @@ from synth.common.drive_load import load_warnings
 from synth.common.nonlinear import MAX_URSELL, nonlinear_warnings, past_linear
 from synth.common.plausibility import plausibility_warnings, unseparated_warnings
 from synth.common.steep_waves import flat_flume
+from synth.model.result_parts import Demands
 from synth.model.rig import Rig
 from synth.stages.generate.absorbing import USUAL_LENGTH
 from synth.stages.generate.limits import Needs, breaking_at
@@ -80,13 +81,17 @@ def past_theory(rig: Rig, waves: PlannedWaves, highest: float) -> list[str]:
     return reasons + ["the highest wave will break"] * (waves.height <= breaking_at(rig, waves) < highest)
 
 
-def sizing_warnings(rig: Rig, waves: PlannedWaves, needs: Needs) -> list[str]:
+def sizing_warnings(rig: Rig, waves: PlannedWaves, needs: Needs, likely: Demands | None) -> list[str]:
     """Return warnings about what the figures for the drive assume, or leave out."""
     top = waves.omega if waves.kind == "regular" else waves.span[1]
     warnings = load_warnings(rig, top, needs.bound[-1])
-    if not rig.plant.length and needs.parts[2, 0] > _NOTICEABLE * needs.bound[0]:
+    *_, long_waves = needs.parts
+    if not rig.plant.length and long_waves[0] > _NOTICEABLE * needs.bound[0]:
         warnings.append(
             f"the long waves' stroke is for a tank {USUAL_LENGTH} depths long, and is more in a longer one; "
             "give tank.length"
         )
+    if likely and likely.stroke and likely.stroke <= rig.actuator.limits.stroke < needs.bound[0]:
+        only = f"{likely.stroke:.3g} {rig.units.length}"
+        warnings.append(f"the bound on the stroke does not fit, but this table is likely to take only {only}")
     return warnings

@@ -21,7 +21,7 @@ from synth.stages.generate.waves import PlannedWaves
 from synth.water.basin.row import RowMode
 from synth.water.drive_load import DriveLoad
 
-_SAMPLES = 8  # to a period of the table's top frequency, which gives the main wave over 30, and its peak to 0.5%
+_SAMPLES = 8  # in a period at the table's top frequency; the main wave then has over 30, which miss its peak by 0.5%
 _DIRECTIONS = 24  # in half a turn; a polygon of twice as many corners lies within 0.2% of its ellipse
 
 
@@ -63,10 +63,8 @@ def _duty(signals: Array, steady: Array) -> Duty:
     )
 
 
-def _together(making: Array, absorbing: Array, steady: Array, is_regular: bool) -> Duty:
-    """Return the duty with the echo at its worst. Each signal is a load and a speed, (2, samples)."""
-    own = _duty(making, steady)
-    echo = _duty(absorbing, steady)
+def _together(making: Array, own: Duty, absorbing: Array, echo: Duty, steady: Array, is_regular: bool) -> Duty:
+    """Return the duty with the echo at its worst. Each pair of load and speed, (2, samples), comes with its duty."""
     sums = _convex_hull(making)[:, :, None] + _convex_hull(absorbing)[:, None, :]
     peak_power = max(float(np.abs(sums[0] * sums[1]).max()), own.peak_power)
     mean_power = own.mean_power + echo.mean_power
@@ -122,6 +120,7 @@ def _signals(drive: DriveLoad, waves: PlannedWaves, motion: Motion) -> _Signals:
 
 def _greatest(duties: Sequence[Duty], more_load: float = 0.0) -> Duty:
     """Return each figure of the paddle for which it is furthest from 0, with this added to the peak load."""
+    # Adding 0 turns the -0 of a missing echo into 0.
     peak_load, *rest = (max(figures, key=abs) + 0.0 for figures in zip(*map(astuple, duties)))
     return Duty(peak_load + more_load, *rest)
 
@@ -141,7 +140,7 @@ def load_figures(rig: Rig, waves: PlannedWaves, motion: Motion, reflection: floa
         absorbing = reflection * np.array([of_echo, -speed], float)
         own.append(_duty(making, steady))
         echoes.append(_duty(absorbing, steady))
-        wholes.append(_together(making, absorbing, steady, is_regular) if reflection else own[-1])
+        wholes.append(_together(making, own[-1], absorbing, echoes[-1], steady, is_regular) if reflection else own[-1])
     peaks = [_greatest(own).peak_load, _greatest(echoes).peak_load, signals.long_waves]
     return LoadFigures(
         making=_greatest(own),

@@ -54,7 +54,7 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
         other = planned(rig, trial, timebase.rate)[0]
         return limits.needs_of(rig, other, _columns(rig, other, trial), reflection)
 
-    is_known = rig.ratings.min() < np.inf and (waves.misfit or 0) < _POOR_COPY
+    is_known = rig.has_ratings and (waves.misfit or 0) < _POOR_COPY
     most = limits.largest(rig, waves, columns, reflection, needs_at) if is_known else None
     aim = aim_of(rig, options)
     has_likely = reflection > 0 and waves.is_sea
@@ -92,10 +92,7 @@ def _result(rig: Rig, waves: PlannedWaves, columns: TableColumns, options: WaveO
         warnings=doubts(rig, waves, replace(options, at=aim.at), highest) + waves.warnings + columns.warnings,
         problems=limits.problems(rig, columns, needed, reflection, most),
     )
-    result.warnings += sizing_warnings(rig, waves, needs)
-    if result.likely and (likely := result.likely.stroke or 0.0) <= rig.actuator.limits.stroke < needed[0]:
-        only = f"{likely:.3g} {rig.units.length}"
-        result.warnings.append(f"the bound on the stroke does not fit, but this table is likely to take only {only}")
+    result.warnings += sizing_warnings(rig, waves, needs, result.likely)
     if aim.area and waves.rays:
         result.directional = directional_figures(aim, waves.rays, waves.theta)
         result.warnings += directional_warnings(rig, aim.area, result.directional, options) + ramp_warnings(waves)

@@ -1,6 +1,5 @@
 """Run one case. This is all that a worker does: it needs none of the sweep's files, so it can be on any machine."""
 
-import math
 import os
 import tempfile
 import warnings
@@ -121,7 +120,7 @@ def _row(design: Design, stages: list[str], exported: list[dict[str, Any]]) -> R
         status="unstable" if stable is False else "failed" if problems else "ok",
         message="; ".join(dict.fromkeys(problems or cautions)),
         stroke=made["needed"]["stroke"] if made else None,
-        fits=not made["problems"] if made and Rig.of(design).ratings.min() < math.inf else None,
+        fits=not made["problems"] if made and Rig.of(design).has_ratings else None,
         warnings=len(set(cautions)),
         sizing=sizing_figures(made) if made else None,
         past_theory="past_theory" in made if made else None,

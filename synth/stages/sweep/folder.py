@@ -14,7 +14,7 @@ from typing import BinaryIO
 import msgspec
 
 from synth.errors import InputError
-from synth.files.tables.summary import OURS, SUMMARY
+from synth.files.tables.summary import GENERATED, SUMMARY
 from synth.files.text import printable, write_atomically
 from synth.model.stored import digest
 from synth.stages.sweep.campaign import ASKED, AT_FULL_SCALE, COLUMNS, Figures
@@ -25,6 +25,7 @@ from synth.stages.sweep.sizing import HEADLINE
 from synth.stages.sweep.worst import WorstCase, worst_cases
 
 _FIGURES = ("worst_in_band", "stable", "margin", "status", "message")
+_OF_DRIVE = [name for name in SIZING if name != "stroke"]  # which has a place of its own
 
 
 @dataclass(frozen=True)
@@ -162,17 +163,15 @@ class Folder:
     def write_summary(self, crashed: dict[str, Row]) -> Tally:
         """Write summary.csv, and return the count of its cases."""
         tally = Tally(worst=worst_cases(case[:2] for case in self.rows(crashed)) if self._of_waves else {})
-        # These come last, so that each column of an earlier release keeps its place.
-        of_drive = [name for name in SIZING if name != "stroke" and self._of_waves]
 
         def figures(row: Row, names: tuple[str, ...]) -> list[str]:
             return ["" if (cell := getattr(row, name)) is None else as_text(cell) for name in names]
 
         def lines() -> Iterator[bytes]:
             more = [*self._of_waves, *self._campaign, *["outputs"] * self._has_outputs]
-            taken = [header.lower() for header in self.grid.remark_headers]
-            last = [OURS * (name in taken) + name for name in (*of_drive, "past_theory", "worst") if of_drive]
-            yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers, "warnings", *last])
+            # The drive's columns come last, so that each column of an earlier release keeps its place.
+            of_drive = _drive_headers(self.grid.remark_headers) if self._of_waves else []
+            yield _line([*self.grid.keys, *_FIGURES, "file", *more, *self.grid.remark_headers, "warnings", *of_drive])
             for case, ((values, row, outputs), remarks) in enumerate(zip(self.rows(crashed), self.grid.remarks())):
                 tally.statuses[row.status] += 1
                 tally.warned += row.status == "ok" and bool(row.warnings)
@@ -181,11 +180,7 @@ class Folder:
                 of_test = _rounded(row.campaign, self._campaign)
                 more = [*figures(row, self._of_waves), *of_test, *[" ".join(outputs)] * self._has_outputs]
                 last = figures(row, ("warnings",))
-                if of_drive:
-                    worst_in = " ".join(
-                        name for name in HEADLINE if name in tally.worst and tally.worst[name].case == case
-                    )
-                    last += [*_rounded(row.sizing, of_drive), *figures(row, ("past_theory",)), worst_in]
+                last += _drive_cells(row, case, tally.worst) if self._of_waves else []
                 yield _line([*cells, *figures(row, _FIGURES), file, *more, *remarks, *last])
 
         write_atomically(self.path / SUMMARY, lines(), self._receipts)
@@ -194,6 +189,18 @@ class Folder:
 
 def _rounded(figures: Figures | None, names: list[str]) -> list[str]:
     return ["" if figure is None else f"{figure:.5g}" for figure in map((figures or {}).get, names)]
+
+
+def _drive_headers(remark_headers: list[str]) -> list[str]:
+    taken = [header.lower() for header in remark_headers]
+    return [GENERATED + name if name in taken else name for name in (*_OF_DRIVE, "past_theory", "worst")]
+
+
+def _drive_cells(row: Row, case: int, worst: dict[str, WorstCase]) -> list[str]:
+    """Return the cells under `_drive_headers` for the case of this number."""
+    past_theory = "" if row.past_theory is None else as_text(row.past_theory)
+    greatest = [name for name in HEADLINE if name in worst and worst[name].case == case]
+    return [*_rounded(row.sizing, _OF_DRIVE), past_theory, " ".join(greatest)]
 
 
 def _line(cells: list[str]) -> bytes:

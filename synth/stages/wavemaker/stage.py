@@ -99,7 +99,7 @@ def _hydrodynamics(rig: Rig, omega: Array, places: Array, height: float | None) 
         correction_phase_absorbing=-np.angle(harmonic.correction),
         return_current=regular.return_current(water, k),
         stroke_limit=stroke if stroke < np.inf else None,
-        largest_height=largest.largest_height if rig.ratings.min() < np.inf else None,
+        largest_height=largest.largest_height if rig.has_ratings else None,
         capacity=largest,
         warnings=_harmonic_warnings(plant, harmonic),
     )
