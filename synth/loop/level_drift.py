@@ -8,7 +8,7 @@ import numpy as np
 from synth.loop.loop import Loop
 
 _POINTS = 2048
-_TIME_CONSTANTS = 12  # of the slowest pole; the closed tank slows the loop further
+_TIME_CONSTANTS = 12  # of the slowest pole, within which any overshoot comes
 
 
 def travel_per_level_rate(loop: Loop) -> float:
@@ -29,4 +29,7 @@ def travel_per_level_rate(loop: Loop) -> float:
     transform = per_level * drive(s) / (1 - drive(s) * own) / s**2
     time = np.arange(_POINTS // 2) * 2 * span / _POINTS
     theta = np.fft.irfft(transform)[: len(time)] * _POINTS / (2 * span) * np.exp(decay * time)
-    return float(np.abs(theta).max())
+    # A closed tank can slow the loop far beyond that span, so the final value theorem gives where it ends.
+    near_zero = np.array([1e-6 * slowest + 0j])
+    settled = per_level * drive(near_zero) / near_zero
+    return float(np.abs(np.append(theta, settled)).max())

@@ -12,6 +12,8 @@ from helpers import at_100_hz, needs, recommended
 from tanks import flume
 
 import synth
+from synth.loop.level_drift import travel_per_level_rate
+from synth.model.rig import Rig
 
 
 @pytest.mark.slow
@@ -143,3 +145,10 @@ def test_an_open_port_in_simulink_does_not_say_that_the_paddle_is_in_the_middle(
     left_out, open_ports, not_known, known, as_released = map(float, done.stdout.split())
     assert left_out == open_ports == not_known != known == as_released
     assert text.partition(")")[0].endswith("has_positions" if is_row else "has_position")
+
+
+def test_a_level_s_travel_is_followed_until_the_closed_tank_has_settled():
+    gain, corner = 4.0, 0.01
+    slow = {"gain": gain, "poles": [-corner, -corner], "fixed": {"zeros": [0]}}
+    loop = Rig.of(synth.example("closed-tank", {"filter": slow})).loop
+    assert travel_per_level_rate(loop) == pytest.approx(gain / corner**2, rel=0.01)
