@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
 from synth.analysis.timebase import Timebase, filtered
 from synth.model.rig import Rig
@@ -86,8 +86,8 @@ class _Signals(NamedTuple):
     speed: Array
     load: Array
     of_echo: Array  # the load of absorbing the same waves, backward in time
-    long_waves: float  # the peak load of the motion that answers them
-    correction: float  # that of the table's own second-order motion
+    long_waves: Array  # the load of the motion that answers them
+    correction: Array  # that of the table's own second-order motion
 
 
 def _signals(drive: DriveLoad, waves: PlannedWaves, motion: Motion) -> _Signals:
@@ -102,10 +102,10 @@ def _signals(drive: DriveLoad, waves: PlannedWaves, motion: Motion) -> _Signals:
     if waves.more_load is not None:
         load += drive.mechanics.width * waves.more_load[::stride]
 
-    def peak_of(part: Array | float | None) -> float:
+    def load_of(part: Array | float | None) -> Array:
         if not isinstance(part, np.ndarray):
-            return 0.0
-        return float(np.abs(through(for_load, part[::stride], drive.making)).max())
+            return np.zeros((1, load.shape[1]))
+        return through(for_load, part[::stride], drive.making)
 
     return _Signals(
         time=timebase.time,
@@ -113,16 +113,15 @@ def _signals(drive: DriveLoad, waves: PlannedWaves, motion: Motion) -> _Signals:
         load=load,
         # A wet back makes waves whichever way time runs, so its damping then works against that of the front.
         of_echo=load - 2 * through(timebase, theta, drive.back_damping) if drive.is_wet else load,
-        long_waves=peak_of(motion.absorbing),
-        correction=peak_of(motion.second),
+        long_waves=load_of(motion.absorbing),
+        correction=load_of(motion.second),
     )
 
 
-def _greatest(duties: Sequence[Duty], more_load: float = 0.0) -> Duty:
-    """Return each figure of the paddle for which it is furthest from 0, with this added to the peak load."""
+def _greatest(duties: Sequence[Duty]) -> Duty:
+    """Return each figure of the paddle for which it is furthest from 0."""
     # Adding 0 turns the -0 of a missing echo into 0.
-    peak_load, *rest = (max(figures, key=abs) + 0.0 for figures in zip(*map(astuple, duties)))
-    return Duty(peak_load + more_load, *rest)
+    return Duty(*(max(figures, key=abs) + 0.0 for figures in zip(*map(astuple, duties))))
 
 
 def load_figures(rig: Rig, waves: PlannedWaves, motion: Motion, reflection: float) -> LoadFigures | None:
@@ -141,14 +140,21 @@ def load_figures(rig: Rig, waves: PlannedWaves, motion: Motion, reflection: floa
         own.append(_duty(making, steady))
         echoes.append(_duty(absorbing, steady))
         wholes.append(_together(making, own[-1], absorbing, echoes[-1], steady, is_regular) if reflection else own[-1])
-    peaks = [_greatest(own).peak_load, _greatest(echoes).peak_load, signals.long_waves]
+    long_peak = float(np.abs(signals.long_waves).max())
+    long_rms = rms(signals.long_waves[:, steady])
+
+    def with_long_waves(duty: Duty) -> Duty:
+        # They are uncorrelated with the first order, so the mean squares add.
+        return replace(duty, peak_load=duty.peak_load + long_peak, rms_load=float(np.hypot(duty.rms_load, long_rms)))
+
+    peaks = [_greatest(own).peak_load, _greatest(echoes).peak_load, long_peak]
     return LoadFigures(
         making=_greatest(own),
-        absorbing=_greatest(echoes, signals.long_waves),
-        needed=_greatest(wholes, signals.long_waves),
+        absorbing=with_long_waves(_greatest(echoes)),
+        needed=with_long_waves(_greatest(wholes)),
         limit=rig.load_limit,
         still_water=drive.hydrostatic,
         likely=float(np.linalg.norm(peaks)) if reflection and waves.is_sea else None,
-        second_order=signals.long_waves + signals.correction or None,
+        second_order=long_peak + float(np.abs(signals.correction).max()) or None,
         peaks=[whole.peak_load for whole in wholes] if len(wholes) > 1 else None,
     )

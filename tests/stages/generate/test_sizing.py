@@ -157,6 +157,17 @@ def test_the_long_waves_of_regular_ones_do_not_grow_with_the_test():
 
 
 @pytest.mark.slow
+def test_the_long_waves_add_to_the_rms_load_with_the_square_of_the_height():
+    def long_waves(height):
+        load = made(far_reflection=0.5, **SEA | {"height": height})["load"]
+        making, absorbing, needed = (load[part]["rms_load"] for part in ("making", "absorbing", "needed"))
+        assert needed == pytest.approx(np.hypot(making, absorbing))
+        return np.sqrt(absorbing**2 - (making / 2) ** 2)
+
+    assert long_waves(0.1) == pytest.approx(4 * long_waves(0.05), rel=0.01) and long_waves(0.1) > 1
+
+
+@pytest.mark.slow
 def test_a_sea_past_the_theory_is_said_to_be_so_first(tmp_path):
     synth.save(synth.change(RIG, {"tank.depth": 0.4, "tank.length": None}), tmp_path / "rig.json")
     options = "--jonswap 3 --height 0.18 --far-reflection 0.5 --duration 200"
