@@ -118,3 +118,10 @@ def test_faults_and_ambiguities_are_named(text, message):
 def test_cases(text):
     cases = [{"tank.depth": 0.5, "paddle.type": "piston", "modes": 6}, {"tank.depth": 0.75, "modes": 8}]
     assert read_cases(Source("cases", text.encode("utf-16"))) == (["tank.depth", "paddle.type", "modes"], cases, [])
+
+
+def test_a_row_of_units_keeps_those_of_the_header_that_it_leaves_blank():
+    text = "tank.depth (cm),actuator.load (kN),actuator.delay\nm,-,ms\n0.6,1.8,20\n"
+    _, cases, warnings = read_cases(Source("cases", text.encode()))
+    assert cases == [{"tank.depth": "0.6m", "actuator.load": "1.8kN", "actuator.delay": "20ms"}]
+    assert warnings == ['cases: tank.depth is read in m, though its header says "cm"']

@@ -176,7 +176,13 @@ def read_cases(
     remarks = [number for number, line, cells in rows if _is_remark(line, cells, keys)]
     rows = [row for row in rows if row[0] not in remarks]
     if rows and _is_units_row(rows[0][2], keys):
-        units = [cell.strip("[]()-") for cell in rows.pop(0)[2]] + [""] * len(keys)
+        below = [cell.strip("[]()-") for cell in rows.pop(0)[2]] + [""] * len(keys)
+        warnings += [
+            f'{source.name}: {printable(key)} is read in {printable(unit)}, though its header says "{printable(above)}"'
+            for key, above, unit in zip(keys, units, below)
+            if above and unit and above.lower() != unit.lower()
+        ]
+        units = [unit or above for above, unit in zip(units, below)]
     numbers = [
         cell
         for _, _, cells in rows
