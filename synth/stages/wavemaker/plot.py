@@ -1,5 +1,7 @@
 """Draw the chart of the largest regular wave against period."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -29,23 +31,23 @@ def _draw_depth(axes: Axes, periods: Array, heights: Array, dashes: object, is_a
         axes.fill_between(periods, largest, color="0.5", alpha=0.1, linewidth=0)
 
 
-def _name_parts(axes: Axes, periods: Array, heights: Array, is_below: bool) -> None:
-    """Write the binding limit's name beside each part of a curve, so that the chart also reads in grey."""
+def _name_parts(axes: Axes, periods: Array, heights: Array, is_alone: bool) -> None:
+    """Write the binding limit's name at each part of a curve, so that the chart also reads in grey."""
+    largest = heights.min(axis=0)
     binding = heights.argmin(axis=0)
     for part in np.split(np.arange(len(periods)), np.flatnonzero(np.diff(binding)) + 1):
-        if len(part) > len(periods) / 40:  # a shorter one has no room
+        limit = binding[part[0]]
+        write = partial(axes.annotate, textcoords="offset points", color=COLOURS[limit], fontweight="bold")
+        if is_alone:
+            axes.vlines(periods[part[0]], 0, largest[part[0]], color="0.6", linewidth=0.7)
+        if len(part) <= len(periods) / 40:  # it has no room for a name
+            continue
+        if is_alone:  # the other limits cross above the curve, so the name stands upright under it
+            write(LIMITS[limit], (periods[part].mean(), 0), (0, 6), rotation=90, horizontalalignment="center")
+        else:
             place = part[len(part) * 3 // 5]  # past the middle, to keep clear of the axis
-            rises = heights[:, part[-1]].min() > heights[:, part[0]].min()
-            is_left = rises != is_below
-            axes.annotate(
-                LIMITS[binding[place]],
-                (periods[place], heights[:, place].min()),
-                xytext=(-3 if is_left else 3, -11 if is_below else 4),
-                textcoords="offset points",
-                horizontalalignment="right" if is_left else "left",
-                color=COLOURS[binding[place]],
-                fontweight="bold",
-            )
+            offset, side = (-3, "right") if largest[part[-1]] > largest[part[0]] else (3, "left")
+            write(LIMITS[limit], (periods[place], largest[place]), (offset, 4), horizontalalignment=side)
 
 
 def draw_chart(rig: Rig, rigs: list[Rig], omega: Array, height: float | None, path: Output) -> None:
@@ -69,7 +71,7 @@ def draw_chart(rig: Rig, rigs: list[Rig], omega: Array, height: float | None, pa
             _draw_depth(axes, periods, heights, dashes, len(rigs) == 1)
             depth = f"{filled.plant.water.depth:.4g} {length} deep"
             keys.append(Line2D([], [], color="0.2", linestyle=dashes, label=depth))
-        _name_parts(axes, periods, by_depth[-1], is_below=len(rigs) == 1)
+        _name_parts(axes, periods, by_depth[-1], is_alone=len(rigs) == 1)
         if height:
             keys.append(axes.axhline(height, label=f"waves of {height:g} {length}", **GUIDE))
         top = max(height or 0.0, *(heights.min(axis=0).max() for heights in by_depth))
