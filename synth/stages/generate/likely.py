@@ -1,4 +1,4 @@
-"""Estimate the stroke and speed that a sea is likely to take, whose parts seldom peak together."""
+"""Estimate the stroke, speed and acceleration that a sea is likely to take, whose parts seldom peak together."""
 
 import numpy as np
 
@@ -32,8 +32,5 @@ def _mean_peaks(rig: Rig, waves: PlannedWaves, motion: Motion, reflection: float
 
 def likely_demands(rig: Rig, waves: PlannedWaves, motions: list[Motion], reflection: float) -> Demands:
     """Return the likely demands of the motion that asks the most."""
-    stroke, speed, _ = rig.plant.lever_arm * np.max(
-        [_mean_peaks(rig, waves, one, reflection) for one in motions], axis=0
-    )
-    # In a nonlinear tank the acceleration passed even its bound, so no likely one is given.
-    return Demands(stroke, speed, None)
+    peaks = np.max([_mean_peaks(rig, waves, one, reflection) for one in motions], axis=0)
+    return Demands(*(rig.plant.lever_arm * peaks).tolist())

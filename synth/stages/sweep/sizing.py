@@ -6,14 +6,15 @@ from typing import Any
 from synth.stages.sweep.campaign import Figures
 
 HEADLINE = ("stroke", "speed", "acceleration", "load", "power")  # each is a peak, with the echo at its worst phase
-COLUMNS = (*HEADLINE, "likely_stroke", "likely_speed", "likely_load", "rms_load", "rms_power", "still_water_load")
+_LIKELY = ("likely_stroke", "likely_speed", "likely_acceleration", "likely_load")
+COLUMNS = (*HEADLINE, *_LIKELY, "rms_load", "rms_power", "still_water_load")
 
 
 def sizing_figures(made: Mapping[str, Any]) -> Figures:
     """Return the figures of a result of `generate` by their columns, less those that it lacks."""
     figures = dict(made["needed"])
     if likely := made.get("likely"):
-        figures |= {"likely_stroke": likely["stroke"], "likely_speed": likely["speed"]}
+        figures |= {f"likely_{name}": figure for name, figure in likely.items()}
     if load := made.get("load"):
         needed = load["needed"]
         figures |= {"load": needed["peak_load"], "rms_load": needed["rms_load"], "likely_load": load.get("likely")}

@@ -142,7 +142,7 @@ def test_the_stroke_against_a_nonlinear_tank(case):
     has_filter = case["goal"] == {"order": 16, "seiche": 0.3} and case["length"] == 30
     for with_filter in {False, has_filter}:
         result = in_the_tank(case, with_filter)
-        for name in ("stroke", "speed"):
+        for name in ("stroke", "speed", "acceleration"):
             parts = [result[part][name] for part in ("paddle", "echo", "long_waves")]
             assert case[name] < result["needed"][name] == pytest.approx(sum(parts), rel=0.01)
             if "jonswap" in case["waves"]:  # a typical filter is not the one that ran, so it comes less near
