@@ -60,6 +60,7 @@ def test_the_exported_program_changes_waves_as_little_as_is_reported(tmp_path, c
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_in_a_closed_tank_it_does_what_a_table_does(tmp_path):
     design = absorber()
     synth.generate(design, jonswap=1.6, height=0.04, duration=70, ramp=10, csv=tmp_path / "sea.csv")

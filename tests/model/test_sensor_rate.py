@@ -34,6 +34,7 @@ def test_a_sensor_as_fast_as_the_controller_changes_nothing():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_stages_agree_and_high_waves_keep_clear_of_the_limits():
     design = slow()
     result = synth.simulate(design, regular=1.6, height=0.15, duration=110, sensor_noise=2e-4).results["simulate"]

@@ -80,6 +80,7 @@ def probed(tmp_path_factory):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_what_identify_is_told_reaches_a_plain_export(probed):
     drawn, log = probed
     bare = Source("log", log.read_bytes().replace(b" toward the water", b""))

@@ -54,6 +54,7 @@ def test_the_room_holds_for_a_bank_of_oscillators():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_stated_errors_of_zero_remove_the_room_and_the_export_says_so():
     design = quick_design(synth.example("closed-tank"), gain_error=0, delay_error=0, trade=0)
     assert design.results["design"]["room"] == {"least_gain": 0, "most_gain": 1, "delay": 0}
@@ -103,6 +104,7 @@ def test_a_cap_above_the_band_and_one_that_cannot_be_kept():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_options_are_saved_so_that_the_file_describes_its_filter():
     design = with_errors()
     assert (design.errors.gain, design.errors.delay, design.goal.order) == (0.05, 0.002, 5)

@@ -26,7 +26,7 @@ SLOW = {
 
 
 @pytest.mark.slow
-@pytest.mark.first(1)
+@pytest.mark.long
 @pytest.mark.parametrize(
     "changes",
     [{}, {"actuator.rate": 40, "sensor.rate": 20}, {"tank.length": None, "actuator.delay": 0.01, "goal.jonswap": 0.9}],

@@ -97,6 +97,7 @@ def test_a_missed_cap_says_by_how_much():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_design_for_a_sea_counts_all_of_it_and_bounds_the_rest_of_the_band():
     design = quick_design(synth.example("closed-tank"), order=8, jonswap=1.6)
     result = design.results["design"]
@@ -129,6 +130,7 @@ def test_the_seiche_of_a_long_flume_really_dies():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_calming_times_are_those_of_a_simulated_tank():
     design = quick_design(synth.example("closed-tank", {"actuator.rate": 100}), order=5)
     calming = design.results["design"]["calming"]

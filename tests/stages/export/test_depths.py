@@ -36,6 +36,7 @@ def test_a_refused_table_names_the_depths_to_add_and_shows_no_margins(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_sweep_s_folder_becomes_one_controller(tmp_path):
     synth.save(at_depth(), tmp_path / "rig.json")
     swept = run("sweep", "rig.json", "--vary", "tank.depth=0.5,0.45", "--run", "design", "-o", "depths", cwd=tmp_path)

@@ -157,6 +157,7 @@ def test_the_long_waves_of_regular_ones_do_not_grow_with_the_test():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_long_waves_add_to_the_rms_load_with_the_square_of_the_height():
     def long_waves(height):
         load = made(far_reflection=0.5, **SEA | {"height": height})["load"]

@@ -112,6 +112,7 @@ def test_with_an_ac_coupled_gauge_only_the_room_for_errors_costs_reflection(tmp_
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_design_that_relies_on_what_was_not_excited_says_so(tmp_path, identified):
     found = identified(logged(TRUTH, probe_signal(DRAWN, tmp_path / "p.csv", span=(0.15, 1.25))))
     assert 1.2 < found.errors.known_to < 1.5 and "known only up to" in found.results["identify"]["warnings"][0]
@@ -209,6 +210,7 @@ def test_the_path_can_be_rehearsed_without_water(tmp_path, far):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_short_waves_that_stray_from_theory_are_left_unknown(command, identified):
     columns = logged(TRUTH, command)
     hz = np.fft.rfftfreq(len(command), 0.01)

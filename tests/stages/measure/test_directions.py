@@ -76,6 +76,7 @@ def test_an_array_that_cannot_be_trusted_says_so(places, conditions, words):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_from_the_command_line_with_a_plot_and_the_spectrum(tmp_path):
     write_record(tmp_path / "array.csv", array_record(circle(), SEA))
     positions = ",".join(f"{100 * x:g}:{100 * y:g}" for x, y in circle()) + "cm"

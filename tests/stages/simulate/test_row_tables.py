@@ -31,6 +31,7 @@ def test_the_waves_keep_their_height_against_a_wall():
     assert 0.95 < on["lowest"] < on["highest"] < 1.05 and off["highest"] > 1.5 and result["problems"] == []
 
 
+@pytest.mark.long
 def test_with_a_beach_the_absorber_leaves_the_row_s_own_waves_alone():
     records = synth.simulate(BASIN, play=table(), far_reflection=0).records
     for number in range(1, 5):

@@ -99,6 +99,7 @@ def test_without_damping_or_absorber_the_waves_keep_their_energy(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_records_hold_the_wave_asked_for_and_measure_reads_them(tmp_path):
     design = designed("closed-tank")
     result = simulate(design, regular=1.5, amplitude=0.02, csv=tmp_path / "run.csv")

@@ -130,6 +130,7 @@ def statuses(folder):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_on_a_real_port_each_case_starts_from_still_water_and_a_fault_stops_the_rest(flume, tmp_path):
     flume.fails_at = 2
     assert flume.sweep(TESTS).return_value == 1 and flume.opened == 2

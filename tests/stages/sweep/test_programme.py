@@ -29,6 +29,7 @@ def sweep(folder, *more, table=PROGRAMME):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_each_row_gets_the_table_that_generate_writes(tmp_path):
     assert sweep(tmp_path, "-j", 1).returncode == 1
     rows = summary(tmp_path)
