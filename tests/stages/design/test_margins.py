@@ -115,6 +115,7 @@ def test_options_are_saved_so_that_the_file_describes_its_filter():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_check_saves_its_options_too_and_makes_the_stored_verdict_again():
     checked = synth.reflection(with_errors(), delay_error=0.06)
     assert checked.errors.delay == 0.06 and "unstable_at" in checked.results["stability"]

@@ -43,6 +43,7 @@ def test_design_reflection_and_export_agree(changes):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_reflection_is_that_of_the_exported_sections_and_of_the_tank_in_time():
     design = design_once(synth.load(SLOW))
     rig = Rig.of(design)

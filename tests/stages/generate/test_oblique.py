@@ -197,6 +197,7 @@ def columns(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("spectrum", [buoy, columns])
 def test_a_measured_spectrum_is_turned_to_the_direction_and_is_not_mirrored(tmp_path, spectrum):
     def heading(**choices):

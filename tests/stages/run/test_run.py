@@ -263,6 +263,7 @@ def test_a_run_with_no_end_keeps_its_log_however_it_is_ended(sent, status, tmp_p
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_long_run_takes_no_more_memory(tmp_path):
     def used():
         return tracemalloc.get_traced_memory()[0]

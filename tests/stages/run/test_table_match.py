@@ -57,8 +57,8 @@ def test_to_set_another_depth_is_no_rehearsal(tmp_path):
     refused(run("simulate", tmp_path / "a.json", "--set", "tank.depth=0.2", "--play", table), "--force")
 
 
-@pytest.mark.first(3)
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("sensor", [{"sensor.distance": 0}, {"sensor.distance": 0.15}, {"sensor": {"type": "load"}}])
 @pytest.mark.parametrize(
     "waves",

@@ -115,6 +115,7 @@ def test_the_records_hold_the_wave_asked_for_and_measure_reads_them(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_sea_is_seeded_and_a_record_of_it_replays(tmp_path):
     design, options = at_100_hz(designed("closed-tank")), {"jonswap": 1.6, "amplitude": 0.02, "duration": 200}
     first = simulate(design, seed=1, csv=tmp_path / "sea.csv", **options)
@@ -172,6 +173,7 @@ def test_bad_options(arguments, words):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("waves", [{"regular": 2}, {"jonswap": 1.6}])
 def test_at_its_limits_the_controller_leaves_lower_waves_than_clipping(waves):
     """It differs from clipping where it backs off at the speed, and where it drops an offset at the stroke."""
